@@ -1,0 +1,33 @@
+"""Water hammer, headless: load a rig, solve its steady flow, simulate a transient."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from engine.analysis.simulate import simulate
+    from engine.files.rig_file import load_rig
+    from engine.model.errors import Cancelled, InputError
+    from engine.model.rig import Rig
+    from engine.steady.solve import solve_steady
+
+__all__ = ["Cancelled", "InputError", "Rig", "load_rig", "simulate", "solve_steady"]
+
+# Imported on first use, so that `hammer-tui --help` does not wait for numba and scipy.
+_HOMES = {
+    "Cancelled": "engine.model.errors",
+    "InputError": "engine.model.errors",
+    "Rig": "engine.model.rig",
+    "load_rig": "engine.files.rig_file",
+    "simulate": "engine.analysis.simulate",
+    "solve_steady": "engine.steady.solve",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'engine' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Recording a real or virtual rig over a serial line."""

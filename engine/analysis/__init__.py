@@ -1,0 +1,1 @@
+"""Questions asked of the solvers: hand formulas, comparison, fits and sweeps."""

@@ -1,0 +1,86 @@
+"""Reading and writing users' text files, in the one place that knows about encodings."""
+
+import codecs
+import os
+import shutil
+from pathlib import Path
+
+from engine.model.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """A file's content, refused before reading if it is larger than `limit`."""
+    try:
+        with path.open("rb") as stream:
+            size = os.fstat(stream.fileno()).st_size
+            # Pipes and devices report no size, so they are read up to the limit.
+            content = b"" if size > limit else stream.read(-1 if size else limit + 1)
+    except OSError as error:
+        cause = f"cannot be read ({error.strerror})"
+        raise InputError(str(path), cause, "Check the path and its permissions.") from None
+    if max(size, len(content)) > limit:
+        cause = f"it is larger than the limit of {limit / 1e6:g} MB"
+        raise InputError(str(path), cause, "Check that it is the right file, or split it.")
+    return content
+
+
+def sniff_encoding(content: bytes) -> tuple[bytes, str]:
+    """The byte-order mark, if any, and the encoding: Unicode, or else Windows-1252."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return mark, encoding
+    start = content[:2000]
+    if start.count(0) > len(start) / 4:
+        return b"", "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    if content.isascii():
+        return b"", "utf-8"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return b"", "cp1252"
+    return b"", "utf-8"
+
+
+def decode_text(content: bytes) -> str:
+    """Text however Notepad or Excel saved it, with its line ends as they were.
+
+    >>> decode_text("Válvula".encode("utf-16")), decode_text("Válvula".encode("cp1252"))
+    ('Válvula', 'Válvula')
+    """
+    mark, encoding = sniff_encoding(content)
+    return content[len(mark) :].decode(encoding, errors="replace")
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Write the whole file or leave the old one as it was, making its folder if need be."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    try:
+        if target.exists() and not target.is_file():
+            path.write_bytes(content)  # a device or a pipe must not be replaced
+            return
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(13, "Permission denied")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("wb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        cause = f"cannot be written ({error.strerror})"
+        cure = "Choose another folder, free some space, or close the program that has it open."
+        raise InputError(str(path), cause, cure) from None

@@ -1,0 +1,1 @@
+"""The method of characteristics: grid, set-up and the compiled time loop."""

@@ -1,0 +1,179 @@
+"""From a file's tables to a checked rig, with a case and overrides applied."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from engine.model.address import flatten, join_address
+from engine.model.errors import InputError, Problem, suggest
+from engine.model.integrity import case_problems, network_problems
+from engine.model.locate import COLLECTIONS, locate, part_class, with_value
+from engine.model.rig import Origin, Rig
+from engine.model.schema import Part, quantities_of
+
+P = TypeVar("P", bound=Part)
+
+
+def build_rig(
+    data: Mapping[str, Any],
+    case: str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    file: str = "",
+    notes: tuple[str, ...] = (),
+) -> Rig:
+    """A rig from tables shaped like a rig file. The error lists every problem found."""
+    return _build(Origin(data, file, case, dict(overrides or {}), notes))
+
+
+def with_overrides(rig: Rig, overrides: Mapping[str, Any]) -> Rig:
+    """The same rig and case with more values overridden, by address."""
+    kept = {name: value for name, value in rig.origin.overrides.items() if name not in overrides}
+    return _build(replace(rig.origin, overrides=kept | dict(overrides)))
+
+
+def in_case(rig: Rig, case: str | None) -> Rig:
+    """The same rig in another case; its overrides still apply, on top."""
+    return _build(replace(rig.origin, case=case))
+
+
+def rig_problems(data: Mapping[str, Any]) -> list[Problem]:
+    """What a half-built rig still lacks; each problem's place is an address."""
+    try:
+        build_rig(data)
+    except InputError as error:
+        return error.problems
+    return []
+
+
+def build_part(kind: type[P], table: Any, place: str = "") -> P:
+    """One table of a rig file on its own, such as a pipe or a sensor."""
+    try:
+        return kind.model_validate(table)
+    except ValidationError as error:
+        found = [problem for item in error.errors() for problem in _explain(kind, item, place)]
+        raise InputError.of(found) from None
+
+
+def _build(origin: Origin) -> Rig:
+    try:
+        data = _applied(origin)
+        rig = _validated(data)
+        if problems := network_problems(rig) + case_problems(rig, origin.data):
+            raise InputError.of(problems)
+    except InputError as error:
+        error.file = origin.file
+        raise
+    rig._origin = origin
+    return rig
+
+
+def _applied(origin: Origin) -> Mapping[str, Any]:
+    data = origin.data
+    if isinstance(version := data.get("format"), int) and version > 1:
+        cause = f"this rig is in format {version}, and this version reads format 1"
+        raise InputError("format", cause, "Upgrade hammer-tui.")
+    changes = list(origin.overrides.items())
+    if origin.case is not None:
+        cases = _validated({"cases": data.get("cases", {})}).cases
+        if origin.case not in cases:
+            raise InputError("cases", f'no case "{origin.case}"', suggest(origin.case, cases))
+        changes = [*flatten(cases[origin.case].set), *changes]
+    for address, value in changes:
+        data = with_value(data, address, value)
+    for address, value in changes:
+        _check_sensor_name(origin.data, data, address, value)
+    return data
+
+
+def _check_sensor_name(
+    before: Mapping[str, Any], after: Mapping[str, Any], address: str, value: Any
+) -> None:
+    """An override may add a sensor, but one with no place is a misspelt name."""
+    if not address.startswith("sensors.") or value is None:
+        return
+    name, known = str(locate(after, address).path[1]), before.get("sensors", {})
+    if name not in known and not {"node", "link"} & set(after["sensors"][name]):
+        raise InputError(address, f'no "{name}" in sensors', suggest(name, known))
+
+
+def _validated(data: Mapping[str, Any]) -> Rig:
+    """Part by part, so that one bad part does not hide the others' problems."""
+    problems: list[Problem] = []
+    tables = dict(data)
+    for group in COLLECTIONS:
+        if not isinstance(members := data.get(group), Mapping):
+            continue
+        tables[group] = {}
+        for name, table in members.items():
+            try:
+                tables[group][name] = _member(group, name, table)
+            except InputError as error:
+                problems += error.problems
+    try:
+        rig = build_part(Rig, tables)
+    except InputError as error:
+        problems = error.problems + problems
+    if problems:
+        raise InputError.of(problems)
+    return rig
+
+
+def _member(group: str, name: str, table: Any) -> Part:
+    place = join_address(group, name)
+    if not isinstance(table, Mapping):
+        raise InputError(place, "this should be a table", f"Put its keys under [{place}].")
+    try:
+        kind = part_class(Rig, group, table)
+    except InputError as error:
+        raise InputError.of(_under(place, error)) from None
+    assert kind is not None
+    return build_part(kind, table, place)
+
+
+def _under(place: str, error: InputError) -> list[Problem]:
+    return [
+        replace(problem, place=".".join(filter(None, (place, problem.place))))
+        for problem in error.problems
+    ]
+
+
+def _explain(kind: type[Part], item: ErrorDetails, prefix: str) -> list[Problem]:
+    """Pydantic's complaint in our words."""
+    steps, context, given = item["loc"], item.get("ctx", {}), item["input"]
+    place = ".".join(filter(None, (prefix, join_address(*steps))))
+    if isinstance(error := context.get("error"), InputError):
+        return _under(place, error)
+    match item["type"]:
+        case "missing" if isinstance(steps[-1], str):
+            cause, cure = "missing", f"Add {_example(kind, steps)}."
+        case "literal_error":
+            options = [
+                word.strip(" '") for word in context["expected"].replace(" or", ",").split(",")
+            ]
+            cause, cure = f'"{given}" is not a choice here', suggest(str(given), options)
+        case "missing" | "too_long" | "tuple_type":
+            cause, cure = "this should be a pair", "Write two values in brackets: [a, b]."
+        case "too_short":
+            cause, cure = "too few rows", f"Give at least {context['min_length']}."
+        case "list_type":
+            cause, cure = "this should be a list", "Put its rows in brackets: [ …, … ]."
+        case "model_type" | "dict_type":
+            cause, cure = "this should be a table", "Write it as { key = value, … }."
+        case "string_type":
+            cause, cure = "this should be text", "Put it in quotes."
+        case _:
+            cause, cure = item["msg"].replace("Input", "it"), "Correct the value."
+    return [Problem(place, cause, cure)]
+
+
+def _example(kind: type[Part], steps: tuple[str | int, ...]) -> str:
+    for step in steps[:-1]:
+        if isinstance(step, str):
+            kind = part_class(kind, step, {}) or kind
+    name = str(steps[-1])
+    found = quantities_of(kind, name)
+    return f'it, as in {name} = "{found[0].dimension.example}"' if found else f'{name} = "…"'

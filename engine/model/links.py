@@ -1,0 +1,189 @@
+"""Links: pipes, and the devices that join two nodes over no length."""
+
+import math
+from typing import Annotated, ClassVar, Literal, Self
+
+from engine.model import units
+from engine.model.closure import Closure
+from engine.model.errors import InputError
+from engine.model.fittings import Fitting, k_from_flow_coefficient
+from engine.model.fluid import Medium, circle_area
+from engine.model.laws import LinkLaw, Metered, Throttle
+from engine.model.materials import MATERIALS
+from engine.model.schedule import constant
+from engine.model.schema import (
+    Bore,
+    Coefficient,
+    Distance,
+    Elevation,
+    Fraction,
+    Length,
+    Name,
+    Part,
+    Positive,
+    PositivePressure,
+    Quantity,
+    check,
+    key,
+    positive,
+)
+
+
+class Link(Part):
+    """What every link has. Flow is positive from `from` to `to`."""
+
+    type: str
+    source: Name = key("The node at its start", alias="from")
+    target: Name = key("The node at its end", alias="to")
+
+    @property
+    def area(self) -> float | None:
+        """The section on which its velocity is stated, if it has one."""
+        return None
+
+
+class Device(Link):
+    """A link of no length."""
+
+    def law(self, medium: Medium) -> LinkLaw:
+        raise NotImplementedError
+
+
+class Pipe(Link):
+    """A pipe of one bore. With no friction given, it is smooth."""
+
+    symbol: ClassVar[str] = "-"
+    alternatives: ClassVar = (
+        ("friction_factor", "roughness", "hazen_williams", "manning"),
+        ("wave_speed", "wall"),
+    )
+    choices: ClassVar = {"material": tuple(MATERIALS)}
+    type: Literal["pipe"] = "pipe"
+    length: Length = key("Length along the pipe")
+    diameter: Bore = key("Inner diameter")
+    material: str | None = key("Gives the roughness and the modulus, unless they are given", None)
+    wall: Length | None = key("Wall thickness, for the wave speed", None)
+    modulus: Annotated[float, positive(units.PRESSURE, 1e4)] | None = key(
+        "Young's modulus of the wall", None
+    )
+    wave_speed: Annotated[float, positive(units.VELOCITY, 1, 1e8)] | None = key(
+        "Wave speed, if it is known", None
+    )
+    friction_factor: Annotated[float, Quantity(units.NUMBER, 0, 1e4)] | None = key(
+        "Darcy's f, the same at every flow; 0 is no friction", None
+    )
+    roughness: Distance | None = key("Sand roughness; 0 is smooth", None)
+    formula: Literal["colebrook", "swamee-jain"] = key(
+        "How f follows from the roughness; EPANET uses swamee-jain", "colebrook"
+    )
+    hazen_williams: Annotated[float, positive(units.NUMBER, 1, 1e4)] | None = key(
+        "Hazen–Williams C", None
+    )
+    manning: Annotated[float, positive(units.NUMBER, high=1)] | None = key("Manning's n", None)
+    rating: PositivePressure | None = key("Highest allowed gauge pressure", None)
+    filled: Distance | None = key("Wet length at the start, for a pipe from a vent", None)
+    profile: list[tuple[Distance, Elevation]] = key(
+        "Elevations between its ends", [], columns=("distance", "elevation")
+    )
+    fittings: list[Fitting] = key("Local losses", [])
+
+    @check(mode="after")
+    def _check_positions(self) -> Self:
+        self.require_rising("profile", steps=True)
+        for row, (distance, _) in enumerate(self.profile):
+            self.require_inside(f"profile.{row}", distance)
+        for row, fitting in enumerate(self.fittings):
+            self.require_inside(f"fittings.{row}.at", fitting.at)
+        self.require_inside("filled", self.filled or 0.0)
+        if self.sand_roughness >= self.diameter / 2:
+            cause = f"{self.sand_roughness:g} m of roughness would fill the bore"
+            raise InputError("roughness", cause, 'Give its unit, as in "0.05 mm".')
+        return self
+
+    def require_inside(self, place: str, distance: float) -> None:
+        if distance > self.length * (1 + 1e-9):
+            cause = f"{distance:g} m is past the end of the pipe, which is {self.length:g} m long"
+            raise InputError(place, cause, f"Give a distance from 0 to {self.length:g} m.")
+
+    @property
+    def area(self) -> float:
+        return circle_area(self.diameter)
+
+    @property
+    def sand_roughness(self) -> float:
+        if self.roughness is not None:
+            return self.roughness
+        return MATERIALS[self.material].roughness if self.material else 0.0
+
+    def celerity(self, medium: Medium) -> float | None:
+        """The wave speed as given, or Korteweg's; None if the rig does not say enough."""
+        modulus = self.modulus or (MATERIALS[self.material].modulus if self.material else None)
+        if self.wave_speed or not (self.wall and modulus):
+            return self.wave_speed
+        return korteweg_speed(medium, self.diameter, self.wall, modulus)
+
+    def local_losses(self, medium: Medium) -> list[tuple[float, float]]:
+        """Each fitting's place, and its K times its count."""
+        return [
+            (min(item.at, self.length), item.count * item.coefficient(self.diameter, medium))
+            for item in self.fittings
+        ]
+
+
+def korteweg_speed(medium: Medium, diameter: float, wall: float, modulus: float) -> float:
+    """c = √(K/ρ) / √(1 + K·D/(E·e)), for a thin elastic wall free to stretch lengthwise."""
+    stretch = medium.bulk_modulus * diameter / (modulus * wall)
+    return math.sqrt(medium.bulk_modulus / medium.density / (1 + stretch))
+
+
+class Valve(Device):
+    """A valve that stands still, or moves as its closure says."""
+
+    symbol: ClassVar[str] = "><"
+    alternatives: ClassVar = (("k", "kv", "cv"), ("opening", "closure"))
+    type: Literal["valve"] = "valve"
+    diameter: Bore = key("The bore on which k is stated")
+    k: Coefficient | None = key("Loss coefficient when fully open", None)
+    kv: Positive | None = key("Flow coefficient when fully open: m³/h at a drop of 1 bar", None)
+    cv: Positive | None = key("Flow coefficient when fully open: US gal/min at 1 psi", None)
+    opening: Fraction = key("Opening of a valve that stands still, as an orifice; 0 is shut", 1.0)
+    closure: Closure | None = key("How it moves", None)
+
+    @check(mode="after")
+    def _check_loss(self) -> Self:
+        self.require_one("k", "kv", "cv")
+        return self
+
+    @property
+    def area(self) -> float:
+        return circle_area(self.diameter)
+
+    def law(self, medium: Medium) -> LinkLaw:
+        k = self.k
+        if k is None:
+            k = k_from_flow_coefficient(self.diameter, self.kv, self.cv)
+        resistance = medium.resistance(k, self.diameter)
+        if self.closure is None:
+            return Throttle(resistance, constant(self.opening))
+        opening = self.closure.opening()
+        if self.closure.law == "flow":
+            return Metered(resistance, opening)
+        if self.closure.law != "area":
+            opening = opening.mapped(self.closure.effective_opening)
+        return Throttle(resistance, opening)
+
+
+class CheckValve(Device):
+    """An ideal non-return valve: it shuts the moment the flow would reverse, with no slam."""
+
+    symbol: ClassVar[str] = ">|"
+    type: Literal["check_valve"] = "check_valve"
+    diameter: Bore = key("The bore on which k is stated")
+    k: Coefficient = key("Loss coefficient when open", 0.0)
+
+    @property
+    def area(self) -> float:
+        return circle_area(self.diameter)
+
+    def law(self, medium: Medium) -> LinkLaw:
+        return Throttle(medium.resistance(self.k, self.diameter), constant(1.0), one_way=True)

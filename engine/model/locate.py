@@ -1,0 +1,160 @@
+"""Following an address through a rig's tables, to read a value or to override it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from engine.model.address import join_address, split_address, take_name
+from engine.model.errors import InputError, suggest
+from engine.model.links import Link
+from engine.model.nodes import NODE_TYPES, Node
+from engine.model.rig import LINK_TYPES, Rig
+from engine.model.schema import Part, Quantity, find_in_annotation, quantities_of
+
+COLLECTIONS = ("nodes", "links", "sensors", "cases")
+
+
+def part_class(owner: type[Part], name: str, table: Any) -> type[Part] | None:
+    """The class of a table held under `owner`'s key `name`; None if that key holds values."""
+    found = find_in_annotation(owner.model_fields[owner.known_keys()[name]].annotation, Part)
+    if not found or found[0] not in (Node, Link):
+        return found[0] if found else None
+    types: Mapping[str, type[Part]] = NODE_TYPES if found[0] is Node else LINK_TYPES
+    kind = table.get("type") if isinstance(table, Mapping) else None
+    if kind is None and found[0] is Node:
+        kind = "junction"
+    if kind is None:
+        raise InputError("type", "missing", suggest("", types))
+    if not isinstance(kind, str) or kind not in types:
+        raise InputError("type", f'"{kind}" is not a known type', suggest(str(kind), types))
+    return types[kind]
+
+
+@dataclass(frozen=True)
+class Slot:
+    """Where an address leads: key `name` of an `owner` table at `path`, then any `indices`."""
+
+    path: tuple[str | int, ...]
+    owner: type[Part]
+    name: str
+    indices: tuple[int, ...] = ()
+
+    @property
+    def address(self) -> str:
+        return join_address(*self.path, self.name, *self.indices)
+
+    @property
+    def quantity(self) -> Quantity | None:
+        """Its dimension and bounds, if it is one number."""
+        found = quantities_of(self.owner, self.name)
+        if len(found) > 1:
+            return found[self.indices[-1]] if self.indices else None
+        return found[0] if found else None
+
+
+def locate(data: Mapping[str, Any], address: str) -> Slot:
+    """Check an address against the schema and the rig's own names."""
+    steps: Sequence[str] = split_address(address)
+    owner: type[Part] = Rig
+    path: tuple[str | int, ...] = ()
+    table: Any = data
+    while True:
+        name, steps = steps[0], steps[1:]
+        if name not in owner.known_keys():
+            raise InputError(address, f'unknown key "{name}"', suggest(name, owner.known_keys()))
+        if not steps:
+            return Slot(path, owner, name)
+        held = table.get(name) if isinstance(table, Mapping) else None
+        entry: tuple[str | int, ...] = ()
+        if owner is Rig and name in COLLECTIONS:
+            names = held if isinstance(held, Mapping) else {}
+            member, steps = take_name(steps, names)
+            # A sensor can be made by overrides alone; elsewhere a new name is a slip.
+            if member not in names and not (name == "sensors" and steps):
+                raise InputError(address, f'no "{member}" in {name}', suggest(member, names))
+            held, entry = names.get(member), (member,)
+        elif isinstance(held, list) and held and isinstance(held[0], Mapping):
+            index = _row(held, steps[0], address)
+            held, entry, steps = held[index], (index,), steps[1:]
+        try:
+            inner = part_class(owner, name, held)
+        except InputError as error:
+            cause, cure = error.problems[0].cause, error.problems[0].cure
+            raise InputError(join_address(*path, name, *entry, "type"), cause, cure) from None
+        if inner is None:
+            return Slot(path, owner, name, _indices(held, steps, address))
+        if not steps:
+            cure = f"Add one of its keys: {', '.join(inner.known_keys())}."
+            raise InputError(address, "this is a table, not a value", cure)
+        owner, path, table = inner, (*path, name, *entry), held
+
+
+def _row(rows: Sequence[Any], step: str, address: str) -> int:
+    """A row by its number from 0, or by its name."""
+    names = [row.get("name") if isinstance(row, Mapping) else None for row in rows]
+    if step.isdecimal() and len(step) < 9 and int(step) < len(rows):
+        return int(step)
+    if names.count(step) == 1:
+        return names.index(step)
+    cause = f'{names.count(step) or "no"} rows answer to "{step}"'
+    raise InputError(address, cause, f"Give a row's number, from 0 to {len(rows) - 1}.")
+
+
+def _indices(held: Any, steps: Sequence[str], address: str) -> tuple[int, ...]:
+    indices = []
+    for step in steps:
+        if not isinstance(held, list | tuple) or not held:
+            raise InputError(address, f'nothing lies at "{step}"', "End the address before it.")
+        indices.append(_row(held, step, address))
+        held = held[indices[-1]]
+    return tuple(indices)
+
+
+def with_value(data: Mapping[str, Any], address: str, value: Any) -> dict[str, Any]:
+    """The tables with one value set, and its alternatives dropped. None removes the key."""
+    slot = locate(data, address)
+
+    def rebuilt(held: Any, steps: tuple[str | int, ...]) -> Any:
+        if not steps:
+            return value
+        step = steps[0]
+        if isinstance(step, int):
+            return [rebuilt(row, steps[1:]) if i == step else row for i, row in enumerate(held)]
+        table = dict(held) if isinstance(held, Mapping) else {}
+        table[step] = rebuilt(table.get(step), steps[1:])
+        return {name: item for name, item in table.items() if item is not None}
+
+    changed = rebuilt(data, (*slot.path, slot.name, *slot.indices))
+    if value is not None:
+        _drop_rivals(changed, (*slot.path, slot.name))
+    return changed
+
+
+def _drop_rivals(data: dict[str, Any], steps: tuple[str | int, ...]) -> None:
+    """At every level: setting closure.duration also replaces a valve's fixed opening."""
+    owner: type[Part] | None = Rig
+    table: Any = data
+    while owner and steps:
+        name, steps = str(steps[0]), steps[1:]
+        for rival in owner.rivals(name):
+            table.pop(rival, None)
+        if not steps:
+            return
+        table = table[name]
+        if isinstance(steps[0], int) or (owner is Rig and name in COLLECTIONS):
+            table, steps = table[steps[0]], steps[1:]
+        owner = part_class(owner, name, table)
+
+
+def value_at(rig: Rig, address: str) -> Any:
+    """The value in force at an address, in SI: a default if it is not given, None if absent."""
+    slot = locate(rig.origin.data, address)
+    held: Any = rig
+    for step in (*slot.path, slot.name, *slot.indices):
+        if held is None:
+            return None
+        if isinstance(held, Part):
+            held = getattr(held, held.known_keys()[str(step)])
+        else:
+            held = held[step]
+    return held

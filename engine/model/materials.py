@@ -1,0 +1,28 @@
+"""Pipe materials: usual handbook values for clean new pipe. Measure an old pipe instead."""
+
+from typing import NamedTuple
+
+
+class Material(NamedTuple):
+    roughness: float
+    modulus: float
+
+
+MATERIALS = {
+    "copper": Material(1.5e-6, 110e9),
+    "brass": Material(1.5e-6, 100e9),
+    "aluminium": Material(1.5e-6, 70e9),
+    "steel": Material(45e-6, 207e9),
+    "stainless steel": Material(15e-6, 193e9),
+    "galvanised steel": Material(150e-6, 207e9),
+    "cast iron": Material(260e-6, 100e9),
+    "ductile iron": Material(120e-6, 170e9),
+    "concrete": Material(1e-3, 30e9),
+    "asbestos cement": Material(30e-6, 24e9),
+    "grp": Material(30e-6, 20e9),
+    "glass": Material(1.5e-6, 70e9),
+    "acrylic": Material(1.5e-6, 3.2e9),
+    "pvc": Material(1.5e-6, 3e9),
+    "hdpe": Material(7e-6, 0.9e9),
+    "polypropylene": Material(7e-6, 1.2e9),
+}

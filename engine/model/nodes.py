@@ -1,0 +1,308 @@
+"""Nodes: the places where links meet, and the devices that stand there."""
+
+import math
+from dataclasses import replace
+from typing import Annotated, ClassVar, Literal, Self
+
+from engine.model import units
+from engine.model.errors import InputError
+from engine.model.fluid import Medium, circle_area
+from engine.model.laws import AirPort, NodeLaw, Outlet, Storage
+from engine.model.schedule import constant, ramp, tabulated
+from engine.model.schema import (
+    Area,
+    Bore,
+    Coefficient,
+    Distance,
+    Elevation,
+    Flow,
+    Head,
+    Length,
+    Part,
+    PositivePressure,
+    Pressure,
+    Quantity,
+    Time,
+    Volume,
+    check,
+    key,
+    positive,
+)
+
+Discharge = Annotated[float, positive(units.NUMBER, high=1)]
+
+
+class Node(Part):
+    """What every node has."""
+
+    type: str
+    elevation: Elevation = key("Height above the datum", 0.0)
+
+    def law(self, medium: Medium) -> NodeLaw:
+        raise NotImplementedError
+
+
+class Tapped(Node):
+    """A node from which water may be drawn."""
+
+    demand: Flow = key("Flow drawn here; negative feeds the network", 0.0)
+    demand_schedule: list[tuple[Time, Flow]] | None = key(
+        "The demand against time; demand holds up to the first row",
+        None,
+        columns=("time", "demand"),
+        min_length=1,
+    )
+    pressure_dependent: bool = key(
+        "In a transient, the demand varies as the square root of the pressure", False
+    )
+    demand_pressure: PositivePressure | None = key(
+        "The pressure at which the demand is met; it then follows the pressure in steady flow too",
+        None,
+    )
+
+    @check(mode="after")
+    def _check_demand(self) -> Self:
+        self.require_rising("demand_schedule", steps=True)
+        demands = [self.demand, *(row[1] for row in self.demand_schedule or ())]
+        if (self.pressure_dependent or self.demand_pressure) and min(demands) < 0:
+            cause = "an inflow cannot depend on pressure"
+            raise InputError("demand", cause, "Remove pressure_dependent and demand_pressure.")
+        return self
+
+    def law(self, medium: Medium) -> NodeLaw:
+        rows, reference = self.demand_schedule, self.demand_pressure
+        return NodeLaw(
+            demand=tabulated(rows, self.demand) if rows else constant(self.demand),
+            pressure_dependent=self.pressure_dependent or reference is not None,
+            demand_head=reference / medium.weight if reference else None,
+        )
+
+
+class Junction(Tapped):
+    """A joint or a dead end, with an optional demand."""
+
+    symbol: ClassVar[str] = "o"
+    type: Literal["junction"] = "junction"
+
+
+class Reservoir(Node):
+    """A fixed head. With neither head nor pressure, it is open to the air at its elevation."""
+
+    symbol: ClassVar[str] = "|~|"
+    alternatives: ClassVar = (("head", "pressure"),)
+    type: Literal["reservoir"] = "reservoir"
+    head: Head | None = key("Piezometric head above the datum", None)
+    pressure: Pressure | None = key("Gauge pressure at its elevation", None)
+    head_schedule: list[tuple[Time, Head]] | None = key(
+        "The head against time; head or pressure, if given, holds up to the first row",
+        None,
+        columns=("time", "head"),
+        min_length=1,
+    )
+
+    @check(mode="after")
+    def _check_schedule(self) -> Self:
+        self.require_rising("head_schedule", steps=True)
+        return self
+
+    def law(self, medium: Medium) -> NodeLaw:
+        head = self.head
+        if self.pressure is not None:
+            head = self.elevation + self.pressure / medium.weight
+        if self.head_schedule:
+            return NodeLaw(head=tabulated(self.head_schedule, head))
+        return NodeLaw(head=constant(self.elevation if head is None else head))
+
+
+class Vent(Node):
+    """A high point that admits air, from which its pipe empties."""
+
+    symbol: ClassVar[str] = "^"
+    type: Literal["vent"] = "vent"
+
+    def law(self, medium: Medium) -> NodeLaw:
+        return NodeLaw(vent=True)
+
+
+class Vessel(Tapped):
+    """A node that stores water behind an optional throttle."""
+
+    alternatives: ClassVar = (("area", "diameter"),)
+    area: Area | None = key("Plan area", None)
+    diameter: Length | None = key("Diameter, if it is round", None)
+    throttle_diameter: Bore | None = key("Bore of the connection, for k_in and k_out", None)
+    k_in: Coefficient = key("Loss coefficient of the connection when filling", 0.0)
+    k_out: Coefficient = key("Loss coefficient of the connection when emptying", 0.0)
+
+    @check(mode="after")
+    def _check_throttle(self) -> Self:
+        if self.k_in or self.k_out:
+            self.require_one("throttle_diameter")
+        return self
+
+    def storage(self, medium: Medium) -> Storage:
+        bore = self.throttle_diameter or 1.0
+        return Storage(
+            area=self.area or circle_area(self.diameter or 0.0),
+            resistance_in=medium.resistance(self.k_in, bore),
+            resistance_out=medium.resistance(self.k_out, bore),
+        )
+
+    def law(self, medium: Medium) -> NodeLaw:
+        return replace(super().law(medium), storage=self.storage(medium))
+
+
+class Tank(Vessel):
+    """An open tank. Without a level it starts in equilibrium, as a surge tank does."""
+
+    symbol: ClassVar[str] = "|_|"
+    type: Literal["tank"] = "tank"
+    level: Distance | None = key("Water level above its elevation at the start", None)
+    height: Length | None = key("Height of the rim above its elevation; it overflows there", None)
+
+    @check(mode="after")
+    def _check_size(self) -> Self:
+        self.require_one("area", "diameter")
+        if self.level and self.height and self.level > self.height:
+            cause = f"the level, {self.level:g} m, is above the rim at {self.height:g} m"
+            raise InputError("level", cause, "Lower the level or raise the height.")
+        return self
+
+    def storage(self, medium: Medium) -> Storage:
+        return replace(super().storage(medium), level=self.level, height=self.height or math.inf)
+
+
+class OneWayTank(Vessel):
+    """An open tank behind a check valve: it feeds the line when the head falls below its level."""
+
+    symbol: ClassVar[str] = "|v|"
+    type: Literal["one_way_tank"] = "one_way_tank"
+    level: Length = key("Water level above its elevation at the start")
+
+    @check(mode="after")
+    def _check_size(self) -> Self:
+        self.require_one("area", "diameter")
+        return self
+
+    def storage(self, medium: Medium) -> Storage:
+        return replace(super().storage(medium), level=self.level, one_way=True)
+
+
+class AirVessel(Vessel):
+    """A closed vessel with a cushion of gas. With no area, its water's depth is neglected."""
+
+    symbol: ClassVar[str] = "(A)"
+    type: Literal["air_vessel"] = "air_vessel"
+    gas_volume: Volume = key("Volume of gas at the steady pressure")
+    volume: Volume | None = key("Whole volume; without it the vessel never runs dry", None)
+    polytropic: Annotated[float, Quantity(units.NUMBER, 1, 1.7)] = key(
+        "Exponent n in p·Vⁿ = constant", 1.2
+    )
+
+    @check(mode="after")
+    def _check_volumes(self) -> Self:
+        if self.area or self.diameter:
+            self.require_one("volume")
+        if self.volume and self.volume <= self.gas_volume:
+            cause = "the gas fills the whole vessel"
+            raise InputError("gas_volume", cause, "Make it less than volume.")
+        return self
+
+    def storage(self, medium: Medium) -> Storage:
+        base = super().storage(medium)
+        water = (self.volume or 1e6 * self.gas_volume) - self.gas_volume
+        area = base.area or water / 1e-6  # a film one micron deep stands for "no depth"
+        gas = self.gas_volume
+        return replace(
+            base, area=area, level=water / area, gas_volume=gas, polytropic=self.polytropic
+        )
+
+
+class Orifice(Tapped):
+    """A node that discharges to the air through a hole."""
+
+    alternatives: ClassVar = (("area", "diameter"),)
+    area: Area | None = key("Area of the opening", None)
+    diameter: Bore | None = key("Diameter of the opening", None)
+    discharge_coefficient: Discharge = key("C_d in Q = C_d·A·√(2g·h)", 0.6)
+
+    @check(mode="after")
+    def _check_size(self) -> Self:
+        self.require_one("diameter", "area")
+        return self
+
+    def outlet(self, coefficient: float, medium: Medium) -> Outlet:
+        return Outlet(constant(coefficient))
+
+    def law(self, medium: Medium) -> NodeLaw:
+        area = self.area or circle_area(self.diameter or 0.0)
+        coefficient = self.discharge_coefficient * area * math.sqrt(2 * medium.gravity)
+        return replace(super().law(medium), outlet=self.outlet(coefficient, medium))
+
+
+class Leak(Orifice):
+    """A hole that is always open."""
+
+    symbol: ClassVar[str] = "o:"
+    type: Literal["leak"] = "leak"
+
+
+class Burst(Orifice):
+    """A hole that opens during the run."""
+
+    symbol: ClassVar[str] = "o!"
+    type: Literal["burst"] = "burst"
+    start: Time = key("When the pipe starts to split", 0.0)
+    duration: Time = key("How long the hole takes to reach its size", 0.0)
+
+    def outlet(self, coefficient: float, medium: Medium) -> Outlet:
+        return Outlet(ramp(0.0, coefficient, self.start, self.duration))
+
+
+class ReliefValve(Orifice):
+    """Discharges to the air above a set pressure, opening in proportion and with no delay."""
+
+    symbol: ClassVar[str] = "(R)"
+    type: Literal["relief_valve"] = "relief_valve"
+    set_pressure: PositivePressure = key("Gauge pressure at which it starts to open")
+    overpressure: Annotated[float, positive(units.NUMBER, 1e-4, 10)] = key(
+        "Share of the set pressure that it takes to open fully", 0.1
+    )
+
+    def outlet(self, coefficient: float, medium: Medium) -> Outlet:
+        head = self.set_pressure / medium.weight
+        return Outlet(constant(coefficient), head, head * (1 + self.overpressure))
+
+
+class AirValve(Tapped):
+    """Admits air below atmospheric pressure, and expels it as the pressure returns."""
+
+    symbol: ClassVar[str] = "(V)"
+    type: Literal["air_valve"] = "air_valve"
+    diameter: Bore = key("Bore of the inflow orifice")
+    outflow_diameter: Distance | None = key(
+        "Bore of the outflow orifice, if it differs; 0 traps the air", None
+    )
+    discharge_coefficient: Discharge = key("C_d of both orifices", 0.6)
+
+    def law(self, medium: Medium) -> NodeLaw:
+        out = self.diameter if self.outflow_diameter is None else self.outflow_diameter
+        areas = (self.discharge_coefficient * circle_area(bore) for bore in (self.diameter, out))
+        return replace(super().law(medium), air=AirPort(*areas))
+
+
+NODE_TYPES: dict[str, type[Node]] = {
+    kind.model_fields["type"].default: kind
+    for kind in (
+        Junction,
+        Reservoir,
+        Tank,
+        Vent,
+        OneWayTank,
+        AirVessel,
+        ReliefValve,
+        AirValve,
+        Leak,
+        Burst,
+    )
+}

@@ -1,0 +1,303 @@
+"""What the solvers return. Attributes mirror the JSON keys, and all values are SI."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.model import units
+from engine.model.address import join_address, split_address, take_name
+from engine.model.display import Floats
+from engine.model.errors import InputError, suggest
+from engine.model.rig import Rig
+from engine.model.trace import Trace
+from engine.model.units import Dimension, parse_quantity
+
+_SERIES = {"series": True}
+"""Marks a field that the JSON holds only with --series."""
+_UNEXPORTED = {"unexported": True}
+
+
+@dataclass(frozen=True)
+class SteadyNode:
+    head: float
+    pressure: float
+    outflow: float = 0.0
+    """What leaves the links here: a demand, a leak, or the flow into a reservoir or tank."""
+    level: float | None = None
+    """A tank's water level above its elevation."""
+
+
+@dataclass(frozen=True)
+class SteadyLink:
+    flow: float
+    head_loss: float
+    """The head at `from` less the head at `to`; negative across a working pump."""
+    velocity: float | None = None
+    reynolds: float | None = None
+    friction_factor: float | None = None
+
+
+@dataclass(frozen=True)
+class SteadySensor:
+    head: float
+    pressure: float
+
+
+@dataclass(frozen=True)
+class Loss:
+    """A row of the loss table: a stretch of pipe, a fitting or a valve."""
+
+    link: str
+    element: str
+    kind: str
+    """One of pipe, fitting, valve and check_valve."""
+    at: float | None
+    length: float | None
+    flow: float
+    velocity: float
+    reynolds: float
+    friction_factor: float | None
+    k: float | None
+    """For a stretch of pipe, f·L/D; for several like fittings, their sum."""
+    head_loss: float
+    """In the direction of flow, so never negative."""
+    share: float
+    """Of the power lost in the whole rig; in a single line, of the head."""
+
+
+@dataclass(frozen=True)
+class SteadyResult:
+    nodes: dict[str, SteadyNode]
+    links: dict[str, SteadyLink]
+    sensors: dict[str, SteadySensor] = field(default_factory=dict)
+    losses: list[Loss] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class TransientNode:
+    initial_head: float
+    max_head: float
+    min_head: float
+    max_pressure: float
+    min_pressure: float
+    max_level: float | None = None
+    min_level: float | None = None
+    final_level: float | None = None
+    overflow: float | None = None
+    """The volume that a tank spilled."""
+    ran_dry: bool | None = None
+    discharged: float | None = None
+    """The volume that left through a leak, a burst or a relief valve."""
+    max_gas_volume: float | None = None
+    min_gas_volume: float | None = None
+    level: Floats | None = field(default=None, metadata=_SERIES)
+    gas_volume: Floats | None = field(default=None, metadata=_SERIES)
+
+
+@dataclass(frozen=True, eq=False)
+class TransientLink:
+    initial_flow: float
+    final_flow: float
+    max_pressure: float | None = None
+    min_pressure: float | None = None
+    # The method of characteristics: how the pipe lies on the grid.
+    wave_speed: float | None = None
+    wave_speed_change: float | None = None
+    reaches: int | None = None
+    treatment: str | None = None
+    # The rigid column.
+    max_velocity: float | None = None
+    """The top speed, in either direction."""
+    min_velocity: float | None = None
+    """The lowest signed velocity."""
+    emptying_time: float | None = None
+    flow: Floats | None = field(default=None, metadata=_SERIES)
+    velocity: Floats | None = field(default=None, metadata=_SERIES)
+    wet_length: Floats | None = field(default=None, metadata=_SERIES)
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """Heads along one pipe."""
+
+    distance: Floats
+    elevation: Floats
+    initial_head: Floats
+    max_head: Floats
+    min_head: Floats
+
+
+@dataclass(frozen=True)
+class Cavity:
+    """The cavities at one node, or the largest along one pipe."""
+
+    place: str
+    """The address of the node or the pipe."""
+    at: float | None
+    opens: float
+    """When the first one opened."""
+    max_volume: float
+    collapses: float | None
+    """When the largest one closed; None if it was still open at the end."""
+    collapse_pressure: float | None
+    """The highest pressure there from that collapse until the next cavity."""
+    count: int
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """Snapshots of every pipe, at a bounded number of times and places: `[frame, place]`."""
+
+    time: Floats
+    distance: dict[str, Floats]
+    head: dict[str, Floats]
+    cavity_volume: dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class HandCalculation:
+    """The textbook estimates for one valve's movement, along the line that feeds it."""
+
+    valve: str
+    pipes: list[str]
+    length: float
+    wave_speed: float
+    """The equivalent speed, L/Σ(Lᵢ/cᵢ); 0 if the rig gives none."""
+    round_trip: float | None
+    closure_time: float
+    velocity_change: float
+    """In the pipe next to the valve."""
+    closure: str | None
+    """Either fast or slow."""
+    joukowsky: float | None
+    michaud: float | None
+    surge: float | None
+    """The formula that applies."""
+
+
+@dataclass(frozen=True, eq=False)
+class TransientResult:
+    """The answer of either transient solver."""
+
+    method: str
+    time_step: float
+    points: int
+    steps: int
+    duration: float
+    time: Floats = field(metadata=_SERIES)
+    sensors: dict[str, Trace]
+    nodes: dict[str, TransientNode]
+    links: dict[str, TransientLink]
+    envelopes: dict[str, Envelope] = field(default_factory=dict, metadata=_SERIES)
+    cavities: list[Cavity] = field(default_factory=list)
+    max_pressure: float | None = None
+    min_pressure: float | None = None
+    """The extremes anywhere in the rig's pipes."""
+    emptying_time: float | None = None
+    reverse_flow: list[str] = field(default_factory=list)
+    hand: list[HandCalculation] = field(default_factory=list)
+    method_reason: str = ""
+    notes: list[str] = field(default_factory=list)
+    """How the run was set up: nothing is wrong, but the user may want to know."""
+    warnings: list[str] = field(default_factory=list)
+    frames: Frames | None = field(default=None, metadata=_UNEXPORTED)
+    steady: SteadyResult | None = field(default=None, metadata=_UNEXPORTED)
+
+
+_TRACE_KEYS = ("initial", "max", "min", "surge", "first_surge")
+
+
+def as_json(value: Any, series: bool = False) -> Any:
+    """Any result as plain lists, dicts and finite numbers."""
+    if isinstance(value, Trace):
+        names = _TRACE_KEYS + (("pressure", "head", "flow") if series else ())
+        return {name: as_json(getattr(value, name)) for name in names}
+    if is_dataclass(value):
+        return {
+            item.name: as_json(getattr(value, item.name), series)
+            for item in fields(value)
+            if not item.metadata or (series and item.metadata == _SERIES)
+        }
+    if isinstance(value, Mapping):
+        return {name: as_json(item, series) for name, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist() if np.isfinite(value).all() else as_json(value.tolist())
+    if isinstance(value, list | tuple):
+        return [as_json(item, series) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _keys(dimension: Dimension, names: str) -> dict[str, Dimension]:
+    return dict.fromkeys(names.split(), dimension)
+
+
+STEADY_KEYS = {
+    "nodes": {"head": units.HEAD, "pressure": units.PRESSURE, "outflow": units.FLOW}
+    | {"level": units.LENGTH},
+    "links": {"flow": units.FLOW, "head_loss": units.HEAD, "velocity": units.VELOCITY}
+    | _keys(units.NUMBER, "reynolds friction_factor"),
+    "sensors": {"head": units.HEAD, "pressure": units.PRESSURE},
+}
+TRANSIENT_KEYS = {
+    "nodes": _keys(units.HEAD, "initial_head max_head min_head")
+    | _keys(units.PRESSURE, "max_pressure min_pressure")
+    | _keys(units.LENGTH, "max_level min_level final_level")
+    | _keys(units.VOLUME, "overflow discharged max_gas_volume min_gas_volume"),
+    "links": _keys(units.FLOW, "initial_flow final_flow")
+    | _keys(units.PRESSURE, "max_pressure min_pressure")
+    | _keys(units.VELOCITY, "max_velocity min_velocity")
+    | {"emptying_time": units.TIME},
+    "sensors": dict.fromkeys(_TRACE_KEYS, units.PRESSURE),
+}
+_WHOLE_RUN_KEYS = {"emptying_time": units.TIME} | _keys(units.PRESSURE, "max_pressure min_pressure")
+
+
+@dataclass(frozen=True)
+class ResultKey:
+    """A checked address of one number in a result."""
+
+    steps: tuple[str, ...]
+    dimension: Dimension
+    steady: bool
+    """Whether it is read from a steady result, rather than a transient one."""
+
+    @property
+    def address(self) -> str:
+        return join_address(*self.steps)
+
+    def read(self, result: SteadyResult | TransientResult) -> float:
+        held: Any = result
+        for step in self.steps:
+            held = held[step] if isinstance(held, Mapping) else getattr(held, step)
+        if held is None:
+            cure = "Choose a result that this part, this method and this duration give."
+            raise InputError(self.address, "the run has no such result", cure)
+        return float(held)
+
+
+def result_key(rig: Rig, address: str) -> ResultKey:
+    """Check the address of a result, such as sensors.transducer.first_surge."""
+    group, *rest = split_address(address)
+    if group in _WHOLE_RUN_KEYS and not rest:
+        return ResultKey((group,), _WHOLE_RUN_KEYS[group], steady=False)
+    if group not in STEADY_KEYS or not rest:
+        cure = "Write it like sensors.NAME.first_surge, links.NAME.flow or nodes.NAME.max_head."
+        raise InputError(address, "this is not the address of a result", cure)
+    members = getattr(rig, group)
+    name, left = take_name(rest, members)
+    if name not in members:
+        raise InputError(address, f'no "{name}" in {group}', suggest(name, members))
+    known, last = STEADY_KEYS[group] | TRANSIENT_KEYS[group], ".".join(left)
+    if last not in known:
+        raise InputError(address, f'"{last}" is not a result', suggest(last, known))
+    return ResultKey((group, name, last), known[last], last in STEADY_KEYS[group])
+
+
+def parse_result_value(rig: Rig, address: str, value: object) -> tuple[ResultKey, float]:
+    """A measurement or a target: the result that it refers to, and its value in SI."""
+    key = result_key(rig, address)
+    return key, parse_quantity(value, key.dimension, address)

@@ -1,0 +1,74 @@
+"""The rig: one network that every solver reads."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import PrivateAttr
+
+from engine.model.display import Floats
+from engine.model.fluid import Fluid, Medium, Site
+from engine.model.links import CheckValve, Link, Pipe, Valve
+from engine.model.nodes import Node
+from engine.model.pump import Pump
+from engine.model.schema import Name, Part, key
+from engine.model.sensors import Sensor
+from engine.model.settings import Case, Simulation
+
+LINK_TYPES: dict[str, type[Link]] = {
+    kind.model_fields["type"].default: kind for kind in (Pipe, Valve, Pump, CheckValve)
+}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a rig was built from: the file's tables, then a case, then overrides."""
+
+    data: Mapping[str, Any]
+    file: str = ""
+    case: str | None = None
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    """What an importer simplified or assumed; every result repeats it as a warning."""
+
+
+class Rig(Part):
+    """A pipe network with its sensors and cases. Make one with `load_rig` or `build_rig`."""
+
+    format: Literal[1] = key("Version of the file format", 1)
+    name: Name = key("The rig's title", "")
+    description: str = key("What it is, and what to look at", "")
+    fluid: Fluid = key("The liquid", Fluid())
+    site: Site = key("Gravity and air pressure", Site())
+    nodes: dict[str, Node] = key("Nodes, by name", {})
+    links: dict[str, Link] = key("Links, by name", {})
+    sensors: dict[str, Sensor] = key("Sensors, by name", {})
+    simulation: Simulation = key("Settings of a transient run", Simulation())
+    cases: dict[str, Case] = key("Named variants, by name", {})
+
+    _origin: Origin = PrivateAttr(default=Origin({}))
+
+    @property
+    def origin(self) -> Origin:
+        return self._origin
+
+    @cached_property
+    def medium(self) -> Medium:
+        return Medium.of(self.fluid, self.site)
+
+    @cached_property
+    def pipes(self) -> dict[str, Pipe]:
+        return {name: link for name, link in self.links.items() if isinstance(link, Pipe)}
+
+    def profile(self, pipe: Pipe) -> tuple[Floats, Floats]:
+        """Distances and elevations along a pipe, from node to node."""
+        start, end = self.nodes[pipe.source].elevation, self.nodes[pipe.target].elevation
+        distances, elevations = np.array([(0.0, start), *pipe.profile, (pipe.length, end)]).T
+        return np.minimum(distances, pipe.length), elevations
+
+    def sensor_elevation(self, sensor: Sensor) -> float:
+        if sensor.link is None:
+            return self.nodes[sensor.node or ""].elevation
+        return float(np.interp(sensor.at or 0.0, *self.profile(self.pipes[sensor.link])))

@@ -1,0 +1,169 @@
+"""The base of every table in a rig file. One schema drives checks, forms and the reference."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetCoreSchemaHandler
+from pydantic import model_validator as check
+from pydantic_core import CoreSchema, core_schema
+
+from engine.model import units
+from engine.model.errors import InputError, Problem, suggest
+from engine.model.units import Dimension, parse_quantity
+
+_LARGEST = 1e30
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Marks a float as a physical quantity: it parses units, and holds the physical bounds."""
+
+    dimension: Dimension
+    low: float = -_LARGEST
+    high: float = _LARGEST
+    positive: bool = False
+
+    def parse(self, value: object, place: str = "") -> float:
+        si = parse_quantity(value, self.dimension, place)
+        unit = f" {self.dimension.si}".rstrip()
+        shown = f'"{value}"' if isinstance(value, str) else f"{si:g}{unit}"
+        cure = f'Check the value and its unit, as in "{self.dimension.example}".'
+        if self.dimension is units.NUMBER:
+            cure = "Check the value."
+        if self.positive and si <= 0:
+            raise InputError(place, f"it must be greater than zero, and is {shown}", cure)
+        if si < self.low:
+            raise InputError(place, f"it must be at least {self.low:g}{unit}, and is {shown}", cure)
+        if si > self.high:
+            raise InputError(place, f"it must be at most {self.high:g}{unit}, and is {shown}", cure)
+        return si
+
+    def __get_pydantic_core_schema__(self, source: Any, _: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.parse)
+
+
+def positive(dimension: Dimension, low: float = 1e-12, high: float = _LARGEST) -> Quantity:
+    return Quantity(dimension, low, high, positive=True)
+
+
+def _name(value: object) -> object:
+    # `to = 2` is a natural way to refer to [nodes.2].
+    return str(value) if type(value) is int else value
+
+
+Name = Annotated[str, BeforeValidator(_name)]
+Elevation = Annotated[float, Quantity(units.LENGTH, -1e5, 1e5)]
+Length = Annotated[float, positive(units.LENGTH, 1e-6, 1e7)]
+Bore = Annotated[float, positive(units.LENGTH, 1e-5, 1e3)]
+Distance = Annotated[float, Quantity(units.LENGTH, 0, 1e7)]
+Head = Annotated[float, Quantity(units.HEAD, -1e6, 1e6)]
+Area = Annotated[float, positive(units.AREA)]
+Volume = Annotated[float, positive(units.VOLUME)]
+Time = Annotated[float, Quantity(units.TIME, 0)]
+Flow = Annotated[float, Quantity(units.FLOW, -1e6, 1e6)]
+Pressure = Annotated[float, Quantity(units.PRESSURE, -1e10, 1e10)]
+PositivePressure = Annotated[float, positive(units.PRESSURE)]
+Number = Annotated[float, Quantity(units.NUMBER)]
+Coefficient = Annotated[float, Quantity(units.NUMBER, 0)]
+Positive = Annotated[float, positive(units.NUMBER)]
+Fraction = Annotated[float, Quantity(units.NUMBER, 0, 1)]
+
+
+def key(description: str, default: Any = ..., *, columns: tuple[str, ...] = (), **more: Any) -> Any:
+    """A key of a rig file. `columns` names the members of a pair, or the columns of a table."""
+    extra: dict[str, Any] = {"columns": list(columns)} if columns else {}
+    return Field(default, description=description, json_schema_extra=extra, **more)
+
+
+class Part(BaseModel):
+    """A table of a rig file: immutable, in SI."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """Groups of keys that exclude each other: setting one replaces the others.
+
+    A member such as "a+b" stands for keys that go together.
+    """
+    choices: ClassVar[dict[str, tuple[str, ...]]] = {}
+    """The catalogue from which a text key is chosen, whatever its case, spaces or underscores."""
+    symbol: ClassVar[str] = ""
+    """How a schematic draws the part, in ASCII."""
+
+    @classmethod
+    def known_keys(cls) -> dict[str, str]:
+        """The attribute behind each key, as the file spells it."""
+        return {info.alias or name: name for name, info in cls.model_fields.items()}
+
+    @classmethod
+    def rivals(cls, name: str) -> list[str]:
+        """The keys that `name` replaces."""
+        return [
+            rival
+            for group in cls.alternatives
+            if any(name in member.split("+") for member in group)
+            for member in group
+            if name not in member.split("+")
+            for rival in member.split("+")
+        ]
+
+    @check(mode="before")
+    @classmethod
+    def _check_keys(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        known = cls.known_keys()
+        problems = [
+            Problem(str(name), "unknown key", suggest(str(name), known))
+            for name in data
+            if name not in known
+        ]
+        for group in cls.alternatives:
+            given = [
+                found[0]
+                for member in group
+                if (found := [name for name in member.split("+") if data.get(name) is not None])
+            ]
+            if len(given) > 1:
+                cause = f"{given[0]} and {given[1]} are alternatives, and both are given"
+                problems.append(Problem(given[1], cause, "Remove one of them."))
+        for name, catalogue in cls.choices.items():
+            if isinstance(typed := data.get(name), str):
+                entry = " ".join(re.split(r"[\s_,-]+", typed.strip().lower()))
+                data = {**data, name: entry}
+                if entry not in catalogue:
+                    cause = f'"{typed}" is not in the catalogue'
+                    problems.append(Problem(name, cause, suggest(entry, catalogue)))
+        if problems:
+            raise InputError.of(problems)
+        return data
+
+    def require_one(self, *names: str) -> None:
+        if all(getattr(self, name) is None for name in names):
+            raise InputError(names[0], "missing", f"Give {' or '.join(names)}.")
+
+    def require_rising(self, name: str, *, steps: bool = False) -> None:
+        """Check that a table's first column rises; with `steps` it may repeat, for a jump."""
+        for row, (before, after) in enumerate(pairwise(getattr(self, name) or ()), start=1):
+            if after[0] < before[0] or (after[0] == before[0] and not steps):
+                cause = f"{after[0]:g} does not come after {before[0]:g}"
+                raise InputError(f"{name}.{row}", cause, "List the rows in rising order.")
+
+
+def find_in_annotation(annotation: Any, wanted: type) -> list[Any]:
+    """Every instance or subclass of `wanted` inside a type annotation, in order."""
+    if isinstance(annotation, wanted):
+        return [annotation]
+    if not get_args(annotation):
+        return [annotation] if isinstance(annotation, type) and wanted in annotation.mro() else []
+    return [found for inner in get_args(annotation) for found in find_in_annotation(inner, wanted)]
+
+
+def quantities_of(part: type[Part], name: str) -> list[Quantity]:
+    """The quantity that a key holds, or one for each column of a pair or a table."""
+    info = part.model_fields[part.known_keys()[name]]
+    found = [item for item in info.metadata if isinstance(item, Quantity)]
+    return found or find_in_annotation(info.annotation, Quantity)

@@ -1,0 +1,48 @@
+"""How a rig is simulated, and its named cases."""
+
+from typing import Annotated, Any, Literal
+
+from engine.model import units
+from engine.model.schema import Part, Quantity, key, positive
+
+Friction = Literal["none", "steady", "quasi-steady", "growing", "brunone", "convolution"]
+Cavitation = Literal["none", "vapour", "gas"]
+Method = Literal["moc", "rigid"]
+
+
+class Simulation(Part):
+    """Settings of a transient run."""
+
+    duration: Annotated[float, positive(units.TIME)] | None = key(
+        "Time to simulate; chosen if not given", None
+    )
+    time_step: Annotated[float, positive(units.TIME)] | None = key(
+        "Time step; chosen if not given", None
+    )
+    method: Method | None = key("The solver; chosen if not given", None)
+    friction: Friction = key(
+        "Wall friction; none removes it from the steady flow too, and keeps fittings", "convolution"
+    )
+    cavitation: Cavitation = key("What happens at vapour pressure", "gas")
+    growth_exponent: Annotated[float, Quantity(units.NUMBER, 0, 20)] = key(
+        "m of the growing friction", 4.0
+    )
+    brunone_k: Annotated[float, Quantity(units.NUMBER, 0, 0.3)] | None = key(
+        "k of Brunone's friction; from the Reynolds number if not given", None
+    )
+    brunone_decay: Literal["1995", "2003"] = key(
+        "Which of Vardy and Brown's shear decay coefficients gives that k", "2003"
+    )
+    void_fraction: Annotated[float, positive(units.NUMBER, high=0.01)] = key(
+        "Share of free gas at atmospheric pressure, for gas cavitation", 1e-7
+    )
+    cavity_weight: Annotated[float, Quantity(units.NUMBER, 0.55, 1)] = key(
+        "ψ, the weight of the new time in a cavity's growth", 1.0
+    )
+
+
+class Case(Part):
+    """A named variant of the rig, with what was measured in it."""
+
+    set: dict[str, Any] = key("Values to override, by address", {})
+    measured: dict[str, Any] = key("Results that were observed, by address", {})

@@ -1,0 +1,1 @@
+"""Rigid-column transients and emptying lines."""

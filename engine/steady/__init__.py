@@ -1,0 +1,1 @@
+"""Steady flow: the network solution, its losses and its curves."""

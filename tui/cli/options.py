@@ -1,0 +1,92 @@
+"""Arguments and flags that several commands share. Light to import, for a quick --help."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from engine.model.errors import InputError
+
+if TYPE_CHECKING:
+    from engine.model.display import DisplayUnits
+    from engine.model.rig import Rig
+
+RigArgument = Annotated[
+    str, typer.Argument(metavar="RIG", help="A rig file, an EPANET .inp file or a bundled name.")
+]
+CaseOption = Annotated[
+    str | None, typer.Option("--case", metavar="NAME", help="One of the rig's cases.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="ADDRESS=VALUE", help="Override a value; repeatable."),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")]
+SeriesOption = Annotated[bool, typer.Option("--series", help="Add the time series to the JSON.")]
+OutOption = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="FILE", help="Export: .csv, .xlsx, .json, .png or .svg."),
+]
+UnitsOption = Annotated[
+    str | None,
+    typer.Option("--units", metavar="UNITS", help="Units to show, such as kPa or psi,gpm,ft."),
+]
+WaveSpeedOption = Annotated[
+    str | None,
+    typer.Option("--wave-speed", metavar="SPEED", help="The wave speed of an .inp file's pipes."),
+]
+
+
+def split_assignment(text: str, flag: str) -> tuple[str, str]:
+    """ADDRESS=VALUE in two, at the first = outside quotes.
+
+    >>> split_assignment('nodes."a=b".head = 3 m', "--set")
+    ('nodes."a=b".head', '3 m')
+    """
+    for index, char in enumerate(text):
+        if char == "=" and text[:index].count('"') % 2 == 0:
+            return text[:index].strip(), text[index + 1 :].strip()
+    raise InputError(f"{flag} {text}", "there is no value", f"Write {flag} ADDRESS=VALUE.")
+
+
+def typed_value(text: str) -> Any:
+    """A value as TOML would read it, or else the text itself; nothing at all removes the key.
+
+    >>> typed_value("[[0, 1]]"), typed_value("0,65 bar"), typed_value("")
+    ([[0, 1]], '0,65 bar', None)
+    """
+    import tomllib
+
+    try:
+        return tomllib.loads(f"value = {text}")["value"] if text else None
+    except (ValueError, RecursionError):
+        return text
+
+
+def open_rig(
+    rig: str,
+    case: str | None = None,
+    settings: Sequence[str] | None = None,
+    wave_speed: str | None = None,
+) -> "Rig":
+    """The rig that RIG, --case, --set and --wave-speed describe."""
+    from engine.files.rig_file import load_rig
+
+    pairs = (split_assignment(text, "--set") for text in settings or ())
+    overrides = {address: typed_value(value) for address, value in pairs}
+    return load_rig(rig, case, overrides, wave_speed=wave_speed)
+
+
+def display_units(text: str | None) -> "DisplayUnits":
+    """The units that --units names; each goes to the dimensions that it measures."""
+    from engine.model.display import DisplayUnits
+    from engine.model.units import DIMENSIONS
+
+    chosen = dict(DisplayUnits().chosen)
+    for unit in filter(None, (word.strip() for word in (text or "").split(","))):
+        if not (found := [name for name, kind in DIMENSIONS.items() if unit in kind.usual]):
+            cure = "Use units such as bar, kPa, psi, mca, l/s, l/min, m3/h, gpm, ft or ms."
+            raise InputError("--units", f'"{unit}" is not a unit that can be shown', cure)
+        chosen |= dict.fromkeys(found, unit)
+    return DisplayUnits(chosen)

@@ -1,0 +1,94 @@
+"""How every command answers: tables and plots for people, or JSON, and an exported file."""
+
+import json
+import shutil
+import sys
+import textwrap
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from rich.cells import cell_len
+
+from engine.files.text import write_atomically
+from engine.model.display import Chart, DisplayUnits, HeatMap, Table
+from tui.cli.console import say
+from tui.text import in_ascii, printable, unicode_terminal
+
+Block = Table | Chart | HeatMap | str
+
+
+def present(
+    payload: Mapping[str, Any],
+    blocks: Sequence[Block],
+    *,
+    as_json: bool,
+    out: Path | None = None,
+    exported: Sequence[Block] | None = None,
+    units: DisplayUnits | None = None,
+) -> None:
+    """Print `payload` or `blocks`, and the payload's warnings on standard error.
+
+    `out` receives `exported`, by default the blocks: a CSV holds their first table, a picture
+    their first chart, and a workbook them all. Exports are in SI unless `units` is given.
+    """
+    payload = {**payload, "warnings": list(payload.get("warnings", ()))}
+    if out is not None and out.suffix.lower() == ".json":
+        write_atomically(out, json.dumps(payload, allow_nan=False).encode())
+    elif out is not None:
+        from engine.files.export import export
+
+        chosen = blocks if exported is None else exported
+        export(out, [block for block in chosen if not isinstance(block, str)], units)
+    if as_json:
+        print(json.dumps(payload, allow_nan=False))
+    else:
+        for index, block in enumerate(blocks):
+            say() if index else None
+            show(block, units or DisplayUnits())
+    for warning in payload["warnings"]:
+        say(f"Warning: {warning}", error=True)
+    if out is not None:
+        say(f"Wrote {out}", error=True)
+
+
+def show(block: Block, units: DisplayUnits) -> None:
+    width = min(shutil.get_terminal_size((100, 24)).columns, 140)
+    if isinstance(block, Chart | HeatMap):
+        from rich.console import Console
+
+        from tui.plotting.static import draw
+
+        Console(file=sys.stdout, width=width).print(draw(block, width, 18, units), crop=True)
+        return
+    if isinstance(block, Table):
+        lines = [*table_lines(block, units), *textwrap.wrap(block.note, width)]
+    else:
+        lines = [row for line in block.split("\n") for row in textwrap.wrap(line, width) or [""]]
+    text = "\n".join(lines)
+    say(text if unicode_terminal() else in_ascii(text))
+
+
+def table_lines(table: Table, units: DisplayUnits) -> list[str]:
+    """Aligned columns, with units on a line of their own to keep the table narrow."""
+    rows = table.as_text(units)[1]
+    unit_row = [unit for unit, _ in table.column_units(units)]
+    heading = [[column.name for column in table.columns], *([unit_row] if any(unit_row) else [])]
+    cells = [[printable(cell).replace("\n", " ") for cell in row] for row in (*heading, *rows)]
+    if not unicode_terminal():
+        cells = [[in_ascii(cell) for cell in row] for row in cells]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+
+    def line(row: Sequence[str]) -> str:
+        padded = []
+        for cell, column, width in zip(row, table.columns, widths, strict=True):
+            gap = " " * (width - cell_len(cell))
+            padded.append(gap + cell if column.dimension else cell + gap)
+        return "  ".join(padded).rstrip()
+
+    lines = [line(row) for row in cells]
+    rule = "  ".join("-" * width for width in widths)
+    if table.total:
+        lines.insert(-1, rule)
+    lines.insert(len(heading), rule)
+    return [table.title, *lines] if table.title else lines
