@@ -153,8 +153,5 @@ def value_at(rig: Rig, address: str) -> Any:
     for step in (*slot.path, slot.name, *slot.indices):
         if held is None:
             return None
-        if isinstance(held, Part):
-            held = getattr(held, held.known_keys()[str(step)])
-        else:
-            held = held[step]
+        held = getattr(held, held.known_keys()[str(step)]) if isinstance(held, Part) else held[step]
     return held

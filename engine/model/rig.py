@@ -15,7 +15,7 @@ from engine.model.nodes import Node
 from engine.model.pump import Pump
 from engine.model.schema import Name, Part, key
 from engine.model.sensors import Sensor
-from engine.model.settings import Case, Simulation
+from engine.model.settings import Case, Shortcut, Simulation
 
 LINK_TYPES: dict[str, type[Link]] = {
     kind.model_fields["type"].default: kind for kind in (Pipe, Valve, Pump, CheckValve)
@@ -46,6 +46,7 @@ class Rig(Part):
     links: dict[str, Link] = key("Links, by name", {})
     sensors: dict[str, Sensor] = key("Sensors, by name", {})
     simulation: Simulation = key("Settings of a transient run", Simulation())
+    shortcut: Shortcut | None = key("A known point, for the 4/7-power estimate of flow", None)
     cases: dict[str, Case] = key("Named variants, by name", {})
 
     _origin: Origin = PrivateAttr(default=Origin({}))

@@ -41,6 +41,13 @@ class Simulation(Part):
     )
 
 
+class Shortcut(Part):
+    """The known point of a lab handout's estimate, Q = flow·(p/pressure)^(4/7)."""
+
+    flow: Annotated[float, positive(units.FLOW)] = key("The flow at that point")
+    pressure: Annotated[float, positive(units.PRESSURE)] = key("The supply pressure at that point")
+
+
 class Case(Part):
     """A named variant of the rig, with what was measured in it."""
 

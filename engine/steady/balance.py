@@ -1,0 +1,163 @@
+"""Balancing a network: Newton's method on flows and heads together, around one-way links."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.model.address import join_address
+from engine.model.display import Floats
+from engine.model.errors import InputError
+from engine.model.integrity import connected_groups
+from engine.steady.network import Network
+
+Flags = NDArray[np.bool_]
+
+_DENSE_UNKNOWNS = 150
+_ITERATIONS = 200
+_STARVED = 1e9
+"""The head, in m, that stands for "without bound" where a demand is cut off."""
+
+
+@dataclass(frozen=True, eq=False)
+class Balance:
+    heads: Floats
+    flows: Floats
+    cut_off: list[int]
+    """One node of each part that shut links isolate, whose head is therefore arbitrary."""
+
+
+def balance(network: Network) -> Balance:
+    """Solve with every one-way edge open, then shut and reopen them until all agree."""
+    shut = np.array([edge.shut for edge in network.edges])
+    is_open, flows = ~shut, np.zeros(len(shut))
+    at_rest = network.losses(flows)[0]
+    for attempt in range(20 + 4 * int(network.one_way.sum())):
+        pinned = _pinned_heads(network, is_open)
+        heads, flows = _newton(network, is_open, pinned, flows * is_open)
+        _lift_cut_off_parts(network, is_open, pinned, heads, at_rest)
+        drive = heads[network.sources] - heads[network.targets] - at_rest
+        wrong = np.where(is_open, -flows / network.typical_flows - 1e-12, drive - 1e-8)
+        wrong *= network.one_way & ~shut
+        if wrong.max() <= 0:
+            _refuse_starved(network, pinned, heads)
+            return Balance(heads, np.where(network.one_way, flows.clip(0), flows), list(pinned))
+        # All at once is quick but can cycle; one at a time cannot.
+        is_open ^= wrong > 0 if attempt < 8 else np.arange(len(wrong)) == wrong.argmax()
+    place = network.edges[int(wrong.argmax())].place
+    raise InputError(place, "no steady flow was found", "Check the pumps and check valves near it.")
+
+
+def _pinned_heads(network: Network, is_open: Flags) -> dict[int, list[int]]:
+    """The parts with no fixed head, each under the node that will be held for it."""
+    if is_open.all():
+        return {}
+    joins = zip(network.sources[is_open].tolist(), network.targets[is_open].tolist(), strict=True)
+    groups = connected_groups(range(len(network.demands)), joins)
+    return {group[0]: group for group in groups if network.fixed_heads.keys().isdisjoint(group)}
+
+
+def _lift_cut_off_parts(
+    network: Network, is_open: Flags, parts: dict[int, list[int]], heads: Floats, at_rest: Floats
+) -> None:
+    """Give each cut-off part the highest head that a shut link beside it would let in."""
+    waiting = dict(parts)
+    while waiting:
+        unknown = {node for group in waiting.values() for node in group}
+        lifts = {}
+        for first, group in waiting.items():
+            members, offers = set(group), []
+            for index in np.flatnonzero(~is_open):
+                source, target = network.sources[index], network.targets[index]
+                drive = heads[source] - heads[target] - at_rest[index]
+                if target in members and source not in unknown:
+                    offers.append(drive)
+                elif source in members and target not in unknown:
+                    offers.append(-drive)
+            demand = sum(network.demands[node] for node in group)
+            if abs(demand) > 1e-9 * sum(abs(network.demands[node]) for node in group):
+                lifts[first] = -np.sign(demand) * _STARVED
+            elif offers:
+                lifts[first] = max(offers)
+        for first, lift in (lifts or dict.fromkeys(waiting, 0.0)).items():
+            heads[waiting.pop(first)] += lift
+
+
+def _refuse_starved(network: Network, parts: dict[int, list[int]], heads: Floats) -> None:
+    for first, group in parts.items():
+        if abs(heads[first]) > _STARVED / 2 and any(network.demands[node] for node in group):
+            node = next(node for node in group if network.demands[node])
+            raise InputError(
+                join_address("nodes", network.names[node], "demand"),
+                "shut valves, check valves or pumps leave this flow no path to a reservoir",
+                "Open a path, or give the demand a demand_pressure.",
+            )
+
+
+def _newton(
+    network: Network, is_open: Flags, pinned: dict[int, list[int]], flows: Floats
+) -> tuple[Floats, Floats]:
+    """Both unknowns are kept, as eliminating the flows fails for a link with no loss."""
+    heads = np.zeros(len(network.demands))
+    heads[list(network.fixed_heads)] = list(network.fixed_heads.values())
+    free = np.ones(len(heads), dtype=bool)
+    free[[*network.fixed_heads, *pinned]] = False
+    system = _LinearSystem(network.sources[is_open], network.targets[is_open], free)
+    demands, size = np.array(network.demands), len(heads)
+
+    def mismatch(loss: Floats) -> Floats:
+        return (heads[network.sources] - heads[network.targets] - loss) * is_open
+
+    # The first step takes the slopes at a typical flow, so that a still rig gets exactly none.
+    loss, typical = network.losses(flows)[0], network.losses(network.typical_flows)[1]
+    least = 1e-9 / network.typical_flows
+    derivative, change = typical, np.zeros(len(flows))
+    for iteration in range(_ITERATIONS):
+        surplus = np.bincount(network.targets, flows, size) - demands
+        surplus -= np.bincount(network.sources, flows, size)
+        change[is_open], rise = system.solve(
+            np.maximum(derivative, least)[is_open], mismatch(loss)[is_open], surplus[free]
+        )
+        heads[free] += rise
+        # Continuity holds after one step; from then on a step too long for the losses is halved.
+        descent = mismatch(loss) @ change
+        for _ in range(60):
+            loss, derivative = network.losses(flows + change)
+            if iteration == 0 or descent < 1e-18 or mismatch(loss) @ change > -0.5 * descent:
+                break
+            change /= 2
+        flows = flows + change
+        if np.abs(mismatch(loss)).max() < 1e-10 + 1e-13 * np.abs(heads).max():
+            return heads, flows
+    worst = network.edges[int(np.abs(flows / network.typical_flows).argmax())]
+    cause = "no steady flow was found: nothing limits the flow here"
+    raise InputError(worst.place, cause, "Give the path some friction, or a loss coefficient k.")
+
+
+class _LinearSystem:
+    """derivative·δQ − (δH_from − δH_to) = mismatch on each edge; continuity at each free node."""
+
+    def __init__(self, sources: NDArray[np.int_], targets: NDArray[np.int_], free: Flags) -> None:
+        self.edges = len(sources)
+        self.size = self.edges + int(free.sum())
+        diagonal, unknown = np.arange(self.edges), self.edges + np.cumsum(free) - 1
+        ends = np.concatenate([sources, targets])
+        edges, nodes = np.tile(diagonal, 2)[free[ends]], unknown[ends][free[ends]]
+        signs = np.repeat([-1.0, 1.0], self.edges)[free[ends]]
+        self.rows = np.concatenate([diagonal, edges, nodes])
+        self.columns = np.concatenate([diagonal, nodes, edges])
+        self.signs = np.tile(signs, 2)
+
+    def solve(self, derivative: Floats, mismatch: Floats, surplus: Floats) -> tuple[Floats, Floats]:
+        entries = np.concatenate([derivative, self.signs])
+        known = np.concatenate([mismatch, -surplus])
+        if self.size <= _DENSE_UNKNOWNS:
+            matrix = np.zeros((self.size, self.size))
+            matrix[self.rows, self.columns] = entries
+            solution = np.linalg.solve(matrix, known)
+        else:
+            from scipy.sparse import csc_array
+            from scipy.sparse.linalg import splu
+
+            solution = splu(csc_array((entries, (self.rows, self.columns)))).solve(known)
+        return solution[: self.edges], solution[self.edges :]

@@ -1,0 +1,76 @@
+"""Where the head goes: the loss table, and the head at any place along a pipe."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from engine.model.display import Floats
+from engine.model.links import Pipe
+from engine.model.results import Loss, SteadyLink
+from engine.model.rig import Rig
+
+
+def loss_table(rig: Rig, links: Mapping[str, SteadyLink]) -> list[Loss]:
+    """A row for every stretch of pipe between fittings, every fitting and every valve."""
+    rows: list[Loss] = []
+    for name, link in rig.links.items():
+        if isinstance(link, Pipe):
+            rows += _pipe_rows(rig, name, link, links[name])
+        elif link.area:
+            flow = links[name].flow
+            drop = float(np.sign(flow)) * links[name].head_loss
+            k = drop / _velocity_head(rig, links[name]) if drop else None
+            rows.append(_row(name, name, link.type, links[name], k, drop))
+    total = sum(abs(row.flow) * row.head_loss for row in rows)
+    if total <= 0:
+        return rows
+    return [replace(row, share=abs(row.flow) * row.head_loss / total) for row in rows]
+
+
+def head_along(
+    rig: Rig, pipe: Pipe, state: SteadyLink, start_head: float, distance: Floats
+) -> Floats:
+    """The steady head at distances along a pipe.
+
+    A place shared with a fitting is on the fitting's `from` side, but the far end is the node.
+    """
+    passed = (state.friction_factor or 0.0) * distance / pipe.diameter
+    for at, k in pipe.local_losses(rig.medium):
+        passed = passed + k * ((distance > at) | (distance >= pipe.length))
+    return start_head - np.sign(state.flow) * passed * _velocity_head(rig, state)
+
+
+def _velocity_head(rig: Rig, state: SteadyLink) -> float:
+    return (state.velocity or 0.0) ** 2 / (2 * rig.medium.gravity)
+
+
+def _pipe_rows(rig: Rig, name: str, pipe: Pipe, state: SteadyLink) -> Iterator[Loss]:
+    dynamic, factor = _velocity_head(rig, state), state.friction_factor
+    placed = zip(pipe.local_losses(rig.medium), pipe.fittings, strict=True)
+    position = 0.0
+    for (at, k), fitting in [*sorted(placed, key=lambda p: p[0][0]), ((pipe.length, 0.0), None)]:
+        if at > position:
+            wall = None if factor is None else factor * (at - position) / pipe.diameter
+            label = f"pipe {position:g}–{at:g} m"
+            loss = (wall or 0.0) * dynamic
+            yield _row(name, label, "pipe", state, wall, loss, position, at - position)
+            position = at
+        if fitting:
+            label = fitting.label + (f" ×{fitting.count}" if fitting.count > 1 else "")
+            yield _row(name, label, "fitting", state, k, k * dynamic, at)
+
+
+def _row(
+    link: str,
+    element: str,
+    kind: str,
+    state: SteadyLink,
+    k: float | None,
+    loss: float,
+    at: float | None = None,
+    length: float | None = None,
+) -> Loss:
+    velocity, reynolds = state.velocity or 0.0, state.reynolds or 0.0
+    factor = state.friction_factor if kind == "pipe" else None
+    return Loss(link, element, kind, at, length, state.flow, velocity, reynolds, factor, k, loss, 0)

@@ -1,0 +1,92 @@
+"""The steady flow of any rig."""
+
+import math
+
+import numpy as np
+
+from engine.model.errors import InputError
+from engine.model.laws import Metered
+from engine.model.results import SteadyLink, SteadyNode, SteadyResult, SteadySensor
+from engine.model.rig import Rig
+from engine.model.sensors import Sensor
+from engine.steady.balance import Balance, balance
+from engine.steady.cautions import steady_warnings
+from engine.steady.losses import head_along, loss_table
+from engine.steady.network import Network
+
+
+def solve_steady(rig: Rig) -> SteadyResult:
+    """Heads, flows and the loss table, with every valve and pump as it stands at t = 0."""
+    try:
+        network = Network(rig)
+        solution = balance(network)
+        prescribed = {
+            name: law.share.initial * float(solution.flows[list(rig.links).index(name)])
+            for name, law in network.link_laws.items()
+            if isinstance(law, Metered) and law.share.initial != 1
+        }
+        if prescribed:
+            network = Network(rig, prescribed)
+            solution = balance(network)
+            for name, flow in prescribed.items():
+                solution.flows[list(rig.links).index(name)] = flow
+    except InputError as error:
+        error.file = rig.origin.file
+        raise
+    links = _links(rig, network, solution)
+    nodes = _nodes(rig, network, solution)
+    sensors = {name: _sensor(rig, sensor, nodes, links) for name, sensor in rig.sensors.items()}
+    result = SteadyResult(nodes, links, sensors, loss_table(rig, links))
+    result.warnings.extend(steady_warnings(rig, network, result, solution.cut_off))
+    return result
+
+
+def full_flow(rig: Rig, steady: SteadyResult, name: str, law: Metered) -> float:
+    """Q₀ of a valve under the flow law: its steady flow with every such valve fully open."""
+    if law.share.initial:
+        return steady.links[name].flow / law.share.initial
+    return float(balance(Network(rig)).flows[list(rig.links).index(name)])
+
+
+def _links(rig: Rig, network: Network, solution: Balance) -> dict[str, SteadyLink]:
+    flows, heads = solution.flows, solution.heads
+    flows[np.abs(flows) < 1e-13 * network.typical_flows] = 0.0  # rounding, in a dead end
+    walls, pipe_flows = network.walls, flows[network.pipe_edges]
+    known = walls.constant | (pipe_flows != 0)
+    factors = dict(zip(rig.pipes, np.where(known, walls.factor(pipe_flows), None), strict=True))
+    drops = heads[network.sources] - heads[network.targets]
+    links = {}
+    for (name, link), flow, drop in zip(
+        rig.links.items(), flows.tolist(), drops.tolist(), strict=False
+    ):
+        velocity = reynolds = None
+        if area := link.area:
+            velocity = flow / area
+            reynolds = abs(velocity) * math.sqrt(4 * area / math.pi) / rig.medium.viscosity
+        links[name] = SteadyLink(flow, drop, velocity, reynolds, factors.get(name))
+    return links
+
+
+def _nodes(rig: Rig, network: Network, solution: Balance) -> dict[str, SteadyNode]:
+    count, size = len(rig.links), len(rig.nodes)
+    outflows = np.bincount(network.targets[:count], solution.flows[:count], size)
+    outflows -= np.bincount(network.sources[:count], solution.flows[:count], size)
+    nodes = {}
+    for index, (name, law) in enumerate(network.node_laws.items()):
+        head = float(solution.heads[index])
+        height, level = head - network.elevations[index], None
+        if tank := law.storage:
+            level = min(max(height, 0.0), tank.height) if tank.level is None else tank.level
+        nodes[name] = SteadyNode(head, height * rig.medium.weight, float(outflows[index]), level)
+    return nodes
+
+
+def _sensor(
+    rig: Rig, sensor: Sensor, nodes: dict[str, SteadyNode], links: dict[str, SteadyLink]
+) -> SteadySensor:
+    if sensor.link is None:
+        head = nodes[sensor.node or ""].head
+    else:
+        pipe, at = rig.pipes[sensor.link], np.array(sensor.at)
+        head = float(head_along(rig, pipe, links[sensor.link], nodes[pipe.source].head, at))
+    return SteadySensor(head, (head - rig.sensor_elevation(sensor)) * rig.medium.weight)
