@@ -1,0 +1,240 @@
+"""Routes through a rig, along which profiles, grade lines and envelopes are drawn."""
+
+import heapq
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.model.display import Floats
+from engine.model.errors import InputError, suggest
+from engine.model.laws import Lift, NodeLaw, Throttle
+from engine.model.links import Device, Pipe
+from engine.model.rig import Rig
+
+_MOST_SUPPLIES_TRIED = 12
+
+
+@dataclass(frozen=True)
+class Leg:
+    """One link of a route. It is `forward` if the route runs from its `from` to its `to`."""
+
+    link: str
+    forward: bool
+    start: float
+    length: float
+
+    @property
+    def end(self) -> float:
+        return self.start + self.length
+
+    def distance(self, at: float) -> float:
+        """A distance from the link's own start, as a distance along the route."""
+        return self.start + at if self.forward else self.end - at
+
+
+@dataclass(frozen=True)
+class Route:
+    """Links end to end: leg i joins node i to node i + 1. Devices have no length."""
+
+    nodes: tuple[str, ...]
+    legs: tuple[Leg, ...]
+
+    @property
+    def length(self) -> float:
+        return self.legs[-1].end if self.legs else 0.0
+
+    @property
+    def node_distances(self) -> dict[str, float]:
+        return dict(zip(self.nodes, [0.0, *(leg.end for leg in self.legs)], strict=True))
+
+    def leg(self, link: str) -> Leg | None:
+        return next((leg for leg in self.legs if leg.link == link), None)
+
+    def join(self, curves: Mapping[str, tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+        """One curve along the route, from each link's own distances and values.
+
+        Links that `curves` lacks are passed over.
+        """
+        distances, values = [np.empty(0)], [np.empty(0)]
+        for leg in self.legs:
+            if leg.link in curves:
+                at, value = curves[leg.link]
+                distances.append(leg.start + at if leg.forward else leg.end - at[::-1])
+                values.append(value if leg.forward else value[::-1])
+        return np.concatenate(distances), np.concatenate(values)
+
+    def profile(self, rig: Rig) -> tuple[Floats, Floats]:
+        """Distances along the route, and the elevations there."""
+        curves = {}
+        for leg in self.legs:
+            link = rig.links[leg.link]
+            if isinstance(link, Pipe):
+                curves[leg.link] = rig.profile(link)
+            else:
+                ends = [rig.nodes[name].elevation for name in (link.source, link.target)]
+                curves[leg.link] = np.zeros(2), np.array(ends)
+        return self.join(curves)
+
+    def sensor_distances(self, rig: Rig) -> dict[str, float]:
+        """Where the sensors that stand on the route are."""
+        nodes, found = self.node_distances, {}
+        for name, sensor in rig.sensors.items():
+            if sensor.node in nodes:
+                found[name] = nodes[sensor.node]
+            elif sensor.link is not None and (leg := self.leg(sensor.link)):
+                found[name] = leg.distance(sensor.at or 0.0)
+        return found
+
+
+class _Cost(NamedTuple):
+    """Compared in this order, so a route goes any distance to avoid what water cannot pass."""
+
+    backwards: int = 0
+    shut: int = 0
+    length: float = 0.0
+    links: int = 0
+
+
+class _Reached(NamedTuple):
+    cost: _Cost
+    node: str
+    previous: str = ""
+    link: str | None = None
+
+
+_Exits = dict[str, list[tuple[str, str, _Cost]]]
+
+
+def path_between(rig: Rig, start: str, end: str) -> Route:
+    """The shortest route, avoiding shut valves and the wrong way through pumps where it can."""
+    for name in (start, end):
+        if name not in rig.nodes:
+            raise InputError("path", f'there is no node "{name}"', suggest(name, rig.nodes))
+    if start == end:
+        raise InputError("path", "it starts and ends at the same node", "Name two nodes.")
+    reached = _explore(_exits(rig), start)
+    if end not in reached:
+        cause = f'no links join "{start}" to "{end}"'
+        raise InputError("path", cause, "Name two nodes of the same network.")
+    return _route(rig, start, _links_to(reached, end))
+
+
+def main_line(rig: Rig) -> Route:
+    """From the supply, through the first valve or pump that moves, to the far end.
+
+    The supply is the vent, reservoir or tank that can feed the most nodes, and of those the
+    highest. The far end is the farthest other one, or else the farthest node.
+    """
+    exits = _exits(rig)
+    laws = {name: node.law(rig.medium) for name, node in rig.nodes.items()}
+    start, reached = _supply(rig, exits, laws)
+    links: list[str] = []
+    if (moving := _moving_link(rig, reached)) is not None:
+        ends = (rig.links[moving].source, rig.links[moving].target)
+        near, far = sorted(ends, key=lambda name: reached[name].cost)
+        links = [*_links_to(reached, near), moving]
+        reached = _explore(exits, far, avoid=_route(rig, start, links).nodes[:-1])
+
+    def rank(name: str) -> tuple[bool, int, bool, float, int]:
+        cost, law = reached[name].cost, laws[name]
+        standing = 0 if law.vent else _standing(law)
+        return not cost.backwards, standing, law.demand.moves, cost.length, cost.links
+
+    end = max((name for name in reached if name != start), key=rank)
+    return _route(rig, start, links + _links_to(reached, end))
+
+
+def _standing(law: NodeLaw) -> int:
+    """How surely a node is an end of the system: a vent, a reservoir, a tank, or not at all."""
+    if law.vent or law.head:
+        return 3 if law.vent else 2
+    store = law.storage
+    return int(bool(store and store.level is not None and not (store.one_way or store.gas_volume)))
+
+
+def _supply(
+    rig: Rig, exits: _Exits, laws: Mapping[str, NodeLaw]
+) -> tuple[str, dict[str, _Reached]]:
+    def height(name: str) -> float:
+        law = laws[name]
+        level = law.storage.level if law.storage else None
+        return law.head.initial if law.head else rig.nodes[name].elevation + (level or 0.0)
+
+    def fed(name: str) -> int:
+        return sum(not place.cost.backwards for place in explored[name].values())
+
+    ends = sorted(
+        (name for name, law in laws.items() if _standing(law)),
+        key=lambda name: (not laws[name].vent, -height(name)),
+    )
+    explored = {name: _explore(exits, name) for name in ends[:_MOST_SUPPLIES_TRIED]}
+    start = max(explored, key=fed)
+    return start, explored[start]
+
+
+def _moving_link(rig: Rig, reached: Collection[str]) -> str | None:
+    """The first valve that moves, or else the first pump that does."""
+    pumps = []
+    for name, link in rig.links.items():
+        if isinstance(link, Device) and link.source in reached:
+            law = link.law(rig.medium)
+            if not isinstance(law, Lift):
+                if (law.opening if isinstance(law, Throttle) else law.share).moves:
+                    return name
+            elif law.speed(0.0).moves:
+                pumps.append(name)
+    return pumps[0] if pumps else None
+
+
+def _exits(rig: Rig) -> _Exits:
+    exits: _Exits = {name: [] for name in rig.nodes}
+    for name, link in rig.links.items():
+        one_way = shut = False
+        if isinstance(link, Device):
+            law = link.law(rig.medium)
+            if isinstance(law, Lift):
+                one_way, shut = True, law.speed_ratio == 0
+            elif isinstance(law, Throttle):
+                one_way, shut = law.one_way, law.opening.initial == 0
+        cost = _Cost(0, shut, link.length if isinstance(link, Pipe) else 0.0, 1)
+        exits[link.source].append((name, link.target, cost))
+        exits[link.target].append((name, link.source, _Cost(one_way, *cost[1:])))
+    return exits
+
+
+def _explore(exits: _Exits, start: str, avoid: Iterable[str] = ()) -> dict[str, _Reached]:
+    """Dijkstra's search."""
+    reached: dict[str, _Reached] = {}
+    done, queue = set(avoid), [_Reached(_Cost(), start)]
+    while queue:
+        here = heapq.heappop(queue)
+        if here.node in done:
+            continue
+        done.add(here.node)
+        reached[here.node] = here
+        for link, other, step in exits[here.node]:
+            if other not in done:
+                cost = _Cost._make(a + b for a, b in zip(here.cost, step, strict=True))
+                heapq.heappush(queue, _Reached(cost, other, here.node, link))
+    return reached
+
+
+def _links_to(reached: Mapping[str, _Reached], end: str) -> list[str]:
+    links, here = [], reached[end]
+    while here.link is not None:
+        links.append(here.link)
+        here = reached[here.previous]
+    return links[::-1]
+
+
+def _route(rig: Rig, start: str, links: Sequence[str]) -> Route:
+    nodes, legs, distance = [start], [], 0.0
+    for name in links:
+        link = rig.links[name]
+        forward = link.source == nodes[-1]
+        legs.append(Leg(name, forward, distance, link.length if isinstance(link, Pipe) else 0.0))
+        nodes.append(link.target if forward else link.source)
+        distance = legs[-1].end
+    return Route(tuple(nodes), tuple(legs))

@@ -1,0 +1,56 @@
+"""Tables and charts to CSV, xlsx, PNG and SVG."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from engine.files.export.delimited import csv_bytes
+from engine.files.export.sheets import as_table
+from engine.files.text import write_atomically
+from engine.model.display import Chart, DisplayUnits, HeatMap, Table
+from engine.model.errors import InputError
+from engine.model.progress import Progress, unwatched
+
+FORMATS = (".csv", ".xlsx", ".png", ".svg")
+
+
+def export_format(path: Path | str, known: Sequence[str] = FORMATS) -> str:
+    """A file's extension in lower case, if it is a known one. Ask before any long work."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in known:
+        cause = f'"{suffix}" is not a format written here' if suffix else "it has no extension"
+        *others, last = known
+        raise InputError(str(path), cause, f"End its name in {', '.join(others)} or {last}.")
+    return suffix
+
+
+def export(
+    path: Path | str,
+    blocks: Sequence[Table | Chart | HeatMap],
+    units: DisplayUnits | None = None,
+    progress: Progress = unwatched,
+) -> None:
+    """Write a whole file or nothing, in the format that its extension names.
+
+    A CSV holds the first table, or else the first chart's numbers; a picture holds the first
+    chart; a workbook holds everything. Without `units`, numbers are in SI, and pictures are in
+    the units that the screen starts with.
+    """
+    suffix = export_format(path)
+    tables = [block for block in blocks if isinstance(block, Table)]
+    charts = [block for block in blocks if not isinstance(block, Table)]
+    if not blocks:
+        raise InputError(str(path), "there is nothing to export", "Get a result first.")
+    if suffix == ".csv":
+        content = csv_bytes(as_table((tables or charts)[0]), units, progress)
+    elif suffix == ".xlsx":
+        from engine.files.export.workbook import workbook_bytes
+
+        content = workbook_bytes(blocks, units, progress)
+    elif charts:
+        from engine.files.export.figure import figure_bytes
+
+        content = figure_bytes(charts[0], units or DisplayUnits(), suffix[1:])
+    else:
+        cause = "this result is a table, with no chart to draw"
+        raise InputError(str(path), cause, "End its name in .csv or .xlsx.")
+    write_atomically(Path(path).expanduser(), content)

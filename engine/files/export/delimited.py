@@ -1,0 +1,56 @@
+"""A table as CSV that Excel and pandas open."""
+
+import codecs
+import csv
+import io
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.files.export.sheets import chunks, headings, scaled
+from engine.model.display import DisplayUnits, Floats, Table
+from engine.model.progress import Progress
+
+# As many digits as a spreadsheet keeps, which also hides the noise of binary fractions.
+_NUMBER = "%.15g"
+
+
+def csv_bytes(table: Table, units: DisplayUnits | None, progress: Progress) -> bytes:
+    """The headings and the rows. The total is left out, or a column's sum would count it twice."""
+    names, factors = headings(table, units)
+    parts = [_lines([names])]
+    for start, stop in chunks(table):
+        progress(start / len(table.rows))
+        rows = table.rows[start:stop]
+        if isinstance(rows, np.ndarray):
+            parts.append(_numeric_lines(rows / factors))
+        else:
+            parts.append(_lines([scaled(row, factors) for row in rows]))
+    content = b"".join(parts)
+    # Without the mark, Excel takes UTF-8 for the local code page.
+    return content if content.isascii() else codecs.BOM_UTF8 + content
+
+
+def inert(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula.
+
+    >>> inert("=1+1"), inert("valve")
+    ("'=1+1", 'valve')
+    """
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _lines(rows: Sequence[Sequence[str | float | None]]) -> bytes:
+    stream = io.StringIO()
+    csv.writer(stream).writerows(
+        [inert(cell) if isinstance(cell, str) else "" if cell is None else _NUMBER % cell
+         for cell in row]
+        for row in rows
+    )  # fmt: skip
+    return stream.getvalue().encode(errors="replace")
+
+
+def _numeric_lines(rows: Floats) -> bytes:
+    line = ",".join([_NUMBER] * rows.shape[1]) + "\r\n"
+    values = np.where(np.isfinite(rows), rows + 0.0, np.nan).ravel().tolist()
+    return (line * len(rows) % tuple(values)).replace("nan", "").encode()

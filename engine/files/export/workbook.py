@@ -1,0 +1,179 @@
+"""Tables and charts as an xlsx workbook, with charts that Excel can edit."""
+
+import io
+import re
+from collections.abc import Sequence
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+
+from engine.files.export.sheets import (
+    as_table,
+    chunks,
+    column_units,
+    headings,
+    scaled,
+    series_by_x,
+    with_unit,
+)
+from engine.model.display import SHARE, Chart, Column, DisplayUnits, HeatMap, Table
+from engine.model.errors import InputError
+from engine.model.progress import Progress
+
+_MOST_ROWS, _MOST_COLUMNS, _MOST_SERIES = 1_048_576, 16_384, 255
+_MOST_BARS = 60
+_STREAMED_CELLS = 200_000
+_NOTES = "Notes"
+_STYLES: dict[str, dict[str, Any]] = {
+    "line": {"line": {"width": 1.5}, "marker": {"type": "none"}},
+    "points": {"line": {"none": True}, "marker": {"type": "circle", "size": 6}},
+    "ghost": {"line": {"width": 1, "color": "#AAAAAA"}, "marker": {"type": "none"}},
+    "guide": {"line": {"width": 1, "dash_type": "dash"}, "marker": {"type": "none"}},
+}
+
+
+def workbook_bytes(
+    blocks: Sequence[Table | Chart | HeatMap], units: DisplayUnits | None, progress: Progress
+) -> bytes:
+    """A sheet for each block, headings in its first row, and a last sheet of titles and notes."""
+    tables = [as_table(block) for block in blocks]
+    for table in tables:
+        if len(table.rows) + 2 > _MOST_ROWS or len(table.columns) > _MOST_COLUMNS:
+            cause = f"{len(table.rows)} rows of {len(table.columns)} are more than a sheet holds"
+            raise InputError(table.title, cause, "Export it to a .csv file.")
+    sizes = [len(table.rows) * len(table.columns) for table in tables]
+    stream, charted = io.BytesIO(), any(isinstance(block, Chart) for block in blocks)
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        options = {"constant_memory": sum(sizes) > _STREAMED_CELLS, "tmpdir": scratch}
+        book = _Book(xlsxwriter.Workbook(stream, options), units)
+        try:
+            for index, (block, table) in enumerate(zip(blocks, tables, strict=True)):
+
+                def report(share: float, index: int = index) -> None:
+                    progress((sum(sizes[:index]) + share * sizes[index]) / sum(sizes))
+
+                book.add(block, table, report, plot_table=not charted)
+            book.add_notes()
+        finally:
+            book.workbook.close()
+    return stream.getvalue()
+
+
+class _Book:
+    """Charts take every name from a cell: given as text, a name could be read as a formula."""
+
+    def __init__(self, workbook: Any, units: DisplayUnits | None) -> None:
+        self.workbook, self.units = workbook, units
+        self.bold = workbook.add_format({"bold": True})
+        self.percent = workbook.add_format({"num_format": "0.0%"})
+        self.notes: list[list[str]] = [["Sheet", "Title", "Note", "Chart's y axis"]]
+
+    def add(
+        self, block: Table | Chart | HeatMap, table: Table, progress: Progress, plot_table: bool
+    ) -> None:
+        sheet = self.workbook.add_worksheet(self._sheet_name(table.title))
+        self.notes.append([sheet.name, table.title, table.note, ""])
+        self._write_table(sheet, table, progress)
+        chart = None
+        if isinstance(block, Chart):
+            chart = self._curves(sheet.name, block, table)
+        elif isinstance(block, Table) and len(table.rows):
+            chart = self._bars(sheet.name, table)
+            if chart is None and plot_table:
+                chart = self._columns(sheet.name, table)
+        elif isinstance(block, HeatMap) and len(table.rows):
+            sheet.conditional_format(1, 2, len(table.rows), 2, {"type": "3_color_scale"})
+        if chart is not None and chart.series:
+            chart.set_title({"name": [_NOTES, len(self.notes) - 1, 1]})
+            sheet.insert_chart(1, len(table.columns) + 1, chart, {"x_scale": 1.6, "y_scale": 1.5})
+
+    def add_notes(self) -> None:
+        sheet = self.workbook.add_worksheet(_NOTES)
+        sheet.set_column(0, 3, 36)
+        for index, row in enumerate(self.notes):
+            _write_row(sheet, index, row, None if index else self.bold)
+
+    def _sheet_name(self, title: str) -> str:
+        stem = re.sub(r"[^\w ,.()-]|[^\x20-\uffff]", "", title)[:26].strip() or "Sheet"
+        taken = {"history", _NOTES.lower(), *(row[0].lower() for row in self.notes[1:])}
+        names = (f"{stem} {count}" if count > 1 else stem for count in range(1, len(taken) + 2))
+        return next(name for name in names if name.lower() not in taken)
+
+    def _write_table(self, sheet: Any, table: Table, progress: Progress) -> None:
+        names, factors = headings(table, self.units)
+        for index, (column, name) in enumerate(zip(table.columns, names, strict=True)):
+            style = self.percent if column.dimension is SHARE and self.units is None else None
+            sheet.set_column(
+                index, index, max(len(name) + 2, 12 if column.dimension else 20), style
+            )
+        sheet.freeze_panes(1, 0)
+        _write_row(sheet, 0, names, self.bold)
+        for start, stop in chunks(table):
+            progress(start / len(table.rows))
+            rows = table.rows[start:stop]
+            plain = rows.tolist() if isinstance(rows, np.ndarray) else rows
+            for index, row in enumerate(plain, start + 1):
+                _write_row(sheet, index, scaled(row, factors))
+        if table.total:
+            _write_row(sheet, len(table.rows) + 1, scaled(table.total, factors))
+
+    def _curves(self, sheet: str, source: Chart, table: Table) -> Any:
+        curves, x = [], 0
+        for group in series_by_x(source):
+            curves += [(x, y, len(item.x), item.style) for y, item in enumerate(group, x + 1)]
+            x += len(group) + 1
+        return self._scatter(sheet, table, source.y.name, curves)
+
+    def _columns(self, sheet: str, table: Table) -> Any:
+        """A table of numbers: its second column, and those like it, against its first."""
+        if len(table.columns) < 2 or not all(column.dimension for column in table.columns[:2]):
+            return None
+        kind = table.columns[1].dimension
+        style = "line" if isinstance(table.rows, np.ndarray) else "points"
+        like = [y for y, column in enumerate(table.columns) if y and column.dimension is kind]
+        name = kind.name.capitalize() if kind and len(like) > 1 else table.columns[1].name
+        return self._scatter(sheet, table, name, [(0, y, len(table.rows), style) for y in like])
+
+    def _scatter(
+        self, sheet: str, table: Table, y_name: str, curves: Sequence[tuple[int, int, int, Any]]
+    ) -> Any:
+        chart = self.workbook.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
+        for x, y, count, style in curves[:_MOST_SERIES]:
+            if count:
+                cells = {"categories": [sheet, 1, x, count, x], "values": [sheet, 1, y, count, y]}
+                chart.add_series({"name": [sheet, 0, y], **cells, **_STYLES[style]})
+        unit = column_units(table, self.units)[1][0] if curves else ""
+        self.notes[-1][3] = with_unit(y_name, unit)
+        chart.set_x_axis({"name": [sheet, 0, 0], "label_position": "low"})
+        chart.set_y_axis({"name": [_NOTES, len(self.notes) - 1, 3], "label_position": "low"})
+        chart.set_legend({"position": "bottom"})
+        return chart
+
+    def _bars(self, sheet: str, table: Table) -> Any:
+        """A bar for each row's share of the whole."""
+        if Column("Share", SHARE) not in table.columns or len(table.rows) > _MOST_BARS:
+            return None
+        share, last = table.columns.index(Column("Share", SHARE)), len(table.rows)
+        labels = next(index for index, column in enumerate(table.columns) if column.dimension)
+        chart = self.workbook.add_chart({"type": "bar"})
+        cells = {"values": [sheet, 1, share, last, share]}
+        if labels:
+            cells["categories"] = [sheet, 1, labels - 1, last, labels - 1]
+        chart.add_series({"name": [sheet, 0, share], **cells})
+        chart.set_y_axis({"reverse": True})
+        chart.set_legend({"none": True})
+        return chart
+
+
+def _write_row(
+    sheet: Any, index: int, row: Sequence[str | float | None], style: Any = None
+) -> None:
+    for column, cell in enumerate(row):
+        if isinstance(cell, float):
+            sheet.write_number(index, column, cell, style)
+        elif cell:
+            # XlsxWriter takes <r>…</r> for its own rich text, and would not escape it.
+            text = f"{cell} " if cell.startswith("<r>") else cell
+            sheet.write_string(index, column, text, style)
