@@ -1,0 +1,152 @@
+"""Inputs that a search may vary: what an address names, where it starts and how far it may go."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import median
+from typing import Any
+
+from engine.analysis.start_values import holder_of, physical_range, start_value, typical_size
+from engine.model.address import join_address, split_address
+from engine.model.build import with_overrides
+from engine.model.errors import InputError
+from engine.model.locate import Slot, locate
+from engine.model.rig import Rig
+from engine.model.units import Dimension
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One free value in SI, which drives one address or, through a wildcard, several.
+
+    A search moves along its `coordinate`: 0 at the start, logarithmic for values well above
+    `scale` and linear below it. A step of 0.01 is thus about 1 %, and zero can be left and reached.
+    """
+
+    address: str
+    addresses: tuple[str, ...]
+    dimension: Dimension
+    start: float
+    low: float
+    high: float
+    scale: float
+
+    def overrides(self, value: float) -> dict[str, float]:
+        return dict.fromkeys(self.addresses, float(value))
+
+    def coordinate(self, value: float) -> float:
+        return math.asinh(value / self.scale) - math.asinh(self.start / self.scale)
+
+    def value(self, coordinate: float) -> float:
+        """The inverse of `coordinate`, kept within the bounds."""
+        if coordinate == 0:
+            return self.start
+        lowest, highest = self.span
+        if not lowest < coordinate < highest:
+            return self.low if coordinate <= lowest else self.high
+        value = self.scale * math.sinh(coordinate + math.asinh(self.start / self.scale))
+        return min(max(value, self.low), self.high)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The coordinates of `low` and `high`; both are finite."""
+        return self.coordinate(self.low), self.coordinate(self.high)
+
+
+def free_parameters(rig: Rig, addresses: Sequence[str]) -> list[Parameter]:
+    """The parameters at these addresses, checked to be distinct and to leave the rig valid."""
+    parameters = [free_parameter(rig, address) for address in addresses]
+    require_distinct(rig, [(item.address, item.addresses) for item in parameters])
+    with_overrides(rig, overrides_for(parameters, [item.start for item in parameters]))
+    return parameters
+
+
+def overrides_for(parameters: Sequence[Parameter], values: Sequence[float]) -> dict[str, float]:
+    """What to give `with_overrides` for one value of each parameter."""
+    return {
+        address: number
+        for parameter, value in zip(parameters, values, strict=True)
+        for address, number in parameter.overrides(value).items()
+    }
+
+
+def free_parameter(rig: Rig, address: str) -> Parameter:
+    """The parameter at an address. A key that the rig does not give starts from its equivalent."""
+    slots = slots_at(rig, address)
+    quantity = slots[0].quantity
+    if quantity is None:
+        cure = "Choose a length, a time, a coefficient or the like; a sweep can try other values."
+        raise InputError(address, "this is not a quantity that can vary smoothly", cure)
+    start = median(start_value(rig, slot) for slot in slots)
+    size = median(typical_size(rig, slot) for slot in slots)
+    lows, highs = zip(
+        *(physical_range(rig, slot, abs(start) or size) for slot in slots), strict=True
+    )
+    low, high = max(lows), min(highs)
+    if low >= high:
+        raise InputError(
+            address, "the rest of the rig leaves it no room to vary", "Choose another."
+        )
+    start = min(max(start, low), high)
+    scale = low if low > 0 else min(size, start / 4) if low == 0 and start > 0 else size
+    addresses = tuple(slot.address for slot in slots)
+    return Parameter(address.strip(), addresses, quantity.dimension, start, low, high, scale)
+
+
+def slots_at(rig: Rig, address: str) -> list[Slot]:
+    """Where an address leads. A * in a name stands for any text: links.*.roughness is every pipe's.
+
+    A wildcard passes over parts that lack the key or the table that would hold it, so that
+    links.*.closure.duration does not start a valve that stands still.
+    """
+    data, steps = rig.origin.data, split_address(address)
+    if not any("*" in step for step in steps):
+        return [locate(data, address)]
+    slots, errors = [], []
+    for path in _matches(data, steps):
+        try:
+            slots.append(locate(data, join_address(*path)))
+        except InputError as error:
+            errors.append(error.problems[0])
+    if slots := [slot for slot in slots if holder_of(rig, slot) is not None]:
+        if len({slot.quantity and slot.quantity.dimension for slot in slots}) > 1:
+            raise InputError(address, "it matches values of different kinds", "Narrow it.")
+        return slots
+    hints = [problem.cure for problem in errors if problem.cure.startswith("Did")]
+    cure = hints[0] if hints else "Check the names and the key, as in links.*.roughness."
+    raise InputError(address, "nothing in the rig matches it", cure)
+
+
+def _matches(held: Any, steps: Sequence[str]) -> Iterator[tuple[str, ...]]:
+    if not steps:
+        yield ()
+        return
+    step = steps[0]
+    pattern = re.compile(".*".join(map(re.escape, step.split("*"))), re.S)
+    found: list[tuple[str, Any]] = []
+    if isinstance(held, Mapping):
+        names = [step] if step in held else filter(pattern.fullmatch, held)
+        found = [(name, held[name]) for name in names]
+    elif isinstance(held, list):
+        for index, row in enumerate(held):
+            name = str(row.get("name", "")) if isinstance(row, Mapping) else ""
+            if step == str(index) or pattern.fullmatch(name):
+                found.append((str(index), row))
+    for name, inner in found or ([] if "*" in step else [(step, None)]):
+        for rest in _matches(inner, steps[1:]):
+            yield name, *rest
+
+
+def require_distinct(rig: Rig, inputs: Sequence[tuple[str, Sequence[str]]]) -> None:
+    """Refuse inputs that would overwrite each other. Each is a label and the addresses it sets."""
+    taken: dict[str, str] = {}
+    for label, addresses in inputs:
+        slots = [locate(rig.origin.data, address) for address in addresses]
+        for slot in slots:
+            if (other := taken.get(slot.address)) is not None:
+                cause = "it is given twice" if other == label else f"{other} sets the same thing"
+                raise InputError(label, cause, "Keep one of the two.")
+        for slot in slots:
+            rivals = (join_address(*slot.path, rival) for rival in slot.owner.rivals(slot.name))
+            taken |= dict.fromkeys([slot.address, *rivals], label)
