@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.model.calibration import Calibration, RawUnit
 from engine.model.display import Floats
@@ -64,6 +65,8 @@ class Capture:
     assumed: tuple[str, ...] = ()
     """What was taken for each column and unit, a sentence each."""
     warnings: tuple[str, ...] = ()
+    after_gap: NDArray[np.bool_] | None = None
+    """Which samples come first after lost ones, a reset or a reconnection."""
 
     @property
     def channel(self) -> str:

@@ -1,0 +1,137 @@
+"""The `#` lines at the top of a capture file, which are TOML."""
+
+import csv
+import re
+import tomllib
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+import tomli_w
+
+from engine.model.calibration import Calibration, RawUnit
+from engine.model.capture import Facts, Faults
+from engine.model.errors import InputError
+
+FORMAT = 1
+KIND = "hammer-tui capture"
+_COUNT_WIDTH = 12
+"""Counts are padded, so that a recording can bring them up to date in place."""
+# A spreadsheet starts a cell after each separator, and would run what begins like a formula.
+_RISKY_SEPARATOR = re.compile(r'(?:[,;]|\t)(?= *[=+\-@"\\])')
+
+
+@dataclass(frozen=True)
+class Header:
+    """All that a capture file says of its rows."""
+
+    channels: tuple[str, ...]
+    unit: RawUnit = ""
+    calibration: Calibration | None = None
+    facts: Facts = Facts()  # noqa: RUF009
+    faults: Faults = Faults()  # noqa: RUF009
+    assumed: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> list[str]:
+        others = [f"raw_{number}" for number in range(2, len(self.channels) + 1)]
+        return ["time_s", *(["pressure_Pa"] if self.calibration else []), "raw", *others, "gap"]
+
+    def text(self) -> str:
+        """The header, with the row of column names."""
+        top = {"kind": KIND, "format": FORMAT, **asdict(self.facts)}
+        top |= {"channels": self.channels, "unit": self.unit, "assumed": self.assumed}
+        lines = _toml_lines(top)
+        if self.calibration:
+            lines += ["[calibration]", *_toml_lines(asdict(self.calibration))]
+        counts = (f"{key} = {n:<{_COUNT_WIDTH}}" for key, n in asdict(self.faults).items())
+        lines += ["[faults]", *counts]
+        return "".join(f"# {line}\n" for line in lines) + ",".join(self.columns) + "\n"
+
+
+def _toml_lines(table: dict[str, Any]) -> list[str]:
+    return [f"{key} = {_toml(value)}" for key, value in table.items() if value is not None]
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_toml, value))}]"
+    if not isinstance(value, str):
+        return tomli_w.dumps({"v": float(value) if isinstance(value, float) else value})[4:-1]
+    text = tomli_w.dumps({"v": value.encode(errors="replace").decode()})[4:-1]
+    text = re.sub("[\x85\u2028\u2029]", _escaped, text)
+    return _RISKY_SEPARATOR.sub(_escaped, text)
+
+
+def _escaped(found: re.Match[str]) -> str:
+    return f"\\u{ord(found[0]):04X}"
+
+
+def parse_header(lines: list[str], separator: str) -> Header:
+    """The header in a file's `#` lines, also after a spreadsheet has quoted and padded them."""
+    try:
+        try:
+            data = _tables(lines)
+        except tomllib.TOMLDecodeError:
+            rows = (next(csv.reader([line], delimiter=separator)) for line in lines)
+            data = _tables([separator.join(row).rstrip(separator) for row in rows])
+    except (ValueError, RecursionError, csv.Error) as error:
+        cure = "Undo the last edit of its # lines, or delete them to open it as a plain table."
+        raise InputError("header", f"not valid TOML ({error})", cure) from None
+    if data.get("format") != FORMAT:
+        cause = f"its format is {data.get('format')}, and this version reads format {FORMAT}"
+        raise InputError("header", cause, "Update hammer-tui.")
+    unit, channels = _typed(data, "unit", ""), _texts(data, "channels") or ("raw",)
+    if unit not in ("counts", "V", "Pa", ""):
+        raise InputError("unit", f'"{unit}" is not a raw unit', 'Use "counts", "V" or "Pa".')
+    faults = _typed(data, "faults", {})
+    return Header(
+        channels,
+        unit,
+        _calibration(_typed(data, "calibration", {})),
+        Facts(**{key.name: _typed(data, key.name, key.default) for key in fields(Facts)}),
+        Faults(**{key.name: _typed(faults, key.name, 0) for key in fields(Faults)}),
+        _texts(data, "assumed"),
+    )
+
+
+def _tables(lines: list[str]) -> dict[str, Any]:
+    return tomllib.loads("\n".join(line.strip().removeprefix("#") for line in lines))
+
+
+def _typed(table: dict[str, Any], key: str, default: Any) -> Any:
+    value = table.get(key, default)
+    if isinstance(default, float) and type(value) is int and abs(value) < 1e300:
+        return float(value)
+    if type(value) is not type(default):
+        example = _toml(default) if not isinstance(default, dict | list) else "[…]"
+        raise InputError(key, "it is of the wrong kind", f"Write it like {key} = {example}.")
+    return value
+
+
+def _texts(table: dict[str, Any], key: str) -> tuple[str, ...]:
+    return tuple(str(item) for item in _typed(table, key, []))
+
+
+def _pair(table: dict[str, Any], key: str) -> tuple[float, float]:
+    items = _typed(table, key, [])
+    if len(items) != 2:
+        raise InputError(f"calibration.{key}", "it must be two numbers", "Write it like [0, 1023].")
+    return _typed({key: items[0]}, key, 0.0), _typed({key: items[1]}, key, 0.0)
+
+
+def _calibration(table: dict[str, Any]) -> Calibration | None:
+    if not table:
+        return None
+    reference = _typed(table, "reference", "gauge")
+    if reference not in ("gauge", "absolute"):
+        cause = f'"{reference}" is not a reference'
+        raise InputError("calibration.reference", cause, 'Use "gauge" or "absolute".')
+    return Calibration(
+        _pair(table, "readings"),
+        _pair(table, "pressures"),
+        reference,
+        _typed(table, "atmosphere", Calibration.atmosphere),
+        _typed(table, "zero", 0.0),
+        _pair(table, "scale") if "scale" in table else None,
+        _typed(table, "sensor", ""),
+    )
