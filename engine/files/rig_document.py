@@ -110,7 +110,9 @@ class RigDocument:
     `data` is never changed in place, so a worker may keep reading it while the user edits.
     """
 
-    def __init__(self, content: bytes, path: Path | None = None, notes: tuple[str, ...] = ()):
+    def __init__(
+        self, content: bytes, path: Path | None = None, notes: tuple[str, ...] = ()
+    ) -> None:
         self.path = path
         """The file that it came from or was last saved to; None for a new rig."""
         self.notes = notes

@@ -10,7 +10,7 @@ from typing import Any
 from engine.model.address import join_address, split_address, take_name
 from engine.model.errors import InputError, suggest
 from engine.model.locate import Slot, locate, with_value
-from engine.model.units import Dimension, split_quantity, to_si
+from engine.model.units import LENGTH, Dimension, parse_quantity, split_quantity, to_si
 
 Tables = Mapping[str, Any]
 Steps = tuple[str | int, ...]
@@ -34,6 +34,14 @@ def table_at(data: Any, path: Steps) -> Tables:
     """The table at a path; an empty one where a half-built rig has none."""
     held = held_at(data, path)
     return held if isinstance(held, Mapping) else {}
+
+
+def length_at(data: Any, path: Steps) -> float | None:
+    """The length at a path, in metres; None if it is missing or wrong."""
+    try:
+        return parse_quantity(held_at(data, path), LENGTH)
+    except InputError:
+        return None
 
 
 def with_held(data: Any, path: Steps, value: Any) -> Any:
