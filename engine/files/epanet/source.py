@@ -1,0 +1,107 @@
+"""An .inp file's text, cut down to the hydraulics that EPANET 2.2 should see."""
+
+import re
+from dataclasses import dataclass, field
+
+from engine.model.errors import InputError, suggest
+
+_HYDRAULIC = (
+    *("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "EMITTERS", "DEMANDS"),
+    *("STATUS", "PATTERNS", "CURVES", "CONTROLS", "RULES", "TIMES", "OPTIONS", "ROUGHNESS"),
+)
+_IGNORED = (
+    *("QUALITY", "SOURCES", "REACTIONS", "MIXING", "ENERGY", "REPORT", "TAGS", "COORDINATES"),
+    *("VERTICES", "LABELS", "BACKDROP"),
+)
+_SECTIONS = (*_HYDRAULIC, *_IGNORED, "TITLE", "LEAKAGE", "END")
+# HYDRAULICS and MAP name files for EPANET to read or write; BACKFLOW is new in version 2.3.
+_IGNORED_OPTIONS = ("HYDR", "MAP", "QUAL", "DIFF", "BACK")
+_NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|[\d.]+e\+?\d{3,})", re.I)
+# The first field that holds a number, where that is not the second.
+_FIRST_NUMBER = {"PIPES": 3, "PUMPS": 3, "VALVES": 3, "CONTROLS": 2, "RULES": 3}
+_LONGEST_LINE = 1000
+_MOST_FIELDS = 40
+LINE_MARK = ";line "
+
+
+@dataclass
+class Source:
+    """The lines for EPANET, each ending in its number in the user's file."""
+
+    lines: list[str] = field(default_factory=list)
+    title: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    sections: set[str] = field(default_factory=set)
+    states_units: bool = False
+
+
+def prepare(text: str) -> Source:
+    source, section = Source(), ""
+    for number, line in enumerate(re.split(r"\r*\n|\r", text.rstrip("\x1a")), start=1):
+        fields = line.partition(";")[0].split()
+        if not fields:
+            continue
+        if fields[0].startswith("[") and not (section == "TITLE" and len(fields) > 1):
+            section = _section(fields[0], number)
+            source.sections.add(section)
+            if section == "END":
+                break
+            if section in _HYDRAULIC:
+                source.lines.append(f"[{section}]")
+        elif section == "TITLE":
+            source.title.append(line.strip())
+        elif section == "LEAKAGE":
+            _refuse_leakage(fields, number)
+        elif section in _HYDRAULIC:
+            _add_line(source, section, fields, number)
+    _check_whole(source)
+    return source
+
+
+def _section(heading: str, number: int) -> str:
+    name = heading.upper().strip("[]")
+    if name not in _SECTIONS or not heading.endswith("]"):
+        cure = suggest(heading, (f"[{known}]" for known in _SECTIONS))
+        raise InputError(f"line {number}", f"{heading[:40]} is not a section of EPANET's", cure)
+    return name
+
+
+def _refuse_leakage(fields: list[str], number: int) -> None:
+    if any(word.strip("0.") for word in fields[1:]):
+        cause = f"pipe {fields[0][:40]} has EPANET 2.3's leakage, which is not supported"
+        raise InputError(f"line {number}", cause, "Give it as emitters, or remove [LEAKAGE].")
+
+
+def _add_line(source: Source, section: str, fields: list[str], number: int) -> None:
+    keyword = fields[0].upper()
+    if section == "OPTIONS" and keyword.startswith(_IGNORED_OPTIONS):
+        return
+    if section == "CONTROLS" and fields[-1].upper() == "DISABLED":
+        return
+    source.states_units |= section == "OPTIONS" and keyword.startswith("UNIT") and len(fields) > 1
+    for word in fields[_FIRST_NUMBER.get(section, 1) :]:
+        if len(word) < 40 and _NOT_FINITE.fullmatch(word):
+            cause = f"{word} is not a finite number, in [{section}]"
+            raise InputError(f"line {number}", cause, "Give its value.")
+        if word.count(":") > 2 and section in ("TIMES", "CONTROLS", "RULES"):  # it crashes EPANET
+            raise InputError(f"line {number}", f"{word[:40]} is not a time", "Write h:mm:ss.")
+    rows = [fields]
+    if section == "PATTERNS":  # EPANET would drop the end of a long row in silence
+        rows = [[fields[0], *fields[at : at + 20]] for at in range(1, max(len(fields), 2), 20)]
+    for row in rows:
+        line = " ".join(row)
+        if len(line.encode()) > _LONGEST_LINE or len(row) > _MOST_FIELDS or "\0" in line:
+            cause = f"this is not a line of [{section}]: {line[:40]}…"
+            raise InputError(f"line {number}", cause, "Check the file for damage there.")
+        source.lines.append(f"{line} {LINE_MARK}{number}")
+
+
+def _check_whole(source: Source) -> None:
+    if not source.sections & {"JUNCTIONS", "PIPES"}:
+        cause = "it is not an EPANET input file: it has no [JUNCTIONS] or [PIPES]"
+        raise InputError("", cause, "In EPANET, use File > Export > Network.")
+    if not source.states_units:
+        cut = "" if "END" in source.sections else " It has no [END] either: is it cut short?"
+        source.notes.append(
+            f"[OPTIONS] gives no Units, so EPANET's default applies: GPM, feet and inches.{cut}"
+        )
