@@ -1,0 +1,73 @@
+"""Driving the app in tests, through Textual's pilot."""
+
+import asyncio
+import html
+import re
+import time
+from pathlib import Path
+
+from tui.app import HammerApp
+from tui.cli.open import open_lab
+
+# Long enough for the solver's first compilation on a busy machine.
+PATIENCE = 240
+_SVG_CELL = 12.2
+
+
+def drive(scenario, rig=None, *, tab="hammer", size=(80, 24), case=None, settings=None, units=None):
+    """Run `await scenario(app, pilot)` on the settled app. A fault that the app outlived fails."""
+
+    async def run():
+        app = HammerApp(open_lab(str(rig or "cartagena"), case, settings, units=units), tab)
+        async with app.run_test(size=size, notifications=True) as pilot:
+            await settle(pilot)
+            try:
+                return await scenario(app, pilot)
+            finally:
+                if app.faults:
+                    raise app.faults[0]
+
+    return asyncio.run(run())
+
+
+async def until(pilot, condition, seconds=PATIENCE / 4):
+    """Wait for a condition, and fail with the screen's text if it never holds."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, f"gave up waiting:\n{screen_text(pilot.app)}"
+        await asyncio.sleep(0.02)
+    await pilot.pause()
+
+
+async def settle(pilot):
+    """Wait until no job runs and the screen is drawn."""
+    await pilot.pause()
+    while pilot.app.jobs.running:
+        await until(pilot, lambda: not pilot.app.jobs.running, PATIENCE)
+    await pilot.pause()
+
+
+async def type_text(pilot, text, enter=True):
+    """Type into the focused field; a field selects its old text when it takes the focus."""
+    await pilot.press(*text, *(["enter"] if enter else []))
+
+
+def screen_text(app):
+    return "\n".join(strip.text.rstrip() for strip in app.screen._compositor.render_strips())
+
+
+def save_png(app, path):
+    import resvg_py
+
+    svg = app.export_screenshot().replace("Fira Code", "DejaVu Sans Mono")
+    svg = re.sub(r'(<text [^>]*) x="([\d.]+)"([^>]*>)([^<]*[⠀-⣿][^<]*)</text>', _in_cells, svg)
+    Path(path).write_bytes(bytes(resvg_py.svg_to_bytes(svg_string=svg)))
+
+
+def _in_cells(run):
+    """Braille comes from a wider font, so each character is put in its own cell."""
+    return "".join(
+        f'{run[1]} x="{float(run[2]) + index * _SVG_CELL:.1f}"{run[3]}{html.escape(char)}</text>'
+        for index, char in enumerate(html.unescape(run[4]))
+        if not char.isspace()
+    )

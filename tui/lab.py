@@ -1,0 +1,111 @@
+"""What all the tabs share: the open rig, its case, the display units and the captures."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, cast
+
+from engine.model.display import DisplayUnits
+from engine.model.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from textual.dom import DOMNode
+
+    from engine.files.rig_document import RigDocument
+    from engine.model.capture import Capture
+    from engine.model.rig import Rig
+    from tui.app import HammerApp
+
+_PROBLEMS_SHOWN = 4
+
+
+class Lab:
+    """The app's state. It is changed on the screen's thread only, and tells its subscribers."""
+
+    def __init__(
+        self, document: "RigDocument", case: str | None = None, units: DisplayUnits | None = None
+    ) -> None:
+        self.document = document
+        self.case = case
+        self.units = units or DisplayUnits()
+        self.captures: list[Capture] = []
+        self.fit: Any = None
+        """The last fit, for the report."""
+        self.revision = 0
+        self._subscribers: list[Callable[[], object]] = []
+
+    @cached_property
+    def _built(self) -> "Rig | InputError":
+        try:
+            return self.document.build(self.case)
+        except InputError as error:
+            return error
+
+    @property
+    def rig(self) -> "Rig | None":
+        """The rig in the active case; None while it has problems."""
+        return None if isinstance(self._built, InputError) else self._built
+
+    @property
+    def problems(self) -> list[Problem]:
+        return self._built.problems if isinstance(self._built, InputError) else []
+
+    @property
+    def why_no_rig(self) -> str:
+        """What a tab says in place of its results."""
+        lines = [str(problem) for problem in self.problems[:_PROBLEMS_SHOWN]]
+        return "\n".join(["The rig is not complete. Press 1 to mend it in the Rig tab.", *lines])
+
+    @property
+    def cases(self) -> list[str]:
+        cases = self.document.data.get("cases")
+        return list(cases) if isinstance(cases, Mapping) else []
+
+    def subscribe(self, listener: Callable[[], object]) -> None:
+        self._subscribers.append(listener)
+
+    def edit(self, values: Mapping[str, Any]) -> None:
+        """Set values by address, as one step to undo. What the case sets changes in the case."""
+        self.document.set_values(values, self.case)
+        self.changed()
+
+    def changed(self) -> None:
+        """Take in a change to the document."""
+        if self.case not in self.cases:
+            self.case = None
+        self.__dict__.pop("_built", None)
+        self._announce()
+
+    def open(self, document: "RigDocument") -> None:
+        if document.path != self.document.path:
+            self.case, self.fit = None, None
+        self.document = document
+        self.changed()
+
+    def set_case(self, case: str | None) -> None:
+        self.case = case
+        self.changed()
+
+    def set_units(self, units: DisplayUnits) -> None:
+        self.units = units
+        self._announce()
+
+    def add_capture(self, capture: "Capture") -> None:
+        self.captures = [*(held for held in self.captures if held is not capture), capture]
+        self._announce()
+
+    def remove_capture(self, capture: "Capture") -> None:
+        self.captures = [held for held in self.captures if held is not capture]
+        self._announce()
+
+    def _announce(self) -> None:
+        self.revision += 1
+        for listener in self._subscribers:
+            listener()
+
+
+def app_of(node: "DOMNode") -> "HammerApp":
+    return cast("HammerApp", node.app)
+
+
+def lab_of(node: "DOMNode") -> Lab:
+    return app_of(node).lab

@@ -1,0 +1,148 @@
+"""A picture as rows of runs of text, each in one ink, and the frame around its drawing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from rich.cells import cell_len, set_cell_size
+
+from tui.plotting.axes import Axis, Span
+from tui.plotting.glyphs import Glyphs
+from tui.plotting.text import one_line
+
+SERIES_INKS = 8
+HEAT_LEVELS = 16
+SMALLEST = (16, 5)
+
+
+class Ink(IntEnum):
+    """What a run of text is. Series count up from SERIES, and pairs of heat levels from HEAT."""
+
+    TEXT = 0
+    TITLE = 1
+    AXIS = 2
+    GHOST = 3
+    CURSOR = 4
+    MARK = 5
+    SERIES = 6
+    HEAT = SERIES + SERIES_INKS
+
+
+Run = tuple[str, int]
+Row = list[Run]
+
+
+@dataclass(frozen=True)
+class View:
+    """What the user has zoomed to and pointed at, in SI."""
+
+    window: Span | None = None
+    y_range: Span | None = None
+    cursor: float | None = None
+    cursor_y: float | None = None
+    anchor: float | None = None
+    """The second cursor, from which differences are measured."""
+
+
+@dataclass(frozen=True)
+class Picture:
+    """With its axes and the corner of its drawing, by which a click finds its values."""
+
+    rows: list[Row]
+    x: Axis | None = None
+    y: Axis | None = None
+    left: int = 0
+    top: int = 0
+
+
+class Canvas:
+    """The characters inside the frame, top row first."""
+
+    def __init__(self, width: int, height: int) -> None:
+        self.chars = np.full((height, width), " ", dtype="<U1")
+        self.inks = np.zeros((height, width), dtype=np.int32)
+
+    def upright(self, column: int | None, char: str) -> None:
+        """A cursor, which passes behind what is drawn."""
+        if column is not None:
+            free = self.chars[:, column] == " "
+            self.chars[free, column], self.inks[free, column] = char, Ink.CURSOR
+
+    def rows(self) -> list[Row]:
+        # Blanks take the ink before them: fewer runs are quicker to draw and to send.
+        columns = np.arange(self.chars.shape[1])
+        keeps = (self.chars != " ") | (self.inks >= Ink.MARK)
+        carried = np.take_along_axis(self.inks, np.maximum.accumulate(keeps * columns, 1), 1)
+        fills = (carried == Ink.MARK) | (carried >= Ink.HEAT)
+        rows = []
+        for chars, inks in zip(self.chars, np.where(fills, self.inks, carried), strict=True):
+            text, starts = "".join(chars.tolist()), [0, *(np.flatnonzero(np.diff(inks)) + 1)]
+            ends = [*starts[1:], len(text)]
+            rows.append([(text[a:b], int(inks[a])) for a, b in zip(starts, ends, strict=True)])
+        return rows
+
+
+def framed(
+    canvas: Canvas,
+    glyphs: Glyphs,
+    left: int,
+    y_ticks: dict[int, str],
+    x_ticks: dict[int, str],
+    x_heading: str,
+) -> list[Row]:
+    """The drawing behind `left` cells of labels, with two rows for the x axis below it."""
+    upright, y_tick, corner, level, x_tick, _ = glyphs.frame
+    height, width = canvas.chars.shape
+    rows = []
+    for index, runs in enumerate(canvas.rows()):
+        label = y_ticks.get(height - 1 - index)
+        edge = f"{label}{y_tick}" if label else upright
+        rows.append([(edge.rjust(left), Ink.AXIS), *runs])
+    heading = " " + clipped(one_line(x_heading), width // 2)
+    labels, room, ticked = "", left + width - cell_len(heading), set()
+    for cell, label in sorted(x_ticks.items()):
+        start = max(left + cell - (len(label) - 1) // 2, 0)
+        if start > len(labels) and start + len(label) <= room:
+            labels = labels.ljust(start) + label
+            ticked.add(cell)
+    rule = "".join(x_tick if cell in ticked else level for cell in range(width))
+    rows.append([(corner.rjust(left) + rule, Ink.AXIS)])
+    rows.append([(labels.ljust(room), Ink.AXIS), (heading, Ink.TEXT)])
+    return rows
+
+
+def clipped(text: str, width: int) -> str:
+    return text if cell_len(text) <= width else set_cell_size(text, max(width - 1, 0)) + "~"
+
+
+def flowed(items: Sequence[Row], width: int, most: int) -> list[Row]:
+    """Items side by side on at most `most` rows; a count stands for those left over."""
+    rows: list[Row] = []
+    room = 0
+    for index, item in enumerate(items):
+        *lead, (text, ink) = item
+        used = sum(cell_len(part) for part, _ in lead)
+        text = clipped(one_line(text), max(width - used, 1))
+        used += cell_len(text)
+        if rows and used + 2 <= room:
+            rows[-1].append(("  ", Ink.TEXT))
+            room -= 2
+        elif len(rows) < most:
+            rows.append([])
+            room = width
+        else:
+            if len(more := f" +{len(items) - index}") <= room:
+                rows[-1].append((more, Ink.AXIS))
+            break
+        rows[-1] += [*lead, (text, ink)]
+        room -= used
+    return rows
+
+
+def title_items(title: str, heading: str) -> list[Row]:
+    """The title and the upright axis's heading, without saying its name twice."""
+    name, bracket, unit = heading.partition(" [")
+    if title.casefold().startswith(name.casefold()):
+        return [[(title + bracket + unit, Ink.TITLE)]]
+    return [[(text, ink)] for text, ink in ((title, Ink.TITLE), (heading, Ink.TEXT)) if text]

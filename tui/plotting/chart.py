@@ -1,0 +1,163 @@
+"""A chart's picture: legend, curves, axes and the cursors' readout."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.model.display import Column, DisplayUnits
+from tui.plotting.axes import Axis, Scale, Span, extent, opened, ruled_axis
+from tui.plotting.canvas import (
+    SERIES_INKS,
+    Canvas,
+    Ink,
+    Picture,
+    Row,
+    View,
+    flowed,
+    framed,
+    title_items,
+)
+from tui.plotting.curves import Curve, Curves
+from tui.plotting.glyphs import Look
+from tui.plotting.raster import cell_codes, polyline, scatter
+
+_MARKERS = {"line": "*+ox#%sv", "ghost": ".,'", "guide": "-=~_"}
+_LAYERS = ("ghost", "guide", "line", "points")
+_SYMBOLS = {"time": "t", "pressure": "p", "head": "H", "flow": "Q", "frequency": "f"}
+_MARKER_SPACING = 9
+# A guide widens the y axis by at most this many times the data's own range.
+_GUIDE_REACH = 2.0
+
+
+@dataclass(frozen=True)
+class _Pen:
+    curve: Curve
+    ink: int
+    marker: str
+    number: int
+    """Among the curves of its style."""
+
+
+def chart_picture(
+    curves: Curves, view: View, width: int, height: int, units: DisplayUnits, look: Look
+) -> Picture:
+    chart = curves.chart
+    window = view.window or opened(curves.span or (0.0, 1.0))
+    heights = view.y_range or _heights(curves, window)
+    x_scale, y_scale = Scale.of(chart.x, window, units), Scale.of(chart.y, heights, units)
+    pens = _pens(curves, look)
+    legend = [_legend_item(pen, look, window, heights) for pen in pens if pen.curve.label]
+    above = flowed(title_items(chart.title, y_scale.heading) + legend, width, max(height // 5, 1))
+    readout = _readout(curves, pens, view, x_scale, y_scale, (window[1] - window[0]) / width)
+    below = flowed(readout, width, 2 if height > 10 else 1)
+    y_axis, y_ticks = ruled_axis(heights, max(height - len(above + below) - 2, 1), y_scale.factor)
+    left = min(max([3, *map(len, y_ticks.values())]) + 1, width - 2)
+    x_axis = Axis(*window, width - left)
+    canvas = Canvas(x_axis.cells, y_axis.cells)
+    with np.errstate(all="ignore"):
+        _draw_curves(canvas, pens, x_axis, y_axis, look)
+    for place, char in ((view.anchor, ":"), (view.cursor, look.glyphs.frame[5])):
+        canvas.upright(None if place is None else x_axis.cell(place), char)
+    x_ticks = x_axis.ticks(x_scale.factor, 8)
+    drawing = framed(canvas, look.glyphs, left, y_ticks, x_ticks, x_scale.heading)
+    return Picture(above + drawing + below, x_axis, y_axis, left, len(above))
+
+
+def _heights(curves: Curves, window: Span) -> Span:
+    """The y range: the data, and the ghosts and guides that would not squash it."""
+    spans = {curve: span for curve in curves.all if (span := curve.heights(window))}
+    own = [span for curve, span in spans.items() if curve in curves.data] or list(spans.values())
+    low, high = opened(extent(np.array(own)) or (0.0, 1.0))
+    reach = _GUIDE_REACH * (high - low)
+    near = [end for span in spans.values() for end in span if low - reach <= end <= high + reach]
+    return min([low, *near]), max([high, *near])
+
+
+def _pens(curves: Curves, look: Look) -> list[_Pen]:
+    pens, counts = [], Counter[str]()
+    for curve in curves.all:
+        number = counts[curve.style]
+        markers = _MARKERS.get(curve.style, look.glyphs.points)
+        # Guides take their colours from the far end, so that the data keeps its own.
+        hue = -1 - number if curve.style == "guide" else counts["line"] + counts["points"]
+        ink = Ink.GHOST if curve.style == "ghost" else Ink.SERIES + hue % SERIES_INKS
+        pens.append(_Pen(curve, ink, markers[number % len(markers)], number))
+        counts[curve.style] += 1
+    return pens
+
+
+def _plain(pen: _Pen, look: Look) -> bool:
+    """Whether the curve is drawn with its marker alone, rather than in dots."""
+    faint = pen.curve.style in ("ghost", "guide")
+    return pen.curve.style == "points" or not look.glyphs.cells or (faint and not look.colour)
+
+
+def _legend_item(pen: _Pen, look: Look, window: Span, heights: Span) -> Row:
+    style, stroke, label = pen.curve.style, look.glyphs.stroke, pen.curve.label
+    if _plain(pen, look):
+        sample = pen.marker * (1 if style == "points" else 2)
+    elif style == "line":
+        sample = stroke[0] + pen.marker if pen.number and not look.colour else stroke
+    else:
+        sample = "--" if style == "guide" else "··"
+    if style == "guide" and (span := pen.curve.heights(window)):
+        label += " (above)" if span[0] > heights[1] else " (below)" * (span[1] < heights[0])
+    return [(f"{sample} ", pen.ink), (label, Ink.TEXT)]
+
+
+def _draw_curves(canvas: Canvas, pens: list[_Pen], x_axis: Axis, y_axis: Axis, look: Look) -> None:
+    """Back to front, with the first line on top. Lines that share a cell pool their dots."""
+    alphabet = np.array(list(look.glyphs.cells))
+    pooled = np.zeros(canvas.chars.shape, dtype=np.uint8)
+    tagged = []
+    for pen in sorted(pens, key=lambda pen: (_LAYERS.index(pen.curve.style), -pen.number)):
+        style, plain = pen.curve.style, _plain(pen, look)
+        bits = ((1,),) if plain else look.glyphs.bits
+        tall, wide = len(bits), len(bits[0])
+        x, y = pen.curve.seen((x_axis.low, x_axis.high), x_axis.cells * wide)
+        places = x_axis.place(x) * wide, y_axis.place(y) * tall
+        dots = (scatter if style == "points" else polyline)(
+            *places, x_axis.cells * wide, y_axis.cells * tall
+        )
+        if style == "guide" and not plain:
+            rows, columns = np.nonzero(dots)
+            upright = len(columns) > 0 and columns.min() == columns.max()
+            dots[rows, columns] = (rows if upright else columns) % 4 < 3
+        codes = cell_codes(dots, bits)
+        lit = codes > 0
+        if style == "line":
+            codes = pooled = pooled | codes
+        canvas.chars[lit] = pen.marker if plain else alphabet[codes[lit]]
+        canvas.inks[lit] = pen.ink
+        if style == "line" and pen.number and not (plain or look.colour):
+            tagged.append((pen, lit))
+    for pen, lit in tagged:
+        for column in range(2 * pen.number % _MARKER_SPACING, x_axis.cells, _MARKER_SPACING):
+            if len(rows := np.flatnonzero(lit[:, column])):
+                canvas.chars[rows[len(rows) // 2], column] = pen.marker
+
+
+def _readout(
+    curves: Curves, pens: list[_Pen], view: View, x: Scale, y: Scale, reach: float
+) -> list[Row]:
+    if view.cursor is None or curves.lead is None:
+        return []
+    across, up = _symbol(curves.chart.x, "x"), _symbol(curves.chart.y, "y")
+    digits = max(4, math.ceil(math.log10(max(abs(view.cursor) / reach, 1))) + 1)
+    items: list[Row] = [[(f"{across} {x.text(view.cursor, digits)}", Ink.CURSOR)]]
+    values = [
+        [(f"{pen.curve.label or up} {y.text(value)}", pen.ink)]
+        for pen in sorted(pens, key=lambda pen: pen.curve not in curves.data)
+        if math.isfinite(value := pen.curve.at(view.cursor, reach))
+    ]
+    if view.anchor is not None:
+        rise = curves.lead.at(view.cursor, reach) - curves.lead.at(view.anchor, reach)
+        text = f"Δ{across} {x.text(view.cursor - view.anchor)}"
+        values.insert(1, [(text + f"  Δ{up} {y.text(rise)}" * math.isfinite(rise), Ink.CURSOR)])
+    return items + values
+
+
+def _symbol(column: Column, otherwise: str) -> str:
+    return _SYMBOLS.get(column.dimension.name, otherwise) if column.dimension else otherwise

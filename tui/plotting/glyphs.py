@@ -1,0 +1,53 @@
+"""The characters with which a plot is drawn, from finest to plainest."""
+
+import os
+from dataclasses import dataclass
+
+from tui.text import unicode_terminal
+
+GLYPH_MODES = ("braille", "block", "ascii")
+
+
+@dataclass(frozen=True)
+class Glyphs:
+    bits: tuple[tuple[int, ...], ...]
+    """The bit of each dot in a cell, by row and column."""
+    cells: str
+    """The character for each sum of bits; none if each series has its own marker."""
+    frame: str
+    """Upright, its tick, corner, level, its tick, and the cursor."""
+    stroke: str
+    """A line, in the legend."""
+    points: str
+
+
+GLYPHS = {
+    "braille": Glyphs(
+        ((1, 8), (2, 16), (4, 32), (64, 128)),
+        "".join(map(chr, range(0x2800, 0x2900))),
+        "│┤└─┬│",
+        "──",
+        "●◆■▲▼○",
+    ),
+    "block": Glyphs(((1,), (2,)), " ▀▄█", "│┤└─┬│", "▄▄", "ox■▲▼+"),
+    "ascii": Glyphs(((1,),), "", "|++-+|", "", "OX@&$H"),
+}
+
+
+def terminal_glyphs() -> str:
+    """The finest mode that this terminal has: the Linux console's fonts lack braille."""
+    if not unicode_terminal():
+        return "ascii"
+    return "block" if os.environ.get("TERM", "").startswith("linux") else "braille"
+
+
+@dataclass(frozen=True)
+class Look:
+    """What the terminal offers a picture."""
+
+    mode: str = "braille"
+    colour: bool = True
+
+    @property
+    def glyphs(self) -> Glyphs:
+        return GLYPHS[self.mode]

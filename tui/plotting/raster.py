@@ -1,0 +1,67 @@
+"""Curves to dots. Coordinates here are in dots, from the bottom left corner."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.model.display import Floats
+
+Dots = NDArray[np.bool_]
+_MOST_SAMPLES = 2_000_000
+
+
+def thinned(x: Floats, y: Floats, edges: Floats) -> tuple[Floats, Floats]:
+    """What shows of a curve whose x never falls: each column's first, lowest, highest and last.
+
+    Every peak survives, and the lines between columns are the curve's own.
+    """
+    bounds = np.concatenate([x.searchsorted(edges[:-1]), x.searchsorted(edges[-1:], "right")])
+    start, stop = bounds[0], bounds[-1]
+    before, after = slice(max(start - 1, 0), start), slice(stop, stop + 1)
+    if stop - start <= 4 * len(edges):
+        return x[before.start : after.stop], y[before.start : after.stop]
+    firsts = np.unique(bounds[bounds < stop])
+    lasts = np.append(firsts[1:], stop) - 1
+    lows, highs = (pick.reduceat(y[:stop], firsts) for pick in (np.fmin, np.fmax))
+    xs = np.column_stack([x[firsts], x[firsts], x[lasts], x[lasts]]).ravel()
+    ys = np.column_stack([y[firsts], lows, highs, y[lasts]]).ravel()
+    return np.concatenate([x[before], xs, x[after]]), np.concatenate([y[before], ys, y[after]])
+
+
+def scatter(x: Floats, y: Floats, width: int, height: int) -> Dots:
+    """`dots[row, column]`, top row first. Points outside, and NaN, are left out."""
+    dots = np.zeros((height, width), dtype=bool)
+    inside = (x >= -1e-6) & (x <= width + 1e-6) & (y >= -1e-6) & (y <= height + 1e-6)
+    columns = np.minimum(x[inside].astype(int), width - 1)
+    dots[height - 1 - np.minimum(y[inside].astype(int), height - 1), columns] = True
+    return dots
+
+
+def polyline(x: Floats, y: Floats, width: int, height: int) -> Dots:
+    """The points joined in order. NaN leaves a gap."""
+    start_x, start_y, run, rise = x[:-1], y[:-1], np.diff(x), np.diff(y)
+    enter, leave = np.zeros_like(run), np.ones_like(run)
+    # Liang and Barsky's clipping: the share of each segment that lies between two edges.
+    for start, change, size in ((start_x, run, width), (start_y, rise, height)):
+        change = np.where(change == 0, 1e-300, change)
+        near, far = -start / change, (size - start) / change
+        enter = np.maximum(enter, np.minimum(near, far))
+        leave = np.minimum(leave, np.maximum(near, far))
+    seen = np.flatnonzero(enter < leave)
+    lengths = np.maximum(np.abs(run[seen]), np.abs(rise[seen])) * (leave - enter)[seen]
+    most = max(min(width + height, _MOST_SAMPLES // max(len(seen), 1)), 1)
+    counts = np.clip(np.ceil(np.nan_to_num(lengths)), 1, most).astype(int)
+    segment = np.repeat(seen, counts)
+    steps = np.arange(len(segment)) - np.repeat(np.cumsum(counts) - counts, counts)
+    share = enter[segment] + (leave - enter)[segment] * steps / np.repeat(counts, counts)
+    along_x = start_x[segment] + run[segment] * share
+    along_y = start_y[segment] + rise[segment] * share
+    return scatter(np.append(x, along_x), np.append(y, along_y), width, height)
+
+
+def cell_codes(dots: Dots, bits: tuple[tuple[int, ...], ...]) -> NDArray[np.uint8]:
+    """For each character cell, the sum of the bits of its lit dots."""
+    tall, wide = len(bits), len(bits[0])
+    codes = np.zeros((dots.shape[0] // tall, dots.shape[1] // wide), dtype=np.uint8)
+    for row, column in np.ndindex(tall, wide):
+        codes |= dots[row::tall, column::wide] * np.uint8(bits[row][column])
+    return codes

@@ -1,0 +1,1 @@
+"""What surrounds the tabs: bars, help, export, and the terminal itself."""

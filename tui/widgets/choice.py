@@ -1,0 +1,76 @@
+"""A field of one line that holds one of a few options."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.message import Message
+from textual.widget import Widget
+
+from tui.screens.prompts import Pick
+
+Options = Sequence[str] | Mapping[Any, str]
+
+
+class Choice(Widget, can_focus=True):
+    """The arrows step through the options, and Enter or a click lists them."""
+
+    DEFAULT_CSS = """
+    Choice { height: 1; width: 1fr; background: $surface; text-wrap: nowrap; }
+    Choice:focus { text-style: bold reverse; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left", "step(-1)", "previous option", show=False),
+        Binding("right", "step(1)", "change", key_display="←/→", tooltip="next option"),
+        Binding("enter", "list", "list", tooltip="list the options"),
+    ]
+
+    @dataclass
+    class Changed(Message):
+        """The user chose another option."""
+
+        choice: "Choice"
+        value: Any
+
+        @property
+        def control(self) -> "Choice":
+            return self.choice
+
+    def __init__(self, options: Options = (), value: Any = None, **widget: Any) -> None:
+        super().__init__(**widget)
+        self.show(value, options)
+
+    def show(self, value: Any, options: Options | None = None) -> None:
+        """Set the value, and perhaps the options, with no message."""
+        self.value = value
+        if options is not None:
+            self.options = options if isinstance(options, Mapping) else {o: o for o in options}
+        self.refresh()
+
+    def render(self) -> Content:
+        label = Content(self.options.get(self.value, ""))
+        return label.truncate(max(self.size.width - 2, 1), ellipsis=True, pad=True) + " ▼"
+
+    def action_step(self, by: int) -> None:
+        if values := list(self.options):
+            at = values.index(self.value) + by if self.value in values else 0
+            self._choose(values[at % len(values)])
+
+    def action_list(self) -> None:
+        # By position, since None may be an option as well as the answer to Esc.
+        values = list(self.options)
+        current = values.index(self.value) if self.value in values else None
+        self.app.push_screen(
+            Pick(self.name or "Choose", dict(enumerate(self.options.values())), current),
+            lambda index: None if index is None else self._choose(values[index]),
+        )
+
+    def on_click(self) -> None:
+        self.action_list()
+
+    def _choose(self, value: Any) -> None:
+        if value != self.value:
+            self.show(value)
+            self.post_message(self.Changed(self, value))
