@@ -5,9 +5,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from engine.analysis.paths import main_line
 from engine.model.address import flatten, join_address
 from engine.model.build import in_case
 from engine.model.errors import InputError, suggest
+from engine.model.locate import locate
 from engine.model.progress import Progress, unwatched
 from engine.model.results import (
     ResultKey,
@@ -17,6 +19,7 @@ from engine.model.results import (
     parse_result_value,
 )
 from engine.model.rig import Rig
+from engine.model.units import FLOW
 from engine.steady.solve import solve_steady
 
 
@@ -106,13 +109,34 @@ def compare_cases(
             cases[name], warnings = _run_case(in_case(rig, name), measured, report)
         for warning in dict.fromkeys(warnings):
             warned.setdefault(warning, []).append(name)
-    return CaseComparison(
-        cases,
-        [
-            text if len(where) == len(chosen) > 1 else f"{', '.join(where)}: {text}"
-            for text, where in warned.items()
-        ],
-    )
+    remarks = [
+        text if len(where) == len(chosen) > 1 else f"{', '.join(where)}: {text}"
+        for text, where in warned.items()
+    ]
+    return CaseComparison(cases, [*_masked(rig, chosen), *remarks])
+
+
+def flow_key(comparison: CaseComparison) -> ResultKey:
+    """The flow that stands for a case: the first one measured, or else the supply's."""
+    measured = (key for key in comparison.keys.values() if key.steps[-1] == "flow")
+    if key := next(measured, None):
+        return key
+    first = next(iter(comparison.cases.values()))
+    return ResultKey(("links", main_line(first.rig).legs[0].link, "flow"), FLOW, steady=True)
+
+
+def _masked(rig: Rig, names: Iterable[str]) -> Iterator[str]:
+    """An override of the very value that tells the cases apart spoils the comparison."""
+    if not rig.origin.overrides:
+        return
+    data = rig.origin.data
+    addresses = (address for name in names for address, _ in flatten(rig.cases[name].set))
+    slots = [locate(data, address) for address in addresses]
+    for address in rig.origin.overrides:
+        slot = locate(data, address)
+        alike = (slot.name, *slot.owner.rivals(slot.name))
+        if any(other.path == slot.path and other.name in alike for other in slots):
+            yield f"The override of {slot.address} replaces the value that the cases set."
 
 
 def _run_case(

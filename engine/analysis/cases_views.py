@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.analysis.cases import CaseComparison, CaseRun
-from engine.analysis.paths import main_line
+from engine.analysis.cases import CaseComparison, CaseRun, flow_key
 from engine.model.display import SHARE, Cell, Chart, Column, Series, Table
 from engine.model.results import ResultKey
 from engine.model.units import FLOW
@@ -15,9 +14,9 @@ _SIDE_BY_SIDE = 2
 _TITLE = "Cases: model against measurement"
 
 
-def cases_tables(comparison: CaseComparison) -> list[Table]:
+def cases_tables(comparison: CaseComparison, leave_out: str = "") -> list[Table]:
     """For people: narrow tables of two results each, a case a row. Empty if nothing is measured."""
-    keys = list(comparison.keys.values())
+    keys = [key for address, key in comparison.keys.items() if address != leave_out]
     groups = [keys[start : start + _SIDE_BY_SIDE] for start in range(0, len(keys), _SIDE_BY_SIDE)]
     return [
         Table(
@@ -58,15 +57,6 @@ def surge_chart(comparison: CaseComparison) -> Chart | None:
     return Chart(
         f"{label} against flow", Column("Flow", FLOW), Column(label, surge.dimension), series
     )
-
-
-def flow_key(comparison: CaseComparison) -> ResultKey:
-    """The flow that stands for a case: the first one measured, or else the supply's."""
-    measured = (key for key in comparison.keys.values() if key.steps[-1] == "flow")
-    if key := next(measured, None):
-        return key
-    first = next(iter(comparison.cases.values()))
-    return ResultKey(("links", main_line(first.rig).legs[0].link, "flow"), FLOW, steady=True)
 
 
 def _point(run: CaseRun, flow: ResultKey, surge: ResultKey) -> tuple[float, float, float, float]:

@@ -57,12 +57,14 @@ class Route:
 
         Links that `curves` lacks are passed over.
         """
-        distances, values = [np.empty(0)], [np.empty(0)]
+        distances, values = [], []
         for leg in self.legs:
             if leg.link in curves:
                 at, value = curves[leg.link]
                 distances.append(leg.start + at if leg.forward else leg.end - at[::-1])
                 values.append(value if leg.forward else value[::-1])
+        if not values:
+            return np.empty(0), np.empty(0)
         return np.concatenate(distances), np.concatenate(values)
 
     def profile(self, rig: Rig) -> tuple[Floats, Floats]:
@@ -119,6 +121,14 @@ def path_between(rig: Rig, start: str, end: str) -> Route:
         cause = f'no links join "{start}" to "{end}"'
         raise InputError("path", cause, "Name two nodes of the same network.")
     return _route(rig, start, _links_to(reached, end))
+
+
+def chosen_route(rig: Rig, start: str | None = None, end: str | None = None) -> Route:
+    """The route between two nodes. An end that is not given is the main line's."""
+    line = main_line(rig)
+    if start is None and end is None:
+        return line
+    return path_between(rig, start or line.nodes[0], end or line.nodes[-1])
 
 
 def main_line(rig: Rig) -> Route:

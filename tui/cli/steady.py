@@ -1,0 +1,126 @@
+"""`hammer-tui steady`: the flow before anything moves, and where its head goes."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from engine.model.errors import InputError, suggest
+from tui.cli.console import progress
+from tui.cli.options import (
+    CaseOption,
+    JsonOption,
+    OutOption,
+    RigArgument,
+    SetOption,
+    UnitsOption,
+    WaveSpeedOption,
+    display_units,
+    open_rig,
+)
+
+if TYPE_CHECKING:
+    from engine.analysis.steady_views import View
+    from engine.model.display import DisplayUnits
+    from tui.cli.output import Block
+
+TABLES = (
+    "losses",
+    "kinds",
+    "balance",
+    "nodes",
+    "links",
+    "grades",
+    "system",
+    "pumps",
+    "ranges",
+    "cases",
+)
+_TABLE = f"Show one table, in full, and export it with --out: {', '.join(TABLES)}."
+_LONG, _KEPT = 60, 15
+
+
+def command(
+    rig: RigArgument,
+    case: CaseOption = None,
+    settings: SetOption = None,
+    table: Annotated[str | None, typer.Option("--table", metavar="NAME", help=_TABLE)] = None,
+    start: Annotated[
+        str | None, typer.Option("--from", metavar="NODE", help="Where the grade lines start.")
+    ] = None,
+    end: Annotated[
+        str | None, typer.Option("--to", metavar="NODE", help="Where the grade lines end.")
+    ] = None,
+    as_json: JsonOption = False,
+    series: Annotated[
+        bool, typer.Option("--series", help="Add the grade lines and the curves to the JSON.")
+    ] = False,
+    out: OutOption = None,
+    units: UnitsOption = None,
+    wave_speed: WaveSpeedOption = None,
+) -> None:
+    """Solve the steady flow: losses, grade lines, system and pump curves, and every case."""
+    from engine.analysis.paths import chosen_route
+    from engine.analysis.steady_study import QUICK_LINKS, study_steady
+    from engine.analysis.steady_views import CURVE_VIEWS, steady_view
+    from tui.cli.output import present
+
+    if table is not None and table not in TABLES:
+        raise InputError("--table", f'there is no table "{table}"', suggest(table, TABLES))
+    shown = display_units(units)
+    opened = open_rig(rig, case, settings, wave_speed)
+    # The JSON has the same keys whatever --table says, so a small rig gets everything.
+    everything = len(opened.links) <= QUICK_LINKS and (as_json or table is None)
+    with progress("Solving") as report:
+        study = study_steady(
+            opened,
+            chosen_route(opened, start, end),
+            curves=everything or table in CURVE_VIEWS,
+            cases=everything or table == "cases",
+            progress=report,
+        )
+    names = [table] if table else TABLES
+    views = {name: steady_view(study, name) for name in names if out or not as_json}
+    if table and table in views and views[table].absent:
+        raise InputError(f"--table {table}", views[table].absent, "Choose another table.")
+    blocks = [] if as_json else _whole(views[table], shown) if table else _overview(views, shown)
+    if not (table or everything):
+        blocks.append("The system curves and the cases are left out: add --table system or cases.")
+    present(
+        study.as_json(series) if as_json or out else {"warnings": study.warnings},
+        blocks,
+        as_json=as_json,
+        out=out,
+        exported=[block for view in views.values() for block in view.exported],
+        units=shown if units else None,
+    )
+
+
+def _whole(view: "View", units: "DisplayUnits") -> "list[Block]":
+    """A view that is mostly a chart is also given as numbers."""
+    numbers = [view.data] if view.data and view.charts else []
+    return [_with_bars(block, units) for block in (*view.blocks, *numbers)]
+
+
+def _overview(views: "dict[str, View]", units: "DisplayUnits") -> "list[Block]":
+    from engine.analysis.steady_views import abridged
+    from engine.model.display import Table
+
+    return [
+        _with_bars(abridged(block, _LONG, _KEPT, f"--table {name} lists them all."), units)
+        if isinstance(block, Table)
+        else block
+        for name, view in views.items()
+        for block in view.blocks
+    ]
+
+
+def _with_bars(block: "Block", units: "DisplayUnits") -> "Block":
+    from shutil import get_terminal_size
+
+    from engine.model.display import Table
+    from tui.share_bars import with_bars
+    from tui.text import unicode_terminal
+
+    if not isinstance(block, Table):
+        return block
+    return with_bars(block, units, get_terminal_size((100, 24)).columns, 2, unicode_terminal())

@@ -1,0 +1,291 @@
+"""The Steady tab: losses, grade lines, curves and cases, following every edit."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Container, HorizontalGroup, Vertical
+from textual.widgets import Label, Static
+
+from engine.analysis.paths import chosen_route
+from engine.analysis.steady_study import QUICK_LINKS, SteadyStudy, study_steady
+from engine.analysis.steady_views import CURVE_VIEWS, View, steady_view
+from engine.model.address import join_address
+from engine.model.display import Chart, HeatMap, Table
+from engine.model.errors import InputError
+from engine.model.locate import locate, value_at
+from engine.model.nodes import Reservoir, Tank
+from engine.model.progress import Progress
+from engine.model.pump import Pump
+from engine.model.rig import Rig
+from engine.model.units import FLOW, HEAD, POWER, PRESSURE
+from tui.screens.prompts import Notice, Pick
+from tui.share_bars import with_bars
+from tui.tabs.base import LabTab
+from tui.widgets.choice import Choice
+from tui.widgets.plot import Plot
+from tui.widgets.quantity_input import QuantityInput
+from tui.widgets.table import TableView
+from tui.widgets.views import ViewBar
+
+_PAGES = {
+    "losses": "Losses",
+    "kinds": "By kind",
+    "grades": "Grade lines",
+    "system": "System",
+    "pumps": "Pumps",
+    "ranges": "Ranges",
+    "cases": "Cases",
+    "nodes": "Nodes",
+    "links": "Links",
+}
+# The views that join a page's own: on any screen, and on a large one.
+_ALWAYS_WITH = {"kinds": ("balance",)}
+_ROOMY_WITH = {
+    "losses": ("kinds", "grades"),
+    "kinds": ("grades",),
+    "pumps": ("ranges",),
+    "ranges": ("pumps",),
+    "nodes": ("grades",),
+    "links": ("grades",),
+}
+_ROOMY_WIDTH, _ROOMY_HEIGHT = 150, 30
+
+
+class SteadyTab(LabTab):
+    HELP = (
+        "The flow before anything moves. Choose a case or type a supply pressure, and every table "
+        "and plot follows. A table is sorted with s or by a click on a heading; e exports what is "
+        "on show. Heads are piezometric, and the energy line lies U²/2g above them."
+    )
+    AUTO_FOCUS = "#first, Plot"
+    DEFAULT_CSS = """
+    SteadyTab {
+        #controls Label { padding: 0 1; color: $text-muted; }
+        #case { width: 14; }
+        #supply { width: 13; }
+        #headline { width: 1fr; padding-left: 1; height: 1; text-wrap: nowrap; }
+        #warning { height: 1; color: $text-warning; text-wrap: nowrap; text-overflow: ellipsis; }
+        #page, #side, Plot { height: 1fr; }
+        #second, .-shared #first { height: auto; max-height: 55%; }
+        #page.-shared.-tables #first { height: 1fr; max-height: 100%; }
+        #page.-tables #side { height: auto; }
+        #page.-tables #second { max-height: 12; }
+        #page.-beside { layout: horizontal; }
+        #page.-beside #first { width: 1fr; height: 1fr; max-height: 100%; }
+        #page.-beside #side { width: 1fr; padding-left: 1; }
+    }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("v", "page(1)", "view", tooltip="next view"),
+        Binding("V", "page(-1)", "previous view", show=False),
+        Binding("p", "supply", "supply", tooltip="type the supply's pressure, head or level"),
+        Binding("n", "turn", "next plot", tooltip="the next plot or table of this view"),
+        Binding("t", "route", "path", tooltip="choose the ends of the grade lines"),
+        Binding("w", "warnings", "warnings", tooltip="read the warnings in full"),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.study: SteadyStudy | None = None
+        self._ends: tuple[str | None, str | None] = (None, None)
+        self._supply: str | None = None
+        self._views: list[View] = []
+        self._turn = 0
+        self._bar, self._plot = ViewBar(_PAGES), Plot()
+        self._first, self._second = TableView("Solving…", id="first"), TableView(id="second")
+        self._case = Choice(id="case", name="Case")
+        self._field = QuantityInput(PRESSURE, id="supply", name="Supply")
+
+    def compose(self) -> ComposeResult:
+        with HorizontalGroup(id="controls"):
+            yield from (Label("Case"), self._case, Label("Supply", id="quantity"), self._field)
+            yield Static(id="headline", markup=False)
+        yield self._bar
+        with Container(id="page"):
+            yield self._first
+            yield Vertical(self._second, self._plot, id="side")
+        yield Static(id="warning", markup=False)
+
+    def refresh_view(self) -> None:
+        lab, rig, page = self.lab, self.lab.rig, self._bar.current
+        self._case.show(lab.case, {None: "none"} | {name: name for name in lab.cases})
+        if rig is None:
+            self.cancel_jobs()
+            self._say(lab.why_no_rig)
+            return
+        if not all(end is None or end in rig.nodes for end in self._ends):
+            self._ends = (None, None)
+        quick, ends, known = len(rig.links) <= QUICK_LINKS, self._ends, self.study
+        curves, cases = quick or page in CURVE_VIEWS, quick or page == "cases"
+        if known and known.rig is rig and known.holds(curves=curves, cases=cases):
+            self.cancel_jobs()
+            self._show(known)
+            return
+
+        def work(progress: Progress) -> SteadyStudy:
+            route = chosen_route(rig, *ends)
+            return study_steady(rig, route, curves=curves, cases=cases, progress=progress)
+
+        self.run_job(work, self._show, label="Steady flow", failed=self._failed)
+
+    def _failed(self, text: str) -> None:
+        self._ends = (None, None)
+        self._say(f"{text}\nChange the rig, or press v, to try again.")
+
+    def _say(self, text: str) -> None:
+        self.study, self._views = None, []
+        self._field.disabled = self.lab.rig is None or self._supply is None
+        self.query_one("#headline", Static).update("")
+        self.query_one("#warning").display = False
+        self._fill([], [], text)
+
+    def _show(self, study: SteadyStudy) -> None:
+        self.study = study
+        self._show_supply(study)
+        self.query_one("#headline", Static).update(self._headline(study))
+        warning = self.query_one("#warning", Static)
+        warning.display = bool(study.warnings)
+        count = f"{len(study.warnings)} warnings" if len(study.warnings) > 1 else "Warning"
+        warning.update(f"{count} (w): {''.join(study.warnings[:1])}")
+        self._bar.views = _pages(study.rig)
+        self._bar.refresh()
+        if self._bar.current not in self._bar.views:
+            self._bar.select("losses")
+        self._show_page()
+
+    def _show_supply(self, study: SteadyStudy) -> None:
+        rig = study.rig
+        self._supply = address = _supply_address(rig, chosen_route(rig).nodes[0])
+        self._field.disabled = address is None
+        self._field.display = self.query_one("#quantity").display = address is not None
+        if address and (quantity := (slot := locate(rig.origin.data, address)).quantity):
+            self.query_one("#quantity", Label).update(f"Supply {slot.name}")
+            self._field.quantity = quantity
+            self._field.show(value_at(rig, address) or 0.0, self.lab.units)
+
+    def _headline(self, study: SteadyStudy) -> str:
+        balance, units = study.balance, self.lab.units
+        if balance.line_flow is None:
+            return f"{units.format(balance.lost, POWER)} lost"
+        if not balance.line_flow:
+            return "nothing flows"
+        head = balance.lost / (study.rig.medium.weight * balance.line_flow)
+        return f"{units.format(balance.line_flow, FLOW)}, {units.format(head, HEAD)} lost"
+
+    @property
+    def _roomy(self) -> bool:
+        return self.size.width >= _ROOMY_WIDTH and self.size.height >= _ROOMY_HEIGHT
+
+    def _show_page(self) -> None:
+        if self.study is None:
+            return
+        page = self._bar.current
+        names = [page, *_ALWAYS_WITH.get(page, ())]
+        names += _ROOMY_WITH.get(page, ()) if self._roomy else ()
+        self._views = [steady_view(self.study, name) for name in names]
+        own = self._views[0]
+        if own.absent:
+            self._views = []
+        tables = [table for view in self._views for table in view.tables]
+        if self._roomy and page == "system" and own.data:
+            tables = [own.data, *tables]
+        self._fill(tables, [chart for view in self._views for chart in view.charts], own.absent)
+
+    def _fill(self, tables: list[Table], charts: list[Chart], message: str) -> None:
+        units, page = self.lab.units, self.query_one("#page")
+        beside = self._roomy and bool(tables and charts)
+        page.set_class(beside, "-beside")
+        page.set_class(bool(charts or tables[1:]), "-shared")
+        page.set_class(not charts, "-tables")
+        width = self.size.width // (2 if beside else 1) - 3
+        if tables:
+            self._first.show(with_bars(tables[0], units, width, 2), units)
+        else:
+            self._first.say(message)
+        if others := tables[1:]:
+            self._second.show(with_bars(others[self._turn % len(others)], units, width, 2), units)
+        self._plot.show(charts[self._turn % len(charts)] if charts else None, units)
+        self._first.display = bool(tables or not charts)
+        self._second.display, self._plot.display = bool(others), bool(charts)
+        self.query_one("#side").display = bool(others or charts)
+        focused = self.screen.focused
+        if self.visible_now and not (focused and self._displays(focused)):
+            self.take_focus()
+        self.refresh_bindings()
+
+    def exportable(self) -> list[Table | Chart | HeatMap]:
+        return [block for view in self._views for block in view.exported]
+
+    def on_resize(self) -> None:
+        self._show_page()
+
+    def on_view_bar_changed(self) -> None:
+        self._turn = 0
+        self.refresh_view()
+
+    def on_choice_changed(self, event: Choice.Changed) -> None:
+        self.lab.set_case(event.value)
+
+    def on_quantity_input_committed(self, event: QuantityInput.Committed) -> None:
+        if self._supply is not None:
+            try:
+                self.lab.edit({self._supply: event.text})
+            except InputError as error:
+                self.app.notify(str(error), severity="error")
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "turn":
+            return any(len(view.charts) > 1 or len(view.tables) > 2 for view in self._views)
+        if action == "route":
+            return self.study is not None and self._bar.current == "grades"
+        return bool(self.study and self.study.warnings) if action == "warnings" else True
+
+    def action_page(self, step: int) -> None:
+        self._bar.step(step)
+
+    def action_turn(self) -> None:
+        self._turn += 1
+        self._show_page()
+
+    def action_supply(self) -> None:
+        if self._field.disabled:
+            self.app.notify("There is no reservoir or tank at the start of the line to set.")
+        else:
+            self._field.focus()
+
+    def action_warnings(self) -> None:
+        if self.study:
+            self.app.push_screen(Notice("Warnings", "\n\n".join(self.study.warnings)))
+
+    def action_route(self) -> None:
+        if self.study is None:
+            return
+        nodes, current = list(self.study.rig.nodes), self.study.route.nodes
+
+        def ask_end(start: str | None) -> None:
+            if start is not None:
+                ends = Pick(f"From {start} to", [n for n in nodes if n != start], current[-1])
+                self.app.push_screen(ends, lambda end: self._follow(start, end))
+
+        self.app.push_screen(Pick("Grade lines from", nodes, current[0]), ask_end)
+
+    def _follow(self, start: str, end: str | None) -> None:
+        if end is not None:
+            self._ends, self.study = (start, end), None
+            self.refresh_view()
+
+
+def _pages(rig: Rig) -> dict[str, str]:
+    pumps = sum(isinstance(link, Pump) for link in rig.links.values())
+    needed = {"pumps": 1, "ranges": 2}
+    return {name: label for name, label in _PAGES.items() if pumps >= needed.get(name, 0)}
+
+
+def _supply_address(rig: Rig, name: str) -> str | None:
+    """The value by which the rig file sets its supply."""
+    node = rig.nodes[name]
+    if isinstance(node, Reservoir):
+        by_head = node.head is not None or (node.head_schedule and node.pressure is None)
+        return join_address("nodes", name, "head" if by_head else "pressure")
+    return join_address("nodes", name, "level") if isinstance(node, Tank) else None
