@@ -14,6 +14,8 @@ _GAP = 2.5
 """A step this many times the usual one has lost samples. The lab's board varies by half."""
 _SLOWEST_MILLIS = 50
 """Larger steps are microseconds, unless shown otherwise: nobody follows a surge at 20 Hz."""
+_FASTEST_LINES = 5e-5
+"""Lines closer than this, in s, came out of a buffer, and show nothing of the board's pace."""
 _MICROS = re.compile(r"micro|(?<![a-z])[uµμ]s(ec)?(?![a-z])", re.I)
 _MILLIS = re.compile(r"mill?i|(?<![a-z])ms(ec)?(?![a-z])", re.I)
 
@@ -40,7 +42,7 @@ def guess_tick(stamps: Floats, label: str = "", pace: float | None = None) -> st
     if _MILLIS.search(label):
         return "ms"
     step = usual_step(stamps)
-    if pace and step:
+    if pace and pace > _FASTEST_LINES and step:
         for unit, tick in TICKS.items():
             if 1 / 3 < step * tick / pace < 3:
                 return unit

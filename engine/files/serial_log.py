@@ -17,6 +17,7 @@ from engine.model.progress import Progress, unwatched
 
 _LARGEST = 1e30
 _LINES_AT_ONCE = 20_000
+_NO_HINTS = LineHints()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +52,9 @@ class LineReader:
         self._board = BoardClock(layout.tick, layout.step)
         self._interval = 1 / rate if rate else 0.0
         self._parse = LINE_FORMATS[layout.format]
-        self._main, *self._others = layout.channels
+        self._main = next(iter(layout.channels))
         self._known = {*layout.channels, layout.time}
+        self._last_column = max((key for key in self._known if isinstance(key, int)), default=0)
         self._group: Fields = {}
         self._bad = self._gaps = 0
         self._started = self._interrupted = False
@@ -101,7 +103,7 @@ class LineReader:
             if found is None:
                 # Before the first sample come junk, half a line and greetings: all expected.
                 self._bad += self._started
-                found = (self.layout.format == "plx-daq" and self._parse(last_data_line(line))) or []
+                found = self._salvaged(line)
             for fields in found:
                 if self.layout.grouped:
                     self._gather(fields, rows)
@@ -112,6 +114,14 @@ class LineReader:
                     self._bad += self._started
         return rows
 
+    def _salvaged(self, line: str) -> list[Fields]:
+        """A whole line behind junk, in the formats that mark where a line starts."""
+        if self.layout.format == "plx-daq":
+            return self._parse(last_data_line(line)) or []
+        if self.layout.format == "teleplot":
+            return self._parse(line[line.rfind(">") :]) or []
+        return []
+
     def _is_whole(self, fields: Fields) -> bool:
         if not abs(fields.get(self._main, math.nan)) < _LARGEST:
             return False
@@ -120,7 +130,7 @@ class LineReader:
             return False
         # With no names and no empty cells, a field more or less shifts the others.
         if self.layout.format == "plain":
-            return fields.keys() <= self._known and max(fields) == max(self._known - {None})  # type: ignore[type-var]
+            return fields.keys() <= self._known and self._last_column in fields
         return True
 
     def _gather(self, fields: Fields, rows: list[Fields]) -> None:
@@ -182,7 +192,7 @@ def without_torn_start(lines: Sequence[str], layout: Layout) -> Sequence[str]:
 
 def read_serial_log(
     lines: Sequence[str],
-    hints: LineHints = LineHints(),  # noqa: B008
+    hints: LineHints = _NO_HINTS,
     arrivals: Sequence[float] | None = None,
     progress: Progress = unwatched,
 ) -> Capture | None:

@@ -109,3 +109,23 @@ def calibration_from_rig(rig: Rig, unit: RawUnit, sensor: str | None = None) -> 
         cause = f"it does not say how {key} become pressure"
         raise InputError(join_address("sensors", name), cause, cure, file=rig.origin.file)
     return Calibration(ends, found.range, found.reference, atmosphere, scale=ends, sensor=name)
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """What a user measured to correct a calibration, or to make one where there is none."""
+
+    points: tuple[Pair, Pair] | None = None
+    """Two pairs of reading and gauge pressure."""
+    zero: float | None = None
+    """The reading with the transducer open to the air."""
+
+    def apply(self, calibration: Calibration | None) -> Calibration | None:
+        if self.points:
+            calibration = (calibration or Calibration()).through(*self.points)
+        if self.zero is None:
+            return calibration
+        if calibration is None:
+            cure = "Name a rig whose sensor has a range, or calibrate with two points."
+            raise InputError("zero", "there is no calibration to zero", cure)
+        return calibration.zeroed(self.zero)

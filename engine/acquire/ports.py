@@ -1,0 +1,161 @@
+"""Finding and opening serial ports, with a cure for each way in which that fails."""
+
+import errno
+import os
+import re
+import sys
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import serial
+from serial.tools import list_ports
+
+from engine.model.errors import InputError
+
+VIRTUAL = "virtual"
+
+_ARDUINO_VENDORS = (0x2341, 0x2A03)
+_ARDUINOS = {
+    0x0001: "UNO",
+    0x0043: "UNO",
+    0x0243: "UNO",
+    0x0069: "UNO R4",
+    0x1002: "UNO R4",
+    0x0010: "Mega",
+    0x0042: "Mega",
+    0x8036: "Leonardo",
+    0x8037: "Micro",
+    0x003D: "Due",
+}
+_VENDORS = {
+    0x1A86: "CH340 adapter, as on UNO and Nano clones",
+    0x0403: "FTDI adapter, as on the Nano",
+    0x10C4: "CP210x adapter, as on ESP32 boards",
+    0x303A: "Espressif board",
+    0x2E8A: "Raspberry Pi Pico",
+    0x16C0: "Teensy",
+}
+_MOST_AT_ONCE = 65536
+_DRIVER_BUFFER = 1 << 20
+
+
+@dataclass(frozen=True)
+class PortInfo:
+    port: str
+    board: str
+    """Empty for a port that is not on USB, which is seldom a board."""
+    description: str = ""
+    serial_number: str = ""
+
+
+def find_ports() -> list[PortInfo]:
+    """The system's ports, boards first, and the virtual rig last."""
+    found = [
+        PortInfo(
+            port.device,
+            _board(port),
+            "" if port.description == "n/a" else port.description,
+            port.serial_number or "",
+        )
+        for port in sorted(list_ports.comports())
+    ]
+    virtual = PortInfo(
+        VIRTUAL, "", "The virtual rig: a simulation, played as a board would send it"
+    )
+    return [*sorted(found, key=lambda port: not port.board), virtual]
+
+
+def _board(port: Any) -> str:
+    if port.vid in _ARDUINO_VENDORS:
+        return f"Arduino {_ARDUINOS.get(port.pid, 'board')}"
+    return "" if port.vid is None else _VENDORS.get(port.vid, port.product or "USB serial device")
+
+
+def only_board() -> str | None:
+    """The port of the board, if exactly one is plugged in."""
+    boards = [port.port for port in find_ports() if port.board]
+    return boards[0] if len(boards) == 1 else None
+
+
+class Unplugged(Exception):
+    """The port has gone."""
+
+
+class Port:
+    """An open serial port or pyserial URL, which is only ever read."""
+
+    def __init__(self, name: str, baud: int) -> None:
+        self.name = name
+        try:
+            self._serial = serial.serial_for_url(name, baud, timeout=0, do_not_open=True)
+            if os.name == "posix":  # on Windows every port is exclusive
+                self._serial.exclusive = True
+            # pyserial flushes as it opens, which would lose the board's first lines.
+            self._serial.reset_input_buffer = self._serial._reset_input_buffer = lambda: None
+            self._serial.open()
+        except Exception as error:  # pyserial lets through OSError, termios.error, ValueError, …
+            raise _explained(name, error) from None
+        if hasattr(self._serial, "set_buffer_size"):  # Windows gives 4 kB, a third of a second
+            self._serial.set_buffer_size(rx_size=_DRIVER_BUFFER)
+
+    @property
+    def baud(self) -> int:
+        return int(self._serial.baudrate)
+
+    def set_baud(self, baud: int) -> None:
+        """Change speed without reopening, which would reset the board. Some drivers refuse some."""
+        with suppress(Exception):
+            self._serial.baudrate = baud
+
+    def read(self) -> bytes:
+        """What has arrived, without waiting. Bytes that came before an unplug are given first."""
+        data = bytearray()
+        deadline = time.monotonic() + 0.05
+        try:
+            while len(data) < _MOST_AT_ONCE and time.monotonic() < deadline:
+                if not (piece := self._serial.read(_MOST_AT_ONCE)):
+                    break
+                data += piece
+        except OSError:
+            if not data:
+                raise Unplugged from None
+        return bytes(data)
+
+    def close(self) -> None:
+        with suppress(Exception):
+            self._serial.close()
+
+
+def _explained(name: str, error: Exception) -> InputError:
+    text = str(error)
+    code = getattr(error, "errno", None)
+    # Windows has no permissions on ports: it denies access to one that is in use.
+    if code in (errno.EBUSY, errno.EAGAIN) or (os.name == "nt" and "PermissionError" in text):
+        cure = "Close the Arduino serial monitor, PLX-DAQ or the other hammer-tui, and try again."
+        return InputError(name, "the port is busy: another program has it open", cure)
+    if code in (errno.EACCES, errno.EPERM):
+        cure = f"Run `sudo usermod -aG {_group_of(name)} $USER`, then log out and in again."
+        if sys.platform != "linux":
+            cure = "Ask an administrator for access to it."
+        return InputError(name, "permission to open the port is denied", cure)
+    if "://" in name:
+        cure = "Check the address, as in socket://HOST:PORT, and that its server is running."
+        return InputError(name, f"it cannot be opened ({text.rpartition(': ')[2]})", cure)
+    if code in (errno.ENOENT, errno.ENXIO, errno.ENODEV) or "FileNotFoundError" in text:
+        cure = "Plug the board in; `hammer-tui ports` lists the ports that there are."
+        return InputError(name, "there is no such port", cure)
+    if re.search("baud", text, re.I):
+        return InputError(name, "its driver refuses that baud rate", "Give another with --baud.")
+    cure = "`hammer-tui ports` lists the ports; `hammer-tui inspect` opens a saved log."
+    return InputError(name, f"it is not a working serial port ({text[:80]})", cure)
+
+
+def _group_of(name: str) -> str:
+    """The group that may use the device: dialout on most systems, uucp on Arch."""
+    with suppress(OSError, KeyError, NotImplementedError):
+        if (group := Path(name).group()) in ("dialout", "uucp", "plugdev"):
+            return group
+    return "dialout"

@@ -1,0 +1,223 @@
+"""The recorder: a thread that reads a board and writes to disk by itself, whoever is watching.
+
+Nothing here waits for a screen. Callers leave orders and poll, so that a stalled or dropped
+terminal costs no sample.
+"""
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from engine.acquire.history import History
+from engine.acquire.link import BoardLink, LinkSettings
+from engine.acquire.meaning import Meaning, Scaling
+from engine.acquire.take import Saved, Take
+from engine.acquire.trigger import Trigger, Watch
+from engine.files.capture_file import free_path, refuse_existing
+from engine.files.capture_header import Header
+from engine.files.capture_writer import check_writable
+from engine.files.serial_log import Samples
+from engine.model.capture import Faults
+from engine.model.errors import InputError
+
+_PATIENCE = 5.0
+
+
+class Recorder:
+    """Give it orders before or after `start`. With `until_done` it stops once they are met."""
+
+    def __init__(
+        self, settings: LinkSettings, meaning: Meaning, *, until_done: bool = False
+    ) -> None:
+        self._stop = threading.Event()
+        self.link = BoardLink(settings, self._stop)
+        self.meaning = meaning
+        self.scaling: Scaling | None = None
+        self.history: History | None = None
+        self.samples = self.clipped = 0
+        self.extremes: tuple[float, float] | None = None
+        """The lowest and the highest raw reading; set it to None to start again."""
+        self.recording: Take | None = None
+        self.shot: Take | None = None
+        self.trigger: Trigger | None = None
+        """The trigger, while it is armed."""
+        self.paths: list[Path] = []
+        self.last: Saved | None = None
+        """The latest of the finished files, which `paths` lists."""
+        self.errors: deque[InputError] = deque()
+        self._until_done = until_done
+        self._orders: deque[Callable[[], None]] = deque()
+        self._watch: Watch | None = None
+        self._shot_path = Path()
+        self._fault_log: deque[tuple[float, Faults]] = deque([(-1.0, Faults())], maxlen=5000)
+        self._first_readings = np.empty(0)
+        self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
+
+    @property
+    def running(self) -> bool:
+        return self._thread.is_alive()
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Ask it to save what it has and end. It does not wait, so a signal handler may call it."""
+        self._stop.set()
+
+    def join(self, seconds: float = _PATIENCE) -> None:
+        if self.running:
+            self._thread.join(seconds)
+
+    def record(self, path: Path) -> None:
+        """Write all that comes from now on to a new file."""
+        refuse_existing(path)
+        check_writable(path)
+        self._orders.append(lambda: self._begin_recording(path))
+
+    def end_recording(self) -> None:
+        self._orders.append(self._end_recording)
+
+    def arm(self, trigger: Trigger, path: Path) -> None:
+        """Save each shot at `path`, or as NAME-2, NAME-3, … where that is taken."""
+        check_writable(path)
+        self._orders.append(lambda: self._arm(trigger, path))
+
+    def disarm(self) -> None:
+        self._orders.append(self._disarm)
+
+    def mean(self, meaning: Meaning) -> None:
+        """Change the rig or the calibration, for the live view and for files not yet begun."""
+        self.meaning = meaning
+        self._orders.append(self._rescale)
+
+    def _run(self) -> None:
+        try:
+            with closing(self.link.samples()) as stream:
+                for samples in stream:
+                    if len(samples) or self.scaling:
+                        self._take_in(samples)
+                        if self._until_done and not (self.recording or self.shot or self.trigger):
+                            break
+        except InputError as error:
+            self.errors.append(error)
+        finally:
+            self._end_recording()
+            self._disarm()
+
+    def _take_in(self, samples: Samples) -> None:
+        if self.history is None:
+            self._first_readings = samples.values[:, 0].copy()
+            self._rescale()
+            self.history = History(samples.values.shape[1])
+        while self._orders:
+            self._guarded(self._orders.popleft())
+        faults = self.link.faults
+        if len(samples):
+            self._note(samples, faults)
+        self._guarded(lambda: self._write_recording(samples, faults), self._end_recording)
+        self._guarded(lambda: self._write_shots(samples, faults), self._disarm)
+
+    def _guarded(self, step: Callable[[], None], undo: Callable[[], None] = lambda: None) -> None:
+        """A file that fails is closed and reported, and the rest carries on."""
+        try:
+            step()
+        except InputError as error:
+            undo()
+            self.errors.append(error)
+
+    def _note(self, samples: Samples, faults: Faults) -> None:
+        assert self.scaling is not None and self.history is not None
+        raw = samples.values[:, 0]
+        raw *= self.scaling.factor
+        self.history.add(samples)
+        self.samples += len(samples)
+        if line := self.scaling.calibration:
+            self.clipped += int(line.clipped(raw).sum())
+        low, high = self.extremes or (np.inf, -np.inf)
+        self.extremes = min(low, float(raw.min())), max(high, float(raw.max()))
+        if faults != self._fault_log[-1][1]:
+            self._fault_log.append((float(samples.time[-1]), faults))
+
+    def _rescale(self) -> None:
+        assert self.link.decoder is not None
+        self.scaling = self.meaning.scaling(self.link.decoder.channels[0], self._first_readings)
+
+    def _header(self) -> Header:
+        link, scaling, decoder = self.link, self.scaling, self.link.decoder
+        assert scaling is not None and decoder is not None
+        given = self.meaning.facts
+        facts = replace(
+            given,
+            date=datetime.now().astimezone().isoformat(timespec="seconds"),
+            port=given.port or link.settings.port,
+            baud=link.baud,
+            source=decoder.format,
+            clock=decoder.clock,
+            synthetic=given.synthetic or link.synthetic,
+        )
+        assumed = (*decoder.assumed, *scaling.assumed)
+        return Header(decoder.channels, scaling.unit, scaling.calibration, facts, Faults(), assumed)
+
+    def _faults_before(self, time: float) -> Faults:
+        earlier = (faults for then, faults in reversed(self._fault_log) if then < time)
+        return next(earlier, self._fault_log[0][1])
+
+    def _finish(self, take: Take | None) -> None:
+        if take is not None and (saved := take.close()):
+            self.last = saved
+            self.paths.append(saved.path)
+
+    def _begin_recording(self, path: Path) -> None:
+        self._end_recording()
+        self.recording = Take(path, self._header(), self._fault_log[-1][1])
+
+    def _write_recording(self, samples: Samples, faults: Faults) -> None:
+        if self.recording is not None:
+            self.recording.add(samples, faults)
+
+    def _end_recording(self) -> None:
+        self._finish(self.recording)
+        self.recording = None
+
+    def _arm(self, trigger: Trigger, path: Path) -> None:
+        assert self.scaling is not None
+        if not trigger.raw and self.scaling.calibration is None:
+            cure = 'Name a rig with --rig, or give a raw reading, as in "300 raw".'
+            raise InputError("trigger", "the readings are not calibrated as pressures", cure)
+        self.trigger, self._watch, self._shot_path = trigger, Watch(trigger), path
+
+    def _disarm(self) -> None:
+        self._end_shot()
+        self.trigger = self._watch = None
+
+    def _end_shot(self) -> None:
+        self._finish(self.shot)
+        self.shot = None
+
+    def _write_shots(self, samples: Samples, faults: Faults) -> None:
+        self._add_to_shot(samples, faults)
+        if self._watch is None or not len(samples):
+            return
+        assert self.scaling is not None and self.history is not None
+        trigger, raw, line = self._watch.trigger, samples.values[:, 0], self.scaling.calibration
+        value = raw if trigger.raw or line is None else line.gauge(raw)
+        for moment in self._watch.firings(samples.time, value):
+            self._end_shot()
+            start, path = moment - trigger.before, free_path(self._shot_path)
+            earlier = self._faults_before(start)
+            self.shot = Take(path, self._header(), earlier, moment + trigger.after)
+            if not trigger.repeat:
+                self.trigger = self._watch = None
+            self._add_to_shot(self.history.since(start), faults)
+
+    def _add_to_shot(self, samples: Samples, faults: Faults) -> None:
+        if self.shot is not None:
+            self.shot.add(samples, faults)
+            if self.shot.complete:
+                self._end_shot()

@@ -1,0 +1,141 @@
+"""A simulated rig behind a simulated board: the bytes that the real pair would send."""
+
+import math
+
+import numpy as np
+
+from engine.acquire.detection import SYNTHETIC_MARK
+from engine.acquire.frames import READINGS, encode_frame
+from engine.model.calibration import Calibration, calibration_from_rig, transducer_of
+from engine.model.display import Floats
+from engine.model.errors import InputError, suggest
+from engine.model.progress import Progress, unwatched
+from engine.model.rig import Rig
+from engine.model.trace import Trace
+
+BOARD_FORMATS = ("plx-daq", "frames")
+
+_TOP_COUNT = 1023
+_NOISE_COUNTS = 0.6
+_REOPENING = 1.0
+"""Seconds in which the pressure is eased back to rest. That part is not simulated."""
+_FRAME_PERIOD_US = 200
+# The lab's board prints as fast as 128000 baud lets it, once its 64-byte buffer is full.
+_BYTE_US = 10e6 / 128000
+_BUFFER_BYTES = 64
+_LOOP_US = 420.0
+_FIRST_US = 1360.0
+_ROWS_IN_SHEET = 10_001
+
+
+class VirtualBoard:
+    """Rests at the steady pressure until `shut`, plays the transient, and rests again."""
+
+    def __init__(
+        self, trace: Trace, calibration: Calibration, form: str = "plx-daq", seed: int = 0
+    ) -> None:
+        self.trace = trace
+        self.calibration = calibration
+        self.format = form
+        self._random = np.random.default_rng(seed)
+        self.restart()
+
+    @classmethod
+    def of(
+        cls,
+        rig: Rig,
+        form: str = "plx-daq",
+        sensor: str | None = None,
+        progress: Progress = unwatched,
+    ) -> "VirtualBoard":
+        """Simulate a rig. A sensor with no transducer gets one whose scale suits its trace."""
+        from engine.analysis.simulate import simulate
+
+        if form not in BOARD_FORMATS:
+            cause = f'the virtual rig does not speak "{form}"'
+            raise InputError("--format", cause, suggest(form, BOARD_FORMATS))
+        name = transducer_of(rig, sensor) or next(iter(rig.sensors), None)
+        if name is None:
+            cause = "the virtual rig plays a sensor's pressure, and the rig has no sensor"
+            raise InputError("sensors", cause, "Add one.", file=rig.origin.file)
+        trace = simulate(rig, progress=progress).sensors[name]
+        found, air = rig.sensors[name], rig.site.atmosphere
+        if found.range and found.counts:
+            return cls(trace, calibration_from_rig(rig, "counts", name), form)
+        top = 1e5 * math.ceil(1.2 * (max(trace.max, 0.0) + air) / 1e5)
+        ends = (0.0, float(_TOP_COUNT))
+        return cls(trace, Calibration(ends, (0.0, top), "absolute", air, 0.0, ends, name), form)
+
+    def restart(self) -> None:
+        """Reset, as an UNO does when its port is opened."""
+        self.time = 0.0
+        """Seconds since the reset, up to which bytes have been sent."""
+        self._shut_at = -math.inf
+        self._rows = 0
+        self._micros = self._line_free = _FIRST_US
+        self._greeted = False
+
+    @property
+    def cycle(self) -> float:
+        """Seconds from shutting the valve until it can be shut again."""
+        return float(self.trace.time[-1] - self.trace.time[0]) + _REOPENING
+
+    @property
+    def at_rest(self) -> bool:
+        return self.time >= self._shut_at + self.cycle
+
+    def shut(self) -> bool:
+        """Start the rig's manoeuvre, unless the last one is still playing."""
+        if not self.at_rest:
+            return False
+        self._shut_at = self.time
+        return True
+
+    def advance(self, time: float) -> bytes:
+        """What the board sends from its last call until `time` seconds after its reset."""
+        greeting = b""
+        if not self._greeted:
+            greeting = b"CLEARDATA\r\nLABEL,Time,x,t(s)\r\nMSG," + SYNTHETIC_MARK + b"\r\n"
+            self._greeted = True
+        data = self._frames(time) if self.format == "frames" else self._lines(time)
+        self.time = time
+        return greeting + data
+
+    def _counts(self, time: Floats) -> list[int]:
+        trace = self.trace
+        since = np.minimum(time - self._shut_at, self.cycle)
+        played = np.interp(since + trace.time[0], trace.time, trace.pressure, left=trace.initial)
+        eased = np.clip((self.cycle - since) / _REOPENING, 0, 1)
+        exact = self.calibration.reading(trace.initial + eased * (played - trace.initial))
+        noisy = np.round(exact + _NOISE_COUNTS * self._random.standard_normal(len(time)))
+        ends = self.calibration.scale or (0, _TOP_COUNT)
+        return np.clip(noisy, max(min(ends), 0), min(max(ends), 0xFFFF)).astype(int).tolist()
+
+    def _frames(self, time: float) -> bytes:
+        first, self._rows = (
+            self._rows,
+            max(int(time * 1e6 / _FRAME_PERIOD_US / READINGS), self._rows),
+        )
+        counts = self._counts(
+            np.arange(first * READINGS, self._rows * READINGS) * _FRAME_PERIOD_US / 1e6
+        )
+        return b"".join(
+            encode_frame(first + n, _FRAME_PERIOD_US, counts[n * READINGS : (n + 1) * READINGS])
+            for n in range(self._rows - first)
+        )
+
+    def _lines(self, time: float) -> bytes:
+        lines = []
+        while self._micros <= time * 1e6:
+            stamp = int(self._micros) // 4 * 4  # micros() counts in fours
+            line = b"DATA,TIME,%d,%d\r\n" % (
+                self._counts(np.array([stamp / 1e6]))[0],
+                stamp % 2**32,
+            )
+            self._rows += 1
+            line += b"ROW,SET,2\r\n" * (self._rows % _ROWS_IN_SHEET == 0)
+            lines.append(line)
+            self._line_free = max(self._line_free, self._micros) + len(line) * _BYTE_US
+            unblocked = self._line_free - _BUFFER_BYTES * _BYTE_US
+            self._micros = max(self._micros + _LOOP_US, unblocked) + self._random.uniform(0, 40)
+        return b"".join(lines)

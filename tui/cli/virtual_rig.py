@@ -1,0 +1,89 @@
+"""`hammer-tui virtual-rig`."""
+
+import json
+import math
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from tui.cli.options import CaseOption, JsonOption, RigArgument, SetOption, WaveSpeedOption
+
+
+def command(
+    rig: RigArgument = "cartagena",
+    case: CaseOption = None,
+    settings: SetOption = None,
+    wave_speed: WaveSpeedOption = None,
+    sensor: Annotated[
+        str | None, typer.Option("--sensor", metavar="NAME", help="The sensor to play.")
+    ] = None,
+    form: Annotated[
+        str,
+        typer.Option(
+            "--format", metavar="FORMAT", help="plx-daq, as the lab's board; frames, as ours."
+        ),
+    ] = "plx-daq",
+    shut_after: Annotated[
+        str | None,
+        typer.Option(
+            "--shut-after",
+            metavar="TIME",
+            help="Shut the valve whenever it has rested this long. With no keyboard, 1 s.",
+        ),
+    ] = None,
+    seconds: Annotated[
+        str | None, typer.Option("--seconds", metavar="N", help="Stop after this long.")
+    ] = None,
+    loopback: Annotated[
+        bool, typer.Option("--loopback", help="Use a local socket, not a pseudo-terminal.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Play a rig's simulation on a serial port, as a board would send it."""
+    from engine.acquire.virtual_board import VirtualBoard
+    from engine.acquire.virtual_rig import VirtualRig
+    from engine.model.schema import Quantity, positive
+    from engine.model.units import TIME
+    from tui.cli.console import progress, say
+    from tui.cli.options import open_rig
+    from tui.cli.signals import on_ending
+
+    keyboard = sys.stdin is not None and sys.stdin.isatty()
+    rest = None if keyboard else 1.0
+    if shut_after is not None:
+        rest = Quantity(TIME, 0).parse(shut_after, "--shut-after")
+    limit = math.inf if seconds is None else positive(TIME).parse(seconds, "--seconds")
+    with progress("Simulating") as report:
+        board = VirtualBoard.of(open_rig(rig, case, settings, wave_speed), form, sensor, report)
+    ended = threading.Event()
+    with VirtualRig(board, rest, repeat=True, loopback=loopback) as virtual, on_ending(ended.set):
+        if as_json:
+            print(json.dumps({"port": virtual.port, "synthetic": True, "warnings": []}), flush=True)
+        else:
+            say(f"The virtual rig is on {virtual.port}")
+        (low, high), line = board.calibration.readings, board.calibration
+        ends = [f'--point "{n:g}={line.gain * n + line.offset:.0f} Pa"' for n in (low, high)]
+        say(f"Its data is synthetic. Its scale is {' '.join(ends)}.", error=True)
+        say("Enter shuts the valve; Ctrl-C ends." if keyboard else "Ctrl-C ends.", error=True)
+
+        def shut() -> None:
+            say("The valve shuts." if board.shut() else "It is still shut.", error=True)
+
+        threading.Thread(target=_on_enter, args=(shut,), daemon=True).start()
+        # Short waits, as Windows delivers Ctrl-C only between them.
+        deadline = time.monotonic() + limit
+        while time.monotonic() < deadline and not ended.wait(0.1):
+            pass
+
+
+def _on_enter(action: Callable[[], None]) -> None:
+    """Reads the descriptor itself: a thread waiting inside sys.stdin would abort Python's exit."""
+    with suppress(OSError, ValueError, AttributeError):
+        while os.read(sys.stdin.fileno(), 1024):
+            action()
