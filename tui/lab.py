@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
     from engine.files.rig_document import RigDocument
     from engine.model.capture import Capture
+    from engine.model.results import TransientResult
     from engine.model.rig import Rig
     from tui.app import HammerApp
 
@@ -28,6 +29,9 @@ class Lab:
         self.case = case
         self.units = units or DisplayUnits()
         self.captures: list[Capture] = []
+        self.nudges: dict[Capture, float] = {}
+        """Seconds by which the user has moved a capture from where it was aligned."""
+        self.pinned: dict[str, TransientResult] = {}
         self.fit: Any = None
         """The last fit, for the report."""
         self.revision = 0
@@ -87,6 +91,10 @@ class Lab:
 
     def set_units(self, units: DisplayUnits) -> None:
         self.units = units
+        self._announce()
+
+    def set_pinned(self, runs: "dict[str, TransientResult]") -> None:
+        self.pinned = runs
         self._announce()
 
     def add_capture(self, capture: "Capture") -> None:

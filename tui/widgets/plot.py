@@ -190,11 +190,11 @@ class Plot(Widget, can_focus=True):
         if cursor is None or cell is None:
             self._place_cursor(axis)
         elif isinstance(data, Grid):
-            self._point_at(_stepped(data.x, axis, cursor, direction))
+            self.point_at(_stepped(data.x, axis, cursor, direction))
         elif data and data.lead and data.lead.style == "points":
             self.action_peak(direction)
         elif data and data.lead:
-            self._point_at(data.lead.snapped(axis, cell + direction))
+            self.point_at(data.lead.snapped(axis, cell + direction))
 
     def _place_cursor(self, axis: Axis) -> None:
         middle, data = axis.value(axis.cells / 2), self._data
@@ -205,7 +205,7 @@ class Plot(Widget, can_focus=True):
             peaks = [peak for peak in data.lead.peaks(axis) if axis.cell(peak) is not None]
             self._change(cursor=max(peaks, key=data.lead.at, default=middle))
 
-    def _point_at(self, place: float) -> None:
+    def point_at(self, place: float) -> None:
         """Move the cursor if the data reaches there, and pan to keep it in view."""
         axis = self._current().x
         if axis and self._whole(axis).cell(place) is not None:
@@ -227,12 +227,12 @@ class Plot(Widget, can_focus=True):
             peaks = self._data.lead.peaks(Axis(axis.low - width, axis.high + width, 3 * axis.cells))
             start = cursor if cursor is not None else axis.low if direction > 0 else axis.high
             if ahead := [peak for peak in peaks if (peak - start) * direction > 0]:
-                self._point_at(ahead[0 if direction > 0 else -1])
+                self.point_at(ahead[0 if direction > 0 else -1])
 
     def action_end(self, direction: int) -> None:
         if (axis := self._current().x) and self._data and self._data.span:
             self._place_cursor(axis)
-            self._point_at(self._data.span[direction > 0])
+            self.point_at(self._data.span[direction > 0])
 
     # The mouse: a click places the cursor, a right click the second, the wheel zooms, a drag pans.
 
