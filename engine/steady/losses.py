@@ -7,8 +7,9 @@ import numpy as np
 
 from engine.model.display import Floats
 from engine.model.links import Pipe
-from engine.model.results import Loss, SteadyLink
+from engine.model.results import Loss, SteadyLink, SteadyNode
 from engine.model.rig import Rig
+from engine.model.sensors import Sensor
 
 
 def loss_table(rig: Rig, links: Mapping[str, SteadyLink]) -> list[Loss]:
@@ -39,6 +40,15 @@ def head_along(
     for at, k in pipe.local_losses(rig.medium):
         passed = passed + k * ((distance > at) | (distance >= pipe.length))
     return start_head - np.sign(state.flow) * passed * _velocity_head(rig, state)
+
+
+def sensor_head(
+    rig: Rig, sensor: Sensor, nodes: Mapping[str, SteadyNode], links: Mapping[str, SteadyLink]
+) -> float:
+    if sensor.link is None:
+        return nodes[sensor.node or ""].head
+    pipe, at = rig.pipes[sensor.link], np.array(sensor.at)
+    return float(head_along(rig, pipe, links[sensor.link], nodes[pipe.source].head, at))
 
 
 def _velocity_head(rig: Rig, state: SteadyLink) -> float:

@@ -11,7 +11,7 @@ from engine.model.rig import Rig
 from engine.model.sensors import Sensor
 from engine.steady.balance import Balance, balance
 from engine.steady.cautions import steady_warnings
-from engine.steady.losses import head_along, loss_table
+from engine.steady.losses import loss_table, sensor_head
 from engine.steady.network import Network
 
 
@@ -84,9 +84,5 @@ def _nodes(rig: Rig, network: Network, solution: Balance) -> dict[str, SteadyNod
 def _sensor(
     rig: Rig, sensor: Sensor, nodes: dict[str, SteadyNode], links: dict[str, SteadyLink]
 ) -> SteadySensor:
-    if sensor.link is None:
-        head = nodes[sensor.node or ""].head
-    else:
-        pipe, at = rig.pipes[sensor.link], np.array(sensor.at)
-        head = float(head_along(rig, pipe, links[sensor.link], nodes[pipe.source].head, at))
+    head = sensor_head(rig, sensor, nodes, links)
     return SteadySensor(head, (head - rig.sensor_elevation(sensor)) * rig.medium.weight)

@@ -1,0 +1,130 @@
+"""What a user should know about a run: how it was set up, and where its model ends."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.moc.kernels import state as k
+from engine.moc.pipework import NO_BOILING
+from engine.moc.run import Run
+from engine.model.address import join_address
+from engine.model.display import DisplayUnits
+from engine.model.laws import Lift
+from engine.model.results import TransientResult
+from engine.model.units import PRESSURE, TIME, VOLUME
+from engine.steady.cautions import listed
+
+_shown = DisplayUnits().format
+_FEWEST_STEPS = 10
+_LARGE_CAVITY = 0.1
+"""Discrete cavity models hold while a cavity is under about this share of its pipe."""
+
+
+def moc_notes(run: Run) -> list[str]:
+    notes = list(run.boundaries.notes)
+    if lumped := [name for name, pipe in run.grid.pipes.items() if not pipe.reaches]:
+        notes.append(
+            f"A wave crosses {listed(lumped)} within one step. Such a pipe is lumped: it keeps its "
+            "inertia, elasticity and friction, but its own ringing needs a shorter time_step."
+        )
+    if run.rig.simulation.friction == "quasi-steady" and not len(run.state.walls.tables):
+        notes.append("Every f is given, so quasi-steady friction is the same as steady friction.")
+    return notes
+
+
+def moc_warnings(run: Run, result: TransientResult) -> list[str]:
+    found = [*_resolution(run), *_storages(run), *_pumps(run), *_boiling(run, result)]
+    if unsettled := int(run.state.run["unsettled"][0]):
+        found.append(
+            f"The valves and pumps did not balance in {unsettled} steps, so the result is in doubt. "
+            "Check for a path with no loss between two fixed heads."
+        )
+    return found
+
+
+def _resolution(run: Run) -> Iterator[str]:
+    step = run.grid.time_step
+    for place, schedule in run.timeline.events:
+        if 0 < schedule.pace < _FEWEST_STEPS * step:
+            yield (
+                f"{place} moves in {_shown(schedule.pace, TIME)}, under {_FEWEST_STEPS} steps of "
+                f"{_shown(step, TIME)}. Shorten simulation.time_step to resolve it."
+            )
+    if (reaches := run.grid.points - len(run.pipework.names)) < 8:
+        yield f"The grid has only {reaches} reaches. Shorten simulation.time_step."
+
+
+def _storages(run: Run) -> Iterator[str]:
+    nodes = run.state.joints.nodes
+    for index in np.flatnonzero(nodes["kind"] == k.STORAGE):
+        tank = run.state.devices.storages[nodes["device"][index]]
+        place = join_address("nodes", list(run.rig.nodes)[index])
+        if tank["spilled"] > 1e-9 * tank["area"]:
+            yield f"{place} overflows, and spills {_shown(tank['spilled'], VOLUME)}."
+        if tank["dry_time"] != k.NEVER:
+            yield (
+                f"{place} runs dry at {_shown(tank['dry_time'], TIME)}. Air would then enter the "
+                "line, which the model leaves out: do not trust what follows."
+            )
+
+
+def _pumps(run: Run) -> Iterator[str]:
+    for name, link in zip(run.boundaries.link_names, run.state.joints.links, strict=True):
+        law, place = run.timeline.links.get(name), join_address("links", name)
+        if not isinstance(law, Lift):
+            continue
+        if link["shut_time"] != k.NEVER:
+            yield (
+                f"{place}: the flow stops at {_shown(link['shut_time'], TIME)}. A check valve is "
+                "taken to shut there; without one the pump would run backwards."
+            )
+        if link["overrun_time"] != k.NEVER:
+            yield (
+                f"{place}: from {_shown(link['overrun_time'], TIME)} the flow drives the pump past "
+                "the end of its curve, which is extrapolated as a loss."
+            )
+
+
+def _boiling(run: Run, result: TransientResult) -> Iterator[str]:
+    rig, options, work = run.rig, run.state.run[0], run.pipework
+    if rig.simulation.cavitation == "none":
+        boiling = [
+            n for n, node in result.nodes.items() if node.min_pressure < rig.medium.vapour_gauge
+        ]
+        if options["breach_time"] != k.NEVER:
+            point = int(options["breach_point"])
+            name = work.names[int(np.searchsorted(work.walls.pipes["last"], point))]
+            where = f"{join_address('links', name)} at {work.distance[point]:.4g} m"
+            when = f", at t = {_shown(options['breach_time'], TIME)}"
+        elif boiling:
+            where, when = join_address("nodes", boiling[0]), ""
+        else:
+            return
+        yield (
+            f"The pressure falls below vapour pressure, first in {where}{when}. The liquid would "
+            'cavitate, so what follows is not physical: set simulation.cavitation = "gas".'
+        )
+        return
+    if (work.points.floor < work.initial_head + NO_BOILING / 2).any():
+        yield "Places that are at vapour pressure in the steady flow are run without cavities."
+    if not result.cavities:
+        return
+    first, largest = min(result.cavities, key=lambda cavity: cavity.opens), result.cavities[0]
+    collapse = "is still open at the end"
+    if largest.collapses is not None and largest.collapse_pressure is not None:
+        pressure = _shown(largest.collapse_pressure, PRESSURE)
+        collapse = f"collapses at {_shown(largest.collapses, TIME)}, to {pressure}"
+    yield (
+        f"The pressure falls to vapour pressure, first in {first.place} at "
+        f"t = {_shown(first.opens, TIME)}. The largest cavity, {largest.max_volume * 1e3:.3g} l in "
+        f"{largest.place}, {collapse}."
+    )
+    for name, pipe in rig.pipes.items() if len(rig.pipes) else ():
+        beside = [join_address("nodes", end) for end in (pipe.source, pipe.target)]
+        if largest.place in (join_address("links", name), *beside):
+            if largest.max_volume <= _LARGE_CAVITY * pipe.area * pipe.length:
+                return
+    yield (
+        f"That cavity is over {_LARGE_CAVITY:.0%} of the pipe beside it, more than a discrete "
+        "cavity model describes well."
+    )

@@ -1,0 +1,176 @@
+"""From the loop's arrays to a result."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.moc.cautions import moc_notes, moc_warnings
+from engine.moc.kernels import state as k
+from engine.moc.run import Run
+from engine.model.address import join_address
+from engine.model.display import Floats
+from engine.model.errors import InputError
+from engine.model.results import (
+    Cavity,
+    Envelope,
+    Frames,
+    TransientLink,
+    TransientNode,
+    TransientResult,
+)
+from engine.model.trace import Trace
+
+
+def collect(run: Run, frames: Frames | None) -> TransientResult:
+    grid, state = run.grid, run.state
+    if not np.isfinite(run.level(grid.steps).head).all():
+        cause = "the run became unstable, so it has no result"
+        raise InputError("simulation", cause, "Shorten time_step, or check for an extreme value.")
+    time = np.arange(grid.steps + 1, dtype=float)
+    time *= grid.time_step
+    nodes = _nodes(run)
+    envelopes = _envelopes(run, nodes)
+    links = _links(run, envelopes)
+    parts: list[TransientNode | TransientLink] = [
+        *nodes.values(),
+        *map(links.__getitem__, envelopes),
+    ]
+    result = TransientResult(
+        "moc",
+        grid.time_step,
+        grid.points,
+        grid.steps,
+        float(time[-1]),
+        time,
+        _sensors(run, time),
+        nodes,
+        links,
+        envelopes,
+        _cavities(run) if state.run["cavitation"][0] else [],
+        max(part.max_pressure or 0.0 for part in parts),
+        min(part.min_pressure or 0.0 for part in parts[len(nodes) :]),
+        notes=moc_notes(run),
+        frames=frames,
+    )
+    result.warnings.extend(moc_warnings(run, result))
+    return result
+
+
+def _sensors(run: Run, time: Floats) -> dict[str, Trace]:
+    rig, log, traces = run.rig, run.state.log, {}
+    for (name, sensor), head, flow in zip(rig.sensors.items(), log.head, log.flow, strict=True):
+        elevation = rig.sensor_elevation(sensor)
+        floor = elevation + rig.medium.vapour_head
+        if rig.simulation.cavitation != "none" and head[0] > floor + k.CAVITY_MARGIN:
+            np.maximum(head, floor, out=head)  # the profile may bend between two boiling points
+        pressure = head - elevation
+        pressure *= rig.medium.weight
+        traces[name] = Trace(time, pressure, name, head, flow)
+    return traces
+
+
+def _nodes(run: Run) -> dict[str, TransientNode]:
+    weight, nodes = run.rig.medium.weight, {}
+    rows = run.state.joints.nodes[["highest", "lowest", "elevation", "kind", "device"]].tolist()
+    for name, (high, low, elevation, kind, device) in zip(run.rig.nodes, rows, strict=True):
+        pressures = ((high - elevation) * weight, (low - elevation) * weight)
+        node = TransientNode(run.steady.nodes[name].head, high, low, *pressures)
+        if kind == k.OUTLET:
+            node = replace(node, discharged=float(run.state.devices.outlets["discharged"][device]))
+        elif kind == k.AIR_PORT:
+            node = _with_gas(node, run.state.log.air[device])
+        elif kind == k.STORAGE:
+            tank, stored = run.state.devices.storages[device], run.state.log.stored[device]
+            level = (stored - tank["lowest"]) / tank["area"]
+            node = replace(
+                node,
+                level=level,
+                max_level=float(level.max()),
+                min_level=float(level.min()),
+                final_level=float(level[-1]),
+                overflow=float(tank["spilled"]),
+                ran_dry=bool(tank["dry_time"] != k.NEVER),
+            )
+            node = _with_gas(node, tank["gas_volume"] - stored) if tank["gas_volume"] else node
+        nodes[name] = node
+    return nodes
+
+
+def _with_gas(node: TransientNode, volume: Floats) -> TransientNode:
+    largest, smallest = float(volume.max()), float(volume.min())
+    return replace(node, gas_volume=volume, max_gas_volume=largest, min_gas_volume=smallest)
+
+
+def _envelopes(run: Run, nodes: dict[str, TransientNode]) -> dict[str, Envelope]:
+    work, spans, envelopes = run.pipework, run.pipework.spans(), {}
+    rows = (
+        work.distance,
+        work.elevation,
+        work.initial_head,
+        work.points.highest,
+        work.points.lowest,
+    )
+    table = np.array(rows)  # a copy, so that the result does not hold the whole state
+    for name, pipe in run.rig.pipes.items():
+        if name in spans:
+            envelopes[name] = Envelope(*table[:, spans[name]])
+            continue
+        ends = [
+            (
+                at,
+                run.rig.nodes[end].elevation,
+                nodes[end].initial_head,
+                nodes[end].max_head,
+                nodes[end].min_head,
+            )
+            for at, end in ((0.0, pipe.source), (pipe.length, pipe.target))
+        ]
+        envelopes[name] = Envelope(*np.array(ends).T)
+    return envelopes
+
+
+def _links(run: Run, envelopes: dict[str, Envelope]) -> dict[str, TransientLink]:
+    pipes, weight = run.state.walls.pipes, run.rig.medium.weight
+    outflows = run.level(run.grid.steps).outflow[pipes["last"]] * pipes["admittance"]
+    final = dict(zip(run.pipework.names, outflows.tolist(), strict=True))
+    final |= zip(run.boundaries.link_names, run.state.joints.links["flow"].tolist(), strict=True)
+    links = {}
+    for name in run.rig.links:
+        flows = (run.steady.links[name].flow, final[name])
+        if name not in envelopes:
+            links[name] = TransientLink(*flows)
+            continue
+        envelope, laid = envelopes[name], run.grid.pipes[name]
+        links[name] = TransientLink(
+            *flows,
+            max_pressure=float((envelope.max_head - envelope.elevation).max()) * weight,
+            min_pressure=float((envelope.min_head - envelope.elevation).min()) * weight,
+            wave_speed=laid.wave_speed,
+            wave_speed_change=laid.wave_speed_change,
+            reaches=laid.reaches,
+            treatment=laid.treatment,
+        )
+    return links
+
+
+def _cavities(run: Run) -> list[Cavity]:
+    """The largest first."""
+    log, work, found = run.state.log, run.pipework, []
+    for group, names, entries in (
+        ("nodes", list(run.rig.nodes), log.node_cavities),
+        ("links", work.names, log.pipe_cavities),
+    ):
+        for index in np.flatnonzero(entries["count"]):
+            entry, name = entries[index], names[index]
+            if group == "nodes":
+                at, elevation = None, run.rig.nodes[name].elevation
+            else:
+                at, elevation = float(work.distance[entry["point"]]), work.elevation[entry["point"]]
+            closed = entry["collapses"] != k.NEVER
+            pressure = float(entry["rebound"] - elevation) * run.rig.medium.weight
+            collapse = (float(entry["collapses"]), pressure) if closed else (None, None)
+            size = (float(entry["opens"]), float(entry["largest"]))
+            found.append(
+                Cavity(join_address(group, name), at, *size, *collapse, int(entry["count"]))
+            )
+    return sorted(found, key=lambda cavity: -cavity.max_volume)

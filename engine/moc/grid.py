@@ -1,0 +1,134 @@
+"""The grid: one time step for the whole network, and how each pipe lies on it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.model import limits
+from engine.model.address import join_address
+from engine.model.display import Floats
+from engine.model.errors import InputError, Problem
+from engine.model.rig import Rig
+
+NUDGE = 1e-3
+"""The most by which a wave speed is moved to give its pipe a whole number of reaches."""
+_QUICK_UPDATES = 2e7
+_PATIENT_UPDATES = 1e9
+_STEP_COST = 100
+"""A step's work at the boundaries, in point updates."""
+
+
+@dataclass(frozen=True)
+class PipeGrid:
+    """A pipe's travel time is `reaches` + `lag` steps."""
+
+    wave_speed: float
+    wave_speed_change: float
+    reaches: int
+    lag: float
+
+    @property
+    def treatment(self) -> str:
+        if self.reaches == 0:
+            return "lumped"
+        return "interpolated" if self.lag else "whole"
+
+
+@dataclass(frozen=True)
+class Grid:
+    time_step: float
+    steps: int
+    pipes: dict[str, PipeGrid]
+
+    @property
+    def points(self) -> int:
+        return sum(pipe.reaches + 1 for pipe in self.pipes.values() if pipe.reaches)
+
+
+def wave_speeds(rig: Rig) -> dict[str, float]:
+    """Every pipe's wave speed; the error names each pipe that lacks one."""
+    speeds = {name: pipe.celerity(rig.medium) for name, pipe in rig.pipes.items()}
+    cause = "the method of characteristics needs this pipe's wave speed"
+    cure = "Give wave_speed, or wall with modulus or material."
+    problems = [
+        Problem(join_address("links", name, "wave_speed"), cause, cure)
+        for name, speed in speeds.items()
+        if speed is None
+    ]
+    if not speeds:
+        problems = [Problem("links", "there is no pipe to carry a wave", "Add a pipe.")]
+    if problems:
+        raise InputError.of(problems)
+    return {name: speed for name, speed in speeds.items() if speed}
+
+
+def lay_grid(
+    rig: Rig, speeds: dict[str, float], duration: float, paces: Sequence[float], exact: bool
+) -> Grid:
+    """With `exact`, no wave speed is moved at all, so results are continuous in them."""
+    travel = np.array([pipe.length / speeds[name] for name, pipe in rig.pipes.items()])
+    step = rig.simulation.time_step or _best_fitting(travel, _wanted_step(travel, duration, paces))
+    if step > travel.max() * (1 + NUDGE):
+        cause = f"a wave crosses the longest pipe in {travel.max():.3g} s, less than one step"
+        cure = f"Use at most {travel.max() / 10:.2g} s, or leave it out to have it chosen."
+        raise InputError("simulation.time_step", cause, cure)
+    _refuse_oversize(rig, float(travel.sum() / step), duration / step)
+    pipes = {
+        name: _lay_pipe(speeds[name], crossing / step, 1e-12 if exact else NUDGE)
+        for name, crossing in zip(rig.pipes, travel.tolist(), strict=True)
+    }
+    return Grid(step, max(math.ceil(duration / step - 1e-6), 1), pipes)
+
+
+def _lay_pipe(speed: float, steps: float, nudge: float) -> PipeGrid:
+    whole = round(steps)
+    if whole and abs(change := steps / whole - 1) <= nudge:
+        return PipeGrid(speed * (1 + change), round(change, 12), whole, 0.0)
+    return PipeGrid(speed, 0.0, int(steps), steps - int(steps))
+
+
+def _wanted_step(travel: Floats, duration: float, paces: Sequence[float]) -> float:
+    """As fine as is quick, and coarser than resolves the events only if that takes too long.
+
+    The typical pipe is the median by travel time, so a short one cannot force a tiny step.
+    """
+    total, ordered = float(travel.sum()), np.sort(travel)
+    typical = float(ordered[np.searchsorted(np.cumsum(ordered), total / 2)])
+    pace = min((pace for pace in paces if pace > 0), default=math.inf)
+    fine = min(total / 100, typical / 20, pace / 200)
+    adequate = min(total / 20, typical / 8, pace / 20)
+    coarsest = min(total / 8, typical / 2)
+
+    def affordable(updates: float) -> float:
+        return max(math.sqrt(total * duration / updates), _STEP_COST * duration / updates)
+
+    step = max(fine, min(adequate, affordable(_QUICK_UPDATES)))
+    return max(step, min(coarsest, affordable(_PATIENT_UPDATES)))
+
+
+def _best_fitting(travel: Floats, wanted: float) -> float:
+    """A step a little under `wanted` that divides the pipes' travel times best."""
+    longest = float(travel.max())
+    fewest = math.ceil(longest / wanted - 1e-9)
+    steps = longest / (fewest + np.arange(min(fewest // 2 + 2, 100), dtype=float))
+    crossings = travel / steps[:, None]
+    change = np.abs(crossings / np.maximum(np.round(crossings), 1) - 1)
+    misfit = np.where(change <= NUDGE, change, 5 * NUDGE) @ (travel / travel.sum())
+    return float(steps[np.argmin(misfit + 0.2 * NUDGE * wanted / steps)])
+
+
+def _refuse_oversize(rig: Rig, points: float, steps: float) -> None:
+    series = 1 + 3 * len(rig.sensors) + sum(n.type != "junction" for n in rig.nodes.values())
+    longer = "Lengthen simulation.time_step."
+    shorter = "Shorten simulation.duration, lengthen simulation.time_step, or use the rigid method."
+    for place, size, limit, what, cure in (
+        ("time_step", points, limits.GRID_POINTS, "grid points", longer),
+        ("duration", steps, limits.STEPS, "steps", shorter),
+        ("duration", points * steps, limits.POINT_UPDATES, "point updates", shorter),
+        ("duration", series * steps, limits.OUTPUT_VALUES, "output values", shorter),
+    ):
+        if size > limit:
+            cause = f"the run needs {size:.3g} {what}, and the limit is {limit:.3g}"
+            raise InputError(f"simulation.{place}", cause, cure)

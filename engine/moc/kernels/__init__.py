@@ -1,0 +1,1 @@
+"""The compiled time loop: one short function an equation."""

@@ -1,0 +1,93 @@
+"""One step at the pipes' ends: gather the arriving waves, solve the nodes, send waves back."""
+
+from engine.moc.kernels.clusters import solve_cluster
+from engine.moc.kernels.devices import keep_device
+from engine.moc.kernels.interior import characteristic
+from engine.moc.kernels.jit import inlined
+from engine.moc.kernels.links import begin_link, keep_short_pipe, watch_pump
+from engine.moc.kernels.nodes import solve_node
+from engine.moc.kernels.state import (
+    FIXED,
+    JUNCTION,
+    NONE,
+    PUMP,
+    SHORT_PIPE,
+    Devices,
+    Joints,
+    Level,
+    Points,
+    Record,
+    Records,
+)
+from engine.model.display import Floats
+
+
+@inlined
+def apply_schedules(settings: Floats, joints: Joints, devices: Devices) -> None:
+    for node in joints.nodes:
+        if node.column != NONE:
+            node.setting = settings[node.column]
+    for link in joints.links:
+        if link.column != NONE:
+            link.setting = settings[link.column]
+    for outlet in devices.outlets:
+        if outlet.column != NONE:
+            outlet.setting = settings[outlet.column]
+
+
+@inlined
+def gather(now: Level, points: Points, ends: Records, nodes: Records) -> None:
+    """Sum each node's characteristics.
+
+    A pipe whose travel time is no whole number of steps delays its arriving waves by the rest,
+    `lag`, which keeps its wave speed exact.
+    """
+    for node in nodes:
+        node.admittance = node.shunt + node.slack
+        node.drive = node.slack * node.head - (0.0 if node.demand_scale else node.setting)
+    for end in ends:
+        i = end.neighbour
+        flow = now.outflow[i] if end.sign > 0 else now.inflow[i]
+        resistance = points.resistance[end.reach]
+        wave, gain = characteristic(
+            now.head[i], flow, points.unsteady[i], points.drag[i], resistance, end.sign
+        )
+        end.arriving, end.delayed = wave + end.lag * (end.delayed - wave), wave
+        end.gain = 1 / gain
+        node = nodes[end.node]
+        node.admittance += end.admittance * end.gain
+        node.drive += end.admittance * end.gain * end.arriving
+
+
+@inlined
+def solve_joints(joints: Joints, devices: Devices, run: Record, time: float) -> None:
+    nodes = joints.nodes
+    for link in joints.links:
+        begin_link(link, nodes)
+    for node in nodes:
+        if not node.clustered:
+            solve_node(node, devices, run)
+    for cluster in joints.clusters:
+        solve_cluster(cluster, joints, devices, run)
+    for link in joints.links:
+        if link.kind == SHORT_PIPE:
+            keep_short_pipe(link, nodes)
+        elif link.kind == PUMP:
+            watch_pump(link, joints.segments, time)
+    for node in nodes:
+        if node.kind > JUNCTION:
+            keep_device(node, devices, run.dt, time)
+        if run.cavitation and node.kind != FIXED:
+            growth = (node.cavity - node.carried) * (1 / run.cavity_weight - 1)
+            node.carried, node.next_carried = node.next_carried, node.cavity + growth
+        node.highest, node.lowest = max(node.highest, node.head), min(node.lowest, node.head)
+
+
+@inlined
+def scatter(new: Level, ends: Records, nodes: Records) -> None:
+    for end in ends:
+        node = nodes[end.node]
+        flow = end.sign * (end.arriving - node.head) * end.gain
+        new.head[end.point] = node.head
+        new.inflow[end.point] = new.outflow[end.point] = flow
+        new.cavity[end.point], new.carried[end.point] = node.cavity, 0.0

@@ -1,0 +1,131 @@
+"""Nodes tied together by valves, pumps and short pipes, solved as one.
+
+Every head rises with its node's inflow and every loss with its link's flow, so the flows
+minimise a convex function. Newton's method with a line search therefore always converges.
+"""
+
+from engine.moc.kernels.devices import quadratic_flow
+from engine.moc.kernels.jit import inlined, kernel
+from engine.moc.kernels.links import link_loss
+from engine.moc.kernels.nodes import solve_node
+from engine.moc.kernels.state import FIXED, Devices, Joints, Record
+
+_LEAST_SLOPE = 1e-9
+
+
+@inlined
+def set_heads(cluster: Record, joints: Joints, devices: Devices, run: Record) -> None:
+    """The heads that the links' present flows give."""
+    for member in range(cluster.first_node, cluster.last_node):
+        joints.nodes[joints.members[member]].inflow = 0.0
+    for index in range(cluster.first_link, cluster.last_link):
+        link = joints.links[index]
+        joints.nodes[link.source].inflow -= link.flow
+        joints.nodes[link.target].inflow += link.flow
+    for member in range(cluster.first_node, cluster.last_node):
+        solve_node(joints.nodes[joints.members[member]], devices, run)
+
+
+@inlined
+def _rounding(node: Record) -> float:
+    if node.kind == FIXED:
+        return 0.0
+    return 1e-13 * (abs(node.drive) + abs(node.inflow) + abs(node.draw)) / node.admittance
+
+
+@inlined
+def _residuals(cluster: Record, joints: Joints) -> tuple[bool, float]:
+    """Whether every link's loss matches its heads, and the residuals along the last step."""
+    balanced, along = True, 0.0
+    for index in range(cluster.first_link, cluster.last_link):
+        link = joints.links[index]
+        source, target = joints.nodes[link.source], joints.nodes[link.target]
+        link.residual = source.head - target.head - link_loss(link, joints.segments)
+        if link.held:
+            continue
+        along += link.residual * link.change
+        blocked = link.one_way and link.flow <= 0 and link.residual < 0
+        noise = _rounding(source) + _rounding(target)
+        noise += 1e-13 * abs(link.flow) * (source.impedance + target.impedance)
+        balanced &= blocked or abs(link.residual) < 1e-8 + noise
+    return balanced, along
+
+
+@inlined
+def _step_alone(link: Record, joints: Joints) -> None:
+    """A single link's quadratic is solved outright: exact between nodes with no cavity."""
+    source, target = joints.nodes[link.source], joints.nodes[link.target]
+    impedance = source.impedance + target.impedance + _LEAST_SLOPE
+    drive = source.head - target.head + impedance * link.flow - link.offset
+    link.change = quadratic_flow(drive, impedance + link.linear, link.quadratic) - link.flow
+
+
+@inlined
+def _shared_impedance(one: Record, other: Record, joints: Joints) -> float:
+    """How much `one`'s residual falls, through its nodes, per unit of `other`'s flow."""
+    at_source = (one.source == other.source) - (one.source == other.target)
+    at_target = (one.target == other.target) - (one.target == other.source)
+    nodes = joints.nodes
+    return at_source * nodes[one.source].impedance + at_target * nodes[one.target].impedance
+
+
+@kernel
+def _step_together(cluster: Record, joints: Joints) -> None:
+    """Newton's step, by Gaussian elimination; a shut one-way link that it would reverse stays."""
+    links, matrix = joints.links[cluster.first_link : cluster.last_link], joints.matrix
+    count = len(links)
+    for link in links:
+        stays = link.held or (link.one_way and link.flow <= 0 and link.residual <= 0)
+        slope = link.linear + 2 * link.quadratic * abs(link.flow) + _LEAST_SLOPE
+        link.slope = 0.0 if stays else slope
+    for _ in range(count):
+        for row in range(count):
+            free = links[row].slope > 0
+            for column in range(count):
+                matrix[row, column] = free * _shared_impedance(links[row], links[column], joints)
+            matrix[row, row] = matrix[row, row] * (1 + 1e-14) + (links[row].slope if free else 1.0)
+            links[row].change = free * links[row].residual
+        for pivot in range(count):
+            for row in range(count):
+                if row != pivot and matrix[row, pivot] != 0:
+                    share = matrix[row, pivot] / matrix[pivot, pivot]
+                    for column in range(pivot, count):
+                        matrix[row, column] -= share * matrix[pivot, column]
+                    links[row].change -= share * links[pivot].change
+        allowed = True
+        for row in range(count):
+            link = links[row]
+            link.change = link.change / matrix[row, row] if link.slope > 0 else 0.0
+            if link.one_way and link.flow <= 0 and link.change < 0:
+                link.slope, allowed = 0.0, False
+        if allowed:
+            break
+
+
+@kernel
+def solve_cluster(cluster: Record, joints: Joints, devices: Devices, run: Record) -> None:
+    links = joints.links[cluster.first_link : cluster.last_link]
+    length, descent = 0.0, 0.0
+    for _ in range(500):
+        set_heads(cluster, joints, devices, run)
+        balanced, along = _residuals(cluster, joints)
+        if balanced:
+            return
+        if descent > 0 and along < -0.5 * descent:  # overshot the minimum
+            length *= max(descent / (descent - along), 0.25)
+        else:
+            if len(links) == 1:
+                _step_alone(links[0], joints)
+            else:
+                _step_together(cluster, joints)
+            length, descent = 1.0, 0.0
+            for link in links:
+                link.start = link.flow
+                descent += link.residual * link.change
+                if link.one_way and link.flow + length * link.change < 0:
+                    length = -link.flow / link.change
+        for link in links:
+            link.flow = link.start + length * link.change
+            if link.one_way and link.flow <= 1e-14 * link.start:
+                link.flow = 0.0
+    run.unsettled += 1

@@ -1,0 +1,105 @@
+"""Devices at nodes. Each gives the flow that it takes at a head, which never falls as the head
+rises, and then keeps what it took."""
+
+import math
+
+from engine.moc.kernels.jit import inlined, kernel
+from engine.moc.kernels.state import AIR_PORT, NEVER, OUTLET, STORAGE, Devices, Record
+
+_GAMMA = 1.4
+_CHOKED = (2 / (_GAMMA + 1)) ** (_GAMMA / (_GAMMA - 1))
+
+
+@inlined
+def demand_flow(node: Record, head: float) -> float:
+    """The demand, if it follows the pressure; a fixed one is already in the node's drive."""
+    return node.setting * node.demand_scale * math.sqrt(max(head - node.elevation, 0.0))
+
+
+@inlined
+def outlet_flow(outlet: Record, height: float) -> float:
+    """An orifice, whose opening may grow with the pressure as a relief valve's does."""
+    if height <= outlet.opens_at:
+        return 0.0
+    flow = outlet.setting * math.sqrt(height)
+    if height < outlet.full_at:
+        return flow * (height - outlet.opens_at) / (outlet.full_at - outlet.opens_at)
+    return flow
+
+
+@inlined
+def quadratic_flow(drive: float, linear: float, quadratic: float) -> float:
+    """The Q for which drive = linear·Q + quadratic·Q·|Q|."""
+    return 2 * drive / (linear + math.sqrt(linear * linear + 4 * quadratic * abs(drive)) + 1e-100)
+
+
+@kernel
+def storage_flow(tank: Record, head: float, dt: float) -> float:
+    """head = surface + gas pressure + throttle loss, the volume by the trapezoidal rule."""
+    half = 0.5 * dt
+    base = tank.stored + half * tank.flow
+    stored, flow = tank.stored, 0.0
+    for _ in range(100):  # Newton's method on the gas law; an open tank needs one pass
+        gas_head, stiffness, gas = tank.atmosphere, 0.0, tank.gas_volume - stored
+        if tank.gas_volume > 0:
+            gas_head = tank.gas_head * (tank.gas_volume / gas) ** tank.polytropic
+            stiffness = tank.polytropic * gas_head / gas
+        drive = head - tank.surface - base / tank.area
+        drive -= gas_head - tank.atmosphere + stiffness * (base - stored)
+        throttle = tank.resistance_in if drive > 0 else tank.resistance_out
+        flow = quadratic_flow(drive, half * (1 / tank.area + stiffness), throttle)
+        change = base + half * flow - stored
+        if tank.gas_volume == 0 or abs(change) < 1e-9 * gas:
+            break
+        stored += min(change, 0.5 * gas)
+    flow = max(flow, min((tank.lowest - base) / half, 0.0))
+    return min(flow, 0.0) if tank.one_way else flow
+
+
+@inlined
+def keep_storage(tank: Record, flow: float, dt: float, time: float) -> None:
+    stored = tank.stored + 0.5 * dt * (tank.flow + flow)
+    tank.spilled += max(stored - tank.highest, 0.0)
+    if flow < 0 and stored <= tank.lowest * (1 - 1e-7) and tank.dry_time == NEVER:
+        tank.dry_time = time
+    tank.stored, tank.flow = min(max(stored, tank.lowest), tank.highest), flow
+
+
+@kernel
+def trapped_air(port: Record, height: float, dt: float) -> tuple[float, float]:
+    """The air's mass and volume after a step: isentropic in the orifice, isothermal in the pipe."""
+    pressure = max(port.atmosphere + port.weight * height, 1.0)
+    high, low = max(pressure, port.atmosphere), min(pressure, port.atmosphere)
+    ratio = max(low / high, _CHOKED)
+    expansion = max(ratio ** (2 / _GAMMA) - ratio ** (1 + 1 / _GAMMA), 0.0)
+    flux = high * math.sqrt(2 * _GAMMA / (_GAMMA - 1) * expansion / port.gas_constant)
+    area = port.inflow_area if height < 0 else -port.outflow_area
+    mass = max(port.mass + dt * area * flux, 0.0)
+    return mass, mass * port.gas_constant / pressure
+
+
+@kernel
+def device_flow(node: Record, devices: Devices, head: float, dt: float) -> float:
+    """All that a node takes from the line at a head."""
+    flow = demand_flow(node, head)
+    if node.kind == OUTLET:
+        flow += outlet_flow(devices.outlets[node.device], head - node.elevation)
+    elif node.kind == STORAGE:
+        flow += storage_flow(devices.storages[node.device], head, dt)
+    elif node.kind == AIR_PORT:
+        port = devices.air_ports[node.device]
+        flow += (port.volume - trapped_air(port, head - node.elevation, dt)[1]) / dt
+    return flow
+
+
+@kernel
+def keep_device(node: Record, devices: Devices, dt: float, time: float) -> None:
+    """A device keeps the very flow that the line gave up, so that no water is lost."""
+    flow = node.draw - demand_flow(node, node.head)
+    if node.kind == OUTLET:
+        devices.outlets[node.device].discharged += dt * flow
+    elif node.kind == STORAGE:
+        keep_storage(devices.storages[node.device], flow, dt, time)
+    elif node.kind == AIR_PORT:
+        port = devices.air_ports[node.device]
+        port.mass, port.volume = trapped_air(port, node.head - node.elevation, dt)

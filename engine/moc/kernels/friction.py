@@ -1,0 +1,111 @@
+"""Friction that changes during the run. Each model fills `drag` or `unsteady` for the next step."""
+
+import math
+
+from engine.moc.kernels.jit import inlined, kernel
+from engine.moc.kernels.state import (
+    BRUNONE,
+    CONVOLUTION,
+    GROUP,
+    GROWING,
+    KNOTS,
+    NONE,
+    Level,
+    Points,
+    Record,
+    Walls,
+)
+from engine.model.display import Floats
+
+
+@inlined
+def mean_flow(level: Level, i: int) -> float:
+    return 0.5 * (level.inflow[i] + level.outflow[i])
+
+
+@inlined
+def quasi_steady(
+    inflow: Floats, outflow: Floats, table: Floats, scale: float, drag: Floats
+) -> None:
+    """f at the local Reynolds number, from a table even in √|q|; past its end, f is constant."""
+    for i in range(len(drag)):
+        drag[i] = math.sqrt(abs(inflow[i] + outflow[i]) * scale)
+    for i in range(len(drag)):
+        place = drag[i]
+        if place < KNOTS - 1:
+            knot = int(place) & (KNOTS - 1)
+            drag[i] = table[knot] + (place - knot) * (table[knot + 1] - table[knot])
+        else:
+            drag[i] = table[KNOTS - 1] * (place / (KNOTS - 1)) ** 2
+
+
+@inlined
+def growth_factor(now: Level, points: Points, run: Record) -> float:
+    """f/f₀ = (2 − max|Q|/Q₀)^m (Martínez Fernández, 2016)."""
+    largest = 0.0
+    for i in range(len(now.head)):
+        largest = max(largest, abs(mean_flow(now, i)) * points.admittance[i])
+    if largest >= run.steady_flow:
+        return 1.0
+    return (2 - largest / run.steady_flow) ** run.growth_exponent
+
+
+@inlined
+def brunone(now: Level, old: Level, pipe: Record, unsteady: Floats) -> None:
+    """k·(∂q/∂t + c·sign(q)·|∂q/∂x|), Vítkovský's form.
+
+    That is the larger of q's changes along C⁺ and C⁻ in forward flow, and the smaller in
+    backward flow. Taken so, it is exactly zero across a front that slows the flow.
+    """
+    for i in range(pipe.first, pipe.last + 1):
+        flow, before = mean_flow(now, i), mean_flow(old, i)
+        # At a pipe's end the missing characteristic is replaced by the one that has just left.
+        plus = flow - mean_flow(old, i - 1) if i > pipe.first else mean_flow(now, i + 1) - before
+        minus = flow - mean_flow(old, i + 1) if i < pipe.last else mean_flow(now, i - 1) - before
+        forward = 4 * flow - plus - minus > 0
+        unsteady[i] = pipe.brunone * (max(plus, minus) if forward else min(plus, minus))
+
+
+@inlined
+def convolve_group(
+    change: Floats, memory: Floats, decay: Floats, gain: Floats, unsteady: Floats
+) -> None:
+    """Advance four exponentials of the weighting function: y ← decay·y + gain·Δq."""
+    count = len(change)
+    first, second, third, fourth = memory, memory[count:], memory[2 * count :], memory[3 * count :]
+    d1, d2, d3, d4 = decay[0], decay[1], decay[2], decay[3]
+    g1, g2, g3, g4 = gain[0], gain[1], gain[2], gain[3]
+    for i in range(count):
+        step = change[i] + 1e-100  # keeps a dying memory out of slow subnormal numbers
+        y1, y2 = d1 * first[i] + g1 * step, d2 * second[i] + g2 * step
+        y3, y4 = d3 * third[i] + g3 * step, d4 * fourth[i] + g4 * step
+        first[i], second[i], third[i], fourth[i] = y1, y2, y3, y4
+        unsteady[i] += y1 + y2 + y3 + y4
+
+
+@kernel
+def update_friction(now: Level, old: Level, points: Points, walls: Walls, run: Record) -> None:
+    growth = growth_factor(now, points, run) if run.friction == GROWING else 1.0
+    if run.friction == CONVOLUTION:
+        for i in range(len(now.head)):
+            walls.scratch[i] = mean_flow(now, i) - mean_flow(old, i)
+            points.unsteady[i] = 0.0
+    remembered = 0
+    for index in range(len(walls.pipes)):
+        pipe = walls.pipes[index]
+        first, stop = pipe.first, pipe.last + 1
+        inflow, outflow = now.inflow[first:stop], now.outflow[first:stop]
+        drag, unsteady = points.drag[first:stop], points.unsteady[first:stop]
+        if pipe.table != NONE:
+            quasi_steady(inflow, outflow, walls.tables[pipe.table], pipe.table_scale, drag)
+        if run.friction == GROWING:
+            for i in range(len(drag)):
+                steady = 0.5 * abs(inflow[i] + outflow[i]) * pipe.wall_resistance
+                drag[i] = growth * drag[i] if pipe.table != NONE else (growth - 1) * steady
+        elif run.friction == BRUNONE:
+            brunone(now, old, pipe, points.unsteady)
+        for group in range(pipe.groups):
+            term, memory = group * GROUP, walls.memory[remembered:]
+            decay, gain = walls.decay[index, term:], walls.gain[index, term:]
+            convolve_group(walls.scratch[first:stop], memory, decay, gain, unsteady)
+            remembered += GROUP * len(unsteady)

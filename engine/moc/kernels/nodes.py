@@ -1,0 +1,74 @@
+"""A node's head. Its pipes deliver drive − admittance·H; links, devices and a cavity take it."""
+
+import math
+
+from engine.moc.kernels.devices import device_flow, quadratic_flow
+from engine.moc.kernels.interior import cavity_balance
+from engine.moc.kernels.jit import inlined, kernel
+from engine.moc.kernels.state import FIXED, JUNCTION, Devices, Record
+
+
+@inlined
+def set_head(node: Record, draw: float, run: Record) -> None:
+    """Set the head at which `draw` leaves, and the impedance: its rise per unit of inflow."""
+    node.impedance = 1 / node.admittance
+    node.head = (node.drive + node.inflow - draw) * node.impedance
+    if run.cavitation:
+        swell = 2 * run.dt * run.cavity_weight * node.admittance
+        above, node.cavity = cavity_balance(node.head - node.floor, node.carried, node.gas, swell)
+        node.head = node.floor + above
+        node.impedance *= swell * above / (swell * above + node.cavity)
+
+
+@kernel
+def surplus(node: Record, devices: Devices, draw: float, run: Record) -> float:
+    """By how much `draw` exceeds what the node's devices take at the head that it leaves."""
+    set_head(node, draw, run)
+    return draw - device_flow(node, devices, node.head, run.dt)
+
+
+@kernel
+def balance_devices(node: Record, devices: Devices, run: Record) -> None:
+    """Find the draw with no surplus, by false position with the Illinois rule and bisection.
+
+    The surplus grows at least as fast as the draw, so one trial brackets the root.
+    """
+    tolerance = 1e-10 * node.admittance + 1e-14 * (abs(node.drive) + abs(node.inflow))
+    near = node.draw
+    if node.kind == JUNCTION:  # an orifice demand alone: exact, unless there is a cavity
+        height = (node.drive + node.inflow) / node.admittance - node.elevation
+        orifice = node.setting * node.demand_scale + 1e-50
+        near = quadratic_flow(max(height, 0.0), 1 / node.admittance, 1 / orifice**2)
+    far, far_surplus, near_surplus = near, 0.0, 0.0
+    for attempt in range(200):
+        trial = near
+        if attempt == 1:
+            trial = near - near_surplus
+        elif attempt > 3 and attempt % 2 == 0:
+            trial = 0.5 * (near + far)
+        elif attempt:
+            step = (far - near) * near_surplus / (near_surplus - far_surplus)
+            trial = near + math.copysign(max(abs(step), tolerance), far - near)
+        found = surplus(node, devices, trial, run)
+        if found * near_surplus < 0 or attempt == 1:
+            far, far_surplus = near, near_surplus
+        else:
+            far_surplus *= 0.5
+        near, near_surplus = trial, found
+        if abs(found) <= tolerance or (attempt and abs(far - near) <= 2 * tolerance):
+            break
+    node.draw = near
+    if node.clustered:
+        nudged = device_flow(node, devices, node.head + 1e-6, run.dt)
+        slope = (nudged - device_flow(node, devices, node.head, run.dt)) * 1e6
+        node.impedance /= 1 + node.impedance * max(slope, 0.0)
+
+
+@inlined
+def solve_node(node: Record, devices: Devices, run: Record) -> None:
+    if node.kind == FIXED:
+        node.head = node.setting
+    elif node.iterates:
+        balance_devices(node, devices, run)
+    else:
+        set_head(node, 0.0, run)

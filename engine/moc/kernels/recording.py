@@ -1,0 +1,107 @@
+"""What is kept of a run: the sensors' series, the envelope and the cavities' history."""
+
+from engine.moc.kernels.jit import inlined, kernel
+from engine.moc.kernels.state import (
+    CAVITY_MARGIN,
+    FIXED,
+    NEVER,
+    Devices,
+    Joints,
+    Level,
+    Log,
+    Points,
+    Record,
+    Records,
+)
+
+
+@inlined
+def record_series(level: Level, joints: Joints, devices: Devices, log: Log, step: int) -> None:
+    """A probe reads between two points; `correction` puts a fitting between them on its side."""
+    for index in range(len(log.probes)):
+        probe = log.probes[index]
+        if probe.on_link:
+            link = joints.links[probe.index]
+            before, after = joints.nodes[link.source].head, joints.nodes[link.target].head
+            flow = link.flow
+        else:
+            i = probe.index
+            before, after = level.head[i], level.head[i + 1]
+            flow = level.outflow[i] + probe.weight * (level.inflow[i + 1] - level.outflow[i])
+            flow *= probe.admittance
+        head = before + probe.weight * (after - before) + probe.correction * flow * abs(flow)
+        log.head[index, step], log.flow[index, step] = head, flow
+    for index in range(len(devices.storages)):
+        log.stored[index, step] = devices.storages[index].stored
+    for index in range(len(devices.air_ports)):
+        log.air[index, step] = devices.air_ports[index].volume
+
+
+@inlined
+def widen_envelope(old: Level, new: Level, points: Points, margin: float) -> bool:
+    """Take in two steps at once, and tell whether any head is within `margin` of boiling."""
+    boiling = 0
+    for i in range(len(new.head)):
+        low = min(old.head[i], new.head[i])
+        points.highest[i] = max(points.highest[i], max(old.head[i], new.head[i]))
+        points.lowest[i] = min(points.lowest[i], low)
+        boiling += low < points.floor[i] + margin
+    return boiling > 0
+
+
+@kernel
+def note_breach(level: Level, points: Points, run: Record, time: float) -> None:
+    """Note the first time that a head falls below vapour pressure, and the worst point then."""
+    worst = 0.0
+    if run.breach_time == NEVER:
+        for i in range(len(level.head)):
+            if level.head[i] - points.floor[i] < worst:
+                worst = level.head[i] - points.floor[i]
+                run.breach_time, run.breach_point = time, i
+
+
+@inlined
+def follow_cavity(log: Record, volume: float, head: float, time: float) -> bool:
+    """Follow a place's cavities, and the largest one's collapse. True if this is the largest."""
+    if volume <= 0:
+        if log.follows_largest:
+            log.collapses = time if log.is_open else log.collapses
+            log.rebound = max(log.rebound, head)
+        log.is_open = False
+        return False
+    if not log.is_open:
+        log.opens = time if log.count == 0 else log.opens
+        log.count += 1
+        log.is_open = True
+        # A cavity that flickers as it closes has not ended the collapse.
+        log.follows_largest = log.follows_largest and log.rebound < log.clear
+    if volume <= log.largest:
+        return False
+    log.largest, log.collapses, log.follows_largest = volume, NEVER, True
+    log.rebound, log.clear = head, head + 10 * CAVITY_MARGIN
+    return True
+
+
+@kernel
+def follow_cavities(
+    old: Level, new: Level, points: Points, pipes: Records, nodes: Records, log: Log, time: float
+) -> None:
+    for index in range(len(nodes)):
+        node = nodes[index]
+        if node.kind != FIXED:
+            volume = node.cavity if node.head < node.floor + CAVITY_MARGIN else 0.0
+            follow_cavity(log.node_cavities[index], volume, node.head, time)
+    for index in range(len(pipes)):
+        first, last, entry = pipes[index].first + 1, pipes[index].last, log.pipe_cavities[index]
+        head, floor, cavity = new.head[first:last], points.floor[first:last], new.cavity[first:last]
+        volume = 0.0
+        for i in range(len(head)):
+            volume += cavity[i] * (head[i] < floor[i] + CAVITY_MARGIN)
+        highest = max(old.head[entry.point], new.head[entry.point])
+        if follow_cavity(entry, volume, highest, time):
+            entry.point = first
+            for i in range(len(head)):
+                if cavity[i] > new.cavity[entry.point]:
+                    entry.point = first + i
+            entry.rebound = new.head[entry.point]
+            entry.clear = entry.rebound + 10 * CAVITY_MARGIN

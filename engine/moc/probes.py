@@ -1,0 +1,46 @@
+"""Where on the grid each sensor reads."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.moc.joints import records
+from engine.moc.kernels import state as k
+from engine.moc.pipework import Pipework, reach_at
+from engine.model.rig import Rig
+from engine.model.sensors import Sensor
+
+
+def place_probes(rig: Rig, pipework: Pipework, link_names: list[str]) -> k.Records:
+    return records(k.PROBE, [_probe(rig, s, pipework, link_names) for s in rig.sensors.values()])
+
+
+def _on_link(rig: Rig, node: str) -> tuple[str, float]:
+    """A sensor at a node reads the flow of one link: a pipe if it can, one that ends there first."""
+    name = min(
+        (name for name, link in rig.links.items() if node in (link.source, link.target)),
+        key=lambda name: (name not in rig.pipes, rig.links[name].target != node),
+    )
+    return name, float(rig.links[name].target == node)
+
+
+def _probe(rig: Rig, sensor: Sensor, pipework: Pipework, link_names: list[str]) -> dict[str, Any]:
+    if sensor.link is None:
+        name, share = _on_link(rig, sensor.node or "")
+    else:
+        name, share = sensor.link, min((sensor.at or 0.0) / rig.pipes[sensor.link].length, 1.0)
+    pipe, reaches, reach = rig.pipes.get(name), 1, 0
+    if pipe and name not in link_names:
+        row = pipework.walls.pipes[pipework.names.index(name)]
+        reaches = int(row["last"] - row["first"])
+        reach = reach_at(pipe, reaches, share * pipe.length)
+        probe = {"index": row["first"] + reach, "admittance": row["admittance"]}
+    else:
+        probe = {"index": link_names.index(name), "on_link": True}
+    weight = float(np.clip(share * reaches - reach, 0, 1))
+    correction = 0.0
+    for at, coefficient in pipe.local_losses(rig.medium) if pipe else ():
+        if pipe and reach_at(pipe, reaches, at) == reach:
+            passed = share == 1 or at < (sensor.at or 0.0)
+            correction += (weight - passed) * rig.medium.resistance(coefficient, pipe.diameter)
+    return probe | {"weight": weight, "correction": correction}

@@ -1,0 +1,121 @@
+"""Running the method of characteristics on a rig."""
+
+import math
+
+import numpy as np
+
+from engine.moc.collect import collect
+from engine.moc.compiled import compile_kernel
+from engine.moc.frames import Camera
+from engine.moc.grid import lay_grid, wave_speeds
+from engine.moc.joints import join_up, records
+from engine.moc.kernels import state as k
+from engine.moc.pipework import lay_pipework
+from engine.moc.probes import place_probes
+from engine.moc.run import Run
+from engine.model.address import join_address
+from engine.model.errors import InputError
+from engine.model.progress import Progress, unwatched
+from engine.model.results import SteadyResult, TransientResult
+from engine.model.rig import Rig
+from engine.model.routes import routes_from
+from engine.steady.losses import sensor_head
+from engine.steady.timeline import Timeline
+
+_FRICTION = {"growing": k.GROWING, "brunone": k.BRUNONE, "convolution": k.CONVOLUTION}
+_UPDATES_BETWEEN_REPORTS = 10_000_000
+
+
+def simulate_moc(
+    rig: Rig,
+    steady: SteadyResult,
+    timeline: Timeline,
+    progress: Progress = unwatched,
+    frames: int = 0,
+    exact_wave_speeds: bool = False,
+) -> TransientResult:
+    """The elastic transient that follows the steady state."""
+    run = _prepare(rig, steady, timeline, exact_wave_speeds)
+    grid, state, loop = run.grid, run.state, compile_kernel()
+    camera = Camera(run, frames)
+    stride = max(_UPDATES_BETWEEN_REPORTS // (grid.points + 20 * len(rig.nodes)), 1)
+    first = 1
+    while first <= grid.steps:
+        stop = min(first + stride, grid.steps + 1, camera.next_step + 1)
+        loop(
+            state, first, stop, grid.steps, run.boundaries.events.rows(first, stop, grid.time_step)
+        )
+        camera.offer(stop - 1)
+        progress((stop - 1) / grid.steps)
+        first = stop
+    return collect(run, camera.frames())
+
+
+def natural_duration(
+    rig: Rig, steady: SteadyResult, timeline: Timeline, speeds: dict[str, float]
+) -> float:
+    """Until the events are over, then ten periods of the wave or two of a tank's swing."""
+    medium, pipes = rig.medium, rig.pipes
+    travel = {name: pipe.length / speeds[name] for name, pipe in pipes.items()}
+    fixed = [name for name, law in timeline.nodes.items() if law.head]
+    moving = [name for name, setting in timeline.settings.items() if setting.moves]
+    reached = routes_from(rig, timeline.free_surfaces, travel, avoid=moving).values()
+    after = 40 * max(*(time for time, _ in reached), *travel.values())
+    inertia = {name: pipe.length / (medium.gravity * pipe.area) for name, pipe in pipes.items()}
+    for name, (mass, _) in routes_from(rig, fixed, inertia, avoid=moving).items():
+        tank = timeline.nodes[name].storage
+        if tank and (tank.level is None or tank.gas_volume):
+            gas_head = max(steady.nodes[name].pressure + medium.atmosphere, 1.0) / medium.weight
+            stiffness = 1 / tank.area + tank.polytropic * gas_head / (tank.gas_volume or math.inf)
+            after = max(after, 4 * math.pi * math.sqrt(mass / stiffness))
+    return (
+        float(f"{timeline.ends + after:.2g}")
+        if after > 0.1 * timeline.ends
+        else 1.2 * timeline.ends
+    )
+
+
+def _prepare(rig: Rig, steady: SteadyResult, timeline: Timeline, exact: bool) -> Run:
+    for name, law in timeline.nodes.items():
+        if law.vent:
+            cause = "the method of characteristics cannot follow a pipe that empties from a vent"
+            cure = "Use the rigid method, or make the node an air_valve."
+            raise InputError(join_address("nodes", name), cause, cure)
+    settings, speeds = rig.simulation, wave_speeds(rig)
+    duration = settings.duration or natural_duration(rig, steady, timeline, speeds)
+    paces = [schedule.pace for _, schedule in timeline.events]
+    grid = lay_grid(rig, speeds, duration, paces, exact)
+    pipework = lay_pipework(rig, steady, grid)
+    boundaries = join_up(rig, steady, timeline, grid, pipework)
+    joints, devices, pipes = boundaries.joints, boundaries.devices, pipework.walls.pipes
+    options = {
+        "dt": grid.time_step,
+        "friction": _FRICTION.get(settings.friction, k.STEADY),
+        "cavitation": settings.cavitation != "none",
+        "cavity_weight": settings.cavity_weight,
+        "growth_exponent": settings.growth_exponent,
+        "steady_flow": max(abs(steady.links[name].flow) for name in pipework.names),
+        "plain_points": pipework.plain_points,
+        "breach_time": k.NEVER,
+    }
+    probes = place_probes(rig, pipework, boundaries.link_names)
+    sizes = (len(probes), len(probes), len(devices.storages), len(devices.air_ports))
+    head, flow, stored, air = (np.zeros((size, grid.steps + 1)) for size in sizes)
+    cavities = (np.zeros(size, k.CAVITY_LOG) for size in (len(rig.nodes), len(pipes)))
+    state = k.State(
+        records(k.RUN, [options]),
+        pipework.even,
+        pipework.odd,
+        pipework.points,
+        pipework.walls,
+        boundaries.ends,
+        joints,
+        devices,
+        k.Log(probes, head, flow, stored, air, *cavities),
+    )
+    head[:, 0] = [sensor_head(rig, s, steady.nodes, steady.links) for s in rig.sensors.values()]
+    flow[:, 0] = [
+        joints.links["flow"][index] if on_link else pipework.even.outflow[index] * admittance
+        for index, on_link, admittance in probes[["index", "on_link", "admittance"]].tolist()
+    ]
+    return Run(rig, steady, timeline, grid, pipework, boundaries, state)
