@@ -155,7 +155,9 @@ class RigDocument:
 
     @property
     def dirty(self) -> bool:
-        return self._now is not self._saved and self.data != self._saved.data
+        if self._now is self._saved:
+            return False
+        return self.data != self._saved.data or self.content != self._saved.content
 
     @property
     def owns_file(self) -> bool:

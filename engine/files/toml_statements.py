@@ -58,7 +58,8 @@ def marks(text: str, start: int = 0) -> Iterator[tuple[re.Match[str], int]]:
 
 def split_statements(text: str) -> list[Statement]:
     """The statements of a text that ends with a line end. Joined, they give it back."""
-    found, position = [], 0
+    found: list[Statement] = []
+    position = 0
     while start := _START.match(text, position):
         lead, opening, key, equals, last_comments = start.groups()
         if last_comments:

@@ -114,27 +114,34 @@ def new_link(kind: str, source: str, target: str, like: Tables) -> Tables:
     return {"type": kind, "from": source, "to": target, **shared}
 
 
-def add_link(data: Tables, kind: str, name: str, near: Steps = (), to: str | None = None) -> Edited:
-    """A new link from the node at hand, to a node that is named or else to a new junction."""
+def add_link(data: Tables, kind: str, name: str, near: Steps = ()) -> Edited:
+    """A new link from the node at hand to a new junction at the same level."""
     source = node_beside(data, near)
     if source is None:
         data, source = add_node(data, "reservoir", "supply")[0], "supply"
-    if to is None:
-        to = free_name(f"{name}_end", table_at(data, ("nodes",)))
-        level = {k: v for k, v in table_at(data, ("nodes", source)).items() if k == "elevation"}
-        data = with_member(data, "nodes", to, level, source)
+    to = free_name(f"{name}_end", table_at(data, ("nodes",)))
+    level = {k: v for k, v in table_at(data, ("nodes", source)).items() if k == "elevation"}
+    data = with_member(data, "nodes", to, level, source)
     links = {key: table_at(data, ("links", key)) for key in table_at(data, ("links",))}
     feeders = [key for key, link in links.items() if str(link.get("to")) == source]
     pipes = [key for key in (*links, *feeders) if links[key].get("type") == "pipe"]
     table = new_link(kind, source, to, links[pipes[-1]] if pipes else {})
-    return with_member(data, "links", name, table, (feeders or [None])[-1]), ("links", name)
+    return with_member(data, "links", name, table, feeders[-1] if feeders else None), ("links", name)
+
+
+def reconnect(data: Tables, end: Steps, node: str) -> Tables:
+    """Move a link's end, as to close a loop. A plain junction that this leaves alone goes."""
+    former, edited = ("nodes", str(held_at(data, end))), with_held(data, end, node)
+    if _is_bare(edited, former[1]) and all(to != former for _, to in _references(edited)):
+        return delete(edited, former)[0]
+    return edited
 
 
 def add_sensor(data: Tables, name: str, near: Steps = ()) -> Edited:
     """A sensor in the pipe at hand, just before the device at hand, or at the node at hand."""
     part = table_at(data, near[:2])
     if near[:1] != ("links",):
-        table = {"node": node_beside(data, near)}
+        table: Tables = {"node": node_beside(data, near)}
     elif part.get("type") == "pipe":
         table = {"link": near[1], "at": part.get("length")}
     else:

@@ -76,6 +76,12 @@ def with_entries(data: Tables, path: Steps, entries: list[Entry]) -> Tables:
     return with_held(data, path, table or None)
 
 
+def without_entry(data: Tables, path: Steps) -> Tables:
+    """Without one value of a case, nor the tables that only led to it."""
+    entries = case_entries(table_at(data, path[:3]))
+    return with_entries(data, path[:3], [entry for entry in entries if entry[0] != path[3:]])
+
+
 def with_typed_value(data: Tables, address: str, value: Any, case: str | None = None) -> Tables:
     """The tables with one checked value set; None removes it.
 
@@ -93,7 +99,7 @@ def with_typed_value(data: Tables, address: str, value: Any, case: str | None = 
     slot = locate(data, address)
     if case is not None and overriding_keys(data, case, slot):
         return _with_override(data, case, slot, value)
-    former = held_at(data, _steps(slot))
+    former = held_at(data, slot_steps(slot))
     if value is None and former is None:
         return data
     return with_value(data, address, _as_typed(slot, value, former))
@@ -117,7 +123,7 @@ def overriding_keys(data: Tables, case: str, slot: Slot) -> list[tuple[str, ...]
 def _with_override(data: Tables, case: str, slot: Slot, value: Any) -> Tables:
     path = ("cases", case, "set")
     entries = dict(case_entries(table_at(data, path)))
-    keys, former = tuple(map(str, _steps(slot))), held_at(data, _steps(slot))
+    keys, former = tuple(map(str, slot_steps(slot))), held_at(data, slot_steps(slot))
     for other in overriding_keys(data, case, slot):
         if locate(data, entry_address(other)) == slot:
             keys, former = other, entries[other]
@@ -127,7 +133,7 @@ def _with_override(data: Tables, case: str, slot: Slot, value: Any) -> Tables:
     return with_entries(data, path, [item for item in entries.items() if item[1] is not None])
 
 
-def _steps(slot: Slot) -> Steps:
+def slot_steps(slot: Slot) -> Steps:
     return (*slot.path, slot.name, *slot.indices)
 
 

@@ -1,0 +1,236 @@
+"""The fields of any part's form, worked out from the schema."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any, Literal, get_args, get_origin
+
+from engine.model import units
+from engine.model.address import join_address
+from engine.model.display import DisplayUnits
+from engine.model.edit_parts import REFERENCES, is_fitting
+from engine.model.edit_values import (
+    Steps,
+    Tables,
+    case_entries,
+    entry_address,
+    held_at,
+    in_unit_of,
+    table_at,
+)
+from engine.model.errors import InputError, suggest
+from engine.model.fittings import Fitting
+from engine.model.locate import COLLECTIONS, locate, part_class
+from engine.model.nodes import NODE_TYPES
+from engine.model.results import STEADY_KEYS, TRANSIENT_KEYS
+from engine.model.rig import LINK_TYPES, Rig
+from engine.model.schema import Bore, Part, Quantity, find_in_annotation, quantities_of
+
+Kind = Literal["quantity", "count", "text", "choice", "table", "pair", "action", "unknown"]
+_YES_NO = {"yes": True, "no": False}
+_PRESENT: dict[str, Any] = {"yes": {}, "no": None}
+TYPES: dict[str, dict[str, Any]] = {"nodes": NODE_TYPES, "links": LINK_TYPES}
+
+# What a number typed alone is in, where that is not the display's unit.
+_UNIT_OF_KEY = {"wall": "mm", "roughness": "mm", "modulus": "GPa", "bulk_modulus": "GPa"}
+_UNIT_OF_DIMENSION = {units.TEMPERATURE: "°C", units.ROTATION: "rpm", units.POWER: "kW"}
+
+
+@dataclass(frozen=True)
+class Field:
+    """One key of a part. `path` is where its value lies in the rig's tables."""
+
+    path: Steps
+    label: str
+    kind: Kind
+    about: str = ""
+    default: Any = None
+    required: bool = False
+    quantities: tuple[Quantity, ...] = ()
+    columns: tuple[str, ...] = ()
+    among: Callable[[], Mapping[str, Any]] = dict
+    """Lists the choices, by name; late, as a large network has thousands."""
+    rivals: tuple[str, ...] = ()
+
+    @property
+    def address(self) -> str:
+        return join_address(*self.path)
+
+    def unit(self, former: Any, display: DisplayUnits, column: int = 0) -> str:
+        """The unit that a number typed alone takes: that of the value on show, if there is one."""
+        quantity = self.quantities[column]
+        dimension = quantity.dimension
+        if dimension is units.NUMBER:
+            return ""
+        if former is not None:
+            with suppress(InputError):
+                quantity.parse(former)
+                return units.split_quantity(str(former))[1] or dimension.si
+        if quantity == get_args(Bore)[1]:
+            return "mm"
+        usual = _UNIT_OF_KEY.get(str(self.path[-1])) or _UNIT_OF_DIMENSION.get(dimension)
+        return usual or display.unit(dimension, 0.5 if dimension is units.FLOW else 1.0)[0]
+
+    def text(self, value: Any, column: int = 0) -> str:
+        """A value as typed, but with its unit even if the file gives a bare SI number."""
+        if value is None:
+            return ""
+        if isinstance(value, bool | dict) and self.kind == "choice":
+            return "no" if value is False else "yes"
+        if self.quantities and isinstance(value, int | float):
+            return f"{value} {self.quantities[column].dimension.si}".strip()
+        return str(value)
+
+    def default_text(self, display: DisplayUnits) -> str:
+        if self.kind == "quantity" and self.default is not None:
+            like, dimension = f"1 {self.unit(None, display)}", self.quantities[0].dimension
+            return str(in_unit_of(like, self.default, dimension))
+        return "" if self.kind in ("table", "pair") else self.text(self.default)
+
+    def parse(self, text: str, unit: str = "", column: int = 0) -> Any:
+        """What goes in the file for a typed text; None for none."""
+        if not text:
+            return None
+        if self.kind == "choice":
+            if len(found := self.matches(text)) != 1:
+                raise InputError("", f'"{text}" is not a choice here', suggest(text, self.choices))
+            return self.choices[found[0]]
+        if self.kind == "count":
+            if not (text.isdecimal() and len(text) < 8 and int(text) > 0):
+                raise InputError("", f'"{text}" is not a count', "Type a whole number from 1.")
+            return int(text)
+        if not self.quantities:
+            return text
+        quantity = self.quantities[column]
+        number, typed = units.split_quantity(text, "", "Type a number, then its unit if you wish.")
+        text = text if typed else f"{text} {unit}".strip()
+        quantity.parse(text)
+        return text if typed or unit else int(number) if text.isdecimal() else number
+
+    @cached_property
+    def choices(self) -> Mapping[str, Any]:
+        return self.among()
+
+    def matches(self, text: str) -> list[str]:
+        """The option of that name, or else those that start so."""
+        names, sought = list(self.choices), text.casefold()
+        exact = [name for name in names if name == text]
+        exact = exact or [name for name in names if name.casefold() == sought]
+        return exact or [name for name in names if name.casefold().startswith(sought)]
+
+
+def class_of(data: Tables, path: Steps) -> type[Part] | None:
+    """The schema of a part; None if its type is missing or unknown."""
+    if not path or is_fitting(path):
+        return Fitting if path else Rig
+    try:
+        return part_class(Rig, str(path[0]), held_at(data, path))
+    except InputError:
+        return None
+
+
+def fields_of(data: Tables, path: Steps) -> list[Field]:
+    """A part's fields, and then any keys that it should not have, so that they can be cleared."""
+    owner = class_of(data, path)
+    if owner is None:
+        return [_type_field(path)]
+    if path[:1] == ("cases",):
+        return [*_case_fields(data, path), *_strangers(data, path, owner)]
+    return list(_fields(data, path, owner, ""))
+
+
+def _fields(data: Tables, path: Steps, owner: type[Part], indent: str) -> Iterator[Field]:
+    for name, attribute in owner.known_keys().items():
+        annotation = owner.model_fields[attribute].annotation
+        inner = find_in_annotation(annotation, Part)
+        if not inner and (owner, name) != (Rig, "format"):
+            yield replace(_field(data, path, owner, name), label=indent + name.replace("_", " "))
+        elif inner and owner is not Rig and get_origin(annotation) is not list:
+            field = _field(data, path, owner, name)
+            yield replace(field, kind="choice", default="no", among=lambda: _PRESENT)
+            yield from _fields(data, (*path, name), inner[0], f"{indent}  ")
+    yield from _strangers(data, path, owner)
+
+
+def _strangers(data: Tables, path: Steps, owner: type[Part]) -> Iterator[Field]:
+    for name in table_at(data, path):
+        if name not in owner.known_keys():
+            yield Field((*path, name), name, "unknown", "An unknown key: clear it to remove it")
+
+
+def _type_field(path: Steps) -> Field:
+    types = {name: name for name in TYPES[str(path[0])]}
+    default = "junction" if path[0] == "nodes" else None
+    return Field((*path, "type"), "type", "choice", "What it is", default, among=lambda: types)
+
+
+def _field(data: Tables, path: Steps, owner: type[Part], name: str) -> Field:
+    if name == "type":
+        return _type_field(path)
+    info = owner.model_fields[owner.known_keys()[name]]
+    extra: Any = info.json_schema_extra or {}
+    field = Field(
+        (*path, name),
+        name,
+        "text",
+        info.description or "",
+        None if info.is_required() else info.default,
+        info.is_required(),
+        tuple(quantities_of(owner, name)),
+        tuple(extra.get("columns", ())),
+        rivals=tuple(owner.rivals(name)),
+    )
+    forms = (info.annotation, *get_args(info.annotation))
+    if field.columns:
+        listed = any(get_origin(form) is list for form in forms)
+        return replace(field, kind="table" if listed else "pair")
+    if field.quantities or info.annotation is int:
+        return replace(field, kind="quantity" if field.quantities else "count")
+    if info.annotation is bool:
+        return replace(field, kind="choice", among=lambda: _YES_NO)
+    names = [option for form in forms if get_origin(form) is Literal for option in get_args(form)]
+    names += owner.choices.get(name, ())
+    if group := REFERENCES.get((str(path[0]), name)) if path else None:
+        return replace(field, kind="choice", among=partial(_members, data, group))
+    return replace(field, kind="choice", among=lambda: {n: n for n in names}) if names else field
+
+
+def _members(data: Tables, group: str) -> dict[str, str]:
+    """The nodes, or the pipes, that a key may name."""
+    members = table_at(data, (group,))
+    pipes = (name for name in members if held_at(members, (name, "type")) == "pipe")
+    return {name: name for name in (members if group == "nodes" else pipes)}
+
+
+def _case_fields(data: Tables, path: Steps) -> Iterator[Field]:
+    for group, about in (("set", "Override a value"), ("measured", "Give a measured result")):
+        yield Field((*path, group), group, "action", f"{about}: press Enter")
+        for keys, _ in case_entries(table_at(data, (*path, group))):
+            yield case_field(data, (*path, group), keys)
+
+
+def case_field(data: Tables, table: Steps, keys: tuple[str, ...]) -> Field:
+    """An entry of a case, which is typed as the value at its address would be."""
+    address = entry_address(keys)
+    field = Field((), "", "text", "Clear it to remove it")
+    with suppress(InputError):
+        if table[2] == "set":
+            slot = locate(data, address)
+            field = _field(data, slot.path, slot.owner, slot.name)
+            if slot.indices and slot.quantity:
+                field = replace(field, kind="quantity", quantities=(slot.quantity,))
+        elif dimension := result_dimensions(data).get(address):
+            field = replace(field, kind="quantity", quantities=(Quantity(dimension),))
+    label = "  " + (address.partition(".")[2] if address.startswith(COLLECTIONS) else address)
+    return replace(field, path=(*table, *keys), label=label, default=None, rivals=())
+
+
+def result_dimensions(data: Tables) -> dict[str, units.Dimension]:
+    """The results that a case can have measured."""
+    return {
+        join_address(group, name, key): dimension
+        for group in ("sensors", "links", "nodes")
+        for name in table_at(data, (group,))
+        for key, dimension in (STEADY_KEYS[group] | TRANSIENT_KEYS[group]).items()
+    }

@@ -1,0 +1,290 @@
+"""The form of the selected part."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from engine.analysis.part_views import DatasheetView, catalogue_note, datasheet_view, sound_parts
+from engine.model.address import join_address, split_address
+from engine.model.build import build_part
+from engine.model.edit_parts import REFERENCES, change_type, is_fitting, reconnect, rename
+from engine.model.edit_values import (
+    Steps,
+    Tables,
+    entry_address,
+    held_at,
+    length_at,
+    overriding_keys,
+    table_at,
+    with_held,
+    with_typed_value,
+    without_entry,
+)
+from engine.model.errors import InputError
+from engine.model.fittings import Fitting
+from engine.model.fluid import Medium
+from engine.model.locate import locate
+from tui.lab import lab_of
+from tui.screens.prompts import Pick
+from tui.tabs.rig.fields import Field, case_field, class_of, fields_of, result_dimensions
+from tui.tabs.rig.parts import part_rows, place_of
+from tui.tabs.rig.table_editor import Rows, TableEditor
+from tui.widgets.sheet import Cell, Line, Sheet
+
+_GIVEN_ON_ADDING = ("type", "from", "to")
+
+
+class PartForm(Sheet):
+    """Typing replaces a value, and an emptied field goes back to its default."""
+
+    def __init__(self, explain: Callable[[str, bool], object]) -> None:
+        super().__init__()
+        self._explain = explain
+        self.path: Steps = ()
+        self.fields: list[Field] = []
+        self._new_entry: Field | None = None
+        """An address that was just chosen for a case, and has no value yet."""
+
+    @property
+    def _data(self) -> Tables:
+        return lab_of(self).document.data
+
+    @property
+    def medium(self) -> Medium:
+        return sound_parts({key: table_at(self._data, (key,)) for key in ("fluid", "site")}).medium
+
+    @property
+    def field(self) -> Field:
+        return self.fields[self.row]
+
+    # Showing
+
+    def open(self, path: Steps) -> None:
+        """Show a part, or the same one afresh. The cursor stays on its key if it can."""
+        key = self.field.path[len(self.path) :] if self.fields else None
+        if path != self.path:
+            self.revert()
+            self.path, self._new_entry, self.row = path, None, 0
+        self.fields = fields_of(self._data, path)
+        paths = [field.path for field in self.fields]
+        if (entry := self._new_entry) and entry.path not in paths:
+            after = max(i for i, other in enumerate(paths) if other[:3] == entry.path[:3])
+            self.fields.insert(after + 1, entry)
+        keys = [field.path[len(path) :] for field in self.fields]
+        self.row = keys.index(key) if key in keys else min(self.row, len(keys) - 1)
+        faults = self._faults()
+        self.show(
+            [self._line_of(field, faults.get(row, "")) for row, field in enumerate(self.fields)]
+        )
+
+    def _faults(self) -> dict[int, str]:
+        found = {}
+        for problem in lab_of(self).problems:
+            path, steps = place_of(self._data, problem.place)
+            if path == self.path and (row := self._row_of(steps)) is not None:
+                found[row] = problem.cause if problem.cause == "missing" else str(problem)
+        return found
+
+    def _row_of(self, steps: tuple[str, ...]) -> int | None:
+        """The row of the field that holds an address within the part."""
+        sought = ".".join(steps) + "."
+        keys = [".".join(map(str, field.path[len(self.path) :])) + "." for field in self.fields]
+        rows = [row for row, key in enumerate(keys) if sought.startswith(key)]
+        return max(rows, key=lambda row: len(keys[row]), default=None)
+
+    def point_at(self, steps: tuple[str, ...] = ()) -> None:
+        """Put the cursor on a key, or else on the first that a new part wants."""
+        wanted = (i for i, f in enumerate(self.fields) if f.path[-1] not in _GIVEN_ON_ADDING)
+        row = self._row_of(steps)
+        self.go(next(wanted, 0) if row is None else row)
+
+    def _value(self, field: Field) -> tuple[Any, bool]:
+        """The value in force, and whether it is the active case that gives it."""
+        data, case = self._data, lab_of(self).case
+        if case is not None and self.path[:1] != ("cases",):
+            with suppress(InputError):
+                for keys in overriding_keys(data, case, slot := locate(data, field.address)):
+                    own = locate(data, entry_address(keys)) == slot
+                    return held_at(data, ("cases", case, "set", *keys)) if own else None, True
+        return held_at(data, field.path), False
+
+    def _line_of(self, field: Field, fault: str) -> Line:
+        (value, from_case), units = self._value(field), lab_of(self).units
+        siblings = table_at(self._data, field.path[:-1])
+        rival = next((name for name in field.rivals if name in siblings), "")
+        text, hint = field.text(value), "" if rival else field.default_text(units)
+        note = f"or {rival.replace('_', ' ')}" if rival and value is None else ""
+        if field.kind == "quantity":
+            hint = hint or field.unit(value, units)
+        elif field.kind == "action":
+            text, hint = "", "Enter adds"
+        elif field.kind in ("table", "pair"):
+            text, hint, note = (
+                _table_text(field, value),
+                "Enter edits",
+                self._fit_note(field) or note,
+            )
+        elif field.kind == "choice":
+            hint = hint or "Enter lists"
+            note = self._option_note(field, text) if text in field.choices else note
+        note = f"in case {lab_of(self).case}" if from_case else note
+        return Line(
+            field.label, [Cell(text, hint)], fault.partition(": ")[2] or fault or note, bool(fault)
+        )
+
+    def _option_note(self, field: Field, option: str) -> str:
+        diameter = length_at(self._data, (*self.path[:2], "diameter"))
+        key = str(field.path[-1])
+        return (
+            catalogue_note(key, option, diameter, self.medium)
+            if key in ("material", "kind")
+            else ""
+        )
+
+    def _fit_note(self, field: Field) -> str:
+        with suppress(InputError):
+            if (rows := held_at(self._data, field.path)) and (view := self._review(field, rows)):
+                return view.summary
+        return ""
+
+    def moved(self) -> None:
+        if not self.fields or not self.lines:
+            return
+        field, line = self.field, self.lines[self.row]
+        about = f"{field.about.rstrip('.')}."
+        if replaced := [
+            name for name in field.rivals if name in table_at(self._data, field.path[:-1])
+        ]:
+            about += f" It would replace {' and '.join(replaced)}."
+        fault = line.note if line.faulty and line.note != "missing" else ""
+        self._explain(self.refusal or fault or about, bool(self.refusal or fault))
+
+    # Editing
+
+    def accept(self, text: str) -> None:
+        field = self.field
+        if text and field.kind in ("table", "pair", "action"):
+            raise InputError("", "This is not typed here", "Press Enter.")
+        if text and field.kind == "unknown":
+            raise InputError("", "The rig has no such key", "Clear it to remove it.")
+        unit = field.unit(self._value(field)[0], lab_of(self).units) if field.quantities else ""
+        self._set(field, field.parse(text, unit))
+
+    def _set(self, field: Field, value: Any) -> None:
+        lab = lab_of(self)
+        lab.document.apply(self._with(field, value))
+        self._new_entry = None
+        lab.changed()
+        self.open(self.path)
+
+    def _with(self, field: Field, value: Any) -> Tables:
+        data, path, key = self._data, self.path, field.path[len(self.path) :]
+        if key == ("type",):
+            return change_type(data, path, value or field.default or "pipe")[0]
+        if path[:1] == ("cases",):
+            if value is None:
+                return without_entry(data, field.path)
+            return with_held(data, field.path, value)
+        if key == ("name",) and is_fitting(path):
+            return rename(data, path, value or "")[0]
+        if value == {} and table_at(data, field.path):
+            return data
+        if field.kind == "unknown":
+            return with_held(data, field.path, None)
+        if path[:1] == ("links",) and ("links", key[0]) in REFERENCES and value:
+            return reconnect(data, field.path, value)
+        return with_typed_value(data, field.address, value, lab_of(self).case)
+
+    def enter(self) -> None:
+        field, typed = self.field, self.input.value.strip()
+        if field.kind in ("table", "pair") and (typed or not self.typing):
+            self._edit_table(field)
+        elif field.kind == "action":
+            self._choose_entry(field)
+        elif field.kind == "choice" and not self.typing:
+            self._choose(field, list(field.choices))
+        elif field.kind == "choice" and typed and len(field.matches(typed)) > 1:
+            self._choose(field, field.matches(typed))
+        else:
+            super().enter()
+
+    def _choose(self, field: Field, names: list[str]) -> None:
+        def chosen(name: str | None) -> None:
+            if name is not None:
+                self._set(field, field.choices[name])
+                self.advance(1)
+
+        self.revert()
+        labels = {name: f"{name:22}{self._option_note(field, name)}".rstrip() for name in names}
+        current = self.input.value or self.input.placeholder
+        self.app.push_screen(Pick(field.about, labels, current), chosen)
+
+    def _edit_table(self, field: Field) -> None:
+        def edited(rows: Rows | None) -> None:
+            if rows is not None and rows != before:
+                self._set(field, (rows[0] if field.kind == "pair" else rows) if rows else None)
+
+        self.revert()
+        value, count = self._value(field)[0], len(field.columns)
+        given = [value] if field.kind == "pair" else value if isinstance(value, list) else []
+        before = [[*row, *[None] * count][:count] for row in given if isinstance(row, list)]
+        rows, review = [list(row) for row in before], partial(self._review, field)
+        self.app.push_screen(TableEditor(field, rows, lab_of(self).units, review), edited)
+
+    def _review(self, field: Field, rows: Rows) -> DatasheetView | None:
+        owner = class_of(self._data, self.path)
+        if owner is None or self.path[:1] == ("cases",):
+            return None
+        value = rows[0] if field.kind == "pair" else rows
+        table = table_at(with_typed_value(self._data, field.address, value), self.path)
+        try:
+            part = build_part(owner, table)
+        except InputError as error:
+            key = join_address(*field.path[len(self.path) :])
+            if own := [problem for problem in error.problems if problem.place.startswith(key)]:
+                raise InputError("", own[0].cause, own[0].cure) from None
+            return None
+        diameter = length_at(self._data, (*self.path[:2], "diameter"))
+        if isinstance(part, Fitting) and diameter and diameter > 0:
+            return datasheet_view(part, diameter, self.medium)
+        return None
+
+    def _choose_entry(self, field: Field) -> None:
+        """Choose the address of a new entry in a case; its value is then typed in the form."""
+
+        def chosen(address: str | None) -> None:
+            if address is None:
+                return
+            entry = case_field(self._data, field.path, tuple(split_address(address)))
+            self._new_entry = next((f for f in self.fields if f.label == entry.label), entry)
+            self.open(self.path)
+            self.go([other.path for other in self.fields].index(self._new_entry.path))
+
+        self.revert()
+        data = self._data
+        addresses = _settable(data) if field.path[-1] == "set" else list(result_dimensions(data))
+        self.app.push_screen(Pick(field.about.partition(":")[0], addresses), chosen)
+
+
+def _table_text(field: Field, value: Any) -> str:
+    if not isinstance(value, list):
+        return field.text(value)
+    if field.kind == "pair":
+        return " to ".join(field.text(item) for item in value)
+    return f"{len(value)} row{'s' * (len(value) != 1)}"
+
+
+def _settable(data: Tables) -> list[str]:
+    """The addresses that a case can override, those that the rig gives first."""
+    paths = (row.path for row in part_rows(data) if row.path and row.path[0] != "cases")
+    fields = [
+        field
+        for path in paths
+        for field in fields_of(data, path)
+        if field.kind not in ("text", "unknown")
+        and field.path[-1] not in _GIVEN_ON_ADDING
+        and field.default != "no"
+    ]
+    fields.sort(key=lambda field: held_at(data, field.path) is None)
+    return [field.address for field in fields]

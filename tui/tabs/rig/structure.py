@@ -1,0 +1,162 @@
+"""The questions that go with adding, inserting, renaming and deleting parts."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from engine.analysis.part_views import catalogue_note
+from engine.model import edit_parts as edits
+from engine.model.edit_parts import Edited, check_name, free_name, is_fitting
+from engine.model.edit_split import insert_into_pipe
+from engine.model.edit_values import Steps, Tables, held_at, in_unit_of, length_at, table_at
+from engine.model.errors import InputError
+from engine.model.fittings import CATALOGUE
+from engine.model.units import LENGTH, split_quantity
+from tui.lab import app_of
+from tui.screens.prompts import Confirm, Pick, TextPrompt
+from tui.tabs.rig.fields import TYPES
+from tui.tabs.rig.parts import row_of
+
+if TYPE_CHECKING:
+    from tui.tabs.rig.tab import RigTab
+
+_GROUPS = {kind: group for group in ("links", "nodes") for kind in TYPES[group]}
+_OTHERS = {
+    "fitting": "An elbow, a tee or any other local loss, in the selected pipe",
+    "sensor": "A place where pressure is followed",
+    "case": "A variant of the rig, with what was measured in it",
+}
+_GIVEN_BY = {
+    "k": "by its K",
+    "kv": "by its Kv",
+    "cv": "by its Cv",
+    "datasheet": "by a datasheet's flows and pressure drops",
+}
+
+
+def _kinds(*others: str) -> dict[str, str]:
+    """Each kind of part, with the first sentence that its class says of it."""
+    about = {kind: TYPES[group][kind].__doc__.split(".")[0] for kind, group in _GROUPS.items()}
+    about |= {kind: _OTHERS[kind] for kind in others}
+    first = [kind for kind in ("pipe", "valve", "reservoir", *others) if kind in about]
+    return {kind: f"{kind.replace('_', ' '):14}{about[kind]}" for kind in (*first, *about)}
+
+
+class Structure:
+    """One visit's questions, about the part that was selected when it began."""
+
+    def __init__(self, tab: "RigTab") -> None:
+        self._tab, self._app = tab, app_of(tab)
+        self._data: Tables = tab.lab.document.data
+        self._path: Steps = tab.selected
+
+    def _ask(self, dialog: Any, then: Callable[[Any], object]) -> None:
+        def answered(answer: Any) -> None:
+            if answer is not None:
+                with self._app.guarded():
+                    then(answer)
+
+        self._app.push_screen(dialog, answered)
+
+    def _ask_name(self, kind: str, edit: Callable[[str], Edited]) -> None:
+        group = _GROUPS.get(kind, f"{kind}s")
+        name = free_name(kind, table_at(self._data, (group,)))
+        title = f"Name of the new {kind.replace('_', ' ')}"
+        prompt = TextPrompt(title, name, check=partial(check_name, self._data, group))
+        self._ask(prompt, lambda name: self._tab.apply(edit(name), ()))
+
+    def _require_member(self, verb: str) -> None:
+        if len(self._path) < 2:
+            raise InputError("", f"Settings cannot be {verb}", "Select a part first.")
+
+    def _pipe(self) -> Steps:
+        pipe = self._path[:2]
+        if pipe[:1] != ("links",) or held_at(self._data, (*pipe, "type")) != "pipe":
+            raise InputError("", "No pipe is selected", "Select the pipe first.")
+        return pipe
+
+    def add(self) -> None:
+        beside = edits.node_beside(self._data, self._path)
+        self._ask(Pick(f"Add, at {beside}" if beside else "Add", _kinds(*_OTHERS)), self._add)
+
+    def _add(self, kind: str) -> None:
+        data, near = self._data, self._path
+        if kind == "fitting":
+            self.add_fitting()
+        elif kind == "sensor":
+            self._ask_name(kind, lambda name: edits.add_sensor(data, name, near))
+        elif kind == "case":
+            self._ask_name(kind, lambda name: edits.add_case(data, name))
+        else:
+            add = edits.add_link if _GROUPS[kind] == "links" else edits.add_node
+            self._ask_name(kind, lambda name: add(data, kind, name, near))
+
+    def add_fitting(self) -> None:
+        def chosen(entry: str) -> None:
+            fitting = {"kind": entry} if entry in CATALOGUE else {}
+            key = ("at",) if fitting else (entry,)
+            self._tab.apply(edits.add_fitting(self._data, self._path, fitting), key)
+
+        pipe, medium = self._pipe(), self._tab.form.medium
+        diameter = length_at(self._data, (*pipe, "diameter"))
+        labels = {e: f"{e:22}{catalogue_note('kind', e, diameter, medium)}" for e in CATALOGUE}
+        self._ask(Pick(f"Add a fitting to {pipe[1]}", _GIVEN_BY | labels), chosen)
+
+    def insert(self) -> None:
+        pipe, kinds = self._pipe(), _kinds()
+        if length_at(self._data, (*pipe, "length")) is None:
+            raise InputError("", "The pipe has no length yet", "Give it one first.")
+        for kind in ("pipe", "vent"):
+            del kinds[kind]
+        self._ask(Pick(f"Insert into {pipe[1]}", kinds), partial(self._ask_place, pipe))
+
+    def _ask_place(self, pipe: Steps, kind: str) -> None:
+        length = held_at(self._data, (*pipe, "length"))
+        unit = split_quantity(str(length))[1] or "m"
+
+        def inserted(text: str, name: str) -> Edited:
+            at = text if split_quantity(text)[1] else f"{text} {unit}"
+            return insert_into_pipe(self._data, str(pipe[1]), at, kind, name)
+
+        spare = free_name(kind, table_at(self._data, (_GROUPS[kind],)))
+        middle = in_unit_of(f"1 {unit}", (length_at(length, ()) or 0.0) / 2, LENGTH)
+        title = f"Distance from {held_at(self._data, (*pipe, 'from'))}"
+        hint = f"The pipe is {length} long."
+        prompt = TextPrompt(title, str(middle), hint, lambda text: inserted(text, spare))
+        self._ask(prompt, lambda text: self._ask_name(kind, partial(inserted, text)))
+
+    def duplicate(self) -> None:
+        self._require_member("duplicated")
+        self._tab.apply(edits.duplicate(self._data, self._path))
+
+    def rename(self) -> None:
+        self._require_member("renamed")
+        old, lab = row_of(self._data, self._path).name, self._tab.lab
+        renamed = partial(edits.rename, self._data, self._path)
+
+        def named(name: str) -> None:
+            if self._path == ("cases", lab.case):
+                lab.case = name
+            self._tab.apply(renamed(name))
+
+        self._ask(TextPrompt(f"Rename {old}", old, "References to it follow.", renamed), named)
+
+    def reorder(self, step: int) -> None:
+        self._require_member("moved")
+        self._tab.apply(edits.reorder(self._data, self._path, step))
+
+    def delete(self) -> None:
+        self._require_member("deleted")
+        name = row_of(self._data, self._path).name
+        others = [] if is_fitting(self._path) else edits.dependents(self._data, self._path)
+
+        def confirmed(answer: str) -> None:
+            if answer == "y":
+                self._tab.apply(edits.delete(self._data, self._path))
+                self._app.notify(f"Deleted {name}. Ctrl+Z brings it back.")
+
+        if not others:
+            confirmed("y")
+            return
+        listed = ", ".join(str(path[1]) for path in others[:8]) + ", …" * (len(others) > 8)
+        self._ask(Confirm(f"Delete {name}, and with it {listed}?"), confirmed)

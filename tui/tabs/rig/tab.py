@@ -1,0 +1,243 @@
+"""The Rig tab: the schematic and the profile above, the parts and the selected one's form below."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.content import Content
+from textual.widgets import Static
+
+from engine.analysis.part_views import Fact, Survey
+from engine.model.display import Chart, DisplayUnits, HeatMap, Table, format_number
+from engine.model.edit_parts import Edited, is_fitting
+from engine.model.edit_values import Steps
+from engine.model.units import unit_factor
+from tui.lab import app_of
+from tui.plotting.text import one_line
+from tui.screens.prompts import Pick
+from tui.tabs.base import LabTab
+from tui.tabs.rig.form import PartForm
+from tui.tabs.rig.parts import PartList, place_of, row_of
+from tui.tabs.rig.structure import Structure
+from tui.widgets.plot import Plot
+from tui.widgets.schematic import Schematic
+from tui.widgets.views import ViewBar
+
+_TALL = 36
+"""From this height up, the schematic and the profile are both on show."""
+_PROBLEMS_SHOWN = 2
+
+
+class RigTab(LabTab):
+    HELP = (
+        "Build from the supply onwards: a adds a part at the selected one, and Enter goes to its "
+        "form. There, type over a value; a number alone takes the unit on show, and an empty "
+        "field its default. Esc comes back to the list."
+    )
+    AUTO_FOCUS = "PartList"
+    DEFAULT_CSS = """
+    RigTab Schematic { height: 3; }
+    RigTab #profile { height: 8; }
+    RigTab.-tall ViewBar { display: none; }
+    RigTab.-tall #profile { height: 11; }
+    RigTab #editing { height: 1fr; }
+    RigTab PartList, RigTab #part {
+        border-top: solid $foreground 30%; border-title-color: $text; background: $background;
+    }
+    RigTab PartList { width: 30%; min-width: 20; max-width: 44; scrollbar-size-vertical: 1; }
+    RigTab PartList:focus, RigTab #part:focus-within {
+        border-top: solid $accent; border-title-style: bold;
+    }
+    RigTab PartList > .parts--cursor { text-style: bold; background: $primary 25%; }
+    RigTab PartList:focus > .parts--cursor { background: $primary 60%; }
+    RigTab PartList > .parts--quiet { color: $text-muted; }
+    RigTab PartList > .parts--fault { color: $text-error; }
+    RigTab #part { width: 1fr; padding-left: 2; }
+    RigTab PartForm { height: 1fr; }
+    RigTab #about { height: auto; max-height: 3; padding: 0 1; color: $text-muted; }
+    RigTab #about.-refused { color: $text-error; }
+    RigTab #facts { height: auto; max-height: 2; padding: 0 1; background: $surface; }
+    RigTab #lacks {
+        height: auto; padding: 0 1; color: $text-warning;
+        text-wrap: nowrap; text-overflow: ellipsis;
+    }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter,right", "edit", "edit", key_display="⏎", tooltip="edit the selected part"),
+        Binding("a", "ask('add')", "add", tooltip="add a part at the selected one"),
+        Binding("f", "ask('add_fitting')", "fitting", tooltip="add a fitting to the pipe"),
+        Binding("i", "ask('insert')", "insert", tooltip="insert a node or a device into the pipe"),
+        Binding("r", "ask('rename')", "rename", tooltip="rename the part; references follow"),
+        Binding("x,delete", "ask('delete')", "delete", tooltip="delete the part"),
+        Binding("slash", "search", "find", tooltip="find a part by its name or its type"),
+        Binding("d", "ask('duplicate')", "duplicate", tooltip="duplicate the part"),
+        Binding("K,shift+up", "reorder(-1)", "move the part up", show=False),
+        Binding("J,shift+down", "reorder(1)", "move the part down", show=False),
+        Binding("exclamation_mark", "lacks", "list what the rig lacks, and go there", show=False),
+        Binding("v,V", "view", "view", tooltip="the schematic or the profile"),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.parts, self.form = PartList(), PartForm(self._explain)
+        self.schematic = Schematic("Nothing here yet. Press a and add a reservoir, then a pipe.")
+        self.profile = Plot(empty="The profile appears once a pipe has a length.", id="profile")
+        self._views = ViewBar({"schematic": "Schematic", "profile": "Profile"})
+        self._part = Vertical(self.form, id="part")
+        self._about, self._facts, self._lacks = (
+            Static(id=name, markup=False) for name in ("about", "facts", "lacks")
+        )
+        self._survey = Survey({}, None)
+
+    def compose(self) -> ComposeResult:
+        yield from (self._views, self.schematic, self.profile)
+        yield Horizontal(self.parts, self._part, id="editing")
+        yield from (self._about, self._facts, self._lacks)
+
+    def on_mount(self) -> None:
+        self.parts.border_title = "Parts"
+        self.profile.can_focus = False
+        self._arrange()
+
+    @property
+    def selected(self) -> Steps:
+        return self.parts.path
+
+    # Showing
+
+    def refresh_view(self) -> None:
+        lab, data = self.lab, self.lab.document.data
+        if data is not self._survey.data or lab.rig is not self._survey.complete:
+            self._survey = Survey(data, lab.rig)
+        places = (place_of(data, problem.place)[0] for problem in lab.problems)
+        self.parts.show(data, {path for path in places if path})
+        lines = [f"! {one_line(str(problem))}" for problem in lab.problems[:_PROBLEMS_SHOWN]]
+        if len(lab.problems) > _PROBLEMS_SHOWN:
+            lines[-1] = f"! and {len(lab.problems) - len(lines) + 1} more: press ! to list them"
+        self._lacks.update("\n".join(lines))
+        self._lacks.display = bool(lines)
+        self._show_selected()
+
+    def _show_selected(self) -> None:
+        data, path, survey = self.lab.document.data, self.selected, self._survey
+        title = f"{path[1]} · " * is_fitting(path) if path[1:] else ""
+        self._part.border_title = Content(one_line(title + row_of(data, path).name))
+        self.form.open(path)
+        self.schematic.show(data, path)
+        self._arrange()
+        self.run_job(
+            lambda _: (survey.facts(path), survey.profile(path)),
+            self._show_survey,
+            label="Solving the steady flow",
+        )
+
+    def _show_survey(self, found: tuple[Sequence[Fact], Chart | None]) -> None:
+        facts, profile = found
+        pairs = (((f"{fact.label} ", "dim"), _fact_text(fact, self.lab.units)) for fact in facts)
+        self._facts.update(Content("   ").join(Content.assemble(*pair) for pair in pairs))
+        self.profile.show(profile, self.lab.units)
+
+    def _explain(self, text: str, refused: bool) -> None:
+        self._about.set_class(refused, "-refused").update(text)
+
+    def _arrange(self) -> None:
+        tall, view = self.size.height >= _TALL, self._views.current
+        self.set_class(tall, "-tall")
+        self.schematic.display = tall or view == "schematic"
+        self.profile.display = tall or view == "profile"
+        most = max(self.size.height // 3 - 1, 3)
+        self.schematic.styles.height = min(self.schematic.wanted_height + tall, most)
+
+    def on_resize(self, _: events.Resize) -> None:
+        self._arrange()
+
+    def on_view_bar_changed(self) -> None:
+        self._arrange()
+
+    def exportable(self) -> list[Table | Chart | HeatMap]:
+        return [self.profile.figure] if self.profile.figure else []
+
+    # Selecting and editing
+
+    def select(self, path: Steps, key: tuple[str, ...] | None = None) -> None:
+        """Select a part. With `key`, go on into its form: to that key, or to its first."""
+        self.parts.select(path)
+        self._show_selected()
+        if key is not None:
+            self.form.point_at(key)
+            self.screen.set_focus(self.form.input)
+
+    def apply(self, edited: Edited, key: tuple[str, ...] | None = None) -> None:
+        data, path = edited
+        self.lab.document.apply(data)
+        self.lab.changed()
+        self.catch_up()
+        self.select(path, key)
+
+    def on_part_list_moved(self) -> None:
+        with app_of(self).guarded():
+            self._show_selected()
+
+    def on_schematic_clicked(self, event: Schematic.Clicked) -> None:
+        if self.form.commit():
+            self.select(event.path)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return not self.form.input.has_focus
+
+    def action_edit(self) -> None:
+        self.screen.set_focus(self.form.input)
+
+    def action_ask(self, operation: str) -> None:
+        with app_of(self).guarded():
+            getattr(Structure(self), operation)()
+
+    def action_reorder(self, step: int) -> None:
+        with app_of(self).guarded():
+            Structure(self).reorder(step)
+
+    def action_view(self) -> None:
+        self._views.step()
+
+    def action_search(self) -> None:
+        labels = {
+            row.path: f"{row.name}   {_whereabouts(row.path)} {row.detail}".rstrip()
+            for row in self.parts.rows
+            if row.path is not None
+        }
+        self.app.push_screen(
+            Pick("Find a part", labels, self.selected),
+            lambda path: None if path is None else self.select(path),
+        )
+
+    def action_lacks(self) -> None:
+        def chosen(index: int | None) -> None:
+            if index is None:
+                return
+            path, key = place_of(self.lab.document.data, problems[index].place)
+            if not path and key in (("nodes",), ("links",)):
+                self.action_ask("add")
+            else:
+                self.select(path, key or None)
+
+        if problems := self.lab.problems:
+            labels = {index: one_line(str(problem)) for index, problem in enumerate(problems)}
+            self.app.push_screen(Pick("What the rig lacks", labels), chosen)
+        else:
+            self.app.notify("The rig lacks nothing.")
+
+
+def _whereabouts(path: Steps) -> str:
+    if is_fitting(path):
+        return f"fitting in {path[1]}"
+    return str(path[0]).removesuffix("s") if path[1:] else "settings"
+
+
+def _fact_text(fact: Fact, units: DisplayUnits) -> str:
+    value = fact.value or 0.0
+    if fact.unit:
+        return f"{format_number(value / unit_factor(fact.unit, fact.dimension))} {fact.unit}"
+    return units.format(value, fact.dimension)
