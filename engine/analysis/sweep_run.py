@@ -1,0 +1,98 @@
+"""One run of a sweep, and the few numbers that are kept of it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from engine.model import units
+from engine.model.address import join_address, split_address
+from engine.model.build import with_overrides
+from engine.model.errors import Cancelled, InputError
+from engine.model.progress import Progress
+from engine.model.results import (
+    TRANSIENT_KEYS,
+    ResultKey,
+    SteadyResult,
+    TransientResult,
+    result_key,
+)
+from engine.model.rig import Rig
+from engine.steady.solve import solve_steady
+
+MICHAUD_RATIO = "michaud_ratio"
+"""A sensor's first surge over Michaud's 2ρ·L·ΔU/t_c; a result that only a sweep has."""
+
+
+class Output(ResultKey):
+    """A result that a sweep keeps. Where a run lacks it, it is NaN."""
+
+    def of(self, steady: SteadyResult, run: TransientResult | None) -> float:
+        if run is not None and self.steps[-1] == MICHAUD_RATIO:
+            michaud = max((hand.michaud or 0.0 for hand in run.hand), default=0.0)
+            return run.sensors[self.steps[1]].first_surge / michaud if michaud else math.nan
+        try:
+            return self.read(steady if self.steady or run is None else run)
+        except InputError:
+            return math.nan
+
+
+def outputs_of(rig: Rig, results: Sequence[str]) -> tuple[list[Output], int]:
+    """The results to keep, and how many of the first of them were asked for by name."""
+    asked = list(dict.fromkeys(_output(rig, address) for address in results))
+    steady = bool(asked) and all(output.steady for output in asked)
+    keys = ["head", "pressure"] if steady else [*TRANSIENT_KEYS["sensors"], MICHAUD_RATIO]
+    usual = [join_address("sensors", name, key) for name in rig.sensors for key in keys]
+    if not steady:
+        usual += ["max_pressure", "min_pressure"]
+    if not steady and any(node.type == "vent" for node in rig.nodes.values()):
+        usual.append("emptying_time")
+    return list(dict.fromkeys([*asked, *(_output(rig, name) for name in usual)])), len(asked)
+
+
+def _output(rig: Rig, address: str) -> Output:
+    *steps, last = split_address(address)
+    if last == MICHAUD_RATIO and steps[:1] == ["sensors"]:
+        sensor = result_key(rig, join_address(*steps, "first_surge")).steps[1]
+        return Output(("sensors", sensor, last), units.NUMBER, steady=False)
+    key = result_key(rig, address)
+    return Output(key.steps, key.dimension, key.steady)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    values: Sequence[float] = ()
+    warnings: Sequence[str] = ()
+    error: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Runner:
+    """Runs a rig with one value for each group of addresses. It pickles, for other machines."""
+
+    rig: Rig
+    addresses: Sequence[Sequence[str]]
+    outputs: Sequence[Output]
+
+    def __call__(self, setting: Sequence[Any], progress: Progress) -> Outcome:
+        pairs = zip(self.addresses, setting, strict=True)
+        overrides = {address: value for group, value in pairs for address in group}
+        try:
+            return self._run(with_overrides(self.rig, overrides), progress)
+        except Cancelled:
+            raise
+        except InputError as error:
+            return Outcome(error=" ".join(map(str, error.problems[:3])))
+        except Exception as error:  # whatever it was, the other runs are worth having
+            return Outcome(error=f"{type(error).__name__}: {error}")
+
+    def _run(self, rig: Rig, progress: Progress) -> Outcome:
+        run = None
+        if not all(output.steady for output in self.outputs):
+            from engine.analysis.simulate import simulate  # late: a steady sweep needs no numba
+
+            run = simulate(rig, progress=progress)
+        steady = (run and run.steady) or solve_steady(rig)
+        return Outcome(
+            [output.of(steady, run) for output in self.outputs], (run or steady).warnings
+        )

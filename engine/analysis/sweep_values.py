@@ -1,0 +1,171 @@
+"""The values of a sweep as people type them: lists, where a comma has two meanings, and ranges."""
+
+import math
+import re
+import tomllib
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from engine.model import limits
+from engine.model.errors import InputError
+from engine.model.units import TEMPERATURE, Dimension, parse_quantity, split_quantity
+
+_RANGE = 'Write FROM:TO:COUNT, as in "10 ms:50 ms:9"; end it with :log for even ratios.'
+
+
+def parse_values(text: str, dimension: Dimension | None, place: str) -> tuple[list[Any], str]:
+    """A list or a range in SI, and a note if it took a choice to read it.
+
+    >>> from engine.model.units import PRESSURE
+    >>> parse_values("0,5 bar; 2 bar", PRESSURE, "p")[0]
+    [50000.0, 200000.0]
+    """
+    if dimension is None:
+        return _words(text, place), ""
+    text = text.strip().removeprefix("[").removesuffix("]")
+    if ":" in text:
+        return _range(text, dimension, place)
+    if ".." in text:
+        raise InputError(place, "this is not how a range is written", _RANGE)
+    items, doubt = _items(text, place)
+    values, note = _in_si(items, dimension, place)
+    if doubt and not (_steady_trend(values) and len(values) > 2):
+        raise _ambiguous(text, place)
+    return values, note or (_reading(items, place) if doubt else "")
+
+
+def require_size(runs: float, place: str) -> None:
+    if runs > limits.SWEEP_RUNS:
+        cause = f"that is {runs:.6g} runs, and a sweep may have {limits.SWEEP_RUNS}"
+        raise InputError(place, cause, "Give fewer values, or vary fewer inputs at once.")
+
+
+def _words(text: str, place: str) -> list[Any]:
+    """Values that are not quantities: names, switches, counts and whole tables."""
+    words = text.split(";") if ";" in text or "[" in text or "{" in text else text.split(",")
+    if not (found := [word.strip() for word in words if word.strip()]):
+        raise InputError(place, "there are no values", "List them, as in A,B,C.")
+    return [_typed(word) for word in found]
+
+
+def _typed(word: str) -> Any:
+    try:
+        value = tomllib.loads(f"value = {word}")["value"]
+    except (ValueError, RecursionError):
+        return word
+    return value if isinstance(value, int | str | list | dict) else word
+
+
+def _items(text: str, place: str) -> tuple[list[str], bool]:
+    """The items of a list, and whether one of its commas might be a decimal mark instead."""
+    spaced = re.search(r",\s", text) and re.search(r"\d,\d", text)
+    pieces = re.split(";" if ";" in text else r",\s" if spaced else ",", text)
+    items = [item for piece in pieces if (item := piece.strip().strip("\"'"))]
+    if not items:
+        raise InputError(place, "there are no values", "List them, as in A,B,C.")
+    require_size(len(items), place)
+    if ";" in text:
+        return items, False
+    if spaced:
+        bare = [item for item in items if re.fullmatch(r"[+-]?\d+,\d+", item)]
+        if any(item.count(",") > 1 for item in items) or (bare and len(bare) < len(items)):
+            raise _ambiguous(text, place)
+        return items, False
+    return items, _might_be_decimal(items, text, place)
+
+
+def _might_be_decimal(items: Sequence[str], text: str, place: str) -> bool:
+    if "." in text or not re.search(r"\d,\d", text):
+        return False
+    if any(re.match(r"0\d", item) for item in items):
+        raise _ambiguous(text, place)
+    units = [split_quantity(item, place, "List numbers, as in 1,2,3.")[1] for item in items]
+    if not any(units):
+        repeats = 1 < len(set(items)) < len(items)  # 0,5,1,5 is surely not four runs
+        if repeats:
+            raise _ambiguous(text, place)
+        return False
+    if any(units[:-1]) and (items[0] != "0" or not all(units[1:])):
+        raise _ambiguous(text, place)
+    return True
+
+
+def _ambiguous(text: str, place: str) -> InputError:
+    cause = f'a comma in "{text[:60]}" could separate two values or mark decimals'
+    cure = 'Separate the values with semicolons, as in "0,5 m; 1 m", or give each its unit.'
+    return InputError(place, cause, cure)
+
+
+def _in_si(items: Sequence[str], dimension: Dimension, place: str) -> tuple[list[float], str]:
+    """A bare number is SI. But in "10, 20, 30 ms" the one unit is plainly meant for them all."""
+    values = [parse_quantity(item, dimension, place) for item in items]
+    *others, unit = (split_quantity(item, place)[1] for item in items)
+    if not unit or any(others):
+        return values, ""
+    spelt = [*(f"{item} {unit}" for item in items[:-1]), items[-1]]
+    shared = [parse_quantity(item, dimension, place) for item in spelt]
+    if shared == values:
+        return values, ""
+    if dimension is TEMPERATURE or _spread(shared) < _spread(values):
+        return shared, _reading(spelt, place)
+    if not _steady_trend(values):
+        cause = f'"{unit}" could be the unit of the last value or of them all'
+        raise InputError(place, cause, "Give each value its unit.")
+    return values, _reading([*(f"{item} {dimension.si}" for item in items[:-1]), items[-1]], place)
+
+
+def _spread(values: Sequence[float]) -> float:
+    sizes = [abs(value) for value in values if value]
+    return max(sizes) / min(sizes) if sizes else 1.0
+
+
+def _steady_trend(values: Sequence[float]) -> bool:
+    return all(a < b for a, b in pairwise(values)) or all(a > b for a, b in pairwise(values))
+
+
+def _reading(items: Sequence[str], place: str) -> str:
+    shown = [*items[:4], "…", items[-1]] if len(items) > 6 else items
+    return f"{place} was read as {'; '.join(item.strip() for item in shown)}."
+
+
+def _range(text: str, dimension: Dimension, place: str) -> tuple[list[float], str]:
+    parts = [part.strip() for part in text.split(":")]
+    geometric = parts[-1].lower() == "log"
+    if len(parts) != 3 + geometric:
+        raise InputError(place, f'"{text[:60]}" is not a range', _RANGE)
+    (first, last), note = _range_ends(parts[:2], dimension, place)
+    count = _count(parts[2], first, last, geometric, dimension, place)
+    if geometric and (min(first, last) <= 0 <= max(first, last)):
+        raise InputError(place, "a range in even ratios cannot touch zero", "Move its end.")
+    values = (np.geomspace if geometric else np.linspace)(first, last, count)
+    return [float(f"{value:.12g}") for value in values], note
+
+
+def _range_ends(ends: Sequence[str], dimension: Dimension, place: str) -> tuple[list[float], str]:
+    values, note = _in_si(ends, dimension, place)
+    if values[0] == values[1] or not math.isfinite(values[1] - values[0]):
+        raise InputError(place, "the range needs two different ends, of a usual size", _RANGE)
+    return values, note
+
+
+def _count(
+    text: str, first: float, last: float, geometric: bool, dimension: Dimension, place: str
+) -> int:
+    """A whole number is a count. With a unit or decimals it can only be a step."""
+    number, unit = split_quantity(text, place, _RANGE)
+    if unit or re.search("[.,]", text) or not number.is_integer():
+        step = abs(parse_quantity(text, dimension, place))
+        if dimension is TEMPERATURE:
+            step = abs(step - parse_quantity(f"0 {unit}", dimension, place))
+        steps = abs(last - first) / step if step else math.inf
+        require_size(steps + 1, place)
+        if geometric or abs(steps - round(steps)) > 1e-6:
+            raise InputError(place, f'steps of "{text}" do not lead from end to end', _RANGE)
+        number = round(steps) + 1
+    require_size(number, place)
+    if number < 2:
+        raise InputError(place, "a range has at least two values", _RANGE)
+    return int(number)

@@ -1,0 +1,170 @@
+"""What a design must achieve, and the trial runs that show how near it comes."""
+
+import math
+import re
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from engine.analysis.parameters import Parameter, overrides_for
+from engine.model import units
+from engine.model.build import with_overrides
+from engine.model.display import Floats
+from engine.model.errors import InputError
+from engine.model.progress import Progress, unwatched
+from engine.model.results import ResultKey, SteadyResult, TransientResult, parse_result_value
+from engine.model.rig import Rig
+from engine.steady.solve import solve_steady
+
+Relation = Literal["=", "<=", ">="]
+_SIGN = r"\s*([<>≤≥]?)=?\s*"
+_RELATIONS: dict[str, Relation] = {"": "=", "<": "<=", "≤": "<=", ">": ">=", "≥": ">="}
+# A trial far from the start may need a grid far finer than the rig's own. It is given up once it
+# promises to last this long, and this many times the first run.
+_PATIENCE_SECONDS, _PATIENCE_RUNS = 10.0, 100
+
+
+@dataclass(frozen=True)
+class Target:
+    """A result that must equal a value, or keep to one side of it."""
+
+    key: ResultKey
+    relation: Relation
+    value: float
+
+    def miss(self, reached: float) -> float:
+        """By how much it is missed; for a limit, negative when there is room to spare."""
+        return self.value - reached if self.relation == ">=" else reached - self.value
+
+
+def parse_target(rig: Rig, address: str, value: object) -> Target:
+    """A target. A limit has < or > before its value, or after its address as `A<=V` leaves it."""
+    address, sign = _split(rf"(.*?){_SIGN}", address)
+    if isinstance(value, str) and not sign:
+        sign, value = _split(rf"{_SIGN}(.*)", value)
+    key, number = parse_result_value(rig, address, value)
+    return Target(key, _RELATIONS[sign], number)
+
+
+def _split(pattern: str, text: str) -> tuple[str, str]:
+    found = re.fullmatch(pattern, text, re.S)
+    assert found is not None  # either pattern fits any text
+    return found[1], found[2]
+
+
+def read_results(
+    rig: Rig, keys: Sequence[ResultKey], progress: Progress = unwatched
+) -> tuple[list[float], SteadyResult | TransientResult]:
+    """These results of a rig, and the run that gave them: a transient only if one is needed."""
+    if all(key.steady for key in keys):
+        steady = solve_steady(rig)
+        return [key.read(steady) for key in keys], steady
+    from engine.analysis.simulate import simulate  # late: a steady question needs no numba
+
+    run = simulate(rig, progress=progress)
+    steady = run.steady or solve_steady(rig)
+    return [key.read(steady if key.steady else run) for key in keys], run
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One run. Where the rig is invalid, its results are NaN and `error` says why."""
+
+    results: Floats
+    warnings: Sequence[str] = ()
+    error: InputError | None = None
+
+
+@dataclass
+class Trials:
+    """The targets' results at any coordinates of the parameters; no point is run twice."""
+
+    rig: Rig
+    parameters: Sequence[Parameter]
+    targets: Sequence[Target]
+    progress: Progress
+    tried: dict[tuple[float, ...], Trial] = field(default_factory=dict)
+    _patience: float = math.inf
+
+    @property
+    def steady(self) -> bool:
+        return all(target.key.steady for target in self.targets)
+
+    def values(self, point: Floats) -> list[float]:
+        return [item.value(float(x)) for item, x in zip(self.parameters, point, strict=True)]
+
+    def rig_at(self, point: Floats) -> Rig:
+        return with_overrides(self.rig, overrides_for(self.parameters, self.values(point)))
+
+    def at(self, point: Floats) -> Trial:
+        place = tuple(point.tolist())
+        if place not in self.tried:
+            self.tried[place] = self._run(point)
+        return self.tried[place]
+
+    def report(self, share_of_run: float = 0.0) -> None:
+        """How many runs a search takes is not known, so the share only creeps towards 1."""
+        self.progress(1 - math.exp(-(len(self.tried) + share_of_run) / (15 * len(self.parameters))))
+
+    def _run(self, point: Floats) -> Trial:
+        began = time.thread_time()
+
+        def watch(share: float) -> None:
+            self.report(share)
+            spent = time.thread_time() - began
+            if spent > self._patience / 10 and spent > share * self._patience:
+                raise InputError("", "the run would take too long")
+
+        self.report()
+        try:
+            values, run = read_results(self.rig_at(point), [t.key for t in self.targets], watch)
+        except InputError as error:
+            return Trial(np.full(len(self.targets), np.nan), error=error)
+        if math.isinf(self._patience):
+            self._patience = max(_PATIENCE_SECONDS, _PATIENCE_RUNS * (time.thread_time() - began))
+        return Trial(np.array(values), run.warnings)
+
+    def scales(self) -> Floats:
+        """What each miss is judged against: its target, or the first result if that is 0."""
+        runs = (trial.results for trial in self.tried.values() if trial.error is None)
+        first = next(runs, np.zeros(len(self.targets)))
+        return np.array([self._scale(*pair) for pair in zip(self.targets, first, strict=True)])
+
+    def _scale(self, target: Target, first: float) -> float:
+        steps, datum = target.key.steps, 0.0
+        if target.key.dimension is units.HEAD and steps[0] == "nodes":
+            datum = self.rig.nodes[steps[1]].elevation
+        elif target.key.dimension is units.HEAD and steps[0] == "sensors":
+            datum = self.rig.sensor_elevation(self.rig.sensors[steps[1]])
+        return abs(target.value - datum) or abs(first - datum) or 1.0
+
+    def misses(self, point: Floats) -> Floats:
+        """Each target's miss as a share of its scale."""
+        pairs = zip(self.targets, self.at(point).results, strict=True)
+        return np.array([target.miss(reached) for target, reached in pairs]) / self.scales()
+
+    def residuals(self, point: Floats) -> Floats:
+        """What a search brings to zero: each equation, and the tightest of all the limits."""
+        misses = self.misses(point)
+        exact = np.array([target.relation == "=" for target in self.targets])
+        if exact.all():
+            return misses
+        tightest = misses[~exact].max()
+        if exact.sum() >= len(self.parameters):
+            tightest = np.maximum(tightest, 0.0)  # no input is left over to make a limit tight
+        return np.append(misses[exact], tightest)
+
+
+def parse_targets(
+    rig: Rig, targets: Mapping[str, object] | Sequence[tuple[str, object]]
+) -> list[Target]:
+    pairs = targets.items() if isinstance(targets, Mapping) else targets
+    found = [parse_target(rig, address, value) for address, value in pairs]
+    named = [(target.key.address, target.relation) for target in found]
+    for index, name in enumerate(named):
+        if name in named[:index]:
+            raise InputError(name[0], "this target is given twice", "Keep one of the two.")
+    return found
