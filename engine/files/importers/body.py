@@ -1,0 +1,103 @@
+"""The numbers of a text table: at NumPy's speed where rows are clean, cell by cell where not."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.files.importers.cells import Spelling, is_number, tidy
+from engine.files.importers.layout import BLANKS, Layout, Row, split_lines
+from engine.model import limits
+from engine.model.display import Floats
+from engine.model.errors import InputError
+from engine.model.progress import Progress
+
+_CHARACTERS_AT_ONCE = 200_000
+
+
+@dataclass
+class Body:
+    columns: dict[int, Floats] = field(default_factory=dict)
+    """NaN where a cell is empty or unreadable, and infinite where it is over range."""
+    first_fault: dict[int, str] = field(default_factory=dict)
+    """For a column, the first line at which it could not be read."""
+    prose: int = 0
+    """How many lines among the data have no number at all."""
+    first_prose: str = ""
+
+
+def read_body(
+    text: str, start: int, layout: Layout, spellings: Mapping[int, Spelling], progress: Progress
+) -> Body:
+    """The table that begins at character `start`."""
+    if (cells := (text.count("\n", start) + 1) * len(spellings)) > limits.OUTPUT_VALUES:
+        cause = f"its {cells:.3g} cells are past the limit of {limits.OUTPUT_VALUES:.3g}"
+        raise InputError("", cause, "Split it, or export fewer channels.")
+    body, parts, line = Body(), [np.empty((0, len(spellings)))], layout.start + 1
+    while start < len(text):
+        progress(start / len(text))
+        end = text.find("\n", start + _CHARACTERS_AT_ONCE) + 1 or len(text)
+        chunk, start = text[start:end], end
+        part = _all_at_once(chunk, layout, spellings)
+        parts.append(_one_by_one(chunk, line, layout, spellings, body) if part is None else part)
+        line += chunk.count("\n")
+    for place, index in enumerate(spellings):
+        body.columns[index] = np.concatenate([part[:, place] for part in parts])
+    return body
+
+
+def _all_at_once(chunk: str, layout: Layout, spellings: Mapping[int, Spelling]) -> Floats | None:
+    marks = {spelling.decimal for spelling in spellings.values() if not spelling.clock}
+    if "," in marks:
+        if "." in chunk or layout.separator == ",":
+            return None
+        chunk = chunk.replace(",", ".") if len(marks) == 1 else chunk
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of a chunk that is all blank
+            part = np.loadtxt(
+                chunk.split("\n"),
+                delimiter=None if layout.separator == BLANKS else layout.separator,
+                comments=None,
+                quotechar='"' if '"' in chunk else None,
+                usecols=list(spellings),
+                converters={at: kind.read for at, kind in spellings.items() if kind.clock} or None,
+                ndmin=2,
+            )
+    except ValueError:
+        return None
+    # A decimal comma typed among commas shifts the cells, and a lone quote swallows lines.
+    shifted = layout.separator == "," and chunk.count(",") != len(part) * (layout.width - 1)
+    return None if shifted or ('"' in chunk and len(part) < chunk.count("\n")) else part
+
+
+def _one_by_one(
+    chunk: str, first_line: int, layout: Layout, spellings: Mapping[int, Spelling], body: Body
+) -> Floats:
+    lines, rows = chunk.split("\n"), []
+    readers = [(at, spelling.read) for at, spelling in spellings.items()]
+    for offset, cells in enumerate(split_lines(lines, layout.separator)):
+        row = [read(cells[at]) if at < len(cells) else math.nan for at, read in readers]
+        if len(cells) > layout.width and _is_shifted(cells, layout):
+            row = [math.nan] * len(row)
+        elif not math.isnan(sum(row)):
+            rows.append(row)
+            continue
+        elif not any(map(tidy, cells)):
+            continue
+        where = f"line {first_line + offset}: {lines[offset].strip()[:40]}"
+        if all(map(math.isnan, row)) and not is_number(tidy(cells[0])):
+            body.prose += 1
+            body.first_prose = body.first_prose or where
+            continue
+        rows.append(row)
+        for at, value in zip(spellings, row, strict=True):
+            if math.isnan(value):
+                body.first_fault.setdefault(at, where)
+    return np.array(rows).reshape(-1, len(spellings))
+
+
+def _is_shifted(cells: Row, layout: Layout) -> bool:
+    last = layout.width - 1 == layout.columns[-1]
+    return layout.separator == "," and last and cells[layout.width].isdigit()

@@ -1,0 +1,40 @@
+"""Where traces are found: by path, then in ./captures, then among the bundled ones."""
+
+from pathlib import Path
+
+from engine.files.workspace import bundled
+from engine.model.errors import InputError, suggest
+
+TRACE_SUFFIXES = (
+    *(".csv", ".tsv", ".txt", ".dat", ".log", ".lvm", ".prn"),
+    *(".xls", ".xlsx", ".xlsm", ".xlsb", ".ods"),
+)
+
+
+def known_captures() -> dict[str, Path]:
+    """Traces by name. One in ./captures hides the bundled one of its name."""
+    return {
+        path.stem: path
+        for folder in (bundled("captures"), Path("captures"))
+        for path in sorted(folder.glob("*"), reverse=True)
+        if path.suffix.lower() in TRACE_SUFFIXES
+    }
+
+
+def find_capture(name: str | Path) -> Path:
+    """The file that a path or a name means."""
+    path = Path(name)
+    try:
+        path = path.expanduser()
+        for candidate in (path, Path("captures", path), bundled("captures") / path):
+            if candidate.exists() and not candidate.is_dir():
+                return candidate
+        if path.is_dir() and str(name) not in known_captures():
+            raise InputError(str(name), "it is a folder", "Name a file in it.")
+    except (OSError, RuntimeError):
+        pass  # not a usable path, so it can only be a name
+    known = known_captures()
+    if str(name) in known:
+        return known[str(name)]
+    cure = suggest(path.stem, known) if known else "Check the path."
+    raise InputError(str(name), "there is no such file or bundled capture", cure)

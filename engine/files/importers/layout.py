@@ -1,0 +1,173 @@
+"""Where a text table keeps what: its separator, its first row of data, its headings."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from engine.files.importers.cells import is_value, tidy
+from engine.files.importers.headings import find_unit
+from engine.model.errors import InputError
+
+Row = list[str]
+BLANKS = " "
+"""The separator that stands for any run of spaces and tabs."""
+_SEPARATORS = ("\t", ";", "|", ",", BLANKS)
+_MOST_COLUMNS = 256
+_SETTING = re.compile(
+    r"horizontal|vertical|version|serial|model|record length|sampl\w+ (rate|int)|\*\*\*|[:=]", re.I
+)
+_NOT_A_UNIT = {"", "-", "sequence", "value"}
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    start: int
+    """The index of the first line of data."""
+    columns: list[int]
+    """Those that hold numbers or times."""
+    width: int
+    """How many cells a row of data has."""
+    preamble: list[Row]
+    """The rows above the data that are not blank."""
+
+
+def split_lines(lines: Sequence[str], separator: str) -> Iterator[Row]:
+    """A row for each line, so that a stray quote cannot swallow the lines after it."""
+    for line in lines:
+        if '"' not in line or len(line) > 10_000:
+            yield line.split() if separator == BLANKS else line.split(separator)
+        else:
+            tidied = line.strip().replace("\t", " ") if separator == BLANKS else line
+            yield next(csv.reader([tidied], delimiter=separator, skipinitialspace=True), [])
+
+
+def tidy_rows(lines: Sequence[str], separator: str) -> list[Row]:
+    return [[tidy(cell) for cell in row[:_MOST_COLUMNS]] for row in split_lines(lines, separator)]
+
+
+def find_separator(lines: Sequence[str], decimal: str | None) -> str:
+    """The one that leaves the most cells as numbers."""
+    lines = [line for line in lines if line.strip()]
+    lines = lines[:: 1 + len(lines) // 80]
+
+    def merit(separator: str) -> float:
+        total = 0.0
+        for row in tidy_rows(lines, separator):
+            if cells := [cell for cell in row if cell]:
+                total += sum(map(is_value, cells)) / len(cells) * (1.0 if len(row) > 1 else 0.4)
+        return total
+
+    quoted = any('"' in line for line in lines)
+    rivals = [mark for mark in _SEPARATORS if mark != "," or decimal != "," or quoted]
+    best = max(rivals, key=merit)
+    return ";" if best == "," and _is_one_column(lines) else best
+
+
+def _is_one_column(lines: Sequence[str]) -> bool:
+    """Whether lines such as 1,25 are single numbers: no heading and no clock says otherwise."""
+    pairs = [re.fullmatch(r"\s*(-?\d+)(,\d+)?\s*", line) for line in lines]
+    others = [line for line, pair in zip(lines, pairs, strict=True) if not pair]
+    wholes = [int(pair[1][:18]) for pair in pairs if pair]
+    rises = sum(after > before for before, after in pairwise(wholes))
+    return not any("," in line for line in others) and rises < 0.7 * (len(wholes) - 1)
+
+
+def _shape(row: Row) -> tuple[bool, frozenset[int]]:
+    """Whether a row starts with a label, and which of its cells are values."""
+    values = frozenset(index for index, cell in enumerate(row) if cell and is_value(cell))
+    return bool(row and row[0] and 0 not in values), values
+
+
+def find_layout(rows: Sequence[Row], separator: str, skip: int = 0) -> Layout:
+    """The data are the commonest shape of row, from row `skip` on."""
+    shapes = [_shape(row) if at >= skip else (False, frozenset()) for at, row in enumerate(rows)]
+    counts = Counter(shape for shape in reversed(shapes) if shape[1])
+    if not counts:
+        cure = "Give a table of time and value, or a serial monitor's log."
+        raise InputError("", "it holds no rows of numbers", cure)
+    # Settings have a label and one number; a few rows of data must outweigh a dozen of them.
+    labelled, values = max(counts, key=lambda s: counts[s] * (0.05 if s[0] else len(s[1]) ** 0.5))
+    data = [at for at, shape in enumerate(shapes) if shape[1] >= values and shape[0] <= labelled]
+    start = _first_row(rows, shapes, data)
+    data = [at for at in data if at >= start]
+    seen = Counter(index for _, found in shapes[start:] for index in found)
+    columns = sorted(index for index, count in seen.items() if count >= 0.3 * len(data))
+    width = Counter(len(rows[at]) for at in data).most_common(1)[0][0]
+    return Layout(separator, start, columns, width, [row for row in rows[:start] if any(row)])
+
+
+def _first_row(
+    rows: Sequence[Row], shapes: Sequence[tuple[bool, frozenset[int]]], data: list[int]
+) -> int:
+    start = data[0]
+    # A title can look like data, such as a date and a run's number: headings come after it.
+    if len(data) > 3 and not _has_headings(rows[:start], shapes[start][1]):
+        for first, following in pairwise(data[:3]):
+            if _has_headings(rows[first + 1 : following], shapes[following][1]):
+                start = following
+    # The first rows of data may lack a channel.
+    while start and (label_and_values := shapes[start - 1])[1] and not label_and_values[0]:
+        if len(label_and_values[1]) < sum(map(bool, rows[start - 1])):
+            break
+        start -= 1
+    return start
+
+
+def _has_headings(rows: Sequence[Row], columns: frozenset[int]) -> bool:
+    return any(
+        all(index < len(row) and row[index] and not is_value(row[index]) for index in columns)
+        for row in rows
+    )
+
+
+def find_headings(layout: Layout, lines: Sequence[str]) -> dict[int, str]:
+    """Each column's name and unit, from the one or two rows above the data."""
+    rows = layout.preamble[-3:]
+    if layout.separator == BLANKS:
+        above = [line for line in lines[: layout.start] if line.strip()][-3:]
+        rows = [_spaced_headings(line, layout.width) for line in above]
+    rows = [_cells_over(row, layout.columns) for row in rows if re.search(r"\w", "".join(row))]
+    # The nearest row that covers the columns: a remark may stand between it and the data.
+    while rows and sum(map(bool, rows[-1])) <= len(layout.columns) / 2 and not _are_units(rows[-1]):
+        rows.pop()
+    if not rows or (len(layout.columns) == 1 and _SETTING.search(rows[-1][0])):
+        return dict.fromkeys(layout.columns, "")
+    names = rows[-1]
+    if len(rows) > 1 and _are_units(names) and all(rows[-2][-1:]) and not _is_setting(rows[-2]):
+        names = [with_unit(name, unit) for name, unit in zip(rows[-2], names, strict=True)]
+    return dict(zip(layout.columns, names, strict=True))
+
+
+def with_unit(name: str, unit: str) -> str:
+    if unit.lower() in _NOT_A_UNIT:
+        return name
+    return f"{name} {unit}" if unit[0] in "([" else f"{name} ({unit})"
+
+
+def _is_setting(row: Row) -> bool:
+    return bool(_SETTING.search(row[0]))
+
+
+def _cells_over(row: Row, columns: Sequence[int]) -> Row:
+    return [re.sub(r"^(#|%|//)\s*(?=\S)", "", "".join(row[at : at + 1])) for at in columns]
+
+
+def _are_units(row: Row) -> bool:
+    """A row of units has some of ours, or only things in brackets; a row of names has neither."""
+    given = [cell for cell in row if cell.lower() not in _NOT_A_UNIT]
+    known = [bool(find_unit(cell)) or cell[0] in "([" for cell in given]
+    return any(known) and (known[0] or sum(known) > len(known) / 2)
+
+
+def _spaced_headings(line: str, width: int) -> Row:
+    """Headings between blanks, where a heading may hold blanks itself."""
+    line = re.sub(r"^\s*(#|%|//)\s*", "", line).strip()
+    words = tidy_rows([line], BLANKS)[0]
+    wide = [tidy(cell) for cell in re.split(r"\s{2,}|\t", line)]
+    up_to_units = [cell.strip() for cell in re.split(r"(?<=[)\]])\s+", line)]
+    glued = re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", line[:2000])
+    return next((row for row in (wide, up_to_units, words, glued) if len(row) == width), [line])

@@ -1,0 +1,57 @@
+"""A board's lines as the Arduino serial monitor, or any terminal, saved them."""
+
+import re
+from collections.abc import Sequence
+
+from engine.files.importers.cells import time_of_day
+from engine.files.importers.options import ImportOptions
+from engine.files.importers.timing import DAY, time_unit
+from engine.files.line_layout import LineHints, best_format
+from engine.files.serial_log import read_serial_log
+from engine.model.capture import Capture
+from engine.model.errors import InputError
+from engine.model.progress import Progress
+
+_STAMP = re.compile(r"\s*(?:(\d\d:\d\d:\d\d[.,:]\d{3}) ?-?>|\[(\d\d:\d\d:\d\d[.,:]\d{3})\]) ?")
+_STARTS_AS_A_NUMBER = re.compile(r"""[\s,;"']*[+−-]?[.,]?\d""")
+
+
+def is_serial_log(head: Sequence[str]) -> bool:
+    """Plain numbers with no stamps before them are a table, and are left to its reader."""
+    lines = [line.strip() for line in head if line.strip()]
+    if sum(bool(_STAMP.match(line)) for line in lines) > len(lines) / 2:
+        return True
+    numeric = sum(bool(_STARTS_AS_A_NUMBER.match(line)) for line in lines)
+    if numeric > len(lines) / 2:
+        return False
+    name, rows = best_format(lines)
+    # Settings above a table look like labelled values too, but their labels never come again.
+    repeats = len(rows) > len({key for row in rows for key in row}) or name == "plx-daq"
+    return name != "plain" and len(rows) > max(numeric, 1) and repeats
+
+
+def read_monitor(text: str, options: ImportOptions, progress: Progress) -> Capture:
+    lines, arrivals = _without_stamps(text.split("\n"))
+    unit = time_unit(options.time_unit).symbol if options.time_unit else None
+    hints = LineHints(None, options.column, options.time_column, unit, options.frequency)
+    capture = read_serial_log(lines, hints, arrivals, progress)
+    if capture is None:
+        cure = "Check the baud rate at which it was saved."
+        raise InputError("", "no line of this serial log is a sample", cure)
+    return capture
+
+
+def _without_stamps(lines: list[str]) -> tuple[list[str], list[float] | None]:
+    """The lines, and when each arrived, carried on through midnight."""
+    stamps = [_STAMP.match(line) for line in lines]
+    if not (first := next(filter(None, stamps), None)):
+        return lines, None
+    bare, arrivals, last = [], [], time_of_day(first[1] or first[2])
+    for line, stamp in zip(lines, stamps, strict=True):
+        if stamp:
+            step = (time_of_day(stamp[1] or stamp[2]) - last) % DAY
+            last += step if step < DAY / 2 else 0.0
+        if line.strip():
+            bare.append(line[stamp.end() :] if stamp else line)
+            arrivals.append(last)
+    return bare, arrivals

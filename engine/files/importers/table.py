@@ -1,0 +1,189 @@
+"""A text table as an uncalibrated capture."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.files.importers.body import Body, read_body
+from engine.files.importers.columns import TableColumn, choose_time, choose_value
+from engine.files.importers.headings import Heading, parse_heading
+from engine.files.importers.instruments import Export, recognise, without_segment_headers
+from engine.files.importers.layout import find_separator, tidy_rows, with_unit
+from engine.files.importers.options import Account, ImportOptions
+from engine.files.importers.ordering import Sequenced, put_in_order
+from engine.files.importers.spelling import find_spellings
+from engine.files.importers.timing import DAY, describe, find_tick, spread_evenly, time_unit
+from engine.model.capture import Capture, Facts, Faults
+from engine.model.display import Floats
+from engine.model.errors import InputError
+from engine.model.progress import Progress
+
+_LARGEST = 1e30
+"""Instruments write 9.9e37 for a reading over range."""
+_EPOCH = 1e8
+"""Times past this, in s, are dates."""
+_PROBES, _PROBE_LENGTH = 8, 1500
+
+
+def read_table(
+    text: str, head: Sequence[str], options: ImportOptions, account: Account, progress: Progress
+) -> tuple[Capture, Heading]:
+    """The capture, and its first channel's heading. `head` is the text's first lines."""
+    probes = _lines_further_on(text, sum(map(len, head)) + len(head))
+    separator = find_separator([*head, *probes], options.decimal_mark)
+    export = recognise(tidy_rows(head, separator), head, separator)
+    columns, body = _read_columns(text, head, probes, export, options, account, progress)
+    counter = next((column for column in columns if column.index == export.index_column), None)
+    columns = [column for column in columns if column is not counter]
+    timed_by_settings = export.source.startswith("Rigol") and options.time_column is None
+    time = None if timed_by_settings else choose_time(columns, options)
+    channels = choose_value(columns, time, options, account)
+    if time is None or options.frequency:
+        stamps = _by_rate(export, counter, len(channels[0].values), options, account)
+        kept = _usable_rows(stamps, channels[0], counter, body, account)
+        found = put_in_order(stamps[kept], [], account)
+    else:
+        kept = _usable_rows(time.values, channels[0], time, body, account)
+        wall = next((column for column in columns if column.clock and column is not time), None)
+        found = _by_column(time, kept, channels[0], wall, options, account)
+    names = _distinct_names(channels)
+    capture = Capture(
+        found.times,
+        {
+            name: column.values[kept][found.rows]
+            for name, column in zip(names, channels, strict=True)
+        },
+        facts=Facts(source=export.source, clock="rate" if options.frequency else "file"),
+        faults=Faults(bad_lines=len(channels[0].values) - len(found.rows), resets=found.resets),
+    )
+    return capture, channels[0].heading
+
+
+def _lines_further_on(text: str, start: int) -> list[str]:
+    """A few whole lines from all along the file, whose numbers may be larger than at its start."""
+    places = np.linspace(start, max(len(text) - _PROBE_LENGTH, start), _PROBES).astype(int)
+    pieces = (text[place : place + _PROBE_LENGTH] for place in sorted(set(places.tolist())))
+    return [line for piece in pieces for line in piece.split("\n")[1:-1]]
+
+
+def _read_columns(
+    text: str,
+    head: Sequence[str],
+    probes: Sequence[str],
+    export: Export,
+    options: ImportOptions,
+    account: Account,
+    progress: Progress,
+) -> tuple[list[TableColumn], Body]:
+    layout = export.layout
+    account.warnings += export.remarks
+    headings = {at: parse_heading(name) for at, name in export.headings.items()}
+    sample = tidy_rows([*head[layout.start :], *probes], layout.separator)
+    _refuse_commas_for_both(export, sample)
+    spellings = find_spellings(sample, headings, layout.separator, options.decimal_mark, account)
+    start = sum(map(len, head[: layout.start])) + layout.start
+    if export.source == "LabVIEW":
+        text = without_segment_headers(text, start)
+    body = read_body(text, start, layout, spellings, progress)
+    for at, spelling in spellings.items():
+        if spelling.unit and not headings[at].unit:
+            headings[at] = parse_heading(with_unit(headings[at].text, spelling.unit))
+    columns = [
+        TableColumn(at, headings[at], body.columns[at], spellings[at].clock) for at in headings
+    ]
+    return columns, body
+
+
+def _refuse_commas_for_both(export: Export, sample: Sequence[Sequence[str]]) -> None:
+    """Under two headings, 0,5,1,25 is two numbers; but 1,2,5 could be 1.2 and 5, or 1 and 2.5."""
+    layout = export.layout
+    if layout.separator != "," or not layout.preamble or export.source != "table":
+        return
+    named = len(layout.preamble[-1])
+    whole = all("." not in cell for row in sample for cell in row)
+    if whole and 1 < named <= layout.columns[-1]:
+        cause = f"its rows have {layout.width} cells under {named} headings"
+        cure = "If commas mark both decimals and columns, save it again with semicolons or tabs."
+        raise InputError(f"line {layout.start + 1}", cause, cure)
+
+
+def _usable_rows(
+    stamps: Floats, value: TableColumn, time: TableColumn | None, body: Body, account: Account
+) -> slice | np.ndarray:
+    """The rows with both a time and a reading."""
+    if body.prose:
+        account.warnings.append(
+            f"Lines of text among the data left out: {body.prose}, from {body.first_prose}"
+        )
+    size = np.abs(value.values)
+    usable = (np.abs(stamps) < _LARGEST) & (size < _LARGEST)
+    if np.count_nonzero(usable) < 2:
+        cause = "it has fewer than two rows with both a time and a reading"
+        raise InputError("", cause, "Check the file, or give --time-column and --column.")
+    if usable.all():
+        return slice(None)
+    if over := int(np.count_nonzero(size >= _LARGEST)):
+        account.warnings.append(
+            f"Readings over range left out: {over}. The peak may be among them."
+        )
+    if unreadable := int(np.count_nonzero(~usable)) - over:
+        first = body.first_fault.get(value.index) or body.first_fault.get(
+            time.index if time else -1
+        )
+        where = f", from {first}" if first else "."
+        account.warnings.append(f"Rows without a time or a reading left out: {unreadable}{where}")
+    return usable
+
+
+def _by_rate(
+    export: Export, counter: TableColumn | None, rows: int, options: ImportOptions, account: Account
+) -> Floats:
+    if rate := options.frequency:
+        account.assumed.append(f"Time: the rows are {1 / rate:g} s apart, as --rate says.")
+        return np.arange(rows) / rate
+    if export.interval is None:
+        cure = 'Give the rate, as in --rate "600 Hz", or name the column with --time-column.'
+        raise InputError("", "no column is named as a time, or rises as one does", cure)
+    account.assumed.append(
+        f"Time: from {export.start:g} s, every {export.interval:g} s, as the header says (--rate)."
+    )
+    return export.start + export.interval * (counter.values if counter else np.arange(rows))
+
+
+def _by_column(
+    time: TableColumn,
+    kept: slice | np.ndarray,
+    value: TableColumn,
+    wall: TableColumn | None,
+    options: ImportOptions,
+    account: Account,
+) -> Sequenced:
+    if time.clock:
+        tick, wraps = 1.0, [DAY, DAY / 2, 3600.0]
+        account.assumed.append(f'Time: "{time.name}", as times of day (--time-column).')
+    else:
+        given = options.time_unit
+        unit = time_unit(given) if given else find_tick(time, value, wall, account)
+        # An unsigned long of micros() in this unit, of this unit itself, and an int of it.
+        tick, wraps = unit.factor, [2**32 * 1e-6 / unit.factor, 2.0**32, 2.0**16]
+        account.assumed.append(
+            f'Time: "{time.name}", in {describe(unit)} (--time-column, --time-unit).'
+        )
+    found = put_in_order(time.values[kept], wraps, account)
+    since_boot = time.whole and tick < 1 and found.times[0] > 0 and not value.heading.unit
+    counted = value.heading.unit is not None and value.heading.unit.kind == "counts"
+    if time.clock or tick == DAY or since_boot or counted or found.times[0] * tick > _EPOCH:
+        found.times = found.times - found.times[0]
+    found.times = found.times * tick if tick >= 1 else found.times / round(1 / tick)
+    if np.count_nonzero(np.diff(found.times[:100_000])) < 0.5 * (len(found.times[:100_000]) - 1):
+        found.times = spread_evenly(found.times, time.name, account)
+        found.times -= found.times[0]
+    return found
+
+
+def _distinct_names(channels: Sequence[TableColumn]) -> list[str]:
+    names: list[str] = []
+    for column in channels:
+        taken = column.name in names
+        names.append(f"{column.name}, column {column.index + 1}" if taken else column.name)
+    return names

@@ -1,0 +1,44 @@
+"""The flags that say how to read a trace. Each goes to the `ImportOptions` field of its name."""
+
+from typing import Annotated
+
+import typer
+
+TimeColumnOption = Annotated[
+    str | None,
+    typer.Option("--time-column", metavar="COLUMN", help="The time's name or number, or none."),
+]
+ColumnOption = Annotated[
+    str | None,
+    typer.Option("--column", "--channel", metavar="COLUMN", help="The pressure's name or number."),
+]
+TimeUnitOption = Annotated[
+    str | None, typer.Option("--time-unit", metavar="UNIT", help="s, ms, us, ns or min.")
+]
+UnitOption = Annotated[
+    str | None,
+    typer.Option("--unit", metavar="UNIT", help="Of the readings: bar, kPa, m, V, counts, …"),
+]
+ReferenceOption = Annotated[
+    str | None,
+    typer.Option("--reference", metavar="gauge|absolute", help="What the file's pressures are."),
+]
+RateOption = Annotated[
+    str | None,
+    typer.Option("--rate", metavar="RATE", help="Samples a second, for rows with no time."),
+]
+DecimalOption = Annotated[
+    str | None,
+    typer.Option("--decimal", metavar="point|comma", help="The decimal mark, if 1.360 is unclear."),
+]
+SheetOption = Annotated[
+    str | None, typer.Option("--sheet", metavar="SHEET", help="A workbook's sheet: name or number.")
+]
+SensorOption = Annotated[
+    str | None,
+    typer.Option("--sensor", metavar="NAME", help="The rig's sensor that took the readings."),
+]
+CalibratingRigOption = Annotated[
+    str | None,
+    typer.Option("--rig", metavar="RIG", help="Its sensor turns counts or volts into pressure."),
+]
