@@ -22,6 +22,7 @@ from engine.model.units import DIMENSIONS
 from tui.jobs import Jobs
 from tui.lab import Lab
 from tui.plotting.glyphs import GLYPH_MODES, terminal_glyphs
+from tui.rig_files import RigFiles
 from tui.screens.prompts import Confirm, Notice, Pick
 from tui.shell.bars import JobBar, KeyBar, TitleBar
 from tui.shell.charset import CharsetFilter
@@ -111,9 +112,8 @@ class HammerApp(App[None]):
         self._too_small = Static(id="too-small")
         self._last_focus: dict[LabTab, Widget | None] = {}
         self._switching = asyncio.Lock()
-        self._leaving = False
         self.jobs = Jobs(self, self._job_bar.wake)
-        self.files: Any = None
+        self.files = RigFiles(self)
 
     def compose(self) -> ComposeResult:
         with VerticalGroup(id="top", classes="-textual-system"):
@@ -131,10 +131,6 @@ class HammerApp(App[None]):
         self.watch(self, "theme", partial(remember, "theme"), init=False)
         self.lab.subscribe(self._lab_changed)
         await self._open_tab()
-        try:  # TODO(remove): still being written
-            self.files = import_module("tui.rig_files").RigFiles(self)
-        except ImportError:
-            return
         self.call_after_refresh(self.files.start)
 
     def get_line_filters(self) -> Sequence[LineFilter]:
@@ -358,10 +354,8 @@ class HammerApp(App[None]):
             self._leave()
 
     def _leave(self) -> None:
-        self._leaving = True
+        self.files.close()
         self.secure_work()
-        if self.files:
-            self.files.close()
         self.on_leaving()
         self.exit()
 
@@ -370,8 +364,7 @@ class HammerApp(App[None]):
         self.jobs.drop()
         for tab in self.tabs.values():
             tab.shut_down()
-        if self.files and not self._leaving:
-            self.files.keep_recovery()
+        self.files.keep_recovery()
 
     def on_unmount(self) -> None:
         self.secure_work()

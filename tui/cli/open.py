@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from engine.model.errors import InputError
+from engine.model.errors import InputError, suggest
 from tui.cli.options import (
     CaseOption,
     RigArgument,
@@ -37,18 +37,17 @@ def command(
 ) -> None:
     """Open the app. The word `open` may be left out."""
     lab = open_lab(rig, case, settings, wave_speed, units)
+    from tui.app import TABS, HammerApp
+    from tui.shell.terminal import run_on_terminal
+
+    if tab is not None and tab not in TABS:
+        raise InputError("--tab", f'there is no tab "{tab}"', suggest(tab, TABS))
     if not _has_terminal():
         cure = (
             "Run it in one (over SSH, with ssh -t), or use a command such as "
             "`hammer-tui simulate cartagena`; `hammer-tui --help` lists them."
         )
         raise InputError("", "The app needs a terminal, and there is none here", cure)
-    from engine.model.errors import suggest
-    from tui.app import TABS, HammerApp
-    from tui.shell.terminal import run_on_terminal
-
-    if tab is not None and tab not in TABS:
-        raise InputError("--tab", f'there is no tab "{tab}"', suggest(tab, TABS))
     raise typer.Exit(run_on_terminal(HammerApp(lab, tab or _first_tab(lab))))
 
 
@@ -61,7 +60,6 @@ def open_lab(
 ) -> "Lab":
     """The lab that the command line describes. Each --set is an edit, unsaved and undoable."""
     from engine.files.rig_document import RigDocument
-    from engine.model.errors import suggest
     from tui.lab import Lab
 
     lab = Lab(RigDocument.open(rig, wave_speed), case, display_units(units))

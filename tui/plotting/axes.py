@@ -37,7 +37,7 @@ class Axis:
 
     def cell(self, value: float) -> int | None:
         """The cell that holds a value, if it is in view."""
-        place = self.place(value)
+        place = self.place(value) if abs(value) < HUGE else math.nan
         return min(int(place), self.cells - 1) if -1e-6 <= place <= self.cells + 1e-6 else None
 
     def ticks(self, factor: float, spacing: int) -> dict[int, str]:

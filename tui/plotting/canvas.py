@@ -121,10 +121,11 @@ def flowed(items: Sequence[Row], width: int, most: int) -> list[Row]:
     rows: list[Row] = []
     room = 0
     for index, item in enumerate(items):
-        *lead, (text, ink) = item
-        used = sum(cell_len(part) for part, _ in lead)
-        text = clipped(one_line(text), max(width - used, 1))
-        used += cell_len(text)
+        runs, used = [], 0
+        for text, ink in item:
+            if used < width:
+                runs.append((clipped(one_line(text), width - used), ink))
+                used += cell_len(runs[-1][0])
         if rows and used + 2 <= room:
             rows[-1].append(("  ", Ink.TEXT))
             room -= 2
@@ -135,7 +136,7 @@ def flowed(items: Sequence[Row], width: int, most: int) -> list[Row]:
             if len(more := f" +{len(items) - index}") <= room:
                 rows[-1].append((more, Ink.AXIS))
             break
-        rows[-1] += [*lead, (text, ink)]
+        rows[-1] += runs
         room -= used
     return rows
 

@@ -36,10 +36,10 @@ class Lines:
         self.order = usable[np.argsort(given[usable], kind="stable")]
         self.values = values = given[self.order]
         self.log = bool(len(values) > 2 and values[0] > 0 and values[-1] >= 20 * values[0]) and (
-            _unevenness(np.log(values)) < _unevenness(values) / 2
+            _unevenness(np.log(values)) < 0.9 * _unevenness(values)
         )
         even = np.log(values) if self.log else values
-        low, high = (even[0], even[-1]) if len(even) else (0.0, 0.0)
+        low, high = (float(even[0]), float(even[-1])) if len(even) else (0.0, 0.0)
         if len(even) > 1:
             low, high = low - (even[1] - low) / 2, high + (high - even[-2]) / 2
         self.span: Span = (math.exp(low), math.exp(high)) if self.log else opened((low, high))

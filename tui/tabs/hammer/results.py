@@ -1,0 +1,53 @@
+"""Everything that a run has to say, in words and tables."""
+
+from textual.app import ComposeResult
+from textual.containers import VerticalScroll
+from textual.content import Content
+from textual.widgets import Static
+
+from engine.model.display import DisplayUnits, Table
+from tui.tabs.hammer.runs import Run
+from tui.widgets.table import TableView
+
+_TABLES = 5
+
+
+def run_tables(run: Run) -> list[Table]:
+    from engine.analysis import run_views as views
+
+    result = run.result
+    tables = (
+        views.sensors_table(run.rig, result),
+        views.hand_table(result),
+        views.cavities_table(result),
+        views.storage_table(result),
+        views.grid_table(result),
+    )
+    return [table for table in tables if table and len(table.rows)]
+
+
+class Results(VerticalScroll):
+    """One page, which scrolls; Tab goes into a table, to sort it or to see all of a long one."""
+
+    DEFAULT_CSS = """
+    Results { scrollbar-size-vertical: 1; }
+    Results TableView { height: auto; max-height: 20; margin-top: 1; }
+    """
+
+    def compose(self) -> ComposeResult:
+        yield Static()
+        yield from (TableView() for _ in range(_TABLES))
+
+    def say(self, text: str | Content) -> None:
+        self.query_one(Static).update(Content(text) if isinstance(text, str) else text)
+        self.query(TableView).set(display=False)
+
+    def show(self, run: Run, units: DisplayUnits) -> None:
+        from engine.analysis.run_views import summary_text
+
+        lines = [Content(summary_text(run.rig, run.result))]
+        lines += [Content.styled(f"! {text}", "$text-warning") for text in run.result.warnings]
+        self.say(Content("\n").join(lines))
+        for view, table in zip(self.query(TableView), run_tables(run), strict=False):
+            view.display = True
+            view.show(table, units)

@@ -1,0 +1,302 @@
+"""The Hammer tab's keys and runs. Every edit starts a run, and the view follows it."""
+
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, VerticalScroll
+from textual.widgets import Static
+
+from engine.analysis.paths import Route, main_line, path_between
+from engine.model.display import Chart, HeatMap, Table
+from engine.model.errors import InputError
+from engine.model.results import TransientResult
+from engine.model.rig import Rig
+from engine.model.trace import Trace
+from tui.lab import app_of
+from tui.screens.prompts import Pick
+from tui.tabs.base import LabTab
+from tui.tabs.hammer import runs
+from tui.tabs.hammer.controls import Controls
+from tui.tabs.hammer.runs import Run
+from tui.tabs.hammer.stage import VIEWS, Scene, Stage
+from tui.tabs.hammer.summary import Warnings, summary_text
+from tui.widgets.views import ViewBar
+
+_FRAMES = 2000
+_MOST_PINS = 6
+_ROOM_FOR_TABLES = 112
+_VIEWS_OF = {
+    "pin": ("trace", "spectrum"),
+    "frictions": ("trace", "spectrum"),
+    "route": ("wave", "map", "envelope"),
+    "quantity": ("wave", "map", "envelope"),
+    "step": ("wave",),
+    "pace": ("wave",),
+}
+
+
+class HammerTab(LabTab):
+    HELP = """The pressure wave, by the method of characteristics. Change a value on the
+    right and the plot follows, with the run before it as a ghost. The arrow
+    marks the hand formula that applies. These are edits of the rig: ^z undoes."""
+    AUTO_FOCUS = "Stage Plot, Stage Results"
+    DEFAULT_CSS = """
+    HammerTab #side { width: 31; margin-left: 1; scrollbar-size-vertical: 1; }
+    HammerTab #summary { margin-top: 1; text-wrap: nowrap; text-overflow: ellipsis; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("v", "view(1)", "view", tooltip="next view"),
+        Binding("V", "view(-1)", "previous view", show=False),
+        Binding("space", "play", "play", tooltip="play or pause the travelling wave"),
+        Binding("full_stop", "step(1)", "step", key_display=",/.", tooltip="a frame back or on"),
+        Binding("comma", "step(-1)", show=False),
+        Binding("up", "pace(1)", "speed", key_display="↑/↓", tooltip="play faster or slower"),
+        Binding("down", "pace(-1)", show=False),
+        Binding("i", "edit", "edit", tooltip="edit the closure and the other inputs"),
+        Binding("p", "pin", "pin", tooltip="pin this run, to lay later ones over it"),
+        Binding("P", "unpin", "unpin", tooltip="remove the pinned runs"),
+        Binding("f", "frictions", "frictions", tooltip="overlay all friction models, or stop"),
+        Binding("r", "route", "path", tooltip="choose the path between two nodes"),
+        Binding("h", "quantity", "head/pressure", tooltip="show heads or pressures"),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.run: Run | None = None
+        self.pins: list[Run] = []
+        self._previous: Run | None = None
+        self._asked: tuple[Rig, str | None, bool] | None = None
+        self._overlaid = False
+        self._frictions: tuple[Run, dict[str, TransientResult]] | None = None
+        self._ends: tuple[str, str] | None = None
+        self._pressure = False
+        self._views, self._stage, self._controls = ViewBar(VIEWS), Stage(), Controls()
+        self._summary = Static(id="summary")
+        self._warnings = Warnings()
+        self._side = VerticalScroll(self._controls, self._summary, id="side", can_focus=False)
+
+    def compose(self) -> ComposeResult:
+        yield self._views
+        yield Horizontal(self._stage, self._side)
+        yield self._warnings
+
+    @property
+    def view(self) -> str:
+        return self._views.current
+
+    def on_resize(self) -> None:
+        wide = self.view in ("envelope", "results") and self.size.width < _ROOM_FOR_TABLES
+        self._side.display = not (wide or self.view == "sweep" or not self._controls.ready)
+
+    def exportable(self) -> list[Table | Chart | HeatMap]:
+        return self._stage.exportable()
+
+    # Running
+
+    def refresh_view(self) -> None:
+        rig = self.lab.rig
+        if rig is not None:
+            self._controls.show(rig, main_line(rig))
+        self.on_resize()
+        if self.view == "sweep":
+            self._warnings.show(())
+            self._stage.show_sweep()
+        elif rig is None:
+            self.cancel_jobs()
+            self._failed(self.lab.why_no_rig)
+        else:
+            self._bring_up_to_date(rig)
+
+    def _bring_up_to_date(self, rig: Rig) -> None:
+        probe, filmed = self._controls.probe, self.view in ("wave", "map")
+        asked = self._asked
+        if asked and asked[0] is rig and asked[1] == probe.node and asked[2] >= filmed:
+            self._draw()
+            return
+        self._asked = rig, probe.node, filmed
+        settings = {"rig": self.lab.document.label, **self._controls.summary()}
+        self.cancel_jobs("frictions")
+        if self.run is None or self.run.settings["rig"] != settings["rig"]:
+            self._clear("Simulating…")
+        elif filmed and self.run.result.frames is None:
+            self._stage.say("Simulating…")
+        self.run_job(
+            partial(runs.simulate, rig, probe, frames=_FRAMES * filmed),
+            lambda result: self._arrived(Run(rig, probe.node, result, settings)),
+            label="Simulating",
+            failed=lambda text: self._failed(f"{text}\n\nChange a value, or press v to try again."),
+            kernel=True,
+        )
+
+    def _arrived(self, run: Run) -> None:
+        if self.run is not None and self.run.rig is not run.rig:
+            self._previous = self.run
+        self.run = run
+        self._draw()
+
+    def _clear(self, text: str) -> None:
+        self.run = self._previous = None
+        self._stage.say(text)
+        self._summary.update("")
+        self._warnings.show(())
+
+    def _failed(self, text: str) -> None:
+        """Numbers that no longer belong to the rig must not stay on screen."""
+        last = self.run or self._previous
+        self._clear(text)
+        self._asked, self._previous = None, last
+
+    def _overlay_frictions(self, run: Run) -> None:
+        def arrived(results: dict[str, TransientResult]) -> None:
+            self._frictions = run, results
+            self._draw()
+
+        def failed(text: str) -> None:
+            self._overlaid = False
+            self.notify(text, severity="warning")
+
+        work = partial(runs.friction_runs, run.rig, self._controls.probe)
+        self.run_job(work, arrived, label="Friction models", failed=failed, group="frictions")
+
+    # Drawing
+
+    def _draw(self) -> None:
+        run, asked = self.run, self._asked
+        if run is None or asked is None or self.view == "sweep":
+            return
+        if run.rig is not asked[0] or run.node != asked[1] or (asked[2] and not run.result.frames):
+            return  # its successor is on the way
+        own = list(self._controls.probe.traces(run.result).values())
+        ghosts = self._controls.probe.traces(self._previous.result) if self._previous else {}
+        traces = self._traces(run, own)
+        ghost = ghosts.get(own[0].name) if len(traces) == 1 else None
+        scene = Scene(run, own, traces, ghost, self._route(run.rig), self._pressure)
+        self._stage.show(self.view, scene, self.lab.units)
+        lead = own[0] if own else None
+        valve, units = self._controls.valve, self.lab.units
+        self._summary.update(summary_text(run.rig, run.result, lead, valve, units))
+        self._warnings.show(() if self.view == "results" else run.result.warnings)
+
+    def _traces(self, run: Run, own: list[Trace]) -> list[Trace]:
+        """This run's traces, and then those laid over it."""
+        if not own:
+            return []
+        traces, others = list(own), {}
+        if self._overlaid and self._frictions and self._frictions[0] is run:
+            traces, others = [replace(own[0], name=run.rig.simulation.friction)], self._frictions[1]
+        elif self._overlaid and self.view in _VIEWS_OF["frictions"]:
+            self._overlay_frictions(run)
+        pinned = zip(runs.pin_labels(self.pins, run), self.pins, strict=True)
+        for label, result in (*others.items(), *((name, pin.result) for name, pin in pinned)):
+            if trace := result.sensors.get(own[0].name):
+                traces.append(replace(trace, name=label))
+            elif trace := next(iter(result.sensors.values()), None):
+                traces.append(replace(trace, name=f"{label} ({trace.name})"))
+        return traces
+
+    def _route(self, rig: Rig) -> Route:
+        try:
+            return path_between(rig, *self._ends) if self._ends else main_line(rig)
+        except InputError:  # an edit has removed the chosen path
+            self._ends = None
+            return main_line(rig)
+
+    # Keys
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "unpin":
+            return bool(self.pins)
+        if action == "play":
+            return self.view in ("trace", "wave")
+        if action == "edit":
+            return self._controls.ready and self.view != "sweep"
+        return self.view in _VIEWS_OF.get(action, VIEWS)
+
+    async def action_view(self, by: int) -> None:
+        self._views.step(by)
+        await self._open_view()
+
+    async def on_view_bar_changed(self, event: ViewBar.Changed) -> None:
+        event.stop()
+        await self._open_view()
+
+    async def _open_view(self) -> None:
+        if self._stage.view != self.view:
+            self.screen.minimize()
+            await self._stage.open(self.view)
+            with app_of(self).guarded():
+                self.refresh_view()
+            self.take_focus()
+            self.refresh_bindings()
+
+    def on_controls_reaimed(self) -> None:
+        with app_of(self).guarded():
+            self.refresh_view()
+
+    async def action_edit(self) -> None:
+        if not self._side.display:
+            self._views.select("trace")
+            await self._open_view()
+        self.screen.minimize()
+        self._controls.focus_first()
+
+    async def action_play(self) -> None:
+        self._views.select("wave")
+        await self._open_view()
+        self._stage.player.play(not self._stage.player.playing)
+
+    def action_step(self, frames: int) -> None:
+        self._stage.player.step(frames)
+
+    def action_pace(self, by: int) -> None:
+        self._stage.player.change_pace(by)
+
+    def action_pin(self) -> None:
+        if self.run is None:
+            self.notify("There is no run to pin yet.")
+        elif any(pin.rig is self.run.rig for pin in self.pins):
+            self.notify("This run is pinned. Change a value to see the next beside it.")
+        elif len(self.pins) == _MOST_PINS:
+            self.notify(f"{_MOST_PINS} runs are pinned, and more would not read. P removes them.")
+        else:
+            self._set_pins([*self.pins, replace(self.run, result=runs.unfilmed(self.run.result))])
+
+    def action_unpin(self) -> None:
+        self._set_pins([])
+
+    def _set_pins(self, pins: list[Run]) -> None:
+        self.pins = pins
+        labels = runs.pin_labels(pins, pins[-1]) if pins else []
+        self.lab.set_pinned({label: pin.result for label, pin in zip(labels, pins, strict=True)})
+        self.refresh_bindings()
+
+    def action_frictions(self) -> None:
+        self._overlaid = not self._overlaid
+        self.cancel_jobs("frictions")
+        self._draw()
+
+    def action_quantity(self) -> None:
+        self._pressure = not self._pressure
+        self._draw()
+
+    def action_route(self) -> None:
+        if (rig := self.lab.rig) is None:
+            return
+        first, *_, last = self._route(rig).nodes
+
+        def ask_end(start: str | None) -> None:
+            if start is not None:
+                others = [name for name in rig.nodes if name != start]
+                self.app.push_screen(Pick(f"From {start} to", others, last), partial(take, start))
+
+        def take(start: str, end: str | None) -> None:
+            with app_of(self).guarded():
+                if end is not None:
+                    path_between(rig, start, end)
+                    self._ends = start, end
+                    self._draw()
+
+        self.app.push_screen(Pick("The path starts at", list(rig.nodes), first), ask_end)
