@@ -36,9 +36,9 @@ def choose_method(rig: Rig, steady: SteadyResult, timeline: Timeline) -> tuple[M
     if not rig.pipes:
         return "rigid", "there is no pipe to carry a wave"
     paces = list(_paces(rig, timeline))
-    if unknown := [name for name, pipe in rig.pipes.items() if not pipe.celerity(rig.medium)]:
-        if not any(pace.closes and pace.time < pace.round_trip for pace in paces):
-            return "rigid", f"no wave speed is given for {listed(unknown)}"
+    unknown = [name for name, pipe in rig.pipes.items() if not pipe.celerity(rig.medium)]
+    if unknown and not any(pace.closes and pace.time < pace.round_trip for pace in paces):
+        return "rigid", f"no wave speed is given for {listed(unknown)}"
     if fast := [pace for pace in paces if pace.time < _SLOW * pace.round_trip]:
         return "moc", _too_fast(fast[0])
     duration = rig.simulation.duration
@@ -57,7 +57,7 @@ def choose_method(rig: Rig, steady: SteadyResult, timeline: Timeline) -> tuple[M
 
 def rigid_warnings(rig: Rig, timeline: Timeline) -> list[str]:
     return [
-        f"Too fast for a rigid column: {_too_fast(pace)}, so elasticity matters. Use the moc method."
+        f"Too fast for a rigid column: {_too_fast(pace)}. Use the moc method."
         for pace in _paces(rig, timeline)
         if pace.time < _SLOW * pace.round_trip and (pace.closes or pace.time > 0)
     ]

@@ -7,7 +7,7 @@ import numpy as np
 from engine.moc.kernels import state as k
 from engine.moc.pipework import NO_BOILING
 from engine.moc.run import Run
-from engine.model.address import join_address
+from engine.model.address import join_address, split_address
 from engine.model.display import DisplayUnits
 from engine.model.laws import Lift
 from engine.model.results import TransientResult
@@ -36,8 +36,8 @@ def moc_warnings(run: Run, result: TransientResult) -> list[str]:
     found = [*_resolution(run), *_storages(run), *_pumps(run), *_boiling(run, result)]
     if unsettled := int(run.state.run["unsettled"][0]):
         found.append(
-            f"The valves and pumps did not balance in {unsettled} steps, so the result is in doubt. "
-            "Check for a path with no loss between two fixed heads."
+            f"The valves and pumps did not balance in {unsettled} steps, so the result is in "
+            "doubt. Check for a path with no loss between two fixed heads."
         )
     return found
 
@@ -116,14 +116,17 @@ def _boiling(run: Run, result: TransientResult) -> Iterator[str]:
         collapse = f"collapses at {_shown(largest.collapses, TIME)}, to {pressure}"
     yield (
         f"The pressure falls to vapour pressure, first in {first.place} at "
-        f"t = {_shown(first.opens, TIME)}. The largest cavity, {largest.max_volume * 1e3:.3g} l in "
+        f"t = {_shown(first.opens, TIME)}. The largest cavity, {_shown(largest.max_volume, VOLUME, 3)} in "
         f"{largest.place}, {collapse}."
     )
-    for name, pipe in rig.pipes.items() if len(rig.pipes) else ():
-        beside = [join_address("nodes", end) for end in (pipe.source, pipe.target)]
-        if largest.place in (join_address("links", name), *beside):
-            if largest.max_volume <= _LARGE_CAVITY * pipe.area * pipe.length:
-                return
+    group, name = split_address(largest.place)
+    beside = (
+        pipe.area * pipe.length
+        for own, pipe in rig.pipes.items()
+        if name in ((own,) if group == "links" else (pipe.source, pipe.target))
+    )
+    if largest.max_volume <= _LARGE_CAVITY * sum(beside):
+        return
     yield (
         f"That cavity is over {_LARGE_CAVITY:.0%} of the pipe beside it, more than a discrete "
         "cavity model describes well."

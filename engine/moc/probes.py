@@ -16,7 +16,7 @@ def place_probes(rig: Rig, pipework: Pipework, link_names: list[str]) -> k.Recor
 
 
 def _on_link(rig: Rig, node: str) -> tuple[str, float]:
-    """A sensor at a node reads the flow of one link: a pipe if it can, one that ends there first."""
+    """A sensor at a node reads the flow of one link, by choice a pipe that ends there."""
     name = min(
         (name for name, link in rig.links.items() if node in (link.source, link.target)),
         key=lambda name: (name not in rig.pipes, rig.links[name].target != node),

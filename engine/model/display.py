@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.units import FLOW, NUMBER, PRESSURE, TIME, Dimension, unit_factor
+from engine.model.units import FLOW, NUMBER, PRESSURE, TIME, VOLUME, Dimension, unit_factor
 
 Floats = NDArray[np.float64]
 Cell = str | float | int | None
@@ -35,6 +35,8 @@ class DisplayUnits:
         if dimension.name not in self.chosen:
             if dimension is TIME and 0 < abs(size) < 1:
                 name = "ms"
+            elif dimension is VOLUME and 0 < abs(size) < 1:
+                name = "ml" if abs(size) < 1e-3 else "l"
             elif dimension is FLOW and abs(size) < 1:
                 name = "l/s"
         return name, unit_factor(name, dimension)

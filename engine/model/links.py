@@ -115,12 +115,15 @@ class Pipe(Link):
             return self.roughness
         return MATERIALS[self.material].roughness if self.material else 0.0
 
+    @property
+    def wall_modulus(self) -> float | None:
+        return self.modulus or (MATERIALS[self.material].modulus if self.material else None)
+
     def celerity(self, medium: Medium) -> float | None:
         """The wave speed as given, or Korteweg's; None if the rig does not say enough."""
-        modulus = self.modulus or (MATERIALS[self.material].modulus if self.material else None)
-        if self.wave_speed or not (self.wall and modulus):
+        if self.wave_speed or not (self.wall and self.wall_modulus):
             return self.wave_speed
-        return korteweg_speed(medium, self.diameter, self.wall, modulus)
+        return korteweg_speed(medium, self.diameter, self.wall, self.wall_modulus)
 
     def local_losses(self, medium: Medium) -> list[tuple[float, float]]:
         """Each fitting's place, and its K times its count."""

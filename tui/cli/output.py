@@ -18,6 +18,14 @@ from tui.text import in_ascii, printable, unicode_terminal
 Block = Table | Chart | HeatMap | str
 
 
+def check_out(out: Path | None) -> None:
+    """Refuse an extension that cannot be written, before any long work."""
+    if out is not None:
+        from engine.files.export import FORMATS, export_format
+
+        export_format(out, (*FORMATS, ".json"))
+
+
 def present(
     payload: Mapping[str, Any],
     blocks: Sequence[Block],
@@ -33,6 +41,7 @@ def present(
     their first chart, and a workbook them all. Exports are in SI unless `units` is given.
     """
     payload = {**payload, "warnings": list(payload.get("warnings", ()))}
+    check_out(out)
     if out is not None and out.suffix.lower() == ".json":
         write_atomically(out, json.dumps(payload, allow_nan=False).encode())
     elif out is not None:
