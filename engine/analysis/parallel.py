@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import (
     FIRST_COMPLETED,
     Executor,
@@ -47,7 +47,7 @@ def run_all(
     executor: Executor | None,
     workers: int | None,
     progress: Progress,
-) -> Iterator[tuple[int, Answer | Exception]]:
+) -> Generator[tuple[int, Answer | Exception], None, None]:
     """Each item's index and answer as it arrives; the error instead, if its worker was lost.
 
     Only a few batches are in flight at a time, so memory does not grow with `count`.

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -106,15 +106,19 @@ class Sweep:
             first = min(self.errors)
             count = f"{len(self.errors)} of {total} runs failed"
             found.append(f"{count}. Run {first + 1}: {self.errors[first]}")
-        # Warnings that differ only in their numbers are of one kind.
         first_of: dict[str, str] = {}
         counts: Counter[str] = Counter()
         for index, warnings in sorted(self.run_warnings.items()):
-            for kind, text in {"".join(filter(str.isalpha, w)): w for w in warnings}.items():
+            for kind, text in {_kind(w): w for w in warnings}.items():
                 first_of.setdefault(kind, f"as in run {index + 1}: {text}")
                 counts[kind] += 1
         common = counts.most_common(_MOST_WARNINGS)
         return found + [f"In {count} of {total} runs, {first_of[kind]}" for kind, count in common]
+
+
+def _kind(warning: str) -> str:
+    """Warnings of one kind open with the same words; their numbers and places then differ."""
+    return " ".join([word for word in warning.split() if not word.lstrip("-")[:1].isdigit()][:5])
 
 
 def sweep(
@@ -149,10 +153,12 @@ def sweep(
     )
     if executor is None and workers != 1 and count > 1 and will_fork():
         _warm_up(runner, next(iter(done.settings())))
-    for index, outcome in run_all(
+    outcomes = run_all(
         runner, iter(done.settings()), count, executor=executor, workers=workers, progress=progress
-    ):
-        _record(done, index, outcome)
+    )
+    with closing(outcomes):  # so that Ctrl-C here stops the workers too
+        for index, outcome in outcomes:
+            _record(done, index, outcome)
     if len(done.errors) == count:
         raise InputError("", f"Every run failed. The first: {done.errors[0]}")
     return done

@@ -60,7 +60,7 @@ def runs_table(sweep: Sweep, results: Sequence[str] = (), *, everything: bool = 
     outputs = given_results(sweep) if everything else outputs
     addresses = [axis.address for axis in sweep.axes] + [output.address for output in outputs]
     names = addresses if everything else short_names(addresses)
-    dimensions = [_column(axis).dimension if axis.numeric else None for axis in sweep.axes]
+    dimensions = [(axis.dimension or NUMBER) if axis.numeric else None for axis in sweep.axes]
     dimensions += [output.dimension for output in outputs]
     columns = [Column("Run", NUMBER), *map(Column, names, dimensions)]
     values = sweep.values[:, [sweep.outputs.index(output) for output in outputs]].tolist()
@@ -91,10 +91,11 @@ def _text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, default=str)
 
 
-def _column(axis: Axis) -> Column:
-    name = axis.address
+def _column(sweep: Sweep, axis: Axis) -> Column:
+    """A plot's axis, with a short name that leaves room for the ticks."""
+    name = short_names([each.address for each in sweep.axes])[sweep.axes.index(axis)]
     if not axis.numeric:
-        name += f" ({', '.join(f'{i} {_text(v)}' for i, v in enumerate(axis.values, start=1))})"
+        name = ", ".join(f"{i} {_text(v)}" for i, v in enumerate(axis.values, start=1))
     return Column(name, axis.dimension or NUMBER)
 
 
@@ -136,7 +137,7 @@ def sweep_curves(sweep: Sweep, result: str, units: DisplayUnits | None = None) -
         Series(label, xs, ys, "line" if first.numeric and len(xs) > 1 else "points")
         for label, ys in curves.items()
     ]
-    return Chart(title, _column(first), _result_column(sweep, result), series)
+    return Chart(title, _column(sweep, first), _result_column(sweep, result), series)
 
 
 def sweep_map(sweep: Sweep, result: str) -> HeatMap | None:
@@ -145,7 +146,7 @@ def sweep_map(sweep: Sweep, result: str) -> HeatMap | None:
     if len(axes) < 2:
         return None
     (xs, columns), (ys, rows) = map(_places, axes)
-    x, y = map(_column, axes)
+    x, y = (_column(sweep, axis) for axis in axes)
     return HeatMap(title, x, y, _result_column(sweep, result), xs, ys, values[columns][:, rows].T)
 
 

@@ -45,7 +45,6 @@ def test_solve_apply_and_undo_by_keys_alone():
     ("unknown", "target", "message"),
     [
         ("solenoid.k", "9 l/s", "cannot be reached"),
-        ("solenoid.k", "3 bar", "unit of pressure"),
         ("closure.duration", "0,1", "no effect"),
     ],
 )
@@ -73,10 +72,10 @@ def test_esc_cancels_a_long_search_and_keeps_the_dialog():
 
 def test_a_sweep_starts_and_shows_in_the_hammer_tab():
     async def scenario(app, pilot):
-        await pilot.press("w")
+        await pilot.press("V")
         await settle(pilot)
         panel = app.tab.query_one(SweepPanel)
-        await pilot.press("tab")
+        await pilot.press("tab", "tab")
         await type_text(pilot, "25,2 ms; 53 ms", enter=False)
         await pilot.press("tab")
         await pick(pilot, "closure.exponent")

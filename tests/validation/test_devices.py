@@ -150,3 +150,13 @@ def test_a_check_valve_traps_the_surge_behind_it(models, tolerance):
     # Upstream, the shut valve is a dead end, at which the reservoir's echo doubles.
     assert head_at(result, "before", 0.4) - HEAD == pytest.approx(-B * 0.2, rel=2 * tolerance)
     assert flow_at(result, "feed start", 0.3) == pytest.approx(-0.2, rel=2 * tolerance)
+
+
+@pytest.mark.parametrize("plan", np.linspace(0.002, 0.0021, 5))
+def test_a_one_way_tank_that_runs_dry_says_so_wherever_in_a_step_it_does(plan):
+    tank = {"type": "one_way_tank", "area": plan, "level": 2, "elevation": 38}
+    result = step_through(tank, -20, {"friction": "steady", "cavitation": "none"})
+    assert result.nodes["device"].min_level == pytest.approx(0, abs=1e-9)
+    assert result.nodes["device"].ran_dry
+    assert any("runs dry" in warning for warning in result.warnings)
+    assert head_at(result, "device", 0.27) - HEAD == pytest.approx(-20, rel=0.003)

@@ -103,7 +103,8 @@ class SolveForScreen(Dialog[None]):
         if not text:
             raise InputError(address, "it has no target", "Type a value beside it.")
         if re.fullmatch(r"[<>=≤≥\s]*[-+−\d.,eE ]+", text):
-            unit, _ = lab_of(self).units.unit(result_key(self._rig, address).dimension, 0.5)
+            dimension = result_key(self._rig, address).dimension
+            unit, _ = lab_of(self).units.unit(dimension, 0.0)  # l/s and s, whatever the size
             text = f"{text} {unit}".strip()
         return address, text
 

@@ -25,7 +25,7 @@ class AddressRows(VerticalGroup):
         super().__init__()
         self._label, self._suggest = label, suggest
         self._choices = [Choice(_BLANK, "", name=label) for _ in range(_ROWS)]
-        self._fields = [Input(compact=True) for _ in range(_ROWS)]
+        self._fields = [Input(compact=True, placeholder="type a value") for _ in range(_ROWS)]
         self._rows = [
             HorizontalGroup(Static("and" if index else label), choice, field)
             for index, (choice, field) in enumerate(zip(self._choices, self._fields, strict=True))
@@ -49,8 +49,8 @@ class AddressRows(VerticalGroup):
             choice.show(address, options)
         self._arrange()
 
-    def focus_first(self, *, field: bool = False) -> None:
-        (self._fields if field and self._fields[0].display else self._choices)[0].focus()
+    def focus_first(self) -> None:
+        self._choices[0].focus()
 
     def on_choice_changed(self, event: Choice.Changed) -> None:
         event.stop()
@@ -63,4 +63,4 @@ class AddressRows(VerticalGroup):
         last = max((i for i, choice in enumerate(self._choices) if choice.value), default=-1)
         for index, row in enumerate(self._rows):
             row.display = index <= last + 1 or self._choices[index].has_focus
-            self._fields[index].display = bool(self._suggest and self._choices[index].value)
+            self._fields[index].visible = bool(self._suggest and self._choices[index].value)

@@ -1,7 +1,10 @@
 """Starts a sweep of the open rig, and shows it."""
 
+from typing import ClassVar
+
 from textual import on
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup, Vertical
 from textual.widgets import Input, Static
 
@@ -23,7 +26,7 @@ from tui.widgets.table import TableView
 
 _VIEWS = ("map", "curves", "table", "regression")
 _HINT = (
-    "Choose one or more inputs, and press Enter in a field to sweep them.\n"
+    "Enter sweeps the inputs above. Tab goes to them, to change or add one.\n"
     "Values are a list, 10 ms; 20 ms; 40 ms, or a range, FROM:TO:COUNT."
 )
 
@@ -39,6 +42,7 @@ class SweepPanel(Vertical):
     SweepPanel #sweep-status { height: auto; max-height: 2; color: $text-muted; }
     SweepPanel Plot, SweepPanel TableView { height: 1fr; }
     """
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "start", "sweep")]
 
     def __init__(self) -> None:
         super().__init__()
@@ -60,9 +64,6 @@ class SweepPanel(Vertical):
 
     def on_mount(self) -> None:
         self._table.display = False
-
-    def focus_first(self) -> None:
-        self._inputs.focus_first()
 
     def refresh_view(self) -> None:
         """Follow the lab: its addresses and its units."""
@@ -103,7 +104,7 @@ class SweepPanel(Vertical):
         return self.sweep if any(o.address == self._result.value for o in outputs) else None
 
     @on(Input.Submitted)
-    def _start(self) -> None:
+    def action_start(self) -> None:
         if (rig := lab_of(self).rig) is None:
             return
         vary, results = self._inputs.entries, [self._result.value]
