@@ -1,0 +1,135 @@
+"""Which edges carry water in one state of the rig, how they join, and where the water goes."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from engine.model.display import Floats
+from engine.rigid.loops import Forest, loops_through, routes_to_datum
+from engine.rigid.network import DATUM, Network
+from engine.rigid.state import End, State, Store, reach
+from engine.rigid.timetable import Span
+
+
+class Circuit:
+    """Flows are `free @ loops + prescribed @ driven`, and heads are `drops @ routes.T`."""
+
+    def __init__(self, network: Network, state: State, span: Span) -> None:
+        self.network, nodes = network, len(network.names)
+        self.hollow, self.dry = sorted(state.hollow), dict(state.dry)
+        self.aired = sorted(state.aired)
+        self.seated = {
+            index
+            for index, edge in enumerate(network.edges)
+            if edge.opening and span.shuts(edge.opening)
+        }
+        # A column with a free surface is joined there to the datum, not to the node.
+        ends = [
+            (DATUM if (i, 0) in state.hollow else edge.source,
+             DATUM if (i, 1) in state.hollow else edge.target)
+            for i, edge in enumerate(network.edges)
+        ]  # fmt: skip
+        self.prescribed = [i for i, e in enumerate(network.edges) if e.flow and i not in state.dry]
+        carrying = sorted(self._carrying(state), key=self._rank)
+        forest, pipeless = Forest(nodes), Forest(nodes)
+        self.chords = [index for index in carrying if not forest.join(*ends[index])]
+        self.slivers = [
+            index
+            for index in carrying
+            if not network.edges[index].pipe and not pipeless.join(*ends[index])
+        ]
+        self.held = [node for node in range(nodes) if forest.join(node, DATUM)]
+        """One node of each part that is cut off. It keeps the head that it had."""
+        tree = set(carrying).difference(self.chords).union(map(network.anchor, self.held))
+        self.routes = routes_to_datum(nodes, ends, tree)
+        self.loops = loops_through(self.routes, ends, self.chords)
+        self.driven = loops_through(self.routes, ends, self.prescribed)
+        self.ways = {node: self._ways(node, state) for node in self.aired}
+        self.arriving = self._arriving()
+        self.trickles = {
+            way: self.arriving[node] / len(ways) for node, ways in self.ways.items() for way in ways
+        }
+        """What runs down each way from an aired node, as weights on the edges' flows."""
+        self.stores = self._stores(state)
+
+    def _carrying(self, state: State) -> list[int]:
+        network, found = self.network, []
+        idle = state.shut | self.seated | state.dry.keys()
+        for index, edge in enumerate(network.edges):
+            if index == network.anchor(edge.source):
+                in_use = bool(edge.head) or edge.source in state.aired
+            elif edge.target == DATUM and edge.source in state.aired:
+                gained = state.stores.get(("gained", index), 0.0)
+                in_use = bool(edge.tank and edge.tank.level + gained / edge.tank.law.area > 0)
+            else:
+                in_use = True
+            if in_use and not edge.flow and index not in idle:
+                found.append(index)
+        return found
+
+    def _rank(self, index: int) -> tuple[int, float]:
+        """Those ranked last become the chords, whose own flows are the unknowns.
+
+        A closing valve must be one: its head needs its flow to many digits, even near zero.
+        """
+        edge = self.network.edges[index]
+        if index == self.network.anchor(edge.source):
+            return 0, 0.0
+        if edge.opening and edge.opening.moves:
+            return 4, 0.0
+        if edge.tank:
+            return 1, edge.tank.law.resistance_in + edge.tank.law.resistance_out
+        if edge.pipe:
+            return 2, edge.inertia
+        if edge.opening:
+            return 3, edge.resistance / edge.opening.initial**2
+        return 3, np.inf
+
+    def _ways(self, node: int, state: State) -> list[End]:
+        """Where water that reaches an aired node runs on to, taking no time."""
+        return [
+            end
+            for end in self.network.ends[node]
+            if end in state.hollow or state.dry.get(end[0]) == end[1]
+        ]
+
+    def _unit(self, edge: int) -> Floats:
+        weights = np.zeros(len(self.network.edges))
+        weights[edge] = 1.0
+        return weights
+
+    def _arriving(self) -> dict[int, Floats]:
+        """What reaches each aired node: from its full links, and down dry ones."""
+        row = {node: index for index, node in enumerate(self.aired)}
+        passing = np.eye(len(row))
+        for node, ways in self.ways.items():
+            for edge, side in ways:
+                if edge in self.dry and (foot := self.network.edges[edge].end(1 - side)) in row:
+                    passing[row[foot], row[node]] -= (1 - 1e-12) / len(ways)  # never singular
+        own = [self._unit(self.network.anchor(node)) for node in row]
+        return dict(zip(row, np.linalg.solve(passing, own), strict=True)) if row else {}
+
+    def _stores(self, state: State) -> dict[Store, Floats]:
+        """The rate of each store that can change, as weights on the edges' flows."""
+        network = self.network
+        rates: dict[Store, Floats] = defaultdict(lambda: np.zeros(len(network.edges)))
+        for index, side in self.hollow:
+            pipe = network.edges[index].pipe
+            assert pipe
+            towards = (2 * side - 1) * self._unit(index)
+            rates[reach((index, side))] = (towards + self.trickles[index, side]) / pipe.area
+        for index, edge in enumerate(network.edges):
+            if edge.tank:
+                rates["gained", index] += 0.0 if index in state.spilling else self._unit(index)
+            if index in state.spilling:
+                rates["spilled", index] += self._unit(index)
+            if edge.discharges or (edge.head and network.vents):
+                rates["discharged", edge.source] += self._unit(index)
+        for node in network.vents:
+            if not self.ways[node]:
+                rates["discharged", node] += self.arriving[node]
+        for index, side in self.dry.items():
+            foot = network.edges[index].end(1 - side)
+            if network.vents and foot != DATUM and network.laws[foot].head:
+                rates["discharged", foot] += self.trickles[index, side]
+        return dict(rates)

@@ -1,0 +1,240 @@
+"""A rig as a graph of edges, each with an inertia and a drop of head.
+
+The rig's links come first. Then each node has an anchor, an edge to the datum that is in use
+while the node's head is known. Tanks, outlets and demands follow, also as edges to the datum.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from engine.model.address import join_address
+from engine.model.display import Floats
+from engine.model.errors import InputError
+from engine.model.laws import Lift, Metered, NodeLaw, Outlet, Storage
+from engine.model.links import Device, Pipe
+from engine.model.results import SteadyResult
+from engine.model.rig import Rig
+from engine.model.schedule import Schedule
+from engine.steady.friction import WallFriction
+from engine.steady.solve import full_flow
+
+DATUM = -1
+
+
+@dataclass
+class Edge:
+    """head(source) − head(target) = offset + resistance·Q·|Q|/opening² + inertia·dQ/dt."""
+
+    place: str
+    source: int
+    target: int = DATUM
+    offset: float = 0.0
+    resistance: float = 0.0
+    inertia: float = 0.0
+    direction: int = 0
+    """The sign of the only flow that it lets through, if it is one-way."""
+    opening: Schedule | None = None
+    flow: Schedule | None = None
+    """A prescribed flow, in place of the equation."""
+    head: Schedule | None = None
+    """Added to the offset."""
+    speed: Schedule | None = None
+    pump: Lift | None = None
+    relief: Outlet | None = None
+    pipe: Pipe | None = None
+    tank: "Tank | None" = None
+    discharges: bool = False
+    """Whether it is a leak, a burst or a relief valve."""
+
+    def end(self, side: int) -> int:
+        return self.target if side else self.source
+
+    @property
+    def schedule(self) -> Schedule | None:
+        return self.opening or self.flow or self.head or self.speed
+
+
+@dataclass(frozen=True)
+class Tank:
+    """A storage law with its starting point. Its state is the volume gained since then."""
+
+    law: Storage
+    level: float
+    gas_head: float = 0.0
+    """The absolute head of its gas at the start."""
+    atmosphere: float = 0.0
+
+    def levels(self, gained: Floats) -> Floats:
+        return self.level + gained / self.law.area
+
+    def pressure_head(self, gained: Floats) -> Floats:
+        if not (gas := self.law.gas_volume):
+            return self.levels(gained)
+        squeeze = gas / np.maximum(gas - gained, 1e-6 * gas)
+        return self.levels(gained) + self.gas_head * squeeze**self.law.polytropic - self.atmosphere
+
+    @property
+    def compliance(self) -> float:
+        """The volume that it takes in for a metre of head."""
+        gas = self.law.gas_volume
+        return 1 / (1 / self.law.area + (self.law.polytropic * self.gas_head / gas if gas else 0))
+
+
+@dataclass
+class Network:
+    """`pressure_heads` are the nodes' at the start; without them, tanks that start in
+    equilibrium and demands that follow that pressure are left out."""
+
+    rig: Rig
+    steady: SteadyResult | None
+    pressure_heads: Floats | None
+    edges: list[Edge] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        rig = self.rig
+        self.names = list(rig.nodes)
+        self.index = {name: index for index, name in enumerate(self.names)}
+        self.laws = [node.law(rig.medium) for node in rig.nodes.values()]
+        self.elevations = np.array([node.elevation for node in rig.nodes.values()])
+        self.edges += [self._link_edge(name) for name in rig.links]
+        for node, law in enumerate(self.laws):
+            place = join_address("nodes", self.names[node])
+            self.edges.append(Edge(place, node, head=law.head))
+        for node, law in enumerate(self.laws):
+            self._add_devices(node, law)
+        self.pipes = [index for index, edge in enumerate(self.edges) if edge.pipe]
+        self.tanks = {index: edge.tank for index, edge in enumerate(self.edges) if edge.tank}
+        self.walls = WallFriction.of(rig)
+        self.sources = np.array([edge.source for edge in self.edges])
+        self.targets = np.array([edge.target for edge in self.edges])
+        self.inertias = np.array([edge.inertia for edge in self.edges])
+        self.vents = {node for node, law in enumerate(self.laws) if law.vent}
+
+    def anchor(self, node: int) -> int:
+        return len(self.rig.links) + node
+
+    def place(self, node: int) -> str:
+        return self.edges[self.anchor(node)].place
+
+    @cached_property
+    def ends(self) -> list[list[tuple[int, int]]]:
+        """At each node, the edges that end there and by which side, less its anchor."""
+        found: list[list[tuple[int, int]]] = [[] for _ in self.names]
+        for index, edge in enumerate(self.edges):
+            for side in (0, 1):
+                if edge.end(side) != DATUM and index != self.anchor(edge.source):
+                    found[edge.end(side)].append((index, side))
+        return found
+
+    @cached_property
+    def head_scale(self) -> float:
+        """The size of the differences of head that drive this rig."""
+        heads = [*self.elevations]
+        heads += [z for pipe in self.rig.pipes.values() for _, z in pipe.profile]
+        heads += [value for edge in self.edges if edge.head for value in _values(edge.head)]
+        heads += [self.edges[index].offset + tank.level for index, tank in self.tanks.items()]
+        heads += [node.head for node in self.steady.nodes.values()] if self.steady else []
+        lifts = [float(np.median(edge.pump.heads)) for edge in self.edges if edge.pump]
+        return max(float(np.ptp(heads)), *lifts, 1e-2)
+
+    @cached_property
+    def flow_scale(self) -> float:
+        """A modest flow in its narrowest part."""
+        speed = 0.03 * math.sqrt(2 * self.rig.medium.gravity * self.head_scale)
+        flows = [link.area * speed for link in self.rig.links.values() if link.area]
+        return min(flows + [float(np.median(e.pump.flows)) for e in self.edges if e.pump])
+
+    @cached_property
+    def time_scale(self) -> float:
+        """About how long the heaviest column takes to gather speed, or else a tank to fill."""
+        gravity = self.rig.medium.gravity
+        if lengths := [pipe.length for pipe in self.rig.pipes.values()]:
+            return max(lengths) / math.sqrt(2 * gravity * self.head_scale)
+        return 1.0
+
+    @cached_property
+    def sliver(self) -> tuple[float, float]:
+        """The inertia and the linear resistance given to a loop that has no pipe in it.
+
+        Such a loop then obeys a stiff equation like all the others, and needs no inner
+        iteration. The resistance acts only near zero flow, where it stops the loop from ringing.
+        """
+        inertia = 1e-9 * self.time_scale * self.head_scale / self.flow_scale
+        if self.pipes:
+            inertia = 1e-8 * float(np.median(self.inertias[self.pipes]))
+        stiffest = min((tank.compliance for tank in self.tanks.values()), default=math.inf)
+        least = 1e-7 * self.head_scale / self.flow_scale
+        return inertia, max(3 * math.sqrt(inertia / stiffest), least)
+
+    def _link_edge(self, name: str) -> Edge:
+        link, medium = self.rig.links[name], self.rig.medium
+        edge = Edge(join_address("links", name), self.index[link.source], self.index[link.target])
+        if isinstance(link, Pipe):
+            k = sum(k for _, k in link.local_losses(medium))
+            edge.pipe, edge.resistance = link, medium.resistance(k, link.diameter)
+            edge.inertia = link.length / (medium.gravity * link.area)
+            return edge
+        assert isinstance(link, Device)
+        law = link.law(medium)
+        if isinstance(law, Lift):
+            edge.pump, edge.direction = law, 1
+            edge.speed = law.speed(self.steady.links[name].flow if self.steady else 0.0)
+        elif isinstance(law, Metered):
+            if self.steady is None:
+                cause = "the flow law scales a steady flow, and a rig with a vent starts from rest"
+                raise InputError(f"{edge.place}.closure.law", cause, 'Use law = "area".')
+            full = full_flow(self.rig, self.steady, name, law)
+            edge.flow = law.share.mapped(lambda share: share * full)
+        else:
+            edge.resistance, edge.opening = law.resistance, law.opening
+            edge.direction = int(law.one_way)
+        return edge
+
+    def _add_devices(self, node: int, law: NodeLaw) -> None:
+        bare = Edge(self.place(node), node, offset=float(self.elevations[node]))
+        start = None if self.pressure_heads is None else float(self.pressure_heads[node])
+        if law.storage and (tank := self._tank(law.storage, start)):
+            self.edges.append(replace(bare, tank=tank, direction=-law.storage.one_way))
+        if law.outlet:
+            edge = _orifice(bare, law.outlet.coefficient, 1.0)
+            edge.discharges, edge.relief = True, law.outlet if law.outlet.full_at else None
+            self.edges.append(edge)
+        if not any(_values(law.demand)):
+            return
+        if not law.pressure_dependent:
+            self.edges.append(replace(bare, flow=law.demand))
+        elif (reference := law.demand_head or start) is not None:
+            if reference <= 0:
+                cause = "the demand cannot follow a starting pressure that is not positive"
+                raise InputError(bare.place, cause, "Give demand_pressure.")
+            self.edges.append(_orifice(bare, law.demand, reference))
+
+    def _tank(self, law: Storage, pressure_head: float | None) -> Tank | None:
+        if law.level is not None and not law.gas_volume:
+            return Tank(law, law.level)
+        if pressure_head is None:
+            return None
+        if not law.gas_volume:
+            return Tank(law, min(max(pressure_head, 0.0), law.height))
+        atmosphere, level = self.rig.medium.atmosphere / self.rig.medium.weight, law.level or 0.0
+        if (gas_head := pressure_head - level + atmosphere) <= 0:
+            cause = "an air vessel's gas would start below absolute zero pressure"
+            raise InputError("nodes", cause, "Lower the vessel, or raise the head.")
+        return Tank(law, level, gas_head, atmosphere)
+
+
+def _values(schedule: Schedule) -> list[float]:
+    """A schedule's values at the start and on both sides of its breaks, so its extremes too."""
+    breaks = np.array([time for time in schedule.breaks if math.isfinite(time)])
+    times = np.concatenate([breaks, np.nextafter(breaks, np.inf)])
+    return [schedule.initial, *schedule.values(times)]
+
+
+def _orifice(bare: Edge, flow: Schedule, head: float) -> Edge:
+    """An edge that discharges `flow` to the air under a pressure head of `head`."""
+    most = max(_values(flow))
+    opening = flow.mapped(lambda value: value / most)
+    return replace(bare, resistance=head / most**2, opening=opening, direction=1)

@@ -1,0 +1,166 @@
+"""A run's series, gathered into the result that both transient solvers give."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.model.display import Floats
+from engine.model.results import Envelope, TransientLink, TransientNode, TransientResult
+from engine.model.sensors import Sensor
+from engine.model.trace import Trace
+from engine.rigid.cautions import run_notes, run_warnings
+from engine.rigid.columns import Column
+from engine.rigid.history import History
+from engine.rigid.run import Run
+
+REVERSE_SHARE = 0.01
+"""Backward flow slower than this share of the top speed is a wobble, not reverse flow."""
+LAST_DROPS = 1e-3
+"""The share of the water that may be left, as a column runs out, in a rig that counts as empty."""
+
+
+def outcome(run: Run, history: History) -> TransientResult:
+    network, rig = run.network, run.network.rig
+    names, weight = list(rig.links), rig.medium.weight
+    columns = {names[i]: Column(history, i, rig.pipes[names[i]]) for i in network.pipes}
+    enveloped = {name: column.envelope() for name, column in columns.items()}
+    envelopes = {name: envelope for name, (envelope, _) in enveloped.items()}
+    emptied = {edge: time for time, what, edge in run.state.log if what == "empties"}
+    emptied = {names[edge]: time for edge, time in emptied.items() if edge in run.state.dry}
+    links = {name: _link(history, index, name) for index, name in enumerate(names)}
+    for name, column in columns.items():
+        links[name] = _pipe(links[name], column, envelopes[name], weight, emptied.get(name))
+    nodes = {name: _node(run, history, node) for node, name in enumerate(network.names)}
+    pressures = [p for link in links.values() for p in (link.min_pressure, link.max_pressure)]
+    known = [pressure for pressure in pressures if pressure is not None]
+    known = known or [p for node in nodes.values() for p in (node.min_pressure, node.max_pressure)]
+    result = TransientResult(
+        method="rigid",
+        time_step=history.time_step,
+        points=len(network.names),
+        steps=run.steps,
+        duration=run.state.time,
+        time=history.time,
+        sensors={name: _trace(history, columns, name, s) for name, s in rig.sensors.items()},
+        nodes=nodes,
+        links=links,
+        envelopes=envelopes,
+        max_pressure=max(known),
+        min_pressure=min(known),
+        emptying_time=_emptying_time(run, columns, emptied),
+        reverse_flow=_reversed(run, columns),
+        steady=network.steady,
+    )
+    lowest = {name: history.time[instants] for name, (_, instants) in enveloped.items()}
+    result.notes.extend(run_notes(run, result))
+    result.warnings.extend(run_warnings(run, history, result, lowest))
+    return result
+
+
+def _emptying_time(run: Run, columns: dict[str, Column], emptied: dict[str, float]) -> float | None:
+    """When a column runs out and leaves only the last drops. Water in a level pipe is no column."""
+    network = run.network
+    for index, side in run.state.hollow:
+        edge = network.edges[index]
+        assert edge.pipe
+        if edge.end(side) in network.vents or np.ptp(network.rig.profile(edge.pipe)[1]) > 0:
+            return None
+    if not emptied:
+        return None
+    water = np.sum([columns[name].wet * columns[name].pipe.area for name in emptied], axis=0)
+    time = next(iter(columns.values())).time
+    few = LAST_DROPS * water[0]
+    done = [t for t in emptied.values() if water[time >= t].max(initial=0) <= few]
+    return min(done, default=max(emptied.values()))
+
+
+def _link(history: History, index: int, name: str) -> TransientLink:
+    flow, area = history.flows[:, index], history.network.rig.links[name].area
+    link = TransientLink(float(flow[0]), float(flow[-1]), flow=flow)
+    return _with_velocity(link, flow / area) if area else link
+
+
+def _with_velocity(link: TransientLink, velocity: Floats) -> TransientLink:
+    top, lowest = float(np.abs(velocity).max()), float(velocity.min())
+    return replace(link, velocity=velocity, max_velocity=top, min_velocity=lowest)
+
+
+def _pipe(
+    link: TransientLink, column: Column, envelope: Envelope, weight: float, emptied: float | None
+) -> TransientLink:
+    return replace(
+        _with_velocity(link, column.velocity),
+        max_pressure=float((envelope.max_head - envelope.elevation).max() * weight),
+        min_pressure=float((envelope.min_head - envelope.elevation).min() * weight),
+        emptying_time=emptied,
+        wet_length=column.wet if column.wet.min() < column.pipe.length else None,
+    )
+
+
+def _node(run: Run, history: History, node: int) -> TransientNode:
+    network, heads = run.network, history.heads[:, node]
+    high, low = float(heads.max()), float(heads.min())
+    floor, weight = float(network.elevations[node]), network.rig.medium.weight
+    found = TransientNode(
+        float(heads[0]),
+        high,
+        low,
+        (high - floor) * weight,
+        (low - floor) * weight,
+        discharged=run.state.stores.get(("discharged", node)),
+    )
+    for index, _ in network.ends[node]:
+        if index in network.tanks:
+            return _with_tank(found, run, history, index)
+    return found
+
+
+def _with_tank(node: TransientNode, run: Run, history: History, index: int) -> TransientNode:
+    tank, gained = run.network.tanks[index], history.stored(("gained", index))
+    level = np.clip(tank.levels(gained), 0, tank.law.height)
+    emptied = any(entry[1:] == ("runs dry", index) for entry in run.state.log)
+    # Through an outlet at its floor, a tank nears empty without ever quite crossing it.
+    node = replace(node, ran_dry=emptied or bool(level[-1] < 1e-6 * level.max()))
+    if tank.law.gas_volume:
+        gas = tank.law.gas_volume - gained
+        most, least = float(gas.max()), float(gas.min())
+        node = replace(node, gas_volume=gas, max_gas_volume=most, min_gas_volume=least)
+        if tank.level < 1e-5:  # a vessel whose water is given no depth has no level to report
+            return node
+    return replace(
+        node,
+        level=level,
+        max_level=float(level.max()),
+        min_level=float(level.min()),
+        final_level=float(level[-1]),
+        overflow=run.state.stores.get(("spilled", index), 0.0),
+    )
+
+
+def _trace(history: History, columns: dict[str, Column], name: str, sensor: Sensor) -> Trace:
+    network, rig = history.network, history.network.rig
+    if sensor.link is None:
+        node = network.index[sensor.node or ""]
+        links = [index for index, _ in network.ends[node] if index < len(rig.links)]
+        nearest = next((index for index in links if network.edges[index].pipe), links[0])
+        head, flow = history.heads[:, node], history.flows[:, nearest]
+    else:
+        column = columns[sensor.link]
+        head, flow = column.heads(np.array([sensor.at]))[:, 0], column.flow
+    pressure = (head - rig.sensor_elevation(sensor)) * rig.medium.weight
+    return Trace(history.time, pressure, name, head, flow)
+
+
+def _reversed(run: Run, columns: dict[str, Column]) -> list[str]:
+    """Pipes that flow both ways, or towards their vent."""
+    network, found = run.network, []
+    top = max((np.abs(column.velocity).max() for column in columns.values()), default=0.0)
+    for name, column in columns.items():
+        least = max(REVERSE_SHARE * top, 1e-4 * network.flow_scale / column.pipe.area)
+        forward, backward = column.velocity.max() > least, column.velocity.min() < -least
+        vented = [
+            network.index[e] in network.vents for e in (column.pipe.source, column.pipe.target)
+        ]
+        if (forward or vented == [True, False]) and (backward or vented == [False, True]):
+            found.append(name)
+    return found

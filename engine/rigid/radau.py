@@ -1,0 +1,107 @@
+"""Radau IIA collocation of high order: a stiff integrator that takes few, long steps.
+
+SciPy's integrators ask for the rates one instant at a time, and NumPy's overhead is then the
+whole cost. Here one call gives the rates and their Jacobians at every stage of a step. The method
+is L-stable, so it neither rings on a stiff valve nor feeds a lightly damped swing, as the higher
+orders of BDF do. See Hairer and Wanner, Solving Ordinary Differential Equations II, IV.5.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from engine.model.display import Floats
+
+Rates = Callable[[Floats, Floats], Floats]
+"""dy/dt at several times, with a row of y for each."""
+
+_NEWTON_ROUNDS = 9
+
+
+class Step(NamedTuple):
+    times: Floats
+    values: Floats
+    """At the stages; the last is the end of the step."""
+    series: Floats
+    """`[degree, unknown]`: the solution as a Legendre series over the step, from −1 to 1."""
+
+
+@cache
+def _tableau(stages: int) -> tuple[Floats, Floats, Floats]:
+    """The stages' places in (0, 1], and the matrices that take the changes since the start of
+    the step to their slopes and to their Legendre series."""
+    places = legendre.legroots([0] * (stages - 1) + [-1, 1])
+    places[-1] = 1.0
+    series = np.linalg.inv(legendre.legvander(np.append(-1.0, places), stages))[:, 1:]
+    slopes = 2 * legendre.legvander(places, stages - 1) @ legendre.legder(series)
+    return (places + 1) / 2, slopes, series
+
+
+def steps(
+    rates: Rates, start: Floats, length: float, first: float, tolerance: float, floors: Floats
+) -> Iterator[Step]:
+    """From time 0 to `length`, or as far as it can get.
+
+    The error allowed in an unknown, all along each step, is `tolerance`·(its size + its floor).
+    """
+    stages = 12 if len(start) <= 8 else 8 if len(start) <= 30 else 5
+    places, _, to_series = _tableau(stages)
+    time, step, growth = 0.0, first, 10.0
+    while time < length and step > 1e-15 * time + 1e-20 * first:
+        last = time + 1.05 * step >= length
+        step = length - time if last else step
+        times = np.append(time + step * places[:-1], length if last else time + step)
+        with np.errstate(all="ignore"):
+            change = _collocate(rates, times, step, start, tolerance, floors)
+        if change is None:
+            step, growth = step / 3, 1.0
+            continue
+        series, values = to_series @ change, start + change
+        allowed = tolerance * (np.abs(values).max(axis=0) + floors)
+        error = float(np.max(np.abs(series[-2:]) / allowed, initial=1e-30))
+        if error > 1:  # perhaps a corner, at which the error falls only slowly with the step
+            step, growth = step * min(max(error ** (-2 / stages), 0.2), 0.7), 1.0
+            continue
+        series[0] += start
+        yield Step(times, values, series)
+        time, start = float(times[-1]), values[-1]
+        step *= min(0.9 * error ** (-1 / (stages - 1)) if error > 1e-4 else 10.0, growth)
+        growth = min(2 * growth, 10.0)
+
+
+def _collocate(
+    rates: Rates, times: Floats, step: float, start: Floats, tolerance: float, floors: Floats
+) -> Floats | None:
+    """The changes at the stages that satisfy the equations, by Newton's method, if it finds them."""
+    stages, size = len(times), len(start)
+    slopes = _tableau(stages)[1] / step
+    change, previous = np.zeros((stages, size)), 0.0
+    nudging = np.eye(size + 1, size, -1)
+    all_times, stage = np.repeat(times, size + 1), np.arange(stages)
+    plain = slopes[:, None, :, None] * nudging[None, 1:, None, :]
+    for done in range(_NEWTON_ROUNDS):
+        values = start + change
+        sizes = np.abs(values).max(axis=0) + floors
+        nudges = 1e-7 * np.abs(values) + 1e-9 * floors
+        tried = values[:, None, :] + nudging * nudges[:, None, :]
+        try:
+            found = rates(all_times, tried.reshape(len(all_times), size)).reshape(tried.shape)
+            matrix = plain.copy()
+            jacobians = (found[:, 1:] - found[:, :1]) / nudges[:, :, None]
+            matrix[stage, :, stage, :] -= jacobians.transpose(0, 2, 1)
+            residual = (found[:, 0] - slopes @ change).ravel()
+            update = np.linalg.solve(matrix.reshape(len(residual), len(residual)), residual)
+        except np.linalg.LinAlgError:
+            return None
+        update = update.reshape(stages, size)
+        change += update
+        moved = float(np.max(np.abs(update) / sizes, initial=0.0)) / tolerance
+        if moved < 0.03 or (done > 1 and moved**2 < 0.03 * previous and moved < 1e3):
+            return change
+        if not np.isfinite(moved) or (done > 2 and moved > previous):
+            return None
+        previous = moved
+    return None

@@ -1,0 +1,157 @@
+"""A whole run: phase after phase, until the duration is over or nothing is left to see."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.model.display import Floats
+from engine.model.errors import InputError
+from engine.model.progress import Progress
+from engine.rigid.network import Network
+from engine.rigid.phase import Instants, Phase
+from engine.rigid.state import ModelEnds, State
+from engine.rigid.stretch import Stretch
+from engine.rigid.switches import settle
+from engine.rigid.timetable import Span, breaks
+
+LONGEST = 1e8
+"""The longest duration, in s: three years."""
+_LONGEST_CHOSEN = 30 * 86400.0
+_MOST_STEPS = 50_000
+_MOST_VALUES = 1_000_000
+_MOST_STALLS = 200
+"""Events in a row that take no time to speak of."""
+_SETTLED = 1e-3
+_SWINGS = 8
+
+
+@dataclass
+class Run:
+    network: Network
+    state: State
+    stretches: list[Stretch] = field(default_factory=list)
+    ending: str = ""
+    """Why a run with no duration ended when it did."""
+    failure: str = ""
+    """Why the model could not go on."""
+
+    @property
+    def steps(self) -> int:
+        return sum(len(stretch.knots) - 1 for stretch in self.stretches)
+
+
+class Watch:
+    """Follows the flows and the tanks, to end a run that was given no duration."""
+
+    def __init__(self, network: Network, last_break: float) -> None:
+        self.network, self.last_break = network, last_break
+        self.wait = max(0.25 * last_break, network.time_scale)
+        self.times: list[Floats] = []
+        self.values: list[Floats] = []
+        self.links = len(network.rig.links)
+        volumes = [network.head_scale * tank.compliance for tank in network.tanks.values()]
+        self.noise = np.array(
+            [1e-5 * network.flow_scale] * self.links + [1e-8 * v for v in volumes]
+        )
+
+    @property
+    def next_look(self) -> float:
+        return self.last_break + self.wait
+
+    def verdict(self, phase: Phase, now: Instants) -> str:
+        """Why the run should end at `next_look`, if it should."""
+        gained = [phase.stored(("gained", index), now) for index in self.network.tanks]
+        self.times.append(now.time)
+        self.values.append(np.column_stack([now.flows[:, : self.links], *gained]))
+        while now.time[-1] >= self.next_look:
+            if verdict := self._look(bool(phase.circuit.hollow)):
+                return verdict
+            self.wait *= 1.25
+        return ""
+
+    def _look(self, emptying: bool) -> str:
+        times, values = np.concatenate(self.times), np.concatenate(self.values)
+        self.times, self.values = [times], [values]
+        first, last = np.searchsorted(times, [self.next_look - self.wait / 3, self.next_look])
+        lately, ever = values[max(first - 1, 0) : last + 1], np.ptp(values[: last + 1], axis=0)
+        still = np.ptp(lately, axis=0) <= _SETTLED * ever + self.noise
+        if emptying:  # a steady flow is not rest while it still drains a pipe
+            flows = np.abs(values[: last + 1, : self.links])
+            still[: self.links] &= flows[-1] <= _SETTLED * flows.max(axis=0) + self.noise[0]
+        if still.all():
+            return "until it settled"
+        after = values[np.searchsorted(times, self.last_break) : last + 1]
+        swings = [_turns(after[:, tank]) for tank in np.flatnonzero(~still) if tank >= self.links]
+        if swings and min(swings) >= _SWINGS and not emptying:
+            return "for four swings or more; it had not yet settled"
+        return ""
+
+
+def _turns(values: Floats) -> int:
+    """How often a series turns back, by more than a ripple."""
+    levels = np.round((values - values.min()) / (0.02 * np.ptp(values) + 1e-300) / 2)
+    moves = np.sign(np.diff(levels))
+    return int(np.count_nonzero(np.diff(moves[moves != 0])))
+
+
+def integrate(network: Network, state: State, progress: Progress) -> Run:
+    run, corners = Run(network, state), breaks(network)
+    duration = network.rig.simulation.duration
+    watch = None if duration else Watch(network, corners[-1])
+    end = duration or min(corners[-1] + _LONGEST_CHOSEN, LONGEST)
+    corners = [*(time for time in corners if time < end), end]
+    stalls = 0
+    try:
+        while state.time < end and not run.ending:
+            began, following = state.time, bisect_right(corners, state.time)
+            span = Span(corners[following - 1], corners[following])
+            stretch = Stretch(*settle(network, state, span))
+            circuit = stretch.phase.circuit
+            if watch and circuit.dry and not circuit.chords and began >= watch.last_break:
+                run.ending = "until nothing more could flow"
+                if run.stretches:
+                    break
+            run.stretches.append(stretch)
+            _follow(run, stretch, watch, progress)
+            stalls = stalls + 1 if state.time - began < 1e-6 * network.time_scale else 0
+            if stalls > _MOST_STALLS:
+                raise ModelEnds("a one-way valve or a free surface chatters without end")
+    except ModelEnds as reason:
+        run.failure = str(reason)
+        if run.stretches and run.stretches[-1].end > state.time * (1 + 1e-12):
+            run.stretches[-1].leave(state)
+    if watch and not (run.ending or run.failure):
+        run.ending = "for 30 days; it had not yet settled"
+    return run
+
+
+def _follow(run: Run, stretch: Stretch, watch: Watch | None, progress: Progress) -> None:
+    network, state, phase = run.network, run.state, stretch.phase
+    spare = min(_MOST_STEPS, _MOST_VALUES // len(network.edges)) - run.steps
+    for now in stretch.advance():
+        speeds = np.abs(now.flows[:, network.pipes]) / network.walls.area
+        state.top_speed = speeds.max(initial=state.top_speed)
+        progress(_share_done(network, phase, now))
+        if len(stretch.knots) > spare:
+            cause = f"the rigid column has taken {run.steps} steps to reach {stretch.end:.4g} s"
+            raise InputError("simulation.duration", cause, "Give a shorter duration.")
+        if watch and (verdict := watch.verdict(phase, now)):
+            run.ending = run.ending or verdict
+            stretch.length = watch.next_look - phase.start
+            break
+    stretch.leave(state)
+
+
+def _share_done(network: Network, phase: Phase, now: Instants) -> float:
+    """With no duration, a guess: by the water that is left, or else by the time."""
+    time = float(now.time[-1])
+    if duration := network.rig.simulation.duration:
+        return min(time / duration, 1.0)
+    if phase.surfaces:
+        pipes = network.rig.pipes.values()
+        first = sum(pipe.length if pipe.filled is None else pipe.filled for pipe in pipes)
+        left = now.stores[-1, : len(phase.circuit.hollow)].sum()
+        return 1 - math.sqrt(min(max(left, 0) / (first + 1e-30), 1))
+    return time / (time + 100 * network.time_scale)
