@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from statistics import median
 from typing import Any
 
-from engine.analysis.start_values import holder_of, physical_range, start_value, typical_size
+from engine.analysis.start_values import holder_of, physical_range, start_values, typical_size
 from engine.model.address import join_address, split_address
 from engine.model.build import with_overrides
 from engine.model.errors import InputError
@@ -78,7 +78,7 @@ def free_parameter(rig: Rig, address: str) -> Parameter:
     if quantity is None:
         cure = "Choose a length, a time, a coefficient or the like; a sweep can try other values."
         raise InputError(address, "this is not a quantity that can vary smoothly", cure)
-    start = median(start_value(rig, slot) for slot in slots)
+    start = median(start_values(rig, slots))
     size = median(typical_size(rig, slot) for slot in slots)
     lows, highs = zip(
         *(physical_range(rig, slot, abs(start) or size) for slot in slots), strict=True
@@ -100,7 +100,7 @@ def slots_at(rig: Rig, address: str) -> list[Slot]:
     A wildcard passes over parts that lack the key or the table that would hold it, so that
     links.*.closure.duration does not start a valve that stands still.
     """
-    data, steps = rig.origin.data, split_address(address)
+    data, steps = _tables(rig), split_address(address)
     if not any("*" in step for step in steps):
         return [locate(data, address)]
     slots, errors = [], []
@@ -116,6 +116,11 @@ def slots_at(rig: Rig, address: str) -> list[Slot]:
     hints = [problem.cure for problem in errors if problem.cure.startswith("Did")]
     cure = hints[0] if hints else "Check the names and the key, as in links.*.roughness."
     raise InputError(address, "nothing in the rig matches it", cure)
+
+
+def _tables(rig: Rig) -> dict[str, Any]:
+    """As it stands, not as its file has it: an override may have made a junction a vessel."""
+    return rig.model_dump(by_alias=True, exclude_none=True, serialize_as_any=True, warnings=False)
 
 
 def _matches(held: Any, steps: Sequence[str]) -> Iterator[tuple[str, ...]]:
@@ -141,8 +146,9 @@ def _matches(held: Any, steps: Sequence[str]) -> Iterator[tuple[str, ...]]:
 def require_distinct(rig: Rig, inputs: Sequence[tuple[str, Sequence[str]]]) -> None:
     """Refuse inputs that would overwrite each other. Each is a label and the addresses it sets."""
     taken: dict[str, str] = {}
+    data = _tables(rig)
     for label, addresses in inputs:
-        slots = [locate(rig.origin.data, address) for address in addresses]
+        slots = [locate(data, address) for address in addresses]
         for slot in slots:
             if (other := taken.get(slot.address)) is not None:
                 cause = "it is given twice" if other == label else f"{other} sets the same thing"

@@ -1,6 +1,8 @@
 """What a search needs to know of one input: its present value, its usual size and its range."""
 
 import math
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import Any
 
 from engine.model import units
@@ -9,14 +11,16 @@ from engine.model.errors import InputError
 from engine.model.fittings import Fitting, k_from_flow_coefficient
 from engine.model.fluid import Fluid, circle_area
 from engine.model.links import Pipe, Valve
-from engine.model.locate import Slot, value_at
+from engine.model.locate import Slot
 from engine.model.materials import MATERIALS
 from engine.model.nodes import AirValve, AirVessel, Orifice, Reservoir, Tank, Vessel
+from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.model.schema import Part
 from engine.model.sensors import Sensor
 from engine.steady.solve import solve_steady
 
+_Steady = Callable[[], SteadyResult]
 # A search goes no further than this factor from the start, where nothing physical stops it sooner.
 _REACH = 1e4
 _USUAL_WAVE_SPEED = 1000.0
@@ -45,30 +49,37 @@ def holder_of(rig: Rig, slot: Slot) -> Any:
     return held
 
 
-def start_value(rig: Rig, slot: Slot) -> float:
-    """The value in force; else the one that would change the rig least; else a usual one."""
+def start_values(rig: Rig, slots: Sequence[Slot]) -> list[float]:
+    """Each value in force; else the one that would change the rig least; else a usual one."""
+    steady = cache(partial(solve_steady, rig))  # solved once, and only if it is needed
+    return [_start_value(rig, slot, steady) for slot in slots]
+
+
+def _start_value(rig: Rig, slot: Slot, steady: _Steady) -> float:
     holder = holder_of(rig, slot)
     if holder is None:
         default = slot.owner.model_fields[slot.name].default
         return default if isinstance(default, float) else typical_size(rig, slot)
     if isinstance(holder, Closure) and holder.table and slot.name == "duration":
         return holder.table[-1][0]
-    value = value_at(rig, slot.address)
+    value = getattr(holder, slot.owner.known_keys()[slot.name])
+    for index in slot.indices:
+        value = value[index]
     if isinstance(value, list | tuple):
         cure = f"Add the row and the column, counted from 0, as in {slot.address}.0.1."
         raise InputError(slot.address, "this holds several values", cure)
     if value is None:
-        value = _equivalent(rig, slot, holder)
+        value = _equivalent(rig, slot, holder, steady)
     return typical_size(rig, slot) if value is None else float(value)
 
 
-def _equivalent(rig: Rig, slot: Slot, holder: Any) -> float | None:
+def _equivalent(rig: Rig, slot: Slot, holder: Any, steady: _Steady) -> float | None:
     medium = rig.medium
     match holder, slot.name:
         case Fluid(), name:
             return float(getattr(medium, name))
         case Pipe(), _:
-            return _pipe_equivalent(rig, slot, holder)
+            return _pipe_equivalent(rig, slot, holder, steady)
         case Valve() | Fitting(), "k" | "kv" | "cv":
             return _loss_equivalent(rig, slot, holder)
         case Reservoir(), "head" | "pressure":
@@ -80,7 +91,7 @@ def _equivalent(rig: Rig, slot: Slot, holder: Any) -> float | None:
         case Vessel() | Orifice(), "diameter" if holder.area:
             return math.sqrt(holder.area / circle_area(1.0))
         case Tank(), "level" | "height":
-            level = solve_steady(rig).nodes[str(slot.path[1])].level or 0.0
+            level = steady().nodes[str(slot.path[1])].level or 0.0
             return level if slot.name == "level" else 2 * level or None
         case AirVessel(), "volume":
             return 2 * holder.gas_volume
@@ -89,7 +100,7 @@ def _equivalent(rig: Rig, slot: Slot, holder: Any) -> float | None:
     return None
 
 
-def _pipe_equivalent(rig: Rig, slot: Slot, pipe: Pipe) -> float | None:
+def _pipe_equivalent(rig: Rig, slot: Slot, pipe: Pipe, steady: _Steady) -> float | None:
     match slot.name:
         case "wave_speed":
             return pipe.celerity(rig.medium)
@@ -100,9 +111,9 @@ def _pipe_equivalent(rig: Rig, slot: Slot, pipe: Pipe) -> float | None:
         case "filled":
             return pipe.length
         case "friction_factor":
-            return solve_steady(rig).links[str(slot.path[1])].friction_factor or None
+            return steady().links[str(slot.path[1])].friction_factor or None
         case "roughness" if pipe.friction_factor or pipe.hazen_williams or pipe.manning:
-            link = solve_steady(rig).links[str(slot.path[1])]
+            link = steady().links[str(slot.path[1])]
             if not link.friction_factor or not link.reynolds:
                 return None
             root = math.sqrt(link.friction_factor)  # Colebrook's equation, solved for ε

@@ -56,9 +56,10 @@ def command(
     from engine.analysis import sweep_views as views
     from engine.analysis.sweep import sweep
     from engine.model.results import as_json as plain
-    from tui.cli.output import Block, present
+    from tui.cli.output import Block, check_out, present
 
     shown = display_units(units)
+    check_out(out)
     chosen = [*(settings or ()), *([f"simulation.method={method}"] if method else ())]
     opened = open_rig(rig, case, chosen, wave_speed)
     varied = [split_assignment(text, "--vary") for text in vary]

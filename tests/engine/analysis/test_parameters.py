@@ -72,6 +72,16 @@ def test_a_wildcard_does_not_start_a_valve_that_stands_still():
         free_parameter(still, "links.*.closure.duration")
 
 
+def test_a_device_that_overrides_put_in_has_its_keys():
+    vessel = {"nodes.reducer.type": "air_vessel", "nodes.reducer.gas_volume": "2 l"}
+    rig = engine.load_rig("cartagena", overrides=vessel)
+    assert free_parameters(rig, ["nodes.*.gas_volume"])[0].start == 0.002
+
+
+def test_a_cell_of_a_table_is_a_parameter(rig):
+    assert free_parameter(rig, "links.narrow.profile.4.1").start == 1.235
+
+
 def test_a_start_of_zero_can_be_left_and_reached_again():
     rig = engine.load_rig("cartagena", overrides={"links.solenoid.k": 0})
     parameter = free_parameter(rig, "links.solenoid.k")
