@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -127,10 +128,11 @@ class Survey:
         if (route := self._route(self._anchor(path))) is None:
             return None
         distances, elevations = route.profile(self.rig)
-        series = [Series(f"{route.nodes[0]} to {route.nodes[-1]}", distances, elevations)]
+        line = Series(f"{route.nodes[0]} to {route.nodes[-1]}", distances, elevations)
+        series = [line]
         with suppress(KeyError):
             if mark := self._mark(route, path):
-                series.append(mark)
+                series = [mark, replace(line, style="ghost")]
         x, y = Column("Distance", units.LENGTH), Column("Elevation", units.LENGTH)
         return Chart("Profile", x, y, series)
 

@@ -13,18 +13,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from engine.files.rig_document import RigDocument
+from engine.files.state import state_folder
 from engine.files.text import read_bytes, write_atomically
 from engine.model import limits
 from engine.model.errors import InputError
-
-
-def state_folder() -> Path:
-    """Where the app keeps what is its own, rather than the workspace's."""
-    if folder := os.environ.get("HAMMER_TUI_STATE"):
-        return Path(folder)
-    from platformdirs import user_state_path
-
-    return user_state_path("hammer-tui", appauthor=False)
 
 
 def _lock(stream: BinaryIO) -> bool:

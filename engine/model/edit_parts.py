@@ -126,7 +126,10 @@ def add_link(data: Tables, kind: str, name: str, near: Steps = ()) -> Edited:
     feeders = [key for key, link in links.items() if str(link.get("to")) == source]
     pipes = [key for key in (*links, *feeders) if links[key].get("type") == "pipe"]
     table = new_link(kind, source, to, links[pipes[-1]] if pipes else {})
-    return with_member(data, "links", name, table, feeders[-1] if feeders else None), ("links", name)
+    return with_member(data, "links", name, table, feeders[-1] if feeders else None), (
+        "links",
+        name,
+    )
 
 
 def reconnect(data: Tables, end: Steps, node: str) -> Tables:

@@ -63,6 +63,7 @@ class CellInput(Input):
         if self.app.app_focus and not self._sheet.commit():
             self.app.notify(self._sheet.refusal, severity="error")
             self._sheet.revert()
+        self._sheet.moved()
 
 
 class Sheet(Widget):
@@ -148,8 +149,10 @@ class Sheet(Widget):
         return True
 
     def take_key(self, key: str) -> bool:
-        if key == "escape" and self.typing:
+        if key in ("escape", "ctrl+z") and self.typing:
             self.revert()
+        elif key == "ctrl+s":
+            return not self.commit()  # what is on the screen is what is saved
         elif key == "enter":
             self.enter()
         elif key in self.MOVES:
@@ -196,7 +199,7 @@ class Sheet(Widget):
 
     def _line(self, row: int, label: int, width: int) -> Content:
         line = self.lines[row]
-        tone = "$text-error" if line.faulty else "$text-muted"
+        tone = "$text-error" if line.faulty else "dim"
         name = Content.styled(one_line(line.label), tone if line.faulty else "")
         parts = [_fitted(name.stylize("bold") if row == self.row else name, label)]
         for cell in line.cells:

@@ -159,10 +159,17 @@ def _strangers(data: Tables, path: Steps, owner: type[Part]) -> Iterator[Field]:
             yield Field((*path, name), name, "unknown", "An unknown key: clear it to remove it")
 
 
+def summary_of(part: type[Part]) -> str:
+    """What a kind of part says of itself."""
+    return (part.__doc__ or "").partition("\n")[0]
+
+
 def _type_field(path: Steps) -> Field:
     types = {name: name for name in TYPES[str(path[0])]}
     default = "junction" if path[0] == "nodes" else None
-    return Field((*path, "type"), "type", "choice", "What it is", default, among=lambda: types)
+    return Field(
+        (*path, "type"), "type", "choice", "The kind of part", default, among=lambda: types
+    )
 
 
 def _field(data: Tables, path: Steps, owner: type[Part], name: str) -> Field:

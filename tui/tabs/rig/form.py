@@ -27,7 +27,14 @@ from engine.model.fluid import Medium
 from engine.model.locate import locate
 from tui.lab import lab_of
 from tui.screens.prompts import Pick
-from tui.tabs.rig.fields import Field, case_field, class_of, fields_of, result_dimensions
+from tui.tabs.rig.fields import (
+    Field,
+    case_field,
+    class_of,
+    fields_of,
+    result_dimensions,
+    summary_of,
+)
 from tui.tabs.rig.parts import part_rows, place_of
 from tui.tabs.rig.table_editor import Rows, TableEditor
 from tui.widgets.sheet import Cell, Line, Sheet
@@ -157,6 +164,9 @@ class PartForm(Sheet):
             name for name in field.rivals if name in table_at(self._data, field.path[:-1])
         ]:
             about += f" It would replace {' and '.join(replaced)}."
+        owner = class_of(self._data, self.path)
+        if owner and self.path and (field.label == "type" or not self.input.has_focus):
+            about = summary_of(owner)
         fault = line.note if line.faulty and line.note != "missing" else ""
         self._explain(self.refusal or fault or about, bool(self.refusal or fault))
 

@@ -14,7 +14,7 @@ from engine.model.fittings import CATALOGUE
 from engine.model.units import LENGTH, split_quantity
 from tui.lab import app_of
 from tui.screens.prompts import Confirm, Pick, TextPrompt
-from tui.tabs.rig.fields import TYPES
+from tui.tabs.rig.fields import TYPES, summary_of
 from tui.tabs.rig.parts import row_of
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ _GIVEN_BY = {
 
 def _kinds(*others: str) -> dict[str, str]:
     """Each kind of part, with the first sentence that its class says of it."""
-    about = {kind: TYPES[group][kind].__doc__.split(".")[0] for kind, group in _GROUPS.items()}
+    about = {kind: summary_of(TYPES[group][kind]).split(".")[0] for kind, group in _GROUPS.items()}
     about |= {kind: _OTHERS[kind] for kind in others}
     first = [kind for kind in ("pipe", "valve", "reservoir", *others) if kind in about]
     return {kind: f"{kind.replace('_', ' '):14}{about[kind]}" for kind in (*first, *about)}

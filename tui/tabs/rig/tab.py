@@ -11,14 +11,14 @@ from textual.content import Content
 from textual.widgets import Static
 
 from engine.analysis.part_views import Fact, Survey
-from engine.model.display import Chart, DisplayUnits, HeatMap, Table, format_number
+from engine.model.display import Chart, HeatMap, Table
 from engine.model.edit_parts import Edited, is_fitting
 from engine.model.edit_values import Steps
-from engine.model.units import unit_factor
 from tui.lab import app_of
 from tui.plotting.text import one_line
 from tui.screens.prompts import Pick
 from tui.tabs.base import LabTab
+from tui.tabs.rig.facts import FactBar
 from tui.tabs.rig.form import PartForm
 from tui.tabs.rig.parts import PartList, place_of, row_of
 from tui.tabs.rig.structure import Structure
@@ -59,7 +59,6 @@ class RigTab(LabTab):
     RigTab PartForm { height: 1fr; }
     RigTab #about { height: auto; max-height: 3; padding: 0 1; color: $text-muted; }
     RigTab #about.-refused { color: $text-error; }
-    RigTab #facts { height: auto; max-height: 2; padding: 0 1; background: $surface; }
     RigTab #lacks {
         height: auto; padding: 0 1; color: $text-warning;
         text-wrap: nowrap; text-overflow: ellipsis;
@@ -87,9 +86,8 @@ class RigTab(LabTab):
         self.profile = Plot(empty="The profile appears once a pipe has a length.", id="profile")
         self._views = ViewBar({"schematic": "Schematic", "profile": "Profile"})
         self._part = Vertical(self.form, id="part")
-        self._about, self._facts, self._lacks = (
-            Static(id=name, markup=False) for name in ("about", "facts", "lacks")
-        )
+        self._about, self._lacks = (Static(id=name, markup=False) for name in ("about", "lacks"))
+        self._facts = FactBar()
         self._survey = Survey({}, None)
 
     def compose(self) -> ComposeResult:
@@ -136,8 +134,7 @@ class RigTab(LabTab):
 
     def _show_survey(self, found: tuple[Sequence[Fact], Chart | None]) -> None:
         facts, profile = found
-        pairs = (((f"{fact.label} ", "dim"), _fact_text(fact, self.lab.units)) for fact in facts)
-        self._facts.update(Content("   ").join(Content.assemble(*pair) for pair in pairs))
+        self._facts.show(facts, self.lab.units)
         self.profile.show(profile, self.lab.units)
 
     def _explain(self, text: str, refused: bool) -> None:
@@ -234,10 +231,3 @@ def _whereabouts(path: Steps) -> str:
     if is_fitting(path):
         return f"fitting in {path[1]}"
     return str(path[0]).removesuffix("s") if path[1:] else "settings"
-
-
-def _fact_text(fact: Fact, units: DisplayUnits) -> str:
-    value = fact.value or 0.0
-    if fact.unit:
-        return f"{format_number(value / unit_factor(fact.unit, fact.dimension))} {fact.unit}"
-    return units.format(value, fact.dimension)

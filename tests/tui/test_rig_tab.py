@@ -1,0 +1,253 @@
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+from textual import events
+
+import engine
+from engine.files.rig_document import RigDocument
+from engine.files.rig_writer import write_rig
+from engine.model import edit_parts as edits
+from engine.model.nodes import NODE_TYPES
+from engine.model.rig import LINK_TYPES
+from tests.tui.driving import drive, screen_text, settle, until
+from tui.tabs.rig.fields import fields_of
+
+TWO_BORES = """
+[nodes.supply]
+type = "reservoir"
+pressure = 150000
+[nodes.reducer]
+[nodes.inlet]
+[nodes.drain]
+type = "reservoir"
+
+[links.wide]
+type = "pipe"
+from = "supply"
+to = "reducer"
+length = 12
+diameter = 0.019
+material = "copper"
+wall = 0.0015
+
+[links.narrow]
+type = "pipe"
+from = "reducer"
+to = "inlet"
+length = 11.5
+diameter = 0.012
+material = "copper"
+wall = 0.0015
+fittings = [{ kind = "elbow", at = 3 }]
+
+[links.valve]
+type = "valve"
+from = "inlet"
+to = "drain"
+diameter = 0.012
+k = 150
+closure = { duration = 0.025 }
+
+[sensors.sensor]
+node = "inlet"
+"""
+NAMED_KEYS = {"⏎": "enter", "↓": "down", "↑": "up", "⎋": "escape", "⌫": "backspace"}
+
+
+async def keys(pilot, text):
+    """Type a text, with signs for the keys that have no character."""
+    for run in re.findall("[^⏎⎋]*[⏎⎋]?", text)[:-1]:
+        await pilot.press(*(NAMED_KEYS.get(char, char) for char in run))
+    await settle(pilot)
+
+
+def on_rig(scenario, rig="cartagena", **options):
+    return drive(scenario, rig, tab="rig", **options)
+
+
+def test_a_two_bore_rig_built_with_keys_alone_gives_the_typed_file_s_surge():
+    async def scenario(app, pilot):
+        await pilot.press("ctrl+n")
+        await keys(pilot, "empty⏎")
+        assert "Nothing here yet" in screen_text(app)
+        await keys(pilot, "ares⏎supply⏎↓↓1,5⏎⎋")
+        await keys(pilot, "a⏎wide⏎")
+        assert "links.wide.length: missing" in screen_text(app)
+        await keys(pilot, "12⏎19⏎cop⏎1,5⏎⎋")
+        await keys(pilot, "a⏎narrow⏎11,5⏎12⏎⎋")
+        await keys(pilot, "felbow⏎3⏎⎋")
+        await keys(pilot, "aval⏎⏎↓150⏎↓↓↓↓↓↓25 ms⏎⎋")
+        await keys(pilot, "asen⏎⏎⎋")
+        await keys(pilot, "/valve_end⏎ares⏎drain⏎⎋")
+        await pilot.press("ctrl+s")
+        await keys(pilot, "bench⏎")
+        assert not app.lab.document.dirty
+
+    assert list(Path().iterdir()) == []
+    on_rig(scenario)
+    Path("typed.toml").write_text(TWO_BORES)
+    built, typed = (
+        engine.simulate(engine.load_rig(name)).sensors["sensor"].first_surge
+        for name in ("rigs/bench.toml", "typed.toml")
+    )
+    assert built == pytest.approx(typed, rel=1e-9)
+    assert typed > 10e5
+
+
+def test_fields_take_units_show_what_follows_and_refuse_nonsense():
+    async def scenario(app, pilot):
+        await keys(pilot, "/narrow link⏎")
+        # Korteweg's formula for this tube, and the flow recomputed from the thesis.
+        for fact in ("area 1.131 cm2", "wave speed 1350 m/s", "flow 0.1369 l/s", "Re 127"):
+            assert fact in screen_text(app)
+        await keys(pilot, "⏎↓↓↓↓3 bar⏎")
+        assert "is a unit of pressure" in screen_text(app)
+        assert not app.lab.document.dirty
+        await keys(pilot, "0,5 in⏎")
+        assert app.lab.document.data["links"]["narrow"]["diameter"] == "0,5 in"
+        assert "area 1.267 cm2" in screen_text(app)
+        await keys(pilot, "↓↓↓↓↓0,1⏎")
+        assert app.lab.rig.pipes["narrow"].roughness == 1e-4
+        assert app.lab.rig.pipes["narrow"].friction_factor is None
+        await pilot.press("ctrl+z", "ctrl+z")
+        assert not app.lab.document.dirty
+        assert "12 mm" in screen_text(app)
+
+    on_rig(scenario)
+
+
+def test_the_flowmeter_s_datasheet_gives_its_k_and_flags_the_last_point():
+    async def scenario(app, pilot):
+        await keys(pilot, "/vortex⏎⏎↓↓↓↓↓↓↓↓0,625⏎↑↑⏎")
+        await keys(pilot, "15,1 l/min⏎0,63⏎11,4⏎0,35⏎")
+        app.post_message(events.Paste("7,6\t0,16\r\n3,8\t0,04\r\n1,5\t0,01\r\n"))
+        await until(pilot, lambda: "outlier: point 5" in screen_text(app))
+        (flagged,) = (line for line in screen_text(app).splitlines() if "  outlier" in line[:55])
+        assert "1,5 l/min" in flagged
+        await keys(pilot, "⎋")
+        assert 24 < float(re.search(r"fitted K = ([\d.]+)", screen_text(app))[1]) < 25
+        assert 24 < app.lab.rig.pipes["narrow"].local_losses(app.lab.rig.medium)[4][1] < 25
+
+    on_rig(scenario)
+
+
+def test_a_table_is_checked_as_it_is_typed_and_is_one_step_to_undo():
+    async def scenario(app, pilot):
+        await keys(pilot, "/wide link⏎⏎")
+        await pilot.press("pagedown", "pagedown", "enter", "ctrl+d", "ctrl+n")
+        await keys(pilot, "4⏎⎋")
+        assert "Row 1 lacks its elevation" in screen_text(app)
+        await keys(pilot, "1⏎")
+        assert "3 does not come after 4" in screen_text(app)
+        await keys(pilot, "↑2⏎⎋")
+        assert app.lab.rig.pipes["wide"].profile[:2] == [(2, 1), (3, 0)]
+        await pilot.press("ctrl+z")
+        assert not app.lab.document.dirty
+
+    on_rig(scenario)
+
+
+def test_the_tab_lists_what_the_rig_lacks_and_jumps_there():
+    async def scenario(app, pilot):
+        await keys(pilot, "/wide link⏎iair ves⏎4⏎⏎⎋")
+        assert "nodes.air_vessel.gas_volume: missing" in screen_text(app)
+        await keys(pilot, "/site⏎!⏎2 l⏎")
+        assert app.lab.rig.nodes["air_vessel"].gas_volume == 0.002
+        assert [app.lab.rig.pipes[name].length for name in ("wide", "wide_2")] == [4, 8]
+
+    on_rig(scenario)
+
+
+def test_cases_are_duplicated_moved_filled_in_and_deleted():
+    async def scenario(app, pilot):
+        await keys(pilot, "/1800⏎dKrfast⏎")
+        assert app.lab.cases[-2:] == ["fast", "1800rpm"]
+        await keys(pilot, "⏎⏎closure.dur⏎10 ms⏎⏎tank.head⏎1,1⏎⎋")
+        case = app.lab.document.data["cases"]["fast"]
+        assert case["set"]["links"] == {"solenoid": {"closure": {"duration": "10 ms"}}}
+        assert case["measured"]["nodes"] == {"tank": {"head": "1,1 m"}}
+        await keys(pilot, "cfast⏎/supply node⏎")
+        assert re.search(r"1\.95 bar +in case fast", screen_text(app))
+        await keys(pilot, "/fast⏎x")
+        assert not app.lab.document.dirty
+
+    on_rig(scenario)
+
+
+@pytest.mark.parametrize("name", ["Válvula [nº 2]", "[/dev/ttyUSB0]"])
+def test_names_show_as_typed(name):
+    async def scenario(app, pilot):
+        await keys(pilot, f"/narrow link⏎r{name}⏎")
+        assert screen_text(app).count(name) == 3  # the schematic, the list and the form
+        for opening in ("v", "/ link", "f", "i", "r", "x", "⏎" + "↓" * 16 + "⏎"):
+            await keys(pilot, opening)
+            assert name in screen_text(app), opening
+            await keys(pilot, "⎋")
+        await pilot.press("ctrl+s")
+        await keys(pilot, "⎋2")
+        assert name in screen_text(app)
+
+    on_rig(scenario)
+    assert tomllib.loads(Path("rigs/cartagena.toml").read_text("utf-8"))["links"][name]
+
+
+def test_every_screen_survives_a_tiny_terminal():
+    async def scenario(app, pilot):
+        await keys(pilot, "/wide link⏎")
+        for opening in ("v", "a", "⎋⏎" + "↓" * 16, "⏎"):
+            await keys(pilot, opening)
+            before = screen_text(app)
+            await pilot.resize_terminal(20, 5)
+            await settle(pilot)
+            await pilot.resize_terminal(80, 24)
+            await until(
+                pilot, lambda shown=before: screen_text(app).split()[-9:] == shown.split()[-9:]
+            )
+            assert "wide" in screen_text(app)
+
+    on_rig(scenario)
+
+
+def test_a_part_is_found_and_drawn_among_a_thousand():
+    pipe = {"type": "pipe", "length": 10, "diameter": 0.3}
+    links = {f"P{i}": pipe | {"from": f"N{i // 2}", "to": f"N{i + 1}"} for i in range(1000)}
+    nodes = {f"N{i}": {"demand": 1e-5} for i in range(1001)} | {"N0": {"type": "reservoir"}}
+    write_rig(Path("town.toml"), {"nodes": nodes, "links": links})
+
+    async def scenario(app, pilot):
+        await keys(pilot, "/P777⏎")
+        drawing = screen_text(app).partition("Parts")[0]
+        assert "[P777]" in drawing
+        assert "N778" in drawing
+        await keys(pilot, "⏎↓↓↓20⏎")
+        assert app.lab.rig.pipes["P777"].length == 20
+
+    on_rig(scenario, "town.toml")
+
+
+def test_a_damaged_rig_can_be_walked_and_mended():
+    Path("bad.toml").write_text(
+        'fluid = 3\nnodes = { a = 1, b = { type = "resevoir" }, c = { elevaton = 2 } }\n'
+        'links.p = { type = "pipe", from = [], length = nan, profile = [1, [2]], fittings = [4] }\n'
+        'links.q = {}\nsensors.s = { range = 5, link = "q" }\ncases.c.set = { "a..b" = 1 }\n'
+    )
+
+    async def scenario(app, pilot):
+        for _ in range(12):
+            await keys(pilot, "↓")
+        await keys(pilot, "!elevaton⏎⌫⏎")
+        assert app.lab.document.data["nodes"]["c"] == {}
+        await keys(pilot, "⎋!resevoir⏎res⏎")
+        assert app.lab.document.data["nodes"]["b"] == {"type": "reservoir"}
+
+    on_rig(scenario, "bad.toml")
+
+
+@pytest.mark.parametrize(("kind", "part"), [*NODE_TYPES.items(), *LINK_TYPES.items()])
+def test_every_device_has_a_field_for_every_key(kind, part):
+    add = edits.add_node if kind in NODE_TYPES else edits.add_link
+    fields = fields_of(*add(RigDocument.new().data, kind, "new"))
+    assert {field.path[2] for field in fields} == part.known_keys().keys() - {"fittings"}
+    assert all(field.about and field.kind != "text" for field in fields)
