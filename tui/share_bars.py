@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from rich.cells import cell_len
 
-from engine.model.display import SHARE, Column, DisplayUnits, Table
+from engine.analysis.steady_views import bar_lengths
+from engine.model.display import Column, DisplayUnits, Table
 
 _EIGHTHS = ("", "▏", "▎", "▍", "▌", "▋", "▊", "▉")
 _SHORTEST, _LONGEST = 4, 30
@@ -22,16 +23,13 @@ def bar(share: float, width: int, fine: bool = True) -> str:
 
 def with_bars(table: Table, units: DisplayUnits, width: int, gap: int, fine: bool = True) -> Table:
     """The table with a last column of bars, if it has shares. The largest fills the room left."""
-    if Column("Share", SHARE) not in table.columns:
+    if not (shares := bar_lengths(table)):
         return table
-    index = table.columns.index(Column("Share", SHARE))
     names = [column.name for column in table.columns]
     columns = zip(names, *table.as_text(units)[1], strict=True)
     room = width - sum(max(map(cell_len, column)) + gap for column in columns)
     length = min(max(room, _SHORTEST), _LONGEST)
-    shares = [float(row[index] or 0.0) for row in table.rows]
-    largest = max(shares, default=0.0) or 1.0
-    bars = [bar(max(share, 0.0) / largest, length, fine) for share in shares]
+    bars = [bar(share, length, fine) for share in shares]
     return replace(
         table,
         columns=[*table.columns, Column("")],

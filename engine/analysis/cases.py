@@ -20,6 +20,7 @@ from engine.model.results import (
 )
 from engine.model.rig import Rig
 from engine.model.units import FLOW
+from engine.steady.cautions import listed
 from engine.steady.solve import solve_steady
 
 
@@ -106,14 +107,23 @@ def compare_cases(
         report(0.0)
         measured = [item for item in measurements(rig, name) if item[0].steady or not steady_only]
         with _naming(name):
-            cases[name], warnings = _run_case(in_case(rig, name), measured, report)
-        for warning in dict.fromkeys(warnings):
-            warned.setdefault(warning, []).append(name)
-    remarks = [
-        text if len(where) == len(chosen) > 1 else f"{', '.join(where)}: {text}"
-        for text, where in warned.items()
-    ]
-    return CaseComparison(cases, [*_masked(rig, chosen), *remarks])
+            cases[name], warned[name] = _run_case(in_case(rig, name), measured, report)
+    return CaseComparison(cases, [*_masked(rig, chosen), *_gathered(warned)])
+
+
+def _gathered(warned: dict[str, list[str]]) -> Iterator[str]:
+    """Each warning once. Those that start alike differ in their figures, so one stands for all."""
+    alike: dict[str, dict[str, list[str]]] = {}
+    for case, texts in warned.items():
+        for text in texts:
+            alike.setdefault(" ".join(text.split()[:6]), {}).setdefault(case, []).append(text)
+    for by_case in alike.values():
+        (first, texts), *others = by_case.items()
+        if len(by_case) == len(warned) > 1 and all(found == texts for _, found in others):
+            yield from texts
+            continue
+        likewise = f" Likewise in {listed([case for case, _ in others])}." if others else ""
+        yield f"{first}: {' '.join(texts)}{likewise}"
 
 
 def flow_key(comparison: CaseComparison) -> ResultKey:

@@ -114,7 +114,8 @@ def case_flow_table(flows: CaseFlows) -> Table:
     cases = flows.cases
     kept = [key for key in columns if any(getattr(c, key) is not None for c in cases.values())]
     rows = [[name, *(getattr(case, key) for key in kept)] for name, case in cases.items()]
-    note = f"The flow is {flows.address}, and the supply is {flows.supply}.{_shortcut_note(flows)}"
+    note = f"The flow is {flows.address}, and the pressure is at node {flows.supply}."
+    note += _shortcut_note(flows)
     return Table(
         "Flow in every case", [Column("Case"), *map(columns.__getitem__, kept)], rows, note=note
     )

@@ -62,8 +62,8 @@ def pump_duties(rig: Rig, steady: SteadyResult) -> dict[str, PumpDuty]:
             lift, flow = pump.law(rig.medium), steady.links[name].flow
             head, speed = -steady.links[name].head_loss, lift.speed_ratio
             flows = np.linspace(*_span(pump, lift, flow), _DRAWN_POINTS)
-            corners = lift.flows * (speed or 1.0) if pump.curve else []
-            flows = np.union1d(flows, corners)
+            if pump.curve:
+                flows = np.union1d(flows, lift.flows * (speed or 1.0))
             curve = Curve(flows, _lift(lift, flows, speed or 1.0))
             power = rig.medium.weight * flow * head
             duties[name] = PumpDuty(flow, head, power, speed, _state(lift, flow), curve)

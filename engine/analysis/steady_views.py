@@ -7,7 +7,7 @@ from typing import Any
 from engine.analysis import curve_views, loss_views
 from engine.analysis.cases_views import cases_tables
 from engine.analysis.steady_study import SteadyStudy
-from engine.model.display import Chart, Table
+from engine.model.display import SHARE, Chart, Column, Table
 
 CURVE_VIEWS = ("system", "pumps", "ranges")
 """The views that need the study's operating points."""
@@ -97,3 +97,13 @@ def abridged(table: Table, most: int, kept: int, cure: str = "") -> Table:
     total = ", and the total is of all" if table.total else ""
     note = f"Of {len(rows)} rows, these are {shown}{total}. {cure} {table.note}"
     return replace(table, rows=rows[:kept], note=" ".join(note.split()))
+
+
+def bar_lengths(table: Table) -> list[float]:
+    """Each row's share over the largest; none for a table with no shares."""
+    if Column("Share", SHARE) not in table.columns:
+        return []
+    index = table.columns.index(Column("Share", SHARE))
+    shares = [max(float(row[index] or 0.0), 0.0) for row in table.rows]
+    largest = max(shares, default=0.0) or 1.0
+    return [share / largest for share in shares]

@@ -62,10 +62,11 @@ def command(
     from engine.analysis.paths import chosen_route
     from engine.analysis.steady_study import QUICK_LINKS, study_steady
     from engine.analysis.steady_views import CURVE_VIEWS, steady_view
-    from tui.cli.output import present
+    from tui.cli.output import check_out, present
 
     if table is not None and table not in TABLES:
         raise InputError("--table", f'there is no table "{table}"', suggest(table, TABLES))
+    check_out(out)
     shown = display_units(units)
     opened = open_rig(rig, case, settings, wave_speed)
     # The JSON has the same keys whatever --table says, so a small rig gets everything.

@@ -11,6 +11,7 @@ from engine.model.errors import InputError
 from engine.model.progress import Progress, unwatched
 
 FORMATS = (".csv", ".xlsx", ".png", ".svg")
+REPORT_FORMATS = (".html", ".htm", ".xlsx")
 
 
 def export_format(path: Path | str, known: Sequence[str] = FORMATS) -> str:

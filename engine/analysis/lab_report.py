@@ -1,0 +1,171 @@
+"""What a lab report says, section by section, apart from how a page shows it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+from engine.analysis import rig_views, run_views
+from engine.analysis.cases import compare_cases
+from engine.analysis.cases_views import cases_tables, surge_chart
+from engine.analysis.compare import compare_shots
+from engine.analysis.compare_views import comparison_blocks
+from engine.analysis.fit import Fit
+from engine.analysis.fit_views import fit_blocks
+from engine.analysis.hand_working import working_table
+from engine.analysis.layout import Layout, lay_out
+from engine.analysis.protection import worst_places
+from engine.analysis.protection_views import envelope_chart, worst_places_table
+from engine.analysis.shots import Shot
+from engine.analysis.simulate import simulate
+from engine.analysis.steady_study import study_steady
+from engine.analysis.steady_views import abridged, steady_view
+from engine.model.display import Chart, DisplayUnits, HeatMap, Table
+from engine.model.errors import InputError
+from engine.model.nodes import Vent
+from engine.model.progress import Progress, unwatched
+from engine.model.rig import Rig
+
+Block = Table | Chart | HeatMap | Layout | str
+_STEADY_VIEWS = (
+    "losses",
+    "kinds",
+    "balance",
+    "nodes",
+    "grades",
+    "system",
+    "pumps",
+    "ranges",
+    "cases",
+)
+_LONG, _KEPT = 80, 30
+_MOST_NODES_DRAWN = 16
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    case: str | None
+    units: DisplayUnits
+    sections: list[Section]
+    warnings: list[str] = field(default_factory=list)
+
+
+def lab_report(
+    rig: Rig,
+    shots: Sequence[tuple[Shot, float]] = (),
+    fit: Fit | None = None,
+    units: DisplayUnits | None = None,
+    progress: Progress = unwatched,
+) -> Report:
+    """The report on a rig. Each shot comes with its nudge, and the first sets the case.
+
+    A part that the rig cannot give, such as a transient with no wave speeds, says why instead.
+    """
+    rig, shown = shots[0][0].rig if shots else rig, units or DisplayUnits()
+    parts: dict[str, Callable[[Progress], list[Section]]] = {
+        "Steady flow": partial(_steady, rig),
+        "Transient": partial(_transient, rig, shown),
+        "Cases against measurements": partial(_cases, rig),
+        "Captures against the model": partial(_captures, shots, shown),
+    }
+    sections, faults = [_rig(rig, shown)], []
+    for done, (title, work) in enumerate(parts.items()):
+        try:
+            sections += work(partial(_share, progress, done, len(parts)))
+        except InputError as error:
+            faults.append(error)
+            why = f"This could not be worked out. {error}"
+            sections.append(Section(title, [why], [f"{title} is left out. {error}"]))
+    if all(len(section.blocks) == 1 for section in sections[1:]) and faults:
+        raise faults[0]
+    if fit is not None:
+        before = "The sections above use the rig as it stands, and not these fitted values."
+        sections.append(Section("Fit", [*fit_blocks(fit, shown), before], fit.warnings))
+    warnings = list(dict.fromkeys(text for section in sections for text in section.warnings))
+    title = rig.name or rig.origin.file or "Water-hammer report"
+    return Report(title, rig.origin.case, shown, sections, warnings)
+
+
+def _share(progress: Progress, done: int, count: int, share: float) -> None:
+    progress((done + share) / count)
+
+
+def _short(blocks: Sequence[Block]) -> list[Block]:
+    return [abridged(b, _LONG, _KEPT) if isinstance(b, Table) else b for b in blocks]
+
+
+def _rig(rig: Rig, units: DisplayUnits) -> Section:
+    layout = lay_out(rig.model_dump(by_alias=True, serialize_as_any=True), most=_MOST_NODES_DRAWN)
+    blocks: list[Block] = [rig.description, layout]
+    if len(layout.nodes) < len(rig.nodes):
+        blocks.append(f"The schematic shows {len(layout.nodes)} of the {len(rig.nodes)} nodes.")
+    tables = (rig_views.pipe_table(rig, units), rig_views.device_table(rig, units))
+    blocks += [*(table for table in tables if len(table.rows)), rig_views.medium_sentence(rig)]
+    return Section("The rig", _short([block for block in blocks if block]))
+
+
+def _steady(rig: Rig, progress: Progress) -> list[Section]:
+    study = study_steady(rig, progress=progress)
+    blocks = [block for name in _STEADY_VIEWS for block in steady_view(study, name).blocks]
+    if any(isinstance(node, Vent) for node in rig.nodes.values()):
+        remark = (
+            "These lines empty. The losses are those of a steady flow with the vents kept full."
+        )
+        return [Section("Steady flow", _short([remark, *blocks]))]
+    return [Section("Steady flow", _short(blocks), study.warnings)]
+
+
+def _transient(rig: Rig, units: DisplayUnits, progress: Progress) -> list[Section]:
+    run = simulate(rig, progress=progress)
+    workings: list[Block] = [working_table(rig, hand, units) for hand in run.hand]
+    if not workings:
+        workings = ["No valve closes on a steady flow, so Joukowsky and Michaud do not apply."]
+    tables = [
+        run_views.sensors_table(rig, run),
+        run_views.velocities_table(run),
+        run_views.storage_table(run),
+        run_views.cavities_table(run),
+        worst_places_table(worst_places(rig, run)),
+    ]
+    blocks: list[Block] = [run_views.summary_text(rig, run), run_views.pressure_chart(rig, run)]
+    blocks += [table for table in tables if len(table.rows)]
+    if run.method == "moc":
+        blocks.append(envelope_chart(rig, run))
+    return [
+        Section("Hand calculation", workings),
+        Section("Transient", _short(blocks), run.warnings),
+    ]
+
+
+def _cases(rig: Rig, progress: Progress) -> list[Section]:
+    if not any(case.measured for case in rig.cases.values()):
+        return []
+    found = compare_cases(rig, progress=progress)
+    chart = surge_chart(found)
+    blocks: list[Block] = [*cases_tables(found), *([chart] if chart else [])]
+    return [Section("Cases against measurements", blocks, found.warnings)]
+
+
+def _captures(
+    shots: Sequence[tuple[Shot, float]], units: DisplayUnits, progress: Progress
+) -> list[Section]:
+    if not shots:
+        return []
+    found = [
+        compare_shots([shot], nudge, partial(_share, progress, done, len(shots)))[0]
+        for done, (shot, nudge) in enumerate(shots)
+    ]
+    warnings = [text for item in found for text in item.warnings]
+    warnings += [
+        f"{item.name} is synthetic: it was simulated, not measured."
+        for item in found
+        if item.synthetic
+    ]
+    return [Section("Captures against the model", comparison_blocks(found, units), warnings)]
