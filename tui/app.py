@@ -26,11 +26,11 @@ from tui.rig_files import RigFiles
 from tui.screens.prompts import Confirm, Notice, Pick
 from tui.shell.bars import JobBar, KeyBar, TitleBar
 from tui.shell.charset import CharsetFilter
-from tui.shell.exporting import Exporter
 from tui.shell.help import help_text
 from tui.shell.preferences import recall, remember
 from tui.tabs.base import LabTab
 from tui.text import printable
+from tui.widgets.choice import Choice
 from tui.widgets.views import ViewBar
 
 TABS = {
@@ -84,7 +84,8 @@ class HammerApp(App[None]):
         _key("G", "graph_mode", "draw graphs in braille, blocks or ASCII", show=False),
         _key("ctrl+t", "change_theme", "choose a theme", show=False),
         _key("ctrl+p", "command_palette", "commands", "search the commands", priority=True),
-        _key("escape", "back", "back", "leave a field, or cancel the work in hand"),
+        _key("escape", "leave_field", "back", "leave a field"),
+        _key("escape", "cancel", "cancel the work in hand", show=False),
         _key("ctrl+c", "interrupt", "cancel the work in hand, or quit", show=False, priority=True),
         _key("q", "quit", "quit"),
         _key("ctrl+q", "quit", "quit", show=False, priority=True),
@@ -137,9 +138,9 @@ class HammerApp(App[None]):
         return [*super().get_line_filters(), self._charset_filter]
 
     def on_resize(self, event: events.Resize) -> None:
-        width, height = event.size
+        (width, height), least = event.size, "x".join(map(str, _SMALLEST))
         self._too_small.display = width < _SMALLEST[0] or height < _SMALLEST[1]
-        self._too_small.update(f"Terminal too small\n{width}x{height}, needs 50x14")
+        self._too_small.update(f"Terminal too small\n{width}x{height}, needs {least}")
 
     # Tabs
 
@@ -219,17 +220,16 @@ class HammerApp(App[None]):
     # Keys
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        return isinstance(self.focused, Input) or None if action == "back" else True
-
-    def on_key(self, event: events.Key) -> None:
-        if event.key == "escape" and not isinstance(self.focused, Input):
-            self._cancel_work()
+        if action == "leave_field":
+            return isinstance(self.focused, Input | Choice)
+        return action != "command_palette" or len(self.screen_stack) == 1
 
     def get_system_commands(self, screen: Screen) -> Iterable[SystemCommand]:
         """Every key that works here is a command too."""
-        listed = {"command_palette", "back", "interrupt"}
-        offered = [(self, key) for key in self.BINDINGS if isinstance(key, Binding)]
-        offered[:0] = [found[:2] for found in screen.active_bindings.values()]
+        listed = {"command_palette", "leave_field", "cancel", "interrupt"}
+        offered = [found[:2] for found in screen.active_bindings.values()]
+        # A field hides the letter keys from the active bindings.
+        offered += [(self, key) for key in self.BINDINGS if isinstance(key, Binding)]
         for node, binding in offered:
             if node in (self, self.tab) and binding.description and binding.action not in listed:
                 listed.add(binding.action)
@@ -242,22 +242,22 @@ class HammerApp(App[None]):
     def action_help(self) -> None:
         self.push_screen(Notice(f"The {TABS[self.tab_name]} tab", help_text(self, self.tab)))
 
-    def action_back(self) -> None:
+    def action_leave_field(self) -> None:
         if self.tab:
             self.tab.take_focus()
 
-    def _cancel_work(self) -> bool:
-        """Cancel the newest job."""
-        if not self.jobs.running:
-            return False
-        self.jobs.cancel(self.jobs.running[-1])
-        return True
+    def action_cancel(self) -> None:
+        """The newest job."""
+        if self.jobs.running:
+            self.jobs.cancel(self.jobs.running[-1])
 
     async def action_interrupt(self) -> None:
         if selected := self.screen.get_selected_text():
             self.copy_to_clipboard(selected)
             self.clear_selection()
-        elif not self._cancel_work():
+        elif self.jobs.running:
+            self.action_cancel()
+        else:
             await self.action_quit()
 
     def action_choose_case(self) -> None:
@@ -297,6 +297,8 @@ class HammerApp(App[None]):
             getattr(self.files, operation)()
 
     def action_export(self) -> None:
+        from tui.shell.exporting import Exporter
+
         with self.guarded():
             if blocks := self.tab.exportable() if self.tab else []:
                 rig = self.lab.document.path.stem if self.lab.document.path else "rig"
@@ -306,11 +308,15 @@ class HammerApp(App[None]):
 
     def action_solve_for(self) -> None:
         if self._has_rig():
-            self.push_screen(import_module("tui.screens.solve_for").SolveForScreen())
+            from tui.screens.solve_for import SolveForScreen
+
+            self.push_screen(SolveForScreen())
 
     def action_report(self) -> None:
         if self._has_rig():
-            import_module("tui.screens.report").open_report(self)
+            from tui.screens.report import open_report
+
+            open_report(self)
 
     def _has_rig(self) -> bool:
         if self.lab.rig is None:
@@ -336,6 +342,7 @@ class HammerApp(App[None]):
         if self.screen.id == "leaving":
             return
         reasons = [reason for tab in self.tabs.values() if (reason := tab.unfinished())]
+        reasons += [f"{job.label}: not finished." for job in self.jobs.running if job.owner is self]
         answers = {"n": "Stay", "y": "Quit"}
         if self.lab.document.dirty:
             reasons.append("The rig has unsaved edits.")

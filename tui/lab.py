@@ -1,7 +1,6 @@
 """What all the tabs share: the open rig, its case, the display units and the captures."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
 from engine.model.display import DisplayUnits
@@ -35,14 +34,25 @@ class Lab:
         self.fit: Any = None
         """The last fit, for the report."""
         self.revision = 0
+        self._source: tuple[object, str | None, str] | None = None
+        self._outcome: Rig | InputError
         self._subscribers: list[Callable[[], object]] = []
 
-    @cached_property
+    @property
     def _built(self) -> "Rig | InputError":
-        try:
-            return self.document.build(self.case)
-        except InputError as error:
-            return error
+        """The same object until the tables or the case change, so that tabs can keep their runs."""
+        document = self.document
+        source = self._source
+        if source is None or source[0] is not document.data or source[1:] != self._names():
+            self._source = document.data, *self._names()
+            try:
+                self._outcome = document.build(self.case)
+            except InputError as error:
+                self._outcome = error
+        return self._outcome
+
+    def _names(self) -> tuple[str | None, str]:
+        return self.case, self.document.label
 
     @property
     def rig(self) -> "Rig | None":
@@ -76,7 +86,6 @@ class Lab:
         """Take in a change to the document."""
         if self.case not in self.cases:
             self.case = None
-        self.__dict__.pop("_built", None)
         self._announce()
 
     def open(self, document: "RigDocument") -> None:

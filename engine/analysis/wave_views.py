@@ -12,6 +12,10 @@ from engine.model.results import Frames, TransientResult
 from engine.model.rig import Rig
 from engine.model.units import HEAD, LENGTH, PRESSURE, TIME
 
+_STIRRING = 1e-3
+_TRANSITS_MAPPED = 8
+_FEWEST_FRAMES = 80
+
 
 class Wave:
     """A run's frames laid end to end along a route: heads, or with `pressure` gauge pressures."""
@@ -29,13 +33,11 @@ class Wave:
         self._value = Column("Pressure", PRESSURE) if pressure else Column("Head", HEAD)
         if pressure:
             elevation = route.join(
-                {
-                    name: (at, np.interp(at, *rig.profile(rig.pipes[name])))
-                    for name in picks
-                    if len(at := frames.distance[name])
-                }
+                {name: _elevations(rig, name, frames.distance[name]) for name in picks}
             )[1]
             self.values = (self.values - elevation) * rig.medium.weight
+        speeds = {leg: result.links[leg.link].wave_speed for leg in route.legs}
+        self._transit = sum(leg.length / speed for leg, speed in speeds.items() if speed)
         self._ends = f"from {route.nodes[0]} to {route.nodes[-1]}"
         envelope = envelope_chart(rig, result, route, pressure=pressure)
         self._backdrop = [
@@ -52,6 +54,19 @@ class Wave:
         low, high = min(map(np.nanmin, drawn)), max(map(np.nanmax, drawn))
         near = [value for value in map(np.nanmin, floor) if value > 2 * low - high]
         return float(min([low, *near])), float(high)
+
+    @property
+    def onset(self) -> int:
+        """The last frame before anything moves."""
+        change = np.abs(self.values - self.values[0]).max(axis=1)
+        return max(int(np.argmax(change > _STIRRING * change.max())) - 1, 0)
+
+    @property
+    def first_reflections(self) -> tuple[float, float] | None:
+        """The time in which the first few fronts can be told apart, if the run is much longer."""
+        start, frame = float(self.time[self.onset]), float(self.time[1] - self.time[0])
+        lasting = max(_TRANSITS_MAPPED * self._transit, _FEWEST_FRAMES * frame)
+        return (start, start + lasting) if start + 2 * lasting < self.time[-1] else None
 
     def chart(self, frame: int) -> Chart:
         """One moment, between the envelopes of the whole run."""
@@ -75,6 +90,10 @@ def _places(frames: Frames, route: Route) -> tuple[Floats, dict[str, slice]]:
     legs = [leg for leg in route.legs if leg.link in frames.head]
     distance = route.join({leg.link: (frames.distance[leg.link],) * 2 for leg in legs})[0]
     return distance, {leg.link: slice(None, None, 1 if leg.forward else -1) for leg in legs}
+
+
+def _elevations(rig: Rig, pipe: str, distances: Floats) -> tuple[Floats, Floats]:
+    return distances, np.interp(distances, *rig.profile(rig.pipes[pipe]))
 
 
 def _gathered(by_pipe: dict[str, Floats], picks: dict[str, slice]) -> Floats:

@@ -44,6 +44,13 @@ class View:
     anchor: float | None = None
     """The second cursor, from which differences are measured."""
 
+    def hidden(self, span: Span | None) -> tuple[bool, bool]:
+        """Whether data that covers `span` goes on to the left, and to the right."""
+        if self.window is None or span is None:
+            return False, False
+        slack = 0.01 * (self.window[1] - self.window[0])
+        return bool(span[0] < self.window[0] - slack), bool(span[1] > self.window[1] + slack)
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -64,9 +71,10 @@ class Canvas:
         self.inks = np.zeros((height, width), dtype=np.int32)
 
     def upright(self, column: int | None, char: str) -> None:
-        """A cursor, which passes behind what is drawn."""
+        """A cursor, which passes behind what is drawn, save at its two ends."""
         if column is not None:
             free = self.chars[:, column] == " "
+            free[[0, -1]] = True
             self.chars[free, column], self.inks[free, column] = char, Ink.CURSOR
 
     def rows(self) -> list[Row]:
@@ -90,9 +98,13 @@ def framed(
     y_ticks: dict[int, str],
     x_ticks: dict[int, str],
     x_heading: str,
+    hidden: tuple[bool, bool],
 ) -> list[Row]:
-    """The drawing behind `left` cells of labels, with two rows for the x axis below it."""
-    upright, y_tick, corner, level, x_tick, _ = glyphs.frame
+    """The drawing behind `left` cells of labels, with two rows for the x axis below it.
+
+    An arrow on the axis points to each side on which the zoom has `hidden` something.
+    """
+    upright, y_tick, corner, level, x_tick, _, *arrows = list(glyphs.frame)
     height, width = canvas.chars.shape
     rows = []
     for index, runs in enumerate(canvas.rows()):
@@ -107,7 +119,9 @@ def framed(
             labels = labels.ljust(start) + label
             ticked.add(cell)
     rule = "".join(x_tick if cell in ticked else level for cell in range(width))
-    rows.append([(corner.rjust(left) + rule, Ink.AXIS)])
+    before, after = (arrow * cut for arrow, cut in zip(arrows, hidden, strict=True))
+    line = (corner.rjust(left) + rule)[len(before) : left + width - len(after)]
+    rows.append([(before, Ink.CURSOR), (line, Ink.AXIS), (after, Ink.CURSOR)])
     rows.append([(labels.ljust(room), Ink.AXIS), (heading, Ink.TEXT)])
     return rows
 

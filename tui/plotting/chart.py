@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.model.display import Column, DisplayUnits
+from engine.model.units import NUMBER
 from tui.plotting.axes import Axis, Scale, Span, extent, opened, ruled_axis
 from tui.plotting.canvas import (
     SERIES_INKS,
@@ -50,7 +51,8 @@ def chart_picture(
     pens = _pens(curves, look)
     legend = [_legend_item(pen, look, window, heights) for pen in pens if pen.curve.label]
     above = flowed(title_items(chart.title, y_scale.heading) + legend, width, max(height // 5, 1))
-    readout = _readout(curves, pens, view, x_scale, y_scale, (window[1] - window[0]) / width)
+    grain = (window[1] - window[0]) / width, 1e-7 * (heights[1] - heights[0]) or 1.0
+    readout = _readout(curves, pens, view, units, grain)
     below = flowed(readout, width, 2 if height > 10 else 1)
     y_axis, y_ticks = ruled_axis(heights, max(height - len(above + below) - 2, 1), y_scale.factor)
     left = min(max([3, *map(len, y_ticks.values())]) + 1, width - 2)
@@ -61,7 +63,9 @@ def chart_picture(
     for place, char in ((view.anchor, ":"), (view.cursor, look.glyphs.frame[5])):
         canvas.upright(None if place is None else x_axis.cell(place), char)
     x_ticks = x_axis.ticks(x_scale.factor, 8)
-    drawing = framed(canvas, look.glyphs, left, y_ticks, x_ticks, x_scale.heading)
+    drawing = framed(
+        canvas, look.glyphs, left, y_ticks, x_ticks, x_scale.heading, view.hidden(curves.span)
+    )
     return Picture(above + drawing + below, x_axis, y_axis, left, len(above))
 
 
@@ -103,7 +107,7 @@ def _legend_item(pen: _Pen, look: Look, window: Span, heights: Span) -> Row:
     else:
         sample = "--" if style == "guide" else "··"
     if style == "guide" and (span := pen.curve.heights(window)):
-        label += " (above)" if span[0] > heights[1] else " (below)" * (span[1] < heights[0])
+        label += " (above)" if span[0] > heights[1] else " (below)" if span[1] < heights[0] else ""
     return [(f"{sample} ", pen.ink), (label, Ink.TEXT)]
 
 
@@ -140,22 +144,31 @@ def _draw_curves(canvas: Canvas, pens: list[_Pen], x_axis: Axis, y_axis: Axis, l
 
 
 def _readout(
-    curves: Curves, pens: list[_Pen], view: View, x: Scale, y: Scale, reach: float
+    curves: Curves, pens: list[_Pen], view: View, units: DisplayUnits, grain: tuple[float, float]
 ) -> list[Row]:
+    """`grain` is a cell's width, and the height below which a value is rounding noise."""
     if view.cursor is None or curves.lead is None:
         return []
-    across, up = _symbol(curves.chart.x, "x"), _symbol(curves.chart.y, "y")
-    digits = max(4, math.ceil(math.log10(max(abs(view.cursor) / reach, 1))) + 1)
-    items: list[Row] = [[(f"{across} {x.text(view.cursor, digits)}", Ink.CURSOR)]]
+    chart, (reach, noise) = curves.chart, grain
+    across, up = _symbol(chart.x, "x"), _symbol(chart.y, "y")
+    digits = max(4, math.ceil(math.log10(min(max(abs(view.cursor) / reach, 1), 1e12))) + 1)
+
+    def x_text(value: float, digits: int = 4) -> str:
+        return units.format(value, chart.x.dimension or NUMBER, digits)
+
+    def y_text(value: float) -> str:
+        return units.format(value * (abs(value) > noise), chart.y.dimension or NUMBER)
+
+    items: list[Row] = [[(f"{across} {x_text(view.cursor, digits)}", Ink.CURSOR)]]
     values = [
-        [(f"{pen.curve.label or up} {y.text(value)}", pen.ink)]
+        [(f"{pen.curve.label or up} {y_text(value)}", pen.ink)]
         for pen in sorted(pens, key=lambda pen: pen.curve not in curves.data)
         if math.isfinite(value := pen.curve.at(view.cursor, reach))
     ]
     if view.anchor is not None:
         rise = curves.lead.at(view.cursor, reach) - curves.lead.at(view.anchor, reach)
-        text = f"Δ{across} {x.text(view.cursor - view.anchor)}"
-        values.insert(1, [(text + f"  Δ{up} {y.text(rise)}" * math.isfinite(rise), Ink.CURSOR)])
+        text = f"Δ{across} {x_text(view.cursor - view.anchor)}"
+        values.insert(1, [(text + f"  Δ{up} {y_text(rise)}" * math.isfinite(rise), Ink.CURSOR)])
     return items + values
 
 

@@ -95,14 +95,16 @@ class Curve:
         reach = _PEAK_CELLS * (axis.high - axis.low) / axis.cells
         bounds = x.searchsorted(np.linspace(axis.low, axis.high, axis.cells + 1))
         floor, ceiling = self.heights((axis.low, axis.high)) or (0.0, 0.0)
-        found = []
+        # Rounded, so that a flat top's peak is where it begins and not where noise puts it.
+        grain = 1e-6 * (ceiling - floor) or 1.0
+        y, found = np.round((y - floor) / grain), []
         for start, stop in zip(bounds, [*bounds[1:-1], bounds[-1] + 1], strict=False):
             if not np.isnan(y[start:stop]).all():
                 top = start + int(np.nanargmax(y[start:stop]))
                 first, last = x.searchsorted([x[top] - reach, x[top] + reach])
                 first = max(first - 1, 0)
                 around = y[first : last + 1]
-                clear = y[top] - np.nanmin(around) > 0.01 * (ceiling - floor)
+                clear = y[top] - np.nanmin(around) > 0.01 * (ceiling - floor) / grain
                 if clear and first + np.nanargmax(around) == top:
                     found.append(float(x[top]))
         return found

@@ -123,7 +123,9 @@ def heat_picture(
         if (column := x_axis.cell(x)) is not None and (row := y_axis.cell(y)) is not None:
             canvas.chars[-1 - row, column], canvas.inks[-1 - row, column] = letter, Ink.MARK
     x_ticks = grid.x.ticks(x_axis, x_scale.factor, 8)
-    drawing = framed(canvas, look.glyphs, left, y_ticks, x_ticks, x_scale.heading)
+    drawing = framed(
+        canvas, look.glyphs, left, y_ticks, x_ticks, x_scale.heading, view.hidden(grid.span)
+    )
     return Picture(above + drawing + below, x_axis, y_axis, left, len(above))
 
 

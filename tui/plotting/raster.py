@@ -6,6 +6,8 @@ from numpy.typing import NDArray
 from engine.model.display import Floats
 
 Dots = NDArray[np.bool_]
+# Round values fall on the borders between dots, where rounding noise must not make them flicker.
+_SLACK = 1e-6
 _MOST_SAMPLES = 2_000_000
 
 
@@ -30,9 +32,10 @@ def thinned(x: Floats, y: Floats, edges: Floats) -> tuple[Floats, Floats]:
 def scatter(x: Floats, y: Floats, width: int, height: int) -> Dots:
     """`dots[row, column]`, top row first. Points outside, and NaN, are left out."""
     dots = np.zeros((height, width), dtype=bool)
-    inside = (x >= -1e-6) & (x <= width + 1e-6) & (y >= -1e-6) & (y <= height + 1e-6)
-    columns = np.minimum(x[inside].astype(int), width - 1)
-    dots[height - 1 - np.minimum(y[inside].astype(int), height - 1), columns] = True
+    inside = (x >= -_SLACK) & (x <= width + _SLACK) & (y >= -_SLACK) & (y <= height + _SLACK)
+    columns = np.minimum((x[inside] + _SLACK).astype(int), width - 1)
+    rows = np.minimum((y[inside] + _SLACK).astype(int), height - 1)
+    dots[height - 1 - rows, columns] = True
     return dots
 
 
@@ -48,8 +51,8 @@ def polyline(x: Floats, y: Floats, width: int, height: int) -> Dots:
         leave = np.minimum(leave, np.maximum(near, far))
     seen = np.flatnonzero(enter < leave)
     lengths = np.maximum(np.abs(run[seen]), np.abs(rise[seen])) * (leave - enter)[seen]
-    most = max(min(width + height, _MOST_SAMPLES // max(len(seen), 1)), 1)
-    counts = np.clip(np.ceil(np.nan_to_num(lengths)), 1, most).astype(int)
+    most = max(min(width + height + 2, _MOST_SAMPLES // max(len(seen), 1)), 1)
+    counts = np.clip(np.floor(np.nan_to_num(lengths)) + 2, 1, most).astype(int)
     segment = np.repeat(seen, counts)
     steps = np.arange(len(segment)) - np.repeat(np.cumsum(counts) - counts, counts)
     share = enter[segment] + (leave - enter)[segment] * steps / np.repeat(counts, counts)

@@ -77,7 +77,7 @@ class KeyBar(_Bar):
     def render(self) -> Content:
         labels = {binding: self._label(binding) for binding in self._listed}
         first = [binding for binding in labels if binding.action == "help"]
-        last = [binding for binding in labels if binding.action in ("quit", "back")]
+        last = [binding for binding in labels if binding.action in ("quit", "leave_field")]
         room = self.size.width + 2 - sum(labels[key].cell_length + 2 for key in first + last)
         middle = []
         for binding, label in labels.items():

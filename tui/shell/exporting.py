@@ -5,8 +5,10 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from engine.files.export import export, export_format
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.errors import InputError
+from engine.model.progress import Progress
 from tui.jobs import run_job
 from tui.screens.prompts import Confirm, Pick, TextPrompt
 
@@ -30,12 +32,8 @@ class Exporter:
 
     def _fitting(self, name: str) -> Sequence[Block]:
         """The blocks that such a file can hold."""
-        suffix = Path(name).suffix.lower()
-        if suffix in (".xlsx", ".csv"):
+        if export_format(Path(name)) in (".xlsx", ".csv"):
             return self._blocks
-        if suffix not in (".png", ".svg"):
-            cure = "End it in .xlsx, .csv, .png or .svg."
-            raise InputError(name, "the name does not say which format to write", cure)
         if figures := [block for block in self._blocks if not isinstance(block, Table)]:
             return figures
         raise InputError(name, "there is no figure on show", "Export to .xlsx or .csv.")
@@ -74,9 +72,13 @@ class Exporter:
     def _write(self, path: Path, blocks: Sequence[Block]) -> None:
         app, units = self._app, self._app.lab.units
 
-        def work(_: object) -> None:
-            from engine.files.export import export
+        def work(progress: Progress) -> None:
+            export(path, blocks, units, progress)
 
-            export(path, blocks, units)
-
-        run_job(app, work, lambda _: app.notify(f"Wrote {path}"), label="Export", group=str(path))
+        run_job(
+            app,
+            work,
+            lambda _: app.notify(f"Wrote {path}"),
+            label=f"Writing {path.name}",
+            group=str(path),
+        )

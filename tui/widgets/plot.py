@@ -7,6 +7,7 @@ from rich.segment import Segment
 from rich.style import Style
 from textual import events
 from textual.binding import Binding, BindingType
+from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
@@ -65,8 +66,17 @@ class Plot(Widget, can_focus=True):
         self._strips: list[Strip] = []
         self._grabbed: int | None = None
 
-    def show(self, figure: Figure | None, units: DisplayUnits, y_range: Span | None = None) -> None:
-        """Zoom and cursors stay while the title and the axes do. `y_range` fixes the y axis."""
+    def show(
+        self,
+        figure: Figure | None,
+        units: DisplayUnits,
+        y_range: Span | None = None,
+        first_window: Span | None = None,
+    ) -> None:
+        """Zoom and cursors stay while the title and the axes do; else x opens on `first_window`.
+
+        `y_range` fixes the y axis.
+        """
         if figure is None:
             self.say(self._empty)
             return
@@ -75,7 +85,7 @@ class Plot(Widget, can_focus=True):
         subject, span = (figure.title, figure.x, figure.y), self._data and self._data.span
         window = self.view.window
         left_behind = window and span and (window[1] <= span[0] or window[0] >= span[1])
-        view = View() if subject != self._subject else self.view
+        view = View(first_window) if subject != self._subject else self.view
         view = replace(view, window=None) if left_behind else view
         was_empty, self.figure, self._units, self._subject = not self.figure, figure, units, subject
         self.view = replace(view, y_range=y_range)
@@ -108,10 +118,10 @@ class Plot(Widget, can_focus=True):
         if state == self._drawn_for:
             return self._picture
         self._drawn_for = state
-        if self._data is None:
-            self._picture = message_picture(self._message, width, height)
-        else:
-            self._picture = picture(self._data, self.view, width, height, self._units, look)
+        self._picture = message_picture("" if self._data else self._message, width, height)
+        if self._data is not None:
+            with app_of(self).guarded():
+                self._picture = picture(self._data, self.view, width, height, self._units, look)
         styles: dict[int, Style] = {
             ink: (title if ink == Ink.TITLE else base) + ink_style(ink, scheme)
             for ink in {ink for row in self._picture.rows for _, ink in row}
@@ -122,7 +132,7 @@ class Plot(Widget, can_focus=True):
         ]
         return self._picture
 
-    def render_lines(self, crop: Any) -> list[Strip]:
+    def render_lines(self, crop: Region) -> list[Strip]:
         self._current()
         return super().render_lines(crop)
 

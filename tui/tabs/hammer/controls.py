@@ -22,7 +22,7 @@ from engine.model.settings import Cavitation, Friction
 from engine.model.units import NUMBER
 from tui.lab import app_of, lab_of
 from tui.tabs.hammer.runs import Probe, probes
-from tui.widgets.choice import Choice
+from tui.widgets.choice import Choice, Options
 from tui.widgets.quantity_input import QuantityInput
 
 _LAWS = get_args(Closure.model_fields["law"].annotation)
@@ -110,7 +110,7 @@ class Controls(VerticalGroup):
         if self.probe not in places:
             self.probe = next(iter(places))
         self._settings = {item.label: item for item in settings_of(rig, self.valve, route)}
-        choices = {
+        choices: dict[str, tuple[object, Options]] = {
             "Case": (lab.case, {None: "none"} | {name: name for name in lab.cases}),
             "Valve": (self.valve, {name: name for name in valves}),
             "Sensor": (self.probe, places),

@@ -56,8 +56,10 @@ class Player(Vertical):
         return int(self._position)
 
     def show(self, wave: Wave, trace: Chart, units: DisplayUnits) -> None:
-        """A new wave is shown at the same moment as the last."""
-        if self.wave is not None and wave is not self.wave:
+        """A new wave is shown at the same moment as the last, or else as it sets off."""
+        if self.wave is None:
+            self._position = wave.onset
+        else:
             moment = self.wave.time[self.frame]
             self._position = min(float(wave.time.searchsorted(moment)), len(wave.time) - 1)
         self.wave, self._units, self._range = wave, units, wave.extremes
@@ -75,7 +77,7 @@ class Player(Vertical):
         """It may be set playing before its wave arrives."""
         self.playing = playing
         if self.playing and self.wave and self.frame == len(self.wave.time) - 1:
-            self._position = 0.0
+            self._position = self.wave.onset
         (self._clock.resume if self.playing else self._clock.pause)()
         self._draw()
 

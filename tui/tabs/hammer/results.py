@@ -5,16 +5,16 @@ from textual.containers import VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
+from engine.analysis import run_views as views
 from engine.model.display import DisplayUnits, Table
 from tui.tabs.hammer.runs import Run
 from tui.widgets.table import TableView
 
 _TABLES = 5
+_VALVES_WORKED = 3
 
 
 def run_tables(run: Run) -> list[Table]:
-    from engine.analysis import run_views as views
-
     result = run.result
     tables = (
         views.sensors_table(run.rig, result),
@@ -43,10 +43,11 @@ class Results(VerticalScroll):
         self.query(TableView).set(display=False)
 
     def show(self, run: Run, units: DisplayUnits) -> None:
-        from engine.analysis.run_views import summary_text
-
-        lines = [Content(summary_text(run.rig, run.result))]
+        lines = [Content(views.summary_text(run.rig, run.result))]
         lines += [Content.styled(f"! {text}", "$text-warning") for text in run.result.warnings]
+        for hand in run.result.hand[:_VALVES_WORKED]:
+            lines.append(Content.styled(f"\nBy hand, at {hand.valve}", "bold"))
+            lines += map(Content, views.hand_working(run.rig, hand, units))
         self.say(Content("\n").join(lines))
         for view, table in zip(self.query(TableView), run_tables(run), strict=False):
             view.display = True

@@ -1,23 +1,21 @@
 """The runs that the tab makes, and the chart that lays them over each other."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import get_args
-
-import numpy as np
 
 import engine
 from engine.analysis.paths import Route
+from engine.analysis.run_views import pressure_chart
 from engine.model.address import join_address
 from engine.model.build import with_overrides
-from engine.model.display import Chart, Column, Series
+from engine.model.display import Chart, Series
 from engine.model.nodes import Reservoir
 from engine.model.progress import Progress
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
 from engine.model.settings import Friction
 from engine.model.trace import Trace
-from engine.model.units import PRESSURE, TIME
 
 _MOST_SENSORS = 6
 
@@ -63,7 +61,7 @@ class Run:
     node: str | None
     """The node at which a probe was added."""
     result: TransientResult
-    settings: Mapping[str, str] = field(default_factory=dict)
+    settings: Mapping[str, str]
 
 
 def simulate(rig: Rig, probe: Probe, progress: Progress, frames: int = 0) -> TransientResult:
@@ -104,10 +102,8 @@ def pin_labels(pins: Sequence[Run], current: Run) -> list[str]:
     return labels
 
 
-def trace_chart(rig: Rig, traces: Sequence[Trace], ghost: Trace | None) -> Chart:
-    series = [Series(trace.name, trace.time, trace.pressure) for trace in traces]
-    if ghost:
-        series.append(Series("previous", ghost.time, ghost.pressure, "ghost"))
-    ends = np.array([0.0, max((trace.time[-1] for trace in traces), default=0.0)])
-    series.append(Series("vapour", ends, np.full(2, rig.medium.vapour_gauge), "guide"))
-    return Chart("Pressure", Column("Time", TIME), Column("Pressure", PRESSURE), series)
+def trace_chart(run: Run, traces: Sequence[Trace], ghost: Trace | None = None) -> Chart:
+    shown = replace(run.result, sensors={trace.name: trace for trace in traces})
+    chart = pressure_chart(run.rig, shown)
+    ghosts = [Series("previous", ghost.time, ghost.pressure, "ghost")] if ghost else []
+    return replace(chart, series=[*chart.series, *ghosts])

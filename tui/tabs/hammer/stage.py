@@ -108,13 +108,13 @@ class Stage(Vertical):
     def _show(self, view: str, scene: Scene, units: DisplayUnits) -> None:
         rig, result = scene.run.rig, scene.run.result
         if view == "trace":
-            self._plots[view].show(trace_chart(rig, scene.traces, scene.ghost), units)
+            self._plots[view].show(trace_chart(scene.run, scene.traces, scene.ghost), units)
         elif view == "wave":
             wave = Wave(rig, result, scene.route, pressure=scene.pressure)
-            self.player.show(wave, trace_chart(rig, scene.own, None), units)
+            self.player.show(wave, trace_chart(scene.run, scene.own), units)
         elif view == "map":
             wave = Wave(rig, result, scene.route, pressure=scene.pressure)
-            self._plots[view].show(wave.map(), units)
+            self._plots[view].show(wave.map(), units, first_window=wave.first_reflections)
         elif view == "spectrum":
             from engine.analysis.compare_views import spectrum_chart
 

@@ -36,7 +36,7 @@ def summary_text(
     rig: Rig, result: TransientResult, trace: Trace | None, valve: str | None, units: DisplayUnits
 ) -> Content:
     return Content("\n").join(
-        Content.assemble((f"{label:12}", "$text-muted"), value)
+        Content.assemble((f"{label:12}", "$foreground 65%"), value)
         for label, value in _lines(rig, result, trace, valve, units)
     )
 

@@ -25,6 +25,7 @@ from tui.tabs.hammer.stage import VIEWS, Scene, Stage
 from tui.tabs.hammer.summary import Warnings, summary_text
 from tui.widgets.views import ViewBar
 
+_BUSY = "Simulating…"
 _FRAMES = 2000
 _MOST_PINS = 6
 _ROOM_FOR_TABLES = 112
@@ -69,7 +70,7 @@ class HammerTab(LabTab):
         self.pins: list[Run] = []
         self._previous: Run | None = None
         self._asked: tuple[Rig, str | None, bool] | None = None
-        self._overlaid = False
+        self._waiting = self._overlaid = False
         self._frictions: tuple[Run, dict[str, TransientResult]] | None = None
         self._ends: tuple[str, str] | None = None
         self._pressure = False
@@ -92,7 +93,7 @@ class HammerTab(LabTab):
         self._side.display = not (wide or self.view == "sweep" or not self._controls.ready)
 
     def exportable(self) -> list[Table | Chart | HeatMap]:
-        return self._stage.exportable()
+        return [] if self._waiting and self.view != "sweep" else self._stage.exportable()
 
     # Running
 
@@ -119,10 +120,10 @@ class HammerTab(LabTab):
         self._asked = rig, probe.node, filmed
         settings = {"rig": self.lab.document.label, **self._controls.summary()}
         self.cancel_jobs("frictions")
-        if self.run is None or self.run.settings["rig"] != settings["rig"]:
-            self._clear("Simulating…")
-        elif filmed and self.run.result.frames is None:
-            self._stage.say("Simulating…")
+        last = self.run or self._previous
+        if last is None or last.settings["rig"] != settings["rig"]:
+            self._clear(_BUSY)
+        self._waiting = True
         self.run_job(
             partial(runs.simulate, rig, probe, frames=_FRAMES * filmed),
             lambda result: self._arrived(Run(rig, probe.node, result, settings)),
@@ -134,7 +135,7 @@ class HammerTab(LabTab):
     def _arrived(self, run: Run) -> None:
         if self.run is not None and self.run.rig is not run.rig:
             self._previous = self.run
-        self.run = run
+        self.run, self._waiting = run, False
         self._draw()
 
     def _clear(self, text: str) -> None:
@@ -147,7 +148,7 @@ class HammerTab(LabTab):
         """Numbers that no longer belong to the rig must not stay on screen."""
         last = self.run or self._previous
         self._clear(text)
-        self._asked, self._previous = None, last
+        self._asked, self._previous, self._waiting = None, last, False
 
     def _overlay_frictions(self, run: Run) -> None:
         def arrived(results: dict[str, TransientResult]) -> None:
@@ -164,11 +165,9 @@ class HammerTab(LabTab):
     # Drawing
 
     def _draw(self) -> None:
-        run, asked = self.run, self._asked
-        if run is None or asked is None or self.view == "sweep":
+        run = self.run
+        if run is None or self._waiting or self.view == "sweep":
             return
-        if run.rig is not asked[0] or run.node != asked[1] or (asked[2] and not run.result.frames):
-            return  # its successor is on the way
         own = list(self._controls.probe.traces(run.result).values())
         ghosts = self._controls.probe.traces(self._previous.result) if self._previous else {}
         traces = self._traces(run, own)
@@ -229,6 +228,8 @@ class HammerTab(LabTab):
             await self._stage.open(self.view)
             with app_of(self).guarded():
                 self.refresh_view()
+            if self._waiting:
+                self._stage.say(_BUSY)
             self.take_focus()
             self.refresh_bindings()
 
@@ -255,7 +256,7 @@ class HammerTab(LabTab):
         self._stage.player.change_pace(by)
 
     def action_pin(self) -> None:
-        if self.run is None:
+        if self.run is None or self._waiting:
             self.notify("There is no run to pin yet.")
         elif any(pin.rig is self.run.rig for pin in self.pins):
             self.notify("This run is pinned. Change a value to see the next beside it.")

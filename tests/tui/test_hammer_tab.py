@@ -1,0 +1,202 @@
+"""The Hammer tab, by keyboard."""
+
+import csv
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.tui.driving import drive, screen_text, settle, type_text, until
+from tui.widgets.plot import Plot
+
+# A frictionless line shut at once: the surge is ρ·c·U = 10 bar, the period 4L/c = 0.4 s.
+LINE = """
+name = "Válvula [nº 2]"
+fluid.density = 1000
+site.gravity = 10
+nodes.top = { type = "reservoir", pressure = "20 bar" }
+nodes.end = {}
+nodes.out = { type = "reservoir" }
+sensors."[/dev/ttyUSB0]".node = "end"
+simulation = { duration = 4, friction = "steady", cavitation = "vapour", time_step = 0.002 }
+cases.low.set.nodes.top.pressure = "5 bar"
+cases.low.measured.sensors."[/dev/ttyUSB0]".first_surge = "4 bar"
+[links.main]
+type = "pipe"
+from = "top"
+to = "end"
+length = 100
+diameter = 0.1
+wave_speed = 1000
+friction_factor = 0
+rating = "25 bar"
+[links.gate]
+type = "valve"
+from = "end"
+to = "out"
+diameter = 0.1
+k = 4000
+closure = { law = "flow", duration = "4 ms" }
+"""
+
+
+@pytest.fixture
+def line():
+    Path("line.toml").write_text(LINE, encoding="utf-8")
+    return "line.toml"
+
+
+def curves(app):
+    return {series.label: series for series in app.focused.figure.series}
+
+
+def shows(app, pattern):
+    return re.search(pattern, screen_text(app))
+
+
+async def press(pilot, *keys):
+    await pilot.press(*keys)
+    await settle(pilot)
+
+
+def test_an_edit_moves_the_plot_leaves_a_ghost_and_is_undone(line):
+    async def scenario(app, pilot):
+        assert shows(app, r"First surge 10 bar") and shows(app, r"Joukowsky +10 bar ←")
+        assert shows(app, r"Válvula \[nº 2\]") and shows(app, r"── \[/dev/ttyUSB0\]")
+        await press(pilot, "p", "i", *"0,8 s", "enter", "escape")
+        # Michaud: 2·ρ·L·U/t = 2.5 bar.
+        assert shows(app, r"First surge 2.5 bar") and shows(app, r"Michaud +2.5 bar ←")
+        assert shows(app, "● unsaved")
+        assert curves(app)["1: closure 4 ms"].y.max() == pytest.approx(30e5)
+        assert len(app.lab.pinned) == 1
+        await press(pilot, "P")
+        ghost = curves(app)["previous"]
+        assert ghost.style == "ghost" and ghost.y.max() == pytest.approx(30e5)
+        await press(pilot, "ctrl+z")
+        assert shows(app, "Closure +4 ms") and shows(app, "First surge 10 bar")
+        assert not shows(app, "unsaved")
+        await press(pilot, "ctrl+y", "u", *"kpa", "enter")
+        assert shows(app, "First surge 250 kPa") and shows(app, r"\[kPa\]")
+
+    drive(scenario, line)
+
+
+def test_in_a_case_the_supply_edited_is_the_cases_own(line):
+    async def scenario(app, pilot):
+        await press(pilot, "c", *"low", "enter")
+        assert shows(app, "First surge 5 bar") and shows(app, r"Measured +4 bar \+25.0 %")
+        await press(pilot, "i", "down", "down", "down", *"3,2", "enter")
+        assert shows(app, "Supply +3.2 bar") and shows(app, "First surge 4 bar")
+        assert app.lab.document.build().nodes["top"].pressure == 20e5
+        await press(pilot, *"3 m", "enter")
+        assert shows(app, "unit of length") and app.lab.rig.nodes["top"].pressure == 3.2e5
+
+    drive(scenario, line)
+
+
+def test_a_refused_run_shows_why_and_no_stale_numbers(line):
+    async def scenario(app, pilot):
+        app.query_one("#duration").focus()
+        await press(pilot, *"1e9", "enter")
+        assert not shows(app, "First surge") and shows(app, "simulation")
+        await press(pilot, "backspace", "enter")
+        assert shows(app, "Duration +chosen") and shows(app, "First surge 10 bar")
+
+    drive(scenario, line)
+
+
+def test_the_cursors_measure_the_period_and_the_swing(line):
+    async def scenario(app, pilot):
+        plot = app.focused
+        await press(pilot, "plus", "plus", "home", "right_square_bracket", "m")
+        await press(pilot, "right_square_bracket")
+        assert plot.view.window == pytest.approx((0, 1), abs=1e-9)
+        assert shows(app, "Δt 400 ms") and shows(app, r"USB0\] 30 bar")
+        await press(pilot, "left", "left", "left")
+        assert shows(app, "Δp -20 bar")
+        await press(pilot, "greater_than_sign")
+        assert plot.view.window == pytest.approx((0.25, 1.25))
+        await press(pilot, "0")
+        assert plot.view.window is None and not shows(app, "Δt")
+        await pilot.click(plot, offset=(plot.size.width - 1, 5))
+        assert plot.view.cursor > 3.9
+
+    drive(scenario, line)
+
+
+def test_the_wave_travels_at_the_wave_speed_in_every_view(line):
+    async def scenario(app, pilot):
+        await press(pilot, "v")
+        await press(pilot, *["full_stop"] * 26)
+        now = curves(app)["now"]
+        assert shows(app, "paused +t 52 ms")
+        assert now.x[now.y > 250].min() == pytest.approx(50, abs=2)
+        assert {"highest", "lowest", "vapour", "pipe", "rating"} < set(curves(app))
+        await press(pilot, "up", "up", "space")
+        await until(pilot, lambda: app.query_one("Player").frame > 35)
+        await press(pilot, "v")
+        assert not app.query_one("Player").playing
+        heat = app.focused.figure
+        arrival = heat.xs[np.argmax(heat.values > 250, axis=1)]
+        assert np.polyfit(heat.ys[1:], arrival[1:], 1)[0] == pytest.approx(-1 / 1000, rel=0.02)
+        await press(pilot, "v")
+        (spectrum,) = curves(app).values()
+        assert spectrum.x[spectrum.y.argmax()] == pytest.approx(2.5, rel=0.03)
+        await press(pilot, "v", "h", "r", *"end", "enter", *"top", "enter")
+        assert shows(app, "Envelope from end to top") and shows(app, r"main .* 30 +25 +-5")
+        assert curves(app)["highest"].y[[0, -1]] == pytest.approx([30e5, 20e5])
+        await press(pilot, "v")
+        assert shows(app, "By hand, at gate")
+        await press(pilot, "v")
+        assert shows(app, "Vary")
+
+    drive(scenario, line)
+
+
+def test_cavities_show_where_the_wave_is_at_vapour_pressure(line):
+    async def scenario(app, pilot):
+        assert shows(app, "! The pressure falls to vapour")
+        await press(pilot, "v", "h")
+        assert len(curves(app)["cavity"].x) == 0
+        app.query_one("Player").step(110)
+        cavity = curves(app)["cavity"]
+        assert cavity.x.max() == 100
+        assert cavity.y == pytest.approx(app.lab.rig.medium.vapour_gauge, abs=1e3)
+
+    drive(scenario, line, settings=["nodes.top.pressure=2 bar"])
+
+
+def test_one_key_overlays_the_friction_models_and_another_exports_them():
+    async def scenario(app, pilot):
+        await press(pilot, "f")
+        late = {name: np.ptp(c.y[c.x > 0.3]) for name, c in curves(app).items() if len(c.x) > 2}
+        assert set(late) == {"none", "steady", "quasi-steady", "growing", "brunone", "convolution"}
+        assert late["convolution"] < late["steady"] < late["none"]
+        await pilot.press("e")
+        await type_text(pilot, "all.doc")
+        assert shows(app, "all.doc: ")
+        await press(pilot, *["backspace"] * 3, *"csv", "enter", "enter")
+        with Path("all.csv").open(encoding="utf-8-sig") as stream:
+            assert any("brunone" in name for name in next(csv.reader(stream)))
+        await press(pilot, "f")
+        assert "transducer" in curves(app)
+
+    drive(scenario, settings=["simulation.duration=0.4 s", "simulation.cavitation=none"])
+
+
+def test_every_view_outlives_a_tiny_terminal_and_a_broken_rig(line):
+    async def scenario(app, pilot):
+        for _ in range(7):
+            await press(pilot, "v")
+            await pilot.resize_terminal(20, 5)
+            assert shows(app, "too small")
+            await pilot.resize_terminal(80, 24)
+        app.lab.edit({"links.main.to": "nowhere"})
+        for _ in range(7):
+            await press(pilot, "v")
+            assert shows(app, "The rig is not complete") and not shows(app, "First surge")
+        await press(pilot, "ctrl+z")
+        assert shows(app, "First surge 10 bar") and app.query_one("#trace", Plot).figure
+
+    drive(scenario, line)
