@@ -28,7 +28,7 @@ from engine.steady.solve import solve_steady
 
 class Fact(NamedTuple):
     label: str
-    value: float | None
+    value: float | str | None
     dimension: Dimension = units.NUMBER
     unit: str = ""
     """The unit in which it is usually read, if that is not the display's."""
@@ -198,7 +198,7 @@ class Survey:
 
 def _pipe_facts(pipe: Pipe, medium: Medium) -> Iterator[Fact]:
     speed = pipe.celerity(medium)
-    yield Fact("wave speed", speed, units.VELOCITY)
+    yield Fact("wave speed", speed or "needs wall and material", units.VELOCITY)
     yield Fact("2L/c", 2 * pipe.length / speed if speed else None, units.TIME)
     yield Fact("ΣK", sum(k for _, k in pipe.local_losses(medium)) or None)
 
@@ -228,7 +228,7 @@ def datasheet_view(fitting: Fitting, diameter: float, medium: Medium) -> Datashe
     """The fitted K, each point's own, and which points were left out."""
     fit = fitting.fit_datasheet(diameter, medium)
     notes = [
-        f"K = {format_number(k, 3)}{'  outlier' * (row in fit.outliers)}"
+        f"K {format_number(k, 3)}{' outlier' * (row in fit.outliers)}"
         for row, k in enumerate(fit.point_ks)
     ]
     summary = f"fitted K = {format_number(fit.k, 3)}"

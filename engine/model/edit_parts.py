@@ -100,9 +100,14 @@ def _is_bare(data: Tables, node: str | None) -> bool:
 
 
 def add_node(data: Tables, kind: str, name: str, near: Steps = ()) -> Edited:
-    """A new node. Anything but a junction takes the place of a plain junction at hand."""
+    """A new node. Anything but a junction takes the place of a plain junction at hand.
+
+    A reservoir or a vent does so only at a loose end: in mid-line it would cut the line in two.
+    """
     beside = node_beside(data, near)
-    if kind != "junction" and beside is not None and _is_bare(data, beside):
+    joined = sum(key[0] == "links" and to == ("nodes", beside) for key, to in _references(data))
+    fits = joined < 2 if kind in ("reservoir", "vent") else kind != "junction"
+    if fits and beside is not None and _is_bare(data, beside):
         return change_type(*rename(data, ("nodes", beside), name), kind)
     table = {} if kind == "junction" else {"type": kind}
     return with_member(data, "nodes", name, table, beside), ("nodes", name)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from textual import events
+from textual.widgets import Input
 
 import engine
 from engine.files.rig_document import RigDocument
@@ -58,8 +59,13 @@ NAMED_KEYS = {"⏎": "enter", "↓": "down", "↑": "up", "⎋": "escape", "⌫"
 
 async def keys(pilot, text):
     """Type a text, with signs for the keys that have no character."""
-    for run in re.findall("[^⏎⎋]*[⏎⎋]?", text)[:-1]:
-        await pilot.press(*(NAMED_KEYS.get(char, char) for char in run))
+    for char in text:
+        key = NAMED_KEYS.get(char, char)
+        if isinstance(pilot.app.focused, Input) and char not in "⏎⎋⌫":
+            # With no wait between them, as from a fast typist on a slow link.
+            pilot.app.post_message(events.Key(key, None if char in NAMED_KEYS else char))
+        else:
+            await pilot.press(key)
     await settle(pilot)
 
 
@@ -124,7 +130,9 @@ def test_the_flowmeter_s_datasheet_gives_its_k_and_flags_the_last_point():
         await keys(pilot, "15,1 l/min⏎0,63⏎11,4⏎0,35⏎")
         app.post_message(events.Paste("7,6\t0,16\r\n3,8\t0,04\r\n1,5\t0,01\r\n"))
         await until(pilot, lambda: "outlier: point 5" in screen_text(app))
-        (flagged,) = (line for line in screen_text(app).splitlines() if "  outlier" in line[:55])
+        (flagged,) = (
+            line for line in screen_text(app).splitlines() if re.search(r"K [\d.]+ outlier", line)
+        )
         assert "1,5 l/min" in flagged
         await keys(pilot, "⎋")
         assert 24 < float(re.search(r"fitted K = ([\d.]+)", screen_text(app))[1]) < 25

@@ -16,6 +16,7 @@ from textual.widget import Widget
 from textual.widgets import Input
 
 from engine.model.errors import InputError
+from tui.lab import app_of
 from tui.plotting.text import one_line
 
 
@@ -46,9 +47,10 @@ class CellInput(Input):
         self._sheet, self.cursor_blink = sheet, False
 
     def on_key(self, event: events.Key) -> None:
-        if self._sheet.take_key(event.key):
-            event.stop()
-            event.prevent_default()
+        with app_of(self).guarded():
+            if self._sheet.take_key(event.key):
+                event.stop()
+                event.prevent_default()
 
     def on_paste(self, event: events.Paste) -> None:
         if self._sheet.take_paste(event.text):

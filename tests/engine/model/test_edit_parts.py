@@ -130,6 +130,12 @@ def test_adding_a_branch_and_deleting_it_leaves_nothing_behind():
     assert list(looped["nodes"]) == list(cartagena()["nodes"])
 
 
+def test_a_reservoir_never_takes_the_place_of_a_junction_in_mid_line():
+    near = ("nodes", "reducer")
+    assert "reducer" in edits.add_node(cartagena(), "reservoir", "new", near)[0]["nodes"]
+    assert edits.add_node(cartagena(), "tank", "new", near)[0]["links"]["wide"]["to"] == "new"
+
+
 def test_a_duplicate_pipe_lies_in_parallel():
     data, path = edits.duplicate(cartagena(), ("links", "wide"))
     flows = {name: link.flow for name, link in steady(data).links.items()}

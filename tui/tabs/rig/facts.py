@@ -37,6 +37,8 @@ class FactBar(Widget):
 
 def _text(fact: Fact, units: DisplayUnits) -> str:
     value = fact.value or 0.0
+    if isinstance(value, str):
+        return value
     if fact.unit:
         return f"{format_number(value / unit_factor(fact.unit, fact.dimension))} {fact.unit}"
     return units.format(value, fact.dimension)

@@ -25,7 +25,7 @@ from engine.model.errors import InputError
 from engine.model.fittings import Fitting
 from engine.model.fluid import Medium
 from engine.model.locate import locate
-from tui.lab import lab_of
+from tui.lab import app_of, lab_of
 from tui.screens.prompts import Pick
 from tui.tabs.rig.fields import (
     Field,
@@ -150,8 +150,9 @@ class PartForm(Sheet):
         )
 
     def _fit_note(self, field: Field) -> str:
+        rows = held_at(self._data, field.path)
         with suppress(InputError):
-            if (rows := held_at(self._data, field.path)) and (view := self._review(field, rows)):
+            if rows and is_fitting(self.path) and (view := self._review(field, rows)):
                 return view.summary
         return ""
 
@@ -222,8 +223,9 @@ class PartForm(Sheet):
     def _choose(self, field: Field, names: list[str]) -> None:
         def chosen(name: str | None) -> None:
             if name is not None:
-                self._set(field, field.choices[name])
-                self.advance(1)
+                with app_of(self).guarded():
+                    self._set(field, field.choices[name])
+                    self.advance(1)
 
         self.revert()
         labels = {name: f"{name:22}{self._option_note(field, name)}".rstrip() for name in names}
@@ -233,7 +235,8 @@ class PartForm(Sheet):
     def _edit_table(self, field: Field) -> None:
         def edited(rows: Rows | None) -> None:
             if rows is not None and rows != before:
-                self._set(field, (rows[0] if field.kind == "pair" else rows) if rows else None)
+                with app_of(self).guarded():
+                    self._set(field, (rows[0] if field.kind == "pair" else rows) if rows else None)
 
         self.revert()
         value, count = self._value(field)[0], len(field.columns)
