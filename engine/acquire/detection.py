@@ -10,8 +10,10 @@ from engine.model.errors import InputError
 
 Decoder = LineDecoder | FrameDecoder
 
-BAUD_RATES = (128000, 500000, 115200, 9600, 57600, 250000, 38400, 19200, 230400, 1000000)
-BAUD_RATES += (2000000, 460800, 921600, 74880, 4800)
+BAUD_RATES = (
+    *(128000, 500000, 115200, 9600, 57600, 250000, 38400, 19200),
+    *(230400, 1000000, 2000000, 460800, 921600, 74880, 4800),
+)
 """In the order of trial: the lab's board, our firmware, then the usual ones."""
 FORMATS = (*LINE_FORMATS, FrameDecoder.format)
 SYNTHETIC_MARK = b"hammer-tui virtual rig: synthetic data"

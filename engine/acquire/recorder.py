@@ -63,6 +63,11 @@ class Recorder:
     def running(self) -> bool:
         return self._thread.is_alive()
 
+    def rate(self) -> float:
+        """Samples a second, over the last second."""
+        time = self.history.last(1.0).time if self.history else np.empty(0)
+        return float((len(time) - 1) / np.ptp(time)) if len(time) > 1 and np.ptp(time) else 0.0
+
     def start(self) -> None:
         self._thread.start()
 
@@ -134,7 +139,7 @@ class Recorder:
     def _note(self, samples: Samples, faults: Faults) -> None:
         assert self.scaling is not None and self.history is not None
         raw = samples.values[:, 0]
-        raw *= self.scaling.factor
+        raw[:] = raw * self.scaling.factor + self.scaling.offset
         self.history.add(samples)
         self.samples += len(samples)
         if line := self.scaling.calibration:
@@ -188,7 +193,7 @@ class Recorder:
     def _arm(self, trigger: Trigger, path: Path) -> None:
         assert self.scaling is not None
         if not trigger.raw and self.scaling.calibration is None:
-            cure = 'Name a rig with --rig, or give a raw reading, as in "300 raw".'
+            cure = 'Name a rig with --rig, or give a raw reading, as in "300 counts".'
             raise InputError("trigger", "the readings are not calibrated as pressures", cure)
         self.trigger, self._watch, self._shot_path = trigger, Watch(trigger), path
 

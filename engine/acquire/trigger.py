@@ -9,7 +9,9 @@ import numpy as np
 from engine.acquire import history
 from engine.model.display import Floats
 from engine.model.errors import InputError
+from engine.model.units import PRESSURE, TIME, VOLTAGE, split_quantity, to_si, unit_factor
 
+_RAW_UNITS = {"raw": 1.0, "counts": 1.0, **VOLTAGE.usual}
 _SLOPE_SPAN = 0.004
 """A slope is taken over this many seconds, as single steps are mostly noise."""
 _HOLDOFF = 0.25
@@ -38,6 +40,27 @@ class Trigger:
             raise InputError("after", "it must be greater than zero", 'Write it like "2 s".')
         if self.kind == "slope" and not self.threshold:
             raise InputError("slope", "it must not be zero", 'Write it like "100 bar/s".')
+
+
+def parse_threshold(text: str, kind: str, place: str = "") -> tuple[float, bool]:
+    """A threshold in Pa or Pa/s, or else a raw one, and whether it is raw.
+
+    >>> parse_threshold("2,5 bar", "level"), parse_threshold("40 counts/ms", "slope")
+    ((250000.0, False), (40000.0, True))
+    """
+    example = "100 bar/s" if kind == "slope" else "3 bar"
+    cure = f'Write it like "{example}", or as a reading: "{example.replace("bar", "counts")}".'
+    number, unit = split_quantity(text, place, cure)
+    if kind == "slope" and unit:
+        unit, _, per = unit.rpartition("/")
+        if not unit:
+            raise InputError(place, f'"{text}" is not a slope', cure)
+        number /= unit_factor(per, TIME, place)
+    if not math.isfinite(number):
+        raise InputError(place, f'"{text}" is not a finite number', cure)
+    if factor := _RAW_UNITS.get(unit.strip()):
+        return number * factor, True
+    return (to_si(number, unit, PRESSURE, place) if unit else number), False
 
 
 class Watch:
@@ -76,7 +99,7 @@ class Watch:
         if trigger.kind == "level":
             return value <= trigger.threshold if trigger.falling else value >= trigger.threshold
         times, values = np.concatenate([self._past, [time, value]], axis=1)
-        earlier = np.searchsorted(times, time - _SLOPE_SPAN, side="right") - 1
+        earlier = np.searchsorted(times, time - 0.999 * _SLOPE_SPAN, side="right") - 1
         keep = max(int(earlier[-1]), 0)
         self._past = np.array([times[keep:], values[keep:]])
         slope = (value - values[earlier]) / np.maximum(time - times[earlier], _SLOPE_SPAN)

@@ -1,8 +1,9 @@
 """Our own capture files: one CSV, with a header in TOML behind `#`, and raw beside pressure."""
 
-import io
+import csv
 import re
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,14 +13,16 @@ from engine.files.capture_header import KIND, Header, parse_header
 from engine.files.serial_log import Samples
 from engine.files.text import decode_text, read_bytes, sniff_encoding, write_atomically
 from engine.model import limits
-from engine.model.capture import Capture
+from engine.model.capture import Capture, Facts
 from engine.model.display import Floats
 from engine.model.errors import InputError
 from engine.model.progress import Progress, unwatched
 
 _COLUMNS = re.compile(rb'^[ "]*time_s[ "]*([,;\t])[^\n]*\n?', re.M)
-_BYTES_AT_ONCE = 4_000_000
+_PADDING = '" ,;\t\r\0\x1a\xc2\xa0'
+_BYTES_AT_ONCE = 1_000_000
 _ROWS_AT_ONCE = 50_000
+_LONGEST_HEADER = 32_000
 _UNUSABLE_NAME = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^(con|prn|aux|nul|com\d|lpt\d)$|^\.', re.I)
 
 
@@ -103,6 +106,17 @@ def set_notes(path: Path, notes: str) -> None:
     write_atomically(path, f"{comments}\n".encode() + content[columns.start() :])
 
 
+def peek_facts(path: Path) -> Facts | None:
+    """What the header says, without reading the rows; None if it is not a sound file of ours."""
+    try:
+        with path.open("rb") as stream:
+            start = stream.read(_LONGEST_HEADER)
+        start = start[: start.rfind(b"\n") // 2 * 2 + 2]  # whole characters, in any encoding
+        return _split(_as_utf8(start), "")[0].facts if is_capture(start) else None
+    except (OSError, InputError):
+        return None
+
+
 def read_capture(path: Path, progress: Progress = unwatched) -> Capture:
     """Open one of our capture files."""
     return parse_capture(read_bytes(path, limits.TRACE_FILE_BYTES), path, progress)
@@ -114,7 +128,8 @@ def parse_capture(content: bytes, path: Path, progress: Progress = unwatched) ->
     header, columns = _split(content, str(path))
     separator = columns[1].decode()
     names = [
-        name.strip('" ') for name in columns[0].decode(errors="replace").strip().split(separator)
+        name.strip(_PADDING)
+        for name in columns[0].decode(errors="replace").strip().split(separator)
     ]
     wanted = [name for name in header.columns if name != "pressure_Pa"]
     if missing := [name for name in wanted if name not in names]:
@@ -170,25 +185,29 @@ def _rows(
         if end == len(content):  # the last line may be torn, and must not slow the others
             end = content.rfind(b"\n", start, end) + 1 or end
         text, start = content[start:end].decode("latin-1"), end
-        text = text if separator == "," else text.replace(",", ".")
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                part = np.loadtxt(io.StringIO(text), delimiter=separator, usecols=places, ndmin=2)
-        except ValueError:
-            part = _rows_one_by_one(text, separator, places)
-        usable = np.isfinite(part[:, 0]) & (np.abs(part[:, 1]) < 1e30)
+        if separator != "," and "," in text:  # with a decimal comma, points group thousands
+            text = text.replace(".", "").replace(",", ".")
+        part = _rows_at_once(text, separator, places)
+        usable = np.isfinite(part[:, 0] + part[:, -1]) & (np.abs(part[:, 1]) < 1e30)
         skipped += len(part) - int(usable.sum())
         parts.append(part if usable.all() else part[usable])
     return np.concatenate(parts), skipped
 
 
-def _rows_one_by_one(text: str, separator: str, places: list[int]) -> Floats:
-    rows = []
-    for line in text.split("\n"):
-        cells = [cell.strip('" \r\0\x1a\xc2\xa0') for cell in line.split(separator)]
-        if any(cells) and not cells[0].startswith("#"):
-            try:
-                rows.append([float(cells[place]) for place in places])
-            except (ValueError, IndexError):
-                rows.append([np.nan] * len(places))
+def _rows_at_once(text: str, separator: str, places: list[int]) -> Floats:
+    if '"' not in text:
+        with suppress(ValueError), warnings.catch_warnings(action="ignore"):
+            lines = text.split("\n")
+            return np.loadtxt(lines, delimiter=separator, usecols=places, ndmin=2, comments=None)
+    rows = [_row(line, separator, places) for line in text.split("\n") if line.strip(_PADDING)]
     return np.array(rows).reshape(-1, len(places))
+
+
+def _row(line: str, separator: str, places: list[int]) -> list[float]:
+    """NaN where it is damaged. A spreadsheet may have quoted it, in cells or whole."""
+    try:
+        cells = next(csv.reader([line.strip("\0\r")], delimiter=separator))
+        cells = cells[0].split(separator) if len(cells) == 1 else cells
+        return [float(cells[place].strip(_PADDING) or "nan") for place in places]
+    except (ValueError, IndexError, csv.Error):
+        return [np.nan] * len(places)

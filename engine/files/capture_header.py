@@ -3,6 +3,8 @@
 import csv
 import re
 import tomllib
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
@@ -69,11 +71,7 @@ def _escaped(found: re.Match[str]) -> str:
 def parse_header(lines: list[str], separator: str) -> Header:
     """The header in a file's `#` lines, also after a spreadsheet has quoted and padded them."""
     try:
-        try:
-            data = _tables(lines)
-        except tomllib.TOMLDecodeError:
-            rows = (next(csv.reader([line], delimiter=separator)) for line in lines)
-            data = _tables([separator.join(row).rstrip(separator) for row in rows])
+        data = _tables(lines, separator)
     except (ValueError, RecursionError, csv.Error) as error:
         cure = "Undo the last edit of its # lines, or delete them to open it as a plain table."
         raise InputError("header", f"not valid TOML ({error})", cure) from None
@@ -94,8 +92,18 @@ def parse_header(lines: list[str], separator: str) -> Header:
     )
 
 
-def _tables(lines: list[str]) -> dict[str, Any]:
-    return tomllib.loads("\n".join(line.strip().removeprefix("#") for line in lines))
+def _tables(lines: list[str], separator: str) -> dict[str, Any]:
+    def parsed(lines: Iterable[str]) -> dict[str, Any]:
+        return tomllib.loads("\n".join(line.strip().removeprefix("#") for line in lines))
+
+    with suppress(tomllib.TOMLDecodeError):
+        return parsed(lines)
+    # A spreadsheet splits a line at one separator, and may save it with another.
+    for saved, split in ((separator, separator), (separator, ","), (";", ";")):
+        with suppress(tomllib.TOMLDecodeError, csv.Error):
+            rows = (next(csv.reader([line], delimiter=saved)) for line in lines)
+            return parsed(split.join(row).rstrip(split) for row in rows)
+    return parsed(lines)
 
 
 def _typed(table: dict[str, Any], key: str, default: Any) -> Any:

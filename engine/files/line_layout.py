@@ -33,6 +33,11 @@ class LineHints:
     rate: float | None = None
     """Samples a second, for lines that carry no time."""
 
+    def __post_init__(self) -> None:
+        if self.time_unit not in (None, *TICKS):
+            cause = f'"{self.time_unit}" is not a unit of a board\'s clock'
+            raise InputError("--time-unit", cause, "Use us, ms or s.")
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -52,10 +57,6 @@ class Layout:
 
 def best_format(lines: Sequence[str], wanted: str | None = None) -> tuple[str, list[Fields]]:
     """The format in which most lines are samples, and those samples."""
-    if wanted is not None and wanted not in LINE_FORMATS:
-        raise InputError(
-            "--format", f'"{wanted}" is not a line format', suggest(wanted, LINE_FORMATS)
-        )
     readings = {
         name: [row for line in lines for row in parse(line) or () if row]
         for name, parse in LINE_FORMATS.items()
@@ -97,17 +98,15 @@ def detect_layout(
         time = STAMP + str(main)
         names[time] = "Teleplot's ms"
     channels = {key: names[key] for key in (main, *keys) if key != time}
-    assumed = [f'"{names[main]}" is the pressure transducer (--channel).'] * (len(channels) > 1)
+    assumed = [f'"{names[main]}" is the pressure transducer (--column).'] * (len(channels) > 1)
     grouped = isinstance(main, str) and len(fullest) < len(keys)
     if time is None:
         return Layout(name, channels, None, 1.0, 0.0, grouped, tuple(assumed))
     stamp_pace = pace and pace * len(lines) / len(columns[time])
     unit = hints.time_unit or guess_tick(columns[time], names[time], stamp_pace)
-    if unit not in TICKS:
-        raise InputError("--time-unit", f'"{unit}" is not a unit of a clock', "Use us, ms or s.")
     assumed.append(
         f'"{names[time]}" is the board\'s clock, in {_TICK_NAMES[unit]}'
-        " (--time-column, --time-unit)."
+        " (--time-column and --time-unit change that)."
     )
     step = usual_step(columns[time][len(columns[time]) // 3 :])  # boards start off faster
     return Layout(name, channels, time, TICKS[unit], step, grouped, tuple(assumed))
@@ -151,7 +150,7 @@ def _time_key(names: dict[Key, str], columns: dict[Key, Floats], hints: LineHint
         return key
     if len(names) == 1:
         return None
-    given = _chosen(hints.channel, names, "--channel") if hints.channel else None
+    given = _chosen(hints.channel, names, "--column") if hints.channel else None
     named = [key for key in names if key != given and _TIME_NAME.match(names[key])]
     clocks = [key for key in named if _runs_like_a_clock(columns[key], 0.02)]
     if not clocks:
@@ -177,7 +176,7 @@ def _counts_lines(values: Floats) -> bool:
 
 def _main_key(names: dict[Key, str], columns: dict[Key, Floats], hints: LineHints) -> Key:
     if hints.channel is not None:
-        return _chosen(hints.channel, names, "--channel")
+        return _chosen(hints.channel, names, "--column")
 
     def unlikeliness(key: Key) -> tuple[bool, bool, bool]:
         name = names[key]

@@ -8,7 +8,7 @@ Key = int | str
 """A field's place in its line, or its name."""
 Fields = dict[Key, float]
 
-_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_NUMBER = r"[+-]?(?:\d{1,20}(?:\.\d{0,20})?|\.\d{1,20})(?:[eE][+-]?0?\d\d?)?"
 _IS_NUMBER = re.compile(_NUMBER, re.A).fullmatch
 _UNIT = r"m?bar|[kM]?Pa|psi|m?V|[muµ]?s"
 _PAIR = re.compile(

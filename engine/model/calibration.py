@@ -68,10 +68,14 @@ class Calibration:
         return (gauge - self.offset) / self.gain
 
     def clipped(self, readings: Floats) -> NDArray[np.bool_]:
-        """Which readings lie at an end of the scale, or past it."""
-        if self.scale is None:
-            return np.zeros(len(readings), dtype=bool)
-        return (readings <= min(self.scale)) | (readings >= max(self.scale))
+        """Which readings lie at an end of the scale, or past it. Nothing lies past a vacuum."""
+        found = np.zeros(len(readings), dtype=bool)
+        for end, beyond in zip(
+            sorted(self.scale or ()), (np.less_equal, np.greater_equal), strict=False
+        ):
+            if self.gain * end + self.offset + self.zero + self.atmosphere > 1.0:
+                found |= beyond(readings, end)
+        return found
 
     def zeroed(self, reading: float) -> "Calibration":
         """The same slope, with `reading` as the pressure of the open air."""

@@ -1,0 +1,85 @@
+"""A running recorder's latest samples, as a chart and as figures."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.acquire.recorder import Recorder
+from engine.model import units
+from engine.model.display import Chart, Column, Floats, Series
+from engine.model.units import Dimension
+
+_READOUT_SECONDS = 0.1
+_CALM_SECONDS = 1.0
+_LEAST_RISE = 0.5e5
+_LEAST_SPAN = 0.05
+"""The plot spans at least this share of the transducer's scale, so that noise looks small."""
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """What the readout shows: gauge pressures, or raw readings if there is no calibration."""
+
+    dimension: Dimension
+    now: float
+    low: float
+    peak: float
+
+
+def _shown(recorder: Recorder, raw: Floats) -> Floats:
+    line = recorder.scaling.calibration if recorder.scaling else None
+    return line.gauge(raw) if line else raw
+
+
+def shown_column(recorder: Recorder) -> Column:
+    scaling = recorder.scaling
+    if scaling and scaling.calibration:
+        return Column("pressure", units.PRESSURE)
+    return Column("reading", units.VOLTAGE if scaling and scaling.unit == "V" else units.NUMBER)
+
+
+def latest_readings(recorder: Recorder, seconds: float = _CALM_SECONDS) -> Floats:
+    return recorder.history.last(seconds).values[:, 0] if recorder.history else np.empty(0)
+
+
+def gauge(recorder: Recorder) -> Gauge | None:
+    """The mean of the last tenth of a second, with the extremes held."""
+    latest, extremes = latest_readings(recorder, _READOUT_SECONDS), recorder.extremes
+    if not len(latest):
+        return None
+    now, *ends = _shown(
+        recorder, np.array([latest.mean(), *(extremes or latest[[-1, -1]])])
+    ).tolist()
+    return Gauge(shown_column(recorder).dimension or units.NUMBER, now, min(ends), max(ends))
+
+
+def suggested_level(recorder: Recorder, falling: bool = False) -> float:
+    """A trigger level that stands clear of the present pressure and its noise."""
+    values = _shown(recorder, latest_readings(recorder))
+    rest = float(np.median(values))
+    calibrated = shown_column(recorder).dimension is units.PRESSURE
+    least = _LEAST_RISE if calibrated else 0.2 * abs(rest) or 1.0
+    margin = max(15 * float(np.median(np.abs(values - rest))), least)
+    return rest - margin if falling else rest + margin
+
+
+def live_chart(recorder: Recorder, seconds: float) -> tuple[Chart, tuple[float, float]] | None:
+    """The last seconds, with 0 as now, and a range for them that holds still."""
+    if recorder.history is None or (held := gauge(recorder)) is None:
+        return None
+    recent, column = recorder.history.last(seconds), shown_column(recorder)
+    across, values = np.array([-seconds, 0.0]), _shown(recorder, recent.values[:, 0])
+    series = [Series(column.name, recent.time - recent.time[-1], values)]
+    guides = {"peak hold": held.peak}
+    trigger = recorder.trigger
+    if trigger and trigger.kind == "level":
+        level = np.array([trigger.threshold])
+        guides["trigger"] = float((_shown(recorder, level) if trigger.raw else level)[0])
+    series += [Series(name, across, np.full(2, at), "guide") for name, at in guides.items()]
+    low = min(held.low, float(values.min()), *guides.values())
+    high = max(float(values.max()), *guides.values())
+    line = recorder.scaling.calibration if recorder.scaling else None
+    least = _LEAST_SPAN * abs(line.gain) * float(np.ptp(line.scale)) if line and line.scale else 0.0
+    margin = max(0.04 * (high - low), (least - (high - low)) / 2) or 1.0
+    title = "Live (synthetic)" if recorder.link.synthetic else "Live"
+    return Chart(title, Column("time", units.TIME), column, series), (low - margin, high + margin)

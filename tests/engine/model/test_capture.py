@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from engine import load_rig
+from engine.model.calibration import Adjustment, Calibration, calibration_from_rig
+from engine.model.capture import Capture
+from engine.model.errors import InputError
+from engine.model.resting import despiked, resting_level
+
+
+def at(calibration, reading):
+    return calibration.gauge(np.array([reading], dtype=float))[0]
+
+
+def test_the_labs_940_counts_are_22_97_bar_absolute():
+    rig = load_rig("cartagena")
+    assert at(calibration_from_rig(rig, "counts"), 940) + 101325 == pytest.approx(22.97e5, abs=500)
+    assert at(calibration_from_rig(rig, "V"), 2.5) == pytest.approx(12.5e5 - 101325)
+
+
+def test_a_gauge_transducer_with_a_live_zero():
+    sensor = {"reference": "gauge", "volts": [0.5, 4.5], "range": [0, "10 bar"]}
+    rig = load_rig("cartagena", overrides={f"sensors.transducer.{k}": v for k, v in sensor.items()})
+    assert at(calibration_from_rig(rig, "V"), 1.5) == pytest.approx(2.5e5)
+
+
+def test_a_sensor_with_no_scale_says_what_to_add():
+    rig = load_rig("cartagena", overrides={"sensors.transducer.counts": None})
+    with pytest.raises(InputError, match=r"sensors.transducer.*counts = \[0, 1023\]"):
+        calibration_from_rig(rig, "counts")
+
+
+def test_zeroing_keeps_the_slope_and_two_points_keep_the_scale():
+    line = calibration_from_rig(load_rig("cartagena"), "counts")
+    zeroed = line.zeroed(50).zeroed(44)
+    assert at(zeroed, 44) == pytest.approx(0, abs=1e-6)
+    assert zeroed.gain == line.gain
+    through = Adjustment(((40, 0), (440, 10e5))).apply(zeroed)
+    assert at(through, 240) == pytest.approx(5e5)
+    ends = np.array([0.0, 1, 1022, 1023])
+    assert list(through.clipped(ends)) == [True, False, False, True]
+    assert list(zeroed.clipped(ends)) == [False, False, False, True]  # 0 is a perfect vacuum
+    with pytest.raises(InputError, match="readings are equal"):
+        line.through((40, 0), (40, 1e5))
+
+
+def test_a_capture_with_no_calibration_has_readings_and_no_trace():
+    capture = Capture(np.arange(6.0), {"CH1": np.array([1, 1, 1, 1, 1, 3.0])}, "V")
+    assert (capture.readings.max, capture.rate) == (3, 1)
+    with pytest.raises(InputError, match=r"volts.*--rig"):
+        _ = capture.trace
+
+
+def test_the_trace_rests_at_the_mean_of_its_noise():
+    random = np.random.default_rng(1)
+    raw = np.round(np.r_[np.full(600, 60.3), np.full(40, 500.0)] + 0.7 * random.normal(size=640))
+    raw[0] = raw[300] = 900
+    trace = Capture(np.arange(640) / 600, {"x": raw}, "counts", Calibration((0, 1), (0, 100))).trace
+    assert trace.initial == pytest.approx(6030, abs=10)
+    assert trace.noise == pytest.approx(100 * (0.7**2 + 1 / 12) ** 0.5, rel=0.1)
+
+
+@given(st.integers(0, 400), st.integers(1, 150), st.sampled_from([-1, 1]))
+def test_a_clean_trace_rests_at_its_first_value(lead, rise, sign):
+    time = np.arange(1600.0)
+    swing = np.where((time - lead) // 200 % 2 == 0, 1, -1)
+    pressure = 50 + sign * 500 * np.clip((time - lead) / rise, 0, 1) * swing
+    assert resting_level(time, pressure) == (50, 0)
+
+
+def test_despiking_is_the_running_median():
+    values = np.random.default_rng(0).normal(size=50)
+    assert list(despiked(values)[2:-2]) == [np.median(values[i : i + 5]) for i in range(46)]

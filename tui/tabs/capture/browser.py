@@ -1,0 +1,206 @@
+"""The saved captures: a list with a preview, notes, renaming and recalibration."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.widgets import Static
+
+from engine.analysis.capture_views import capture_blocks
+from engine.files.capture_file import rename_capture
+from engine.files.capture_shelf import Entry, list_captures, open_leniently, revise
+from engine.files.importers import find_capture
+from engine.model.calibration import Adjustment, calibration_from_rig
+from engine.model.capture import Capture, Facts
+from engine.model.display import Column, Table
+from engine.model.errors import InputError
+from engine.model.units import NUMBER, PRESSURE
+from tui import jobs
+from tui.lab import app_of, lab_of
+from tui.screens.prompts import Notice, TextPrompt
+from tui.tabs.capture.calibrating import ask_two_points, ask_zero
+from tui.tabs.capture.live import lone_chart
+from tui.widgets.plot import Plot
+from tui.widgets.table import TableView
+
+_EMPTY = "No captures yet. Record one in the Live view (v), or press i to open any file."
+_COLUMNS = [Column(name) for name in ("capture", "date", "case", "notes")]
+_AT_REST = "the level at which this capture starts"
+
+
+class Browser(Vertical):
+    """`is_busy` says which files are still being written, and must be left alone."""
+
+    DEFAULT_CSS = """
+    Browser > TableView { height: 30%; min-height: 4; }
+    Browser > Static { height: 2; color: $text-muted; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("n", "notes", "notes", tooltip="edit the capture's notes"),
+        Binding("N", "rename", "rename", tooltip="rename the capture"),
+        Binding("i", "import", "open file", tooltip="open a trace from any folder"),
+        Binding("d", "details", "details", tooltip="where it comes from, and what was assumed"),
+        Binding("Z", "zero", "zero this capture", show=False),
+        Binding("K", "calibrate", "calibrate this capture by two points", show=False),
+        Binding("A", "apply_rig", "calibrate this capture by the rig's sensor", show=False),
+    ]
+
+    def __init__(self, is_busy: Callable[[Path], bool]) -> None:
+        super().__init__(id="files")
+        self.capture: Capture | None = None
+        """The one under the cursor, once it is read."""
+        self._is_busy = is_busy
+        self._entries: list[Entry] = []
+        self._extra: list[Path] = []
+        self._list, self._plot, self._about = TableView(_EMPTY), Plot(), Static(markup=False)
+
+    def compose(self) -> ComposeResult:
+        yield from (self._list, self._plot, self._about)
+
+    @property
+    def entry(self) -> Entry | None:
+        return None if self._list.selected is None else self._entries[self._list.selected]
+
+    def reload(self, select: Path | None = None) -> None:
+        """List the files again, keeping the cursor on its file unless another is named."""
+        select = select or (self.entry.path if self.entry else None)
+        self.capture = None
+        listed = partial(self._show_list, select)
+        jobs.run_job(self, lambda _: list_captures(self._extra), listed, label="Listing captures")
+
+    def _show_list(self, select: Path | None, entries: list[Entry]) -> None:
+        self._entries, paths = entries, {entry.path for entry in entries}
+        facts = [entry.facts or Facts() for entry in entries]
+        rows = [(e.label, e.date, f.case, f.notes) for e, f in zip(entries, facts, strict=True)]
+        self._list.show(Table("", _COLUMNS, rows) if rows else None, lab_of(self).units)
+        self._list.action_move(-len(rows))
+        # The list may be sorted by any column, so the file is found by walking down it.
+        while select in paths and self.entry and self.entry.path != select:
+            self._list.action_move(1)
+        self._preview()
+
+    def on_table_view_highlighted(self) -> None:
+        self._preview()
+
+    def _preview(self) -> None:
+        self.capture = None
+        self._about.update("")
+        if (entry := self.entry) is None:
+            self._plot.say("")
+            return
+        work = partial(open_leniently, entry.path, lab_of(self).rig)
+        jobs.run_job(
+            self, work, self._show, label="Reading", failed=self._plot.say, group="preview"
+        )
+
+    def _show(self, capture: Capture) -> None:
+        self.capture, units = capture, lab_of(self).units
+        self._plot.show(lone_chart(capture), units)
+        trace, kind = (
+            (capture.trace, PRESSURE) if capture.calibration else (capture.readings, NUMBER)
+        )
+        initial, surge = (units.format(value, kind) for value in (trace.initial, trace.first_surge))
+        figures = f"{capture.samples} samples at {capture.rate:.4g}/s"
+        figures += f"; initial {initial}, first surge {surge}"
+        self._about.update("\n".join([figures, " ".join(capture.warnings) or capture.facts.notes]))
+
+    def chosen(self) -> tuple[Entry, Capture]:
+        if self.entry is None or self.capture is None:
+            raise InputError("", "No capture is on show", "Move to one that opens, or record one.")
+        return self.entry, self.capture
+
+    def _idle(self) -> tuple[Entry, Capture]:
+        entry, capture = self.chosen()
+        if self._is_busy(entry.path):
+            raise InputError(entry.path.name, "it is still being recorded", "Stop that first.")
+        return entry, capture
+
+    def _revise(self, entry: Entry, before: Capture, after: Capture) -> None:
+        def done(path: Path) -> None:
+            copied = f"The original is kept as it was, and the change is in {path}."
+            self.notify(f"Saved {path}." if path == entry.path else copied)
+            self.reload(path)
+
+        jobs.run_job(
+            self, partial(revise, entry, before, after), done, label="Saving", group="save"
+        )
+
+    def _adjust(self, entry: Entry, capture: Capture, adjustment: Adjustment) -> None:
+        self._revise(
+            entry, capture, replace(capture, calibration=adjustment.apply(capture.calibration))
+        )
+
+    def action_notes(self) -> None:
+        with app_of(self).guarded():
+            entry, capture = self._idle()
+
+            def noted(notes: str | None) -> None:
+                if notes is not None and notes != capture.facts.notes:
+                    self._revise(
+                        entry, capture, replace(capture, facts=replace(capture.facts, notes=notes))
+                    )
+
+            self.app.push_screen(TextPrompt(f"Notes on {capture.name}", capture.facts.notes), noted)
+
+    def action_rename(self) -> None:
+        with app_of(self).guarded():
+            entry, _ = self._idle()
+            if entry.bundled:
+                raise InputError(entry.path.stem, "a bundled capture keeps its name")
+
+            def rename(name: str) -> None:
+                path = rename_capture(entry.path, name)
+                self._extra = [path if extra == entry.path else extra for extra in self._extra]
+                self.reload(path)
+
+            self.app.push_screen(TextPrompt("New name", entry.path.stem, check=rename))
+
+    def action_import(self) -> None:
+        def opened(text: str) -> None:
+            path = find_capture(text.strip("\"'"))
+            self._extra.append(path)
+            self.reload(path)
+
+        hint = "A capture, a PLX-DAQ workbook, a scope's export or any table of time and value."
+        self.app.push_screen(TextPrompt("Open a trace", hint=hint, check=opened))
+
+    def action_details(self) -> None:
+        with app_of(self).guarded():
+            entry, capture = self.chosen()
+            texts = [block for block in capture_blocks(capture) if isinstance(block, str)]
+            self.app.push_screen(Notice(str(entry.path), "\n".join([*texts, *capture.warnings])))
+
+    def action_zero(self) -> None:
+        with app_of(self).guarded():
+            entry, capture = self._idle()
+            ask_zero(
+                app_of(self),
+                _AT_REST,
+                lambda: capture.readings.initial,
+                lambda zero: self._adjust(entry, capture, Adjustment(zero=zero)),
+            )
+
+    def action_calibrate(self) -> None:
+        with app_of(self).guarded():
+            entry, capture = self._idle()
+            ask_two_points(
+                app_of(self),
+                _AT_REST,
+                lambda: capture.readings.initial,
+                lambda points: self._adjust(entry, capture, Adjustment(points)),
+            )
+
+    def action_apply_rig(self) -> None:
+        with app_of(self).guarded():
+            (entry, capture), lab = self._idle(), lab_of(self)
+            if lab.rig is None:
+                raise InputError("", lab.why_no_rig)
+            if capture.unit not in ("counts", "V"):
+                raise InputError(capture.name, "it holds neither counts nor volts", "Try K.")
+            line = calibration_from_rig(lab.rig, capture.unit)
+            self._revise(entry, capture, replace(capture, calibration=line))

@@ -1,0 +1,85 @@
+"""The live view: the readout over a plot, which is running, paused, or showing the last shot."""
+
+from dataclasses import replace
+
+from textual.app import ComposeResult
+from textual.containers import Vertical
+
+from engine.acquire.live_views import gauge, live_chart
+from engine.acquire.recorder import Recorder
+from engine.acquire.status import link_status
+from engine.analysis.capture_views import capture_chart
+from engine.model.capture import Capture
+from engine.model.display import Chart
+from tui.lab import lab_of
+from tui.tabs.capture.readout import Readout
+from tui.widgets.plot import Plot
+
+_CLOSED = (
+    "No port is open.\n\nPress o to open your board's port, or the virtual rig.\n"
+    "Press v twice for the saved captures."
+)
+_WINDOWS = (1.0, 3.0, 10.0, 30.0)
+
+
+def lone_chart(capture: Capture) -> Chart:
+    """The title names the capture, so the legend need not take a line to do it again."""
+    chart = capture_chart(capture)
+    return replace(chart, series=[replace(chart.series[0], label=chart.y.name)])
+
+
+class LiveView(Vertical):
+    def __init__(self) -> None:
+        super().__init__(id="live")
+        self.paused = False
+        self._window = 3.0
+        self._readout, self._plot = Readout(), Plot(_CLOSED)
+        self._readout.display = False
+        self._drawn: object = None
+        self._frames = 0
+
+    def compose(self) -> ComposeResult:
+        yield from (self._readout, self._plot)
+
+    def show(self, recorder: Recorder) -> None:
+        """Draw what is new. The readout changes at half the plot's pace, to stay legible."""
+        units = lab_of(self).units
+        self._frames += 1
+        if self._frames % 2 and (held := gauge(recorder)):
+            self._readout.display = True
+            self._readout.show(recorder, held, units)
+        state = recorder.samples, recorder.link.trouble, recorder.link.baud, recorder.trigger
+        if self.paused or (state, self._window) == self._drawn:
+            return
+        self._drawn = state, self._window
+        if found := live_chart(recorder, self._window):
+            self._plot.show(found[0], units, found[1])
+        elif trouble := recorder.link.trouble:
+            self._plot.say(f"{trouble}\n\nPress v for the raw lines, or O for the port's settings.")
+        else:
+            self._plot.say(f"{link_status(recorder)}…")
+
+    def hold(self, capture: Capture) -> None:
+        """Stay on a shot, as an oscilloscope does."""
+        self.paused = True
+        self._plot.show(lone_chart(capture), lab_of(self).units)
+
+    def resume(self) -> None:
+        self.paused, self._drawn = False, None
+
+    def closed(self, why: str = "") -> None:
+        """A shot or a paused plot stays, unless there is something to explain."""
+        self._readout.display = False
+        if why or not self.paused:
+            self._plot.say(
+                f"{why}\n\nPress o to try again, or O for other settings." if why else _CLOSED
+            )
+
+    def change_units(self) -> None:
+        self._drawn = None
+        if isinstance(self._plot.figure, Chart):
+            self._plot.show(self._plot.figure, lab_of(self).units, self._plot.view.y_range)
+
+    def next_window(self) -> None:
+        self._window = _WINDOWS[(_WINDOWS.index(self._window) + 1) % len(_WINDOWS)]
+        self.resume()

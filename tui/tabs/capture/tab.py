@@ -1,0 +1,353 @@
+"""The Capture tab's keys, and the poll that keeps its views up with the recorder."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.widgets import Static
+
+from engine.acquire.frames import FrameDecoder
+from engine.acquire.link import LinkSettings
+from engine.acquire.live_views import latest_readings
+from engine.acquire.ports import VIRTUAL, find_ports, only_board
+from engine.acquire.recorder import Recorder
+from engine.acquire.status import saving_status
+from engine.acquire.virtual_board import VirtualBoard
+from engine.files.capture_shelf import open_leniently
+from engine.model.calibration import Adjustment
+from engine.model.capture import Capture
+from engine.model.errors import InputError
+from engine.model.rig import Rig
+from engine.model.units import PRESSURE
+from tui.lab import app_of
+from tui.screens.prompts import Pick
+from tui.tabs.base import LabTab
+from tui.tabs.capture.browser import Browser
+from tui.tabs.capture.calibrating import ask_two_points, ask_zero
+from tui.tabs.capture.forms import PortForm, TriggerForm, threshold_text
+from tui.tabs.capture.live import LiveView
+from tui.tabs.capture.monitor import Monitor
+from tui.tabs.capture.readout import update_text
+from tui.tabs.capture.station import Station, TriggerChoice, Wiring
+from tui.widgets.views import ViewBar
+
+_VIEWS = {"live": "Live", "raw": "Raw lines", "files": "Captures"}
+_NOW = "the mean reading of the last second"
+
+
+class CaptureTab(LabTab):
+    HELP = (
+        "Open a port (o), arm the trigger (a) and shut the valve: the shot is saved in captures/, "
+        "and k sends it to the Compare tab. With no board, open the virtual rig and shut its valve "
+        "with x. Pause (space) to measure with the two cursors. The recorder writes to disk by "
+        "itself, whichever tab is on show."
+    )
+    AUTO_FOCUS = "Plot, TableView"
+    DEFAULT_CSS = """
+    CaptureTab > #state { height: 1; text-wrap: nowrap; text-overflow: ellipsis; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("o", "open", "port", tooltip="open the board's port, or choose one"),
+        Binding("a", "arm", "arm", tooltip="arm or disarm the trigger"),
+        Binding("x", "shut", "shut", tooltip="shut the virtual rig's valve"),
+        Binding(
+            "k", "compare", "compare", tooltip="send the shot or the capture to the Compare tab"
+        ),
+        Binding("space", "pause", "pause", tooltip="pause the plot, or go back to it"),
+        Binding("t", "trigger", "trigger", tooltip="set the trigger"),
+        Binding("r", "record", "record", tooltip="start or stop recording everything"),
+        Binding("v", "view(1)", "view", tooltip="next view: live, raw lines, captures"),
+        Binding("V", "view(-1)", "previous view", show=False),
+        Binding("O", "settings", "open a port with given settings", show=False),
+        Binding("X", "close", "close the port", show=False),
+        Binding("w", "window", "show 1, 3, 10 or 30 s", show=False),
+        Binding("h", "reset_peak", "reset the peak hold", show=False),
+        Binding("Z", "zero", "zero the transducer", show=False),
+        Binding("K", "calibrate", "calibrate the transducer by two points", show=False),
+    ]
+
+    def compose(self) -> ComposeResult:
+        self.station = Station(self.lab)
+        self._bar, self._live, self._monitor = ViewBar(_VIEWS), LiveView(), Monitor(id="raw")
+        self._browser, self._state = Browser(self._is_busy), Static(id="state", markup=False)
+        self._monitor.display = self._browser.display = False
+        self._announced = 0
+        self._shot: Path | None = None
+        self._played: Rig | None = None
+        yield from (self._bar, self._live, self._monitor, self._browser, self._state)
+
+    def on_mount(self) -> None:
+        period = 0.2 if "SSH_CONNECTION" in os.environ else 0.1
+        self._timer = self.set_interval(period, self._poll, pause=True)
+
+    def refresh_view(self) -> None:
+        self._live.change_units()
+        self.station.follow_lab()
+        if self._browser.display:
+            self._browser.reload()
+        if self.station.virtual and self.lab.rig not in (None, self._played):
+            self._simulate(self.station.virtual.board.format, self._replay)
+
+    def unfinished(self) -> str:
+        recorder = self.station.recorder
+        writing = recorder and (recorder.recording or recorder.shot)
+        return f"{writing.path.name} is being recorded. Quitting saves it." if writing else ""
+
+    def shut_down(self) -> None:
+        self.station.close()
+
+    def _is_busy(self, path: Path) -> bool:
+        recorder = self.station.recorder
+        takes = (recorder.recording, recorder.shot) if recorder else ()
+        return any(take and take.path.resolve() == path.resolve() for take in takes)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        """Keys that need a port stay, to say so; the list of captures has keys of its own."""
+        if action in ("arm", "shut", "pause", "trigger", "record") and self._browser.display:
+            return False
+        return action != "shut" or self.station.virtual is not None
+
+    # Keeping up
+
+    def _poll(self) -> None:
+        if (recorder := self.station.recorder) is None or not self.is_attached:
+            return
+        running = recorder.running
+        with app_of(self).guarded():
+            self._announce(recorder)
+            if not running:
+                self._port_closed(recorder)
+            elif self.visible_now:
+                self._draw(recorder)
+        while recorder.errors:
+            self.notify(str(recorder.errors.popleft()), severity="error")
+
+    def _draw(self, recorder: Recorder) -> None:
+        if self._live.display:
+            self._live.show(recorder)
+        elif self._monitor.display and not self._live.paused:
+            data = b"".join(tuple(recorder.link.monitor))
+            self._monitor.show(data, isinstance(recorder.link.decoder, FrameDecoder))
+        update_text(self._state, self._state_text(recorder))
+
+    def _announce(self, recorder: Recorder) -> None:
+        if len(recorder.paths) > self._announced and (saved := recorder.last):
+            self._announced, self._shot = len(recorder.paths), saved.path
+            self._live.hold(saved.capture)
+            if not (self.visible_now and self._live.display):
+                self.notify(f"Saved {saved.path}.")
+            if self._browser.display:
+                self._browser.reload()
+
+    def _port_closed(self, recorder: Recorder) -> None:
+        self._timer.pause()
+        self.station.close()
+        self._live.closed(str(recorder.errors.pop()) if recorder.errors else "")
+        update_text(
+            self._state, Content(f"Saved {self._shot}; k compares it." if self._shot else "")
+        )
+        self.refresh_bindings()
+
+    def _state_text(self, recorder: Recorder) -> Content:
+        state, trigger = saving_status(recorder), recorder.trigger
+        if trigger and not recorder.shot:
+            edge = "falling" if trigger.falling else "rising"
+            shots = "repeating" if trigger.repeat else "single"
+            state += f": {edge} at {threshold_text(trigger, self.lab.units)}, {shots}"
+            state += ". Shut the valve" + " (x)" * bool(self.station.virtual)
+        if self._live.paused and self._shot and not recorder.recording:
+            last = f"Saved {self._shot}; k compares, space goes live"
+            state = f"{state}. {last}" if state else last
+        elif self._live.paused:
+            state = f"Paused; space goes on. {state}"
+        if state:
+            return Content.styled(state, "bold $text-warning" if saving_status(recorder) else "")
+        warnings = recorder.scaling.warnings if recorder.scaling else ()
+        hint = "a arms the trigger and t sets it; r records everything" if recorder.samples else ""
+        return Content.styled(recorder.link.trouble or "".join(warnings[:1]) or hint, "$text-muted")
+
+    # Views
+
+    def action_view(self, step: int) -> None:
+        self._bar.step(step)
+        self._show_view()  # at once, so that keys typed ahead reach it
+
+    def on_view_bar_changed(self, event: ViewBar.Changed) -> None:
+        event.stop()
+        self._show_view()
+
+    def _show_view(self) -> None:
+        if self.query_one(f"#{self._bar.current}").display:
+            return
+        for name in _VIEWS:
+            self.query_one(f"#{name}").display = name == self._bar.current
+        if self._browser.display:
+            self._browser.reload()
+        elif self._monitor.display and self.station.is_open:
+            self._live.resume()
+        self.can_focus = False
+        self.take_focus()
+        self.refresh_bindings()
+
+    def action_pause(self) -> None:
+        if self._live.paused:
+            self._live.resume()
+        else:
+            self._live.paused = self.station.is_open
+        if not self.station.is_open:
+            self._live.closed()
+
+    def action_window(self) -> None:
+        self._live.next_window()
+
+    def action_reset_peak(self) -> None:
+        if self.station.recorder:
+            self.station.recorder.extremes = None
+
+    # The port
+
+    def action_open(self) -> None:
+        if not self.station.is_open and (port := only_board()):
+            self._choose(port)
+            return
+        ports = find_ports()
+        labels = {port.port: f"{port.port}  {port.board or port.description}" for port in ports}
+        likeliest = ports[0].port if ports[0].board else VIRTUAL
+        self.app.push_screen(Pick("Port (O gives more settings)", labels, likeliest), self._choose)
+
+    def _choose(self, port: str | None) -> None:
+        last = self.station.wiring
+        if port is not None:
+            self._open(last if last and last.link.port == port else Wiring(LinkSettings(port)))
+
+    def action_settings(self) -> None:
+        wiring = self.station.wiring or Wiring(LinkSettings(only_board() or VIRTUAL))
+        self.app.push_screen(PortForm(wiring, self.lab.rig), self._open)
+
+    def _open(self, wiring: Wiring | None) -> None:
+        if wiring is None:
+            return
+        with app_of(self).guarded():
+            if wiring.link.port == VIRTUAL:
+                form = wiring.link.hints.format or "plx-daq"
+                self._simulate(form, partial(self._connect, wiring), wiring.options.sensor)
+            else:
+                self._connect(wiring, None)
+
+    def _simulate(
+        self, form: str, done: Callable[[VirtualBoard], object], sensor: str | None = None
+    ) -> None:
+        if (rig := self.lab.rig) is None:
+            raise InputError("", self.lab.why_no_rig)
+        self._played = rig
+        work = partial(VirtualBoard.of, rig, form, sensor if sensor in rig.sensors else None)
+        self.run_job(work, done, label="Simulating", group="virtual", kernel=True)
+
+    def _replay(self, board: VirtualBoard) -> None:
+        if virtual := self.station.virtual:
+            virtual.board.trace, virtual.board.calibration = board.trace, board.calibration
+            self.station.follow_lab()
+
+    def _connect(self, wiring: Wiring, board: VirtualBoard | None) -> None:
+        self.action_close()
+        self.station.open(wiring, board)
+        self._announced = 0
+        self._live.resume()
+        if self._browser.display:
+            self.action_view(1)
+        self._timer.resume()
+        self.refresh_bindings()
+
+    def action_close(self) -> None:
+        self.station.close()
+        self._poll()
+
+    def action_shut(self) -> None:
+        with app_of(self).guarded():
+            self.station.streaming()
+            if self.station.virtual and not self.station.virtual.board.shut():
+                self.notify("The valve is still shut. It reopens by itself in a moment.")
+
+    # Saving
+
+    def action_arm(self) -> None:
+        with app_of(self).guarded():
+            if (recorder := self.station.streaming()).trigger:
+                recorder.disarm()
+            else:
+                self.station.arm()
+                self._live.resume()
+
+    def action_trigger(self) -> None:
+        def chosen(choice: TriggerChoice | None) -> None:
+            if choice is not None:
+                self.station.choice = choice
+                if self.station.recorder and self.station.recorder.trigger:
+                    with app_of(self).guarded():
+                        self.station.arm()
+
+        scaling = self.station.recorder.scaling if self.station.recorder else None
+        bare = "raw" if scaling and not scaling.calibration else self.lab.units.unit(PRESSURE)[0]
+        self.app.push_screen(TriggerForm(self.station.choice, self.lab.units, bare), chosen)
+
+    def action_record(self) -> None:
+        with app_of(self).guarded():
+            if (recorder := self.station.streaming()).recording:
+                recorder.end_recording()
+            else:
+                self.station.record()
+                self._live.resume()
+
+    def action_compare(self) -> None:
+        with app_of(self).guarded():
+            if self._browser.display:
+                self._compare(self._browser.chosen()[1])
+            elif self._shot is None:
+                cure = "Arm the trigger (a) and shut the valve, or choose a capture (V)."
+                raise InputError("", "There is no shot yet", cure)
+            else:
+                work = partial(open_leniently, self._shot, self.lab.rig)
+                self.run_job(work, self._compare, label="Reading")
+
+    def on_table_view_selected(self) -> None:
+        self.action_compare()
+
+    def _compare(self, capture: Capture) -> None:
+        if capture.calibration is None:
+            cure = "Give the rig's sensor a range (1), or calibrate it by two points (K)."
+            raise InputError(capture.name, "it holds raw readings, and no pressures", cure)
+        for earlier in self.lab.captures:
+            if earlier.name == capture.name:
+                self.lab.remove_capture(earlier)
+        self.lab.add_capture(capture)
+        app_of(self).show_tab("compare")
+
+    # Calibration
+
+    def _reading(self) -> float:
+        return float(latest_readings(self.station.streaming()).mean())
+
+    def _adjust(self, adjustment: Adjustment) -> None:
+        self.station.adjust(adjustment)
+        self.notify("The new calibration holds for this port, and goes into each new capture.")
+
+    def action_zero(self) -> None:
+        def zeroed(zero: float) -> None:
+            self._adjust(replace(self.station.adjustment, zero=zero))
+
+        with app_of(self).guarded():
+            self.station.streaming()
+            ask_zero(app_of(self), _NOW, self._reading, zeroed)
+
+    def action_calibrate(self) -> None:
+        with app_of(self).guarded():
+            self.station.streaming()
+            ask_two_points(
+                app_of(self), _NOW, self._reading, lambda points: self._adjust(Adjustment(points))
+            )
