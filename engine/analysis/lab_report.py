@@ -17,13 +17,15 @@ from engine.analysis.protection import worst_places
 from engine.analysis.protection_views import envelope_chart, worst_places_table
 from engine.analysis.shots import Shot
 from engine.analysis.simulate import simulate
-from engine.analysis.steady_study import study_steady
+from engine.analysis.steady_study import QUICK_LINKS, study_steady
 from engine.analysis.steady_views import abridged, steady_view
 from engine.model.display import Chart, DisplayUnits, HeatMap, Table
 from engine.model.errors import InputError
 from engine.model.nodes import Vent
 from engine.model.progress import Progress, unwatched
 from engine.model.rig import Rig
+from engine.steady.solve import solve_steady
+from engine.steady.timeline import Timeline
 
 Block = Table | Chart | HeatMap | Layout | str
 _STEADY_VIEWS = (
@@ -112,8 +114,10 @@ def _rig(rig: Rig, units: DisplayUnits) -> Section:
 
 
 def _steady(rig: Rig, progress: Progress) -> list[Section]:
-    study = study_steady(rig, progress=progress)
-    blocks = [block for name in _STEADY_VIEWS for block in steady_view(study, name).blocks]
+    study = study_steady(rig, curves=len(rig.links) <= QUICK_LINKS, progress=progress)
+    blocks: list[Block] = [
+        block for name in _STEADY_VIEWS for block in steady_view(study, name).blocks
+    ]
     if any(isinstance(node, Vent) for node in rig.nodes.values()):
         remark = (
             "These lines empty. The losses are those of a steady flow with the vents kept full."
@@ -123,6 +127,8 @@ def _steady(rig: Rig, progress: Progress) -> list[Section]:
 
 
 def _transient(rig: Rig, units: DisplayUnits, progress: Progress) -> list[Section]:
+    if len(rig.links) > QUICK_LINKS and not Timeline.of(rig, solve_steady(rig)).events:
+        return [Section("Transient", ["Nothing moves in this network, so no transient was run."])]
     run = simulate(rig, progress=progress)
     workings: list[Block] = [working_table(rig, hand, units) for hand in run.hand]
     if not workings:

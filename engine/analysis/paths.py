@@ -175,12 +175,10 @@ def _supply(
     def fed(name: str) -> int:
         return sum(not place.cost.backwards for place in explored[name].values())
 
-    ends = sorted(
-        (name for name, law in laws.items() if _standing(law)),
-        key=lambda name: (not laws[name].vent, -height(name)),
-    )
+    ends = [name for name, law in laws.items() if _standing(law)]
+    ends.sort(key=lambda name: (-_standing(laws[name]), -height(name)))
     explored = {name: _explore(exits, name) for name in ends[:_MOST_SUPPLIES_TRIED]}
-    start = max(explored, key=fed)
+    start = max(explored, key=lambda name: (fed(name), laws[name].vent, height(name)))
     return start, explored[start]
 
 

@@ -119,7 +119,7 @@ def _by_gravity(rig: Rig, steady: SteadyResult, progress: Progress) -> list[Oper
         network.demands[node] = -flow
         return float(balance(network).heads[node])
 
-    tried = _flows(rig, 2 * duty, duty)
+    tried = _flows(rig, 1.5 * duty, duty)
     system = _trace(needed, tried, progress) if _reaches_fixed_head(network, node) else None
     available = Curve(tried[[0, -1]], np.array([head, head]))
     return [OperatingPoint(name, [], duty, head, system, available)]

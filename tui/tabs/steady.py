@@ -50,6 +50,7 @@ _ROOMY_WITH = {
     "links": ("grades",),
 }
 _ROOMY_WIDTH, _ROOMY_HEIGHT = 150, 30
+_SHORT_TABLE = 8
 
 
 class SteadyTab(LabTab):
@@ -194,11 +195,11 @@ class SteadyTab(LabTab):
 
     def _fill(self, tables: list[Table], charts: list[Chart], message: str) -> None:
         units, page = self.lab.units, self.query_one("#page")
-        beside = self._roomy and bool(tables and charts)
+        beside = self._roomy and bool(charts) and sum(len(t.rows) for t in tables) > _SHORT_TABLE
         page.set_class(beside, "-beside")
         page.set_class(bool(charts or tables[1:]), "-shared")
         page.set_class(not charts, "-tables")
-        width = self.size.width // (2 if beside else 1) - 3
+        width = self.size.width // (2 if beside else 1) - 4
         if tables:
             self._first.show(with_bars(tables[0], units, width, 2), units)
         else:
@@ -223,6 +224,7 @@ class SteadyTab(LabTab):
     def on_view_bar_changed(self) -> None:
         self._turn = 0
         self.refresh_view()
+        self.take_focus()
 
     def on_choice_changed(self, event: Choice.Changed) -> None:
         self.lab.set_case(event.value)
