@@ -15,6 +15,8 @@ VAPOUR_BAND = 20e3
 """Within this many Pa of vapour pressure, the liquid counts as at it."""
 # A swing smaller than this share of the largest is a ripple, not a wave.
 _RIPPLE = 0.03
+# Waves are told apart on a mean over this share of the first, which cavities' chatter cannot split.
+_SMOOTHING = 0.3
 _SPECTRUM_POINTS = 2**18
 
 
@@ -26,7 +28,7 @@ class Features:
     first_surge: float | None = None
     rise_time: float | None = None
     first_wave: float | None = None
-    """How long the first wave lasts, at half its height."""
+    """From half way up the first front until the pressure is back at its initial value."""
     peaks: list[float] = field(default_factory=list)
     period: float | None = None
     cavitating: bool = False
@@ -97,18 +99,19 @@ def features(trace: Trace, vapour: float | None = None) -> Features:
     after = between(trace, front.time - front.rise_time, np.inf)
     # Over whole cycles the column gains no momentum, so the mean is the level of rest.
     rest = float(np.average(after.pressure, weights=sample_spans(after.time)))
-    waves = _waves(after, rest)
+    smooth = _smoothed(after, _SMOOTHING * ((front.ends or front.time) - front.time))
+    waves = _waves(smooth, rest)
     peaks = [crest(after.pressure[wave], trace.noise) for wave in waves[:PEAKS]]
     boiling = _at_vapour(after, vapour)
     unseen = _clipped_low(after, rest) & ~boiling
-    period, cavitating = _period(after, waves, rest, boiling | unseen)
+    period, cavitating = _period(smooth, waves, rest, boiling | unseen)
     first = trace.pressure[trace.first_wave]
     vapour_time = float(sample_spans(after.time)[boiling].sum())
     return Features(
         initial=trace.initial,
         first_surge=crest(first, trace.noise) - trace.initial if len(first) else 0.0,
         rise_time=front.rise_time,
-        first_wave=None if front.ends is None else front.ends - front.time,
+        first_wave=None if front.returns is None else front.returns - front.time,
         peaks=peaks,
         period=period,
         cavitating=cavitating,
@@ -134,6 +137,17 @@ def with_wave_speed(found: Features, model: Features, wave_speed: float | None) 
 
 def _steep(found: Features) -> bool:
     return (found.rise_time or 0.0) < 0.25 * (found.first_wave or 0.0)
+
+
+def _smoothed(trace: Trace, width: float) -> Trace:
+    """The mean over `width` seconds about each sample."""
+    time, pressure = trace.time, trace.pressure
+    if width <= 0:
+        return trace
+    area = np.append(0.0, np.cumsum(np.diff(time) * (pressure[1:] + pressure[:-1]) / 2))
+    start, end = np.maximum(time - width / 2, time[0]), np.minimum(time + width / 2, time[-1])
+    means = (np.interp(end, time, area) - np.interp(start, time, area)) / (end - start)
+    return replace(trace, pressure=means)
 
 
 def _waves(trace: Trace, rest: float) -> list[slice]:

@@ -27,6 +27,8 @@ class Front:
     """From 10 % to 90 % of its height."""
     ends: float | None
     """When the pressure is half way back; None if the trace stops first."""
+    returns: float | None
+    """When it is all the way back. For a fast closure of any shape, one round trip after `time`."""
 
 
 def without_spikes(trace: Trace) -> Trace:
@@ -42,12 +44,21 @@ def without_spikes(trace: Trace) -> Trace:
     level = np.median([p[1:-3], p[2:-2], p[3:-1]], axis=0)
     least = max(NOISE_BAND * trace.noise, _SMALLEST_SPIKE * float(np.ptp(level)))
     off = trace.pressure - guesses
-    stray = (off.min(axis=0) > least) | (off.max(axis=0) < -least)
+    # The top of a wave that climbs to a cliff stands far off the chord, but near its own trend.
+    bar = np.maximum(least, np.abs(off[1]) / 2)
+    stray = (off.min(axis=0) > bar) | (off.max(axis=0) < -bar)
+    # A spike spoils the guesses for its neighbours too, but by less.
+    size = np.pad(np.abs(off[1]), 1)
+    stray &= (size[1:-1] >= size[:-2]) & (size[1:-1] >= size[2:])
+    # Among collapsing cavities every sample jumps, and none is a stray.
+    suspects = np.flatnonzero(stray)
+    around = np.clip(suspects[:, None] + np.arange(-8, 9), 0, len(stray) - 1)
+    bustle = np.percentile(np.abs(off[1])[around], 60, axis=1)
+    stray[suspects] = np.abs(off[1, suspects]) > 10 * (bustle - 2 * trace.noise)
     if not stray.any():
         return trace
-    # A trend that runs through a step overshoots, so stay within reach of the neighbours.
-    reach = np.abs(guesses[0] - guesses[2]) < np.abs(p[1:-3] - p[3:-1]) * 3
-    mended = np.where(reach, np.median(guesses, axis=0), guesses[1])
+    # A trend that runs through a step overshoots, so stay between the neighbours.
+    mended = np.median([p[1:-3], np.median(guesses, axis=0), p[3:-1]], axis=0)
     clipped = None if trace.clipped is None else trace.clipped & ~stray
     return replace(trace, pressure=np.where(stray, mended, trace.pressure), clipped=clipped)
 
@@ -122,4 +133,5 @@ def _timed(time: Floats, rise: Floats, start: int, height: float, direction: flo
         direction * height,
         crossing(time, rise, high, 0.9 * height) - crossing(time, rise, low, 0.1 * height),
         crossing(time, rise, last, 0.5 * height) if last < len(rise) else None,
+        crossing(time, rise, len(rise) - 1, 0.0) if rise[-1] < 0.05 * height else None,
     )

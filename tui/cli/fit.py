@@ -1,0 +1,121 @@
+"""`hammer-tui fit`: the values that best explain captures or measurements, or that meet targets."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from engine.model.errors import InputError
+from tui.cli import import_options as flags
+from tui.cli.console import progress, say
+from tui.cli.options import (
+    JsonOption,
+    OutOption,
+    SetOption,
+    UnitsOption,
+    WaveSpeedOption,
+    display_units,
+    split_assignment,
+)
+from tui.cli.shots import (
+    CapturesArgument,
+    RigOrCaptureArgument,
+    check_export,
+    open_shots,
+    rig_and_captures,
+)
+
+if TYPE_CHECKING:
+    from engine.model.display import DisplayUnits
+    from engine.model.rig import Rig
+
+_FOR = "A value to fit; repeatable. links.*.roughness fits one value for every pipe."
+_TARGET = "A result to meet, or with <= or >= a limit to keep; repeatable."
+_CASE = (
+    "Fit to this case and predict the rest; repeatable. "
+    "With captures, their case: one for all, or one for each."
+)
+_MEASURED = "Fit to this measured result of the cases only, such as links.main.flow; repeatable."
+
+
+def command(
+    rig: RigOrCaptureArgument,
+    addresses: Annotated[list[str], typer.Option("--for", metavar="ADDRESS", help=_FOR)],
+    captures: CapturesArgument = None,
+    targets: Annotated[
+        list[str] | None, typer.Option("--target", metavar="ADDRESS=VALUE", help=_TARGET)
+    ] = None,
+    cases: Annotated[list[str] | None, typer.Option("--case", metavar="NAME", help=_CASE)] = None,
+    measured: Annotated[
+        list[str] | None, typer.Option("--measured", metavar="ADDRESS", help=_MEASURED)
+    ] = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    out: OutOption = None,
+    units: UnitsOption = None,
+    wave_speed: WaveSpeedOption = None,
+    time_column: flags.TimeColumnOption = None,
+    column: flags.ColumnOption = None,
+    time_unit: flags.TimeUnitOption = None,
+    unit: flags.UnitOption = None,
+    reference: flags.ReferenceOption = None,
+    rate: flags.RateOption = None,
+    decimal: flags.DecimalOption = None,
+    sheet: flags.SheetOption = None,
+    sensor: flags.SensorOption = None,
+) -> None:
+    """Fit a rig's values to captures, else to targets, else to its cases' measurements."""
+    from engine.analysis.fit_captures import fit_captures
+    from engine.analysis.fit_cases import fit_cases
+    from engine.analysis.fit_views import fit_blocks
+    from engine.files.importers import ImportOptions
+    from tui.cli.output import present
+
+    shown = display_units(units) if units else None
+    check_export(out)
+    options = ImportOptions(
+        time_column, column, time_unit, unit, reference, rate, decimal, sheet, sensor
+    )
+    opened, paths = rig_and_captures(rig, captures, settings, wave_speed, options)
+    if measured and (paths or targets):
+        cause = "it chooses among the cases' measurements, which this fit does not use"
+        raise InputError("--measured", cause, "Leave it out.")
+    if targets and not paths:
+        _meet_targets(opened, addresses, targets, cases or [], as_json, out, shown)
+        return
+    shots = open_shots(opened, paths, cases or [], options) if paths else []
+    with progress("Fitting") as report:
+        if shots:
+            fit = fit_captures(shots, addresses, progress=report)
+        else:
+            fit = fit_cases(opened, addresses, cases or (), measured or (), progress=report)
+    if targets:
+        fit.warnings.append("The fit is to the captures, so --target was not used.")
+    present(fit.as_json(), fit_blocks(fit, shown), as_json=as_json, out=out, units=shown)
+
+
+def _meet_targets(
+    rig: "Rig",
+    addresses: list[str],
+    targets: list[str],
+    cases: list[str],
+    as_json: bool,
+    out: Path | None,
+    shown: "DisplayUnits | None",
+) -> None:
+    from engine.analysis.design import solve_for
+    from engine.analysis.design_views import design_tables
+    from engine.model.build import in_case
+    from tui.cli.output import present
+
+    if len(cases) > 1:
+        raise InputError("--case", "targets are met in one case", "Give it once.")
+    pairs = [split_assignment(text, "--target") for text in targets]
+    with progress("Solving") as report:
+        design = solve_for(
+            in_case(rig, *cases) if cases else rig, addresses, pairs, progress=report
+        )
+    present(design.as_json(), design_tables(design, shown), as_json=as_json, out=out, units=shown)
+    if not design.met:
+        say(design.failure, error=True)
+        raise typer.Exit(1)

@@ -1,0 +1,90 @@
+"""What `compare` and `fit` share: opening captures, each in its rig and case."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from engine.model.errors import InputError
+from tui.cli.console import progress
+from tui.cli.options import open_rig
+
+if TYPE_CHECKING:
+    from engine.analysis.shots import Shot
+    from engine.files.importers import ImportOptions
+    from engine.model.capture import Capture
+    from engine.model.rig import Rig
+
+RigOrCaptureArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="RIG",
+        help="A rig file or a bundled name. Leave it out to use the rig that a capture names.",
+    ),
+]
+CapturesArgument = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[CAPTURE]...", help="Trace files, or names of bundled captures."),
+]
+
+
+def is_capture(name: str) -> bool:
+    """Whether the first argument is a capture, and not a rig."""
+    from engine.files.importers import TRACE_SUFFIXES, known_captures
+    from engine.files.workspace import find_rig
+
+    try:
+        found = find_rig(name)
+    except InputError:
+        return Path(name).suffix.lower() in TRACE_SUFFIXES or name in known_captures()
+    # A rig may be saved as .txt, so only what can be nothing but a table counts.
+    return found.suffix.lower() in set(TRACE_SUFFIXES) - {".txt", ""}
+
+
+def read_capture(path: str, rig: "Rig | None", options: "ImportOptions | None") -> "Capture":
+    from engine.files.importers import open_capture
+
+    with progress(f"Reading {path}") as report:
+        return open_capture(path, rig, options, report)
+
+
+def open_shots(
+    rig: "Rig", paths: Sequence[str], cases: Sequence[str], options: "ImportOptions | None" = None
+) -> list["Shot"]:
+    """`cases` is empty to leave each capture in its own, or holds one for all, or one for each."""
+    from engine.analysis.shots import shot_of
+
+    if len(cases) not in (0, 1, len(paths)):
+        cause = f"it is given {len(cases)} times, for {len(paths)} captures"
+        raise InputError("--case", cause, "Give it once for all, or once for each, in order.")
+    each: Sequence[str | None] = cases if len(cases) > 1 else [*(cases or [None])] * len(paths)
+    sensor = options.sensor if options else None
+    return [
+        shot_of(read_capture(path, rig, options), rig, case, sensor)
+        for path, case in zip(paths, each, strict=True)
+    ]
+
+
+def rig_and_captures(
+    first: str,
+    others: Sequence[str] | None,
+    settings: Sequence[str] | None,
+    wave_speed: str | None,
+    options: "ImportOptions",
+) -> tuple["Rig", list[str]]:
+    """The rig and the captures that the arguments name."""
+    paths = list(others or ())
+    if is_capture(first):
+        paths.insert(0, first)
+        if not (first := read_capture(first, None, options).facts.rig):
+            raise InputError(paths[0], "it names no rig", "Give the rig first, then the captures.")
+    return open_rig(first, None, settings, wave_speed), paths
+
+
+def check_export(out: Path | None) -> None:
+    """Refuse a wrong extension before the work, not after it."""
+    from engine.files.export import export_format
+
+    if out is not None and out.suffix.lower() != ".json":
+        export_format(out)

@@ -1,0 +1,106 @@
+"""The question before a fit: which values, and to what."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.content import Content
+from textual.widgets import Button, Input, SelectionList, Static
+
+from engine.analysis.cases import measurements
+from engine.analysis.fit import fit_parameters
+from engine.analysis.fit_suggestions import suggestions
+from engine.analysis.shots import label_of
+from engine.model.capture import Capture
+from engine.model.errors import InputError
+from engine.model.rig import Rig
+from tui.screens.prompts import Dialog
+
+
+@dataclass(frozen=True)
+class FitRequest:
+    addresses: list[str]
+    captures: list[Capture]
+    """If there are none, the fit is to the cases."""
+    cases: list[str]
+    measured: list[str]
+
+
+class Ticks(SelectionList[int]):
+    """A list to tick, whose marks differ in shape as well as in colour."""
+
+    DEFAULT_CSS = """
+    Ticks { height: auto; max-height: 7; text-wrap: nowrap; text-overflow: ellipsis; }
+    Ticks > .selection-list--button, Ticks > .selection-list--button-highlighted {
+        color: $panel; background: $panel;
+    }
+    """
+
+    def __init__(self, labels: Sequence[str], ticked: Sequence[bool]) -> None:
+        rows = zip(map(Content, labels), range(len(labels)), ticked, strict=True)
+        super().__init__(*rows, compact=True)
+
+
+class FitDialog(Dialog[FitRequest]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "start", "fit", priority=True)]
+    AUTO_FOCUS = "Ticks"
+    DEFAULT_CSS = "FitDialog .dialog { width: 78; }"
+
+    def __init__(self, rig: Rig, captures: Sequence[Capture], last: Sequence[str]) -> None:
+        """It offers `captures`, or the cases if there are none. `last` was fitted before."""
+        super().__init__()
+        self._rig, self._captures = rig, list(captures)
+        offered = suggestions(rig, bool(captures))
+        self._addresses = list(dict.fromkeys([*(item.address for item in offered), *last]))
+        notes = {item.address: f"  ({item.note})" for item in offered if item.note}
+        ticked = last or [item.address for item in offered if item.usual]
+        self._values = Ticks(
+            [address + notes.get(address, "") for address in self._addresses],
+            [address in ticked for address in self._addresses],
+        )
+        self._cases = [] if captures else [name for name in rig.cases if measurements(rig, name)]
+        keys = (key.address for name in self._cases for key, _ in measurements(rig, name))
+        self._measured = list(dict.fromkeys(keys))
+        sources = [*map(label_of, captures), *(f"case {name}" for name in self._cases)]
+        sources += [f"measured {address}" for address in self._measured]
+        self._sources = Ticks(sources, [True] * len(sources))
+
+    def compose(self) -> ComposeResult:
+        with VerticalScroll(classes="dialog", can_focus=False):
+            yield Static("Fit these values", classes="title")
+            yield self._values
+            yield Input(placeholder="Other addresses, separated by ;", compact=True)
+            title = "to these captures" if self._captures else "to these (the rest are predicted)"
+            yield Static(title, classes="title")
+            yield self._sources
+            hint = "Space ticks, Tab moves on, Enter starts, Esc goes back."
+            yield Static(hint, markup=False, classes="hint")
+            yield Button("Fit", compact=True)
+
+    def on_button_pressed(self) -> None:
+        self.action_start()
+
+    def action_start(self) -> None:
+        try:
+            self.answer(self._request())
+        except InputError as error:
+            self.query_one(".hint", Static).add_class("error").update(str(error))
+
+    def _request(self) -> FitRequest:
+        typed = filter(None, map(str.strip, self.query_one(Input).value.split(";")))
+        addresses = [*(self._addresses[row] for row in sorted(self._values.selected)), *typed]
+        if not addresses:
+            raise InputError("", "There is nothing to fit", "Tick a value with Space.")
+        fit_parameters(self._rig, addresses)
+        rows = set(self._sources.selected)
+        captures = [item for row, item in enumerate(self._captures) if row in rows]
+        cases = [name for row, name in enumerate(self._cases) if row in rows]
+        listed = enumerate(self._measured, len(self._cases))
+        measured = [address for row, address in listed if row in rows]
+        if not captures and not (cases and measured):
+            needed = "a capture" if self._captures else "a case and a measured result"
+            raise InputError("", "There is nothing to fit to", f"Tick {needed}.")
+        return FitRequest(addresses, captures, cases, measured)

@@ -1,0 +1,299 @@
+"""The Compare tab's keys and state."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+
+from engine.analysis.cases import CaseComparison, compare_cases
+from engine.analysis.compare import Comparison
+from engine.analysis.compare_views import series_table
+from engine.analysis.fit import Fit
+from engine.analysis.fit_captures import fit_captures
+from engine.analysis.fit_cases import fit_cases
+from engine.analysis.fit_views import fit_blocks
+from engine.analysis.shots import label_of, shot_of
+from engine.files.importers import find_capture, known_captures, open_capture
+from engine.model.capture import Capture
+from engine.model.display import Chart, HeatMap, Table
+from engine.model.errors import InputError
+from engine.model.progress import Progress
+from engine.model.rig import Rig
+from tui.screens.prompts import Pick, TextPrompt
+from tui.tabs.base import LabTab
+from tui.tabs.compare import panes
+from tui.tabs.compare.board import Board
+from tui.tabs.compare.fit_dialog import FitDialog, FitRequest
+from tui.tabs.compare.pairing import Against, Pairing
+from tui.widgets.views import ViewBar
+
+# One press of a nudge, as a share of the first wave's length.
+_NUDGE = 0.02
+_ELSEWHERE = ""
+
+
+class CompareTab(LabTab):
+    HELP = (
+        "Captures against the model or each other, aligned on their first fronts, with the likely "
+        "cause of any gap; the cases against their measurements; and fits to either."
+    )
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("v", "view(1)", "view"),
+        Binding("V", "view(-1)", "previous view", show=False),
+        Binding("o", "open", "open", tooltip="open a capture"),
+        Binding("f", "fit", "fit", tooltip="fit to the captures, or with none to the cases"),
+        Binding("F", "fit(True)", "fit to the cases", show=False),
+        Binding("a", "apply", "apply", tooltip="put the fitted values in the rig; ctrl+z undoes"),
+        Binding("comma", "nudge(-1)", "nudge", key_display=",/.", tooltip="move the capture"),
+        Binding("full_stop", "nudge(1)", "nudge the capture later", show=False),
+        Binding("slash", "nudge(0)", "align automatically again", show=False),
+        Binding("n", "next", "next", tooltip="show the next capture"),
+        Binding("t", "together", "together", tooltip="draw all the captures, or one"),
+        Binding("b", "against", "against", tooltip="compare with a case, a run or a capture"),
+        Binding("x", "close", "close", tooltip="close this capture; its file stays"),
+    ]
+    AUTO_FOCUS = "Plot"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._bar, self._board = ViewBar(panes.VIEWS), Board()
+        self._pairing: Pairing | None = None
+        self._against = Against()
+        self._together = False
+        self._current: Capture | None = None
+        self._newest: Capture | None = None
+        self._found: dict[Capture, Comparison | str] = {}
+        self._cases: tuple[Rig, CaseComparison | str] | None = None
+        self._trial: Fit | None = None
+        """The best so far of a fit that is running."""
+        self._fit_state = ""
+        self._fitting = False
+        self._addresses: list[str] = []
+
+    def compose(self) -> ComposeResult:
+        if not self.lab.captures and self.lab.rig and self.lab.rig.cases:
+            self._bar.current = "cases"
+        yield self._bar
+        yield self._board
+
+    def refresh_view(self) -> None:
+        rig, captures = self.lab.rig, self.lab.captures
+        if captures and captures[-1] is not self._newest and captures[-1] not in self._found:
+            self._current = captures[-1]
+            self._bar.select("overlay")
+        self._newest = captures[-1] if captures else None
+        if self._current not in captures:
+            self._current = self._newest
+        gone = self._against.capture and self._against.capture not in captures
+        if gone or self._against.case not in (None, *self.lab.cases):
+            self._against = Against()
+        if rig is not None and (self._pairing is None or self._pairing.rig is not rig):
+            self._pairing = Pairing(rig)
+        self._compare()
+        self._show()
+
+    def _compare(self) -> None:
+        if self._pairing and self.lab.rig and self.lab.captures:
+            asked = list(self.lab.captures), self._against, dict(self.lab.nudges)
+            work = partial(self._pairing.compare, *asked)
+            self.run_job(work, self._compared, label="Comparing", failed=self._stop, kernel=True)
+
+    def _compared(self, found: dict[Capture, Comparison | str]) -> None:
+        self._found = found
+        self._show()
+
+    def _stop(self, why: str) -> None:
+        self._compared(dict.fromkeys(self.lab.captures, why))
+
+    def _show(self) -> None:
+        self._board.show(self._panes(), self.lab.units)
+        self.refresh_bindings()
+        if self.visible_now and self.screen is self.app.screen and not self._board.holds_focus:
+            self.take_focus()
+
+    def _panes(self) -> panes.Panes:
+        view, rig, units = self._bar.current, self.lab.rig, self.lab.units
+        if rig is None:
+            return panes.message(self.lab.why_no_rig)
+        if view == "cases":
+            return self._cases_panes(rig)
+        if view == "fit":
+            if fit := self._trial or (None if self._fitting else self.lab.fit):
+                return panes.fit_panes(fit, self._fit_state, units)
+            return panes.message(self._fit_state if self._fitting else panes.NO_FIT)
+        if self._current is None:
+            return panes.message(panes.NO_CAPTURE)
+        if isinstance(found := self._found.get(self._current, "Comparing…"), str):
+            return panes.message(found)
+        others = [item for item in self._found.values() if not isinstance(item, str)]
+        nudge = self.lab.nudges.get(self._current, 0.0)
+        return panes.capture_panes(view, found, others if self._together else [found], nudge, units)
+
+    def _cases_panes(self, rig: Rig) -> panes.Panes:
+        """The last answer stays on show while the next is worked out."""
+
+        def keep(found: CaseComparison | str) -> None:
+            self._cases = rig, found
+            self._show()
+
+        shown = self._cases[1] if self._cases else "Running the cases…"
+        if self._cases is None or self._cases[0] is not rig:
+            self._cases = rig, shown
+            self.run_job(
+                lambda progress: compare_cases(rig, progress=progress),
+                keep,
+                label="Running the cases",
+                failed=keep,
+                group="cases",
+                kernel=True,
+            )
+        return panes.message(shown) if isinstance(shown, str) else panes.cases_panes(shown)
+
+    def on_view_bar_changed(self) -> None:
+        self._show()
+
+    def exportable(self) -> list[Table | Chart | HeatMap]:
+        if self._bar.current == "fit" and self.lab.fit:
+            blocks = fit_blocks(self.lab.fit, self.lab.units)
+            return [block for block in blocks if not isinstance(block, str)]
+        found = self._comparison() if self._bar.current in ("overlay", "residual") else None
+        return [*([series_table(found)] if found else []), *super().exportable()]
+
+    def unfinished(self) -> str:
+        return "A fit is running." if self._fitting else ""
+
+    def _comparison(self) -> Comparison | None:
+        found = self._found.get(self._current) if self._current else None
+        return found if isinstance(found, Comparison) else None
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action in ("next", "together"):
+            return len(self.lab.captures) > 1
+        if action in ("nudge", "against", "close"):
+            return bool(self.lab.captures) and self._bar.current not in ("cases", "fit")
+        return True
+
+    def action_view(self, by: int) -> None:
+        self._bar.step(by)
+
+    def action_next(self) -> None:
+        captures = self.lab.captures
+        index = captures.index(self._current) if self._current else -1
+        self._current = captures[(index + 1) % len(captures)]
+        self._show()
+
+    def action_together(self) -> None:
+        self._together = not self._together
+        self._show()
+
+    def action_close(self) -> None:
+        if self._current:
+            self.lab.nudges.pop(self._current, None)
+            self.lab.remove_capture(self._current)
+
+    def action_nudge(self, way: int) -> None:
+        if self._current is None or (way and self._comparison() is None):
+            return
+        found, nudges = self._comparison(), self.lab.nudges
+        wave = found and (found.model.first_wave or found.model.rise_time)
+        step = float(f"{_NUDGE * (wave or 0.0):.0e}")
+        nudges[self._current] = round(nudges.get(self._current, 0.0) + way * step, 12) * abs(way)
+        self._compare()
+
+    def action_open(self) -> None:
+        known = {str(path): name for name, path in known_captures().items()}
+        self._ask(Pick("Open a capture", known | {_ELSEWHERE: "Another file…"}), self._open)
+
+    def _open(self, path: str) -> None:
+        if path == _ELSEWHERE:
+            self._ask(TextPrompt("The capture's path", check=find_capture), self._open)
+            return
+        work = partial(open_capture, path, self.lab.rig, None)
+        self.run_job(work, self.lab.add_capture, label="Reading", group=path)
+
+    def action_against(self) -> None:
+        options = [
+            Against(),
+            *(Against(f"the model in case {name}", case=name) for name in self.lab.cases),
+            *(Against(f"run {label}", run=run) for label, run in self.lab.pinned.items()),
+            *(
+                Against(f"capture {label_of(other)}", capture=other)
+                for other in self.lab.captures
+                if other is not self._current
+            ),
+        ]
+        self._ask(Pick("Compare with", {item: item.label for item in options}), self._set_against)
+
+    def _set_against(self, against: Against) -> None:
+        self._against = against
+        self._compare()
+
+    def _ask(self, dialog: Any, then: Callable[[Any], object]) -> None:
+        self.app.push_screen(dialog, lambda answer: None if answer is None else then(answer))
+
+    def action_fit(self, to_cases: bool = False) -> None:
+        rig = self.lab.rig
+        captures = [] if to_cases or self._bar.current == "cases" else self.lab.captures
+        if rig is None:
+            self.app.notify(self.lab.why_no_rig)
+        elif not captures and not any(case.measured for case in rig.cases.values()):
+            self.app.notify("There is nothing to fit to. Press o to open a capture.")
+        else:
+            last = (
+                self._addresses
+                if self.lab.fit and bool(captures) == bool(self.lab.fit.captures)
+                else []
+            )
+            self._ask(FitDialog(rig, captures, last), partial(self._start_fit, rig))
+
+    def _start_fit(self, rig: Rig, request: FitRequest) -> None:
+        case, app = self._against.case, self.app
+
+        def work(progress: Progress) -> Fit:
+            def watch(fit: Fit) -> None:
+                app.call_later(self._fit_moved, request.addresses, fit)
+
+            if not request.captures:
+                asked = request.addresses, request.cases, request.measured
+                return fit_cases(rig, *asked, progress=progress, watch=watch)
+            shots = [shot_of(capture, rig, case) for capture in request.captures]
+            return fit_captures(shots, request.addresses, progress=progress, watch=watch)
+
+        self._addresses, self._fitting, self._trial = request.addresses, True, None
+        self._fit_state = "Fitting… Esc cancels."
+        self.run_job(
+            work, self._fit_done, label="Fitting", failed=self._fit_failed, group="fit", kernel=True
+        )
+        self._bar.select("fit")
+        self._show()
+
+    def _fit_moved(self, addresses: list[str], fit: Fit) -> None:
+        if self._fitting and addresses is self._addresses:
+            self._trial, self._fit_state = fit, f"Fitting, run {fit.runs}… Esc cancels."
+            self._show()
+
+    def _fit_done(self, fit: Fit) -> None:
+        self.lab.fit, self._trial, self._fitting = fit, None, False
+        self._fit_state = f"Fitted in {fit.runs} runs. Press a to put these values in the rig."
+        self._show()
+
+    def _fit_failed(self, why: str) -> None:
+        self._trial, self._fitting = None, False
+        self._fit_state = "This is the last fit that finished."
+        self.app.notify(why, timeout=10)
+        self._show()
+
+    def action_apply(self) -> None:
+        if self._fitting or self.lab.fit is None:
+            self.app.notify("Wait for the fit to end." if self._fitting else panes.NO_FIT)
+            return
+        try:
+            self.lab.edit({a: float(f"{v:.6g}") for a, v in self.lab.fit.overrides.items()})
+        except InputError as error:
+            self.app.notify(str(error), severity="error")
+            return
+        self._fit_state = "These values were put in the rig. Ctrl+Z undoes that, and Ctrl+S saves."
+        self._bar.select("fit")
+        self._show()
