@@ -297,12 +297,11 @@ class HammerApp(App[None]):
             getattr(self.files, operation)()
 
     def action_export(self) -> None:
-        from tui.shell.exporting import Exporter
+        from tui.shell.exporting import open_export
 
         with self.guarded():
             if blocks := self.tab.exportable() if self.tab else []:
-                rig = self.lab.document.path.stem if self.lab.document.path else "rig"
-                Exporter(self, blocks, f"{rig}-{self.tab_name}").start()
+                open_export(self, blocks)
             else:
                 self.notify("This tab has no table or figure to export yet.")
 

@@ -46,10 +46,10 @@ class Job:
 class Jobs:
     """The app's running jobs. Call its methods on the screen's thread."""
 
-    def __init__(self, app: "HammerApp", on_start: Callable[[], object]) -> None:
+    def __init__(self, app: "HammerApp", on_change: Callable[[], object]) -> None:
         self.running: list[Job] = []
         self._app = app
-        self._on_start = on_start
+        self._on_change = on_change
 
     def start(
         self, job: Job, work: Callable[[Progress], T], done: Callable[[T], object], kernel: bool
@@ -58,7 +58,7 @@ class Jobs:
         self.running.append(job)
         run = partial(self._run, job, replaced, work, done, kernel)
         threading.Thread(target=contextvars.copy_context().run, args=(run,), daemon=True).start()
-        self._on_start()
+        self._on_change()
 
     def drop(self, owner: DOMNode | None = None, group: str | None = None) -> list[Job]:
         """Stop jobs without a word: by default, all of them."""
@@ -105,6 +105,7 @@ class Jobs:
         if job.cancelled:
             return
         self.running.remove(job)
+        self._on_change()
         if job.owner.is_attached:
             with self._app.guarded():
                 outcome()

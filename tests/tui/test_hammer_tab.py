@@ -147,7 +147,8 @@ def test_the_wave_travels_at_the_wave_speed_in_every_view(line):
         assert shows(app, "Envelope from end to top") and shows(app, r"main .* 30 +25 +-5")
         assert curves(app)["highest"].y[[0, -1]] == pytest.approx([30e5, 20e5])
         await press(pilot, "v")
-        assert shows(app, "By hand, at gate")
+        assert shows(app, "Sensors")
+        assert "Closing gate" in [table.title for table in app.tab.exportable()]
         await press(pilot, "v")
         assert shows(app, "Vary")
 

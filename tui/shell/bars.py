@@ -103,6 +103,7 @@ class JobBar(_Bar):
 
     def wake(self) -> None:
         self._poll.resume()
+        self._look()
 
     def _look(self) -> None:
         jobs = app_of(self).jobs

@@ -38,7 +38,8 @@ class _Compilation:
 
     def wait(self, progress: Progress) -> None:
         while self.process.poll() is None:
-            progress(1 - math.pow(10, (self.started - time.monotonic()) / _USUAL_SECONDS))
+            left = math.pow(10, (self.started - time.monotonic()) / _USUAL_SECONDS)
+            progress(1 - max(left, 0.01))
             time.sleep(_POLL_SECONDS)
 
 

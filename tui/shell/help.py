@@ -1,6 +1,5 @@
 """The help page, written from the keys that work at the moment."""
 
-import inspect
 import textwrap
 
 from textual.app import App
@@ -25,7 +24,7 @@ def help_text(app: App, tab: Widget | None) -> Content:
             title = "In this tab" if node is tab else "In the focused pane"
             group = groups["Everywhere" if node is app else title]
             group.setdefault((node, binding.tooltip or binding.description), []).append(binding)
-    lines = [Content(inspect.cleandoc(tab.HELP))] if tab and tab.HELP else []
+    lines = [Content(" ".join(tab.HELP.split()))] if tab and tab.HELP else []
     for title, actions in groups.items():
         if actions:
             lines += [Content(""), Content.styled(title, "bold")]

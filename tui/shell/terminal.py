@@ -2,6 +2,7 @@
 
 import asyncio
 import codecs
+import gc
 import os
 import signal
 import sys
@@ -22,9 +23,12 @@ def run_on_terminal(app: HammerApp) -> int:
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), partial(_on_signal, app))
     app.on_leaving = lambda: _leave_within_grace(0)
+    # The collector need not walk the libraries: that would cost pauses now, and a slow exit.
+    gc.freeze()
     try:
         app.run()
     finally:
+        gc.freeze()
         app.secure_work()
         _leave_within_grace(app.return_code or 0)
     return app.return_code or 0

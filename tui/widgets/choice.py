@@ -40,14 +40,17 @@ class Choice(Widget, can_focus=True):
 
     def __init__(self, options: Options = (), value: Any = None, **widget: Any) -> None:
         super().__init__(**widget)
+        self.value: Any = None
+        self.options: Mapping[Any, str] = {}
         self.show(value, options)
 
     def show(self, value: Any, options: Options | None = None) -> None:
         """Set the value, and perhaps the options, with no message."""
-        self.value = value
+        before, self.value = self.options.get(self.value), value
         if options is not None:
             self.options = options if isinstance(options, Mapping) else {o: o for o in options}
-        self.refresh()
+        if self.options.get(value) != before:
+            self.refresh()
 
     def render(self) -> Content:
         label = Content(self.options.get(self.value, ""))

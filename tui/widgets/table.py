@@ -191,7 +191,12 @@ class TableView(ScrollView, can_focus=True):
         else:
             text, look = "", ""
         style = self.get_component_rich_style(f"table--{look}") if look else self.rich_style
-        return Strip([Segment(text, style)]).crop_extend(left, left + self.size.width, style)
+        segments = [Segment(text, style)]
+        if look == "cursor" and self.table and not self.table.columns[-1].name:
+            # A last column with no name holds bars, which reverse video would turn inside out.
+            bars, style = self._widths[-1] + self._gap, self.rich_style
+            segments = [Segment(text[:-bars], segments[0].style), Segment(text[-bars:], style)]
+        return Strip(segments).crop_extend(left, left + self.size.width, style)
 
     def action_move(self, rows: int) -> None:
         target = max(0, min(self._cursor + rows, len(self._order) - 1))

@@ -6,19 +6,21 @@ from textual.content import Content
 from textual.widgets import Static
 
 from engine.analysis import run_views as views
+from engine.analysis.hand_working import working_table
 from engine.model.display import DisplayUnits, Table
 from tui.tabs.hammer.runs import Run
 from tui.widgets.table import TableView
 
-_TABLES = 5
-_VALVES_WORKED = 3
+_VALVES_WORKED = 2
+_TABLES = 5 + _VALVES_WORKED
 
 
-def run_tables(run: Run) -> list[Table]:
+def run_tables(run: Run, units: DisplayUnits) -> list[Table]:
     result = run.result
     tables = (
         views.sensors_table(run.rig, result),
         views.hand_table(result),
+        *(working_table(run.rig, hand, units) for hand in result.hand[:_VALVES_WORKED]),
         views.cavities_table(result),
         views.storage_table(result),
         views.grid_table(result),
@@ -45,10 +47,7 @@ class Results(VerticalScroll):
     def show(self, run: Run, units: DisplayUnits) -> None:
         lines = [Content(views.summary_text(run.rig, run.result))]
         lines += [Content.styled(f"! {text}", "$text-warning") for text in run.result.warnings]
-        for hand in run.result.hand[:_VALVES_WORKED]:
-            lines.append(Content.styled(f"\nBy hand, at {hand.valve}", "bold"))
-            lines += map(Content, views.hand_working(run.rig, hand, units))
         self.say(Content("\n").join(lines))
-        for view, table in zip(self.query(TableView), run_tables(run), strict=False):
+        for view, table in zip(self.query(TableView), run_tables(run, units), strict=False):
             view.display = True
             view.show(table, units)

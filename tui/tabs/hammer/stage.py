@@ -97,9 +97,9 @@ class Stage(Vertical):
         if self._sweeps:
             self._sweeps.refresh_view()
 
-    def show(self, view: str, scene: Scene, units: DisplayUnits) -> None:
+    def show(self, scene: Scene, units: DisplayUnits) -> None:
         try:
-            self._show(view, scene, units)
+            self._show(self.view, scene, units)
         except InputError as error:
             self.say(str(error))
         else:
@@ -128,7 +128,7 @@ class Stage(Vertical):
         else:
             self._results.show(scene.run, units)
 
-    def exportable(self) -> list[Table | Chart | HeatMap]:
+    def exportable(self, units: DisplayUnits) -> list[Table | Chart | HeatMap]:
         """What is on show, and then the run's tables."""
         if self.view == "sweep":
             return self._sweeps.exportable() if self._sweeps else []
@@ -136,4 +136,4 @@ class Stage(Vertical):
             return []
         plot = self.player.plot if self.view == "wave" else self._plots.get(self.view)
         shown = plot and plot.figure, self._worst.table if self.view == "envelope" else None
-        return [*(block for block in shown if block), *run_tables(self._scene.run)]
+        return [*(block for block in shown if block), *run_tables(self._scene.run, units)]

@@ -12,40 +12,62 @@ from engine.model.results import HandCalculation, TransientResult
 from engine.model.rig import Rig
 from engine.model.trace import Trace
 from engine.model.units import PRESSURE, TIME
+from tui.tabs.hammer.runs import Run
 
 Line = tuple[str, str]
 _NAMES = {"first_surge": "First surge", "surge": "Surge", "max": "Highest", "min": "Lowest"}
 
 
-class Warnings(Widget):
-    """As much of a run's warnings as two lines hold."""
+class _Lines(Widget):
+    """Lines of text. Only a change in their number lays the screen out again, which is slow."""
 
-    DEFAULT_CSS = "Warnings { display: none; height: auto; color: $text-warning; }"
-    _text = ""
+    DEFAULT_CSS = "_Lines { height: 0; text-wrap: nowrap; text-overflow: ellipsis; }"
+    _content = Content()
 
-    def show(self, warnings: Sequence[str]) -> None:
-        self._text, self.display = " ".join(f"! {text}" for text in warnings), bool(warnings)
-        self.refresh(layout=True)
+    def set_lines(self, lines: Sequence[Content]) -> None:
+        self._content = Content("\n").join(lines)
+        self.styles.height = len(lines)
+        self.refresh()
 
     def render(self) -> Content:
-        width, more = max(self.app.size.width, 40), " … more in Results"
-        return Content("\n".join(textwrap.wrap(self._text, width, max_lines=2, placeholder=more)))
+        return self._content
 
 
-def summary_text(
-    rig: Rig, result: TransientResult, trace: Trace | None, valve: str | None, units: DisplayUnits
-) -> Content:
-    return Content("\n").join(
-        Content.assemble((f"{label:12}", "$foreground 65%"), value)
-        for label, value in _lines(rig, result, trace, valve, units)
-    )
+class Warnings(_Lines):
+    """As much of a run's warnings as two lines hold."""
+
+    DEFAULT_CSS = "Warnings { color: $text-warning; }"
+    _warnings: Sequence[str] = ()
+
+    def show(self, warnings: Sequence[str]) -> None:
+        self._warnings = warnings
+        text, width = " ".join(f"! {text}" for text in warnings), max(self.app.size.width, 40)
+        lines = textwrap.wrap(text, width, max_lines=2, placeholder=" … more in Results")
+        self.set_lines([Content(line) for line in lines])
+
+    def on_resize(self) -> None:
+        self.show(self._warnings)
+
+
+class Summary(_Lines):
+    def show(
+        self, run: Run, traces: Sequence[Trace], valve: str | None, units: DisplayUnits
+    ) -> None:
+        lines = _lines(run.rig, run.result, traces, valve, units)
+        self.set_lines([Content.assemble((f"{a:12}", "$foreground 65%"), b) for a, b in lines])
 
 
 def _lines(
-    rig: Rig, result: TransientResult, trace: Trace | None, valve: str | None, units: DisplayUnits
+    rig: Rig,
+    result: TransientResult,
+    traces: Sequence[Trace],
+    valve: str | None,
+    units: DisplayUnits,
 ) -> Iterator[Line]:
-    if trace:
-        yield from _sensor_lines(rig, trace, units)
+    if len(traces) > 1:
+        yield "At", traces[0].name
+    if traces:
+        yield from _sensor_lines(rig, traces[0], units)
     by_hand = {hand.valve: hand for hand in result.hand}
     if hand := by_hand.get(valve or "") or next(iter(result.hand), None):
         yield from _hand_lines(hand, units)
@@ -72,11 +94,9 @@ def _sensor_lines(rig: Rig, trace: Trace, units: DisplayUnits) -> Iterator[Line]
 
 
 def _hand_lines(hand: HandCalculation, units: DisplayUnits) -> Iterator[Line]:
-    for label, value, closure in (
-        ("Joukowsky", hand.joukowsky, "fast"),
-        ("Michaud", hand.michaud, "slow"),
-    ):
+    applies = "Michaud" if hand.closure == "slow" else "Joukowsky"
+    for label, value in (("Joukowsky", hand.joukowsky), ("Michaud", hand.michaud)):
         if value is not None:
-            yield label, units.format(value, PRESSURE) + " ←" * (hand.closure == closure)
+            yield label, units.format(value, PRESSURE) + " ←" * (label == applies)
     if hand.round_trip is not None:
         yield "2L/c", f"{units.format(hand.round_trip, TIME, 3)}: {hand.closure}"

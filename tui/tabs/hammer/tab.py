@@ -7,7 +7,6 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, VerticalScroll
-from textual.widgets import Static
 
 from engine.analysis.paths import Route, main_line, path_between
 from engine.model.display import Chart, HeatMap, Table
@@ -22,7 +21,7 @@ from tui.tabs.hammer import runs
 from tui.tabs.hammer.controls import Controls
 from tui.tabs.hammer.runs import Run
 from tui.tabs.hammer.stage import VIEWS, Scene, Stage
-from tui.tabs.hammer.summary import Warnings, summary_text
+from tui.tabs.hammer.summary import Summary, Warnings
 from tui.widgets.views import ViewBar
 
 _BUSY = "Simulating…"
@@ -40,13 +39,15 @@ _VIEWS_OF = {
 
 
 class HammerTab(LabTab):
-    HELP = """The pressure wave, by the method of characteristics. Change a value on the
-    right and the plot follows, with the run before it as a ghost. The arrow
-    marks the hand formula that applies. These are edits of the rig: ^z undoes."""
+    HELP = (
+        "The pressure wave, by the method of characteristics. Change a value on the right and the "
+        "plot follows, with the run before it as a ghost; these are edits of the rig, which ^z "
+        "undoes. The arrow marks the hand formula that applies. Other views have other keys."
+    )
     AUTO_FOCUS = "Stage Plot, Stage Results"
     DEFAULT_CSS = """
     HammerTab #side { width: 31; margin-left: 1; scrollbar-size-vertical: 1; }
-    HammerTab #summary { margin-top: 1; text-wrap: nowrap; text-overflow: ellipsis; }
+    HammerTab Summary { margin-top: 1; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("v", "view(1)", "view", tooltip="next view"),
@@ -75,7 +76,7 @@ class HammerTab(LabTab):
         self._ends: tuple[str, str] | None = None
         self._pressure = False
         self._views, self._stage, self._controls = ViewBar(VIEWS), Stage(), Controls()
-        self._summary = Static(id="summary")
+        self._summary = Summary()
         self._warnings = Warnings()
         self._side = VerticalScroll(self._controls, self._summary, id="side", can_focus=False)
 
@@ -93,7 +94,9 @@ class HammerTab(LabTab):
         self._side.display = not (wide or self.view == "sweep" or not self._controls.ready)
 
     def exportable(self) -> list[Table | Chart | HeatMap]:
-        return [] if self._waiting and self.view != "sweep" else self._stage.exportable()
+        if self._waiting and self.view != "sweep":
+            return []
+        return self._stage.exportable(self.lab.units)
 
     # Running
 
@@ -141,7 +144,7 @@ class HammerTab(LabTab):
     def _clear(self, text: str) -> None:
         self.run = self._previous = None
         self._stage.say(text)
-        self._summary.update("")
+        self._summary.set_lines(())
         self._warnings.show(())
 
     def _failed(self, text: str) -> None:
@@ -171,12 +174,10 @@ class HammerTab(LabTab):
         own = list(self._controls.probe.traces(run.result).values())
         ghosts = self._controls.probe.traces(self._previous.result) if self._previous else {}
         traces = self._traces(run, own)
-        ghost = ghosts.get(own[0].name) if len(traces) == 1 else None
+        ghost = ghosts.get(own[0].name) if own and len(traces) == len(own) else None
         scene = Scene(run, own, traces, ghost, self._route(run.rig), self._pressure)
-        self._stage.show(self.view, scene, self.lab.units)
-        lead = own[0] if own else None
-        valve, units = self._controls.valve, self.lab.units
-        self._summary.update(summary_text(run.rig, run.result, lead, valve, units))
+        self._stage.show(scene, self.lab.units)
+        self._summary.show(run, own, self._controls.valve, self.lab.units)
         self._warnings.show(() if self.view == "results" else run.result.warnings)
 
     def _traces(self, run: Run, own: list[Trace]) -> list[Trace]:
@@ -190,10 +191,9 @@ class HammerTab(LabTab):
             self._overlay_frictions(run)
         pinned = zip(runs.pin_labels(self.pins, run), self.pins, strict=True)
         for label, result in (*others.items(), *((name, pin.result) for name, pin in pinned)):
-            if trace := result.sensors.get(own[0].name):
-                traces.append(replace(trace, name=label))
-            elif trace := next(iter(result.sensors.values()), None):
-                traces.append(replace(trace, name=f"{label} ({trace.name})"))
+            trace = result.sensors.get(own[0].name) or next(iter(result.sensors.values()))
+            evident = len(own) == 1 and trace.name == own[0].name
+            traces.append(replace(trace, name=label if evident else f"{label} ({trace.name})"))
         return traces
 
     def _route(self, rig: Rig) -> Route:
