@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -24,6 +23,8 @@ from engine.model.rig import Rig
 from engine.model.schema import Part
 from engine.model.units import Dimension
 from engine.steady.solve import solve_steady
+
+_BEADS = 24
 
 
 class Fact(NamedTuple):
@@ -128,11 +129,10 @@ class Survey:
         if (route := self._route(self._anchor(path))) is None:
             return None
         distances, elevations = route.profile(self.rig)
-        line = Series(f"{route.nodes[0]} to {route.nodes[-1]}", distances, elevations)
-        series = [line]
+        series = [Series(f"{route.nodes[0]} to {route.nodes[-1]}", distances, elevations)]
         with suppress(KeyError):
             if mark := self._mark(route, path):
-                series = [mark, replace(line, style="ghost")]
+                series.append(mark)
         x, y = Column("Distance", units.LENGTH), Column("Elevation", units.LENGTH)
         return Chart("Profile", x, y, series)
 
@@ -192,7 +192,10 @@ class Survey:
             elevation = float(np.interp(fitting.at, *rig.profile(rig.pipes[name])))
             name = fitting.label
         else:
-            return Series(name, *route.join({name: rig.profile(rig.pipes[name])}))
+            # Beads, as a line over a line would not show without colour.
+            along = np.linspace(0, leg.length, 2 + round(_BEADS * leg.length / route.length))
+            beads = along, np.interp(along, *rig.profile(rig.pipes[name]))
+            return Series(name, *route.join({name: beads}), "points")
         return Series(name, np.array([at]), np.array([elevation]), "points")
 
 

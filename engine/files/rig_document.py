@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from engine.files.rig_file import parse_rig_text
+from engine.files.rig_file import load_rig, parse_rig_text
 from engine.files.rig_templates import TEMPLATES
 from engine.files.rig_writer import rig_text
 from engine.files.text import decode_text, read_bytes, sniff_encoding, write_atomically
@@ -127,6 +127,8 @@ class RigDocument:
         """Open a rig by path or by name. `wave_speed` is for the pipes of an EPANET file."""
         path = find_rig(rig)
         if path.suffix.lower() != ".inp":
+            if wave_speed is not None:
+                load_rig(path, wave_speed=wave_speed)  # which refuses it, and says why
             return cls(read_bytes(path, limits.RIG_FILE_BYTES), path)
         from engine.files.epanet import read_epanet
 

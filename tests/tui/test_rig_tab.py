@@ -184,11 +184,13 @@ def test_cases_are_duplicated_moved_filled_in_and_deleted():
     on_rig(scenario)
 
 
-@pytest.mark.parametrize("name", ["Válvula [nº 2]", "[/dev/ttyUSB0]"])
-def test_names_show_as_typed(name):
+def test_names_show_as_typed():
+    name = "Válvula [nº 2] [/dev/ttyUSB0]"
+
     async def scenario(app, pilot):
         await keys(pilot, f"/narrow link⏎r{name}⏎")
-        assert screen_text(app).count(name) == 3  # the schematic, the list and the form
+        assert screen_text(app).count(name) == 2  # the schematic and the form
+        assert ">Válvula [nº 2] [/dev/" in screen_text(app)
         for opening in ("v", "/ link", "f", "i", "r", "x", "⏎" + "↓" * 16 + "⏎"):
             await keys(pilot, opening)
             assert name in screen_text(app), opening
@@ -229,10 +231,31 @@ def test_a_part_is_found_and_drawn_among_a_thousand():
         drawing = screen_text(app).partition("Parts")[0]
         assert "[P777]" in drawing
         assert "N778" in drawing
+        await pilot.press("shift+tab", "left")
+        await until(pilot, lambda: "[N388]" in screen_text(app))
+        await keys(pilot, "/P777⏎")
         await keys(pilot, "⏎↓↓↓20⏎")
         assert app.lab.rig.pipes["P777"].length == 20
 
     on_rig(scenario, "town.toml")
+
+
+def test_the_mouse_selects_parts_and_fields():
+    async def click(pilot, text):
+        lines = screen_text(pilot.app).splitlines()
+        y = next(y for y, line in enumerate(lines) if text in line)
+        await pilot.click(offset=(lines[y].index(text), y))
+        await settle(pilot)
+
+    async def scenario(app, pilot):
+        await click(pilot, "solenoid")
+        await click(pilot, "0.93")
+        await keys(pilot, "2")
+        await click(pilot, "10.5 m")
+        await until(pilot, lambda: app.lab.rig.links["solenoid"].k == 2)
+        assert "narrow · elbow" in screen_text(app)
+
+    on_rig(scenario)
 
 
 def test_a_damaged_rig_can_be_walked_and_mended():

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import ClassVar
 
 from rich.cells import cell_len
 from textual import events
+from textual.binding import Binding, BindingType
 from textual.content import Content
+from textual.geometry import Size
 from textual.message import Message
 from textual.widget import Widget
 
@@ -105,14 +108,23 @@ class Drawing:
                 return
 
 
-class Schematic(Widget):
+class Schematic(Widget, can_focus=True):
     """It keeps the marked part in view. Of a large network it draws that part's neighbourhood."""
 
     ALLOW_SELECT = False
-    DEFAULT_CSS = "Schematic { text-wrap: nowrap; text-overflow: clip; }"
+    DEFAULT_CSS = """
+    Schematic { height: auto; text-wrap: nowrap; text-overflow: clip; }
+    Schematic:focus { background: $boost; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("right", "walk(1, 0)", "walk", key_display="←↑↓→", tooltip="the part to the right"),
+        Binding("left", "walk(-1, 0)", "the part to the left", show=False),
+        Binding("up", "walk(0, -1)", "the part above", show=False),
+        Binding("down", "walk(0, 1)", "the part below", show=False),
+    ]
 
     @dataclass
-    class Clicked(Message):
+    class Chosen(Message):
         path: Steps
 
     def __init__(self, empty: str = "") -> None:
@@ -125,12 +137,26 @@ class Schematic(Widget):
 
     def show(self, data: Tables, marked: Steps) -> None:
         self._data, self._marked = data, marked[:2]
+        rows = self._tight.height
         self._tight = lay_out(data, _PITCHES[0], self._around(), _MOST_NODES)
-        self.refresh()
+        self.refresh(layout=rows != self._tight.height)
 
-    @property
-    def wanted_height(self) -> int:
+    def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
         return 3 * max(self._tight.height, 1)
+
+    def action_walk(self, dx: int, dy: int) -> None:
+        """Choose the nearest part that lies that way, on the same line if there is one."""
+        layout = self._tight
+        places: dict[Steps, Point] = {("nodes", n): node.at for n, node in layout.nodes.items()}
+        places |= {("links", name): link.at for name, link in layout.links.items()}
+        x, y = places.get(self._marked, (0, 0))
+        ahead = {
+            path: (abs(at[1] - y), abs(at[0] - x))
+            for path, at in places.items()
+            if (at[0] - x) * dx + (at[1] - y) * dy > 0
+        }
+        if ahead:
+            self.post_message(self.Chosen(min(ahead, key=ahead.__getitem__)))
 
     def _around(self) -> list[str]:
         group, name = (*self._marked, "", "")[:2]
@@ -173,4 +199,4 @@ class Schematic(Widget):
 
     def on_click(self, event: events.Click) -> None:
         if (at := event.get_content_offset(self)) and (path := self._shown.get((at.x, at.y))):
-            self.post_message(self.Clicked(path))
+            self.post_message(self.Chosen(path))

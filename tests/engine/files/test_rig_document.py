@@ -307,6 +307,14 @@ def test_a_template_flows_as_it_stands(template):
     assert all(pipe.celerity(rig.medium) for pipe in rig.pipes.values())
 
 
+def test_a_patch_that_went_wrong_costs_no_value_and_no_comment(monkeypatch):
+    monkeypatch.setattr("engine.files.rig_document.patched", lambda statements, *_: statements)
+    document = opened()
+    document.set_values({"links.wide.length": 13})
+    assert engine.load_rig(document.save()).pipes["wide"].length == 13
+    assert b"# The duration is fitted" in document.content
+
+
 def test_a_half_built_rig_is_saved_and_opened():
     document = RigDocument.new("empty")
     document.apply(edits.add_link(document.data, "pipe", "main")[0])

@@ -114,6 +114,9 @@ class PartList(ScrollView, can_focus=True):
     def select(self, path: Steps) -> None:
         self._go(next((i for i, row in enumerate(self.rows) if row.path == path), self._cursor), 1)
 
+    def select_first(self) -> None:
+        self._go(1, 1)
+
     def _go(self, index: int, direction: int) -> None:
         index = max(1, min(index, len(self.rows) - 1))
         self._cursor = index + direction * (self.rows[index].path is None)

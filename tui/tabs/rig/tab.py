@@ -35,11 +35,13 @@ class RigTab(LabTab):
     HELP = (
         "Build from the supply onwards: a adds a part at the selected one, and Enter goes to its "
         "form. There, type over a value; a number alone takes the unit on show, and an empty "
-        "field its default. Esc comes back to the list."
+        "field its default. Esc comes back to the list. Shift+Tab goes to the schematic, where the "
+        "arrows walk the network."
     )
     AUTO_FOCUS = "PartList"
     DEFAULT_CSS = """
-    RigTab Schematic { height: 3; }
+    RigTab Schematic { max-height: 30%; }
+    RigTab .-maximized, RigTab #profile.-maximized { height: 1fr; max-height: 100%; }
     RigTab #profile { height: 8; }
     RigTab.-tall ViewBar { display: none; }
     RigTab.-tall #profile { height: 11; }
@@ -89,6 +91,7 @@ class RigTab(LabTab):
         self._about, self._lacks = (Static(id=name, markup=False) for name in ("about", "lacks"))
         self._facts = FactBar()
         self._survey = Survey({}, None)
+        self._document: object = None
 
     def compose(self) -> ComposeResult:
         yield from (self._views, self.schematic, self.profile)
@@ -97,7 +100,6 @@ class RigTab(LabTab):
 
     def on_mount(self) -> None:
         self.parts.border_title = "Parts"
-        self.profile.can_focus = False
         self._arrange()
 
     @property
@@ -112,6 +114,10 @@ class RigTab(LabTab):
             self._survey = Survey(data, lab.rig)
         places = (place_of(data, problem.place)[0] for problem in lab.problems)
         self.parts.show(data, {path for path in places if path})
+        if lab.document is not self._document:
+            self._document = lab.document
+            self.form.revert()
+            self.parts.select_first()
         lines = [f"! {one_line(str(problem))}" for problem in lab.problems[:_PROBLEMS_SHOWN]]
         if len(lab.problems) > _PROBLEMS_SHOWN:
             lines[-1] = f"! and {len(lab.problems) - len(lines) + 1} more: press ! to list them"
@@ -125,7 +131,6 @@ class RigTab(LabTab):
         self._part.border_title = Content(one_line(title + row_of(data, path).name))
         self.form.open(path)
         self.schematic.show(data, path)
-        self._arrange()
         self.run_job(
             lambda _: (survey.facts(path), survey.profile(path)),
             self._show_survey,
@@ -145,8 +150,6 @@ class RigTab(LabTab):
         self.set_class(tall, "-tall")
         self.schematic.display = tall or view == "schematic"
         self.profile.display = tall or view == "profile"
-        most = max(self.size.height // 3 - 1, 3)
-        self.schematic.styles.height = min(self.schematic.wanted_height + tall, most)
 
     def on_resize(self, _: events.Resize) -> None:
         self._arrange()
@@ -165,7 +168,12 @@ class RigTab(LabTab):
         self._show_selected()
         if key is not None:
             self.form.point_at(key)
-            self.screen.set_focus(self.form.input)
+            self._enter_form()
+
+    def _enter_form(self) -> None:
+        if self.screen.maximized:
+            self.screen.minimize()
+        self.screen.set_focus(self.form.input)
 
     def apply(self, edited: Edited, key: tuple[str, ...] | None = None) -> None:
         data, path = edited
@@ -178,7 +186,7 @@ class RigTab(LabTab):
         with app_of(self).guarded():
             self._show_selected()
 
-    def on_schematic_clicked(self, event: Schematic.Clicked) -> None:
+    def on_schematic_chosen(self, event: Schematic.Chosen) -> None:
         if self.form.commit():
             self.select(event.path)
 
@@ -186,7 +194,7 @@ class RigTab(LabTab):
         return not self.form.input.has_focus
 
     def action_edit(self) -> None:
-        self.screen.set_focus(self.form.input)
+        self._enter_form()
 
     def action_ask(self, operation: str) -> None:
         with app_of(self).guarded():
