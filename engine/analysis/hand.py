@@ -1,11 +1,12 @@
-"""The textbook estimates of a surge, for every valve that closes."""
+"""The textbook estimates of a surge, for everything that stops a flow."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from engine.model.address import join_address
 from engine.model.build import with_overrides
 from engine.model.errors import InputError
 from engine.model.links import Valve
+from engine.model.pump import Pump
 from engine.model.results import HandCalculation, SteadyResult
 from engine.model.rig import Rig
 from engine.model.routes import route_back, routes_from
@@ -39,22 +40,38 @@ def michaud_surge(
 def hand_calculations(
     rig: Rig, steady: SteadyResult, timeline: Timeline | None = None
 ) -> list[HandCalculation]:
-    """Along the shortest line from each closing valve back to a free surface upstream."""
+    """For each closing valve, falling demand and pump trip, along its line to a free surface."""
     timeline = timeline or Timeline.of(rig, steady)
     lengths = {name: pipe.length for name, pipe in rig.pipes.items()}
     found = []
-    for name, valve in rig.links.items():
-        if not isinstance(valve, Valve) or not valve.closure or not steady.links[name].flow:
-            continue
-        opening, flow = valve.closure.opening(), steady.links[name].flow
-        routes = routes_from(rig, timeline.free_surfaces, lengths, avoid=[name])
-        line = route_back(rig, routes, valve.source if flow > 0 else valve.target)
-        pipes = [link for link in line if link in rig.pipes]
-        if pipes and opening.moves:
-            least, closure_time = _narrowest(opening)
-            if least < opening.initial and (lost := _flow_lost(rig, name, least, flow)) > 0:
-                found.append(_calculate(rig, name, pipes, lost, closure_time))
+    for name, link, node, lost, time in _stoppages(rig, steady, timeline):
+        routes = routes_from(rig, timeline.free_surfaces, lengths, avoid=[name] if link else [])
+        pipes = [other for other in route_back(rig, routes, node) if other in rig.pipes]
+        if pipes and lost:
+            found.append(_calculate(rig, name, pipes, lost, time))
     return found
+
+
+def _stoppages(
+    rig: Rig, steady: SteadyResult, timeline: Timeline
+) -> Iterator[tuple[str, bool, str, float, float]]:
+    """Its name, whether it is a link, where its wave starts, the flow held back, and the time.
+
+    A pump's flow counts as negative: its wave is a fall in pressure.
+    """
+    for name in timeline.links:
+        link, flow = rig.links[name], steady.links[name].flow
+        if isinstance(link, Pump) and link.trip:
+            yield name, True, link.target, -flow, timeline.settings[name].pace
+        elif isinstance(link, Valve) and link.closure and (opening := link.closure.opening()).moves:
+            least, time = _narrowest(opening)
+            if flow and least < opening.initial:
+                lost = max(_flow_lost(rig, name, least, flow), 0.0)
+                yield name, True, link.source if flow > 0 else link.target, lost, time
+    for name, law in timeline.nodes.items():
+        if law.demand.moves:
+            least, time = _narrowest(law.demand)
+            yield name, False, name, max(law.demand.initial - least, 0.0), time
 
 
 def _narrowest(opening: Schedule) -> tuple[float, float]:
@@ -81,13 +98,14 @@ def _calculate(
     density, pipes = rig.medium.density, [rig.pipes[name] for name in names]
     length, change = sum(pipe.length for pipe in pipes), lost / pipes[0].area
     stretches = [(pipe.length, lost / pipe.area) for pipe in pipes]
-    michaud = michaud_surge(density, stretches, closure_time) if closure_time else None
+    michaud = michaud_surge(density, stretches, closure_time) if closure_time and lost > 0 else None
     speeds = [pipe.celerity(rig.medium) or 0.0 for pipe in pipes]
     speed, round_trip, kind, joukowsky, surge = 0.0, None, None, None, michaud
     if all(speeds):
         round_trip = 2 * sum(pipe.length / c for pipe, c in zip(pipes, speeds, strict=True))
         speed, joukowsky = 2 * length / round_trip, joukowsky_surge(density, speeds[0], change)
         kind, surge = ("fast", joukowsky) if closure_time <= round_trip else ("slow", michaud)
+        kind, surge = ("trip", joukowsky) if lost < 0 else (kind, surge)
     return HandCalculation(
         valve,
         names,

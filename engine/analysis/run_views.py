@@ -142,9 +142,6 @@ def storage_table(result: TransientResult) -> Table:
     values = {
         name: {key: getattr(node, key) for key in kinds} for name, node in result.nodes.items()
     }
-    for row in values.values():
-        if row["max_gas_volume"] is not None:
-            row |= dict.fromkeys(("min_level", "max_level", "final_level", "overflow"))
     values = {name: row for name, row in values.items() if set(row.values()) != {None}}
     used = [key for key in kinds if any(row[key] is not None for row in values.values())]
     rows = [(name, *(row[key] for key in used)) for name, row in values.items()]

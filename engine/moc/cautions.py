@@ -116,8 +116,8 @@ def _boiling(run: Run, result: TransientResult) -> Iterator[str]:
         collapse = f"collapses at {_shown(largest.collapses, TIME)}, to {pressure}"
     yield (
         f"The pressure falls to vapour pressure, first in {first.place} at "
-        f"t = {_shown(first.opens, TIME)}. The largest cavity, {_shown(largest.max_volume, VOLUME, 3)} in "
-        f"{largest.place}, {collapse}."
+        f"t = {_shown(first.opens, TIME)}. The largest cavity, "
+        f"{_shown(largest.max_volume, VOLUME, 3)} in {largest.place}, {collapse}."
     )
     group, name = split_address(largest.place)
     beside = (

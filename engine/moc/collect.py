@@ -74,7 +74,7 @@ def _nodes(run: Run) -> dict[str, TransientNode]:
     rows = run.state.joints.nodes[["highest", "lowest", "elevation", "kind", "device"]].tolist()
     for name, (high, low, elevation, kind, device) in zip(run.rig.nodes, rows, strict=True):
         pressures = ((high - elevation) * weight, (low - elevation) * weight)
-        node = TransientNode(run.steady.nodes[name].head, high, low, *pressures)
+        node = plain = TransientNode(run.steady.nodes[name].head, high, low, *pressures)
         if kind == k.OUTLET:
             node = replace(node, discharged=float(run.state.devices.outlets["discharged"][device]))
         elif kind == k.AIR_PORT:
@@ -91,7 +91,8 @@ def _nodes(run: Run) -> dict[str, TransientNode]:
                 overflow=float(tank["spilled"]),
                 ran_dry=bool(tank["dry_time"] != k.NEVER),
             )
-            node = _with_gas(node, tank["gas_volume"] - stored) if tank["gas_volume"] else node
+            if tank["gas_volume"]:  # a closed vessel is described by its gas, not its level
+                node = _with_gas(replace(plain, ran_dry=node.ran_dry), tank["gas_volume"] - stored)
         nodes[name] = node
     return nodes
 

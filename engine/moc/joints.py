@@ -143,7 +143,7 @@ def _node(
         row["device"] = len(devices[kind])
         devices[kind].append(device)
     row["draw"] = state.outflow - (0.0 if "demand_scale" in row else setting)
-    return row | {"kind": kind, "iterates": device is not None or "demand_scale" in row}
+    return row | {"kind": kind}
 
 
 def _storage(rig: Rig, steady: SteadyResult, name: str, tank: Storage) -> Row:

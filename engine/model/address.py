@@ -8,7 +8,7 @@ from engine.model import limits
 from engine.model.errors import InputError
 
 _STEP = re.compile(r"""\s*(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|([^.]+?))\s*(?:\.|$)""", re.S)
-_INDEX = re.compile(r"\b(fittings|profile|table|curve|datasheet|range|volts|counts)\[(\d+)\]")
+_ROW = re.compile(r"(fittings|profile|table|curve|datasheet|range|volts|counts)\[(\d+)\]")
 
 
 def split_address(address: str) -> list[str]:
@@ -18,14 +18,17 @@ def split_address(address: str) -> list[str]:
     ['links', 'v 1.2', 'closure', 'duration']
     """
     steps: list[str] = []
-    position, text = 0, _INDEX.sub(r"\1.\2", address)
-    while position < len(text) and len(steps) <= limits.NESTING:
-        if not (match := _STEP.match(text, position)):
+    position = 0
+    while position < len(address) and len(steps) <= limits.NESTING:
+        if not (match := _STEP.match(address, position)):
             break
         quoted, literal, bare = match.groups()
-        steps.append(re.sub(r"\\(.)", r"\1", quoted) if quoted else literal or bare or "")
+        if row := _ROW.fullmatch(bare or ""):
+            steps += row.groups()
+        else:
+            steps.append(re.sub(r"\\(.)", r"\1", quoted) if quoted else literal or bare or "")
         position = match.end()
-    if position < len(text) or not steps or text.endswith("."):
+    if position < len(address) or not steps or address.endswith("."):
         cure = "Write names joined by dots, as in links.main.length."
         raise InputError(address[:80], "this is not an address", cure)
     return steps
@@ -41,7 +44,8 @@ def join_address(*steps: str | int) -> str:
 
 
 def _quoted(step: str) -> str:
-    if step and step == step.strip() and step[0] not in "\"'" and not re.search("[.=]", step):
+    plain = step and step == step.strip() and step[0] not in "\"'"
+    if plain and "." not in step and "=" not in step and not _ROW.fullmatch(step):
         return step
     return '"' + re.sub(r'(["\\])', r"\\\1", step) + '"'
 

@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.units import FLOW, NUMBER, PRESSURE, TIME, VOLUME, Dimension, unit_factor
+from engine.model.units import FLOW, NUMBER, POWER, PRESSURE, TIME, VOLUME, Dimension, unit_factor
 
 Floats = NDArray[np.float64]
 Cell = str | float | int | None
@@ -37,6 +37,8 @@ class DisplayUnits:
                 name = "ms"
             elif dimension is VOLUME and 0 < abs(size) < 1:
                 name = "ml" if abs(size) < 1e-3 else "l"
+            elif dimension is POWER and abs(size) >= 1e4:
+                name = "kW"
             elif dimension is FLOW and abs(size) < 1:
                 name = "l/s"
         return name, unit_factor(name, dimension)

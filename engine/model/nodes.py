@@ -47,7 +47,7 @@ class Tapped(Node):
 
     demand: Flow = key("Flow drawn here; negative feeds the network", 0.0)
     demand_schedule: list[tuple[Time, Flow]] | None = key(
-        "The demand against time; demand holds up to the first row",
+        "The demand against time; demand, if given, holds up to the first row",
         None,
         columns=("time", "demand"),
         min_length=1,
@@ -71,8 +71,9 @@ class Tapped(Node):
 
     def law(self, medium: Medium) -> NodeLaw:
         rows, reference = self.demand_schedule, self.demand_pressure
+        given = self.demand if "demand" in self.model_fields_set else None
         return NodeLaw(
-            demand=tabulated(rows, self.demand) if rows else constant(self.demand),
+            demand=tabulated(rows, given) if rows else constant(self.demand),
             pressure_dependent=self.pressure_dependent or reference is not None,
             demand_head=reference / medium.weight if reference else None,
         )

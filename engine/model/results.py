@@ -160,9 +160,10 @@ class Frames:
 
 @dataclass(frozen=True)
 class HandCalculation:
-    """The textbook estimates for one valve's movement, along the line that feeds it."""
+    """The textbook estimates for one stoppage of the flow, along the line that it acts on."""
 
     valve: str
+    """The valve, the pump that trips, or the node whose demand falls."""
     pipes: list[str]
     length: float
     wave_speed: float
@@ -172,7 +173,7 @@ class HandCalculation:
     velocity_change: float
     """In the pipe next to the valve."""
     closure: str | None
-    """Either fast or slow."""
+    """Fast or slow; or trip, where Joukowsky's value is negative and bounds the fall."""
     joukowsky: float | None
     michaud: float | None
     surge: float | None

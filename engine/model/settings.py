@@ -31,7 +31,7 @@ class Simulation(Part):
         "k of Brunone's friction; from the Reynolds number if not given", None
     )
     brunone_decay: Literal["1995", "2003"] = key(
-        "Which of Vardy and Brown's shear decay coefficients gives that k", "2003"
+        "Which of Vardy and Brown's shear decay coefficients gives that k", "1995"
     )
     void_fraction: Annotated[float, positive(units.NUMBER, high=0.01)] = key(
         "Share of free gas at atmospheric pressure, for gas cavitation", 1e-7

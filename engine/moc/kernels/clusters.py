@@ -27,10 +27,11 @@ def set_heads(cluster: Record, joints: Joints, devices: Devices, run: Record) ->
 
 
 @inlined
-def _rounding(node: Record) -> float:
-    if node.kind == FIXED:
+def _rounding(node: Record, link: Record) -> float:
+    """The noise in a head. It matters where no pipe reaches, as the flows then nearly cancel."""
+    if node.kind == FIXED or not node.slack:
         return 0.0
-    return 1e-13 * (abs(node.drive) + abs(node.inflow) + abs(node.draw)) / node.admittance
+    return 1e-13 * (abs(node.drive) + abs(link.flow) + abs(node.draw)) / node.admittance
 
 
 @inlined
@@ -45,8 +46,7 @@ def _residuals(cluster: Record, joints: Joints) -> tuple[bool, float]:
             continue
         along += link.residual * link.change
         blocked = link.one_way and link.flow <= 0 and link.residual < 0
-        noise = _rounding(source) + _rounding(target)
-        noise += 1e-13 * abs(link.flow) * (source.impedance + target.impedance)
+        noise = _rounding(source, link) + _rounding(target, link) + 1e-12 * abs(source.head)
         balanced &= blocked or abs(link.residual) < 1e-8 + noise
     return balanced, along
 
@@ -102,12 +102,16 @@ def _step_together(cluster: Record, joints: Joints) -> None:
             break
 
 
-@kernel
+@inlined
 def solve_cluster(cluster: Record, joints: Joints, devices: Devices, run: Record) -> None:
     links = joints.links[cluster.first_link : cluster.last_link]
-    length, descent = 0.0, 0.0
+    length, descent, prescribed = 0.0, 0.0, True
+    for link in links:
+        prescribed &= link.held != 0
     for _ in range(500):
         set_heads(cluster, joints, devices, run)
+        if prescribed:
+            return
         balanced, along = _residuals(cluster, joints)
         if balanced:
             return

@@ -60,7 +60,8 @@ def storage_flow(tank: Record, head: float, dt: float) -> float:
 def keep_storage(tank: Record, flow: float, dt: float, time: float) -> None:
     stored = tank.stored + 0.5 * dt * (tank.flow + flow)
     tank.spilled += max(stored - tank.highest, 0.0)
-    if flow < 0 and stored <= tank.lowest * (1 - 1e-7) and tank.dry_time == NEVER:
+    draining = min(flow, tank.flow) < 0
+    if draining and stored <= tank.lowest * (1 - 1e-7) and tank.dry_time == NEVER:
         tank.dry_time = time
     tank.stored, tank.flow = min(max(stored, tank.lowest), tank.highest), flow
 

@@ -55,13 +55,20 @@ def brunone(now: Level, old: Level, pipe: Record, unsteady: Floats) -> None:
     """k·(∂q/∂t + c·sign(q)·|∂q/∂x|), Vítkovský's form.
 
     That is the larger of q's changes along C⁺ and C⁻ in forward flow, and the smaller in
-    backward flow. Taken so, it is exactly zero across a front that slows the flow.
+    backward flow. Taken so, it is exactly zero across a front that slows the flow, and it does not
+    see the jump in flow across a cavity.
     """
     for i in range(pipe.first, pipe.last + 1):
-        flow, before = mean_flow(now, i), mean_flow(old, i)
+        flow = mean_flow(now, i)
         # At a pipe's end the missing characteristic is replaced by the one that has just left.
-        plus = flow - mean_flow(old, i - 1) if i > pipe.first else mean_flow(now, i + 1) - before
-        minus = flow - mean_flow(old, i + 1) if i < pipe.last else mean_flow(now, i - 1) - before
+        if i > pipe.first:
+            plus = now.inflow[i] - old.outflow[i - 1]
+        else:
+            plus = now.inflow[i + 1] - old.outflow[i]
+        if i < pipe.last:
+            minus = now.outflow[i] - old.inflow[i + 1]
+        else:
+            minus = now.outflow[i - 1] - old.inflow[i]
         forward = 4 * flow - plus - minus > 0
         unsteady[i] = pipe.brunone * (max(plus, minus) if forward else min(plus, minus))
 

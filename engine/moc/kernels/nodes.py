@@ -2,7 +2,7 @@
 
 import math
 
-from engine.moc.kernels.devices import device_flow, quadratic_flow
+from engine.moc.kernels.devices import demand_flow, device_flow, quadratic_flow
 from engine.moc.kernels.interior import cavity_balance
 from engine.moc.kernels.jit import inlined, kernel
 from engine.moc.kernels.state import FIXED, JUNCTION, Devices, Record
@@ -35,10 +35,6 @@ def balance_devices(node: Record, devices: Devices, run: Record) -> None:
     """
     tolerance = 1e-10 * node.admittance + 1e-14 * (abs(node.drive) + abs(node.inflow))
     near = node.draw
-    if node.kind == JUNCTION:  # an orifice demand alone: exact, unless there is a cavity
-        height = (node.drive + node.inflow) / node.admittance - node.elevation
-        orifice = node.setting * node.demand_scale + 1e-50
-        near = quadratic_flow(max(height, 0.0), 1 / node.admittance, 1 / orifice**2)
     far, far_surplus, near_surplus = near, 0.0, 0.0
     for attempt in range(200):
         trial = near
@@ -65,10 +61,23 @@ def balance_devices(node: Record, devices: Devices, run: Record) -> None:
 
 
 @inlined
+def draw_demand(node: Record, run: Record) -> bool:
+    """A demand that follows the pressure, in closed form. False if a cavity spoils that."""
+    orifice = node.setting * node.demand_scale
+    supply = node.drive + node.inflow - node.admittance * node.elevation
+    root = quadratic_flow(max(supply, 0.0), orifice, node.admittance)
+    node.draw = orifice * root
+    set_head(node, node.draw, run)
+    if node.clustered and root > 0:
+        node.impedance *= root / (root + 0.5 * orifice * node.impedance)
+    return not run.cavitation or abs(demand_flow(node, node.head) - node.draw) <= 1e-12 * node.draw
+
+
+@inlined
 def solve_node(node: Record, devices: Devices, run: Record) -> None:
     if node.kind == FIXED:
         node.head = node.setting
-    elif node.iterates:
-        balance_devices(node, devices, run)
-    else:
+    elif node.kind == JUNCTION and not node.demand_scale:
         set_head(node, 0.0, run)
+    elif node.kind != JUNCTION or not draw_demand(node, run):
+        balance_devices(node, devices, run)

@@ -38,14 +38,19 @@ def record_series(level: Level, joints: Joints, devices: Devices, log: Log, step
 
 
 @inlined
+def _widen(old: Level, new: Level, points: Points, i: int, margin: float) -> int:
+    low = min(old.head[i], new.head[i])
+    points.highest[i] = max(points.highest[i], max(old.head[i], new.head[i]))
+    points.lowest[i] = min(points.lowest[i], low)
+    return int(low < points.floor[i] + margin)
+
+
+@inlined
 def widen_envelope(old: Level, new: Level, points: Points, margin: float) -> bool:
     """Take in two steps at once, and tell whether any head is within `margin` of boiling."""
-    boiling = 0
-    for i in range(len(new.head)):
-        low = min(old.head[i], new.head[i])
-        points.highest[i] = max(points.highest[i], max(old.head[i], new.head[i]))
-        points.lowest[i] = min(points.lowest[i], low)
-        boiling += low < points.floor[i] + margin
+    boiling = _widen(old, new, points, 0, margin)  # apart, so that the vectors are aligned
+    for i in range(1, len(new.head)):
+        boiling += _widen(old, new, points, i, margin)
     return boiling > 0
 
 

@@ -46,7 +46,7 @@ NODE = _record(
     "head setting elevation floor admittance drive inflow impedance shunt slack demand_scale draw"
     " gas cavity carried next_carried highest lowest",
     "device",
-    "kind column clustered iterates",
+    "kind column clustered",
 )
 LINK = _record(
     "flow setting resistance offset linear quadratic residual slope change start"
