@@ -202,7 +202,8 @@ class RigFiles:
             copy.discard()
             self._offer_recovery()
 
-        name = copy.origin or "a new rig"
+        examples = {path: f"the example {name}" for name, path in bundled_rigs().items()}
+        name = examples.get(copy.origin, copy.origin) if copy.origin else "a new rig"
         with suppress(ValueError):
             name = Path(name).relative_to(Path.cwd())
         question = f"There are unsaved edits to {name}, from {copy.time:%Y-%m-%d %H:%M}."

@@ -196,11 +196,28 @@ def test_names_show_as_typed():
             assert name in screen_text(app), opening
             await keys(pilot, "⎋")
         await pilot.press("ctrl+s")
-        await keys(pilot, "⎋2")
-        assert name in screen_text(app)
 
     on_rig(scenario)
     assert tomllib.loads(Path("rigs/cartagena.toml").read_text("utf-8"))["links"][name]
+
+
+def test_names_show_as_typed_on_the_other_tabs():
+    pipe, sensor = "Válvula [nº 2]", "[/dev/ttyUSB0]"
+    data, _ = edits.rename(RigDocument.open("cartagena").data, ("links", "narrow"), pipe)
+    data, _ = edits.rename(data, ("sensors", "transducer"), sensor)
+    write_rig(Path("named.toml"), {**data, "name": f"{pipe} {sensor}"})
+
+    async def scenario(app, pilot):
+        bodies = ""
+        for number in "23456":
+            await keys(pilot, number)
+            title, _, body = screen_text(app).partition("\n")
+            assert f"{pipe} {sensor}" in title
+            bodies += body
+        assert pipe in bodies
+        assert sensor in bodies
+
+    on_rig(scenario, "named.toml")
 
 
 def test_every_screen_survives_a_tiny_terminal():

@@ -95,7 +95,8 @@ class Drawing:
         """Centred, or shifted or shortened to miss what is there. The marked name is whole."""
         name = one_line(str(path[1]))
         for length in range(min(len(name), 60), min(len(name), 4) - 1, -1):
-            text = name if length == len(name) else f"{name[: length - 1]}…"
+            end = min(length // 2, 3)  # numbered names differ only there
+            text = name if length == len(name) else f"{name[: length - end - 1]}…{name[-end:]}"
             text = f"[{text}]" if marked else text
             size = cell_len(text)
             for shift in sorted(range(-(size // 2), size // 2 + 1), key=abs):
