@@ -90,8 +90,9 @@ def _stays_empty(network: Network, state: State, span: Span, index: int) -> bool
     ends where anything else could push water back: a pump, a tank, an inflow or a moving valve.
     """
     branch = network.edges[index]
-    top, foot = branch.end(state.dry[index]), branch.end(1 - state.dry[index])
-    if not (branch.pipe and state.hollow and top in network.vents and len(network.ends[top]) == 1):
+    foot = branch.end(1 - state.dry[index])
+    surplus = state.flows[network.anchor(foot)] > 1e-3 * network.flow_scale
+    if surplus or not (branch.pipe and state.hollow and _spent(network, state, index)):
         return False
     heads = [edge.head.at(span.end) for edge in network.edges if edge.head]
     if max(heads, default=-np.inf) > network.elevations[foot]:
@@ -102,6 +103,18 @@ def _stays_empty(network: Network, state: State, span: Span, index: int) -> bool
         if edge.schedule and max(edge.schedule.breaks, default=0) > span.start:
             return False
     return bool(heads) or any(edge.discharges for edge in network.edges)
+
+
+def _spent(network: Network, state: State, index: int) -> bool:
+    """Whether everything above a dry edge is dry too, up to the vents."""
+    above = [index]
+    for lower in above:
+        for edge, side in network.ends[network.edges[lower].end(state.dry[lower])]:
+            if edge not in above:
+                if state.dry.get(edge) != 1 - side:
+                    return False
+                above.append(edge)
+    return True
 
 
 def wet(network: Network, state: State, index: int) -> None:

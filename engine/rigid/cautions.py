@@ -56,7 +56,7 @@ def _kept_empty(run: Run, history: History) -> Iterator[str]:
     network = run.network
     for index, side in run.state.dry.items():
         edge = network.edges[index]
-        if edge.pipe and edge.end(side) in network.vents:
+        if edge.pipe and not network.laws[edge.end(1 - side)].head:
             foot = edge.end(1 - side)
             dry = history.dry(index)
             height = ((history.heads[:, foot] - network.elevations[foot]) * dry).max()

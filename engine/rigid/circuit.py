@@ -30,14 +30,16 @@ class Circuit:
             for i, edge in enumerate(network.edges)
         ]  # fmt: skip
         self.prescribed = [i for i, e in enumerate(network.edges) if e.flow and i not in state.dry]
-        carrying = sorted(self._carrying(state), key=self._rank)
+        carrying = sorted(self._carrying(state), key=network.rank)
         forest, pipeless = Forest(nodes), Forest(nodes)
         self.chords = [index for index in carrying if not forest.join(*ends[index])]
         self.slivers = [
             index
             for index in carrying
-            if not network.edges[index].pipe and not pipeless.join(*ends[index])
+            if not network.edges[index].pipe
+            and (index in network.slivers or not pipeless.join(*ends[index]))
         ]
+        """Edges given a sliver of inertia. The air can close pipeless loops of its own."""
         self.held = [node for node in range(nodes) if forest.join(node, DATUM)]
         """One node of each part that is cut off. It keeps the head that it had."""
         tree = set(carrying).difference(self.chords).union(map(network.anchor, self.held))
@@ -66,24 +68,6 @@ class Circuit:
             if in_use and not edge.flow and index not in idle:
                 found.append(index)
         return found
-
-    def _rank(self, index: int) -> tuple[int, float]:
-        """Those ranked last become the chords, whose own flows are the unknowns.
-
-        A closing valve must be one: its head needs its flow to many digits, even near zero.
-        """
-        edge = self.network.edges[index]
-        if index == self.network.anchor(edge.source):
-            return 0, 0.0
-        if edge.opening and edge.opening.moves:
-            return 4, 0.0
-        if edge.tank:
-            return 1, edge.tank.law.resistance_in + edge.tank.law.resistance_out
-        if edge.pipe:
-            return 2, edge.inertia
-        if edge.opening:
-            return 3, edge.resistance / edge.opening.initial**2
-        return 3, np.inf
 
     def _ways(self, node: int, state: State) -> list[End]:
         """Where water that reaches an aired node runs on to, taking no time."""

@@ -18,6 +18,7 @@ from engine.model.links import Device, Pipe
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.model.schedule import Schedule
+from engine.rigid.loops import Forest
 from engine.steady.friction import WallFriction
 from engine.steady.solve import full_flow
 
@@ -108,8 +109,6 @@ class Network:
         self.pipes = [index for index, edge in enumerate(self.edges) if edge.pipe]
         self.tanks = {index: edge.tank for index, edge in enumerate(self.edges) if edge.tank}
         self.walls = WallFriction.of(rig)
-        self.sources = np.array([edge.source for edge in self.edges])
-        self.targets = np.array([edge.target for edge in self.edges])
         self.inertias = np.array([edge.inertia for edge in self.edges])
         self.vents = {node for node, law in enumerate(self.laws) if law.vent}
 
@@ -168,6 +167,36 @@ class Network:
         stiffest = min((tank.compliance for tank in self.tanks.values()), default=math.inf)
         least = 1e-7 * self.head_scale / self.flow_scale
         return inertia, max(3 * math.sqrt(inertia / stiffest), least)
+
+    def rank(self, index: int) -> tuple[int, float]:
+        """Those ranked last become the chords, whose own flows are the unknowns.
+
+        A closing valve must be one: its head needs its flow to many digits, even near zero.
+        """
+        edge = self.edges[index]
+        if index == self.anchor(edge.source):
+            return 0, 0.0
+        if edge.opening and edge.opening.moves:
+            return 4, 0.0
+        if edge.tank:
+            return 1, edge.tank.law.resistance_in + edge.tank.law.resistance_out
+        if edge.pipe:
+            return 2, edge.inertia
+        if edge.opening and edge.opening.initial:
+            return 3, edge.resistance / edge.opening.initial**2
+        return 3, np.inf
+
+    @cached_property
+    def slivers(self) -> set[int]:
+        """An edge of every loop that has no pipe: the same ones, whichever valves are open."""
+        forest = Forest(len(self.names))
+        pipeless = [
+            index
+            for index, edge in enumerate(self.edges)
+            if not (edge.pipe or edge.flow) and (edge.head or index != self.anchor(edge.source))
+        ]
+        pipeless.sort(key=self.rank)
+        return {i for i in pipeless if not forest.join(self.edges[i].source, self.edges[i].target)}
 
     def _link_edge(self, name: str) -> Edge:
         link, medium = self.rig.links[name], self.rig.medium

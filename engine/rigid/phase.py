@@ -59,7 +59,7 @@ class Phase:
         self._inertias[list(circuit.dry)] = 0.0
         loops = circuit.loops
         self._mobility = (
-            None if self.surfaces else np.linalg.solve((loops * self._inertias) @ loops.T, loops)
+            None if self.surfaces else np.linalg.inv((loops * self._inertias) @ loops.T)
         )
 
     def _set_constants(self, state: State) -> None:
@@ -104,6 +104,7 @@ class Phase:
                     (self._openings if edge.opening else self._heads)[index] = schedule
             elif edge.opening:
                 self._resistances[index] /= first**2
+                self._least_drags[index] /= first
             elif edge.head:
                 self._offsets[index] += first
             elif edge.speed:
@@ -131,9 +132,12 @@ class Phase:
             pipes = self.network.pipes
             lengths = self._lengths if wet is None else self._lengths * wet[:, pipes]
             drags[:, pipes] += self.network.walls.drag(flows[:, pipes]) * lengths
+        drops = np.maximum(drags, self._least_drags) * flows
         for index, opening in self._openings.items():
-            drags[:, index] /= np.maximum(span.values(opening, time), SHUT / 2) ** 2
-        drops = offsets + np.maximum(drags, self._least_drags) * flows
+            area = np.maximum(span.values(opening, time), SHUT / 2)
+            drag = np.maximum(drags[:, index] / area, self._least_drags[index]) / area
+            drops[:, index] = drag * flows[:, index]
+        drops += offsets
         self._add_devices(time, unknowns, flows, drops)
         return Forces(flows, drops, inertias, forced_rates)
 
@@ -168,9 +172,9 @@ class Phase:
 
     def _per_inertia(self, inertias: Floats, heads: Floats) -> Floats:
         """The loops' response to heads along the edges: (B·I·Bᵀ)⁻¹·B·h."""
-        if self._mobility is not None:
-            return heads @ self._mobility.T
         loops = self.circuit.loops
+        if self._mobility is not None:  # summing round the loops first cancels the large terms
+            return (heads @ loops.T) @ self._mobility.T
         masses = (loops * inertias[:, None, :]) @ loops.T
         return np.linalg.solve(masses, (heads @ loops.T)[:, :, None])[:, :, 0]
 

@@ -17,6 +17,8 @@ from engine.model.display import Floats
 
 Rates = Callable[[Floats, Floats], Floats]
 """dy/dt at several times, with a row of y for each."""
+Floors = Callable[[float], Floats]
+"""At a time, the size of each unknown below which its error need not shrink with it."""
 
 _NEWTON_ROUNDS = 9
 
@@ -41,19 +43,20 @@ def _tableau(stages: int) -> tuple[Floats, Floats, Floats]:
 
 
 def steps(
-    rates: Rates, start: Floats, length: float, first: float, tolerance: float, floors: Floats
+    rates: Rates, start: Floats, length: float, first: float, tolerance: float, floors_at: Floors
 ) -> Iterator[Step]:
     """From time 0 to `length`, or as far as it can get.
 
     The error allowed in an unknown, all along each step, is `tolerance`·(its size + its floor).
     """
-    stages = 12 if len(start) <= 8 else 8 if len(start) <= 30 else 5
+    stages = 12 if len(start) <= 14 else 8 if len(start) <= 30 else 5
     places, _, to_series = _tableau(stages)
     time, step, growth = 0.0, first, 10.0
     while time < length and step > 1e-15 * time + 1e-20 * first:
         last = time + 1.05 * step >= length
         step = length - time if last else step
         times = np.append(time + step * places[:-1], length if last else time + step)
+        floors = floors_at(float(times[-1]))
         with np.errstate(all="ignore"):
             change = _collocate(rates, times, step, start, tolerance, floors)
         if change is None:
@@ -75,7 +78,7 @@ def steps(
 def _collocate(
     rates: Rates, times: Floats, step: float, start: Floats, tolerance: float, floors: Floats
 ) -> Floats | None:
-    """The changes at the stages that satisfy the equations, by Newton's method, if it finds them."""
+    """The changes at the stages that satisfy the equations, if Newton's method finds them."""
     stages, size = len(times), len(start)
     slopes = _tableau(stages)[1] / step
     change, previous = np.zeros((stages, size)), 0.0
@@ -85,7 +88,7 @@ def _collocate(
     for done in range(_NEWTON_ROUNDS):
         values = start + change
         sizes = np.abs(values).max(axis=0) + floors
-        nudges = 1e-7 * np.abs(values) + 1e-9 * floors
+        nudges = 1e-6 * np.abs(values) + 1e-7 * floors
         tried = values[:, None, :] + nudging * nudges[:, None, :]
         try:
             found = rates(all_times, tried.reshape(len(all_times), size)).reshape(tried.shape)

@@ -82,13 +82,9 @@ class Stretch:
         return late
 
 
-def _floors(phase: Phase) -> Floats:
-    """For each unknown, the size below which its error need not shrink with it."""
-    network, floors = phase.network, []
-    for index in phase.circuit.chords:
-        opening = network.edges[index].opening
-        least = min(phase.span.limits(opening)) if opening else 1.0
-        floors.append(0.1 * network.flow_scale * max(least, SHUT))
+def _floors(phase: Phase) -> radau.Floors:
+    network, chords = phase.network, phase.circuit.chords
+    floors = [0.1 * network.flow_scale] * len(chords)
     for kind, index in phase.columns:
         if kind == "gained":
             floors.append(1e-3 * network.head_scale * network.tanks[index].compliance)
@@ -96,4 +92,13 @@ def _floors(phase: Phase) -> Floats:
             floors.append(1e-3 * pipe.length)
         else:
             floors.append(network.flow_scale * network.time_scale)
-    return np.array(floors)
+    openings = [(n, opening) for n, c in enumerate(chords) if (opening := network.edges[c].opening)]
+
+    def at(elapsed: float) -> Floats:
+        """A valve's head follows from Q/opening, so its flow needs more digits as it shuts."""
+        found, time = np.array(floors), np.array([phase.start + elapsed])
+        for column, opening in openings:
+            found[column] *= max(phase.span.values(opening, time)[0], SHUT)
+        return found
+
+    return at

@@ -120,7 +120,7 @@ class Switches:
             edge, wet = self.network.edges[index], partial(air.wet, self.network, self.state, index)
             if not edge.pipe:
                 slack = self.flow_slack if edge.flow or self._seated(index) else self.head_slack
-                yield Switch("flow", partial(self._spare_capacity, index, side), slack, wet)
+                yield Switch("supply", partial(self._spare_capacity, index, side), slack, wet)
             elif self.network.laws[foot := edge.end(1 - side)].head:
                 yield Switch("head", partial(self._pressure, foot, -1), self.head_slack, wet)
 

@@ -1,0 +1,79 @@
+"""A rigid-column run with what is worth showing beside it: the bound, K_v and K_f, the MOC."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.analysis.simulate import simulate
+from engine.model.errors import InputError
+from engine.model.progress import Progress, unwatched
+from engine.model.results import TransientResult
+from engine.model.rig import Rig
+from engine.model.sensors import Sensor
+from engine.rigid.drain import TwoLines, two_lines_of
+from engine.rigid.manoeuvre import Manoeuvre, manoeuvre_of
+
+MOST_CURVES = 6
+
+
+@dataclass(frozen=True, eq=False)
+class RigidStudy:
+    rig: Rig
+    """With sensors at the places whose heads are worth plotting."""
+    result: TransientResult
+    pipes: list[str]
+    """Those whose velocity changes most."""
+    manoeuvre: Manoeuvre | None
+    lines: TwoLines | None
+    time_unit: float
+    """Of the two-line problem, in s, if the rig has that form."""
+    why_no_lines: str
+
+    @property
+    def empties(self) -> bool:
+        return any(node.law(self.rig.medium).vent for node in self.rig.nodes.values())
+
+
+def study_rigid(rig: Rig, progress: Progress = unwatched) -> RigidStudy:
+    rig = rig.model_copy(update={"sensors": _watched(rig)})
+    result = simulate(rig, "rigid", progress=progress)
+    swings = {name: np.ptp(np.asarray(result.links[name].velocity)) for name in rig.pipes}
+    liveliest = sorted(swings, key=lambda name: -swings[name])[:MOST_CURVES]
+    pipes = [name for name in rig.pipes if name in liveliest]
+    manoeuvre = manoeuvre_of(rig, result.steady) if result.steady else None
+    try:
+        return RigidStudy(rig, result, pipes, manoeuvre, *two_lines_of(rig), "")
+    except InputError as error:
+        return RigidStudy(rig, result, pipes, manoeuvre, None, 1.0, str(error))
+
+
+def _watched(rig: Rig) -> dict[str, Sensor]:
+    """The free ends of the valves that move, or else of any device; then the rig's own sensors."""
+    laws = {name: node.law(rig.medium) for name, node in rig.nodes.items()}
+    devices = [link for name, link in rig.links.items() if name not in rig.pipes]
+    moving = [link for link in devices if getattr(link, "closure", None)]
+    ends = dict.fromkeys(end for link in moving or devices for end in (link.source, link.target))
+    sensed = {sensor.node for sensor in rig.sensors.values()}
+    added = [end for end in ends if not (laws[end].head or laws[end].vent or end in sensed)]
+    added = [end for end in added if end not in rig.sensors][: MOST_CURVES // 2]
+    sensors = {end: Sensor(node=end) for end in added} | rig.sensors
+    return dict(list(sensors.items())[:MOST_CURVES])
+
+
+def velocity_probe(pipe: str) -> str:
+    """The name of the sensor at which `elastic_run` reads a pipe's flow."""
+    return f"middle of {pipe}"
+
+
+def elastic_run(study: RigidStudy, progress: Progress = unwatched) -> TransientResult:
+    """The same rig for the same time, by the method of characteristics."""
+    if study.empties:
+        raise InputError("", "It keeps every pipe full, and this rig empties from a vent")
+    rig = study.rig
+    probes = {
+        velocity_probe(name): Sensor(link=name, at=rig.pipes[name].length / 2)
+        for name in study.pipes
+    }
+    simulation = rig.simulation.model_copy(update={"duration": study.result.duration})
+    rig = rig.model_copy(update={"sensors": rig.sensors | probes, "simulation": simulation})
+    return simulate(rig, "moc", progress=progress)
