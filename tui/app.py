@@ -172,12 +172,7 @@ class HammerApp(App[None]):
                 screen.set_focus(None)
                 self.tab.display, self.tab = False, None
             if name not in self.tabs:
-                try:  # TODO(remove): tabs still being written
-                    kind = getattr(import_module(f"tui.tabs.{name}"), f"{name.title()}Tab")
-                except (ImportError, AttributeError) as error:
-                    self.notify(str(error))
-                    kind = LabTab
-                self.tabs[name] = kind()
+                self.tabs[name] = getattr(import_module(f"tui.tabs.{name}"), f"{name.title()}Tab")()
                 await self._tab_area.mount(self.tabs[name])
             self.tab = tab = self.tabs[name]
             tab.display = True
@@ -216,6 +211,12 @@ class HammerApp(App[None]):
             yield
         except Exception as error:
             self.notify(self.explain(error), severity="error")
+
+    async def run_action(self, *arguments: Any, **options: Any) -> bool:
+        """A key that goes wrong must not end the app."""
+        with self.guarded():
+            return await super().run_action(*arguments, **options)
+        return True
 
     # Keys
 
@@ -293,17 +294,15 @@ class HammerApp(App[None]):
             self.notify(f"There is nothing to {direction}.")
 
     def action_files(self, operation: str) -> None:
-        with self.guarded():
-            getattr(self.files, operation)()
+        getattr(self.files, operation)()
 
     def action_export(self) -> None:
         from tui.shell.exporting import open_export
 
-        with self.guarded():
-            if blocks := self.tab.exportable() if self.tab else []:
-                open_export(self, blocks)
-            else:
-                self.notify("This tab has no table or figure to export yet.")
+        if blocks := self.tab.exportable() if self.tab else []:
+            open_export(self, blocks)
+        else:
+            self.notify("This tab has no table or figure to export yet.")
 
     def action_solve_for(self) -> None:
         if self._has_rig():

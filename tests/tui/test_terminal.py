@@ -42,18 +42,19 @@ def test_bad_flags_are_refused_before_the_app_opens(cli, arguments, message):
 
 
 @posix
-def test_it_opens_on_the_wave_rests_outlives_bad_bytes_and_quits():
+def test_it_opens_on_the_wave_rests_takes_keys_typed_ahead_and_outlives_bad_bytes():
     with Terminal(*APP) as terminal:
         terminal.expect("Cartagena teaching rig")
         terminal.expect(BRAILLE)
         terminal.expect("Joukowsky")
         terminal.drain(1.0)
         assert terminal.read(1.0) == b""
-        terminal.send("u")
-        terminal.expect("Display units")
+        terminal.send("c1400\rukpa\ri41\r")  # in one burst, as a slow link delivers typing
+        terminal.expect(r"Measured +1690 kPa")
+        terminal.expect(r"Michaud +\S+ kPa ←")
         terminal.send(b"20\xb0C")
         terminal.expect("20°C")
-        terminal.send(b"\x11")  # ctrl+q
+        terminal.send(b"\x11d")  # ctrl+q, and discard the edit
         assert terminal.status() == 0
 
 

@@ -170,7 +170,9 @@ class Pick(Dialog[Any]):
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         event.stop()
-        self.answer(self._listed[event.option_index])
+        # Typing may have changed the list since the click.
+        if event.option in self._list.options:
+            self.answer(self._listed[event.option_index])
 
 
 class Notice(Dialog[None]):

@@ -12,6 +12,7 @@ from functools import partial
 from types import FrameType
 
 from tui.app import HammerApp
+from tui.shell.type_ahead import in_step
 
 _GRACE_SECONDS = 3.0
 
@@ -19,6 +20,7 @@ _GRACE_SECONDS = 3.0
 def run_on_terminal(app: HammerApp) -> int:
     """Run the app to its end, and give the exit status."""
     _forgive_bad_input()
+    app.driver_class = in_step(app.driver_class)
     for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), partial(_on_signal, app))

@@ -142,12 +142,14 @@ class Controls(VerticalGroup):
         }
 
     def focus_first(self) -> None:
-        self._fields["Closure" if "Closure" in self._settings else "Friction"].focus()
+        self.screen.set_focus(
+            self._fields["Closure" if "Closure" in self._settings else "Friction"]
+        )
 
     def action_move(self, by: int) -> None:
         rows = zip(self._fields.values(), self.children, strict=True)
         shown = [field for field, row in rows if row.display]
-        at = next(index for index, field in enumerate(shown) if field.has_focus)
+        at = next((index for index, field in enumerate(shown) if field is self.screen.focused), 0)
         self.screen.set_focus(shown[(at + by) % len(shown)])
 
     def on_choice_changed(self, event: Choice.Changed) -> None:
