@@ -5,7 +5,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal, get_args, get_origin
+from typing import get_origin
 
 from pydantic.fields import FieldInfo
 
@@ -69,9 +69,7 @@ def _value(part: type[Part], key: str, info: FieldInfo) -> str:
         return f"rows of {pair}" if "list[" in str(info.annotation) else pair
     if quantities := quantities_of(part, key):
         return quantities[0].dimension.name
-    options = (info.annotation, *get_args(info.annotation))
-    listed = [word for one in options if get_origin(one) is Literal for word in get_args(one)]
-    if words := listed or part.choices.get(key):
+    if words := part.options().get(key):
         return ", ".join(f"`{word}`" for word in words)
     kinds = {bool: "true or false", int: "whole number", dict: "table"}
     return kinds.get(get_origin(info.annotation) or info.annotation, "text")

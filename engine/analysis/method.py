@@ -31,8 +31,6 @@ class _Pace:
 
 def choose_method(rig: Rig, steady: SteadyResult, timeline: Timeline) -> tuple[Method, str]:
     """The elastic method, unless the rig rules it out or the transient is slow and long."""
-    if any(law.vent for law in timeline.nodes.values()):
-        return "rigid", "a pipe empties from a vent"
     if not rig.pipes:
         return "rigid", "there is no pipe to carry a wave"
     paces = list(_paces(rig, timeline))

@@ -11,9 +11,8 @@ from engine.model.display import (
     Floats,
     Series,
     Table,
-    format_number,
 )
-from engine.model.results import HandCalculation, TransientResult
+from engine.model.results import TransientResult
 from engine.model.rig import Rig
 
 _METHODS = {"moc": "Method of characteristics", "rigid": "Rigid column"}
@@ -77,38 +76,6 @@ def hand_table(result: TransientResult) -> Table:
     ]
     note = "Joukowsky's formula is for a fast closure, Michaud's for a slow one."
     return Table("Hand formulas", columns, rows, note=note)
-
-
-def hand_working(rig: Rig, hand: HandCalculation, shown: DisplayUnits | None = None) -> list[str]:
-    """The hand calculation line by line, with its numbers in SI."""
-    n, medium, pressure = format_number, rig.medium, (shown or DisplayUnits()).format
-    pipes = {name: rig.pipes[name] for name in hand.pipes}
-    beside, lines = pipes[hand.pipes[0]], []
-    for name, pipe in pipes.items() if hand.round_trip else ():
-        formula = "as given"
-        if not pipe.wave_speed:
-            formula = (
-                f"√(K/ρ)/√(1 + K·D/(E·e)) = √({n(medium.bulk_modulus)}/{n(medium.density)})"
-                f"/√(1 + {n(medium.bulk_modulus)}·{n(pipe.diameter)}"
-                f"/({n(pipe.wall_modulus or 0)}·{n(pipe.wall or 0)}))"
-            )
-        lines.append(f"Wave speed in {name}: c = {n(pipe.celerity(medium) or 0, 5)} m/s, {formula}")
-    if hand.round_trip and hand.joukowsky is not None:
-        terms = " + ".join(f"{n(p.length)}/{n(p.celerity(medium) or 0, 5)}" for p in pipes.values())
-        lines += [
-            f"Round trip: 2·Σ(L/c) = 2·({terms}) = {n(hand.round_trip)} s",
-            f"Closure time: {n(hand.closure_time)} s, so the closure is {hand.closure}",
-            f"Joukowsky: Δp = ρ·c·ΔU = {n(medium.density)}·{n(beside.celerity(medium) or 0, 5)}"
-            f"·{n(hand.velocity_change)} = {pressure(hand.joukowsky, units.PRESSURE)}",
-        ]
-    if hand.michaud is not None:
-        lost = hand.velocity_change * beside.area
-        terms = " + ".join(f"{n(p.length)}·{n(lost / p.area)}" for p in pipes.values())
-        lines.append(
-            f"Michaud: Δp = 2ρ·Σ(L·ΔU)/t_c = 2·{n(medium.density)}·({terms})"
-            f"/{n(hand.closure_time)} = {pressure(hand.michaud, units.PRESSURE)}"
-        )
-    return lines
 
 
 def cavities_table(result: TransientResult, most: int = 6) -> Table:

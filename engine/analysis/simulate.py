@@ -9,6 +9,7 @@ from engine.analysis.protection import worst_places
 from engine.model.address import join_address, split_address
 from engine.model.errors import InputError, suggest
 from engine.model.laws import Lift, Throttle
+from engine.model.nodes import Reservoir, Vent
 from engine.model.progress import Progress, unwatched
 from engine.model.results import SteadyResult, TransientResult
 from engine.model.rig import Rig
@@ -34,53 +35,73 @@ def simulate(
     """
     if method not in (None, "moc", "rigid"):
         raise InputError("method", f'"{method}" is not a method', suggest(method, ("moc", "rigid")))
+    method = method or rig.simulation.method
     try:
-        steady = solve_steady(rig)
-        timeline = Timeline.of(rig, steady)
-        if not rig.sensors:
-            rig = rig.model_copy(update={"sensors": _telling_sensors(rig, steady, timeline)})
-        method, reason = method or rig.simulation.method, "as asked"
-        if method is None:
-            method, reason = choose_method(rig, steady, timeline)
-        warnings = list(_event_warnings(rig, timeline))
-        if method == "moc":
-            from engine.moc.solve import simulate_moc
-
-            result = simulate_moc(rig, steady, timeline, progress, frames, exact_wave_speeds)
+        if vents := [name for name, node in rig.nodes.items() if isinstance(node, Vent)]:
+            result = _empty(rig, method, vents[0], progress)
         else:
-            from engine.rigid.solve import simulate_rigid
-
-            result = simulate_rigid(rig, progress)
-            warnings += rigid_warnings(rig, timeline)
+            result = _disturb(rig, method, progress, frames, exact_wave_speeds)
     except InputError as error:
         error.file = rig.origin.file
         raise
-    # An emptying line starts from rest, so its steady flow says nothing about the run.
-    emptying = any(law.vent for law in timeline.nodes.values())
-    warnings = [*([] if emptying else steady.warnings), *warnings, *result.warnings]
-    return replace(
-        result,
-        hand=[] if emptying else hand_calculations(rig, steady, timeline),
-        method_reason=reason,
-        warnings=list(dict.fromkeys([*warnings, *worst_places(rig, result).warnings])),
-        steady=steady,
-    )
+    warnings = [*result.warnings, *worst_places(rig, result).warnings]
+    return replace(result, warnings=list(dict.fromkeys(warnings)))
 
 
-def _telling_sensors(rig: Rig, steady: SteadyResult, timeline: Timeline) -> dict[str, Sensor]:
-    """Before each moving valve, after each moving pump and at each event; else at one node."""
-    places = []
+def _empty(rig: Rig, method: str | None, vent: str, progress: Progress) -> TransientResult:
+    """A line that empties starts from rest, so it needs no steady flow."""
+    from engine.rigid.solve import simulate_rigid
+
+    if method == "moc":
+        cause = "the method of characteristics cannot follow a pipe that empties from a vent"
+        cure = "Use the rigid method, or make the node an air_valve."
+        raise InputError(join_address("nodes", vent), cause, cure)
+    result = simulate_rigid(_with_sensors(rig, []), progress)
+    return replace(result, method_reason="a pipe empties from a vent")
+
+
+def _disturb(
+    rig: Rig, method: str | None, progress: Progress, frames: int, exact: bool
+) -> TransientResult:
+    steady = solve_steady(rig)
+    timeline, reason = Timeline.of(rig, steady), "as asked"
+    rig = _with_sensors(rig, list(_event_nodes(rig, steady, timeline)))
+    if method is None:
+        method, reason = choose_method(rig, steady, timeline)
+    warnings = [*steady.warnings, *_event_warnings(rig, timeline)]
+    if method == "moc":
+        from engine.moc.solve import simulate_moc
+
+        result = simulate_moc(rig, steady, timeline, progress, frames, exact)
+    else:
+        from engine.rigid.solve import simulate_rigid
+
+        result = simulate_rigid(rig, progress)
+        warnings += rigid_warnings(rig, timeline)
+    hand, warnings = hand_calculations(rig, steady, timeline), warnings + result.warnings
+    return replace(result, hand=hand, method_reason=reason, warnings=warnings, steady=steady)
+
+
+def _event_nodes(rig: Rig, steady: SteadyResult, timeline: Timeline) -> Iterator[str]:
+    """Where each event's wave starts: before a valve, after a pump, or at its node."""
     for place, _ in timeline.events:
         group, name = split_address(place)
         if group == "links":
             link = rig.links[name]
             ends = (link.source, link.target)
             after = isinstance(timeline.links[name], Lift) or steady.links[name].flow < 0
-            name = ends[after] if not timeline.nodes[ends[after]].head else ends[not after]
-        places.append(name)
-    free = [name for name, law in timeline.nodes.items() if not (law.head or law.vent)]
-    chosen = [name for name in places if name in free] or free[-1:] or list(rig.nodes)[-1:]
-    return {name: Sensor(node=name) for name in chosen[:_MOST_ADDED_SENSORS]}
+            name = ends[not after] if timeline.nodes[ends[after]].head else ends[after]
+        yield name
+
+
+def _with_sensors(rig: Rig, telling: list[str]) -> Rig:
+    """A rig with no sensors gets them at the telling nodes, or else at its last free node."""
+    if rig.sensors:
+        return rig
+    free = [name for name, node in rig.nodes.items() if not isinstance(node, Reservoir | Vent)]
+    chosen = [name for name in telling if name in free] or free[-1:] or list(rig.nodes)[-1:]
+    sensors = {name: Sensor(node=name) for name in chosen[:_MOST_ADDED_SENSORS]}
+    return rig.model_copy(update={"sensors": sensors})
 
 
 def _event_warnings(rig: Rig, timeline: Timeline) -> Iterator[str]:

@@ -40,6 +40,8 @@ def load_rig(
         cure = "Set links.NAME.wave_speed instead."
         raise InputError("--wave-speed", "it applies to EPANET files only", cure, file=label)
     text = decode_text(read_bytes(path, limits.RIG_FILE_BYTES))
+    if not text.strip():
+        raise InputError(label, "the file is empty", "See `hammer-tui examples` for rigs to copy.")
     return build_rig(parse_rig_text(text, label), case, overrides, file=label)
 
 

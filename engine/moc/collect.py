@@ -169,9 +169,14 @@ def _cavities(run: Run) -> list[Cavity]:
                 at, elevation = float(work.distance[entry["point"]]), work.elevation[entry["point"]]
             closed = entry["collapses"] != k.NEVER
             pressure = float(entry["rebound"] - elevation) * run.rig.medium.weight
-            collapse = (float(entry["collapses"]), pressure) if closed else (None, None)
-            size = (float(entry["opens"]), float(entry["largest"]))
-            found.append(
-                Cavity(join_address(group, name), at, *size, *collapse, int(entry["count"]))
+            cavity = Cavity(
+                join_address(group, name),
+                at,
+                opens=float(entry["opens"]),
+                max_volume=float(entry["largest"]),
+                collapses=float(entry["collapses"]) if closed else None,
+                collapse_pressure=pressure if closed else None,
+                count=int(entry["count"]),
             )
+            found.append(cavity)
     return sorted(found, key=lambda cavity: -cavity.max_volume)

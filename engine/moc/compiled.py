@@ -10,6 +10,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+USUAL_SECONDS = 15.0
+"""About how long the compilation takes, for a progress display."""
+
 _KERNELS = Path(__file__).parent / "kernels"
 _LOCK = threading.Lock()
 _loop: Any = None
@@ -45,6 +48,11 @@ def is_compiled() -> bool:
     """Whether a simulation can start without the one-time compilation."""
     folder = _cache_folder()
     return _loop is not None or (folder is not None and any(folder.glob("*/*.nbc")))
+
+
+def is_compiling() -> bool:
+    """Whether this process is in the one-time compilation now."""
+    return _LOCK.locked() and not is_compiled()
 
 
 def compile_kernel() -> Any:

@@ -25,7 +25,7 @@ class Events:
         end = max((schedule.breaks[-1] for schedule in self.schedules), default=-math.inf)
         stop = int(min(stop, max(end / time_step + 3, first)))
         # A hair early, so that rounding cannot put a jump that is due at a step before it.
-        times = np.arange(first, stop) * (time_step * (1 - 1e-14))
+        times = np.arange(first, stop, dtype=np.float64) * (time_step * (1 - 1e-14))
         table = np.empty((len(times), len(self.schedules)))
         for column, schedule in enumerate(self.schedules if len(times) else ()):
             table[:, column] = schedule.values(times)

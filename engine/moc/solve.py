@@ -13,8 +13,6 @@ from engine.moc.kernels import state as k
 from engine.moc.pipework import lay_pipework
 from engine.moc.probes import place_probes
 from engine.moc.run import Run
-from engine.model.address import join_address
-from engine.model.errors import InputError
 from engine.model.progress import Progress, unwatched
 from engine.model.results import SteadyResult, TransientResult
 from engine.model.rig import Rig
@@ -76,11 +74,6 @@ def natural_duration(
 
 
 def _prepare(rig: Rig, steady: SteadyResult, timeline: Timeline, exact: bool) -> Run:
-    for name, law in timeline.nodes.items():
-        if law.vent:
-            cause = "the method of characteristics cannot follow a pipe that empties from a vent"
-            cure = "Use the rigid method, or make the node an air_valve."
-            raise InputError(join_address("nodes", name), cause, cure)
     settings, speeds = rig.simulation, wave_speeds(rig)
     duration = settings.duration or natural_duration(rig, steady, timeline, speeds)
     paces = [schedule.pace for _, schedule in timeline.events]

@@ -71,5 +71,5 @@ def exponentials(
     rates = np.concatenate([exact, b + sigma])
     term = np.concatenate([np.arange(len(exact)), len(exact) + order.clip(0, terms - 1)])
     areas = 4 * weights / rates
-    gain = np.bincount(term, areas * -np.expm1(-rates * step))
+    gain = np.bincount(term, areas * -np.expm1(-rates * step)).astype(np.float64)
     return 1 - gain / np.bincount(term, areas), gain

@@ -143,18 +143,13 @@ def _under(place: str, error: InputError) -> list[Problem]:
 
 def _explain(kind: type[Part], item: ErrorDetails, prefix: str) -> list[Problem]:
     """Pydantic's complaint in our words."""
-    steps, context, given = item["loc"], item.get("ctx", {}), item["input"]
+    steps, context = item["loc"], item.get("ctx", {})
     place = ".".join(filter(None, (prefix, join_address(*steps))))
     if isinstance(error := context.get("error"), InputError):
         return _under(place, error)
     match item["type"]:
         case "missing" if isinstance(steps[-1], str):
             cause, cure = "missing", f"Add {_example(kind, steps)}."
-        case "literal_error":
-            options = [
-                word.strip(" '") for word in context["expected"].replace(" or", ",").split(",")
-            ]
-            cause, cure = f'"{given}" is not a choice here', suggest(str(given), options)
         case "missing" | "too_long" | "tuple_type":
             cause, cure = "this should be a pair", "Write two values in brackets: [a, b]."
         case "too_short":

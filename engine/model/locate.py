@@ -9,7 +9,7 @@ from engine.model.errors import InputError, suggest
 from engine.model.links import Link
 from engine.model.nodes import NODE_TYPES, Node
 from engine.model.rig import LINK_TYPES, Rig
-from engine.model.schema import Part, Quantity, find_in_annotation, quantities_of
+from engine.model.schema import Part, Quantity, find_in_annotation, match_choice, quantities_of
 
 COLLECTIONS = ("nodes", "links", "sensors", "cases")
 
@@ -25,9 +25,11 @@ def part_class(owner: type[Part], name: str, table: Any) -> type[Part] | None:
         kind = "junction"
     if kind is None:
         raise InputError("type", "missing", suggest("", types))
-    if not isinstance(kind, str) or kind not in types:
+    if isinstance(kind, str) and kind in types:
+        return types[kind]
+    if (known := match_choice(kind, types)) is None:
         raise InputError("type", f'"{kind}" is not a known type', suggest(str(kind), types))
-    return types[kind]
+    return types[known]
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,11 @@
 """The base of every table in a rig file. One schema drives checks, forms and the reference."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, get_args
+from typing import Annotated, Any, ClassVar, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetCoreSchemaHandler
 from pydantic import model_validator as check
@@ -14,7 +15,15 @@ from engine.model import units
 from engine.model.errors import InputError, Problem, suggest
 from engine.model.units import Dimension, parse_quantity
 
+T = TypeVar("T")
+
 _LARGEST = 1e30
+_AMERICAN = {
+    "vapor": "vapour",
+    "aluminum": "aluminium",
+    "galvanized": "galvanised",
+    "gage": "gauge",
+}
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,20 @@ class Quantity:
 
 def positive(dimension: Dimension, low: float = 1e-12, high: float = _LARGEST) -> Quantity:
     return Quantity(dimension, low, high, positive=True)
+
+
+def match_choice(typed: object, options: Iterable[T]) -> T | None:
+    """The option that was meant, whatever its case, spaces, hyphens or underscores.
+
+    >>> match_choice("Air Vessel", ["tank", "air_vessel"]), match_choice("vapor", ["vapour"])
+    ('air_vessel', 'vapour')
+    """
+
+    def words(value: object) -> list[str]:
+        return [_AMERICAN.get(w, w) for w in re.split(r"[\s_,-]+", str(value).strip().lower())]
+
+    wanted = words(typed)
+    return next((option for option in options if words(option) == wanted), None)
 
 
 def _name(value: object) -> object:
@@ -89,11 +112,23 @@ class Part(BaseModel):
     A member such as "a+b" stands for keys that go together.
     """
     choices: ClassVar[dict[str, tuple[str, ...]]] = {}
-    """The catalogue from which a text key is chosen, whatever its case, spaces or underscores."""
+    """The catalogue from which a text key is chosen."""
     symbol: ClassVar[str] = ""
     """How a schematic draws the part, in ASCII."""
 
     @classmethod
+    @cache
+    def options(cls) -> dict[str, tuple[Any, ...]]:
+        """For each key that is a choice, all that it may be."""
+        found: dict[str, tuple[Any, ...]] = dict(cls.choices)
+        for name, info in cls.model_fields.items():
+            for member in (info.annotation, *get_args(info.annotation)):
+                if get_origin(member) is Literal:
+                    found[name] = get_args(member)
+        return found
+
+    @classmethod
+    @cache
     def known_keys(cls) -> dict[str, str]:
         """The attribute behind each key, as the file spells it."""
         return {info.alias or name: name for name, info in cls.model_fields.items()}
@@ -130,13 +165,13 @@ class Part(BaseModel):
             if len(given) > 1:
                 cause = f"{given[0]} and {given[1]} are alternatives, and both are given"
                 problems.append(Problem(given[1], cause, "Remove one of them."))
-        for name, catalogue in cls.choices.items():
-            if isinstance(typed := data.get(name), str):
-                entry = " ".join(re.split(r"[\s_,-]+", typed.strip().lower()))
-                data = {**data, name: entry}
-                if entry not in catalogue:
-                    cause = f'"{typed}" is not in the catalogue'
-                    problems.append(Problem(name, cause, suggest(entry, catalogue)))
+        for name, options in cls.options().items():
+            if (typed := data.get(name)) is None or typed in options:
+                continue
+            data = {**data, name: match_choice(typed, options)}
+            if data[name] is None:
+                cure = suggest(str(typed), map(str, options))
+                problems.append(Problem(name, f'"{typed}" is not a choice here', cure))
         if problems:
             raise InputError.of(problems)
         return data

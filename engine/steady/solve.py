@@ -53,7 +53,8 @@ def _links(rig: Rig, network: Network, solution: Balance) -> dict[str, SteadyLin
     flows[np.abs(flows) < 1e-13 * network.typical_flows] = 0.0  # rounding, in a dead end
     walls, pipe_flows = network.walls, flows[network.pipe_edges]
     known = walls.constant | (pipe_flows != 0)
-    factors = dict(zip(rig.pipes, np.where(known, walls.factor(pipe_flows), None), strict=True))
+    found = zip(rig.pipes, walls.factor(pipe_flows).tolist(), known, strict=True)
+    factors = {name: factor for name, factor, defined in found if defined}
     drops = heads[network.sources] - heads[network.targets]
     links = {}
     for (name, link), flow, drop in zip(

@@ -3,6 +3,7 @@
 import codecs
 import io
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -34,19 +35,30 @@ def say(text: str = "", *, error: bool = False) -> None:
 @contextmanager
 def progress(label: str) -> Iterator[Progress]:
     """Progress on standard error, once the work has lasted a moment: a bar, or lines in a log."""
-    live = sys.stderr.isatty()
-    due, shown = time.monotonic() + _QUIET_SECONDS, False
+    from engine.moc.compiled import USUAL_SECONDS, is_compiling
 
-    def report(share: float) -> None:
-        nonlocal due, shown
+    live, start, done = sys.stderr.isatty(), time.monotonic(), threading.Event()
+    due, width = start + _QUIET_SECONDS, 0
+
+    def show(text: str, share: float) -> None:
+        nonlocal due, width
         if time.monotonic() < due:
             return
-        due, shown = time.monotonic() + (0.1 if live else 5.0), True
-        bar = f"{printable(label)} [{'#' * round(20 * share):-<20}] {share:4.0%}"
-        print(f"\r{bar}" if live else bar, end="" if live else "\n", file=sys.stderr, flush=True)
+        due = time.monotonic() + (0.1 if live else 5.0)
+        bar = f"{printable(text)} [{'#' * round(20 * share):-<20}] {share:4.0%}"
+        width = max(width, len(bar))
+        print(f"\r{bar:{width}}" if live else f"{bar}\n", end="", file=sys.stderr, flush=True)
 
+    def watch_compiler() -> None:
+        """The compiler cannot report, so its progress is estimated from the clock."""
+        while not done.wait(0.2):
+            if is_compiling():
+                show("Compiling, once", min((time.monotonic() - start) / USUAL_SECONDS, 0.95))
+
+    threading.Thread(target=watch_compiler, daemon=True).start()
     try:
-        yield report
+        yield lambda share: show(label, share) if share < 1 else None
     finally:
-        if shown and live:
-            print("\r" + " " * (len(label) + 28), end="\r", file=sys.stderr, flush=True)
+        done.set()
+        if width and live:
+            print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)

@@ -129,7 +129,7 @@ def test_a_cavity_at_the_valve_follows_the_graphical_solution(cavitation):
     assert volume == approx(velocity / 3 * 0.2 * math.pi * 0.05**2, rel=0.02)
     assert cavity.collapses == approx(0.4 + 0.2 / 3, abs=0.004)
     assert result.sensors["end"].head.max() == approx(50 + 2.5 * above, rel=0.02)
-    assert cavity.collapse_pressure == result.sensors["end"].max
+    assert cavity.collapse_pressure == approx(result.sensors["end"].max)
 
 
 def test_a_cavity_opens_behind_an_in_line_valve():

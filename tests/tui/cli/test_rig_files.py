@@ -70,6 +70,12 @@ def test_a_rig_saved_by_notepad(cli, encoding):
     assert flow == approx(FLOW, rel=1e-3)
 
 
+def test_a_choice_may_be_typed_in_any_case():
+    typed = {"nodes.tank.type": "RESERVOIR", "simulation.friction": "Quasi steady", "format": "1"}
+    rig = engine.load_rig("cartagena", overrides=typed)
+    assert (rig.nodes["tank"].type, rig.simulation.friction) == ("reservoir", "quasi-steady")
+
+
 def test_a_huge_file_is_refused_unread(cli):
     with Path("huge.toml").open("wb") as stream:
         stream.truncate(10**9)
