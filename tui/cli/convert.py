@@ -10,6 +10,7 @@ import typer
 
 from engine.model.errors import InputError
 from tui.cli import import_options as flags
+from tui.cli.calibration_options import PointOption, ZeroOption, adjustment
 from tui.cli.console import progress, say
 from tui.cli.inspect import calibrating_rig, refuse_own_input
 from tui.cli.options import (
@@ -47,6 +48,8 @@ def command(
     rate: flags.RateOption = None,
     decimal: flags.DecimalOption = None,
     sheet: flags.SheetOption = None,
+    zero: ZeroOption = None,
+    points: PointOption = None,
     as_json: JsonOption = False,
     units: UnitsOption = None,
 ) -> None:
@@ -60,8 +63,9 @@ def command(
         raise InputError("--out", f"{target} is named as the output too", "Give only one.")
     source, out = find_capture(file), out or target
     refuse_own_input(source, out)
+    measured = adjustment(zero, points)
     options = ImportOptions(
-        time_column, column, time_unit, unit, reference, rate, decimal, sheet, sensor
+        time_column, column, time_unit, unit, reference, rate, decimal, sheet, sensor, measured
     )
     if source.suffix.lower() == ".inp":
         if rig or case or options != ImportOptions():

@@ -7,6 +7,7 @@ import typer
 
 from engine.model.errors import InputError
 from tui.cli import import_options as flags
+from tui.cli.calibration_options import PointOption, ZeroOption, adjustment
 from tui.cli.console import progress
 from tui.cli.options import (
     CaseOption,
@@ -37,6 +38,8 @@ def command(
     rate: flags.RateOption = None,
     decimal: flags.DecimalOption = None,
     sheet: flags.SheetOption = None,
+    zero: ZeroOption = None,
+    points: PointOption = None,
     as_json: JsonOption = False,
     series: SeriesOption = False,
     out: OutOption = None,
@@ -49,8 +52,9 @@ def command(
 
     path, shown = find_capture(file), display_units(units) if units else None
     refuse_own_input(path, out)
+    measured = adjustment(zero, points)
     options = ImportOptions(
-        time_column, column, time_unit, unit, reference, rate, decimal, sheet, sensor
+        time_column, column, time_unit, unit, reference, rate, decimal, sheet, sensor, measured
     )
     with progress("Reading") as report:
         capture = open_capture(path, calibrating_rig(rig, case, settings, sensor), options, report)

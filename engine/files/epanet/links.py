@@ -10,15 +10,17 @@ from engine.model.fluid import circle_area
 
 _GATE_VALVE_K = 0.2
 # What all the valves that EPANET takes as free of loss may lose together, in m.
-_ADDED_LOSS = 0.015
+_ADDED_LOSS = 0.02
+# Under this velocity head, in m, a gate valve loses too little to count towards that.
+_SLOW = 0.005
 _PUMP_BRANCH = 0.3
 """The bore, in m, of the shut valve that holds back the water at a stopped pump."""
 
 
 def add_links(draft: Draft, wave_speed: str, weight: float) -> None:
     links = draft.network.links
-    taken = {item.name for item in (*draft.network.nodes, *links)}
-    lossless = sum(_is_lossless(link) for link in links)
+    taken = {node.name for node in draft.network.nodes} | {link.name for link in links}
+    fast = sum(_is_lossless(link) and _velocity_head(link) > _SLOW for link in links)
     for link in links:
         ends = {"from": link.source.name, "to": link.target.name}
         if link.kind in ("pipe", "CV"):
@@ -26,7 +28,9 @@ def add_links(draft: Draft, wave_speed: str, weight: float) -> None:
         elif link.kind == "pump":
             draft.links[link.name] = {"type": "pump"} | ends | _pump(link, draft, weight)
         else:
-            draft.links[link.name] = {"type": "valve"} | ends | _valve(link, draft, lossless)
+            draft.links[link.name] = (
+                {"type": "valve"} | ends | _valve(link, draft, _ADDED_LOSS / max(fast, 1))
+            )
         _guard(link, draft, taken)
 
 
@@ -72,14 +76,13 @@ def _pump(pump: Link, draft: Draft, weight: float) -> Keys:
     return keys if pump.setting == 1 else keys | {"speed_ratio": _rounded(pump.setting)}
 
 
-def _valve(valve: Link, draft: Draft, lossless: int) -> Keys:
+def _valve(valve: Link, draft: Draft, allowed_loss: float) -> Keys:
     keys: Keys = {"diameter": draft.network.units.bore_text(valve.diameter)}
     if valve.shut:
         draft.note("Valves that pass nothing at the start stay shut", valve.name)
         return keys | {"k": _rounded(valve.minor_loss) or _GATE_VALVE_K, "opening": 0}
     if _is_lossless(valve):
-        allowed = _ADDED_LOSS / lossless / max(_velocity_head(valve), 1e-12)
-        k = float(f"{min(_GATE_VALVE_K, allowed):.2g}")
+        k = float(f"{min(_GATE_VALVE_K, allowed_loss / max(_velocity_head(valve), 1e-12)):.2g}")
         draft.note(
             "Open valves with no loss get a small k, so that they can close gradually (set the "
             "real one before you close them)",
@@ -117,6 +120,7 @@ def _guard(link: Link, draft: Draft, taken: set[str]) -> None:
     """Our pipes and pumps have no status: a valve in series with them gives them EPANET's."""
     closed, pushed = link.state == "closed", link.head_loss > 1e-3
     bore = draft.network.units.bore_text(link.diameter or _PUMP_BRANCH)
+    keys: Keys
     if link.kind == "CV" and not (closed and pushed):
         suffix, keys = "check", {"type": "check_valve", "diameter": bore}
         draft.note("Pipes with a check valve start with one, named PIPE-check", link.name)

@@ -28,11 +28,16 @@ LINE_MARK = ";line "
 class Source:
     """The lines for EPANET, each ending in its number in the user's file."""
 
-    lines: list[str] = field(default_factory=list)
+    hydraulics: dict[str, list[str]] = field(default_factory=lambda: {s: [] for s in _HYDRAULIC})
     title: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     sections: set[str] = field(default_factory=set)
     states_units: bool = False
+
+    @property
+    def lines(self) -> list[str]:
+        """With the sections in EPANET's order: it must meet a node before the links at it."""
+        return [line for name, rows in self.hydraulics.items() for line in (f"[{name}]", *rows)]
 
 
 def prepare(text: str) -> Source:
@@ -46,8 +51,6 @@ def prepare(text: str) -> Source:
             source.sections.add(section)
             if section == "END":
                 break
-            if section in _HYDRAULIC:
-                source.lines.append(f"[{section}]")
         elif section == "TITLE":
             source.title.append(line.strip())
         elif section == "LEAKAGE":
@@ -93,7 +96,7 @@ def _add_line(source: Source, section: str, fields: list[str], number: int) -> N
         if len(line.encode()) > _LONGEST_LINE or len(row) > _MOST_FIELDS or "\0" in line:
             cause = f"this is not a line of [{section}]: {line[:40]}…"
             raise InputError(f"line {number}", cause, "Check the file for damage there.")
-        source.lines.append(f"{line} {LINE_MARK}{number}")
+        source.hydraulics[section].append(f"{line} {LINE_MARK}{number}")
 
 
 def _check_whole(source: Source) -> None:

@@ -1,6 +1,7 @@
 """The numbers of a text table: at NumPy's speed where rows are clean, cell by cell where not."""
 
 import math
+import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,6 +16,9 @@ from engine.model.errors import InputError
 from engine.model.progress import Progress
 
 _CHARACTERS_AT_ONCE = 200_000
+_NOT_THOUSANDS = re.compile(
+    r"\.(?:(?!\d{3}(?![\deE]))|(?<!\d\.)|(?<=\d{4}\.)|(?<=:\d\d\.)|(?<!\d\d\.)(?<=0\.))"
+)
 
 
 @dataclass
@@ -41,6 +45,8 @@ def read_body(
         end = text.find("\n", start + _CHARACTERS_AT_ONCE) + 1 or len(text)
         chunk, start = text[start:end], end
         part = _all_at_once(chunk, layout, spellings)
+        if part is None and body.first_fault:
+            part = _with_empty_cells(chunk, layout, spellings, body)
         parts.append(_one_by_one(chunk, line, layout, spellings, body) if part is None else part)
         line += chunk.count("\n")
     for place, index in enumerate(spellings):
@@ -51,9 +57,9 @@ def read_body(
 def _all_at_once(chunk: str, layout: Layout, spellings: Mapping[int, Spelling]) -> Floats | None:
     marks = {spelling.decimal for spelling in spellings.values() if not spelling.clock}
     if "," in marks:
-        if "." in chunk or layout.separator == ",":
+        if layout.separator == "," or len(marks) > 1 or _NOT_THOUSANDS.search(chunk):
             return None
-        chunk = chunk.replace(",", ".") if len(marks) == 1 else chunk
+        chunk = chunk.replace(".", "").replace(",", ".")
     try:
         with warnings.catch_warnings(action="ignore"):  # of a chunk that is all blank
             part = np.loadtxt(
@@ -70,6 +76,22 @@ def _all_at_once(chunk: str, layout: Layout, spellings: Mapping[int, Spelling]) 
     # A decimal comma typed among commas shifts the cells, and a lone quote swallows lines.
     shifted = layout.separator == "," and chunk.count(",") != len(part) * (layout.width - 1)
     return None if shifted or ('"' in chunk and len(part) < chunk.count("\n")) else part
+
+
+def _with_empty_cells(
+    chunk: str, layout: Layout, spellings: Mapping[int, Spelling], body: Body
+) -> Floats | None:
+    """Gaps in a column need no closer look, once the line of its first one is known."""
+    mark = layout.separator
+    if mark == BLANKS:
+        return None
+    for before, after in ((mark, mark), (mark, mark), (mark, "\n"), ("\n", mark)):
+        chunk = f"\n{chunk}".replace(before + after, f"{before}nan{after}")[1:]
+    if (part := _all_at_once(chunk, layout, spellings)) is None:
+        return None
+    empty = np.isnan(part)
+    gappy = {at for place, at in enumerate(spellings) if empty[:, place].any()}
+    return part[~empty.all(axis=1)] if gappy <= body.first_fault.keys() else None
 
 
 def _one_by_one(

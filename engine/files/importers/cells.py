@@ -2,15 +2,14 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
 from engine.files.importers.headings import find_unit
 
-_TYPOGRAPHY = str.maketrans(
-    {"−": "-", "–": "-", "’": "'"} | dict.fromkeys("\u00a0\u202f\u2009", " ")
-)
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?", re.A)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.A)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.A)
@@ -27,7 +26,7 @@ _LONGEST = 64
 def tidy(cell: str) -> str:
     """A cell without its padding, or the marks with which a spreadsheet keeps a number as text."""
     if not cell.isascii():
-        cell = cell.translate(_TYPOGRAPHY).strip("\ufeff\u200b")
+        cell = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY).strip("\ufeff\u200b")
     return cell.strip().lstrip("='").strip('" \0')
 
 

@@ -47,8 +47,9 @@ class TableColumn:
         """Whether it only numbers the rows."""
         if self.heading.names_index:
             return self.whole and self.trend[0] > 0.9
-        counting = len(self.sample) > 2 and bool((np.diff(self.sample) == 1).all())
-        return counting and not self.heading.text and self.sample[0] in (0, 1)
+        if len(self.sample) < 3 or self.heading.unit or (np.diff(self.sample) != 1).any():
+            return False
+        return not self.heading.names_time if self.heading.text else self.sample[0] in (0, 1)
 
     @property
     def is_timing(self) -> bool:

@@ -28,14 +28,14 @@ def _prefixed(prefixes: str, words: str) -> str:
 
 _SECONDS = (
     "sec secs second seconds seg segs segundo segundos sek sekunde sekunden seconde secondes "
-    "secondi"
+    "secondi с"
 )
-_VOLTS = "volt volts voltio voltios"
+_VOLTS = "volt volts voltio voltios в"
 _PA = units.PRESSURE.usual
 _UNITS = (
     _spelt("time", "s", 1, _SECONDS)
-    | _spelt("time", "ms", 1e-3, f"millis milis {_prefixed('m milli mili', _SECONDS)}")
-    | _spelt("time", "us", 1e-6, f"micros {_prefixed('u micro mikro', _SECONDS)}")
+    | _spelt("time", "ms", 1e-3, f"millis milis {_prefixed('m milli mili м', _SECONDS)}")
+    | _spelt("time", "us", 1e-6, f"micros {_prefixed('u micro mikro мк', _SECONDS)}")
     | _spelt("time", "ns", 1e-9, _prefixed("n nano", _SECONDS))
     | _spelt("time", "min", 60, "minute minutes minutos")
     | _spelt("time", "h", 3600, "hour hours horas")
@@ -59,7 +59,7 @@ _UNITS = (
     | _spelt("head", "mm", 0.001)
     | _spelt("head", "ft", 0.3048, "feet")
     | _spelt("volts", "V", 1, f"{_VOLTS} vdc")
-    | _spelt("volts", "mV", 1e-3, _prefixed("milli mili", _VOLTS))
+    | _spelt("volts", "mV", 1e-3, _prefixed("milli mili м", _VOLTS))
     | _spelt("volts", "uV", 1e-6)
     | _spelt("counts", "counts", 1, "count cuentas adc lsb bits 0-1023 0-1024 0-4095 0-255")
     | _spelt("other", "mA", 1)

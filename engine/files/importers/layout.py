@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from engine.files.importers.cells import is_value, tidy
-from engine.files.importers.headings import find_unit
+from engine.files.importers.headings import find_unit, parse_heading
 from engine.model.errors import InputError
 
 Row = list[str]
@@ -17,7 +17,9 @@ BLANKS = " "
 _SEPARATORS = ("\t", ";", "|", ",", BLANKS)
 _MOST_COLUMNS = 256
 _SETTING = re.compile(
-    r"horizontal|vertical|version|serial|model|record length|sampl\w+ (rate|int)|\*\*\*|[:=]", re.I
+    r"horizontal|vertical|version|serial|model|record length|sampl\w+ (rate|int)"
+    r"|\*\*\*|[a-z] ?[:=]",
+    re.I,
 )
 _NOT_A_UNIT = {"", "-", "sequence", "value"}
 
@@ -71,9 +73,19 @@ def _is_one_column(lines: Sequence[str]) -> bool:
     """Whether lines such as 1,25 are single numbers: no heading and no clock says otherwise."""
     pairs = [re.fullmatch(r"\s*(-?\d+)(,\d+)?\s*", line) for line in lines]
     others = [line for line, pair in zip(lines, pairs, strict=True) if not pair]
+    if any("," in line for line in others):
+        return False
+    heading = parse_heading("".join(others[:1]))
+    if len(others) == 1 and (heading.unit or heading.names_pressure) and not heading.names_time:
+        return True
     wholes = [int(pair[1][:18]) for pair in pairs if pair]
-    rises = sum(after > before for before, after in pairwise(wholes))
-    return not any("," in line for line in others) and rises < 0.7 * (len(wholes) - 1)
+    fractions = [int(pair[2][1:18]) for pair in pairs if pair and pair[2]]
+    return not _mostly_rises(wholes) and not _mostly_rises(fractions)
+
+
+def _mostly_rises(values: Sequence[int]) -> bool:
+    rises = sum(after > before for before, after in pairwise(values))
+    return rises >= max(0.8 * (len(values) - 1), 1)
 
 
 def _shape(row: Row) -> tuple[bool, frozenset[int]]:
@@ -92,7 +104,7 @@ def find_layout(rows: Sequence[Row], separator: str, skip: int = 0) -> Layout:
     # Settings have a label and one number; a few rows of data must outweigh a dozen of them.
     labelled, values = max(counts, key=lambda s: counts[s] * (0.05 if s[0] else len(s[1]) ** 0.5))
     data = [at for at, shape in enumerate(shapes) if shape[1] >= values and shape[0] <= labelled]
-    start = _first_row(rows, shapes, data)
+    start = _first_row(rows, shapes, data, skip)
     data = [at for at in data if at >= start]
     seen = Counter(index for _, found in shapes[start:] for index in found)
     columns = sorted(index for index, count in seen.items() if count >= 0.3 * len(data))
@@ -101,7 +113,7 @@ def find_layout(rows: Sequence[Row], separator: str, skip: int = 0) -> Layout:
 
 
 def _first_row(
-    rows: Sequence[Row], shapes: Sequence[tuple[bool, frozenset[int]]], data: list[int]
+    rows: Sequence[Row], shapes: Sequence[tuple[bool, frozenset[int]]], data: list[int], skip: int
 ) -> int:
     start = data[0]
     # A title can look like data, such as a date and a run's number: headings come after it.
@@ -109,12 +121,21 @@ def _first_row(
         for first, following in pairwise(data[:3]):
             if _has_headings(rows[first + 1 : following], shapes[following][1]):
                 start = following
-    # The first rows of data may lack a channel.
-    while start and (label_and_values := shapes[start - 1])[1] and not label_and_values[0]:
-        if len(label_and_values[1]) < sum(map(bool, rows[start - 1])):
-            break
+    columns = shapes[start][1]
+    while start > skip and _is_damaged_data(rows, start - 1, columns):
         start -= 1
     return start
+
+
+def _is_damaged_data(rows: Sequence[Row], at: int, columns: frozenset[int]) -> bool:
+    """Whether a row just above the data is one of them, with a cell that is empty or spoilt."""
+    row, (_, values) = rows[at], _shape(rows[at])
+    if not values & columns or _is_setting(row) or parse_heading(row[0]).names_time:
+        return False
+    if len(values) == sum(map(bool, row)):
+        return True
+    above = [other for other in rows[max(at - 5, 0) : at] if any(other) and not _shape(other)[1]]
+    return len(row) > max(columns) and _has_headings(above[-1:], columns)
 
 
 def _has_headings(rows: Sequence[Row], columns: frozenset[int]) -> bool:
@@ -131,6 +152,7 @@ def find_headings(layout: Layout, lines: Sequence[str]) -> dict[int, str]:
         above = [line for line in lines[: layout.start] if line.strip()][-3:]
         rows = [_spaced_headings(line, layout.width) for line in above]
     rows = [_cells_over(row, layout.columns) for row in rows if re.search(r"\w", "".join(row))]
+    rows = [row for row in rows if "".join(row).isprintable()]  # not a board's junk at start-up
     # The nearest row that covers the columns: a remark may stand between it and the data.
     while rows and sum(map(bool, rows[-1])) <= len(layout.columns) / 2 and not _are_units(rows[-1]):
         rows.pop()

@@ -1,7 +1,8 @@
 """One door for every trace: tell its kind by its content, and hand it to that kind's reader."""
 
 import re
-from dataclasses import fields, replace
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from engine.files.capture_file import is_capture, parse_capture
@@ -9,8 +10,8 @@ from engine.files.importers.finder import find_capture
 from engine.files.importers.headings import parse_heading
 from engine.files.importers.monitor import is_serial_log, read_monitor
 from engine.files.importers.options import Account, ImportOptions
-from engine.files.importers.readings import calibrated, through_sensor
-from engine.files.importers.table import read_table
+from engine.files.importers.readings import adjusted, calibrated, through_sensor
+from engine.files.importers.table import read_table, without_totals
 from engine.files.importers.workbook import is_workbook, sheet_text
 from engine.files.text import decode_text, read_bytes
 from engine.model import limits
@@ -38,6 +39,7 @@ def open_capture(
     """
     file, account = find_capture(path), Account()
     options = options or ImportOptions()
+    _refuse_binary(file)
     content = read_bytes(file, limits.TRACE_FILE_BYTES)
     try:
         if is_workbook(content):
@@ -46,6 +48,7 @@ def open_capture(
             capture = _ours(parse_capture(content, file, progress), rig, options, account)
         else:
             capture = _foreign(_plain_text(content), rig, options, account, progress)
+        capture = adjusted(capture, options, account)
     except InputError as error:
         if not error.file and error.problems[0].place != str(file):
             error.file = str(file)
@@ -59,13 +62,24 @@ def _plain_text(content: bytes) -> str:
     text = decode_text(content).rstrip("\x1a\0")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    start = text[:4000]
-    if len(_CONTROL.findall(start)) > 40 + len(start) / 20:
-        cure = "Export it as CSV or text from the program that wrote it."
-        raise InputError("", "it is neither text nor a workbook", cure)
-    if not start.strip() and not text.strip():
+    if not text or text.isspace():
         raise InputError("", "it is empty", "Check that it is the right file.")
     return text
+
+
+def _refuse_binary(file: Path) -> None:
+    """By its first bytes, so that a film opened by mistake is not read whole."""
+    if not file.is_file():  # a pipe can be read only once
+        return
+    with suppress(OSError), file.open("rb") as stream:
+        start = stream.read(4000)
+        text = decode_text(start)
+        if (
+            not (is_workbook(start) or is_capture(start))
+            and len(_CONTROL.findall(text)) > 40 + len(text) / 20
+        ):
+            cure = "Export it as CSV or text from the program that wrote it."
+            raise InputError("", "it is neither text nor a workbook", cure, file=str(file))
 
 
 def _head(text: str) -> list[str]:
@@ -80,6 +94,7 @@ def _head(text: str) -> list[str]:
 def _foreign(
     text: str, rig: Rig | None, options: ImportOptions, account: Account, progress: Progress
 ) -> Capture:
+    text = without_totals(text, account)
     head = _head(text)
     if is_serial_log(head):
         capture = read_monitor(text, options, progress)
@@ -91,17 +106,17 @@ def _foreign(
 
 def _ours(capture: Capture, rig: Rig | None, options: ImportOptions, account: Account) -> Capture:
     """It keeps the calibration that it was recorded with, unless a flag asks for another."""
-    for item in fields(options):
-        if item.name in _TABLE_FLAGS and getattr(options, item.name) is not None:
-            flag = item.name.replace("_", "-")
+    for name in _TABLE_FLAGS:
+        if getattr(options, name) is not None:
+            flag = name.replace("_", "-")
             account.warnings.append(f"--{flag} is ignored: this capture's header says it all.")
     if options.column is not None:
         capture = _with_channel_first(capture, options.column)
-    if options.unit or not capture.unit:
+    if options.unit or not (capture.unit or capture.calibration):
         bare = replace(capture, calibration=None, unit="")
         return calibrated(bare, parse_heading(capture.channel), rig, options, account)
     line = capture.calibration
-    if capture.unit != "Pa" and (line is None or (rig is not None and options.sensor)):
+    if capture.unit in ("V", "counts") and (line is None or options.sensor):
         return through_sensor(capture, rig, options, account)
     if line is not None and options.reference not in (None, line.reference):
         account.assumed.append(f"Its calibration is taken as {options.reference} (--reference).")

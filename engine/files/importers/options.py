@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from engine.model import units
+from engine.model.calibration import Adjustment
 from engine.model.errors import InputError
 from engine.model.schema import positive
 
@@ -24,6 +25,8 @@ class ImportOptions:
     decimal: str | None = None
     sheet: str | None = None
     sensor: str | None = None
+    adjustment: Adjustment = field(default_factory=Adjustment)
+    """--zero and --point."""
 
     def __post_init__(self) -> None:
         if self.decimal is not None and self.decimal.lower() not in _MARKS:

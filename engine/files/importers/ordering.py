@@ -33,7 +33,8 @@ class Sequenced:
 def put_in_order(times: Floats, wraps: list[float], account: Account) -> Sequenced:
     """`wraps` are the values at which this clock could start again from zero."""
     found = Sequenced(times, np.arange(len(times)))
-    if not len(falls := found.falls):
+    falls = found.falls
+    if not len(falls) and (not wraps or np.diff(times).max() < wraps[0] / 2):
         return found
     if len(falls) > 4 * np.count_nonzero(np.diff(times) > 0):
         found.take(slice(None, None, -1))
@@ -52,7 +53,9 @@ def _unwrap(found: Sequenced, wraps: list[float], reach: float, account: Account
     for wrap in wraps:
         steps = np.diff(found.times)
         wrapped = (
-            (steps < -wrap / 2) & (steps + wrap >= 0) & (steps + wrap <= max(reach, wrap / 1e3))
+            (steps < -wrap / 2)
+            & (steps + wrap >= 0)
+            & (steps + wrap <= np.clip(reach, wrap / 1e3, wrap / 20))
         )
         if wrapped.any():
             found.times = found.times + wrap * np.concatenate([[0], np.cumsum(wrapped)])
@@ -91,7 +94,7 @@ def _unroll_ring(found: Sequenced, wraps: list[float], reach: float, account: Ac
         if len(seams) != 1 or len(times) < 4:
             continue
         for offset in {wrap, -wrap}:
-            if 0 <= shifted + offset <= reach:
+            if 0 <= shifted + offset <= min(reach, wrap / 20 or reach):
                 found.times = times + offset * (np.arange(len(times)) < seams[0])
                 found.take(np.roll(np.arange(len(times)), -seams[0]))
                 account.assumed.append(
@@ -107,7 +110,8 @@ def _settle_falls(found: Sequenced, step: float, account: Account) -> None:
         return
     lag = np.maximum.accumulate(times) - times
     slight = max(_SLIP * float(np.ptp(times)), 3 * step)
-    resets = falls[times[falls - 1] - times[falls] > slight]
+    drops, to_the_start = times[falls - 1] - times[falls], times[falls] <= times.min() + step
+    resets = falls[(drops > slight) | (to_the_start & (drops > 10 * step) & (falls > 10))]
     if len(resets) > 3 + len(times) / 20 or (len(resets) and len(times) < 8):
         account.warnings.append("The rows are in no order of time, and are sorted by it.")
     elif len(resets):

@@ -21,18 +21,14 @@ def calibrated(
 ) -> Capture:
     """The capture with its first channel in Pa, volts or counts, calibrated if it can be."""
     unit = _given_unit(options.unit) if options.unit else heading.unit
-    if unit is None and not heading.foreign:
+    if unit is None:
         unit = _counts_if_likely(capture, heading, rig, options, account)
     if unit is None or unit.kind in ("other", "time"):
         named = unit.symbol if unit else heading.foreign
-        cause = f'"{capture.channel}" ' + (f"is in {named}" if named else "has no unit")
-        if rig is not None:
-            raise InputError("", f"{cause}, so it gives no pressure", _UNIT_CURE)
-        account.assumed.append(f'Readings: "{capture.channel}", as they stand (--column).')
-        account.warnings.append(
-            f"{cause}, so there are no pressures. --unit says what it is, and --rig turns volts "
-            "or counts into pressure."
-        )
+        what = f"is in {named}" if named else "has no unit"
+        if rig is not None and not options.adjustment.points:
+            raise InputError("", f'"{capture.channel}" {what}, so it gives no pressure', _UNIT_CURE)
+        account.assumed.append(f'Readings: "{capture.channel}", which {what} (--column, --unit).')
         return capture
     account.assumed.append(f'Readings: "{capture.channel}", in {unit.symbol} (--column, --unit).')
     if unit.kind in ("pressure", "head"):
@@ -45,20 +41,15 @@ def through_sensor(
     capture: Capture, rig: Rig | None, options: ImportOptions, account: Account
 ) -> Capture:
     """Volts or counts, calibrated by the rig's transducer."""
-    what = "volts" if capture.unit == "V" else "counts"
     if rig is None:
-        account.warnings.append(
-            f"The readings are {what}, so there are no pressures. Name a rig whose sensor has a "
-            "range with --rig."
-        )
         return capture
     line = calibration_from_rig(rig, capture.unit, options.sensor)
     if options.reference:
         line = replace(line, reference="absolute" if options.reference == "absolute" else "gauge")
     (low, high), (bottom, top) = line.readings, line.pressures
     account.assumed.append(
-        f'The sensor "{line.sensor}" turns {low:g} to {high:g} {what} into {bottom / 1e5:g} to '
-        f"{top / 1e5:g} bar {line.reference} (--sensor)."
+        f'The sensor "{line.sensor}" turns {low:g} to {high:g} {capture.unit} into '
+        f"{bottom / 1e5:g} to {top / 1e5:g} bar {line.reference} (--sensor)."
     )
     _note_absolute(line, account)
     beyond = np.abs(capture.raw - (low + high) / 2) > 0.55 * abs(high - low)
@@ -66,6 +57,31 @@ def through_sensor(
         account.warnings.append(
             f"{np.count_nonzero(beyond)} readings lie well outside the sensor's scale. Check the "
             "rig's sensor, --unit and --column."
+        )
+    return replace(capture, calibration=line)
+
+
+def adjusted(capture: Capture, options: ImportOptions, account: Account) -> Capture:
+    """With --point and --zero applied, and a word on how to calibrate it if it still is not."""
+    adjustment = options.adjustment
+    line = adjustment.apply(capture.calibration)
+    if adjustment.points:
+        pairs = " and ".join(f"{x:g} is {p / 1e5:g} bar" for x, p in adjustment.points)
+        account.assumed.append(f"Recalibrated by two points, in gauge: {pairs} (--point).")
+    if adjustment.zero is not None:
+        account.assumed.append(
+            f"Zeroed: a reading of {adjustment.zero:g} is the open air (--zero)."
+        )
+    if line is None and capture.unit:
+        what = "volts" if capture.unit == "V" else "counts"
+        account.warnings.append(
+            f"The readings are {what}, so there are no pressures. Name a rig whose sensor has a "
+            "range with --rig."
+        )
+    elif line is None:
+        account.warnings.append(
+            "The readings are in no known unit, so there are no pressures. --unit says what they "
+            "are, and --rig turns volts or counts into pressure."
         )
     return replace(capture, calibration=line)
 
@@ -86,9 +102,9 @@ def _counts_if_likely(
     low, high = sorted(scale) if scale else (0, _LARGEST_COUNT)
     if not (min(low, 0) <= raw.min() and raw.max() <= 1.25 * high and (raw == np.round(raw)).all()):
         return None
-    doubt = account.warnings if heading.names_pressure or heading.names_head else account.assumed
-    doubt.append(
-        f'"{capture.channel}" has no unit and only whole numbers, which are taken as a '
+    doubtful = heading.names_pressure or heading.names_head or heading.foreign
+    (account.warnings if doubtful else account.assumed).append(
+        f'"{capture.channel}" has no known unit and only whole numbers, which are taken as a '
         "converter's counts. --unit settles it."
     )
     return _COUNTS

@@ -66,8 +66,8 @@ def _by_custom(cell: str, separator: str, has_clock: bool) -> str:
     mark = cell[-4]
     if (mark == ",") == (separator == ";"):
         return mark
-    if separator == ";" and has_clock:  # PLX-DAQ, whose boards count in whole numbers
-        return ","
+    if has_clock:  # PLX-DAQ, whose boards count in whole numbers
+        return _OTHER[mark]
     as_decimal, as_whole = cell.replace(",", "."), cell.replace(mark, "")
     cure = (
         f"Give --decimal {_NAMES[mark]} for {as_decimal}, "

@@ -1,5 +1,6 @@
 """A text table as an uncalibrated capture."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +13,15 @@ from engine.files.importers.layout import find_separator, tidy_rows, with_unit
 from engine.files.importers.options import Account, ImportOptions
 from engine.files.importers.ordering import Sequenced, put_in_order
 from engine.files.importers.spelling import find_spellings
-from engine.files.importers.timing import DAY, describe, find_tick, spread_evenly, time_unit
+from engine.files.importers.timing import (
+    DAY,
+    check_against_wall_clock,
+    check_gaps,
+    describe,
+    find_tick,
+    spread_evenly,
+    time_unit,
+)
 from engine.model.capture import Capture, Facts, Faults
 from engine.model.display import Floats
 from engine.model.errors import InputError
@@ -22,6 +31,12 @@ _LARGEST = 1e30
 """Instruments write 9.9e37 for a reading over range."""
 _EPOCH = 1e8
 """Times past this, in s, are dates."""
+_TOTALS = re.compile(
+    r'\n[ \t,;"]*(total|suma?|summe|mean|average|media|promedio'
+    r"|m[aá]x(?:im\w+)?|m[ií]n(?:im\w+)?)\b",
+    re.I,
+)
+_SAMPLE = re.compile(r'[ \t,;"]*[+-]?[.,]?\d|DATA|>')
 _PROBES, _PROBE_LENGTH = 8, 1500
 
 
@@ -57,6 +72,17 @@ def read_table(
         faults=Faults(bad_lines=len(channels[0].values) - len(found.rows), resets=found.resets),
     )
     return capture, channels[0].heading
+
+
+def without_totals(text: str, account: Account) -> str:
+    """A row of statistics under the data has numbers in their columns, and is no sample."""
+    if not (found := _TOTALS.search(text, max(len(text) - 1000, 0))):
+        return text
+    footer = text[found.start() :]
+    if any(_SAMPLE.match(line) for line in footer.split("\n")) or found.start() < len(footer):
+        return text
+    account.assumed.append(f'The rows from "{found[1]}" down are statistics, and are left out.')
+    return text[: found.start()]
 
 
 def _lines_further_on(text: str, start: int) -> list[str]:
@@ -178,6 +204,9 @@ def _by_column(
     if np.count_nonzero(np.diff(found.times[:100_000])) < 0.5 * (len(found.times[:100_000]) - 1):
         found.times = spread_evenly(found.times, time.name, account)
         found.times -= found.times[0]
+    check_gaps(found.times, account)
+    if wall is not None:
+        check_against_wall_clock(float(found.times[-1] - found.times[0]), wall, account)
     return found
 
 

@@ -32,6 +32,8 @@ def find_tick(
         return stated
     if not stated and _are_days(time.sample, step):
         return Unit("days, as Excel counts them", "time", DAY)
+    if not stated and (since_1970 := _by_epoch(time.sample)):
+        return since_1970
     witnessed = _by_wall_clock(step, time, wall) if wall else None
     from_board = value.whole and (not value.heading.unit or value.heading.unit.kind == "counts")
     if stated:
@@ -69,16 +71,49 @@ def _are_days(times: Floats, step: float) -> bool:
     return bool(30_000 < times[0] < 80_000 or (0.01 < times[0] < 1 and in_seconds and step < 5e-6))
 
 
+def _by_epoch(times: Floats) -> Unit | None:
+    """Unix time in a unit finer than seconds, which no 32-bit clock could reach."""
+    for unit in map(time_unit, ("ms", "us", "ns")):
+        if len(times) and 1e9 < times[0] * unit.factor < 4e9:
+            return unit
+    return None
+
+
 def _by_wall_clock(step: float, time: TableColumn, wall: TableColumn) -> Unit | None:
     """The unit under which the column lasts as long as the PC's clock says."""
-    ticks = np.diff(wall.sample)
-    lasted = float(ticks[(ticks > 0) & (ticks < 3600)].sum())
+    lasted = _lasted(wall.sample)
     if lasted < 2:
         return None
     for unit in map(time_unit, _NAMES):
         if 1 / 5 < step * len(time.sample) * unit.factor / lasted < 5:
             return unit
     return None
+
+
+def _lasted(times_of_day: Floats) -> float:
+    """Only the steps forward count, as the rows may be a ring."""
+    ticks = np.diff(times_of_day)
+    return float(ticks[(ticks > 0) & (ticks < 3600)].sum())
+
+
+def check_against_wall_clock(duration: float, wall: TableColumn, account: Account) -> None:
+    lasted = _lasted(wall.values[np.isfinite(wall.values)])
+    if duration > 3 * lasted + 61 or duration < (lasted - 61) / 3 or (lasted > 2 > 100 * duration):
+        account.warnings.append(
+            f'These times span {duration:.4g} s, but "{wall.name}" spans {lasted:.4g} s. Check '
+            "--time-unit and --decimal."
+        )
+
+
+def check_gaps(times: Floats, account: Account) -> None:
+    """A pause, or a torn stamp at either end, spoils the duration and the rate."""
+    steps = np.diff(times)
+    longest = int(np.argmax(steps))
+    if steps[longest] > max(200 * usual_step(times[:10_000]), 0.2 * (times[-1] - times[0])):
+        account.warnings.append(
+            f"There are no samples for {steps[longest]:.4g} s after {times[longest]:.6g} s, which "
+            "the duration and the rate include."
+        )
 
 
 def spread_evenly(times: Floats, name: str, account: Account) -> Floats:

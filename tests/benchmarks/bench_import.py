@@ -1,0 +1,58 @@
+"""A million rows open in at most three times what numpy.loadtxt takes for their numbers."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import engine
+from engine.files.capture_file import write_capture
+from engine.files.importers import open_capture
+
+ROWS = 1_000_000
+TARGET = 3.0
+
+
+def best_time(work):
+    times = []
+    for _ in range(3):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def written(first, second, row):
+    return row * ROWS % tuple(np.column_stack([first, second]).ravel().tolist())
+
+
+def case(name, path, rig, numbers, skipped=1):
+    """`numbers` is the file for NumPy: the same one, unless NumPy cannot read its commas."""
+    assert open_capture(path, rig).samples == ROWS
+    ours = best_time(lambda: open_capture(path, rig).trace.max)
+    bare = best_time(lambda: np.loadtxt(numbers, delimiter=",", skiprows=skipped))
+    measured = f"{ours / bare:.2f}× loadtxt ({ours:.2f} s)"
+    return f"Open a million rows: {name}", measured, f"≤ {TARGET:g}×", ours <= TARGET * bare
+
+
+def measure():
+    rig, seconds = engine.load_rig("cartagena"), np.arange(ROWS) / 5000
+    wave = np.exp(-np.abs(seconds - 60)) * np.sin(60 * seconds) * (seconds > 60)
+    bar = 10 + 8 * wave + np.random.default_rng(1).normal(0, 0.02, ROWS)
+    micros = (2**32 - 10**8 + 200 * np.arange(ROWS)) % 2**32
+    with tempfile.TemporaryDirectory() as folder:
+        plain, spanish, board, ours = (Path(folder, f"{name}.csv") for name in "abcd")
+        rows = written(seconds, bar, "%.4f,%.4f\n")
+        plain.write_text(f"time [s],pressure [bar]\n{rows}")
+        commas = rows.replace(",", ";").replace(".", ",").replace("\n", "\r\n")
+        spanish.write_bytes(f"tiempo (s);presión (bar)\r\n{commas}".encode("cp1252"))
+        board.write_text("micros,adc\n" + written(micros, np.round(bar * 41), "%d,%d\n"))
+        write_capture(ours, open_capture(board, rig))
+        header = sum(line.startswith("#") for line in ours.read_text()[:9000].split("\n"))
+        return [
+            case("a plain table", plain, None, plain),
+            case("semicolons and decimal commas", spanish, None, plain),
+            case("counts, with a micros() wrap", board, rig, board),
+            case("our capture format", ours, None, ours, header + 1),
+        ]

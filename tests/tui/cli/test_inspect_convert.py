@@ -1,0 +1,106 @@
+"""`inspect` and `convert` on traces."""
+
+import csv
+import json
+from pathlib import Path
+
+import pytest
+from pytest import approx
+from python_calamine import CalamineWorkbook
+
+from tests.engine.files.importers.sources import COUNTS, IN_COUNTS, TIME, write_workbook
+
+GAUGE = COUNTS / 1023 * 25e5 - 101325
+
+
+@pytest.fixture
+def shot():
+    Path("shot.csv").write_text(IN_COUNTS["plx-daq, saved in Spain"], encoding="cp1252")
+    return "shot.csv"
+
+
+@pytest.fixture
+def capture(cli, shot):
+    assert cli("convert", shot, "--rig", "cartagena", "--case", "1400rpm").status == 0
+    return Path("captures/shot.csv")
+
+
+def test_people_see_the_figures_and_what_was_assumed(cli, shot):
+    shown = " ".join(cli("inspect", shot, "--rig", "cartagena", "--units", "kPa").out.split())
+    assert f"{GAUGE.max() / 1e3:.0f}" in shown
+    assert "1.360 is read as 1360" in shown and "in microseconds" in shown
+
+
+def test_a_capture_opens_by_name_and_knows_its_rig(cli, capture):
+    found = cli("inspect", "shot", "--json", "--series").json
+    assert found["pressure"] == approx(GAUGE) and found["time"] == approx(TIME)
+    assert (found["rig"], found["case"]) == ("cartagena", "1400rpm")
+    assert found["surge"] == approx(GAUGE.max() - GAUGE[0], rel=1e-3)
+
+
+@pytest.mark.parametrize("locale", ["English", "Spanish", "Spanish, unsplit", "workbook"])
+def test_a_capture_survives_excel(cli, capture, locale):
+    text = capture.read_text(encoding="utf-8")
+    rows = list(csv.reader(text.splitlines(), delimiter=";" if "unsplit" in locale else ","))
+    width = max(2, *map(len, rows))
+    rows = [row + [""] * (width - len(row)) for row in rows]
+    if locale == "Spanish":
+        rows = [r if r[0][0] == "#" else [cell.replace(".", ",") for cell in r] for r in rows]
+    if locale == "workbook":
+        rows = [[float(c) if c and r[0][0].isdigit() else c for c in r] for r in rows]
+        Path(write_workbook("saved.xlsx", {"shot": rows})).rename("saved")
+    else:
+        with Path("saved").open("w", encoding="cp1252", newline="") as stream:
+            csv.writer(stream, delimiter="," if locale == "English" else ";").writerows(rows)
+    found = cli("inspect", "saved", "--json", "--series").json
+    assert found["pressure"] == approx(GAUGE) and found["case"] == "1400rpm"
+
+
+def test_recalibration(cli, shot, capture):
+    points = ("--point", "51=0 bar", "--point", "151=1 bar")
+    for file in (shot, capture):
+        found = cli("inspect", file, "--json", *points).json
+        assert found["max"] == approx((COUNTS.max() - 51) * 1e3) and not found["warnings"]
+    assert cli("inspect", capture, "--json", "--zero", "51").json["min"] == approx(0, abs=1e-6)
+    halved = ("--rig", "cartagena", "--set", "sensors.transducer.counts=[0, 2046]")
+    assert cli("inspect", capture, "--json", *halved).json["max"] == approx(GAUGE.max())
+    found = cli("inspect", capture, "--json", *halved, "--sensor", "transducer").json
+    assert found["max"] == approx(COUNTS.max() / 2046 * 25e5 - 101325)
+
+
+def test_exports_hold_the_samples(cli, shot):
+    for name in ("a.xlsx", "a.json"):
+        assert cli("convert", shot, name, "--rig", "cartagena").status == 0
+    assert json.loads(Path("a.json").read_text())["pressure"] == approx(GAUGE)
+    assert CalamineWorkbook.from_path("a.xlsx").sheet_names[0] == "shot"
+    assert cli("inspect", shot, "--rig", "cartagena", "--out", "a.csv").status == 0
+    for name in ("a.xlsx", "a.csv"):
+        assert cli("inspect", name, "--json", "--series").json["pressure"] == approx(GAUGE)
+
+
+def test_no_measurement_is_overwritten(cli, shot, capture):
+    before = Path(shot).read_bytes(), capture.read_bytes()
+    assert "--force" in cli("convert", shot).err
+    for command in (("inspect",), ("convert", "--force")):
+        assert cli(*command, shot, "--out", shot).status == 2
+    assert (Path(shot).read_bytes(), capture.read_bytes()) == before
+    assert cli("convert", shot, "--force").status == 0
+
+
+@pytest.mark.parametrize(
+    ("flags", "said"),
+    [
+        (("--unit", "kg"), "--unit"),
+        (("--time-unit", "bar"), "--time-unit"),
+        (("--rate", "0"), "--rate"),
+        (("--decimal", ";"), "--decimal"),
+        (("--reference", "vacuum"), "--reference"),
+        (("--sensor", "transducer"), "--rig"),
+        (("--rig", "frictionless"), "counts = [0, 1023]"),
+        (("--out", "a.doc"), ".csv"),
+    ],
+)
+def test_bad_flags(cli, shot, flags, said):
+    for command in ("inspect", "convert"):
+        outcome = cli(command, shot, *flags)
+        assert outcome.status == 2 and said in outcome.err
