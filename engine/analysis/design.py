@@ -210,6 +210,9 @@ def _failure(trials: Trials, found: _Found, kept: Sequence[bool]) -> Iterator[st
         for parameter, value in zip(trials.parameters, trials.values(found.point), strict=True)
     ]
     yield f"That is with {' and '.join(settings)}."
+    if errors := [trial.error for trial in trials.tried.values() if trial.error]:
+        cause = errors[0].problems[0].cause.rstrip(".")
+        yield f"{len(errors)} of {len(trials.tried)} trials gave no result ({cause})."
     yield found.obstacle or "Ease the target, or solve for another input."
 
 

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from engine.model.display import DisplayUnits
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
@@ -59,9 +57,7 @@ def worst_places(rig: Rig, result: TransientResult) -> WorstPlaces:
     for name, envelope in result.envelopes.items():
         high = (envelope.max_head - envelope.elevation) * medium.weight
         low = (envelope.min_head - envelope.elevation) * medium.weight
-        if not np.isfinite(high).any():
-            continue  # a pipe that was dry throughout
-        top, bottom = int(np.nanargmax(high)), int(np.nanargmin(low))
+        top, bottom = high.argmax(), low.argmin()
         highest.append(_against_rating(rig, name, float(envelope.distance[top]), float(high[top])))
         lowest.append(
             _against_vapour(rig, name, float(envelope.distance[bottom]), float(low[bottom]))

@@ -107,10 +107,15 @@ class Line:
                 ways.insert(0 if gains else len(ways), (way, x))
 
     def _probe_edges(self) -> Iterator[float]:
-        """A zero may lie just inside the place where the response stops being defined."""
-        for a, b in list(pairwise(sorted(self.seen))):
-            if math.isnan(self.at(a)) != math.isnan(self.at(b)):
-                inside, outside = (b, a) if math.isnan(self.at(a)) else (a, b)
+        """A zero may lie just inside where the response ends, if it is heading that way."""
+        places = sorted(self.seen)
+        for way in (places, places[::-1]):
+            for before, inside, outside in zip([way[0], *way], way, way[1:], strict=False):
+                if math.isnan(self.at(inside)) or not math.isnan(self.at(outside)):
+                    continue
+                gain = abs(self.at(before)) - abs(self.at(inside))
+                if before != inside and gain < self._precision.tolerance:
+                    continue
                 for _ in range(10):
                     middle = (inside + outside) / 2
                     yield (miss := self.at(middle))

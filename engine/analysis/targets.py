@@ -5,6 +5,7 @@ import re
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from statistics import median
 from typing import Literal
 
 import numpy as np
@@ -23,8 +24,8 @@ Relation = Literal["=", "<=", ">="]
 _SIGN = r"\s*([<>≤≥]?)=?\s*"
 _RELATIONS: dict[str, Relation] = {"": "=", "<": "<=", "≤": "<=", ">": ">=", "≥": ">="}
 # A trial far from the start may need a grid far finer than the rig's own. It is given up once it
-# promises to last this long, and this many times the first run.
-_PATIENCE_SECONDS, _PATIENCE_RUNS = 10.0, 100
+# promises to last this long, and this many times the usual run.
+_PATIENCE_SECONDS, _PATIENCE_RUNS = 5.0, 50
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ class Trials:
     targets: Sequence[Target]
     progress: Progress
     tried: dict[tuple[float, ...], Trial] = field(default_factory=dict)
-    _patience: float = math.inf
+    _seconds: list[float] = field(default_factory=list)
 
     @property
     def steady(self) -> bool:
@@ -111,11 +112,12 @@ class Trials:
 
     def _run(self, point: Floats) -> Trial:
         began = time.thread_time()
+        patience = max(_PATIENCE_SECONDS, _PATIENCE_RUNS * median(self._seconds or [math.inf]))
 
         def watch(share: float) -> None:
             self.report(share)
             spent = time.thread_time() - began
-            if spent > self._patience / 10 and spent > share * self._patience:
+            if spent > patience / 10 and spent > share * patience:
                 raise InputError("", "the run would take too long")
 
         self.report()
@@ -123,8 +125,7 @@ class Trials:
             values, run = read_results(self.rig_at(point), [t.key for t in self.targets], watch)
         except InputError as error:
             return Trial(np.full(len(self.targets), np.nan), error=error)
-        if math.isinf(self._patience):
-            self._patience = max(_PATIENCE_SECONDS, _PATIENCE_RUNS * (time.thread_time() - began))
+        self._seconds.append(time.thread_time() - began)
         return Trial(np.array(values), run.warnings)
 
     def scales(self) -> Floats:

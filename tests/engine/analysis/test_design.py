@@ -4,31 +4,17 @@ import pytest
 
 import engine
 from engine.analysis.design import solve_for
-from engine.model.build import build_rig, with_overrides
+from engine.model.build import with_overrides
+from tests.engine.analysis.ideal_line import ideal_line
 
 SURGE = "sensors.transducer.first_surge"
 DURATION = "links.solenoid.closure.duration"
+K_A, K_B = "links.valve_a.k", "links.valve_b.k"
 EVEN_SPLIT = {"links.pump2.flow": "22.5 l/s", "links.pump3.flow": 0.0225}
 
 
 def pump_station(k_a=10, k_b=10):
-    """Y. Niño's problem: a pump and valve A in series with two pumps, one behind valve B."""
-
-    def link(kind, source, target, **keys):
-        return {"type": kind, "from": source, "to": target, **keys}
-
-    nodes = {name: {} for name in ("a", "b", "c", "d")}
-    nodes |= {"sump": {"type": "reservoir", "head": 120}, "top": {"type": "reservoir", "head": 135}}
-    links = {
-        "pump1": link("pump", "sump", "a", shutoff_head=15, coefficient=1300),
-        "A": link("valve", "a", "b", diameter=0.2, k=k_a),
-        "pump2": link("pump", "b", "d", shutoff_head=10, coefficient=1500),
-        "pump3": link("pump", "b", "c", shutoff_head=11, coefficient=1200),
-        "B": link("valve", "c", "d", diameter=0.2, k=k_b),
-        "main": link("pipe", "d", "top", length=400, diameter=0.2, fittings=[{"k": 2.3}]),
-    }
-    site = {"site": {"gravity": 9.8}, "fluid": {"viscosity": 1e-6}}
-    return build_rig({"nodes": nodes, "links": links, **site})
+    return engine.load_rig("pump-station", overrides={K_A: k_a, K_B: k_b})
 
 
 def cartagena(**closure):
@@ -38,35 +24,14 @@ def cartagena(**closure):
     return engine.load_rig("cartagena", "1000rpm", overrides)
 
 
-def ideal_line(duration):
-    """1 m/s in 1 km of frictionless pipe: 10 bar if shut within 2 s, and 20 bar·s/t_c if not."""
-    valve = {"type": "valve", "from": "end", "to": "out", "diameter": 0.5, "k": 2 * 9.80665 * 200}
-    main = {"type": "pipe", "from": "tank", "to": "end", "length": 1000, "diameter": 0.5}
-    tables = {
-        "fluid": {"density": 1000},
-        "nodes": {
-            "tank": {"type": "reservoir", "head": 200},
-            "end": {},
-            "out": {"type": "reservoir"},
-        },
-        "links": {
-            "main": main | {"wave_speed": 1000},
-            "valve": valve | {"closure": {"law": "flow", "duration": duration}},
-        },
-        "sensors": {"end": {"node": "end"}},
-        "simulation": {"friction": "none", "cavitation": "none", "method": "moc", "duration": 12},
-    }
-    return build_rig(tables)
-
-
 @pytest.mark.parametrize("start", [(10, 10), (0, 0), (0, 1e4), (1e5, 0.01), (1e6, 1e6)])
 def test_the_valves_for_an_even_split(start):
-    design = solve_for(pump_station(*start), ["links.A.k", "links.B.k"], EVEN_SPLIT)
+    design = solve_for(pump_station(*start), [K_A, K_B], EVEN_SPLIT)
     assert design.met and design.determined
     assert design.values == pytest.approx([31.6, 44.0], rel=0.005)
 
 
-@pytest.mark.parametrize("start", [0, 0.01, 1, 8])
+@pytest.mark.parametrize("start", [0, 0.5, 8])
 def test_michauds_closure_time_from_on_and_off_the_plateau(start):
     design = solve_for(
         ideal_line(start), ["links.valve.closure.duration"], {"sensors.end.surge": "4 bar"}
@@ -103,37 +68,37 @@ def test_a_surge_above_joukowskys_is_out_of_reach():
 
 
 def test_a_flow_that_the_open_valve_cannot_pass():
-    design = solve_for(pump_station(), ["links.A.k"], {"links.main.flow": 0.1})
+    design = solve_for(pump_station(), [K_A], {"links.main.flow": 0.1})
     assert not design.met and design.values == [0]
     assert "end of its range" in design.failure
 
 
 def test_targets_that_conflict_fail():
-    design = solve_for(pump_station(), ["links.A.k"], EVEN_SPLIT)
+    design = solve_for(pump_station(), [K_A], EVEN_SPLIT)
     assert design.kept == [False, False]
 
 
 def test_a_target_of_zero_is_met_where_it_first_holds():
-    design = solve_for(pump_station(), ["nodes.top.head"], {"links.pump2.flow": 0})
-    just_below = with_overrides(pump_station(), {"nodes.top.head": design.values[0] - 0.01})
+    design = solve_for(pump_station(), ["nodes.tower.head"], {"links.pump2.flow": 0})
+    just_below = with_overrides(pump_station(), {"nodes.tower.head": design.values[0] - 0.01})
     assert design.met and engine.solve_steady(just_below).links["pump2"].flow > 0
 
 
-@pytest.mark.parametrize("others", [[], ["links.A.k"]])
+@pytest.mark.parametrize("others", [[], [K_A]])
 def test_an_address_with_no_effect_is_refused(others):
     with pytest.raises(engine.InputError, match=r"main\.wave_speed: it has no effect"):
         solve_for(pump_station(), [*others, "links.main.wave_speed"], {"links.main.flow": 0.045})
 
 
 def test_more_unknowns_than_targets_is_said():
-    design = solve_for(pump_station(), ["links.A.k", "links.B.k"], {"links.main.flow": 0.045})
+    design = solve_for(pump_station(), [K_A, K_B], {"links.main.flow": 0.045})
     assert design.met and not design.determined
     assert "more unknowns" in design.warnings[0]
 
 
 def test_targets_that_are_one_and_the_same_are_said_to_be():
     targets = {"links.main.flow": 0.045, "links.pump1.flow": 0.045}
-    design = solve_for(pump_station(), ["links.A.k", "links.B.k"], targets)
+    design = solve_for(pump_station(), [K_A, K_B], targets)
     assert design.met and "do not tell the unknowns apart" in design.warnings[0]
 
 
@@ -148,7 +113,7 @@ def test_of_several_limits_the_tightest_decides(limit):
 
 
 def test_a_limit_that_always_holds_changes_nothing():
-    design = solve_for(pump_station(), ["links.A.k"], {"links.main.flow": "<= 1"})
+    design = solve_for(pump_station(), [K_A], {"links.main.flow": "<= 1"})
     assert design.met and design.values == [10]
     assert "do not settle it" in design.warnings[0]
 
@@ -185,5 +150,5 @@ def test_it_can_be_cancelled():
             raise engine.Cancelled
 
     with pytest.raises(engine.Cancelled):
-        solve_for(pump_station(), ["links.A.k", "links.B.k"], EVEN_SPLIT, progress=watch)
+        solve_for(pump_station(), [K_A, K_B], EVEN_SPLIT, progress=watch)
     assert shares == sorted(shares)

@@ -10,7 +10,8 @@ import engine
 from engine.analysis.regression import regress
 from engine.analysis.sweep import sweep
 from engine.analysis.sweep_views import runs_table, sweep_curves, sweep_map
-from engine.model.build import build_rig, with_overrides
+from engine.model.build import with_overrides
+from tests.engine.analysis.ideal_line import ideal_line
 
 SURGE, RATIO = "sensors.end.first_surge", "sensors.end.michaud_ratio"
 DURATION, EXPONENT = "links.valve.closure.duration", "links.valve.closure.exponent"
@@ -18,30 +19,7 @@ DURATION, EXPONENT = "links.valve.closure.duration", "links.valve.closure.expone
 
 @pytest.fixture(scope="module")
 def line():
-    """1 m/s in 1 km of frictionless pipe: 10 bar if shut within 2 s, and 20 bar·s/t_c if not."""
-    outlet = {"diameter": 0.5, "k": 3922.66, "closure": {"law": "flow", "duration": 1}}
-    return build_rig(
-        {
-            "fluid": {"density": 1000},
-            "nodes": {
-                "in": {"type": "reservoir", "head": 200},
-                "end": {},
-                "out": {"type": "reservoir"},
-            },
-            "links": {
-                "main": {"type": "pipe", "from": "in", "to": "end", "length": 1000}
-                | {"diameter": 0.5, "wave_speed": 1000},
-                "valve": {"type": "valve", "from": "end", "to": "out", **outlet},
-            },
-            "sensors": {"end": {"node": "end"}},
-            "simulation": {
-                "friction": "none",
-                "cavitation": "none",
-                "method": "moc",
-                "duration": 4,
-            },
-        }
-    )
+    return ideal_line(1)
 
 
 def check_michaud(line, **how):
@@ -94,7 +72,7 @@ def test_the_surge_over_michauds_follows_the_closures_exponent(line):
 
 
 def test_a_steady_sweep_regresses_exactly_and_takes_names(line):
-    vary = {"nodes.in.head": "100:300:3", "nodes.end.elevation": "5; 0", "name": "a,b"}
+    vary = {"nodes.tank.head": "100:300:3", "nodes.end.elevation": "5; 0", "name": "a,b"}
     done = sweep(line, vary, results=["nodes.end.pressure"])
     fit = regress(done, "nodes.end.pressure")
     assert list(fit.coefficients.values()) == pytest.approx([9806.65, -9806.65, 0], abs=0.01)
