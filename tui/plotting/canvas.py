@@ -69,12 +69,14 @@ class Canvas:
     def __init__(self, width: int, height: int) -> None:
         self.chars = np.full((height, width), " ", dtype="<U1")
         self.inks = np.zeros((height, width), dtype=np.int32)
+        self.pointers: list[int] = []
+        """The cursors' columns, which the axis marks too, as a steep front can hide them."""
 
     def upright(self, column: int | None, char: str) -> None:
-        """A cursor, which passes behind what is drawn, save at its two ends."""
+        """A cursor, which passes behind what is drawn."""
         if column is not None:
             free = self.chars[:, column] == " "
-            free[[0, -1]] = True
+            self.pointers.append(column)
             self.chars[free, column], self.inks[free, column] = char, Ink.CURSOR
 
     def rows(self) -> list[Row]:
@@ -104,7 +106,7 @@ def framed(
 
     An arrow on the axis points to each side on which the zoom has `hidden` something.
     """
-    upright, y_tick, corner, level, x_tick, _, *arrows = list(glyphs.frame)
+    upright, y_tick, corner, level, x_tick, _, pointer, *arrows = list(glyphs.frame)
     height, width = canvas.chars.shape
     rows = []
     for index, runs in enumerate(canvas.rows()):
@@ -118,7 +120,8 @@ def framed(
         if start > len(labels) and start + len(label) <= room:
             labels = labels.ljust(start) + label
             ticked.add(cell)
-    rule = "".join(x_tick if cell in ticked else level for cell in range(width))
+    marks = dict.fromkeys(ticked, x_tick) | dict.fromkeys(canvas.pointers, pointer)
+    rule = "".join(marks.get(cell, level) for cell in range(width))
     before, after = (arrow * cut for arrow, cut in zip(arrows, hidden, strict=True))
     line = (corner.rjust(left) + rule)[len(before) : left + width - len(after)]
     rows.append([(before, Ink.CURSOR), (line, Ink.AXIS), (after, Ink.CURSOR)])

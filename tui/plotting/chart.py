@@ -161,7 +161,7 @@ def _readout(
 
     items: list[Row] = [[(f"{across} {x_text(view.cursor, digits)}", Ink.CURSOR)]]
     values = [
-        [(f"{pen.curve.label or up} {y_text(value)}", pen.ink)]
+        [(f"{_named(pen.curve.label or up)} {y_text(value)}", pen.ink)]
         for pen in sorted(pens, key=lambda pen: pen.curve not in curves.data)
         if math.isfinite(value := pen.curve.at(view.cursor, reach))
     ]
@@ -170,6 +170,11 @@ def _readout(
         text = f"Δ{across} {x_text(view.cursor - view.anchor)}"
         values.insert(1, [(text + f"  Δ{up} {y_text(rise)}" * math.isfinite(rise), Ink.CURSOR)])
     return items + values
+
+
+def _named(label: str) -> str:
+    """A label with numbers of its own is set off from the value that follows it."""
+    return f"{label} =" if any(word[0].isdigit() for word in label.split()) else label
 
 
 def _symbol(column: Column, otherwise: str) -> str:

@@ -15,7 +15,7 @@ class Glyphs:
     cells: str
     """The character for each sum of bits; none if each series has its own marker."""
     frame: str
-    """Upright, its tick, corner, level, its tick, the cursor, and two arrows."""
+    """Upright, its tick, corner, level, its tick, the cursor, its pointer, and two arrows."""
     stroke: str
     """A line, in the legend."""
     points: str
@@ -25,12 +25,12 @@ GLYPHS = {
     "braille": Glyphs(
         ((1, 8), (2, 16), (4, 32), (64, 128)),
         "".join(map(chr, range(0x2800, 0x2900))),
-        "│┤└─┬│←→",
+        "│┤└─┬│▲←→",
         "──",
         "●◆■▲▼○",
     ),
-    "block": Glyphs(((1,), (2,)), " ▀▄█", "│┤└─┬│←→", "▄▄", "ox■▲▼+"),
-    "ascii": Glyphs(((1,),), "", "|++-+|<>", "", "OX@&$H"),
+    "block": Glyphs(((1,), (2,)), " ▀▄█", "│┤└─┬│▲←→", "▄▄", "ox■▲▼+"),
+    "ascii": Glyphs(((1,),), "", "|++-+|^<>", "", "OX@&$H"),
 }
 
 

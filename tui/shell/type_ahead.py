@@ -15,8 +15,8 @@ from textual.message import Message
 from textual.message_pump import MessagePump
 
 # A key, the message that it causes, and the dialog or the focus that follows from that.
-_ROUNDS = 3
-_PATIENCE_SECONDS = 0.5
+_QUIET_ROUNDS = 3
+_PATIENCE_SECONDS = 1.0
 _LEADING_ON = ("enter", "escape", "tab", "shift+tab")
 
 
@@ -48,12 +48,16 @@ class _Relay(Driver):
 
 
 async def _digested(app: App) -> None:
-    """Follow the way that a key takes: from the app to the focus, and back up."""
-    for _ in range(_ROUNDS):
+    """Follow the way that a key takes, from the app to the focus and back, until it is still."""
+    quiet, before = 0, None
+    while quiet < _QUIET_ROUNDS:
         await _caught_up(app)
-        if app.screen_stack:
-            for node in (app.focused or app.screen).ancestors_with_self:
-                await _caught_up(node)
+        if not app.screen_stack:
+            return
+        target = app.focused or app.screen
+        quiet, before = quiet + 1 if target is before else 1, target
+        for node in target.ancestors_with_self:
+            await _caught_up(node)
 
 
 async def _caught_up(node: MessagePump) -> None:
