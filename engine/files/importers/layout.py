@@ -75,8 +75,8 @@ def _is_one_column(lines: Sequence[str]) -> bool:
     others = [line for line, pair in zip(lines, pairs, strict=True) if not pair]
     if any("," in line for line in others):
         return False
-    heading = parse_heading("".join(others[:1]))
-    if len(others) == 1 and (heading.unit or heading.names_pressure) and not heading.names_time:
+    heading = parse_heading("".join(others[-1:]))
+    if (heading.unit or heading.names_pressure) and not heading.names_time:
         return True
     wholes = [int(pair[1][:18]) for pair in pairs if pair]
     fractions = [int(pair[2][1:18]) for pair in pairs if pair and pair[2]]
