@@ -161,13 +161,15 @@ def compare_capture(capture: Capture, reference: Reference, nudge: float = 0.0) 
     front, expected = paired_fronts(trace, reference.trace)
     rested = starts_at_rest(trace, front)
     offset = level_offset(trace, reference.trace, front, medium)
+    lift = atmospheres(offset, medium) * medium.atmosphere
     if not rested:
-        level = reference.trace.initial + atmospheres(offset, medium) * medium.atmosphere
-        trace = replace(trace, baseline=level)
+        trace = replace(trace, baseline=reference.trace.initial + lift, noise=0.0)
         front, expected = paired_fronts(trace, reference.trace)
     trace = replace(trace, name=label_of(capture))
     laid = overlay(trace, reference.trace, front.time - expected.time - nudge)
-    measured, model = _features(overlay(trace, reference.trace, laid.shift + nudge), reference)
+    measured, model = _features(
+        overlay(trace, reference.trace, laid.shift + nudge), reference, lift
+    )
     if not rested:
         measured = replace(measured, initial=None)
     spikes = int((trace.pressure != capture.trace.pressure).sum())
@@ -186,10 +188,13 @@ def compare_capture(capture: Capture, reference: Reference, nudge: float = 0.0) 
     )
 
 
-def _features(laid: Overlay, reference: Reference) -> tuple[Features, Features]:
-    """Of both traces over the same time, so that their lengths do not matter."""
+def _features(laid: Overlay, reference: Reference, lift: float) -> tuple[Features, Features]:
+    """Of both traces over the same time, so that their lengths do not matter.
+
+    `lift` is by how much a mix-up of gauge and absolute pressure has raised the measured one.
+    """
     vapour = reference.medium.vapour_gauge
-    measured = features(laid.measured, vapour)
+    measured = features(laid.measured, vapour + lift)
     model = features(between(laid.reference, *laid.measured.time[[0, -1]]), vapour)
     free = model
     if model.cavitating and not measured.cavitating:
@@ -205,7 +210,7 @@ def _hand_features(hand: HandCalculation | None) -> Features:
     if hand and hand.round_trip and hand.closure == "trip":
         return Features(period=2 * hand.round_trip, wave_speed=hand.wave_speed)
     if hand is None or hand.round_trip is None:
-        return Features(first_surge=hand and hand.surge)
+        return Features(first_surge=hand.surge if hand else None)
     return Features(
         first_surge=hand.surge,
         rise_time=0.8 * min(hand.closure_time, hand.round_trip),

@@ -91,10 +91,13 @@ def _sampling(evidence: Evidence) -> Iterator[Diagnosis]:
         return
     middle = int(np.searchsorted(trace.time, front.time))
     step = float(np.diff(trace.time[max(middle - 3, 0) : middle + 3]).mean())
-    if front.rise_time < _SAMPLES_ON_A_FRONT * step:
+    rise_time = front.rise_time
+    if any(item.kind == "clipped" for item in _clipping(evidence)):
+        rise_time = max(rise_time, evidence.model.rise_time or 0.0)  # its top is missing
+    if rise_time < _SAMPLES_ON_A_FRONT * step:
         text = (
             f"The sample rate is too low for the front: at {1 / step:.0f} samples/s it rises within"
-            f" {max(front.rise_time / step, 1):.0f} of them, so its rise time and a sharp peak are"
+            f" {max(rise_time / step, 1):.0f} of them, so its rise time and a sharp peak are"
             " lost. Sample faster."
         )
         yield Diagnosis("low_rate", text)

@@ -104,7 +104,9 @@ def features(trace: Trace, vapour: float | None = None) -> Features:
     peaks = [crest(after.pressure[wave], trace.noise) for wave in waves[:PEAKS]]
     boiling = _at_vapour(after, vapour)
     unseen = _clipped_low(after, rest) & ~boiling
-    period, cavitating = _period(smooth, waves, rest, boiling | unseen)
+    # Only a model with no cavitation sinks far below vapour pressure, and no cavity slows it.
+    liquid = vapour is not None and smooth.min < vapour - 3 * VAPOUR_BAND
+    period, cavitating = _period(smooth, waves, rest, (boiling & (not liquid)) | unseen)
     first = trace.pressure[trace.first_wave]
     vapour_time = float(sample_spans(after.time)[boiling].sum())
     return Features(

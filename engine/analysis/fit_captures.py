@@ -193,8 +193,8 @@ def _notes(window: Window, search: _Search) -> Iterator[str]:
         yield f"{record.shot.name}: {record.shot.why}"
         if record in search.erratic:
             yield (
-                f"Only the {DisplayUnits().format(span, TIME, 2)} after its front were fitted: later,"
-                " the model's waves change erratically with the least change of input."
+                f"Only the {DisplayUnits().format(span, TIME, 2)} after its front were fitted:"
+                " later, the model's waves change erratically with the least change of input."
             )
 
 

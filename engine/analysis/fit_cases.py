@@ -141,12 +141,12 @@ def fit_cases(
         if not rows.any():
             raise no_effect(parameter, "the measurements")
     # Measurements that no parameter touches say nothing of the fit's scatter.
-    moved = felt.any(axis=0)
+    moved = np.flatnonzero(felt.any(axis=0))
     x = descend(lambda place: misses(place)[moved], x, steps, bounds, 30, 1e-4, improved)
     slopes, left = jacobian(misses, x, steps, bounds)[moved], misses(x)[moved]
     spare = len(left) - len(x)
     if spare > 0:
-        variance, freedom = left @ left / spare * correlation_length(left), float(spare)
+        variance, freedom = float(left @ left) / spare * correlation_length(left), float(spare)
     else:
         variance, freedom = (ASSUMED_ERROR / 1.96) ** 2, np.inf
         notes.append(
@@ -159,7 +159,7 @@ def fit_cases(
         warnings.append(f"The best fit still misses a measurement by {worst * 100:.0f} %.")
     warnings += overridden_in_cases(rig, parameters, list(rig.cases))
     fit = _predictions(rig, misses, x, None)
-    used = [key.address for (_, key, _), kept in zip(misses.rows, moved, strict=True) if kept]
+    used = [misses.rows[row][1].address for row in moved]
     return replace(
         fit,
         estimates=found,

@@ -15,6 +15,8 @@ def estimates_table(fit: Fit, shown: DisplayUnits | None = None) -> Table:
         unit, factor = (shown or DisplayUnits()).unit(dimension, item.value or item.parameter.start)
         if unit == "m" and dimension is units.LENGTH and abs(item.value) < 0.1:
             unit, factor = "mm", 1e-3
+        elif item.parameter.address.endswith("modulus"):
+            unit, factor = "GPa", 1e9
         values = (item.parameter.start, item.value, item.low, item.high)
         cells = [None if value is None else value / factor for value in values]
         rows.append([item.parameter.address, unit, *cells])

@@ -60,7 +60,7 @@ def record_of(shot: Shot, model: Trace) -> Record:
             " seem to be mixed up; the fit took that offset out.",
         )
     if not starts_at_rest(trace, front):
-        trace = replace(trace, baseline=model.initial)
+        trace = replace(trace, baseline=model.initial, noise=0.0)
     front, expected = paired_fronts(trace, model)
     start = overlay(trace, model, front.time - expected.time)
     trace = replace(start.measured, time=start.measured.time + start.shift)
@@ -88,7 +88,7 @@ def _edges(after: Floats, first_wave: float) -> list[float]:
 
 def _mean_square(gaps: Floats) -> float:
     """A clipped sample that agrees with the model has a gap of 0, and shows no scatter."""
-    return float(gaps @ gaps / max(np.count_nonzero(gaps), 1))
+    return float(gaps @ gaps / max(int(np.count_nonzero(gaps)), 1))
 
 
 class Window:

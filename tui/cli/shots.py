@@ -58,7 +58,7 @@ def open_shots(
     if len(cases) not in (0, 1, len(paths)):
         cause = f"it is given {len(cases)} times, for {len(paths)} captures"
         raise InputError("--case", cause, "Give it once for all, or once for each, in order.")
-    each: Sequence[str | None] = cases if len(cases) > 1 else [*(cases or [None])] * len(paths)
+    each = cases if len(cases) > 1 else [cases[0] if cases else None] * len(paths)
     sensor = options.sensor if options else None
     return [
         shot_of(read_capture(path, rig, options), rig, case, sensor)

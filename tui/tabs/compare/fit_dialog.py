@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+from rich.segment import Segment
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.content import Content
+from textual.strip import Strip
 from textual.widgets import Button, Input, SelectionList, Static
 
 from engine.analysis.cases import measurements
@@ -34,14 +36,18 @@ class Ticks(SelectionList[int]):
 
     DEFAULT_CSS = """
     Ticks { height: auto; max-height: 7; text-wrap: nowrap; text-overflow: ellipsis; }
-    Ticks > .selection-list--button, Ticks > .selection-list--button-highlighted {
-        color: $panel; background: $panel;
-    }
     """
 
     def __init__(self, labels: Sequence[str], ticked: Sequence[bool]) -> None:
         rows = zip(map(Content, labels), range(len(labels)), ticked, strict=True)
         super().__init__(*rows, compact=True)
+
+    def render_line(self, y: int) -> Strip:
+        line = super().render_line(y)
+        mark = "[x]" if self.scroll_offset.y + y in self.selected else "[ ]"
+        if self.scroll_offset.y + y >= self.option_count:
+            return line
+        return Strip.join([Strip([Segment(mark, self.rich_style)]), line.crop(len(mark))])
 
 
 class FitDialog(Dialog[FitRequest]):

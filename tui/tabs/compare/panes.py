@@ -1,13 +1,14 @@
 """What each view of the Compare tab holds: a chart, a table and some sentences."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from engine.analysis import compare_views, fit_views
 from engine.analysis.cases import CaseComparison
 from engine.analysis.cases_views import cases_table, cases_tables, surge_chart
 from engine.analysis.compare import Comparison
 from engine.analysis.fit import Fit
+from engine.analysis.fronts import first_front
 from engine.model.display import Chart, DisplayUnits, Table
 from engine.model.units import PRESSURE, TIME
 
@@ -28,6 +29,7 @@ _NO_CASES = (
     "This rig's cases hold no measurements. Add some in the Rig tab (1), "
     "or press o to compare with a capture."
 )
+_WAVES_SHOWN = 10
 _CHARTS = {
     "residual": compare_views.residual_chart,
     "spectrum": compare_views.spectra_chart,
@@ -58,11 +60,31 @@ def capture_panes(
     return Panes(chart, table, lines, "table" if view == "features" else "chart")
 
 
+def first_waves(panes: Panes, comparison: Comparison) -> Panes:
+    """A chart against time, cut short: a terminal cannot tell thirty waves of two curves apart."""
+    chart, wave = panes.chart, comparison.model.first_wave
+    front = first_front(comparison.overlay.reference)
+    if chart is None or chart.x.dimension is not TIME or not wave or front is None:
+        return panes
+    start, end = front.time - wave, front.time + _WAVES_SHOWN * wave
+    if comparison.overlay.measured.time[-1] < end + 4 * wave:
+        return panes
+    series = []
+    for item in chart.series:
+        kept = (item.x >= start) & (item.x <= end)
+        x, y = item.x.clip(start, end), item.y
+        series.append(
+            replace(item, x=x, y=y) if len(x) == 2 else replace(item, x=x[kept], y=y[kept])
+        )
+    return replace(panes, chart=replace(chart, title="First waves (w: all)", series=series))
+
+
 def cases_panes(cases: CaseComparison) -> Panes:
     if not (tables := cases_tables(cases)):
         return message(_NO_CASES)
     table = tables[0] if len(tables) == 1 else cases_table(cases)
-    return Panes(surge_chart(cases), table, _warned(cases.warnings))
+    note = " ".join([table.note, *_warned(cases.warnings)])
+    return Panes(surge_chart(cases), replace(table, note=note))
 
 
 def fit_panes(fit: Fit, state: str, units: DisplayUnits) -> Panes:

@@ -49,6 +49,7 @@ class CompareTab(LabTab):
         Binding("comma", "nudge(-1)", "nudge", key_display=",/.", tooltip="move the capture"),
         Binding("full_stop", "nudge(1)", "nudge the capture later", show=False),
         Binding("slash", "nudge(0)", "align automatically again", show=False),
+        Binding("w", "whole", "whole", tooltip="show the whole trace, or its first waves"),
         Binding("n", "next", "next", tooltip="show the next capture"),
         Binding("t", "together", "together", tooltip="draw all the captures, or one"),
         Binding("b", "against", "against", tooltip="compare with a case, a run or a capture"),
@@ -61,7 +62,7 @@ class CompareTab(LabTab):
         self._bar, self._board = ViewBar(panes.VIEWS), Board()
         self._pairing: Pairing | None = None
         self._against = Against()
-        self._together = False
+        self._together = self._whole = False
         self._current: Capture | None = None
         self._newest: Capture | None = None
         self._found: dict[Capture, Comparison | str] = {}
@@ -129,7 +130,10 @@ class CompareTab(LabTab):
             return panes.message(found)
         others = [item for item in self._found.values() if not isinstance(item, str)]
         nudge = self.lab.nudges.get(self._current, 0.0)
-        return panes.capture_panes(view, found, others if self._together else [found], nudge, units)
+        whole = panes.capture_panes(
+            view, found, others if self._together else [found], nudge, units
+        )
+        return whole if self._whole else panes.first_waves(whole, found)
 
     def _cases_panes(self, rig: Rig) -> panes.Panes:
         """The last answer stays on show while the next is worked out."""
@@ -171,7 +175,7 @@ class CompareTab(LabTab):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action in ("next", "together"):
             return len(self.lab.captures) > 1
-        if action in ("nudge", "against", "close"):
+        if action in ("nudge", "whole", "against", "close"):
             return bool(self.lab.captures) and self._bar.current not in ("cases", "fit")
         return True
 
@@ -186,6 +190,10 @@ class CompareTab(LabTab):
 
     def action_together(self) -> None:
         self._together = not self._together
+        self._show()
+
+    def action_whole(self) -> None:
+        self._whole = not self._whole
         self._show()
 
     def action_close(self) -> None:
@@ -230,7 +238,7 @@ class CompareTab(LabTab):
         self._against = against
         self._compare()
 
-    def _ask(self, dialog: Any, then: Callable[[Any], object]) -> None:
+    def _ask(self, dialog: Any, then: Callable[[Any], None]) -> None:
         self.app.push_screen(dialog, lambda answer: None if answer is None else then(answer))
 
     def action_fit(self, to_cases: bool = False) -> None:
