@@ -21,7 +21,7 @@ from engine.steady.friction import TURBULENT_LIMIT, WallFriction
 from engine.steady.timeline import Timeline
 
 _AIR_GAS_CONSTANT = 287.05
-_SLACK = 1e-7
+_SLACK = 1e-5
 """A node that no pipe reaches gets this share of a pipe's admittance, to define its head."""
 
 Row = dict[str, Any]

@@ -18,12 +18,7 @@ from engine.model.units import Dimension, parse_quantity
 T = TypeVar("T")
 
 _LARGEST = 1e30
-_AMERICAN = {
-    "vapor": "vapour",
-    "aluminum": "aluminium",
-    "galvanized": "galvanised",
-    "gage": "gauge",
-}
+_AMERICAN = {"vapor": "vapour", "aluminum": "aluminium", "galvanized": "galvanised"}
 
 
 @dataclass(frozen=True)
