@@ -19,6 +19,8 @@ _SLOW = 10
 """An event that lasts this many round trips of the wave leaves elasticity little to do."""
 _LONG = 500
 """A run of this many round trips is long enough to be worth the cheaper method."""
+_FEW_PIPES = 20
+"""A larger network's tanks settle over days, which nobody means by giving no duration."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ def choose_method(rig: Rig, steady: SteadyResult, timeline: Timeline) -> tuple[M
         law.storage and abs(steady.nodes[name].outflow - law.demand.initial) > 1e-12
         for name, law in timeline.nodes.items()
     )
-    if duration is None and not paces and any(filling):
+    if duration is None and not paces and len(rig.pipes) <= _FEW_PIPES and any(filling):
         return "rigid", "only the tanks' levels move"
     return "moc", "it includes elasticity, and the run is short enough for it"
 
