@@ -18,16 +18,17 @@ def _chart(
     elastic: tuple[TransientResult, Curves] | None = None,
     guides: dict[str, float] | None = None,
 ) -> Chart | None:
-    """The elastic curves go first, so that the smoother rigid ones are drawn on top."""
+    """Elastic curves have colours of their own, unless there are too many to tell apart."""
     result, curves = rigid
     if not curves:
         return None
-    series = []
+    series = [Series(name, result.time, values) for name, values in curves.items()]
     if elastic:
+        few = len(curves) <= MOST_CURVES // 2
         series += [
-            Series(f"{name} MOC", elastic[0].time, y, "ghost") for name, y in elastic[1].items()
+            Series(f"{name} MOC", elastic[0].time, values, "line" if few else "ghost")
+            for name, values in elastic[1].items()
         ]
-    series += [Series(name, result.time, values) for name, values in curves.items()]
     ends = result.time[[0, -1]]
     series += [Series(name, ends, np.full(2, at), "guide") for name, at in (guides or {}).items()]
     return Chart(title, _TIME, y, series)
@@ -45,8 +46,7 @@ def velocity_chart(study: RigidStudy, elastic: TransientResult | None = None) ->
     if elastic:
         flows = {name: np.asarray(elastic.sensors[velocity_probe(name)].flow) for name in own}
         other = elastic, {name: flow / pipes[name].area for name, flow in flows.items()}
-    guides = {"rest": 0.0} if result.reverse_flow else {}
-    return _chart("Velocities", Column("velocity", units.VELOCITY), (result, own), other, guides)
+    return _chart("Velocities", Column("velocity", units.VELOCITY), (result, own), other)
 
 
 def level_chart(study: RigidStudy, elastic: TransientResult | None = None) -> Chart | None:

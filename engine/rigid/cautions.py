@@ -74,6 +74,8 @@ def run_warnings(
     """`lowest` holds, for each place of each envelope, the time of its lowest head."""
     steady = run.network.steady
     found = list(steady.warnings if steady else run.network.rig.origin.notes)
+    if steady is None and not run.network.vents:
+        found.append("The rig has no steady flow at these levels, so it starts from rest.")
     if run.failure:
         found.append(f"The run stops at {_show(run.state.time, TIME)}: {run.failure}.")
     for what, text in _EVENTS.items():

@@ -213,7 +213,7 @@ class Network:
             edge.speed = law.speed(self.steady.links[name].flow if self.steady else 0.0)
         elif isinstance(law, Metered):
             if self.steady is None:
-                cause = "the flow law scales a steady flow, and a rig with a vent starts from rest"
+                cause = "the flow law scales a steady flow, and this rig starts from rest"
                 raise InputError(f"{edge.place}.closure.law", cause, 'Use law = "area".')
             full = full_flow(self.rig, self.steady, name, law)
             edge.flow = law.share.mapped(lambda share: share * full)

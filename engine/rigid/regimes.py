@@ -19,7 +19,7 @@ MOST_LINES = 100
 _USUAL = (1e4, 1e3)
 _HIGHEST = (1e5, 1e6)
 """The axes stop here: the swings to follow grow in number as √K_v."""
-_TOLERANCE = 1e-3
+_TOLERANCE = 2e-4
 _GONE = 1e-8
 """The length at which a column has run out."""
 

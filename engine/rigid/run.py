@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.model.display import Floats
 from engine.model.errors import InputError
 from engine.model.progress import Progress
 from engine.rigid.network import Network
@@ -15,6 +14,7 @@ from engine.rigid.state import ModelEnds, State
 from engine.rigid.stretch import Stretch
 from engine.rigid.switches import settle
 from engine.rigid.timetable import Span, breaks
+from engine.rigid.watch import Watch
 
 LONGEST = 1e8
 """The longest duration, in s: three years."""
@@ -23,8 +23,6 @@ _MOST_STEPS = 50_000
 _MOST_VALUES = 1_000_000
 _MOST_STALLS = 200
 """Events in a row that take no time to speak of."""
-_SETTLED = 1e-3
-_SWINGS = 8
 
 
 @dataclass
@@ -40,60 +38,6 @@ class Run:
     @property
     def steps(self) -> int:
         return sum(len(stretch.knots) - 1 for stretch in self.stretches)
-
-
-class Watch:
-    """Follows the flows and the tanks, to end a run that was given no duration."""
-
-    def __init__(self, network: Network, last_break: float) -> None:
-        self.network, self.last_break = network, last_break
-        self.wait = max(0.25 * last_break, network.time_scale)
-        self.times: list[Floats] = []
-        self.values: list[Floats] = []
-        self.links = len(network.rig.links)
-        volumes = [network.head_scale * tank.compliance for tank in network.tanks.values()]
-        self.noise = np.array(
-            [1e-5 * network.flow_scale] * self.links + [1e-8 * v for v in volumes]
-        )
-
-    @property
-    def next_look(self) -> float:
-        return self.last_break + self.wait
-
-    def verdict(self, phase: Phase, now: Instants) -> str:
-        """Why the run should end at `next_look`, if it should."""
-        gained = [phase.stored(("gained", index), now) for index in self.network.tanks]
-        self.times.append(now.time)
-        self.values.append(np.column_stack([now.flows[:, : self.links], *gained]))
-        while now.time[-1] >= self.next_look:
-            if verdict := self._look(bool(phase.circuit.hollow)):
-                return verdict
-            self.wait *= 1.25
-        return ""
-
-    def _look(self, emptying: bool) -> str:
-        times, values = np.concatenate(self.times), np.concatenate(self.values)
-        self.times, self.values = [times], [values]
-        first, last = np.searchsorted(times, [self.next_look - self.wait / 3, self.next_look])
-        lately, ever = values[max(first - 1, 0) : last + 1], np.ptp(values[: last + 1], axis=0)
-        still = np.ptp(lately, axis=0) <= _SETTLED * ever + self.noise
-        if emptying:  # a steady flow is not rest while it still drains a pipe
-            flows = np.abs(values[: last + 1, : self.links])
-            still[: self.links] &= flows[-1] <= _SETTLED * flows.max(axis=0) + self.noise[0]
-        if still.all():
-            return "until it settled"
-        after = values[np.searchsorted(times, self.last_break) : last + 1]
-        swings = [_turns(after[:, tank]) for tank in np.flatnonzero(~still) if tank >= self.links]
-        if swings and min(swings) >= _SWINGS and not emptying:
-            return "for four swings or more; it had not yet settled"
-        return ""
-
-
-def _turns(values: Floats) -> int:
-    """How often a series turns back, by more than a ripple."""
-    levels = np.round((values - values.min()) / (0.02 * np.ptp(values) + 1e-300) / 2)
-    moves = np.sign(np.diff(levels))
-    return int(np.count_nonzero(np.diff(moves[moves != 0])))
 
 
 def integrate(network: Network, state: State, progress: Progress) -> Run:

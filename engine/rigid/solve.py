@@ -3,8 +3,9 @@
 import numpy as np
 
 from engine.model.errors import InputError
+from engine.model.laws import NodeLaw
 from engine.model.progress import Progress, unwatched
-from engine.model.results import TransientResult
+from engine.model.results import SteadyResult, TransientResult
 from engine.model.rig import Rig
 from engine.rigid.history import sample
 from engine.rigid.network import Network
@@ -60,14 +61,26 @@ def _check_size(rig: Rig) -> None:
 
 def _network(rig: Rig) -> Network:
     laws = [node.law(rig.medium) for node in rig.nodes.values()]
-    if not any(law.vent for law in laws):
-        steady = solve_steady(rig)
+    if not any(law.vent for law in laws) and (steady := _steady_flow(rig, laws)):
         pressures = np.array([node.pressure for node in steady.nodes.values()])
         return Network(rig, steady, pressures / rig.medium.weight)
     network = Network(rig, None, None)
     if not any(law.storage or law.pressure_dependent for law in laws):
         return network
     return Network(rig, None, _before(network)[1].heads[0, :-1] - network.elevations)
+
+
+def _steady_flow(rig: Rig, laws: list[NodeLaw]) -> SteadyResult | None:
+    """With no friction between unequal levels there is none, and the water starts from rest."""
+    try:
+        return solve_steady(rig)
+    except InputError:
+        if rig.pipes and any(
+            law.storage and not law.storage.gas_volume and law.storage.level is not None
+            for law in laws
+        ):
+            return None
+        raise
 
 
 def _rest(network: Network, state: State) -> tuple[Phase, Instants]:

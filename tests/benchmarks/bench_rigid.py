@@ -1,0 +1,34 @@
+"""The rigid column on a stiff drain, and the regime map."""
+
+import time
+
+from engine.rigid.drain import TwoLines, solve_drain
+from engine.rigid.regimes import regime_map
+
+
+def _seconds(work, repeats=3):
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def _drain(kv, kf, duration=None):
+    return _seconds(lambda: solve_drain(TwoLines(kv, kf, 0.7), duration))
+
+
+def measure() -> list[tuple[str, str, str, bool]]:
+    mild, rows = _drain(20, 150), []
+    for label, stiff in (
+        ("K_f = 0, for the mild case's 15.2 time units", _drain(2e6, 0, 15.2)),
+        ("K_f = 100, for the 4000 time units until empty", _drain(2e6, 100)),
+    ):
+        measured = f"{stiff / mild:.1f}× ({stiff:.2f} s)"
+        rows.append((f"Drain, K_v = 2e6, {label}", measured, "≤ 10× K_v = 20", stiff <= 10 * mild))
+    reports = []
+    mapping = _seconds(lambda: regime_map(0.7, progress=reports.append), 1)
+    measured = f"{mapping:.1f} s, {mapping / mild:.0f} mild runs; {len(reports)} progress reports"
+    rows.append(("Regime map, 20×20", measured, "≤ 5 s", mapping <= 5))
+    return rows
