@@ -8,7 +8,9 @@ import time
 
 import numpy as np
 
-from engine.moc.compiled import compile_kernel
+import engine
+from engine.model.display import DisplayUnits
+from engine.model.units import PRESSURE
 from tests.tui.pseudo_terminal import APP, Terminal
 
 _BARE = """
@@ -34,19 +36,31 @@ def _help():
     return time.perf_counter() - started
 
 
-def _session(state):
+def _surges():
+    """The figure that each edit must bring: the plot is drawn in the same frame."""
+    texts = {}
+    for milliseconds in (30, 35, 40, 45, 50):
+        closure = {"links.solenoid.closure.duration": milliseconds / 1000}
+        result = engine.simulate(engine.load_rig("cartagena", overrides=closure))
+        texts[milliseconds] = DisplayUnits().format(
+            result.sensors["transducer"].first_surge, PRESSURE
+        )
+    return texts
+
+
+def _session(state, surges):
     with Terminal(*APP, HAMMER_TUI_STATE=state) as terminal:
         screen = terminal.expect("Cartagena teaching rig") - terminal.started
         plot = terminal.expect(_BRAILLE) - terminal.started
         terminal.drain()
         terminal.send("i")
         edits = []
-        for milliseconds in (30, 35, 40, 45, 50):
+        for milliseconds, surge in surges.items():
             terminal.send(f"{milliseconds}")
             terminal.drain(0.2)
             started = time.perf_counter()
             terminal.send("\r")
-            edits.append(terminal.expect(_BRAILLE) - started)
+            edits.append(terminal.expect(f"First surge {surge}") - started)
             terminal.drain(0.2)
         terminal.send("\x1b")
         terminal.drain()
@@ -56,9 +70,9 @@ def _session(state):
 def measure():
     if sys.platform == "win32":
         return []
-    compile_kernel()
+    surges = _surges()
     with tempfile.TemporaryDirectory() as folder:
-        rounds = [(_bare_start(), _help(), *_session(f"{folder}/{n}")) for n in "abc"]
+        rounds = [(_bare_start(), _help(), *_session(f"{folder}/{n}", surges)) for n in "abc"]
     bare, *waits, _ = np.min(rounds, axis=0)
     idle = max(found[-1] for found in rounds)
     scale = max(bare / _REFERENCE, 1.0)

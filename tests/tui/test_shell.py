@@ -10,6 +10,7 @@ from engine.model.display import Column, DisplayUnits, Table
 from engine.model.units import PRESSURE
 from tests.tui.driving import drive, screen_text, settle, type_text, until
 from tui.app import TABS
+from tui.shell import compilation
 from tui.widgets.table import TableView
 
 SHORT = ["simulation.duration=0.1 s"]
@@ -92,6 +93,20 @@ def test_slow_work_shows_progress_and_escape_cancels_it():
         await pilot.press("escape")
         await until(pilot, lambda: stopped.is_set() and "25%" not in screen_text(app))
         assert heard == ["Cancelled."]
+
+    drive(scenario, settings=SHORT)
+
+
+def test_a_run_waits_for_another_process_to_compile_the_solver(monkeypatch):
+    async def scenario(app, pilot):
+        monkeypatch.setattr("engine.moc.compiled.is_compiled", lambda: False)
+        monkeypatch.setattr(compilation, "_compilation", None)
+        statuses = []
+        app.tab.run_job(
+            lambda _: compilation._compilation.process.poll(), statuses.append, kernel=True
+        )
+        await settle(pilot)
+        assert statuses == [0]
 
     drive(scenario, settings=SHORT)
 

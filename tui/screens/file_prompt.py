@@ -17,7 +17,7 @@ def ask_for_file(
     suffix: str,
     hint: str,
     check: Callable[[str], object],
-    then: Callable[[Path], object],
+    then: Callable[[Path], None],
 ) -> None:
     """Offer a name that is free, and ask before replacing. `check` may raise an InputError."""
     names = (f"{stem}{f'-{number}' if number > 1 else ''}{suffix}" for number in count(1))
