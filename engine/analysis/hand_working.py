@@ -42,7 +42,9 @@ def hand_steps(rig: Rig, hand: HandCalculation) -> Iterator[Step]:
         title = f"Change of velocity in {name}"
         yield Step(title, "ΔU = ΔQ/(π·D²/4)", numbers, flow / pipe.area, VELOCITY)
     if hand.joukowsky is not None:
-        numbers = f"{density}·{_n(speeds[hand.pipes[0]])}·{_n(hand.velocity_change)}"
+        change = _n(hand.velocity_change)
+        change = f"({change})" if hand.velocity_change < 0 else change
+        numbers = f"{density}·{_n(speeds[hand.pipes[0]])}·{change}"
         yield Step("Joukowsky", "Δp = ρ·c·ΔU", numbers, hand.joukowsky, PRESSURE)
     if hand.michaud is not None:
         stretches = [(pipe.length, flow / pipe.area) for pipe in pipes.values()]
@@ -58,7 +60,7 @@ def working_table(rig: Rig, hand: HandCalculation, units: DisplayUnits) -> Table
         for step in hand_steps(rig, hand)
     ]
     columns = [Column(name) for name in ("Step", "Formula", "In SI units", "Result")]
-    return Table(f"Closing {hand.valve}", columns, rows, note=_conclusion(hand, units))
+    return Table(f"Stopping the flow at {hand.valve}", columns, rows, note=_conclusion(hand, units))
 
 
 def _wave_speed(rig: Rig, name: str, pipe: Pipe, speed: float) -> Step:
@@ -73,11 +75,16 @@ def _wave_speed(rig: Rig, name: str, pipe: Pipe, speed: float) -> Step:
 
 def _conclusion(hand: HandCalculation, units: DisplayUnits) -> str:
     if hand.surge is None:
-        return "A valve that shuts at once needs the pipes' wave speeds for an estimate."
+        return "A sudden stop needs the pipes' wave speeds for an estimate."
     surge, closure = units.format(hand.surge, PRESSURE), units.format(hand.closure_time, TIME)
     if hand.round_trip is None:
         return f"With no wave speed, the closure of tc = {closure} is taken as slow: {surge}."
     trip = units.format(hand.round_trip, TIME)
+    if hand.closure == "trip":
+        return (
+            f"The pump's speed halves in {closure}, and the round trip is {trip}. Joukowsky bounds "
+            f"the fall in pressure, as if the flow stopped at once: {surge}."
+        )
     if hand.closure == "fast":
         verdict = f"is within the round trip of {trip}, so it is fast, and Joukowsky applies"
     else:

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from engine.analysis import rig_views, run_views
+from engine.analysis import rig_views, rigid_views, run_views
+from engine.analysis.capture_views import capture_blocks
 from engine.analysis.cases import compare_cases
 from engine.analysis.cases_views import cases_tables, surge_chart
 from engine.analysis.compare import compare_shots
@@ -15,6 +16,7 @@ from engine.analysis.hand_working import working_table
 from engine.analysis.layout import Layout, lay_out
 from engine.analysis.protection import worst_places
 from engine.analysis.protection_views import envelope_chart, worst_places_table
+from engine.analysis.rigid_study import study_rigid
 from engine.analysis.shots import Shot
 from engine.analysis.simulate import simulate
 from engine.analysis.steady_study import QUICK_LINKS, study_steady
@@ -24,6 +26,7 @@ from engine.model.errors import InputError
 from engine.model.nodes import Vent
 from engine.model.progress import Progress, unwatched
 from engine.model.rig import Rig
+from engine.model.units import TIME
 from engine.steady.solve import solve_steady
 from engine.steady.timeline import Timeline
 
@@ -39,8 +42,14 @@ _STEADY_VIEWS = (
     "ranges",
     "cases",
 )
+_NO_HAND = (
+    "Joukowsky and Michaud do not apply: no closing valve, falling demand or tripping pump acts "
+    "directly on a pipe's steady flow."
+)
 _LONG, _KEPT = 80, 30
 _MOST_NODES_DRAWN = 16
+# Past this, a run that only follows the tanks' levels for hours is not made unless asked for.
+_NETWORK_LINKS = 30
 
 
 @dataclass(frozen=True)
@@ -77,18 +86,18 @@ def lab_report(
         "Cases against measurements": partial(_cases, rig),
         "Captures against the model": partial(_captures, shots, shown),
     }
-    sections, faults = [_rig(rig, shown)], []
+    sections, left_out = [_rig(rig, shown)], set()
     for done, (title, work) in enumerate(parts.items()):
         try:
             sections += work(partial(_share, progress, done, len(parts)))
         except InputError as error:
-            faults.append(error)
+            left_out.add(title)
+            if left_out >= {"Steady flow", "Transient"}:  # nothing is left to report on
+                raise
             why = f"This could not be worked out. {error}"
             sections.append(Section(title, [why], [f"{title} is left out. {error}"]))
-    if all(len(section.blocks) == 1 for section in sections[1:]) and faults:
-        raise faults[0]
     if fit is not None:
-        before = "The sections above use the rig as it stands, and not these fitted values."
+        before = "The sections above use the rig as it stands, which a fit alone does not change."
         sections.append(Section("Fit", [*fit_blocks(fit, shown), before], fit.warnings))
     warnings = list(dict.fromkeys(text for section in sections for text in section.warnings))
     title = rig.name or rig.origin.file or "Water-hammer report"
@@ -114,25 +123,24 @@ def _rig(rig: Rig, units: DisplayUnits) -> Section:
 
 
 def _steady(rig: Rig, progress: Progress) -> list[Section]:
-    study = study_steady(rig, curves=len(rig.links) <= QUICK_LINKS, progress=progress)
-    blocks: list[Block] = [
-        block for name in _STEADY_VIEWS for block in steady_view(study, name).blocks
-    ]
     if any(isinstance(node, Vent) for node in rig.nodes.values()):
-        remark = (
-            "These lines empty. The losses are those of a steady flow with the vents kept full."
-        )
-        return [Section("Steady flow", _short([remark, *blocks]))]
+        losses = steady_view(study_steady(rig, curves=False, cases=False), "losses").blocks
+        remark = "These lines empty. The losses are those of a flow with the vents kept full."
+        return [Section("Steady flow", _short([remark, *losses]))]
+    study = study_steady(rig, curves=len(rig.links) <= QUICK_LINKS, progress=progress)
+    blocks = [block for name in _STEADY_VIEWS for block in steady_view(study, name).blocks]
     return [Section("Steady flow", _short(blocks), study.warnings)]
 
 
 def _transient(rig: Rig, units: DisplayUnits, progress: Progress) -> list[Section]:
-    if len(rig.links) > QUICK_LINKS and not Timeline.of(rig, solve_steady(rig)).events:
-        return [Section("Transient", ["Nothing moves in this network, so no transient was run."])]
-    run = simulate(rig, progress=progress)
+    unasked = len(rig.links) > _NETWORK_LINKS and rig.simulation.duration is None
+    if unasked and not Timeline.of(rig, solve_steady(rig)).events:
+        why = "Nothing moves in this network, so no transient was run. Set simulation.duration."
+        return [Section("Transient", [why])]
+    run = simulate(rig, progress=partial(_share, progress, 0, 2))
     workings: list[Block] = [working_table(rig, hand, units) for hand in run.hand]
     if not workings:
-        workings = ["No valve closes on a steady flow, so Joukowsky and Michaud do not apply."]
+        workings = [_NO_HAND]
     tables = [
         run_views.sensors_table(rig, run),
         run_views.velocities_table(run),
@@ -144,10 +152,17 @@ def _transient(rig: Rig, units: DisplayUnits, progress: Progress) -> list[Sectio
     blocks += [table for table in tables if len(table.rows)]
     if run.method == "moc":
         blocks.append(envelope_chart(rig, run))
-    return [
-        Section("Hand calculation", workings),
-        Section("Transient", _short(blocks), run.warnings),
-    ]
+    else:
+        blocks += _rigid_charts(rig, partial(_share, progress, 1, 2))
+    transient = Section("Transient", _short(blocks), run.warnings)
+    return [Section("Hand calculation", workings), transient]
+
+
+def _rigid_charts(rig: Rig, progress: Progress) -> list[Chart]:
+    study = study_rigid(rig, progress)
+    views = [rigid_views.velocity_chart, rigid_views.level_chart, rigid_views.length_chart]
+    views += [rigid_views.head_chart] if study.manoeuvre else []
+    return [chart for view in views if (chart := view(study))]
 
 
 def _cases(rig: Rig, progress: Progress) -> list[Section]:
@@ -168,10 +183,13 @@ def _captures(
         compare_shots([shot], nudge, partial(_share, progress, done, len(shots)))[0]
         for done, (shot, nudge) in enumerate(shots)
     ]
+    blocks: list[Block] = [*comparison_blocks(found, units)]
     warnings = [text for item in found for text in item.warnings]
-    warnings += [
-        f"{item.name} is synthetic: it was simulated, not measured."
-        for item in found
-        if item.synthetic
-    ]
-    return [Section("Captures against the model", comparison_blocks(found, units), warnings)]
+    for shot, nudge in shots:
+        origin = [block for block in capture_blocks(shot.capture) if isinstance(block, str)]
+        if nudge:
+            origin.append(f"Once aligned, it was moved by hand by {units.format(nudge, TIME)}.")
+        blocks.append("\n".join([f"How {shot.capture.name} was taken and read:", *origin]))
+        if shot.capture.facts.synthetic:
+            warnings.append(f"{shot.capture.name} is synthetic: it was simulated, not measured.")
+    return [Section("Captures against the model", blocks, warnings)]

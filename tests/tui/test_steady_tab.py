@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from engine.analysis.fit_cases import fit_cases
 from engine.files.importers import open_capture
 from tests.engine.analysis.steady_rigs import grid_tables, station_tables
 from tests.tui.cli.test_report import Page, line_tables, saved, synthetic_shot
@@ -119,13 +120,20 @@ def test_the_apps_report_is_reproduced_by_its_command(cli):
 
 
 def test_a_report_with_unsaved_edits_says_so_and_carries_the_rig(cli):
+    cases = {name: {"measured": {"links.main.flow": "0.35 l/s"}} for name in ("a", "b")}
+
     async def scenario(app, pilot):
         app.lab.edit({"links.main.length": 45})
+        app.lab.fit = fit_cases(app.lab.rig, ["links.valve.k"], ["a"])
         return await write_report(pilot)
 
-    page = drive(scenario, saved(line_tables()), tab="steady")
-    assert "unsaved edits" in page.text
+    page = drive(
+        scenario, saved(line_tables() | {"name": "Line", "cases": cases}), tab="steady", case="b"
+    )
+    assert "unsaved edits" in page.text and "Predicted: b" in page.text
     assert page.run_again(cli).status == 2
     Path("rig-report.toml").write_text(page.by_id["rig"], encoding="utf-8")
     assert page.run_again(cli).status == 0
-    assert "pipe 0–45 m" in Page("rig-report.html").text
+    again = Page("rig-report.html").text
+    assert "pipe 0–45 m" in again
+    assert again.split("hammer-tui report")[0] == page.text.split("hammer-tui report")[0]

@@ -1,14 +1,13 @@
 """The app's key for the lab report: asks where, and writes it off the screen's thread."""
 
-from itertools import count
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.files.export import REPORT_FORMATS, export_format
-from engine.model.errors import InputError
 from engine.model.progress import Progress
 from tui.jobs import run_job
-from tui.screens.prompts import Confirm, TextPrompt
+from tui.screens.file_prompt import ask_for_file
 
 if TYPE_CHECKING:
     from tui.app import HammerApp
@@ -22,29 +21,8 @@ _HINT = (
 def open_report(app: "HammerApp") -> None:
     """Ask for a file's name, and write the report on the lab as it is then."""
     stem = f"{app.lab.document.save_path.stem}-report"
-    names = (f"{stem}{f'-{number}' if number > 1 else ''}.html" for number in count(1))
-    free = next(name for name in names if not Path(name).exists())
-
-    def named(name: str | None) -> None:
-        if name is None:
-            return
-        if not (path := _usable(name)).exists():
-            _write(app, path)
-            return
-        question = Confirm(f"{path} exists. Replace it?", {"n": "No", "y": "Replace"})
-        app.push_screen(question, lambda answer: _write(app, path) if answer == "y" else None)
-
-    app.push_screen(TextPrompt("Write the report to", free, _HINT, _usable), named)
-
-
-def _usable(name: str) -> Path:
-    export_format(name, REPORT_FORMATS)
-    try:
-        path = Path(name).expanduser()
-        path.exists()
-    except (OSError, RuntimeError, ValueError) as error:
-        raise InputError(name, f"it is not a usable path ({error})", "Type another.") from None
-    return path
+    check = partial(export_format, known=REPORT_FORMATS)
+    ask_for_file(app, "Write the report to", stem, ".html", _HINT, check, partial(_write, app))
 
 
 def _write(app: "HammerApp", path: Path) -> None:

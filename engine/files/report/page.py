@@ -70,9 +70,9 @@ def _sections(report: Report, progress: Progress) -> Iterator[tuple[str, str]]:
 
 def _closing(report: Report, recipe: Recipe) -> Iterator[tuple[str, str]]:
     items = "".join(f"<li>{text(warning)}</li>\n" for warning in report.warnings)
-    yield "Warnings", f'<ul class="warnings">\n{items}</ul>\n' if items else _paragraphs("None.")
+    yield "Warnings", f'<ul class="warnings">\n{items}</ul>\n' if items else _paragraph("None.")
     how = f'<pre id="command">{text(recipe.command)}</pre>\n'
-    how += _paragraphs("\n".join(recipe.caveats))
+    how += _paragraph("\n".join(recipe.caveats))
     if recipe.rig_text:
         how += f'<pre id="rig">\n{text(recipe.rig_text)}</pre>\n'
     yield "To reproduce this report", how
@@ -80,7 +80,7 @@ def _closing(report: Report, recipe: Recipe) -> Iterator[tuple[str, str]]:
 
 def _block(block: Block, units: DisplayUnits, name: str) -> str:
     if isinstance(block, str):
-        return _paragraphs(block)
+        return _paragraph(block)
     if isinstance(block, Table):
         return _table(block, units)
     if isinstance(block, Layout):
@@ -89,8 +89,9 @@ def _block(block: Block, units: DisplayUnits, name: str) -> str:
     return f"<figure>\n{caption}\n{_svg(block, units, name)}</figure>\n"
 
 
-def _paragraphs(lines: str) -> str:
-    return "".join(f"<p>{text(line)}</p>\n" for line in lines.split("\n") if line.strip())
+def _paragraph(lines: str) -> str:
+    kept = [text(line) for line in lines.split("\n") if line.strip()]
+    return f"<p>{'<br>'.join(kept)}</p>\n" if kept else ""
 
 
 def _svg(chart: Chart | HeatMap, units: DisplayUnits, name: str) -> str:
@@ -122,7 +123,7 @@ def _table(table: Table, units: DisplayUnits) -> str:
         f'<div class="table{" whole" if len(rows) <= _UNBROKEN_ROWS else ""}">\n<table>\n'
         f"<caption>{text(table.title)}</caption>\n"
         f"<thead><tr>{heading}{'<th></th>' if bars else ''}</tr></thead>\n"
-        f"<tbody>\n{''.join(lines)}</tbody>\n</table>\n{_paragraphs(table.note)}</div>\n"
+        f"<tbody>\n{''.join(lines)}</tbody>\n</table>\n{_paragraph(table.note)}</div>\n"
     )
 
 

@@ -1,6 +1,7 @@
 """A rig's schematic as SVG."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from engine.analysis.layout import Layout, PlacedLink, PlacedNode, Point
 from engine.files.report.markup import text
@@ -12,6 +13,7 @@ _LONGEST_NAME = 16
 
 _TANK = '<path d="M-13-13v24h26v-24"/><path class="water" d="M-12-5h24v15h-24z"/>'
 _VALVE = '<path d="M-10-7v14l20-14v14z"/>'
+_GAUGE = '<path d="M0 0v-26"/><circle cy="-31" r="5"/><path d="M0-31l3-3"/>'
 _CHECK = '<path d="M-8-7v14l15-7z"/><path d="M8-8v16"/>'
 # By the schema's symbols. A part that has no drawing here shows its symbol in a box.
 _DRAWINGS = {
@@ -32,21 +34,36 @@ _DRAWINGS = {
 def schematic(layout: Layout) -> str:
     width, height = layout.width * _COLUMN + 2 * _SIDE, (layout.height - 1) * _ROW + _TOP + 40
     parts = [f'<polyline points="{_points(link)}"/>' for link in layout.links.values()]
+    for link in layout.links.values():
+        parts += _bridges(link)
+    parts += _sensors(layout)
     for name, link in layout.links.items():
         parts += _link(name, link)
     for name, node in layout.nodes.items():
         parts += _node(name, node)
-    gathered: dict[Point, list[str]] = {}
-    for name, at in layout.sensors.items():
-        gathered.setdefault(at, []).append(name)
-    for at, names in gathered.items():
-        gauge = '<path d="M0-4v-22"/><circle cy="-31" r="5"/><path d="M0-31l3-3"/>'
-        parts += [_placed(at, gauge, "sensor"), _label(at, ", ".join(names), -40, kind="sensor")]
     drawing = "\n".join(parts)
     return (
         f'<svg viewBox="0 0 {width} {height}" style="max-width:{1.15 * width:.0f}px" role="img" '
         f'aria-label="Schematic of the rig">\n{drawing}\n</svg>\n'
     )
+
+
+def _bridges(link: PlacedLink) -> Iterator[str]:
+    """Uprights again, with a margin, so that a crossing does not look like a joint."""
+    for one, other in pairwise(link.points):
+        if one[0] == other[0] and abs(one[1] - other[1]) > 1:
+            (x, top), (_, bottom) = sorted((_pixels(one), _pixels(other)))
+            ends = f"{x},{top + _ROW // 2} {x},{bottom - _ROW // 2}"
+            yield f'<polyline class="margin" points="{ends}"/><polyline points="{ends}"/>'
+
+
+def _sensors(layout: Layout) -> Iterator[str]:
+    gathered: dict[Point, list[str]] = {}
+    for name, at in layout.sensors.items():
+        gathered.setdefault(at, []).append(name)
+    for at, names in gathered.items():
+        yield _placed(at, _GAUGE, "sensor")
+        yield _label(at, ", ".join(names), -40, kind="sensor")
 
 
 def _link(name: str, link: PlacedLink) -> Iterator[str]:

@@ -12,7 +12,7 @@ from python_calamine import CalamineWorkbook
 import engine
 from engine.analysis.hand import hand_calculations
 from engine.analysis.hand_working import hand_steps
-from tests.engine.analysis.steady_rigs import pipe, pump, reservoir, tables, valve
+from tests.engine.analysis.steady_rigs import grid_tables, pipe, pump, reservoir, tables, valve
 
 SHORT = ["--set", "simulation.duration=0.3 s"]
 
@@ -116,6 +116,12 @@ def test_a_rig_with_no_transient_still_gets_the_rest(cli):
     assert "Pump curves of pump" in Page(found["report"]).text
 
 
+def test_a_rig_with_no_solution_at_all_is_refused(cli):
+    links = {"slick": pipe("top", "low", friction_factor=0, wave_speed=1000)}
+    done = cli("report", saved(tables({"top": reservoir(5), "low": reservoir(0)}, links)))
+    assert done.status == 2 and "nothing limits the flow" in done.err
+
+
 def test_a_rigid_column_rig_has_its_own_figures(cli):
     vent = {"type": "vent", "elevation": 10}
     data = tables(
@@ -123,12 +129,18 @@ def test_a_rigid_column_rig_has_its_own_figures(cli):
     )
     page = Page(cli("report", saved(data), "--json").json["report"])
     assert "Rigid column" in page.text and "Empty at" in page.text
+    assert {"Velocities", "Column lengths"} <= set(page.texts)
+
+
+def test_a_network_in_which_nothing_moves_gets_no_transient(cli):
+    page = Page(cli("report", saved(grid_tables(6)), "--json").json["report"])
+    assert "no transient was run" in page.text and "16 of the 37 nodes" in page.text
 
 
 def test_a_workbook_holds_the_reports_tables(cli):
     assert cli("report", saved(line_tables()), "--out", "a.xlsx").status == 0
     names = CalamineWorkbook.from_path("a.xlsx").sheet_names
-    assert {"Losses by element", "Closing valve", "Remarks and warnings"} <= set(names)
+    assert {"Losses by element", "Stopping the flow at valve", "Remarks and warnings"} <= set(names)
 
 
 @pytest.mark.parametrize(
@@ -148,7 +160,7 @@ def test_bad_input_writes_nothing(cli, flags, words):
     assert not list(Path().iterdir())
 
 
-@pytest.mark.parametrize("name", ["cartagena", "adelaide", "single-pipe"])
+@pytest.mark.parametrize("name", ["cartagena", "adelaide", "two-pipes", "pumping-main"])
 def test_a_reader_who_works_the_hand_calculations_numbers_gets_its_results(name):
     rig = engine.load_rig(name)
     (hand,) = hand_calculations(rig, engine.solve_steady(rig))
