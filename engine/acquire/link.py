@@ -1,6 +1,7 @@
 """The link to a board: opens the port, finds out what it speaks, and outlives an unplug."""
 
 import math
+import re
 import time
 from collections import deque
 from collections.abc import Generator, Iterator
@@ -17,6 +18,7 @@ from engine.model.errors import InputError, suggest
 
 State = Literal["opening", "listening", "streaming", "reconnecting", "closed"]
 
+_PSEUDO_TERMINAL = re.compile(r"/dev/(pts/\d+|ttys\d{3})")
 _POLL = 0.01
 _RETRY = 0.2
 _BACKLOG = 2048
@@ -170,6 +172,8 @@ class BoardLink:
         self, serial_number: str, decoder: Decoder
     ) -> Generator[Samples, None, Port | None]:
         """Wait for the board to come back, perhaps under another name."""
+        if _PSEUDO_TERMINAL.fullmatch(self.settings.port):
+            return None  # it has gone for good, and its name will pass to somebody's terminal
         self.state = "reconnecting"
         while not self._stop.wait(_RETRY) and not self._ended():
             same = (p.port for p in find_ports() if p.serial_number == serial_number)

@@ -1,13 +1,13 @@
 """What a board's readings mean: their unit, their calibration and the rig that they are of."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.files.importers.headings import parse_heading
 from engine.files.importers.options import Account, ImportOptions
-from engine.files.importers.readings import calibrated
-from engine.model.calibration import Adjustment, Calibration, RawUnit, transducer_of
+from engine.files.importers.readings import adjusted, calibrated
+from engine.model.calibration import Calibration, RawUnit, transducer_of
 from engine.model.capture import Capture, Facts
 from engine.model.display import Floats
 from engine.model.errors import InputError
@@ -34,7 +34,6 @@ class Meaning:
 
     rig: Rig | None = None
     options: ImportOptions = ImportOptions()  # noqa: RUF009
-    adjustment: Adjustment = Adjustment()  # noqa: RUF009
     facts: Facts = Facts()  # noqa: RUF009
     calibration: Calibration | None = None
     """One that is known outright, as the virtual rig's is."""
@@ -50,17 +49,14 @@ class Meaning:
         account, rig = Account(), self.rig
         try:
             capture = self._read(label, readings, rig, account)
+            if self.calibration:  # the rig's sensor has no say
+                capture, account = replace(capture, calibration=self.calibration), Account()
+            capture = adjusted(capture, self.options, account)
         except InputError as error:
-            account, rig = Account(), None
+            account, rig = Account(warnings=[f"The readings are kept raw: {error}"]), None
             capture = self._read(label, readings, rig, account)
-            account.warnings = [f"The readings are kept raw: {error}"]
         offset, one = self._read(label, _PROBE, rig, Account()).raw if capture.unit else _PROBE
-        line = self.calibration or capture.calibration
-        if line or self.adjustment.points:
-            line = self.adjustment.apply(line)
-        if self.calibration or self.adjustment.points:  # the rig's sensor has had no say
-            account = Account()
-        notes = tuple(account.assumed), tuple(account.warnings)
+        line, notes = capture.calibration, (tuple(account.assumed), tuple(account.warnings))
         return Scaling(capture.unit, float(one - offset), float(offset), line, *notes)
 
     def _read(self, label: str, readings: Floats, rig: Rig | None, account: Account) -> Capture:

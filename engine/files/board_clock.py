@@ -136,7 +136,8 @@ class BoardClock:
         stamp, row = self._held
         jump, onward = self._forward(self._last, stamp), self._forward(stamp, following)
         around = self._forward(self._last, following)
-        astray = onward < 0 or (jump < 0 and not self._is_usual(onward))
+        carries_on = self._is_usual(around / 2) or not self._is_usual(onward)
+        astray = onward < 0 or (jump < 0 and carries_on)
         if astray and (around >= 0 or jump < 0):
             self.damaged += 1
         elif not self._proven and self._away is None and abs(jump) > 100 * self.step:

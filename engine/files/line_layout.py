@@ -17,6 +17,8 @@ _TIME_NAME = re.compile(
     re.I,
 )
 _PRESSURE_NAME = re.compile(r"p(?![a-z])|.*(press|presi|druck|(?<![a-z])(bar|k?pa|psi)\b)", re.I)
+_LARGEST_READING = 4095
+"""Of a 12-bit converter."""
 _TICK_NAMES = {"us": "microseconds", "ms": "milliseconds", "s": "seconds"}
 
 
@@ -91,8 +93,9 @@ def detect_layout(
     keys = fullest if len(fullest) == len(keys) else keys
     keys = sorted(keys) if isinstance(keys[0], int) else keys
     names = _names(name, lines, keys)
+    row_pace = pace and pace * len(lines) / max(counts.values())
     stamped = any(STAMP + str(key) in columns for key in keys)
-    time = None if stamped else _time_key(names, columns, hints)
+    time = None if stamped else _time_key(names, columns, hints, row_pace)
     main = _main_key({key: names[key] for key in keys if key != time}, columns, hints)
     if STAMP + str(main) in columns and hints.time_column != "none":
         time = STAMP + str(main)
@@ -102,8 +105,7 @@ def detect_layout(
     grouped = isinstance(main, str) and len(fullest) < len(keys)
     if time is None:
         return Layout(name, channels, None, 1.0, 0.0, grouped, tuple(assumed))
-    stamp_pace = pace and pace * len(lines) / len(columns[time])
-    unit = hints.time_unit or guess_tick(columns[time], names[time], stamp_pace)
+    unit = hints.time_unit or guess_tick(columns[time], names[time], row_pace)
     assumed.append(
         f'"{names[time]}" is the board\'s clock, in {_TICK_NAMES[unit]}'
         " (--time-column and --time-unit change that)."
@@ -139,7 +141,9 @@ def _chosen(text: str, names: dict[Key, str], flag: str) -> Key:
     raise InputError(flag, f'the lines have no column "{text}"', suggest(text, names.values()))
 
 
-def _time_key(names: dict[Key, str], columns: dict[Key, Floats], hints: LineHints) -> Key | None:
+def _time_key(
+    names: dict[Key, str], columns: dict[Key, Floats], hints: LineHints, pace: float | None
+) -> Key | None:
     if hints.time_column == "none":
         return None
     if hints.time_column is not None:
@@ -152,22 +156,36 @@ def _time_key(names: dict[Key, str], columns: dict[Key, Floats], hints: LineHint
         return None
     given = _chosen(hints.channel, names, "--column") if hints.channel else None
     named = [key for key in names if key != given and _TIME_NAME.match(names[key])]
-    clocks = [key for key in named if _runs_like_a_clock(columns[key], 0.02)]
+    clocks = [key for key in named if _runs_like_a_clock(columns[key], named=True)]
     if not clocks:
         others = [key for key in names if key != given and not _PRESSURE_NAME.match(names[key])]
-        clocks = [key for key in others if _runs_like_a_clock(columns[key], 0.4)]
-        # A column that counts lines is no clock, if the user knows the rate.
-        clocks = [key for key in clocks if not (hints.rate and _counts_lines(columns[key]))]
-    return max(clocks, key=lambda key: usual_step(columns[key]), default=None)
+        clocks = [key for key in others if _runs_like_a_clock(columns[key])]
+        # A column that counts lines is millis() only if they come about a millisecond apart.
+        if hints.rate or (pace and pace > 3e-3):
+            clocks = [key for key in clocks if not _counts_lines(columns[key])]
+    return max(clocks, key=lambda key: _likeness_to_a_clock(columns[key]), default=None)
 
 
-def _runs_like_a_clock(values: Floats, least_rising: float) -> bool:
+def _falls(values: Floats) -> int:
+    """How often a column falls, other than as a 32-bit counter wraps."""
+    steps = np.diff(values)
+    return int(np.count_nonzero((steps < 0) & (steps > -(2**31))))
+
+
+def _likeness_to_a_clock(values: Floats) -> tuple[bool, int, float]:
+    return bool(values.max() > _LARGEST_READING), -_falls(values), usual_step(values)
+
+
+def _runs_like_a_clock(values: Floats, named: bool = False) -> bool:
     steps = np.diff(values)
     if len(steps) < 2:
         return bool((steps > 0).all())
-    # Noise falls as often as it rises; a clock falls at a wrap, a reset or a damaged line.
-    falls, rises = np.count_nonzero(steps < 0), np.count_nonzero(steps > 0)
-    return bool(rises >= max(least_rising * len(steps), 2) and falls <= rises / 4)
+    # A clock falls only at a reset or a damaged line. A sawtooth from a converter falls more.
+    rises, trusted = np.count_nonzero(steps > 0), named or values.max() > _LARGEST_READING
+    most_falls = rises / 4 if trusted else min(rises / 4, 1 + rises / 200)
+    return bool(
+        rises >= max((0.02 if named else 0.4) * len(steps), 2) and _falls(values) <= most_falls
+    )
 
 
 def _counts_lines(values: Floats) -> bool:
@@ -180,7 +198,7 @@ def _main_key(names: dict[Key, str], columns: dict[Key, Floats], hints: LineHint
 
     def unlikeliness(key: Key) -> tuple[bool, bool, bool]:
         name = names[key]
-        is_clock = bool(_TIME_NAME.match(name)) or _runs_like_a_clock(columns[key], 0.9)
+        is_clock = bool(_TIME_NAME.match(name)) or _runs_like_a_clock(columns[key])
         return not _PRESSURE_NAME.match(name), is_clock, _counts_lines(columns[key])
 
     return min(names, key=unlikeliness)

@@ -8,6 +8,8 @@ from engine.model.display import Floats
 _FRONT = 0.05
 """A front departs from rest by this share of the largest departure, and by six times the noise."""
 _MAD_TO_SIGMA = 1.4826
+_OPENING = 24
+_FEWEST_FOR_NOISE = 8
 
 
 def resting_level(time: Floats, pressure: Floats) -> tuple[float, float]:
@@ -20,7 +22,9 @@ def resting_level(time: Floats, pressure: Floats) -> tuple[float, float]:
     """
     if len(time) < 5:
         return float(pressure[0]), 0.0
-    level, noise = _without_outliers(pressure[: _foot_of_front(pressure)])
+    rest = pressure[: _foot_of_front(pressure)]
+    level, noise = _without_outliers(rest)
+    noise *= len(rest) >= _FEWEST_FOR_NOISE
     # A record that starts at its front has one or two samples at rest, which look like a spike.
     # Waves swing about the resting level, so the mean of the record tells the two apart.
     first, middle = float(pressure[0]), float(pressure.mean())
@@ -45,9 +49,8 @@ def _foot_of_front(pressure: Floats) -> int:
     smooth = despiked(pressure)
     start = float(np.median(smooth[:3]))
     departure = np.abs(smooth - start)
-    # Second differences ignore ramps; white noise makes them √6 times its own size.
-    sample = pressure[:20_000]
-    noise = _MAD_TO_SIGMA * float(np.median(np.abs(np.diff(sample, 2)))) / 6**0.5
+    # Waves that are sampled slowly look like noise, so the opening samples have their say too.
+    noise = min(_roughness(pressure[:20_000]), _roughness(pressure[:_OPENING]))
     away = departure > max(_FRONT * float(departure.max()), 6 * noise)
     if not away.any():
         return len(pressure)
@@ -61,6 +64,11 @@ def _foot_of_front(pressure: Floats) -> int:
         if settled:
             break
     return max(end, 1)
+
+
+def _roughness(values: Floats) -> float:
+    """White noise's deviation, from the upper quartile of second differences. Ramps have none."""
+    return float(np.quantile(np.abs(np.diff(values, 2)), 0.75)) / (1.15 * 6**0.5)
 
 
 def _without_outliers(values: Floats) -> tuple[float, float]:

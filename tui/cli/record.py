@@ -89,14 +89,20 @@ def command(
     rig = rig or ("cartagena" if port == VIRTUAL else None)
     model, path = calibrating_rig(rig, case, settings, sensor), _target(out, repeat)
     trigger = _trigger(level, slope, falling, before, after, repeat)
-    options = ImportOptions(unit=unit, reference=reference, rate=rate, sensor=sensor)
+    options = ImportOptions(
+        unit=unit,
+        reference=reference,
+        rate=rate,
+        sensor=sensor,
+        adjustment=adjustment(zero, points),
+    )
     hints = LineHints(form, column, time_column, time_unit, options.frequency)
     limit = math.inf if seconds is None else positive(TIME).parse(seconds, "--seconds")
     link = LinkSettings(port, baud, hints, positive(TIME).parse(wait, "--wait"), limit)
     facts = Facts(rig or "", case or "", port=port, notes=notes)
-    meaning = Meaning(model, options, adjustment(zero, points), facts)
+    meaning = Meaning(model, options, facts)
     if zero is not None and model is None and not (points or unit):
-        meaning.adjustment.apply(None)
+        options.adjustment.apply(None)  # there will be nothing to zero
     with ExitStack() as stack:
         if port == VIRTUAL and model is not None:
             from engine.acquire.virtual_board import VirtualBoard

@@ -2,6 +2,7 @@
 
 import os
 import random
+import select
 import subprocess
 import sys
 import threading
@@ -58,6 +59,7 @@ class Board:
 
         self.master, self.slave = os.openpty()
         tty.setraw(self.slave)
+        os.set_blocking(self.master, False)
         Path(self.port).symlink_to(os.ttyname(self.slave))
 
     def unplug(self):
@@ -75,7 +77,9 @@ class Board:
     def send(self, data, largest_piece=4096):
         pieces, data = random.Random(0), memoryview(data)
         while data:
-            data = data[os.write(self.master, data[: pieces.randint(1, largest_piece)]) :]
+            assert select.select([], [self.master], [], 60)[1], "nobody reads the port"
+            with suppress(BlockingIOError):
+                data = data[os.write(self.master, data[: pieces.randint(1, largest_piece)]) :]
 
     def run(self, script, *arguments):
         """Play a script in the background; it ends when the board is unplugged."""

@@ -18,6 +18,7 @@ from engine.acquire.frames import encode_frame
 from engine.acquire.virtual_board import VirtualBoard
 from engine.files.line_layout import LineHints
 from engine.files.serial_log import Samples, read_serial_log
+from engine.files.workspace import bundled
 from tests.engine.acquire.boards import GREETING, JUNK, lab_lines, reading
 
 COUNT = 25e5 / 1023
@@ -131,3 +132,11 @@ def test_any_bytes_give_finite_samples_in_order_or_none(pieces):
     if samples := decoded(pieces):
         assert np.isfinite([samples.time, samples.values[:, 0]]).all()
         assert (np.diff(samples.time) >= 0).all()
+
+
+def test_the_bundled_captures_say_that_they_are_synthetic(cli):
+    captures = sorted(bundled("captures").glob("*-synthetic.csv"))
+    assert len(captures) == 2
+    for path in captures:
+        assert cli("inspect", path.stem, "--json").json["synthetic"]
+        assert "Synthetic" in cli("inspect", path.stem).out

@@ -95,6 +95,7 @@ def test_a_slow_millis_clock_is_told_from_micros_by_its_pace():
         "DATA,TIME,nan,31360",
         "ME,500,31360",
         "DATA,TIME,500,3160",
+        "DATA,TIME,500,29060",
         "DATA,TIME,500,3136031360",
         "DATA,TIME,1e999,31360",
         "DATA,TIME,5,00,31360",

@@ -70,6 +70,13 @@ def test_a_clean_trace_rests_at_its_first_value(lead, rise, sign):
     assert resting_level(time, pressure) == (50, 0)
 
 
+def test_slowly_sampled_waves_are_not_noise():
+    count = np.arange(135.0)
+    waves = np.where(count > 60, 400 * np.sin(2 * np.pi * count / 7), 0)
+    level, noise = resting_level(count, 50 + waves + np.random.default_rng(0).normal(size=135))
+    assert (level, noise) == pytest.approx((50, 1), abs=0.3)
+
+
 def test_despiking_is_the_running_median():
     values = np.random.default_rng(0).normal(size=50)
     assert list(despiked(values)[2:-2]) == [np.median(values[i : i + 5]) for i in range(46)]

@@ -105,7 +105,7 @@ def test_formats_are_detected_behind_junk(record, line, flags, source, clock):
     assert capture.time == pytest.approx(np.arange(90) / 500)
     assert (summary["source"], summary["clock"], summary["bad_lines"]) == (source, clock, 0)
     assert summary["max"] is None
-    assert "--rig" in summary["warnings"][0]
+    assert "--rig" in summary["warnings"][-1]
 
 
 def test_lines_with_no_time_take_the_pcs_clock_and_say_so(record, board):
@@ -156,6 +156,17 @@ def test_after_an_unplug_it_reconnects_and_marks_the_gap(record, board):
     assert capture.time[100] - capture.time[99] > 0.3
     faults = capture.faults
     assert (faults.reconnects, faults.gaps, faults.resets, faults.bad_lines) == (1, 1, 1, 0)
+
+
+def test_a_pseudo_terminal_that_closes_ends_the_recording(cli, board):
+    def play():
+        board.send(lab_lines(range(100)))
+        wait_for(lambda: rows_in(OUT) == 100)
+        board.unplug()
+
+    port = os.ttyname(board.slave)
+    board.run(play)
+    assert cli("record", "--port", port, "--out", OUT, "--json").json["samples"] == 100
 
 
 def test_a_pyserial_url_whose_server_sends_and_leaves(cli):

@@ -55,6 +55,10 @@ class _Form(Dialog[T]):
             )
 
     def action_accept(self) -> None:
+        # Over a slow link Enter comes with the typing, which the field has yet to take in.
+        (self.focused or self).call_later(self._accept)
+
+    def _accept(self) -> None:
         values = {label: field.value for label, field in self._fields.items()}
         try:
             self.answer(

@@ -109,12 +109,12 @@ class Station:
         name = "" if path is None else path.stem if path.parent == bundled("rigs") else str(path)
         facts = Facts(name, self._lab.case or "", port=self.wiring.link.port)
         known = self.virtual.board.calibration if self.virtual else None
-        options = self.wiring.options
+        options = replace(self.wiring.options, adjustment=self.adjustment)
         if rig is not None and options.sensor not in rig.sensors:
             options = replace(
                 options, sensor=None
             )  # it was a sensor of the rig that was open before
-        return Meaning(rig, options, self.adjustment, facts, known)
+        return Meaning(rig, options, facts, known)
 
     def _path(self) -> Path:
         path = self._lab.document.path

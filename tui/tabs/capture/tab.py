@@ -83,8 +83,8 @@ class CaptureTab(LabTab):
         yield from (self._bar, self._live, self._monitor, self._browser, self._state)
 
     def on_mount(self) -> None:
-        period = 0.2 if "SSH_CONNECTION" in os.environ else 0.1
-        self._timer = self.set_interval(period, self._poll, pause=True)
+        frames_a_second = 5 if "SSH_CONNECTION" in os.environ else 12
+        self._timer = self.set_interval(1 / frames_a_second, self._poll, pause=True)
 
     def refresh_view(self) -> None:
         self._live.change_units()
