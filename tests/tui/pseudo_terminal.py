@@ -15,7 +15,7 @@ APP = (sys.executable, "-m", "tui")
 class Terminal:
     """Use it in a `with` block, which ends the program."""
 
-    def __init__(self, *command, size=(80, 24), **environment):
+    def __init__(self, *command, size=(80, 24), controlling=True, **environment):
         import fcntl
         import termios
 
@@ -31,7 +31,7 @@ class Terminal:
             stderr=slave,
             env=inherited | {"TERM": "xterm-256color"} | environment,
             start_new_session=True,
-            preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0),
+            preexec_fn=lambda: controlling and fcntl.ioctl(0, termios.TIOCSCTTY, 0),
         )
         os.close(slave)
 

@@ -166,5 +166,9 @@ def test_a_table_sorts_by_value_with_its_total_last_and_its_text_plain():
         assert names() == ["[/dev", "Válvu", "blank", "total"]
         await pilot.press("s", "down")
         assert names() == ["[/dev", "blank", "Válvu", "total"] and view.selected == 1
+        view.show(Table("", [Column("text")], [["-" * 80 + " end"]]), DisplayUnits())
+        assert "…" in view.render_line(1).text
+        await pilot.press("right")
+        await until(pilot, lambda: " end" in view.render_line(1).text)
 
     drive(scenario, settings=SHORT)

@@ -59,8 +59,10 @@ def test_it_opens_on_the_wave_rests_takes_keys_typed_ahead_and_outlives_bad_byte
 
 
 @posix
-def test_the_c_locale_gets_only_ascii_and_a_hang_up_keeps_the_edits():
-    with Terminal(*APP, "--set", "links.wide.length=12.345 m", LANG="C") as terminal:
+@pytest.mark.parametrize("controlling", [True, False])
+def test_the_c_locale_gets_only_ascii_and_a_hang_up_keeps_the_edits(controlling):
+    edit = "--set", "links.wide.length=12.345 m"
+    with Terminal(*APP, *edit, controlling=controlling, LANG="C") as terminal:
         terminal.expect("Joukowsky")
         assert terminal.output.isascii() and "**" in terminal.text
         terminal.send("?")

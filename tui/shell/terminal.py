@@ -4,6 +4,7 @@ import asyncio
 import codecs
 import gc
 import os
+import select
 import signal
 import sys
 import threading
@@ -24,6 +25,8 @@ def run_on_terminal(app: HammerApp) -> int:
     for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), partial(_on_signal, app))
+    if hasattr(select, "poll"):
+        threading.Thread(target=_notice_hang_up, daemon=True).start()
     app.on_leaving = lambda: _leave_within_grace(0)
     # The collector need not walk the libraries: that would cost pauses now, and a slow exit.
     gc.freeze()
@@ -54,6 +57,14 @@ def _forgive_bad_input() -> None:
 
     codecs.register_error("as-latin-1", as_latin_1)
     vars(linux_driver)["getincrementaldecoder"] = forgiving
+
+
+def _notice_hang_up() -> None:
+    """A terminal that does not control the process, as under setsid, closes with no signal."""
+    watch = select.poll()
+    watch.register(sys.stdin, select.POLLHUP)
+    if any(event & select.POLLHUP for _, event in watch.poll()):
+        os.kill(os.getpid(), signal.SIGHUP)
 
 
 def _on_signal(app: HammerApp, number: int, _: FrameType | None) -> None:

@@ -79,6 +79,7 @@ class TableView(ScrollView, can_focus=True):
         self._order: list[int] = []
         self._cursor = 0
         self._gap = 1
+        self._uncut = False
         self._cells: list[list[str]] = []
         self._unit_row: list[str] = []
         self._natural: list[int] = []
@@ -156,7 +157,8 @@ class TableView(ScrollView, can_focus=True):
         self._gap = 2 if sum(widths) + 2 * len(widths) <= room else 1
         texts = [index for index, column in enumerate(table.columns) if not column.dimension]
         excess = sum(widths) + self._gap * len(widths) - room
-        if excess <= sum(max(widths[index] - _NARROWEST_TEXT, 0) for index in texts):
+        spare = sum(max(widths[index] - _NARROWEST_TEXT, 0) for index in texts)
+        if excess <= spare and not self._uncut:
             for _ in range(excess):
                 widths[max(texts, key=widths.__getitem__)] -= 1
         return widths
@@ -214,7 +216,11 @@ class TableView(ScrollView, can_focus=True):
         self.action_move(pages * max(self.size.height - len(self._above) - 1, 1))
 
     def action_slide(self, direction: int) -> None:
-        self.scroll_relative(x=direction * _SIDEWAYS, animate=False)
+        """To the right, text that was cut is first shown whole; back at the left it is cut."""
+        if direction > 0 or self.scroll_x <= _SIDEWAYS:
+            self._uncut = direction > 0
+            self._arrange_lines()
+        self.call_after_refresh(self.scroll_relative, x=direction * _SIDEWAYS, animate=False)
 
     def action_select(self) -> None:
         if self.selected is not None:
