@@ -60,14 +60,16 @@ def level_chart(study: RigidStudy, elastic: TransientResult | None = None) -> Ch
 
     if not (levels := curves(result, "level"))[1]:
         gas, y = curves(result, "gas_volume"), Column("volume", units.VOLUME)
-        return _chart("Gas in the vessels", y, gas, elastic and curves(elastic, "gas_volume"))
+        return _chart(
+            "Gas in the vessels", y, gas, curves(elastic, "gas_volume") if elastic else None
+        )
     rims = {}
     for name, level in levels[1].items():
         tank = study.rig.nodes[name].law(study.rig.medium).storage
         if tank and tank.height - level.max() <= 0.5 * np.ptp(level):
             rims[f"rim of {name}"] = tank.height
     y = Column("level", units.LENGTH)
-    return _chart("Levels", y, levels, elastic and curves(elastic, "level"), rims)
+    return _chart("Levels", y, levels, curves(elastic, "level") if elastic else None, rims)
 
 
 def length_chart(study: RigidStudy, elastic: TransientResult | None = None) -> Chart | None:
@@ -87,7 +89,7 @@ def head_chart(study: RigidStudy, elastic: TransientResult | None = None) -> Cha
 
     bound = {"analytic bound": study.manoeuvre.highest_head} if study.manoeuvre else {}
     y = Column("head", units.HEAD)
-    return _chart("Heads", y, curves(result), elastic and curves(elastic), bound)
+    return _chart("Heads", y, curves(result), curves(elastic) if elastic else None, bound)
 
 
 def telling_chart(study: RigidStudy) -> str:

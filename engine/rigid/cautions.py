@@ -11,7 +11,7 @@ from engine.model.display import DisplayUnits, Floats
 from engine.model.results import TransientResult
 from engine.model.units import LENGTH, PRESSURE, TIME, VOLUME
 from engine.rigid.history import History
-from engine.rigid.run import Run
+from engine.rigid.run import CUT_SHORT, Run
 from engine.rigid.timetable import Span
 from engine.steady.cautions import listed
 
@@ -76,6 +76,8 @@ def run_warnings(
     found = list(steady.warnings if steady else run.network.rig.origin.notes)
     if steady is None and not run.network.vents:
         found.append("The rig has no steady flow at these levels, so it starts from rest.")
+    if run.ending == CUT_SHORT:
+        found.append("The run ends before the rig settles. Give simulation.duration to go on.")
     if run.failure:
         found.append(f"The run stops at {_show(run.state.time, TIME)}: {run.failure}.")
     for what, text in _EVENTS.items():

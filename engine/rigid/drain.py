@@ -147,7 +147,10 @@ def two_lines_of(rig: Rig) -> tuple[TwoLines, float]:
     _require(bool(walls.constant.all()), "a friction_factor for each line")
     _require(not any(pipe.fittings for pipe in pipes), "lines with no fittings")
     alike = np.array([walls.diameter, walls.value, slopes])
-    _require(np.allclose(*alike.T, rtol=1e-3, atol=0), "lines of one bore, slope and friction")
+    _require(
+        np.allclose(alike[:, 0], alike[:, 1], rtol=1e-3, atol=0),
+        "lines of one bore, slope and friction",
+    )
     wet = [pipe.length if pipe.filled is None else pipe.filled for pipe in pipes]
     _require(min(wet) > 1e-4 * sum(wet), "water in both lines")
     kv = law.resistance / opening**2 / medium.resistance(1.0, pipes[0].diameter)
@@ -167,5 +170,5 @@ def _slope(rig: Rig, pipe: Pipe, joint: str) -> float:
 
 def _require(holds: bool, what: str) -> None:
     if not holds:
-        cause = f"this rig has no K_v and K_f: they need {what}"
+        cause = f"This rig has no K_v and K_f: they need {what}"
         raise InputError("", cause, "The bundled drain-normal has that form.")

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.model.display import Floats
 from engine.model.limits import OUTPUT_VALUES
+from engine.model.progress import Progress
 from engine.rigid.circuit import Circuit
 from engine.rigid.network import Network
 from engine.rigid.phase import Instants, Phase
@@ -54,18 +55,18 @@ class History:
         return both[:, 0], both[:, 1]
 
 
-def sample(run: Run, first: tuple[Phase, Instants]) -> History:
+def sample(run: Run, first: tuple[Phase, Instants], progress: Progress) -> History:
     """`first` is the rig just before t = 0."""
     network, duration = run.network, run.state.time
     most = min(_MOST_ROWS, OUTPUT_VALUES // (10 * len(network.edges)))
     step = network.rig.simulation.time_step or np.inf
     if not _ROWS <= duration / step <= most:
         step = duration / _ROWS
-    grid = np.arange(1, round(duration / step) + 1 if step else 0) * step
+    grid = np.arange(1, round(duration / step) + 1, dtype=float) * step
     stretches = [stretch for stretch in run.stretches if stretch.length > 1e-9 * duration]
     parts = [first]
     for stretch in stretches:
-        parts.append((stretch.phase, _refined(stretch, _times(stretch, grid))))
+        parts.append((stretch.phase, _refined(stretch, _times(stretch, grid), progress)))
     return History(network, parts, step)
 
 
@@ -81,16 +82,16 @@ def _times(stretch: Stretch, grid: Floats) -> Floats:
     return times[(times >= first) & (times <= stretch.length)]
 
 
-def _refined(stretch: Stretch, times: Floats) -> Instants:
+def _refined(stretch: Stretch, times: Floats, progress: Progress) -> Instants:
     """The rig at these times, and at closer ones round the extremes of every series."""
-    now = _evaluate(stretch, times)
+    now = _evaluate(stretch, times, progress)
     series = np.hstack([now.flows, now.heads, now.stores])
     peaks = np.unique([series.argmax(axis=0), series.argmin(axis=0)])
     before, after = times[np.maximum(peaks - 1, 0)], times[np.minimum(peaks + 1, len(times) - 1)]
     closer = np.setdiff1d(np.linspace(before, after, 24)[1:-1], times)
     if not len(closer):
         return now
-    more = _evaluate(stretch, closer)
+    more = _evaluate(stretch, closer, progress)
     found = np.hstack([more.flows, more.heads, more.stores])
     higher, lower = found.max(axis=0) > series.max(axis=0), found.min(axis=0) < series.min(axis=0)
     useful = np.union1d(found.argmax(axis=0)[higher], found.argmin(axis=0)[lower])
@@ -99,9 +100,12 @@ def _refined(stretch: Stretch, times: Floats) -> Instants:
     return Instants(*(np.concatenate([old, new[useful]])[order] for old, new in pairs))
 
 
-def _evaluate(stretch: Stretch, times: Floats) -> Instants:
+def _evaluate(stretch: Stretch, times: Floats, progress: Progress) -> Instants:
     phase = stretch.phase
     width = len(phase.network.edges) * (max(phase.free, 1) if phase.surfaces else 1)
     chunks = np.array_split(times, min(1 + len(times) * width // _CHUNK, len(times)))
-    parts = [vars(stretch.at(chunk)).values() for chunk in chunks]
+    parts = []
+    for chunk in chunks:
+        parts.append(vars(stretch.at(chunk)).values())
+        progress(1.0)
     return Instants(*map(np.concatenate, zip(*parts, strict=True)))

@@ -25,8 +25,8 @@ def outcome(run: Run, history: History) -> TransientResult:
     columns = {names[i]: Column(history, i, rig.pipes[names[i]]) for i in network.pipes}
     enveloped = {name: column.envelope() for name, column in columns.items()}
     envelopes = {name: envelope for name, (envelope, _) in enveloped.items()}
-    emptied = {edge: time for time, what, edge in run.state.log if what == "empties"}
-    emptied = {names[edge]: time for edge, time in emptied.items() if edge in run.state.dry}
+    ran_out = {edge: time for time, what, edge in run.state.log if what == "empties"}
+    emptied = {names[edge]: time for edge, time in ran_out.items() if edge in run.state.dry}
     links = {name: _link(history, index, name) for index, name in enumerate(names)}
     for name, column in columns.items():
         links[name] = _pipe(links[name], column, envelopes[name], weight, emptied.get(name))

@@ -161,8 +161,7 @@ class Phase:
             part = np.searchsorted(knots, flow / np.maximum(speed, 1e-30)) if len(knots) else 0
             drops[:, index] += steepness[part] * flow * np.abs(flow) - shutoff[part] * speed**2
         for index, outlet in self._reliefs.items():
-            head = _relief_head(outlet, flows[:, index])
-            drops[:, index] = self._offsets[index] + head
+            drops[:, index] = self._offsets[index] + _relief_head(outlet, flows[:, index])
 
     def _loop_rates(self, forces: Forces) -> Floats:
         _, drops, inertias, forced_rates = forces
@@ -176,7 +175,7 @@ class Phase:
         if self._mobility is not None:  # summing round the loops first cancels the large terms
             return (heads @ loops.T) @ self._mobility.T
         masses = (loops * inertias[:, None, :]) @ loops.T
-        return np.linalg.solve(masses, (heads @ loops.T)[:, :, None])[:, :, 0]
+        return np.linalg.solve(masses, (heads @ loops.T)[:, :, None])[:, :, 0].astype(float)
 
     def rates(self, elapsed: Floats, unknowns: Floats) -> Floats:
         forces = self.forces(elapsed, unknowns)

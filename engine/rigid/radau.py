@@ -21,6 +21,8 @@ Floors = Callable[[float], Floats]
 """At a time, the size of each unknown below which its error need not shrink with it."""
 
 _NEWTON_ROUNDS = 9
+_SMALL = 30
+"""The most unknowns for which it pays to solve all the stages together."""
 
 
 class Step(NamedTuple):
@@ -49,7 +51,7 @@ def steps(
 
     The error allowed in an unknown, all along each step, is `tolerance`·(its size + its floor).
     """
-    stages = 12 if len(start) <= 14 else 8 if len(start) <= 30 else 5
+    stages = 12 if len(start) <= 14 else 8 if len(start) <= _SMALL else 7
     places, _, to_series = _tableau(stages)
     time, step, growth = 0.0, first, 10.0
     while time < length and step > 1e-15 * time + 1e-20 * first:
@@ -79,32 +81,68 @@ def _collocate(
     rates: Rates, times: Floats, step: float, start: Floats, tolerance: float, floors: Floats
 ) -> Floats | None:
     """The changes at the stages that satisfy the equations, if Newton's method finds them."""
-    stages, size = len(times), len(start)
-    slopes = _tableau(stages)[1] / step
-    change, previous = np.zeros((stages, size)), 0.0
-    nudging = np.eye(size + 1, size, -1)
-    all_times, stage = np.repeat(times, size + 1), np.arange(stages)
-    plain = slopes[:, None, :, None] * nudging[None, 1:, None, :]
-    for done in range(_NEWTON_ROUNDS):
+    slopes, small = _tableau(len(times))[1] / step, len(start) <= _SMALL
+    change, previous, solve = np.zeros((len(times), len(start))), 0.0, None
+    for done in range(_NEWTON_ROUNDS if small else 2 * _NEWTON_ROUNDS):
         values = start + change
-        sizes = np.abs(values).max(axis=0) + floors
-        nudges = 1e-6 * np.abs(values) + 1e-7 * floors
-        tried = values[:, None, :] + nudging * nudges[:, None, :]
+        if small:
+            found, jacobians = _linearised(rates, times, values, floors)
+            solve = _exact_solver(slopes, jacobians)
+        else:
+            found, middle = rates(times, values), slice(len(times) // 2, len(times) // 2 + 1)
+            solve = solve or _shared_solver(
+                slopes, _linearised(rates, times[middle], values[middle], floors)[1][0]
+            )
         try:
-            found = rates(all_times, tried.reshape(len(all_times), size)).reshape(tried.shape)
-            matrix = plain.copy()
-            jacobians = (found[:, 1:] - found[:, :1]) / nudges[:, :, None]
-            matrix[stage, :, stage, :] -= jacobians.transpose(0, 2, 1)
-            residual = (found[:, 0] - slopes @ change).ravel()
-            update = np.linalg.solve(matrix.reshape(len(residual), len(residual)), residual)
+            update = solve(found - slopes @ change)
         except np.linalg.LinAlgError:
             return None
-        update = update.reshape(stages, size)
         change += update
+        sizes = np.abs(values).max(axis=0) + floors
         moved = float(np.max(np.abs(update) / sizes, initial=0.0)) / tolerance
         if moved < 0.03 or (done > 1 and moved**2 < 0.03 * previous and moved < 1e3):
             return change
         if not np.isfinite(moved) or (done > 2 and moved > previous):
             return None
+        if done and moved > 0.3 * previous:
+            solve = None
         previous = moved
     return None
+
+
+def _linearised(
+    rates: Rates, times: Floats, values: Floats, floors: Floats
+) -> tuple[Floats, Floats]:
+    """The rates at each time and their Jacobian there, by differences, from one call."""
+    size = values.shape[1]
+    nudges = 1e-6 * np.abs(values) + 1e-7 * floors
+    tried = values[:, None, :] + np.eye(size + 1, size, -1) * nudges[:, None, :]
+    rows = tried.reshape(len(times) * (size + 1), size)
+    found = rates(np.repeat(times, size + 1), rows).reshape(tried.shape)
+    return found[:, 0], ((found[:, 1:] - found[:, :1]) / nudges[:, :, None]).transpose(0, 2, 1)
+
+
+def _exact_solver(slopes: Floats, jacobians: Floats) -> Callable[[Floats], Floats]:
+    """Newton's update with each stage's own Jacobian: one system for all the stages."""
+    stages, size, _ = jacobians.shape
+    matrix = slopes[:, None, :, None] * np.eye(size)[None, :, None, :]
+    matrix[np.arange(stages), :, np.arange(stages), :] -= jacobians
+    matrix = matrix.reshape(stages * size, stages * size)
+    return lambda right: np.linalg.solve(matrix, right.ravel()).reshape(right.shape).astype(float)
+
+
+def _shared_solver(slopes: Floats, jacobian: Floats) -> Callable[[Floats], Floats]:
+    """With one Jacobian for all, the stages part into small systems, in conjugate pairs."""
+    from scipy.linalg import lu_factor, lu_solve
+
+    roots, vectors = np.linalg.eig(slopes)
+    kept = roots.imag >= 0
+    into, back = np.linalg.inv(vectors)[kept], (vectors * np.where(roots.imag > 0, 2, 1))[:, kept]
+    eye = np.eye(len(jacobian))
+    factors = [lu_factor(root * eye - jacobian, check_finite=False) for root in roots[kept]]
+
+    def solve(residual: Floats) -> Floats:
+        pairs = zip(factors, into @ residual, strict=True)
+        return np.real(back @ [lu_solve(lu, part, check_finite=False) for lu, part in pairs])
+
+    return solve

@@ -19,7 +19,8 @@ MOST_LINES = 100
 _USUAL = (1e4, 1e3)
 _HIGHEST = (1e5, 1e6)
 """The axes stop here: the swings to follow grow in number as √K_v."""
-_TOLERANCE = 2e-4
+_TOLERANCE, _LOOSE = 2e-4, 1e-3
+"""While a cell's regime is in doubt, and once it is plainly oscillating."""
 _GONE = 1e-8
 """The length at which a column has run out."""
 
@@ -116,9 +117,8 @@ class _Cells:
         k4 = solve(self._rates(y + 2 * k1 + k3) + (k1 - k2 - 8 / 3 * k3) / step)
         new = y + 2 * k1 + k3 + k4
         speed = np.abs(new[2:]).max(axis=0) + 1e-3 * self.top
-        error = (
-            np.maximum(np.abs(k4[:2] / lengths), np.abs(k4[2:]) / speed).max(axis=0) / _TOLERANCE
-        )
+        error = np.maximum(np.abs(k4[:2] / lengths), np.abs(k4[2:]) / speed).max(axis=0)
+        error /= np.where(self.back > 0.1 * self.top, _LOOSE, _TOLERANCE)
         error = np.where((new[:2] > 0).all(axis=0) & np.isfinite(error), error + 1e-9, 1e3)
         good = error <= 1
         self.y, self.time = np.where(good, new, y), self.time + good * step

@@ -18,6 +18,7 @@ from engine.rigid.watch import Watch
 
 LONGEST = 1e8
 """The longest duration, in s: three years."""
+CUT_SHORT = "and was stopped to save time"
 _LONGEST_CHOSEN = 30 * 86400.0
 _MOST_STEPS = 50_000
 _MOST_VALUES = 1_000_000
@@ -51,7 +52,7 @@ def integrate(network: Network, state: State, progress: Progress) -> Run:
         while state.time < end and not run.ending:
             began, following = state.time, bisect_right(corners, state.time)
             span = Span(corners[following - 1], corners[following])
-            stretch = Stretch(*settle(network, state, span))
+            stretch = Stretch(*settle(network, state, span, progress))
             circuit = stretch.phase.circuit
             if watch and circuit.dry and not circuit.chords and began >= watch.last_break:
                 run.ending = "until nothing more could flow"
@@ -74,10 +75,20 @@ def integrate(network: Network, state: State, progress: Progress) -> Run:
 def _follow(run: Run, stretch: Stretch, watch: Watch | None, progress: Progress) -> None:
     network, state, phase = run.network, run.state, stretch.phase
     spare = min(_MOST_STEPS, _MOST_VALUES // len(network.edges)) - run.steps
+    # A step costs about the square of the rig's size, and nobody has asked for a long run.
+    patience = (
+        spare
+        if network.vents
+        else min(spare, 10 + 2 * 10**6 // len(network.edges) ** 2 - run.steps)
+    )
     for now in stretch.advance():
         speeds = np.abs(now.flows[:, network.pipes]) / network.walls.area
         state.top_speed = speeds.max(initial=state.top_speed)
-        progress(_share_done(network, phase, now))
+        state.share_done = max(state.share_done, _share_done(network, phase, now))
+        progress(state.share_done)
+        if watch and len(stretch.knots) > patience and stretch.end > watch.last_break:
+            run.ending = CUT_SHORT
+            break
         if len(stretch.knots) > spare:
             cause = f"the rigid column has taken {run.steps} steps to reach {stretch.end:.4g} s"
             raise InputError("simulation.duration", cause, "Give a shorter duration.")

@@ -17,7 +17,7 @@ from engine.rigid.switches import settle
 from engine.rigid.timetable import BEFORE
 from engine.steady.solve import solve_steady
 
-MOST_LINKS = 3000
+MOST_LINKS = 1500
 
 
 def simulate_rigid(rig: Rig, progress: Progress = unwatched) -> TransientResult:
@@ -26,7 +26,7 @@ def simulate_rigid(rig: Rig, progress: Progress = unwatched) -> TransientResult:
     With no `simulation.duration`, it runs until the rig is empty or has settled.
     """
     run = _run(rig, progress)
-    return outcome(run, sample(run, _before(run.network)))
+    return outcome(run, sample(run, _before(run.network), progress))
 
 
 def _run(rig: Rig, progress: Progress) -> Run:
@@ -40,7 +40,7 @@ def _run(rig: Rig, progress: Progress) -> Run:
         if run.failure and run.state.time < 1e-6 * network.time_scale:
             raise ModelEnds(run.failure)
     except ModelEnds as reason:
-        cause, cure = f"the rigid column cannot start: {reason}", "Change how the rig starts."
+        cause, cure = f"The rigid column cannot start: {reason}", "Change how the rig starts."
         raise InputError("", cause, cure, file=rig.origin.file) from None
     except InputError as error:
         error.file = rig.origin.file

@@ -39,6 +39,7 @@ class State:
     log: list[tuple[float, str, int]] = field(default_factory=list)
     """When what happened, and to which edge."""
     top_speed: float = 0.0
+    share_done: float = 0.0
 
     def record(self, what: str, edge: int) -> None:
         self.log.append((self.time, what, edge))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.model.display import Floats
+from engine.model.progress import Progress, unwatched
 from engine.rigid import air
 from engine.rigid.network import Network
 from engine.rigid.phase import Instants, Phase
@@ -177,7 +178,9 @@ def _unmet(anchor: int, now: Instants) -> Floats:
     return -np.abs(now.flows[:, anchor])
 
 
-def settle(network: Network, state: State, span: Span) -> tuple[Switches, Floats]:
+def settle(
+    network: Network, state: State, span: Span, progress: Progress = unwatched
+) -> tuple[Switches, Floats]:
     """Throw switches one at a time until none is due. Gives the next phase's, and its unknowns."""
     for _ in range(30 + 6 * len(network.edges)):
         phase = Phase(network, state, span)
@@ -194,6 +197,7 @@ def settle(network: Network, state: State, span: Span) -> tuple[Switches, Floats
         if due is None:
             return switches, unknowns
         due.act()
+        progress(state.share_done)
     raise ModelEnds("no state of its one-way valves and free surfaces is consistent")
 
 

@@ -37,11 +37,7 @@ def test_the_regulating_tank_fills_as_recomputed(inertia, within):
         overrides[f"links.{name}.fittings"] = [{"k": k}]
     result = simulate("regulating-tank", **overrides)
     levels = np.interp([300, 600, 1800, 3600], result.time, result.nodes["tank"].level)
-    # With inertia the pump gathers flow late, which leaves the tank up to 2 % higher at first.
-    early = slice(0, 2) if inertia == 1 else slice(0, 0)
-    expected = np.array([6.13, 8.67, 12.63, 13.54])
-    assert levels[early] == approx(expected[early], rel=0.03)
-    assert levels[early.stop :] == approx(expected[early.stop :], rel=within)
+    assert levels == approx([6.13, 8.67, 12.63, 13.54], rel=within)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from engine.model.links import CheckValve
 from engine.model.pump import Pump
 from engine.rigid.solve import simulate_rigid
 from engine.steady.solve import solve_steady
-from tests.engine.rigid.networks import random_drain, random_network
+from tests.engine.rigid.networks import pipe, random_drain, random_network, reservoir, rig_of, valve
 
 
 @settings(max_examples=20)
@@ -65,3 +65,14 @@ def test_any_tree_of_lines_drains_the_volume_that_it_loses(seed):
     through = np.trapezoid(result.links["drain"].flow, result.time)
     assert through == approx(result.nodes["out"].discharged, rel=1e-3)
     assert 0 < result.emptying_time <= result.duration
+
+
+def test_a_large_network_gives_the_answer_of_its_equivalent_pipe():
+    """Past 30 unknowns the integrator solves its stages another way."""
+    nodes = {"up": reservoir(40), "out": reservoir(0), "tank": {"type": "tank", "area": 5}}
+    shutting = {"valve": valve("tank", "out", 1, closure={"duration": 3})}
+    many = {str(n): pipe("up", "tank", diameter=0.05) for n in range(36)}
+    one = {"0": pipe("up", "tank", diameter=0.3, f=0.12)}
+    tanks = [simulate_rigid(rig_of(nodes, p | shutting, 300)).nodes["tank"] for p in (many, one)]
+    assert tanks[0].max_level == approx(tanks[1].max_level, abs=1e-5)
+    assert tanks[0].final_level == approx(tanks[1].final_level, abs=1e-5)
