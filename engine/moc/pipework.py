@@ -80,7 +80,7 @@ def lay_pipework(rig: Rig, steady: SteadyResult, grid: Grid) -> Pipework:
     pipes["wall_resistance"] = np.where(varying, 0, friction.factor(flows)) * darcy * admittance**2
 
     owner = np.repeat(np.arange(len(names)), reaches + 1)
-    rows = iter(_aligned_rows(19, len(owner)))
+    rows = iter(aligned_rows(19, len(owner)))
     even, odd = (k.Level(*(next(rows) for _ in k.Level._fields)) for _ in range(2))
     points = k.Points(*(next(rows) for _ in k.Points._fields))
     if rig.simulation.cavitation == "none":
@@ -108,11 +108,11 @@ def lay_pipework(rig: Rig, steady: SteadyResult, grid: Grid) -> Pipework:
     memory = np.zeros(k.GROUP * int(pipes["groups"] @ (reaches + 1)))
     plain = rig.simulation.friction in ("none", "steady", "quasi-steady")
     plain_points = plain * (rig.simulation.cavitation == "none") * int((reaches + 1) @ ~varying)
-    walls = k.Walls(pipes, tables, decay, gain, memory, next(rows))
+    walls = k.Walls(pipes, tables, decay, gain, memory, next(rows), np.zeros(len(owner), np.uint32))
     return Pipework(names, even, odd, points, walls, plain_points, distance, elevation, head)
 
 
-def _aligned_rows(count: int, length: int) -> list[Floats]:
+def aligned_rows(count: int, length: int) -> list[Floats]:
     """Rows whose second entry, the first interior point, starts a cache line."""
     stride = (length + 15) // 16 * 16 + 8
     block = np.zeros(count * stride + 16)
@@ -147,18 +147,21 @@ def _place_profiles_and_fittings(
 def _drag_tables(
     pipes: k.Records, friction: WallFriction, flows: Floats, varying: Any, spacing: Floats
 ) -> Floats:
-    """Drag against √|q|, with the steady flow on a knot so that a still rig stays still."""
+    """Drag against |q|, with the steady flow on a knot so that a still rig stays still."""
     pipes["table"] = np.where(varying, np.cumsum(varying) - 1, k.NONE)
     if not varying.any():
-        return np.zeros((0, k.KNOTS))
+        return np.zeros((0, 2 * k.KNOTS))
     friction, size = friction.only(varying), np.abs(flows[varying])
     unit = np.maximum(_TABLE_VELOCITY * friction.area, 3 * size) / (k.KNOTS - 1) ** 2
     knot = np.round(np.sqrt(size / unit))
     unit = np.where(knot > 0, size / np.maximum(knot, 1) ** 2, unit)
     admittance = pipes["admittance"][varying]
     pipes["table_scale"][varying] = 0.5 * admittance / unit
-    drag = friction.drag(np.arange(k.KNOTS)[:, None] ** 2 * unit)
-    return np.ascontiguousarray((drag * spacing[varying] * admittance).T)
+    knots = np.arange(k.KNOTS + 1) ** 2
+    drag = (friction.drag(knots[:, None] * unit) * spacing[varying] * admittance).T
+    slope = np.diff(drag) / np.diff(knots)
+    table = np.stack([drag[:, :-1] - slope * knots[:-1], slope], axis=-1)
+    return np.ascontiguousarray(table.reshape(len(drag), -1))
 
 
 def _unsteady_terms(

@@ -89,6 +89,7 @@ def _prepare(rig: Rig, steady: SteadyResult, timeline: Timeline, exact: bool) ->
         "growth_exponent": settings.growth_exponent,
         "steady_flow": max(abs(steady.links[name].flow) for name in pipework.names),
         "plain_points": pipework.plain_points,
+        "uniform": np.ptp(pipework.points.resistance) == 0,
         "breach_time": k.NEVER,
     }
     probes = place_probes(rig, pipework, boundaries.link_names)

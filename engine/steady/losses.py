@@ -1,7 +1,6 @@
 """Where the head goes: the loss table, and the head at any place along a pipe."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,18 +14,17 @@ from engine.model.sensors import Sensor
 def loss_table(rig: Rig, links: Mapping[str, SteadyLink]) -> list[Loss]:
     """A row for every stretch of pipe between fittings, every fitting and every valve."""
     rows: list[Loss] = []
+    losing = (links[name] for name, link in rig.links.items() if link.area)
+    total = sum(abs(state.flow * state.head_loss) for state in losing)
     for name, link in rig.links.items():
         if isinstance(link, Pipe):
-            rows += _pipe_rows(rig, name, link, links[name])
+            rows += _pipe_rows(rig, name, link, links[name], total)
         elif link.area:
             flow = links[name].flow
             drop = float(np.sign(flow)) * links[name].head_loss
             k = drop / _velocity_head(rig, links[name]) if drop else None
-            rows.append(_row(name, name, link.type, links[name], k, drop))
-    total = sum(abs(row.flow) * row.head_loss for row in rows)
-    if total <= 0:
-        return rows
-    return [replace(row, share=abs(row.flow) * row.head_loss / total) for row in rows]
+            rows.append(_row(name, name, link.type, links[name], k, drop, total))
+    return rows
 
 
 def head_along(
@@ -55,7 +53,7 @@ def _velocity_head(rig: Rig, state: SteadyLink) -> float:
     return (state.velocity or 0.0) ** 2 / (2 * rig.medium.gravity)
 
 
-def _pipe_rows(rig: Rig, name: str, pipe: Pipe, state: SteadyLink) -> Iterator[Loss]:
+def _pipe_rows(rig: Rig, name: str, pipe: Pipe, state: SteadyLink, total: float) -> Iterator[Loss]:
     dynamic, factor = _velocity_head(rig, state), state.friction_factor
     placed = zip(pipe.local_losses(rig.medium), pipe.fittings, strict=True)
     position = 0.0
@@ -64,11 +62,11 @@ def _pipe_rows(rig: Rig, name: str, pipe: Pipe, state: SteadyLink) -> Iterator[L
             wall = None if factor is None else factor * (at - position) / pipe.diameter
             label = f"pipe {position:g}–{at:g} m"
             loss = (wall or 0.0) * dynamic
-            yield _row(name, label, "pipe", state, wall, loss, position, at - position)
+            yield _row(name, label, "pipe", state, wall, loss, total, position, at - position)
             position = at
         if fitting:
             label = fitting.label + (f" ×{fitting.count}" if fitting.count > 1 else "")
-            yield _row(name, label, "fitting", state, k, k * dynamic, at)
+            yield _row(name, label, "fitting", state, k, k * dynamic, total, at)
 
 
 def _row(
@@ -78,9 +76,13 @@ def _row(
     state: SteadyLink,
     k: float | None,
     loss: float,
+    total: float,
     at: float | None = None,
     length: float | None = None,
 ) -> Loss:
     velocity, reynolds = state.velocity or 0.0, state.reynolds or 0.0
     factor = state.friction_factor if kind == "pipe" else None
-    return Loss(link, element, kind, at, length, state.flow, velocity, reynolds, factor, k, loss, 0)
+    share = abs(state.flow) * loss / total if total else 0.0
+    return Loss(
+        link, element, kind, at, length, state.flow, velocity, reynolds, factor, k, loss, share
+    )

@@ -9,6 +9,7 @@ import numba
 import numpy as np
 
 import engine
+from engine.moc.pipework import aligned_rows
 from engine.model.build import build_rig
 
 FOOT, INCH, GPM, G = 0.3048, 0.0254, 3.785411784e-3 / 60, 9.80665
@@ -75,26 +76,36 @@ def peer(length, reaches, steps, speed):
     return run
 
 
-@numba.njit(fastmath=True, error_model="numpy")
+bare = numba.njit(fastmath=True, error_model="numpy", _nrt=False)
+
+
+@bare
+def bare_step(head, q, new_head, new_q, resistance):
+    for i in range(len(head) - 2):
+        plus = head[i] + q[i] * (1 - resistance * abs(q[i]))
+        minus = head[i + 2] - q[i + 2] * (1 - resistance * abs(q[i + 2]))
+        new_head[i + 1], new_q[i + 1] = 0.5 * (plus + minus), 0.5 * (plus - minus)
+    new_q[0] = HEAD - head[1] + q[1] * (1 - resistance * abs(q[1]))
+    new_head[-1], new_q[-1] = head[-2] + q[-2] * (1 - resistance * abs(q[-2])), 0.0
+
+
+@bare
+def bare_steps(head, q, new_head, new_q, highest, lowest, resistance, steps):
+    for _ in range(steps // 2):
+        bare_step(head, q, new_head, new_q, resistance)
+        bare_step(new_head, new_q, head, q, resistance)
+        for i in range(len(head)):
+            highest[i] = max(highest[i], max(head[i], new_head[i]))
+            lowest[i] = min(lowest[i], min(head[i], new_head[i]))
+
+
 def bare_loop(reaches, steps, impedance, resistance, flow):
     """The limit: one pipe with scalar coefficients, explicit friction and its envelope."""
-    head, q = HEAD - resistance * flow**2 * np.arange(reaches + 1), np.full(reaches + 1, flow)
-    new_head, new_q, highest, lowest = head.copy(), q.copy(), head.copy(), head.copy()
-    for _ in range(steps):
-        for i in range(reaches - 1):
-            plus = head[i] + q[i] * (impedance - resistance * abs(q[i]))
-            minus = head[i + 2] - q[i + 2] * (impedance - resistance * abs(q[i + 2]))
-            new_head[i + 1], new_q[i + 1] = 0.5 * (plus + minus), (plus - minus) * (0.5 / impedance)
-        new_q[0] = (HEAD - head[1] + q[1] * (impedance - resistance * abs(q[1]))) / impedance
-        last = q[reaches - 1]
-        new_head[reaches] = head[reaches - 1] + last * (impedance - resistance * abs(last))
-        new_q[reaches] = 0.0
-        for i in range(reaches + 1):
-            highest[i] = np.maximum(highest[i], new_head[i])
-        for i in range(reaches + 1):
-            lowest[i] = np.minimum(lowest[i], new_head[i])
-        head, new_head, q, new_q = new_head, head, new_q, q
-    return highest[reaches]
+    head, q, new_head, new_q, highest, lowest = rows = aligned_rows(6, reaches + 1)
+    head[:] = new_head[:] = highest[:] = lowest[:] = HEAD - resistance * flow**2 * np.arange(len(q))
+    q[:] = new_q[:] = impedance * flow
+    bare_steps(*rows, resistance / impedance**2, steps)
+    return highest[-1]
 
 
 def against_peer(length, reaches, steps, target):
@@ -112,11 +123,11 @@ def against_peer(length, reaches, steps, target):
         surges = [work() - HEAD for work in works]
     except ImportError:
         return [(name, "not run: pip install '.[benchmark]'", f"≥ {target}× rthym-moc", False)]
-    ours, bare, theirs = fastest(*works)
+    ours, limit, theirs = fastest(*works)
     spread = max(surges) / min(surges) - 1
     measured = (
         f"{theirs / ours:.1f}× ({(reaches + 1) * steps / ours / 1e6:.0f} M points/s; "
-        f"bare loop {theirs / bare:.1f}×; surges within {spread:.2%})"
+        f"bare loop {theirs / limit:.1f}×; surges within {spread:.2%})"
     )
     return [(name, measured, f"≥ {target}× rthym-moc", theirs / ours >= target and spread < 0.01)]
 
@@ -181,7 +192,7 @@ def vectorised():
 
     loop = numba.njit(**jit.OPTIONS)(interior.advance_plain.py_func)
     empty = state.empty_state()
-    loop(empty.even, empty.odd, empty.points, 0)
+    loop(empty.even, empty.odd, empty.points._replace(resistance=np.zeros(1)), 0, False)
     code = loop.inspect_asm(loop.signatures[0])
     lines = [line for line in code.splitlines() if "divpd" in line or "fdiv\tv" in line]
     registers = sorted({name for name in ("xmm", "ymm", "zmm") for line in lines if name in line})

@@ -4,7 +4,6 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 
 import typer
@@ -61,9 +60,7 @@ def build_cli(names: Sequence[str] = COMMANDS) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for name in names:
-        module = f"tui.cli.{name.replace('-', '_')}"
-        if find_spec(module):  # TODO(remove): commands still being written
-            cli.command(name)(import_module(module).command)
+        cli.command(name)(import_module(f"tui.cli.{name.replace('-', '_')}").command)
     return cli
 
 

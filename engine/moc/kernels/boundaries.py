@@ -84,10 +84,12 @@ def solve_joints(joints: Joints, devices: Devices, run: Record, time: float) -> 
 
 
 @inlined
-def scatter(new: Level, ends: Records, nodes: Records) -> None:
+def scatter(new: Level, ends: Records, nodes: Records, run: Record) -> None:
     for end in ends:
         node = nodes[end.node]
         flow = end.sign * (end.arriving - node.head) * end.gain
         new.head[end.point] = node.head
-        new.inflow[end.point] = new.outflow[end.point] = flow
-        new.cavity[end.point], new.carried[end.point] = node.cavity, 0.0
+        new.outflow[end.point] = flow
+        if run.cavitation:
+            new.inflow[end.point] = flow
+            new.cavity[end.point], new.carried[end.point] = node.cavity, 0.0

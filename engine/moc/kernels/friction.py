@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from engine.moc.kernels.jit import inlined, kernel
 from engine.moc.kernels.state import (
     BRUNONE,
@@ -10,6 +12,7 @@ from engine.moc.kernels.state import (
     GROWING,
     KNOTS,
     NONE,
+    Indices,
     Level,
     Points,
     Record,
@@ -25,18 +28,18 @@ def mean_flow(level: Level, i: int) -> float:
 
 @inlined
 def quasi_steady(
-    inflow: Floats, outflow: Floats, table: Floats, scale: float, drag: Floats
+    inflow: Floats, outflow: Floats, table: Floats, scale: float, knots: Indices, drag: Floats
 ) -> None:
-    """f at the local Reynolds number, from a table even in √|q|; past its end, f is constant."""
+    """f at the local Reynolds number. Drag is straight in |q| between knots at 0, 1, 4, 9, …
+
+    The table holds each stretch's intercept and slope. Finding the knots in a loop of their own
+    lets that loop use vectors.
+    """
     for i in range(len(drag)):
-        drag[i] = math.sqrt(abs(inflow[i] + outflow[i]) * scale)
+        drag[i] = abs(inflow[i] + outflow[i]) * scale
+        knots[i] = np.int32(min(math.sqrt(np.float32(drag[i])), np.float32(KNOTS - 1)))
     for i in range(len(drag)):
-        place = drag[i]
-        if place < KNOTS - 1:
-            knot = int(place) & (KNOTS - 1)
-            drag[i] = table[knot] + (place - knot) * (table[knot + 1] - table[knot])
-        else:
-            drag[i] = table[KNOTS - 1] * (place / (KNOTS - 1)) ** 2
+        drag[i] = table[2 * knots[i]] + table[2 * knots[i] + 1] * drag[i]
 
 
 @inlined
@@ -101,10 +104,13 @@ def update_friction(now: Level, old: Level, points: Points, walls: Walls, run: R
     for index in range(len(walls.pipes)):
         pipe = walls.pipes[index]
         first, stop = pipe.first, pipe.last + 1
+        if stop <= run.plain_points:
+            continue
         inflow, outflow = now.inflow[first:stop], now.outflow[first:stop]
         drag, unsteady = points.drag[first:stop], points.unsteady[first:stop]
         if pipe.table != NONE:
-            quasi_steady(inflow, outflow, walls.tables[pipe.table], pipe.table_scale, drag)
+            table = walls.tables[pipe.table]
+            quasi_steady(inflow, outflow, table, pipe.table_scale, walls.knots, drag)
         if run.friction == GROWING:
             for i in range(len(drag)):
                 steady = 0.5 * abs(inflow[i] + outflow[i]) * pipe.wall_resistance

@@ -13,15 +13,29 @@ from engine.moc.kernels.state import Level, Points
 
 
 @inlined
-def advance_plain(now: Level, new: Level, points: Points, count: int) -> None:
-    """The first `count` points, which have steady friction and no cavities."""
-    head, flow, resistance = now.head, now.outflow, points.resistance
-    for i in range(count - 2):
-        plus, plus_gain = head[i] + flow[i], 1 + resistance[i] * abs(flow[i])
-        minus, minus_gain = head[i + 2] - flow[i + 2], 1 + resistance[i + 1] * abs(flow[i + 2])
-        meeting = (plus - minus) / (plus_gain + minus_gain)
-        new.outflow[i + 1] = meeting
-        new.head[i + 1] = plus - plus_gain * meeting
+def _meet(now: Level, new: Level, i: int, behind: float, ahead: float) -> None:
+    """Point i + 1, between reaches of these resistances."""
+    head, flow = now.head, now.outflow
+    plus, plus_gain = head[i] + flow[i], 1 + behind * abs(flow[i])
+    minus, minus_gain = head[i + 2] - flow[i + 2], 1 + ahead * abs(flow[i + 2])
+    meeting = (plus - minus) / (plus_gain + minus_gain)
+    new.outflow[i + 1] = meeting
+    new.head[i + 1] = plus - plus_gain * meeting
+
+
+@inlined
+def advance_plain(now: Level, new: Level, points: Points, count: int, uniform: bool) -> None:
+    """The first `count` points, which have steady friction and no cavities.
+
+    Memory sets this loop's pace, so it pays not to read resistances that are all the same.
+    """
+    resistance, common = points.resistance, points.resistance[0]
+    if uniform:
+        for i in range(count - 2):
+            _meet(now, new, i, common, common)
+    else:
+        for i in range(count - 2):
+            _meet(now, new, i, resistance[i], resistance[i + 1])
 
 
 @inlined

@@ -9,7 +9,7 @@ from engine.moc.kernels.recording import (
     record_series,
     widen_envelope,
 )
-from engine.moc.kernels.state import CAVITY_MARGIN, NEVER, State
+from engine.moc.kernels.state import NEVER, State
 from engine.model.display import Floats
 
 
@@ -30,16 +30,16 @@ def run_steps(state: State, first: int, stop: int, last: int, schedules: Floats)
                 advance_cavitating(now, new, points, run.dt, run.cavity_weight)
             else:
                 advance_liquid(now, new, points, run.plain_points + 0)
-        advance_plain(now, new, points, run.plain_points + 0)
+        advance_plain(now, new, points, run.plain_points + 0, run.uniform != 0)
         gather(now, points, state.ends, joints.nodes)
         solve_joints(joints, devices, run, time)
-        scatter(new, state.ends, joints.nodes)
+        scatter(new, state.ends, joints.nodes, run)
         record_series(new, joints, devices, state.log, step)
         if step % 2 == 0 or step == last:
-            boiling = widen_envelope(now, new, points, CAVITY_MARGIN * run.cavitation)
-            if boiling and run.breach_time == NEVER:
-                note_breach(now, points, run, time - run.dt)
-                note_breach(new, points, run, time)
+            lowered = widen_envelope(now, new, points)
             if run.cavitation:
                 follow_cavities(now, new, points, state.walls.pipes, joints.nodes, state.log, time)
+            elif lowered and run.breach_time == NEVER:
+                note_breach(now.head, points.floor, run, time - run.dt)
+                note_breach(new.head, points.floor, run, time)
         now, new = new, now

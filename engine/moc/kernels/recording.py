@@ -13,6 +13,7 @@ from engine.moc.kernels.state import (
     Record,
     Records,
 )
+from engine.model.display import Floats
 
 
 @inlined
@@ -38,31 +39,32 @@ def record_series(level: Level, joints: Joints, devices: Devices, log: Log, step
 
 
 @inlined
-def _widen(old: Level, new: Level, points: Points, i: int, margin: float) -> int:
-    low = min(old.head[i], new.head[i])
+def _widen(old: Level, new: Level, points: Points, i: int) -> int:
+    low, lowest = min(old.head[i], new.head[i]), points.lowest[i]
     points.highest[i] = max(points.highest[i], max(old.head[i], new.head[i]))
-    points.lowest[i] = min(points.lowest[i], low)
-    return int(low < points.floor[i] + margin)
+    points.lowest[i] = min(lowest, low)
+    return int(low < lowest)
 
 
 @inlined
-def widen_envelope(old: Level, new: Level, points: Points, margin: float) -> bool:
-    """Take in two steps at once, and tell whether any head is within `margin` of boiling."""
-    boiling = _widen(old, new, points, 0, margin)  # apart, so that the vectors are aligned
+def widen_envelope(old: Level, new: Level, points: Points) -> bool:
+    """Take in two steps at once, and tell whether any head reached a new low."""
+    lowered = _widen(old, new, points, 0)  # apart, so that the vectors are aligned
     for i in range(1, len(new.head)):
-        boiling += _widen(old, new, points, i, margin)
-    return boiling > 0
+        lowered += _widen(old, new, points, i)
+    return lowered > 0
 
 
 @kernel
-def note_breach(level: Level, points: Points, run: Record, time: float) -> None:
+def note_breach(head: Floats, floor: Floats, run: Record, time: float) -> None:
     """Note the first time that a head falls below vapour pressure, and the worst point then."""
-    worst = 0.0
-    if run.breach_time == NEVER:
-        for i in range(len(level.head)):
-            if level.head[i] - points.floor[i] < worst:
-                worst = level.head[i] - points.floor[i]
-                run.breach_time, run.breach_point = time, i
+    below, worst = 0, 0.0
+    for i in range(len(head)):
+        below += head[i] < floor[i]
+    if below and run.breach_time == NEVER:
+        for i in range(len(head)):
+            if head[i] - floor[i] < worst:
+                worst, run.breach_time, run.breach_point = head[i] - floor[i], time, i
 
 
 @inlined

@@ -14,6 +14,7 @@ from engine.model.display import Floats
 
 Records = NDArray[np.void]
 Record = Any
+Indices = NDArray[np.uint32]
 
 STEADY, QUASI_STEADY, GROWING, BRUNONE, CONVOLUTION = range(5)
 FIXED, JUNCTION, OUTLET, STORAGE, AIR_PORT = range(5)
@@ -21,7 +22,7 @@ THROTTLE, METERED, PUMP, SHORT_PIPE = range(4)
 NONE = -1
 NEVER = -1.0
 KNOTS = 128
-"""Entries in a pipe's table of wall drag."""
+"""Stretches in a pipe's table of wall drag."""
 GROUP = 4
 """Exponentials that one pass over a pipe advances."""
 CAVITY_MARGIN = 0.1
@@ -38,7 +39,7 @@ def _record(floats: str, indices: str = "", integers: str = "") -> np.dtype:
 RUN = _record(
     "dt cavity_weight growth_exponent steady_flow breach_time",
     "plain_points breach_point",
-    "friction cavitation unsettled",
+    "friction cavitation uniform unsettled",
 )
 PIPE = _record("admittance wall_resistance table_scale brunone", "first last groups", "table")
 END = _record("sign admittance lag delayed arriving gain", "point neighbour reach node")
@@ -108,6 +109,7 @@ class Walls(NamedTuple):
     gain: Floats
     memory: Floats
     scratch: Floats
+    knots: Indices
 
 
 class Devices(NamedTuple):
@@ -122,7 +124,7 @@ class Joints(NamedTuple):
     nodes: Records
     links: Records
     clusters: Records
-    members: NDArray[np.uint32]
+    members: Indices
     segments: Records
     matrix: Floats
 
@@ -153,7 +155,7 @@ class State(NamedTuple):
 
 def empty_state() -> State:
     """A state of the right types and no size, for compiling before there is a rig."""
-    line, table = np.zeros(0), np.zeros((0, 0))
+    line, table, indices = np.zeros(0), np.zeros((0, 0)), np.zeros(0, np.uint32)
 
     def none(record: np.dtype) -> Records:
         return np.zeros(0, record)
@@ -164,9 +166,9 @@ def empty_state() -> State:
         level,
         level,
         Points(*[line] * len(Points._fields)),
-        Walls(none(PIPE), table, table, table, line, line),
+        Walls(none(PIPE), table, table, table, line, line, indices),
         none(END),
-        Joints(none(NODE), none(LINK), none(CLUSTER), np.zeros(0, np.uint32), none(SEGMENT), table),
+        Joints(none(NODE), none(LINK), none(CLUSTER), indices, none(SEGMENT), table),
         Devices(none(OUTLET_RECORD), none(STORAGE_RECORD), none(AIR_RECORD)),
         Log(none(PROBE), table, table, table, table, none(CAVITY_LOG), none(CAVITY_LOG)),
     )
