@@ -2,7 +2,7 @@
 
 import re
 
-from engine.acquire.frames import FrameDecoder, find_frames
+from engine.acquire.frames import FRAME_BYTES, SYNC, FrameDecoder, find_frames
 from engine.acquire.lines import LineDecoder, split_lines
 from engine.files.line_layout import LineHints, best_format, detect_layout
 from engine.files.serial_lines import LINE_FORMATS
@@ -22,7 +22,8 @@ _ENOUGH_LINES = 60
 _WINDOW = 400
 _SETTLING = 0.4
 """Seconds of samples that are enough, and of garbage that condemn a baud rate."""
-_MOST_KEPT = 1 << 20
+_MOST_KEPT = 24_000
+"""Bytes. Any more that are still not understood hold no run of samples."""
 _TEXT = bytes(range(32, 127)) + b"\r\n\t"
 _TRAILING_TEXT = re.compile(rb"[ -~\r\n\t]*")
 
@@ -35,19 +36,20 @@ class Detector:
         self.data = b""
         self.received = 0
         self.synthetic = False
-        self.started = 0.0
-        """When the first of `data` arrived."""
+        self._started = 0.0
+        self._late_bytes = 0
         self._latest = 0.0
         self._first_samples: tuple[float, int] | None = None
         self._pace: float | None = None
 
     @property
-    def has_samples(self) -> bool:
-        return self._first_samples is not None
+    def began(self) -> float:
+        """When the first samples arrived."""
+        return self._first_samples[0] if self._first_samples else self._latest
 
     def feed(self, data: bytes, now: float) -> None:
-        if not self.started:
-            self.started = now
+        self._started = self._started or now
+        self._late_bytes += len(data) * (now > self._started + _SETTLING)
         self.data = self.data[-_MOST_KEPT:] + data
         self.received += len(data)
         self.synthetic |= SYNTHETIC_MARK in self.data
@@ -86,14 +88,16 @@ class Detector:
 
     def baud_is_wrong(self) -> bool:
         """Whether garbage has kept coming. A burst of it as the board starts proves nothing."""
-        lasted = self._latest - self.started
-        return lasted > _SETTLING and len(self.data) >= 32 and _is_garbage(self.data[-48:])
+        tail = self.data[-FRAME_BYTES - len(SYNC) :]  # our own frames look like garbage too
+        return (
+            self._late_bytes >= len(tail) > FRAME_BYTES and SYNC not in tail and _is_garbage(tail)
+        )
 
     def start_again(self) -> None:
         """Forget the garbage of another baud rate, but not text that may be a first line."""
         tail = _TRAILING_TEXT.match(self.data[::-1])
-        self.data, self.started = tail[0][::-1] if tail else b"", 0.0
-        self._first_samples = None
+        self.data = tail[0][::-1] if tail else b""
+        self._started, self._late_bytes, self._first_samples = 0.0, 0, None
 
     def failure(self, port: str, baud: int | None, waited: float) -> InputError:
         """Why nothing could be read, and what to do."""

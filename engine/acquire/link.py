@@ -23,7 +23,9 @@ _POLL = 0.01
 _RETRY = 0.2
 _BACKLOG = 2048
 """A read of this many bytes means that more are waiting."""
-_LONGEST_HUNT = 15.0
+_LONGEST_DRAIN = 2.0
+_BETWEEN_GUESSES = 0.05
+_LONGEST_HUNT = 20.0
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,7 @@ class BoardLink:
         """Listen until a decoder is sure, and give the samples that came meanwhile."""
         settings, detector = self.settings, Detector(self.settings.hints)
         self.state, opened, tried = "listening", time.monotonic(), 0
-        patience, unplugged = opened + settings.wait, False
+        patience, guessed, unplugged = opened + settings.wait, opened, False
         while self.decoder is None:
             stopped = self._stop.is_set()
             try:
@@ -127,7 +129,8 @@ class BoardLink:
                 detector.feed(data, now)
                 self.last_data = now
             final = stopped or unplugged or now > patience
-            if data or final or detector.has_samples:
+            if final or self._behind or now > guessed + _BETWEEN_GUESSES:
+                guessed = now
                 self.decoder = detector.decoder(now, last_chance=final)
             if self.decoder is not None:
                 break
@@ -136,26 +139,28 @@ class BoardLink:
             if unplugged:
                 cure = "Check the cable, and that no other program is reading the port."
                 raise InputError(port.name, "the port closed before any sample came", cure)
-            if data and settings.baud is None and detector.baud_is_wrong():
+            if guessed == now and not final and settings.baud is None and detector.baud_is_wrong():
                 tried += 1
                 self.baud = BAUD_RATES[tried % len(BAUD_RATES)]
                 port.set_baud(self.baud)
                 detector.start_again()
                 if tried <= len(BAUD_RATES):
-                    patience = max(patience, min(now + 1.5, opened + _LONGEST_HUNT))
+                    patience = max(patience, min(now + 3, opened + _LONGEST_HUNT))
             elif final:
                 failure = detector.failure(port.name, settings.baud, now - opened)
                 if not settings.insist:
                     raise failure
                 self.trouble, patience = str(failure), now + 1
         self.trouble, self.synthetic = "", detector.synthetic
-        self._deadline = (detector.started or self.last_data) + settings.seconds
+        self._deadline = detector.began + settings.seconds
         return self.decoder.feed(detector.data, self.last_data)
 
     def _stream(self, port: Port, decoder: Decoder, away: bool) -> Iterator[Samples]:
-        self.state, ended = "streaming", False
-        while not ended:
-            ended = self._ended()  # one more read follows, for what is still on its way
+        self.state, cutoff = "streaming", math.inf
+        # Once it is to end, it still takes in what is waiting in the system's buffers.
+        while cutoff == math.inf or (self._behind and time.monotonic() < cutoff):
+            if cutoff == math.inf and self._ended():
+                cutoff = time.monotonic() + _LONGEST_DRAIN
             data, now = self._read(port), time.monotonic()
             if data:
                 if away:

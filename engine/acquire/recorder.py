@@ -111,6 +111,9 @@ class Recorder:
                             break
         except InputError as error:
             self.errors.append(error)
+        except Exception as error:  # a thread's end must never pass for a finished recording
+            cause = f"a fault in hammer-tui stopped it ({type(error).__name__}: {error})"
+            self.errors.append(InputError("recorder", cause, "What was written is kept."))
         finally:
             self._end_recording()
             self._disarm()

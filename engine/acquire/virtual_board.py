@@ -17,6 +17,8 @@ BOARD_FORMATS = ("plx-daq", "frames")
 
 _TOP_COUNT = 1023
 _NOISE_COUNTS = 0.6
+_SHOT = 2.5
+"""A shorter simulation is run on to this, so that a shot of the usual length is all physics."""
 _REOPENING = 1.0
 """Seconds in which the pressure is eased back to rest. That part is not simulated."""
 _FRAME_PERIOD_US = 200
@@ -59,6 +61,13 @@ class VirtualBoard:
             cause = "the virtual rig plays a sensor's pressure, and the rig has no sensor"
             raise InputError("sensors", cause, "Add one.", file=rig.origin.file)
         trace = simulate(rig, progress=progress).sensors[name]
+        if trace.time[-1] < _SHOT:
+            longer = rig.simulation.model_copy(
+                update={"duration": min(_SHOT, 20 * float(trace.time[-1]))}
+            )
+            trace = simulate(
+                rig.model_copy(update={"simulation": longer}), progress=progress
+            ).sensors[name]
         found, air = rig.sensors[name], rig.site.atmosphere
         if found.range and found.counts:
             return cls(trace, calibration_from_rig(rig, "counts", name), form)

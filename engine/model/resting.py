@@ -9,6 +9,7 @@ _FRONT = 0.05
 """A front departs from rest by this share of the largest departure, and by six times the noise."""
 _MAD_TO_SIGMA = 1.4826
 _OPENING = 24
+_SHORT = 100
 _FEWEST_FOR_NOISE = 8
 
 
@@ -20,9 +21,12 @@ def resting_level(time: Floats, pressure: Floats) -> tuple[float, float]:
     >>> resting_level(np.arange(40.0), np.repeat([2, 90, 2, 60.0], [9, 1, 10, 20]))
     (2.0, 0.0)
     """
-    if len(time) < 5:
+    if len(time) < _FEWEST_FOR_NOISE:
         return float(pressure[0]), 0.0
     rest = pressure[: _foot_of_front(pressure)]
+    # A short table that is all wave shows no front either, but it is smoother than noise is.
+    if len(rest) == len(pressure) < _SHORT and np.diff(rest).var() < rest.var():
+        return float(pressure[0]), 0.0
     level, noise = _without_outliers(rest)
     noise *= len(rest) >= _FEWEST_FOR_NOISE
     # A record that starts at its front has one or two samples at rest, which look like a spike.
@@ -50,7 +54,8 @@ def _foot_of_front(pressure: Floats) -> int:
     start = float(np.median(smooth[:3]))
     departure = np.abs(smooth - start)
     # Waves that are sampled slowly look like noise, so the opening samples have their say too.
-    noise = min(_roughness(pressure[:20_000]), _roughness(pressure[:_OPENING]))
+    opening = pressure[: np.clip(len(pressure) // 5, 3, _OPENING)]
+    noise = min(_roughness(pressure[:20_000]), _roughness(opening))
     away = departure > max(_FRONT * float(departure.max()), 6 * noise)
     if not away.any():
         return len(pressure)

@@ -76,10 +76,9 @@ def command(
             say("The valve shuts." if board.shut() else "It is still shut.", error=True)
 
         threading.Thread(target=_on_enter, args=(shut,), daemon=True).start()
-        # Short waits, as Windows delivers Ctrl-C only between them.
         deadline = time.monotonic() + limit
-        while time.monotonic() < deadline and not ended.wait(0.1):
-            pass
+        while time.monotonic() < deadline and not ended.is_set():
+            time.sleep(0.1)  # a signal's handler cannot set an event that this thread waits on
 
 
 def _on_enter(action: Callable[[], None]) -> None:

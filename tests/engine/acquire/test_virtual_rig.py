@@ -104,6 +104,15 @@ def decoded(pieces):
     return Samples.joined([*parts, decoder.finish()]) if decoder else None
 
 
+def test_junk_at_boot_and_then_half_a_frame_is_no_wrong_baud_rate():
+    detector = Detector(LineHints())
+    detector.feed(JUNK * 9, 1.0)
+    for index, byte in enumerate(encode_frame(0, 200, [45] * 16) * 2):
+        detector.feed(bytes([byte]), 2.5 + index / 1000)
+        assert not detector.baud_is_wrong()
+    assert detector.decoder(2.6).format == "frames"
+
+
 @settings(max_examples=40)
 @given(st.binary(max_size=80), st.lists(st.integers(0, 2500), max_size=12))
 def test_no_junk_and_no_cutting_changes_the_labs_samples(junk, cuts):

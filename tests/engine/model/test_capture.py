@@ -77,6 +77,17 @@ def test_slowly_sampled_waves_are_not_noise():
     assert (level, noise) == pytest.approx((50, 1), abs=0.3)
 
 
+@pytest.mark.parametrize("lead", range(1, 12))
+def test_a_short_typed_table_rests_at_its_first_rows(lead):
+    pressure = np.array([0.69] * lead + [12.7, 11.9, 8.2, 0.09])
+    assert resting_level(np.arange(lead + 4.0), pressure) == (0.69, 0)
+
+
+def test_a_short_table_that_is_all_wave_rests_at_its_first_row():
+    pressure = np.array([1, 9, 13, 12, 6, 0, -1, 2, 7, 10, 8, 3, 0, 1, 5, 7, 6, 3.0])
+    assert resting_level(np.arange(18.0), pressure) == (1, 0)
+
+
 def test_despiking_is_the_running_median():
     values = np.random.default_rng(0).normal(size=50)
     assert list(despiked(values)[2:-2]) == [np.median(values[i : i + 5]) for i in range(46)]

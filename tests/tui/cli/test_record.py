@@ -1,6 +1,5 @@
 """`record` against boards on real pseudo-terminals."""
 
-import errno
 import json
 import os
 import random
@@ -14,12 +13,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import serial
 
 from engine.acquire.frames import encode_frame
 from engine.acquire.ports import Port
 from engine.files.capture_file import read_capture
 from engine.model.capture import Faults
+from engine.model.errors import InputError
 from tests.engine.acquire.boards import (
     GREETING,
     JUNK,
@@ -233,12 +232,16 @@ def test_a_busy_port(cli, board):
     holder.close()
 
 
-def test_a_denied_port(cli, board, monkeypatch):
-    def denied(self):  # as pyserial words it; the tests may run as root, to whom nothing is denied
-        raise serial.SerialException(errno.EACCES, "could not open port: Permission denied")
-
-    monkeypatch.setattr(serial.Serial, "open", denied)
-    message = refusal(cli, board.port)
+def test_a_denied_port(board):
+    port, user = os.ttyname(board.slave), os.geteuid()
+    Path(port).chmod(0)
+    os.seteuid(user or 65534)  # nothing is denied to root
+    try:
+        with pytest.raises(InputError) as refused:
+            Port(port, 9600)
+    finally:
+        os.seteuid(user)
+    message = str(refused.value)
     assert "denied" in message
     assert sys.platform != "linux" or "usermod -aG dialout" in message
 

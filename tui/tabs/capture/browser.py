@@ -30,6 +30,7 @@ from tui.widgets.table import TableView
 
 _EMPTY = "No captures yet. Record one in the Live view (v), or press i to open any file."
 _COLUMNS = [Column(name) for name in ("capture", "date", "case", "notes")]
+_ROOM_FOR_NOTES = 110
 _AT_REST = "the level at which this capture starts"
 
 
@@ -76,8 +77,12 @@ class Browser(Vertical):
     def _show_list(self, select: Path | None, entries: list[Entry]) -> None:
         self._entries, paths = entries, {entry.path for entry in entries}
         facts = [entry.facts or Facts() for entry in entries]
-        rows = [(e.label, e.date, f.case, f.notes) for e, f in zip(entries, facts, strict=True)]
-        self._list.show(Table("", _COLUMNS, rows) if rows else None, lab_of(self).units)
+        shown = len(_COLUMNS) - (self.app.size.width < _ROOM_FOR_NOTES)
+        rows = [
+            (e.label, e.date[:16], f.case, f.notes)[:shown]
+            for e, f in zip(entries, facts, strict=True)
+        ]
+        self._list.show(Table("", _COLUMNS[:shown], rows) if rows else None, lab_of(self).units)
         self._list.action_move(-len(rows))
         # The list may be sorted by any column, so the file is found by walking down it.
         while select in paths and self.entry and self.entry.path != select:
@@ -107,7 +112,9 @@ class Browser(Vertical):
         initial, surge = (units.format(value, kind) for value in (trace.initial, trace.first_surge))
         figures = f"{capture.samples} samples at {capture.rate:.4g}/s"
         figures += f"; initial {initial}, first surge {surge}"
-        self._about.update("\n".join([figures, " ".join(capture.warnings) or capture.facts.notes]))
+        self._about.update(
+            "\n".join([figures, " ".join([capture.facts.notes, *capture.warnings]).strip()])
+        )
 
     def chosen(self) -> tuple[Entry, Capture]:
         if self.entry is None or self.capture is None:

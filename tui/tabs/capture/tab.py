@@ -169,7 +169,11 @@ class CaptureTab(LabTab):
         if state:
             return Content.styled(state, "bold $text-warning" if saving_status(recorder) else "")
         warnings = recorder.scaling.warnings if recorder.scaling else ()
-        hint = "a arms the trigger and t sets it; r records everything" if recorder.samples else ""
+        hint = (
+            "a arms the trigger and t sets it; r records everything"
+            if recorder.samples and not self._browser.display
+            else ""
+        )
         return Content.styled(recorder.link.trouble or "".join(warnings[:1]) or hint, "$text-muted")
 
     # Views
