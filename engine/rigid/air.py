@@ -48,7 +48,9 @@ def uncover(network: Network, state: State, node: int) -> None:
         edge = network.edges[index]
         if edge.pump or (edge.flow and edge.target != DATUM):
             raise ModelEnds(f"air has reached {edge.place}, which cannot work without water")
-        if edge.pipe is None:
+        if edge.tank:  # nothing presses water into it any more
+            state.flows[index] = 0.0
+        elif edge.pipe is None:
             _dry(network, state, (index, side))
             state.record("goes unserved" if edge.target == DATUM else "passes air", index)
         elif _breaks_away(network, state, (index, side)):

@@ -10,6 +10,9 @@ from engine.rigid.network import DATUM, Network
 from engine.rigid.state import End, State, Store, reach
 from engine.rigid.timetable import Span
 
+_FILM = 1e-9
+"""The level, in m, that rounding may leave in a tank that has run dry."""
+
 
 class Circuit:
     """Flows are `free @ loops + prescribed @ driven`, and heads are `drops @ routes.T`."""
@@ -62,7 +65,7 @@ class Circuit:
                 in_use = bool(edge.head) or edge.source in state.aired
             elif edge.target == DATUM and edge.source in state.aired:
                 gained = state.stores.get(("gained", index), 0.0)
-                in_use = bool(edge.tank and edge.tank.level + gained / edge.tank.law.area > 0)
+                in_use = bool(edge.tank and edge.tank.level + gained / edge.tank.law.area > _FILM)
             else:
                 in_use = True
             if in_use and not edge.flow and index not in idle:

@@ -168,6 +168,12 @@ class Network:
         least = 1e-7 * self.head_scale / self.flow_scale
         return inertia, max(3 * math.sqrt(inertia / stiffest), least)
 
+    def holds_column(self, index: int, side: int) -> bool:
+        """Whether a free surface at this end tops a column, not a puddle left in a level pipe."""
+        edge = self.edges[index]
+        assert edge.pipe
+        return edge.end(side) in self.vents or bool(np.ptp(self.rig.profile(edge.pipe)[1]) > 0)
+
     def rank(self, index: int) -> tuple[int, float]:
         """Those ranked last become the chords, whose own flows are the unknowns.
 

@@ -59,13 +59,7 @@ def outcome(run: Run, history: History) -> TransientResult:
 
 def _emptying_time(run: Run, columns: dict[str, Column], emptied: dict[str, float]) -> float | None:
     """When a column runs out and leaves only the last drops. Water in a level pipe is no column."""
-    network = run.network
-    for index, side in run.state.hollow:
-        edge = network.edges[index]
-        assert edge.pipe
-        if edge.end(side) in network.vents or np.ptp(network.rig.profile(edge.pipe)[1]) > 0:
-            return None
-    if not emptied:
+    if not emptied or any(run.network.holds_column(*end) for end in run.state.hollow):
         return None
     water = np.sum([columns[name].wet * columns[name].pipe.area for name in emptied], axis=0)
     time = next(iter(columns.values())).time

@@ -3,11 +3,14 @@
 import numpy as np
 
 from engine.model.display import Floats
+from engine.rigid.circuit import Circuit
 from engine.rigid.network import Network
 from engine.rigid.phase import Instants, Phase
 
 _SETTLED = 1e-3
 """The share of its whole range within which a series must stay, for the last third of a run."""
+_COASTING = 0.02
+"""The share of the top flow below which water that coasts along a level pipe is let be."""
 _TURNS = 8
 
 
@@ -42,17 +45,21 @@ class Watch:
         self._times.append(now.time)
         self._values.append(np.column_stack([now.flows[:, : self._links], *gained, water]))
         while now.time[-1] >= self.next_look:
-            if verdict := self._look():
+            if verdict := self._look(phase.circuit):
                 return verdict
             self._wait *= 1.25
         return ""
 
-    def _look(self) -> str:
+    def _look(self, circuit: Circuit) -> str:
         times, values = np.concatenate(self._times), np.concatenate(self._values)
         self._times, self._values = [times], [values]
         moments = [self.last_break, self.next_look - self._wait / 3, self.next_look]
         began, first, last = np.searchsorted(times, moments)
         values, first = values[: last + 1], max(first - 1, 0)
+        if circuit.hollow and not any(self.network.holds_column(*end) for end in circuit.hollow):
+            flows = np.abs(values[:, : self._links])
+            if circuit.dry and flows[-1].max() < _COASTING * flows.max():
+                return "until water was left only in level pipes"
         if (
             values[first:, -1].min()
             < values[min(began, first) : first + 1, -1].min() - self._noise[-1]

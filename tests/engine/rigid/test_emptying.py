@@ -167,3 +167,18 @@ def test_the_map_reports_its_progress_and_can_be_cancelled():
     with pytest.raises(Cancelled):
         regime_map(0.7, 2, (100, 100), watch)
     assert len(shares) > 5 and min(shares) >= 0
+
+
+def test_water_left_in_a_level_pipe_does_not_hold_up_the_run():
+    links = {"slope": pipe("top", "foot"), "tail": pipe("foot", "end", 20)}
+    result = run({"top": vent(20)} | OUT, links | {"drain": valve("end", "out", 200)})
+    assert result.emptying_time == result.links["slope"].emptying_time > result.duration / 3
+    assert "Water is still in tail" in result.warnings[-1]
+
+
+def test_a_standpipe_on_the_line_empties_with_it():
+    nodes = {"top": vent(20), "low": {"type": "tank", "area": 0.2}}
+    result = run(nodes | OUT, {"pipe": pipe("top", "low"), "drain": valve("low", "out")})
+    water = 100 * area(0.2) + 0.2 * result.nodes["low"].level[0]
+    assert result.nodes["out"].discharged == approx(water, rel=1e-6)
+    assert not any("demand" in warning for warning in result.warnings)
