@@ -86,6 +86,7 @@ def _prepare(rig: Rig, steady: SteadyResult, timeline: Timeline, exact: bool) ->
         "friction": _FRICTION.get(settings.friction, k.STEADY),
         "cavitation": settings.cavitation != "none",
         "cavity_weight": settings.cavity_weight,
+        "cavity_damping": settings.cavity_damping,
         "growth_exponent": settings.growth_exponent,
         "steady_flow": max(abs(steady.links[name].flow) for name in pipework.names),
         "plain_points": pipework.plain_points,

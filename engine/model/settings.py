@@ -39,6 +39,9 @@ class Simulation(Part):
     cavity_weight: Annotated[float, Quantity(units.NUMBER, 0.55, 1)] = key(
         "ψ, the weight of the new time in a cavity's growth", 1.0
     )
+    cavity_damping: Annotated[float, Quantity(units.NUMBER, 0, 0.9)] = key(
+        "The share of a cavity that outlasts each step, against grid noise; 0 is none", 0.5
+    )
 
 
 class Shortcut(Part):

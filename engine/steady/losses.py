@@ -83,6 +83,5 @@ def _row(
     velocity, reynolds = state.velocity or 0.0, state.reynolds or 0.0
     factor = state.friction_factor if kind == "pipe" else None
     share = abs(state.flow) * loss / total if total else 0.0
-    return Loss(
-        link, element, kind, at, length, state.flow, velocity, reynolds, factor, k, loss, share
-    )
+    place = (link, element, kind, at, length)
+    return Loss(*place, state.flow, velocity, reynolds, factor, k, loss, share)

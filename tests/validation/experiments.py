@@ -84,12 +84,12 @@ def cartagena(**overrides):
     return rows
 
 
-def grid_spreads():
+def grid_spreads(**models):
     """How far Adelaide's first, second and collapse peaks move from 32 to 256 reaches."""
     peaks = []
     for reaches in GRIDS:
         step = ADELAIDE_TRAVEL / reaches
-        fast, slow = adelaide_fast(time_step=step), adelaide_slow(time_step=step)
+        fast, slow = (run(time_step=step, **models) for run in (adelaide_fast, adelaide_slow))
         peaks.append([fast[0].model, fast[1].model, slow[1].model])
     return np.max(peaks, axis=0) / np.min(peaks, axis=0) - 1
 
@@ -108,10 +108,11 @@ def main():
         fast, slow = adelaide_fast(friction=friction), adelaide_slow(friction=friction)
         rows = (fast[0], fast[1], fast[3], slow[1], *soares(friction=friction))
         print(f"| `{friction}` | " + " | ".join(f"{row.error:+.1%}" for row in rows) + " |")
-    spreads = ", ".join(f"{spread:.1%}" for spread in grid_spreads())
     print(
-        f"\nFrom 32 to 256 reaches, Adelaide's first, second and collapse peaks move by {spreads}."
+        "\n| From 32 to 256 reaches | First peak | Second peak | Collapse peak |\n|---|---|---|---|"
     )
+    for label, models in (("The defaults", {}), ("`cavity_damping = 0`", {"cavity_damping": 0})):
+        print(f"| {label} | " + " | ".join(f"{s:.1%}" for s in grid_spreads(**models)) + " |")
 
 
 if __name__ == "__main__":

@@ -48,6 +48,12 @@ def test_adelaides_peaks_hardly_depend_on_the_grid():
     assert experiments.grid_spreads().max() < 0.05
 
 
+def test_cavity_damping_vanishes_on_a_fine_grid():
+    fine = {"time_step": experiments.ADELAIDE_TRAVEL / 1200, "duration": 0.22}
+    damped, plain = (experiments.adelaide_slow(cavity_damping=d, **fine)[1] for d in (0.5, 0))
+    assert damped.model == approx(plain.model, rel=0.003)
+
+
 @pytest.mark.parametrize("cavitation", ["vapour", "gas"])
 def test_pressure_never_falls_below_vapour_pressure(cavitation):
     result = run("adelaide", "fast", simulation__cavitation=cavitation)

@@ -9,7 +9,7 @@ loops also pass over the pipes' end points, whose values the boundaries then ove
 import math
 
 from engine.moc.kernels.jit import inlined, kernel
-from engine.moc.kernels.state import Level, Points
+from engine.moc.kernels.state import Level, Points, Record
 
 
 @inlined
@@ -64,30 +64,37 @@ def advance_liquid(now: Level, new: Level, points: Points, first: int) -> None:
 
 
 @inlined
-def cavity_balance(liquid: float, carried: float, gas: float, swell: float) -> tuple[float, float]:
+def cavity_balance(
+    liquid: float, carried: float, gas: float, swell: float, damping: float
+) -> tuple[float, float]:
     """The head above vapour pressure, x, and the cavity's volume, V.
 
     `liquid` is the x that there would be with no cavity. Continuity gives
     V = carried + swell·(x − liquid), and the gas law V·x = gas. With no gas this is the vapour
     cavity: either x or V is zero.
+
+    A share, `damping`, of the cavity keeps last step's volume. That spreads a collapse over a
+    step or two, where it would otherwise send out a spike one reach wide.
     """
-    excess = swell * liquid - carried
-    larger = 0.5 * (abs(excess) + math.sqrt(excess * excess + 4 * swell * gas)) + 1e-100
+    kept, free_gas = damping * max(carried, 0.0), (1 - damping) * gas
+    excess = swell * liquid - (carried - kept)
+    larger = 0.5 * (abs(excess) + math.sqrt(excess * excess + 4 * swell * free_gas)) + 1e-100
     ratio = 1 / (larger * swell)
     if excess > 0:
-        return larger * larger * ratio, gas * swell * swell * ratio
-    return gas * swell * ratio, larger
+        return larger * larger * ratio, kept + free_gas * swell * swell * ratio
+    return free_gas * swell * ratio, kept + larger
 
 
 @kernel
-def advance_cavitating(now: Level, new: Level, points: Points, dt: float, weight: float) -> None:
+def advance_cavitating(now: Level, new: Level, points: Points, run: Record) -> None:
     """Every point, each with its cavity.
 
     A point's characteristics come from its own values two steps ago, so its cavity steps by
     2·dt; `new` still holds that level when it is overwritten.
     """
     head, resistance, unsteady, drag = now.head, points.resistance, points.unsteady, points.drag
-    remainder = 1 / weight - 1
+    span, damping = 2 * run.dt * run.cavity_weight, run.cavity_damping
+    remainder = 1 / run.cavity_weight - 1
     for i in range(len(head) - 2):
         p, j = i + 1, i + 2
         plus, plus_gain = characteristic(
@@ -100,9 +107,11 @@ def advance_cavitating(now: Level, new: Level, points: Points, dt: float, weight
         common = 1 / (plus_gain * minus_gain * total)
         upstream, downstream = minus_gain * total * common, plus_gain * total * common
         liquid = plus - plus_gain * (plus - minus) * plus_gain * minus_gain * common
-        swell = 2 * dt * weight * points.admittance[p] * (upstream + downstream)
+        swell = span * points.admittance[p] * (upstream + downstream)
         before = new.carried[p]
-        above, volume = cavity_balance(liquid - points.floor[p], before, points.gas[p], swell)
+        above, volume = cavity_balance(
+            liquid - points.floor[p], before, points.gas[p], swell, damping
+        )
         meeting = points.floor[p] + above
         new.head[p] = meeting
         new.inflow[p] = (plus - meeting) * upstream

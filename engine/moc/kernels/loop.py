@@ -27,7 +27,7 @@ def run_steps(state: State, first: int, stop: int, last: int, schedules: Floats)
         if run.plain_points < len(now.head):
             update_friction(now, new, points, state.walls, run)
             if run.cavitation:
-                advance_cavitating(now, new, points, run.dt, run.cavity_weight)
+                advance_cavitating(now, new, points, run)
             else:
                 advance_liquid(now, new, points, run.plain_points + 0)
         advance_plain(now, new, points, run.plain_points + 0, run.uniform != 0)

@@ -37,7 +37,7 @@ def _record(floats: str, indices: str = "", integers: str = "") -> np.dtype:
 
 # `column` is the column of the schedules that drives `setting`, or NONE if it stands still.
 RUN = _record(
-    "dt cavity_weight growth_exponent steady_flow breach_time",
+    "dt cavity_weight cavity_damping growth_exponent steady_flow breach_time",
     "plain_points breach_point",
     "friction cavitation uniform unsettled",
 )
