@@ -106,7 +106,9 @@ class Detector:
                 "Check that it is the board's port, that its sketch prints, and press its reset"
                 " button. If it starts late, give --wait."
             )
-            return InputError(port, f"the board is silent: nothing came in {waited:.0f} s", cure)
+            return InputError(
+                port, f"the board is silent: nothing came in {round(waited, 1):g} s", cure
+            )
         lines = split_lines(self.data)[0]
         if self._hints.format and find_frames(self.data)[0]:
             return InputError(port, "the board sends binary frames", "Leave out --format.")

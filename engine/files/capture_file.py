@@ -20,6 +20,7 @@ from engine.model.progress import Progress, unwatched
 
 _COLUMNS = re.compile(rb'^[ "]*time_s[ "]*([,;\t])[^\n]*\n?', re.M)
 _PADDING = '" ,;\t\r\0\x1a\xc2\xa0'
+_THOUSANDS = re.compile(r"(?<=\d)(?:[, ]|\xc2\xa0|\xe2\x80\xaf)(?=\d{3}(?!\d))")
 _BYTES_AT_ONCE = 1_000_000
 _ROWS_AT_ONCE = 50_000
 _LONGEST_HEADER = 32_000
@@ -208,6 +209,8 @@ def _row(line: str, separator: str, places: list[int]) -> list[float]:
     try:
         cells = next(csv.reader([line.strip("\0\r")], delimiter=separator))
         cells = cells[0].split(separator) if len(cells) == 1 else cells
-        return [float(cells[place].strip(_PADDING) or "nan") for place in places]
+        return [
+            float(_THOUSANDS.sub("", cells[place].strip(_PADDING)) or "nan") for place in places
+        ]
     except (ValueError, IndexError, csv.Error):
         return [np.nan] * len(places)

@@ -85,6 +85,7 @@ def through_a_spreadsheet(text, separator):
         lambda text: through_a_spreadsheet(text, ",").encode(),
         lambda text: through_a_spreadsheet(text, ";").encode("cp1252"),
         lambda text: text.replace(",2195340.2,", ',"2,195,340",').encode(),
+        lambda text: text.replace(",1023,", ',"1,023",').encode(),
         lambda text: text.replace("\n", ";;\n").encode(),
     ],
 )
