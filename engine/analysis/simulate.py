@@ -37,10 +37,10 @@ def simulate(
         raise InputError("method", f'"{method}" is not a method', suggest(method, ("moc", "rigid")))
     method = method or rig.simulation.method
     try:
-        if vents := [name for name, node in rig.nodes.items() if isinstance(node, Vent)]:
-            result = _empty(rig, method, vents[0], progress)
+        if steady := _steady_start(rig, method):
+            result = _disturb(rig, steady, method, progress, frames, exact_wave_speeds)
         else:
-            result = _disturb(rig, method, progress, frames, exact_wave_speeds)
+            result = _release(rig, progress)
     except InputError as error:
         error.file = rig.origin.file
         raise
@@ -48,22 +48,33 @@ def simulate(
     return replace(result, warnings=list(dict.fromkeys(warnings)))
 
 
-def _empty(rig: Rig, method: str | None, vent: str, progress: Progress) -> TransientResult:
-    """A line that empties starts from rest, so it needs no steady flow."""
-    from engine.rigid.solve import simulate_rigid
-
-    if method == "moc":
+def _steady_start(rig: Rig, method: str | None) -> SteadyResult | None:
+    """The steady flow, or None for a rig that has none and may start from rest instead."""
+    vents = [name for name, node in rig.nodes.items() if isinstance(node, Vent)]
+    if vents and method == "moc":
         cause = "the method of characteristics cannot follow a pipe that empties from a vent"
         cure = "Use the rigid method, or make the node an air_valve."
-        raise InputError(join_address("nodes", vent), cause, cure)
+        raise InputError(join_address("nodes", vents[0]), cause, cure)
+    try:
+        return None if vents else solve_steady(rig)
+    except InputError:
+        if method == "moc":
+            raise
+        return None  # the rigid column raises it again, unless tanks let it start from rest
+
+
+def _release(rig: Rig, progress: Progress) -> TransientResult:
+    from engine.rigid.solve import simulate_rigid
+
     result = simulate_rigid(_with_sensors(rig, []), progress)
-    return replace(result, method_reason="a pipe empties from a vent")
+    vented = any(isinstance(node, Vent) for node in rig.nodes.values())
+    reason = "a pipe empties from a vent" if vented else "with no steady flow, it starts from rest"
+    return replace(result, method_reason=reason)
 
 
 def _disturb(
-    rig: Rig, method: str | None, progress: Progress, frames: int, exact: bool
+    rig: Rig, steady: SteadyResult, method: str | None, progress: Progress, frames: int, exact: bool
 ) -> TransientResult:
-    steady = solve_steady(rig)
     timeline, reason = Timeline.of(rig, steady), "as asked"
     rig = _with_sensors(rig, list(_event_nodes(rig, steady, timeline)))
     if method is None:

@@ -11,7 +11,7 @@ from pytest import approx
 
 import engine
 from engine.files.workspace import bundled_rigs
-from tests.rigs import line
+from tests.rigs import line, pipe, reservoir
 
 
 def test_the_json_has_the_promised_keys(cli):
@@ -61,6 +61,15 @@ def test_the_method_is_chosen_and_explained(cli, closure, duration, speed, metho
     ).json
     assert answer["method"] == method
     assert reason in answer["method_reason"]
+
+
+def test_a_frictionless_tank_swings_from_rest_about_the_reservoirs_level(cli):
+    nodes = {"lake": reservoir(5), "tank": {"type": "tank", "area": 1, "level": 3}}
+    links = {"pipe": pipe("lake", "tank", friction_factor=0)}
+    Path("rig.toml").write_text(tomli_w.dumps({"nodes": nodes, "links": links}))
+    assert cli("simulate", "rig.toml", "--json").json["nodes"]["tank"]["max_level"] == approx(
+        7, 1e-4
+    )
 
 
 def test_a_fast_closure_needs_a_wave_speed(cli):
