@@ -92,14 +92,16 @@ def level_offset(measured: Trace, reference: Trace, front: Front, medium: Medium
     """How far the measured pressures lie above the reference's, if a level they share shows it."""
     if starts_at_rest(measured, front):
         return measured.initial - reference.initial
-    floors = [_floor(trace) for trace in (measured, reference)]
-    boils = abs(floors[1] - medium.vapour_gauge) < VAPOUR_BAND
-    return floors[0] - floors[1] if boils else None
-
-
-def _floor(trace: Trace) -> float:
-    even = np.linspace(trace.time[0], trace.time[-1], 1000)
-    return float(np.percentile(np.interp(even, trace.time, trace.pressure), 15))
+    expected = first_front(reference, front.height) or front
+    span = min(measured.time[-1] - front.time, reference.time[-1] - expected.time)
+    after = np.linspace(0, span, 2000)
+    found = np.interp(front.time + after, measured.time, measured.pressure)
+    known = np.interp(expected.time + after, reference.time, reference.pressure)
+    if abs((floor := np.percentile(known, 15)) - medium.vapour_gauge) < VAPOUR_BAND:
+        return float(np.percentile(found, 15) - floor)
+    # Over several cycles, each swings about its level of rest.
+    swings = front.ends is not None and span > 8 * (front.ends - front.time)
+    return float(np.average(found - known, weights=np.hanning(len(after)))) if swings else None
 
 
 def atmospheres(offset: float | None, medium: Medium) -> int:

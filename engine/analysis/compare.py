@@ -119,7 +119,8 @@ def predict(shot: Shot, progress: Progress = unwatched) -> Reference:
     if shot.rig.simulation.cavitation != "none" and features(trace, medium.vapour_gauge).cavitating:
         liquid = with_overrides(shot.rig, {"simulation.cavitation": "none"})
         period = features(simulate(liquid, progress=progress).sensors[shot.sensor]).period
-    hand, name = _hand(run, shot), f"model {shot.rig.origin.case or ''}".strip()
+    hand = _hand(run, shot) if run.method == "moc" else None
+    name = shot.model_name
     return Reference(replace(trace, name=name), medium, hand, period, True, tuple(run.warnings))
 
 
@@ -201,8 +202,16 @@ def _features(laid: Overlay, reference: Reference, lift: float) -> tuple[Feature
         whole = features(laid.reference, vapour)
         period = reference.free_period if whole.cavitating else whole.period
         free = replace(model, period=period, cavitating=False)
-    speed = (reference.hand.wave_speed or None) if reference.hand else None
+    speed = _acoustic_speed(reference.hand, free)
     return with_wave_speed(measured, free, speed), replace(model, wave_speed=speed)
+
+
+def _acoustic_speed(hand: HandCalculation | None, model: Features) -> float | None:
+    """The line's wave speed, unless something slower, such as a tank, sets the trace's pace."""
+    if hand is None or not hand.round_trip:
+        return None
+    trip = model.period / 2 if model.period and not model.cavitating else model.first_wave
+    return hand.wave_speed if trip and 0.5 < trip / hand.round_trip < 1.5 else None
 
 
 def _hand_features(hand: HandCalculation | None) -> Features:

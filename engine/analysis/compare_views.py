@@ -72,7 +72,7 @@ def feature_table(comparison: "Comparison", shown: DisplayUnits | None = None) -
     note = f"Cavities lengthen the {boiling} period." if boiling else ""
     period, by_hand = comparison.model.period, comparison.hand.period
     if period and by_hand and not boiling and abs(by_hand / period - 1) > 0.05:
-        note = "The hand period, 4·ΣL/c, holds only for a line of one bore."
+        note = "The hand period, 4·ΣL/c, holds only for a plain line of one bore."
     return Table(f"Features of {comparison.overlay.measured.name}", columns, rows, note=note)
 
 

@@ -7,12 +7,11 @@ import numpy as np
 
 from engine.analysis.alignment import Overlay, atmospheres
 from engine.analysis.features import VAPOUR_BAND, Features
-from engine.analysis.fronts import NOISE_BAND, first_front
+from engine.analysis.fronts import NOISE_BAND, SAMPLES_ON_A_FRONT, first_front, step_at
 from engine.model import units
 from engine.model.display import DisplayUnits
 from engine.model.fluid import Medium
 
-_SAMPLES_ON_A_FRONT = 4
 _SPEED_TOLERANCE = 0.03
 _SURGE_TOLERANCE = 0.1
 _SHOWN = DisplayUnits()
@@ -73,7 +72,9 @@ def _clipping(evidence: Evidence) -> Iterator[Diagnosis]:
     top = trace.pressure >= trace.max
     flagged = trace.clipped is not None and bool((trace.clipped & top).any())
     # A file may not state its scale, but noise cannot hold a peak dead level below the model's.
-    level = trace.noise > 0 and top.sum() >= 4 and evidence.overlay.reference.max > 1.03 * trace.max
+    near = (trace.pressure > trace.max - NOISE_BAND * trace.noise) & ~top
+    piled = trace.noise > 0 and top.sum() >= max(4, 2 * near.sum())
+    level = piled and evidence.overlay.reference.max > 1.03 * trace.max
     if flagged or level:
         text = (
             f"The peak is clipped: {top.sum()} samples lie at {_bar(trace.max)}, the top of the"
@@ -89,12 +90,10 @@ def _sampling(evidence: Evidence) -> Iterator[Diagnosis]:
     trace = evidence.overlay.measured
     if (front := first_front(trace)) is None:
         return
-    middle = int(np.searchsorted(trace.time, front.time))
-    step = float(np.diff(trace.time[max(middle - 3, 0) : middle + 3]).mean())
-    rise_time = front.rise_time
-    if any(item.kind == "clipped" for item in _clipping(evidence)):
-        rise_time = max(rise_time, evidence.model.rise_time or 0.0)  # its top is missing
-    if rise_time < _SAMPLES_ON_A_FRONT * step:
+    step, rise_time = step_at(trace, front), front.rise_time
+    if evidence.measured.initial is None or any(d.kind == "clipped" for d in _clipping(evidence)):
+        rise_time = max(rise_time, evidence.model.rise_time or 0.0)  # part of it is missing
+    if rise_time < SAMPLES_ON_A_FRONT * step:
         text = (
             f"The sample rate is too low for the front: at {1 / step:.0f} samples/s it rises within"
             f" {max(rise_time / step, 1):.0f} of them, so its rise time and a sharp peak are"
@@ -118,7 +117,11 @@ def _period(evidence: Evidence, coarse: bool) -> Iterator[Diagnosis]:
     if coarse and measured.cavitating and measured.rise_time and measured.first_wave:
         # The speed then rests on the first wave's two edges, each known to about a sample.
         tolerance += measured.rise_time / measured.first_wave
-    if ratio > 1 + tolerance:
+    if evidence.simulated and not implied:
+        if abs(ratio - 1) > tolerance:
+            kind = "period_long" if ratio > 1 else "period_short"
+            yield Diagnosis(kind, f"{found} Check the sizes of the pipes, tanks and vessels.")
+    elif ratio > 1 + tolerance:
         cause = "Likely air in the line, or a wrong wave speed: bleed the line, or fit the speed."
         yield Diagnosis("period_long", f"{found} {cause}")
     elif ratio < 1 - tolerance:
@@ -137,7 +140,7 @@ def _surge(evidence: Evidence) -> Iterator[Diagnosis]:
     found = f"The first surge is {abs(ratio - 1) * 100:.0f} % {side} than that of {evidence.other}."
     # A slower closure also makes the first wave last longer, where the flow alone does not.
     longer = (measured.first_wave or 0.0) / (model.first_wave or np.inf)
-    if longer and (longer - 1) * (ratio - 1) < 0 and abs(longer - 1) > 0.05:
+    if longer and (longer - 1) * (ratio - 1) < 0 and abs(longer - 1) > abs(ratio - 1) / 4:
         cause = f"The valve likely shuts {'faster' if ratio > 1 else 'more slowly'}."
     else:
         cause = "Check the flow (is it the right case?), the closure time and the calibration."
@@ -146,7 +149,7 @@ def _surge(evidence: Evidence) -> Iterator[Diagnosis]:
 
 def _decay(evidence: Evidence) -> Iterator[Diagnosis]:
     measured, model = evidence.measured.decay, evidence.model.decay
-    if evidence.simulated and measured and model is not None and measured > 2 * model + 0.02:
+    if evidence.simulated and measured and model is not None and measured > 2 * abs(model) + 0.02:
         text = (
             f"The waves lose {measured * 100:.0f} % a cycle, and the model's {model * 100:.0f} %."
             " Steady friction damps too little; so does a model with no air, leak or soft wall."

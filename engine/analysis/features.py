@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.analysis.fronts import NOISE_BAND, crest, crossing, first_front, running_mean
+from engine.analysis.fronts import NOISE_BAND, crest, crossing, first_front, running_mean, smoothed
 from engine.model.display import Floats
 from engine.model.trace import Trace
 
@@ -99,8 +99,10 @@ def features(trace: Trace, vapour: float | None = None) -> Features:
     after = between(trace, front.time - front.rise_time, np.inf)
     # Over whole cycles the column gains no momentum, so the mean is the level of rest.
     rest = float(np.average(after.pressure, weights=sample_spans(after.time)))
-    smooth = _smoothed(after, _SMOOTHING * ((front.ends or front.time) - front.time))
+    smooth = smoothed(after, _SMOOTHING * ((front.ends or front.time) - front.time))
     waves = _waves(smooth, rest)
+    if front.height < 0:
+        waves = [wave for wave in waves if wave.start > 0]  # that one is the rest before the fall
     peaks = [crest(after.pressure[wave], trace.noise) for wave in waves[:PEAKS]]
     boiling = _at_vapour(after, vapour)
     unseen = _clipped_low(after, rest) & ~boiling
@@ -139,17 +141,6 @@ def with_wave_speed(found: Features, model: Features, wave_speed: float | None) 
 
 def _steep(found: Features) -> bool:
     return (found.rise_time or 0.0) < 0.25 * (found.first_wave or 0.0)
-
-
-def _smoothed(trace: Trace, width: float) -> Trace:
-    """The mean over `width` seconds about each sample."""
-    time, pressure = trace.time, trace.pressure
-    if width <= 0:
-        return trace
-    area = np.append(0.0, np.cumsum(np.diff(time) * (pressure[1:] + pressure[:-1]) / 2))
-    start, end = np.maximum(time - width / 2, time[0]), np.minimum(time + width / 2, time[-1])
-    means = (np.interp(end, time, area) - np.interp(start, time, area)) / (end - start)
-    return replace(trace, pressure=means)
 
 
 def _waves(trace: Trace, rest: float) -> list[slice]:

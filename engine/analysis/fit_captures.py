@@ -39,6 +39,10 @@ _ERRATIC = 0.2
 _CURE = "Fit fewer values, or add a capture from another case."
 
 
+def _better(window: Window, *places: Floats) -> Floats:
+    return min(places, key=lambda x: float(np.sum(window(x) ** 2)))
+
+
 class _Search:
     """The place that has been reached, and how to move on from it."""
 
@@ -52,8 +56,9 @@ class _Search:
         self.bounds = np.append(runner.bounds[0], -shifts), np.append(runner.bounds[1], shifts)
 
     def first(self, window: Window) -> None:
-        self.x = scan(window, self.x, _REACHES, self.bounds, self.count)
-        self.descend(window, 12)
+        self.x = scan(window.blurred, self.x, _REACHES, self.bounds, self.count)
+        self.descend(window, 10, blurred=True)
+        self.descend(window, 5)
 
     def widened(self, window: Window) -> Window | None:
         """The next longer window; None if every record has ended or become erratic.
@@ -83,9 +88,14 @@ class _Search:
             slopes = jacobian(window, self.x, self.steps, self.bounds)[:, : self.count]
             sizes = np.sqrt(np.mean(slopes**2, axis=0)) + 1e-12
             self.steps[: self.count] = np.clip(_DIFFERENCE / sizes, 1e-4, _WIDEST_STEP)
+        window.reweigh(self.x)
+        if any(window.stages):
+            before = self.x
+            self.descend(window, 3, blurred=True)
+            self.x = _better(window, before, self.x)
         for _ in range(2):
-            window.reweigh(self.x)
             self.descend(window, 3)
+            window.reweigh(self.x)
 
     def has_gained(self, window: Window) -> bool:
         captures = self.snapshot(window, self.x).captures
@@ -94,17 +104,18 @@ class _Search:
     def level(self, window: Window) -> None:
         """Plain least squares, for when favouring the early waves has cost the whole trace more."""
         window.weights = window.even / window.heights
-        self.x = min(self.x, np.zeros(len(self.x)), key=lambda x: float(np.sum(window(x) ** 2)))
+        self.x = _better(window, self.x, np.zeros(len(self.x)))
         self.x = scan(window, self.x, _SHORT_REACHES, self.bounds, self.count, gain=0.01)
         self.descend(window, 5)
 
-    def descend(self, window: Window, iterations: int) -> None:
+    def descend(self, window: Window, iterations: int, blurred: bool = False) -> None:
         def improved(x: Floats) -> None:
             if self.watch:
                 self.watch(self.snapshot(window, x))
 
         tolerance = min(0.3 / len(window.even), 3e-3) + 3e-4
-        self.x = descend(window, self.x, self.steps, self.bounds, iterations, tolerance, improved)
+        gaps = window.blurred if blurred else window
+        self.x = descend(gaps, self.x, self.steps, self.bounds, iterations, tolerance, improved)
 
     def snapshot(self, window: Window, x: Floats) -> Fit:
         captures = []
@@ -149,14 +160,14 @@ def fit_captures(
         fit,
         estimates=found,
         correlation=held.correlation[: search.count, : search.count],
-        notes=[*_notes(window, search), *_confirmed(found)],
+        notes=[*_notes(window, search), *(() if warnings else _confirmed(found))],
         warnings=warnings,
     )
 
 
 def _record(shot: Shot, runner: Runner) -> Record:
     model = runner.settle(shot.rig).sensors[shot.sensor]
-    return record_of(shot, replace(model, name=f"model {shot.rig.origin.case or ''}".strip()))
+    return record_of(shot, replace(model, name=shot.model_name))
 
 
 def _explained(laid: Overlay) -> float:

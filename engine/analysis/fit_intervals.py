@@ -31,9 +31,9 @@ def capture_spread(
     # Welch and Satterthwaite's degrees of freedom, for a sum of estimated variances.
     held = spread(slopes, meat, leverages.sum() ** 2 / (np.sum(leverages**2 / spares) + 1e-300))
     finer = np.nan_to_num(window.gaps(x, refinement=2) * window.weights - left, posinf=0.0)
-    # A first-order scheme loses half its error when its step is halved.
+    # A first-order scheme loses half its error when its step is halved. That is a bias, so it adds.
     drift = 2 * inverse @ slopes.T @ finer
-    return replace(held, half_widths=np.sqrt(held.half_widths**2 + drift**2 + _FINEST**2))
+    return replace(held, half_widths=np.hypot(held.half_widths + np.abs(drift), _FINEST))
 
 
 def _trusted_slopes(

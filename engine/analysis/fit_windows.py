@@ -17,7 +17,7 @@ from engine.analysis.alignment import (
 )
 from engine.analysis.features import between, sample_spans
 from engine.analysis.fit_runs import Runner
-from engine.analysis.fronts import Front, first_front
+from engine.analysis.fronts import SAMPLES_ON_A_FRONT, Front, first_front, smoothed, step_at
 from engine.analysis.least_squares import correlation_length
 from engine.analysis.shots import Shot
 from engine.model.display import Floats
@@ -31,6 +31,7 @@ _FEWEST_SAMPLES = 12
 # No model is trusted to follow a trace more closely than this share of its first front.
 _CLOSEST = 1e-3
 _TINY = 1e-4
+_BLUR = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,11 @@ def record_of(shot: Shot, model: Trace) -> Record:
     if not starts_at_rest(trace, front):
         trace = replace(trace, baseline=model.initial, noise=0.0)
     front, expected = paired_fronts(trace, model)
+    if front.rise_time < SAMPLES_ON_A_FRONT * step_at(trace, front):
+        warnings += (
+            f"{shot.name} is sampled too slowly for its front. A closure fitted to it is rough,"
+            " and the intervals may be too narrow.",
+        )
     start = overlay(trace, model, front.time - expected.time)
     trace = replace(start.measured, time=start.measured.time + start.shift)
     after = trace.time[trace.time >= front.time] - front.time
@@ -89,6 +95,12 @@ def _edges(after: Floats, first_wave: float) -> list[float]:
 def _mean_square(gaps: Floats) -> float:
     """A clipped sample that agrees with the model has a gap of 0, and shows no scatter."""
     return float(gaps @ gaps / max(int(np.count_nonzero(gaps)), 1))
+
+
+def _scale(trace: Trace) -> tuple[float, float]:
+    """The pressures past which the readings were clipped, if any were."""
+    ends = trace.pressure[trace.clipped] if trace.clipped is not None else np.zeros(0)
+    return trace.min if trace.min in ends else -np.inf, trace.max if trace.max in ends else np.inf
 
 
 class Window:
@@ -167,6 +179,25 @@ class Window:
 
     def __call__(self, x: Floats) -> Floats:
         return self.gaps(x) * self.weights
+
+    def blurred(self, x: Floats) -> Floats:
+        """Residuals of smoothed traces, which feel a steep front from afar and between samples."""
+        try:
+            parts = zip(self.records, self.traces, self.models(x), strict=True)
+        except InputError:
+            return np.full(len(self.even), np.inf)
+        gaps = []
+        for record, trace, (model, shift) in parts:
+            step = float(np.median(np.diff(trace.time)))
+            width = max(_BLUR * record.edges[0], 3 * step)
+            # Both are cut alike, in time and at the ends of the scale, so that they blur alike.
+            own = trace.time - shift
+            time = np.union1d(own, between(model, own[0], own[-1]).time)
+            seen = np.clip(np.interp(time, model.time, model.pressure), *_scale(trace))
+            # Joining its samples by straight lines has blurred the capture a little already.
+            soft = smoothed(Trace(time, seen), float(np.hypot(width, 1.7 * step)))
+            gaps.append(residual(smoothed(replace(trace, clipped=None), width), soft, shift))
+        return np.concatenate(gaps) * self.weights
 
     def reweigh(self, x: Floats) -> None:
         """Let each block count by how well the model follows it.

@@ -13,6 +13,8 @@ _SMALLEST_SPIKE = 0.02
 _SMALLEST_FRONT = 0.15
 # Noise alone does not pass this many standard deviations, even in a million samples.
 NOISE_BAND = 6.0
+SAMPLES_ON_A_FRONT = 4
+"""With fewer, a front's shape is lost."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,17 @@ def running_mean(values: Floats, width: int) -> Floats:
     return (sums[width:] - sums[:-width]) / width
 
 
+def smoothed(trace: Trace, width: float) -> Trace:
+    """The mean over `width` seconds about each sample."""
+    time, pressure = trace.time, trace.pressure
+    if width <= 0:
+        return trace
+    area = np.append(0.0, np.cumsum(np.diff(time) * (pressure[1:] + pressure[:-1]) / 2))
+    start, end = np.maximum(time - width / 2, time[0]), np.minimum(time + width / 2, time[-1])
+    means = (np.interp(end, time, area) - np.interp(start, time, area)) / (end - start)
+    return replace(trace, pressure=means)
+
+
 def crest(values: Floats, noise: float) -> float:
     """The top of a wave, averaged over as many samples as noise alone can explain.
 
@@ -118,6 +131,12 @@ def first_front(trace: Trace, sign: float = 0.0) -> Front | None:
         climb = int(np.argmax(rise[start:stop] >= 0.7 * height))
         rise = running_mean(rise, 2 * (climb // 6) + 1)
     return _timed(trace.time[: stop + 1], rise[: stop + 1], start, height, direction)
+
+
+def step_at(trace: Trace, front: Front) -> float:
+    """The time between samples about a front."""
+    middle = int(np.searchsorted(trace.time, front.time))
+    return float(np.diff(trace.time[max(middle - 3, 0) : middle + 3]).mean())
 
 
 def _timed(time: Floats, rise: Floats, start: int, height: float, direction: float) -> Front:

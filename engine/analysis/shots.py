@@ -31,6 +31,10 @@ class Shot:
     def name(self) -> str:
         return label_of(self.capture)
 
+    @property
+    def model_name(self) -> str:
+        return f"model {self.rig.origin.case or ''}".strip()
+
 
 def label_of(capture: Capture) -> str:
     """A capture's name, which never hides that it is synthetic."""

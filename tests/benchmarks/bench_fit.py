@@ -36,7 +36,11 @@ def coverage():
             [item.low is not None and item.low <= true <= item.high for item, true in pairs]
         )
     rows = zip(
-        ("closure time", "wave speed"), np.max(errors, 0), np.sum(held, 0), (5, 0.5), strict=True
+        ("closure time", "wave speed"),
+        np.max(errors, 0).tolist(),
+        np.sum(held, 0).tolist(),
+        (5, 0.5),
+        strict=True,
     )
     for name, worst, count, limit in rows:
         case = f"Synthetic fits, {name}"

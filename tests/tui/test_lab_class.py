@@ -38,8 +38,11 @@ async def lab_class(app, pilot, look=lambda step: None):
     true = value_at(app.lab.rig, CLOSURE)
     await pilot.press("3")
     await settle(pilot)
-    app.lab.edit({CLOSURE: "35 ms"})
-    await pilot.press("6")
+    await pilot.press("i")
+    await type_text(pilot, "35")
+    await settle(pilot)
+    assert value_at(app.lab.rig, CLOSURE) == 0.035
+    await pilot.press("escape", "6")
     await wait_for("The valve likely shuts faster")
     look("compare")
 

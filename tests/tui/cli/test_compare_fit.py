@@ -109,6 +109,13 @@ def test_absolute_pressure_read_as_gauge_is_named_and_does_not_spoil_a_fit(cli):
     assert "one atmosphere above" in fit["warnings"][0]
 
 
+def test_the_offset_shows_even_in_a_capture_that_starts_on_its_front(cli):
+    capture = board_capture(soares(), lead=-0.002)
+    found = compared(cli, replace(capture, calibration=replace(BOARD, reference="gauge")))
+    assert kinds(found) == ["atmosphere", "no_rest"]
+    assert abs(found["features"]["first_surge"]["error"]) < 0.02
+
+
 def test_a_clipped_peak_is_named_and_counts_only_as_a_bound(cli):
     narrow = Calibration((0, 1023), (0, 8 * BAR), "absolute", scale=(0, 1023))
     found = compared(cli, board_capture(soares(), board=narrow))
