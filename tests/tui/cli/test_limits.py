@@ -47,6 +47,7 @@ def settings(**values):
 def test_refusals_under_a_memory_cap(arguments, words):
     for name in ("huge.toml", "huge.csv"):
         with Path(name).open("wb") as stream:
+            stream.write(b"1,2\n" * 100_000)
             stream.truncate(3 * 10**9)  # sparse: it takes no space
     Path("deep.toml").write_text(".".join("a" * 100_000) + " = 1")
     done = capped(*arguments)
