@@ -17,7 +17,8 @@ def worst_places_table(worst: WorstPlaces, most: int | None = 3) -> Table:
 
     def rows(kind: str, places: Sequence[Place]) -> list[list[Cell]]:
         return [
-            [kind, p.link, p.at, p.pressure, p.limit, p.margin, p.status] for p in places[:most]
+            [kind, p.link, p.at, p.pressure, p.limit, p.margin and round(p.margin), p.status]
+            for p in places[:most]
         ]
 
     pressures = [Column(name, PRESSURE) for name in ("Pressure", "Limit", "Margin")]
