@@ -94,7 +94,8 @@ def imbalance(result, taken, places):
     arriving, leaving = (result.sensors[name].flow for name in ("feed end", "onward start"))
     kept = cumulative_trapezoid(arriving - leaving, result.time, initial=0)
     full = np.all([result.sensors[place].head > 5 for place in places], axis=0)
-    full &= np.roll(full, 1) & np.roll(full, 2)  # the quadrature is half a step out at a collapse
+    # A damped cavity outlasts the pressure's return, halving every second step.
+    full = np.all([np.roll(full, steps) for steps in range(20)], axis=0)
     assert full[len(full) // 2 :].any()
     return np.abs(kept - taken)[full].max() / np.trapezoid(np.abs(arriving), result.time)
 
