@@ -1,5 +1,6 @@
 """A capture against a run of its rig, or against another capture."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -196,7 +197,7 @@ def _features(laid: Overlay, reference: Reference, lift: float) -> tuple[Feature
     """
     vapour = reference.medium.vapour_gauge
     measured = features(laid.measured, vapour + lift)
-    model = features(between(laid.reference, *laid.measured.time[[0, -1]]), vapour)
+    model = features(between(laid.reference, -math.inf, laid.measured.time[-1]), vapour)
     free = model
     if model.cavitating and not measured.cavitating:
         whole = features(laid.reference, vapour)

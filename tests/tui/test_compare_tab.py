@@ -9,6 +9,7 @@ import pytest
 from engine.analysis import fit_runs
 from engine.files.capture_file import write_capture
 from engine.files.rig_file import load_rig
+from engine.model.capture import Facts
 from engine.model.locate import value_at
 from tests.engine.analysis.synthetic import CLOSURE, board_capture, sensor_trace
 from tests.tui.driving import drive, screen_text, settle, type_text, until
@@ -52,7 +53,7 @@ def test_captures_are_opened_compared_nudged_and_closed():
         assert "The valve likely shuts more slowly" in text
         assert "Nudged by 1.2 ms" in await press(pilot, ".", ".", ".", ",")
         assert "Nudged" not in await press(pilot, "/")
-        for title in ("Residual", "Amplitude", "Rise time"):
+        for title in ("Measured less model", "Amplitude", "Rise time"):
             assert title in await press(pilot, "v")
         for size in ((20, 5), (160, 48), (80, 24)):
             await pilot.resize_terminal(*size)
@@ -117,3 +118,17 @@ def test_a_fit_to_one_case_is_applied_and_undone():
     drive(
         scenario, tab="compare", settings=[*SHORT, "simulation.friction=steady", f"{CLOSURE}=0.05"]
     )
+
+
+def test_a_value_that_cases_set_is_applied_to_the_case_that_was_fitted():
+    async def scenario(app, pilot):
+        app.lab.add_capture(replace(shot(0.0263, "1800rpm"), facts=Facts(case="1400rpm")))
+        await press(pilot, "f", "space", "down", "down", "down", "space", "tab")
+        await type_text(pilot, "nodes.supply.pressure")
+        await press(pilot)
+        await press(pilot, "a")
+        supply = {name: app.lab.document.build(name).nodes["supply"] for name in app.lab.cases}
+        assert supply["1400rpm"].pressure == pytest.approx(1.95e5, rel=0.02)
+        assert supply["1000rpm"].pressure == 0.65e5
+
+    drive(scenario, tab="compare", case="1000rpm", settings=[*SHORT, f"{CLOSURE}=0.0263"])

@@ -186,6 +186,23 @@ def test_a_fit_from_far_off_does_not_lock_on_to_the_wrong_period(cli, speed, clo
     assert found["fitted"][SHUTS]["value"] == pytest.approx(0.012, rel=0.03)
 
 
+def test_a_tanks_swing_is_fitted_and_not_taken_for_a_wave_speed(cli):
+    capture = board_capture(sensor_trace(load_rig("surge-tank")), rate=1, lead=60)
+    inputs = ("surge-tank", saved(capture), "--set=nodes.shaft.diameter=6.5", "--json")
+    (found,) = cli("compare", *inputs).json["captures"]
+    assert found["features"]["wave_speed"]["measured"] is None
+    assert "tanks" in found["diagnoses"][0]["text"]
+    fitted = cli("fit", *inputs, "--for=nodes.shaft.diameter").json["fitted"]
+    assert fitted["nodes.shaft.diameter"]["value"] == pytest.approx(8, rel=0.005)
+
+
+def test_a_front_that_falls_between_samples_still_gives_the_wave_speed(cli):
+    name = saved(board_capture(sensor_trace(load_rig("single-pipe")), seed=1))
+    found = cli("fit", "single-pipe", name, f"--set={SPEED}=1114", "--for", SPEED, "--json").json
+    assert found["fitted"][SPEED]["value"] == pytest.approx(1238, rel=0.003)
+    assert "sampled too slowly" in found["warnings"][-1]
+
+
 TIME = np.arange(0, 2, 1 / 600)
 NOISE = np.random.default_rng(0).normal(0, 0.03 * BAR, len(TIME))
 

@@ -76,7 +76,7 @@ def first_waves(panes: Panes, comparison: Comparison) -> Panes:
         series.append(
             replace(item, x=x, y=y) if len(x) == 2 else replace(item, x=x[kept], y=y[kept])
         )
-    return replace(panes, chart=replace(chart, title="First waves (w: all)", series=series))
+    return replace(panes, chart=replace(chart, title="First waves", series=series))
 
 
 def cases_panes(cases: CaseComparison) -> Panes:

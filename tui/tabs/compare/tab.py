@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any, ClassVar
 
 from textual.app import ComposeResult
@@ -271,9 +272,8 @@ class CompareTab(LabTab):
 
         self._addresses, self._fitting, self._trial = request.addresses, True, None
         self._fit_state = "Fitting… Esc cancels."
-        self.run_job(
-            work, self._fit_done, label="Fitting", failed=self._fit_failed, group="fit", kernel=True
-        )
+        done = partial(self._fit_done, self.lab.document.path)
+        self.run_job(work, done, label="Fitting", failed=self._fit_failed, group="fit", kernel=True)
         self._bar.select("fit")
         self._show()
 
@@ -282,7 +282,10 @@ class CompareTab(LabTab):
             self._trial, self._fit_state = fit, f"Fitting, run {fit.runs}… Esc cancels."
             self._show()
 
-    def _fit_done(self, fit: Fit) -> None:
+    def _fit_done(self, path: Path | None, fit: Fit) -> None:
+        if path != self.lab.document.path:
+            self._fit_failed("Another rig file is open now, so the fit was dropped.")
+            return
         self.lab.fit, self._trial, self._fitting = fit, None, False
         self._fit_state = f"Fitted in {fit.runs} runs. Press a to put these values in the rig."
         self._show()
@@ -297,11 +300,15 @@ class CompareTab(LabTab):
         if self._fitting or self.lab.fit is None:
             self.app.notify("Wait for the fit to end." if self._fitting else panes.NO_FIT)
             return
+        fit = self.lab.fit
+        values = {address: float(f"{value:.6g}") for address, value in fit.overrides.items()}
+        # What a case sets belongs in the case that was fitted, which may not be the active one.
+        cases = {*fit.fitted_cases, *(item.case for item in fit.captures)}
         try:
-            self.lab.edit({a: float(f"{v:.6g}") for a, v in self.lab.fit.overrides.items()})
+            self.lab.document.set_values(values, cases.pop() if len(cases) == 1 else None)
         except InputError as error:
             self.app.notify(str(error), severity="error")
             return
         self._fit_state = "These values were put in the rig. Ctrl+Z undoes that, and Ctrl+S saves."
         self._bar.select("fit")
-        self._show()
+        self.lab.changed()
