@@ -4,15 +4,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from engine.analysis.design import solve_for
+    from engine.analysis.design.solve import solve_for
     from engine.analysis.simulate import simulate
-    from engine.analysis.sweep import sweep
+    from engine.analysis.sweep.grid import sweep
     from engine.files.rig_file import load_rig
     from engine.model.errors import Cancelled, InputError
     from engine.model.rig import Rig
     from engine.steady.solve import solve_steady
 
-__all__ = ["Cancelled", "InputError", "Rig", "load_rig", "simulate", "solve_for", "solve_steady", "sweep"]
+__all__ = [
+    "Cancelled",
+    "InputError",
+    "Rig",
+    "load_rig",
+    "simulate",
+    "solve_for",
+    "solve_steady",
+    "sweep",
+]
 
 # Imported on first use, so that `hammer-tui --help` does not wait for numba and scipy.
 _HOMES = {
@@ -21,9 +30,9 @@ _HOMES = {
     "Rig": "engine.model.rig",
     "load_rig": "engine.files.rig_file",
     "simulate": "engine.analysis.simulate",
-    "solve_for": "engine.analysis.design",
+    "solve_for": "engine.analysis.design.solve",
     "solve_steady": "engine.steady.solve",
-    "sweep": "engine.analysis.sweep",
+    "sweep": "engine.analysis.sweep.grid",
 }
 
 

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -21,10 +22,12 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "sh")], ids=lambda p: p.name)
 def test_the_commands_run(cli, page):
     for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
-        if words := shlex.split(line, comments=True):
-            assert words[0] == "hammer-tui", f"not a command that this test can run: {line}"
+        words = shlex.split(line, comments=True)
+        if words[:1] == ["hammer-tui"]:
             outcome = cli(*words[1:])
             assert outcome.status == 0, f"{line}\n{outcome.err}"
+        elif words:
+            subprocess.run(["sh", "-c", line], check=True)
 
 
 def test_the_python_examples_run():

@@ -9,7 +9,7 @@ from engine.model.errors import InputError, Problem
 if TYPE_CHECKING:
     from textual.dom import DOMNode
 
-    from engine.files.rig_document import RigDocument
+    from engine.files.editing.document import RigDocument
     from engine.model.capture import Capture
     from engine.model.results import TransientResult
     from engine.model.rig import Rig

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.analysis.fit import Fit
-from engine.analysis.lab_report import lab_report
-from engine.analysis.shots import Shot, shot_of
+from engine.analysis.fit.outcome import Fit
+from engine.analysis.traces.shots import Shot, shot_of
+from engine.analysis.views.lab_report import lab_report
+from engine.files.editing.document import RigDocument
+from engine.files.editing.toml_values import same
 from engine.files.importers import TRACE_SUFFIXES, find_capture, open_capture
 from engine.files.report import Recipe, write_report
-from engine.files.rig_document import RigDocument
 from engine.files.text import decode_text
-from engine.files.toml_values import same
 from engine.files.workspace import bundled, find_rig
 from engine.model.capture import Capture
 from engine.model.display import DisplayUnits

@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.files.recovery import RecoveryCopy
-from engine.files.rig_document import FileInTheWay, RigDocument
-from engine.files.rig_templates import TEMPLATES
+from engine.files.editing.document import FileInTheWay, RigDocument
+from engine.files.editing.recovery import RecoveryCopy
+from engine.files.editing.templates import TEMPLATES
 from engine.files.workspace import bundled_rigs, find_rig, workspace_rigs
-from engine.model.edit_values import table_at
+from engine.model.editing.values import table_at
 from engine.model.errors import InputError
 from tui.jobs import run_job
 from tui.screens.prompts import Confirm, Pick, TextPrompt

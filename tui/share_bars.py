@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from rich.cells import cell_len
 
-from engine.analysis.steady_views import bar_lengths
+from engine.analysis.views.steady import bar_lengths
 from engine.model.display import Column, DisplayUnits, Table
 
 _EIGHTHS = ("", "▏", "▎", "▍", "▌", "▋", "▊", "▉")

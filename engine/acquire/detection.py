@@ -4,8 +4,8 @@ import re
 
 from engine.acquire.frames import FRAME_BYTES, SYNC, FrameDecoder, find_frames
 from engine.acquire.lines import LineDecoder, split_lines
-from engine.files.line_layout import LineHints, best_format, detect_layout
-from engine.files.serial_lines import LINE_FORMATS
+from engine.files.lines.formats import LINE_FORMATS
+from engine.files.lines.layout import LineHints, best_format, detect_layout
 from engine.model.errors import InputError
 
 Decoder = LineDecoder | FrameDecoder

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.files.capture_header import Header
-from engine.files.serial_log import Samples
+from engine.files.captures.header import Header
+from engine.files.lines.log import Samples
 from engine.model.capture import Capture
 from engine.model.resting import resting_level
 from engine.model.trace import Trace

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.files.serial_log import Samples
+from engine.files.lines.log import Samples
 from engine.model.capture import Faults
 
 SYNC = b"\xa5\x5a"

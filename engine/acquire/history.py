@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 
-from engine.files.serial_log import Samples
+from engine.files.lines.log import Samples
 
 SECONDS = 30.0
 """How far back the history surely reaches, at up to 10 kHz."""

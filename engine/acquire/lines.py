@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from engine.files.line_layout import Layout
-from engine.files.serial_log import LineReader, Samples, without_torn_start
+from engine.files.lines.layout import Layout
+from engine.files.lines.log import LineReader, Samples, without_torn_start
 from engine.model.capture import Faults
 
 _LONGEST_LINE = 4096

@@ -11,8 +11,8 @@ from typing import Literal
 
 from engine.acquire.detection import BAUD_RATES, FORMATS, Decoder, Detector
 from engine.acquire.ports import Port, Unplugged, find_ports
-from engine.files.line_layout import LineHints
-from engine.files.serial_log import Samples
+from engine.files.lines.layout import LineHints
+from engine.files.lines.log import Samples
 from engine.model.capture import Faults
 from engine.model.errors import InputError, suggest
 

@@ -19,10 +19,10 @@ from engine.acquire.link import BoardLink, LinkSettings
 from engine.acquire.meaning import Meaning, Scaling
 from engine.acquire.take import Saved, Take
 from engine.acquire.trigger import Trigger, Watch
-from engine.files.capture_file import free_path, refuse_existing
-from engine.files.capture_header import Header
-from engine.files.capture_writer import check_writable
-from engine.files.serial_log import Samples
+from engine.files.captures.file import free_path, refuse_existing
+from engine.files.captures.header import Header
+from engine.files.captures.writer import check_writable
+from engine.files.lines.log import Samples
 from engine.model.capture import Faults
 from engine.model.errors import InputError
 

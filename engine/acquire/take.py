@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from engine.acquire.digest import Digest
-from engine.files.capture_header import Header
-from engine.files.capture_writer import CaptureWriter
-from engine.files.serial_log import Samples
+from engine.files.captures.header import Header
+from engine.files.captures.writer import CaptureWriter
+from engine.files.lines.log import Samples
 from engine.model.capture import Capture, Faults
 
 

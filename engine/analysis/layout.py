@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import count, pairwise
 
-from engine.model.edit_values import Tables, length_at, table_at
+from engine.model.editing.values import Tables, length_at, table_at
 from engine.model.nodes import NODE_TYPES
 from engine.model.rig import LINK_TYPES
 from engine.model.schema import Part

@@ -67,7 +67,7 @@ def _build(origin: Origin) -> Rig:
     except InputError as error:
         error.file = origin.file
         raise
-    rig._origin = origin
+    rig._origin, rig._tables = origin, data
     return rig
 
 

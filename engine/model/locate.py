@@ -150,7 +150,7 @@ def _drop_rivals(data: dict[str, Any], steps: tuple[str | int, ...]) -> None:
 
 def value_at(rig: Rig, address: str) -> Any:
     """The value in force at an address, in SI: a default if it is not given, None if absent."""
-    slot = locate(rig.origin.data, address)
+    slot = locate(rig.tables, address)
     held: Any = rig
     for step in (*slot.path, slot.name, *slot.indices):
         if held is None:

@@ -50,6 +50,12 @@ class Rig(Part):
     cases: dict[str, Case] = key("Named variants, by name", {})
 
     _origin: Origin = PrivateAttr(default=Origin({}))
+    _tables: Mapping[str, Any] = PrivateAttr(default={})
+
+    @property
+    def tables(self) -> Mapping[str, Any]:
+        """The origin's tables with its case and overrides applied, as they were typed."""
+        return self._tables
 
     @property
     def origin(self) -> Origin:

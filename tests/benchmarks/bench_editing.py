@@ -5,9 +5,9 @@ import tomllib
 from itertools import count
 
 from engine.analysis.layout import lay_out
-from engine.files.rig_document import RigDocument
-from engine.files.rig_writer import rig_text
-from engine.model.edit_parts import rename
+from engine.files.editing.document import RigDocument
+from engine.files.editing.writer import rig_text
+from engine.model.editing.parts import rename
 
 
 def town(pipes):

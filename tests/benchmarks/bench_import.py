@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import engine
-from engine.files.capture_file import write_capture
+from engine.files.captures.file import write_capture
 from engine.files.importers import open_capture
 
 ROWS = 1_000_000

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.analysis.steady_study import study_steady
-from engine.analysis.steady_views import steady_view
+from engine.analysis.curves.study import study_steady
+from engine.analysis.views.steady import steady_view
 from engine.files.export import export
 from engine.model.build import build_rig
 from engine.model.display import Column, Table

@@ -4,8 +4,8 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import engine
-from engine.analysis.parallel import usable_cores
-from engine.analysis.sweep import sweep
+from engine.analysis.sweep.grid import sweep
+from engine.analysis.sweep.parallel import usable_cores
 
 GRID = {
     "links.solenoid.closure.duration": "20 ms:60 ms:20",

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from engine.files.capture_file import read_capture
+from engine.files.captures.file import read_capture
 from tests.engine.acquire.boards import (
     GREETING,
     Board,

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from engine.analysis import fit_runs
-from engine.files.capture_file import write_capture
+from engine.analysis.fit import runs as fit_runs
+from engine.files.captures.file import write_capture
 from engine.files.rig_file import load_rig
 from engine.model.capture import Facts
 from engine.model.locate import value_at

@@ -7,9 +7,9 @@ from textual import events
 from textual.widgets import Input
 
 import engine
-from engine.files.rig_document import RigDocument
-from engine.files.rig_writer import write_rig
-from engine.model import edit_parts as edits
+from engine.files.editing.document import RigDocument
+from engine.files.editing.writer import write_rig
+from engine.model.editing import parts as edits
 from engine.model.nodes import NODE_TYPES
 from engine.model.rig import LINK_TYPES
 from tests.tui.driving import drive, screen_text, settle, until

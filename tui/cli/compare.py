@@ -28,7 +28,7 @@ from tui.cli.shots import (
 )
 
 if TYPE_CHECKING:
-    from engine.analysis.compare import Comparison
+    from engine.analysis.traces.compare import Comparison
     from engine.files.importers import ImportOptions
     from engine.model.display import DisplayUnits
     from engine.model.rig import Rig
@@ -102,7 +102,7 @@ def command(
 
 def _with_the_cases(rig: "Rig", names: list[str] | None) -> "Answer":
     from engine.analysis.cases import compare_cases
-    from engine.analysis.cases_views import cases_table, cases_tables, surge_chart
+    from engine.analysis.views.cases import cases_table, cases_tables, surge_chart
 
     with progress("Running the cases") as report:
         found = compare_cases(rig, names, progress=report)
@@ -116,7 +116,7 @@ def _with_the_cases(rig: "Rig", names: list[str] | None) -> "Answer":
 def _with_the_model(
     rig: "Rig", paths: list[str], cases: list[str], nudge: float, options: "ImportOptions"
 ) -> list["Comparison"]:
-    from engine.analysis.compare import compare_shots
+    from engine.analysis.traces.compare import compare_shots
 
     shots = open_shots(rig, paths, cases, options)
     with progress("Comparing") as report:
@@ -126,7 +126,7 @@ def _with_the_model(
 def _with_each_other(
     rig: "Rig | None", paths: list[str], against: str, nudge: float, options: "ImportOptions"
 ) -> list["Comparison"]:
-    from engine.analysis.compare import capture_reference, compare_capture
+    from engine.analysis.traces.compare import capture_reference, compare_capture
     from engine.model.rig import Rig
 
     reference = capture_reference(read_capture(against, rig, options), (rig or Rig()).medium)
@@ -134,7 +134,7 @@ def _with_each_other(
 
 
 def _comparisons(found: list["Comparison"], series: bool, shown: "DisplayUnits") -> "Answer":
-    from engine.analysis.compare_views import comparison_blocks, series_table
+    from engine.analysis.views.compare import comparison_blocks, series_table
 
     payload = {
         "captures": [item.as_json(series) for item in found],

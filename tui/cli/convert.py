@@ -98,8 +98,8 @@ def _check_target(out: Path, formats: tuple[str, ...], force: bool) -> None:
 def _write_network(
     source: Path, out: Path, force: bool, wave_speed: str | None, settings: list[str]
 ) -> dict[str, Any]:
+    from engine.files.editing.writer import write_rig
     from engine.files.epanet import read_epanet
-    from engine.files.rig_writer import write_rig
     from engine.model.build import build_rig
     from engine.model.locate import with_value
 
@@ -114,8 +114,8 @@ def _write_network(
 
 
 def _write_trace(capture: "Capture", out: Path, units: str | None) -> dict[str, Any]:
-    from engine.analysis import capture_views as views
-    from engine.files.capture_file import write_capture
+    from engine.analysis.views import capture as views
+    from engine.files.captures.file import write_capture
     from engine.files.export import export
     from engine.files.text import write_atomically
 

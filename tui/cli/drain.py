@@ -34,7 +34,7 @@ def command(
     out: options.OutOption = None,
 ) -> None:
     """Empty two lines through one drain, without dimensions, or map the regimes."""
-    from engine.analysis import drain_views as views
+    from engine.analysis.views import drain as views
     from engine.model import results
     from engine.rigid.drain import USUAL_SPLIT, solve_drain
     from engine.rigid.regimes import regime_map, widest_axes

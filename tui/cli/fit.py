@@ -65,9 +65,9 @@ def command(
     sensor: flags.SensorOption = None,
 ) -> None:
     """Fit a rig's values to captures, else to targets, else to its cases' measurements."""
-    from engine.analysis.fit_captures import fit_captures
-    from engine.analysis.fit_cases import fit_cases
-    from engine.analysis.fit_views import fit_blocks
+    from engine.analysis.fit.captures import fit_captures
+    from engine.analysis.fit.cases import fit_cases
+    from engine.analysis.views.fit import fit_blocks
     from engine.files.importers import ImportOptions
     from tui.cli.output import present
 
@@ -103,8 +103,8 @@ def _meet_targets(
     out: Path | None,
     shown: "DisplayUnits | None",
 ) -> None:
-    from engine.analysis.design import solve_for
-    from engine.analysis.design_views import design_tables
+    from engine.analysis.design.solve import solve_for
+    from engine.analysis.views.design import design_tables
     from engine.model.build import in_case
     from tui.cli.output import present
 

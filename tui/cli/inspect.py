@@ -46,7 +46,7 @@ def command(
     units: UnitsOption = None,
 ) -> None:
     """Summarise and plot a trace: a capture, a workbook, a scope's export or any table."""
-    from engine.analysis import capture_views as views
+    from engine.analysis.views import capture as views
     from engine.files.importers import ImportOptions, find_capture, open_capture
     from tui.cli.output import present
 

@@ -59,7 +59,7 @@ def open_lab(
     units: str | None = None,
 ) -> "Lab":
     """The lab that the command line describes. Each --set is an edit, unsaved and undoable."""
-    from engine.files.rig_document import RigDocument
+    from engine.files.editing.document import RigDocument
     from tui.lab import Lab
 
     lab = Lab(RigDocument.open(rig, wave_speed), case, display_units(units))

@@ -78,7 +78,7 @@ def command(
     from engine.acquire.ports import VIRTUAL
     from engine.acquire.recorder import Recorder
     from engine.files.importers.options import ImportOptions
-    from engine.files.line_layout import LineHints
+    from engine.files.lines.layout import LineHints
     from engine.model.capture import Facts
     from engine.model.schema import positive
     from engine.model.units import TIME
@@ -129,7 +129,7 @@ def _only_board() -> str:
 
 
 def _target(out: Path | None, repeat: bool) -> Path:
-    from engine.files.capture_file import free_path, refuse_existing
+    from engine.files.captures.file import free_path, refuse_existing
 
     if out is None:
         return free_path(Path("captures", f"{datetime.now():%Y-%m-%d-%H%M%S}.csv"))

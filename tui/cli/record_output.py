@@ -8,8 +8,8 @@ from itertools import count
 
 from engine.acquire.recorder import Recorder
 from engine.acquire.status import fault_counts, link_status, saving_status
-from engine.analysis import capture_views as views
-from engine.files.capture_file import read_capture
+from engine.analysis.views import capture as views
+from engine.files.captures.file import read_capture
 from engine.model.display import DisplayUnits
 from engine.model.errors import InputError
 from engine.model.units import NUMBER, PRESSURE

@@ -12,8 +12,8 @@ from tui.cli.options import JsonOption, SetOption, UnitsOption, WaveSpeedOption,
 from tui.cli.shots import CapturesArgument, RigOrCaptureArgument, open_shots, rig_and_captures
 
 if TYPE_CHECKING:
-    from engine.analysis.fit import Fit
-    from engine.analysis.shots import Shot
+    from engine.analysis.fit.outcome import Fit
+    from engine.analysis.traces.shots import Shot
     from engine.model.rig import Rig
 
 _CASE = "The case to report on. With captures, their case: one for all, or one for each."
@@ -56,7 +56,7 @@ def command(
     sensor: flags.SensorOption = None,
 ) -> None:
     """Write a lab report: the rig, its losses, the hand calculation, the runs, captures and fit."""
-    from engine.analysis.lab_report import lab_report
+    from engine.analysis.views.lab_report import lab_report
     from engine.files.export import REPORT_FORMATS, export_format
     from engine.files.importers import ImportOptions
     from engine.files.report import Recipe, write_report
@@ -128,8 +128,8 @@ def _fit(
 ) -> "Fit | None":
     if not addresses:
         return None
-    from engine.analysis.fit_captures import fit_captures
-    from engine.analysis.fit_cases import fit_cases
+    from engine.analysis.fit.captures import fit_captures
+    from engine.analysis.fit.cases import fit_cases
 
     with progress("Fitting") as watch:
         if shots:

@@ -11,7 +11,7 @@ from tui.cli.console import progress
 from tui.cli.options import open_rig
 
 if TYPE_CHECKING:
-    from engine.analysis.shots import Shot
+    from engine.analysis.traces.shots import Shot
     from engine.files.importers import ImportOptions
     from engine.model.capture import Capture
     from engine.model.rig import Rig
@@ -53,7 +53,7 @@ def open_shots(
     rig: "Rig", paths: Sequence[str], cases: Sequence[str], options: "ImportOptions | None" = None
 ) -> list["Shot"]:
     """`cases` is empty to leave each capture in its own, or holds one for all, or one for each."""
-    from engine.analysis.shots import shot_of
+    from engine.analysis.traces.shots import shot_of
 
     if len(cases) not in (0, 1, len(paths)):
         cause = f"it is given {len(cases)} times, for {len(paths)} captures"

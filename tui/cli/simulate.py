@@ -23,10 +23,10 @@ def command(
     units: options.UnitsOption = None,
 ) -> None:
     """Simulate a transient: surges, envelopes and the hand formulas."""
-    from engine.analysis import run_views as views
     from engine.analysis.protection import worst_places
-    from engine.analysis.protection_views import worst_places_table
     from engine.analysis.simulate import simulate
+    from engine.analysis.views import run as views
+    from engine.analysis.views.protection import worst_places_table
     from engine.model import results
     from tui.cli.console import progress
     from tui.cli.output import Block, check_out, present

@@ -19,7 +19,7 @@ from tui.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from engine.analysis.steady_views import View
+    from engine.analysis.views.steady import View
     from engine.model.display import DisplayUnits
     from tui.cli.output import Block
 
@@ -59,9 +59,9 @@ def command(
     wave_speed: WaveSpeedOption = None,
 ) -> None:
     """Solve the steady flow: losses, grade lines, system and pump curves, and every case."""
+    from engine.analysis.curves.study import QUICK_LINKS, study_steady
     from engine.analysis.paths import chosen_route
-    from engine.analysis.steady_study import QUICK_LINKS, study_steady
-    from engine.analysis.steady_views import CURVE_VIEWS, steady_view
+    from engine.analysis.views.steady import CURVE_VIEWS, steady_view
     from tui.cli.output import check_out, present
 
     if table is not None and table not in TABLES:
@@ -103,7 +103,7 @@ def _whole(view: "View", units: "DisplayUnits") -> "list[Block]":
 
 
 def _overview(views: "dict[str, View]", units: "DisplayUnits") -> "list[Block]":
-    from engine.analysis.steady_views import abridged
+    from engine.analysis.views.steady import abridged
     from engine.model.display import Table
 
     return [

@@ -20,8 +20,8 @@ from tui.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from engine.analysis.regression import Regression
-    from engine.analysis.sweep import Sweep
+    from engine.analysis.sweep.grid import Sweep
+    from engine.analysis.sweep.regression import Regression
 
 _VARY = (
     'An input and its values: A,B,C, or "A; B; C" with decimal commas, or FROM:TO:COUNT[:log]. '
@@ -53,8 +53,8 @@ def command(
     wave_speed: WaveSpeedOption = None,
 ) -> None:
     """Run a rig over lists or ranges of inputs: a table, a heat map and a regression."""
-    from engine.analysis import sweep_views as views
-    from engine.analysis.sweep import sweep
+    from engine.analysis.sweep.grid import sweep
+    from engine.analysis.views import sweep as views
     from engine.model.results import as_json as plain
     from tui.cli.output import Block, check_out, present
 
@@ -90,7 +90,7 @@ def command(
 
 def _regressions(done: "Sweep", results: list[str]) -> tuple[dict[str, "Regression"], list[str]]:
     """The regressions that the runs allow, and why the others are missing."""
-    from engine.analysis.regression import regress
+    from engine.analysis.sweep.regression import regress
 
     fits, remarks = {}, []
     for address in results:

@@ -12,9 +12,9 @@ from textual.containers import HorizontalGroup, VerticalScroll
 from textual.widgets import Button, Input, Static
 
 from engine.analysis.address_lists import input_addresses, result_addresses
-from engine.analysis.design import Design, solve_for
-from engine.analysis.design_views import design_tables, settings_text
-from engine.analysis.targets import parse_targets
+from engine.analysis.design.solve import Design, solve_for
+from engine.analysis.design.targets import parse_targets
+from engine.analysis.views.design import design_tables, settings_text
 from engine.model.errors import InputError
 from engine.model.results import result_key
 from engine.model.rig import Rig

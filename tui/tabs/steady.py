@@ -7,9 +7,9 @@ from textual.binding import Binding, BindingType
 from textual.containers import Container, HorizontalGroup, Vertical
 from textual.widgets import Label, Static
 
+from engine.analysis.curves.study import QUICK_LINKS, SteadyStudy, study_steady
 from engine.analysis.paths import chosen_route
-from engine.analysis.steady_study import QUICK_LINKS, SteadyStudy, study_steady
-from engine.analysis.steady_views import CURVE_VIEWS, View, steady_view
+from engine.analysis.views.steady import CURVE_VIEWS, View, steady_view
 from engine.model.address import join_address
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.errors import InputError
@@ -160,7 +160,7 @@ class SteadyTab(LabTab):
         self._supply = address = _supply_address(rig, chosen_route(rig).nodes[0])
         self._field.disabled = address is None
         self._field.display = self.query_one("#quantity").display = address is not None
-        if address and (quantity := (slot := locate(rig.origin.data, address)).quantity):
+        if address and (quantity := (slot := locate(rig.tables, address)).quantity):
             self.query_one("#quantity", Label).update(f"Supply {slot.name}")
             self._field.quantity = quantity
             self._field.show(value_at(rig, address) or 0.0, self.lab.units)

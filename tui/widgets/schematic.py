@@ -13,7 +13,7 @@ from textual.message import Message
 from textual.widget import Widget
 
 from engine.analysis.layout import Layout, Point, lay_out, link_ends
-from engine.model.edit_values import Steps, Tables, table_at
+from engine.model.editing.values import Steps, Tables, table_at
 from tui.plotting.text import one_line
 
 _MOST_NODES = 30

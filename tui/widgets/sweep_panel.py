@@ -8,12 +8,12 @@ from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup, Vertical
 from textual.widgets import Input, Static
 
-from engine.analysis import sweep_views as views
 from engine.analysis.address_lists import input_addresses, result_addresses
-from engine.analysis.regression import regress
-from engine.analysis.sweep import Sweep, sweep
-from engine.analysis.sweep_run import outputs_of
-from engine.analysis.sweep_suggestion import suggest_values
+from engine.analysis.sweep.grid import Sweep, sweep
+from engine.analysis.sweep.regression import regress
+from engine.analysis.sweep.run import outputs_of
+from engine.analysis.sweep.suggestion import suggest_values
+from engine.analysis.views import sweep as views
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.errors import InputError
 from engine.model.rig import Rig

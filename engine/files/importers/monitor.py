@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from engine.files.importers.cells import time_of_day
 from engine.files.importers.options import ImportOptions
 from engine.files.importers.timing import DAY, time_unit
-from engine.files.line_layout import LineHints, best_format
-from engine.files.serial_log import read_serial_log
+from engine.files.lines.layout import LineHints, best_format
+from engine.files.lines.log import read_serial_log
 from engine.model.capture import Capture
 from engine.model.errors import InputError
 from engine.model.progress import Progress

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from engine.files.capture_file import is_capture, parse_capture
+from engine.files.captures.file import is_capture, parse_capture
 from engine.files.importers.finder import find_capture
 from engine.files.importers.headings import parse_heading
 from engine.files.importers.monitor import is_serial_log, read_monitor

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.files.board_clock import usual_step
 from engine.files.importers.options import Account
+from engine.files.lines.board_clock import usual_step
 from engine.model.display import Floats
 
 _SLIP = 0.02

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from engine.files.board_clock import guess_tick, usual_step
 from engine.files.importers.columns import TableColumn
 from engine.files.importers.headings import Unit, find_unit
 from engine.files.importers.options import Account
+from engine.files.lines.board_clock import guess_tick, usual_step
 from engine.model.display import Floats
 from engine.model.errors import InputError
 

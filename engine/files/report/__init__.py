@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from engine.analysis.lab_report import Report
+from engine.analysis.views.lab_report import Report
 from engine.files.export import REPORT_FORMATS, export, export_format
 from engine.files.report.page import Recipe, page
 from engine.files.text import write_atomically

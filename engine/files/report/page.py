@@ -7,9 +7,9 @@ from datetime import date
 from importlib.metadata import version
 from importlib.resources import files
 
-from engine.analysis.lab_report import Block, Report
 from engine.analysis.layout import Layout
-from engine.analysis.steady_views import bar_lengths
+from engine.analysis.views.lab_report import Block, Report
+from engine.analysis.views.steady import bar_lengths
 from engine.files.report.markup import text
 from engine.files.report.schematic import schematic
 from engine.model.display import Chart, DisplayUnits, HeatMap, Table

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from engine.files.capture_file import read_capture
+from engine.files.captures.file import read_capture
 from engine.model.errors import InputError
 
 needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")

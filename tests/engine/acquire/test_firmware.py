@@ -11,7 +11,7 @@ from engine.acquire.frames import FRAME_BYTES
 from engine.acquire.link import LinkSettings
 from engine.acquire.meaning import Meaning
 from engine.acquire.recorder import Recorder
-from engine.files.capture_file import read_capture
+from engine.files.captures.file import read_capture
 from engine.model.capture import Faults
 from tests.engine.acquire.boards import Board, needs_pty, wait_for
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.acquire.frames import FRAME_BYTES, FrameDecoder, encode_frame
-from engine.files.serial_log import Samples
+from engine.files.lines.log import Samples
 from engine.model.capture import Faults
 
 

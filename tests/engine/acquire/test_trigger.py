@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from engine.acquire.digest import Digest
 from engine.acquire.history import History
 from engine.acquire.trigger import Trigger, Watch
-from engine.files.capture_header import Header
-from engine.files.serial_log import Samples
+from engine.files.captures.header import Header
+from engine.files.lines.log import Samples
 
 TIME = np.arange(6000) / 1000
 # Two shots, at 1 s and 4 s, that ring at 12.5 Hz for 0.8 s.

@@ -16,8 +16,8 @@ from engine.acquire import ports
 from engine.acquire.detection import Detector
 from engine.acquire.frames import encode_frame
 from engine.acquire.virtual_board import VirtualBoard
-from engine.files.line_layout import LineHints
-from engine.files.serial_log import Samples, read_serial_log
+from engine.files.lines.layout import LineHints
+from engine.files.lines.log import Samples, read_serial_log
 from engine.files.workspace import bundled
 from tests.engine.acquire.boards import GREETING, JUNK, lab_lines, reading
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.analysis.fit_captures import fit_captures
-from engine.analysis.shots import shot_of
+from engine.analysis.fit.captures import fit_captures
 from engine.analysis.simulate import simulate
+from engine.analysis.traces.shots import shot_of
 from engine.files.rig_file import load_rig
 from engine.model.calibration import Calibration
 from engine.model.capture import Capture, Facts

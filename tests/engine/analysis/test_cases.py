@@ -2,7 +2,7 @@ import pytest
 
 import engine
 from engine.analysis.cases import compare_cases
-from engine.analysis.cases_views import cases_table, cases_tables, surge_chart
+from engine.analysis.views.cases import cases_table, cases_tables, surge_chart
 from engine.model.display import DisplayUnits
 from tests.engine.analysis.steady_rigs import pipe, reservoir, rig_of
 from tui.cli.output import table_lines

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import engine
-from engine.analysis.design import solve_for
+from engine.analysis.design.solve import solve_for
 from engine.model.build import with_overrides
 from tests.engine.analysis.ideal_line import ideal_line
 

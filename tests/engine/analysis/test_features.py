@@ -7,8 +7,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from engine.analysis.features import features, spectrum
-from engine.analysis.fronts import first_front, without_spikes
+from engine.analysis.traces.features import features, spectrum
+from engine.analysis.traces.fronts import first_front, without_spikes
 from engine.model.resting import resting_level
 from engine.model.trace import Trace
 

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine.analysis.layout import lay_out
-from engine.files.rig_document import RigDocument
+from engine.files.editing.document import RigDocument
 
 
 def network(joins, count):

@@ -4,7 +4,7 @@ import pytest
 import engine
 from engine.analysis.paths import path_between
 from engine.analysis.protection import worst_places
-from engine.analysis.protection_views import envelope_chart, worst_places_table
+from engine.analysis.views.protection import envelope_chart, worst_places_table
 from engine.model.build import build_rig
 
 WEIGHT = 1000 * 9.80665

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import engine
+from engine.analysis.curves.study import study_steady
 from engine.analysis.paths import path_between
-from engine.analysis.steady_study import study_steady
-from engine.analysis.steady_views import steady_view
+from engine.analysis.views.steady import steady_view
 from engine.model.build import build_rig
 from tests.engine.analysis.steady_rigs import (
     G,

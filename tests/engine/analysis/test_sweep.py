@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import engine
-from engine.analysis.regression import regress
-from engine.analysis.sweep import sweep
-from engine.analysis.sweep_views import runs_table, sweep_curves, sweep_map
+from engine.analysis.sweep.grid import sweep
+from engine.analysis.sweep.regression import regress
+from engine.analysis.views.sweep import runs_table, sweep_curves, sweep_map
 from engine.model.build import with_overrides
 from tests.engine.analysis.ideal_line import ideal_line
 

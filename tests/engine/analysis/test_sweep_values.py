@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import InputError
-from engine.analysis.sweep_values import parse_values
+from engine.analysis.sweep.values import parse_values
 from engine.model.units import LENGTH, NUMBER, PRESSURE, TEMPERATURE, TIME
 
 

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine.files.capture_file import (
+from engine.files.captures.file import (
     is_capture,
     parse_capture,
     read_capture,

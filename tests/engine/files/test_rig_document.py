@@ -10,15 +10,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import engine
-from engine.files.rig_document import FileInTheWay, RigDocument
-from engine.files.rig_templates import TEMPLATES
-from engine.files.rig_writer import rig_text
-from engine.files.toml_patch import patched
-from engine.files.toml_statements import split_statements
+from engine.files.editing.document import FileInTheWay, RigDocument
+from engine.files.editing.templates import TEMPLATES
+from engine.files.editing.toml_patch import patched
+from engine.files.editing.toml_statements import split_statements
+from engine.files.editing.writer import rig_text
 from engine.files.workspace import bundled_rigs
-from engine.model import edit_parts as edits
-from engine.model.edit_split import insert_into_pipe
-from engine.model.edit_values import held_at, table_at, with_held, with_typed_value
+from engine.model.editing import parts as edits
+from engine.model.editing.split import insert_into_pipe
+from engine.model.editing.values import held_at, table_at, with_held, with_typed_value
 from engine.model.errors import InputError
 
 CARTAGENA = bundled_rigs()["cartagena"].read_text("utf-8")
@@ -308,7 +308,7 @@ def test_a_template_flows_as_it_stands(template):
 
 
 def test_a_patch_that_went_wrong_costs_no_value_and_no_comment(monkeypatch):
-    monkeypatch.setattr("engine.files.rig_document.patched", lambda statements, *_: statements)
+    monkeypatch.setattr("engine.files.editing.document.patched", lambda statements, *_: statements)
     document = opened()
     document.set_values({"links.wide.length": 13})
     assert engine.load_rig(document.save()).pipes["wide"].length == 13

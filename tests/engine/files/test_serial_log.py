@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine.files.board_clock import BoardClock
-from engine.files.line_layout import LineHints
-from engine.files.serial_log import read_serial_log
+from engine.files.lines.board_clock import BoardClock
+from engine.files.lines.layout import LineHints
+from engine.files.lines.log import read_serial_log
 from engine.model.capture import Faults
 from engine.model.errors import InputError
 

@@ -4,11 +4,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import engine
-from engine.files.rig_document import RigDocument
-from engine.model import edit_parts as edits
+from engine.files.editing.document import RigDocument
 from engine.model.build import build_rig, rig_problems
-from engine.model.edit_split import insert_into_pipe
-from engine.model.edit_values import with_held
+from engine.model.editing import parts as edits
+from engine.model.editing.split import insert_into_pipe
+from engine.model.editing.values import with_held
 from engine.model.errors import InputError
 
 NAME = "Válvula [nº 2].a"

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from engine.files.capture_file import write_capture
+from engine.files.captures.file import write_capture
 from engine.files.rig_file import load_rig
 from engine.model.calibration import Calibration
 from tests.engine.analysis.synthetic import BOARD, CLOSURE, board_capture, sensor_trace

@@ -16,7 +16,7 @@ import pytest
 
 from engine.acquire.frames import encode_frame
 from engine.acquire.ports import Port
-from engine.files.capture_file import read_capture
+from engine.files.captures.file import read_capture
 from engine.model.capture import Faults
 from engine.model.errors import InputError
 from tests.engine.acquire.boards import (

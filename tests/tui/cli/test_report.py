@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook
 
 import engine
 from engine.analysis.hand import hand_calculations
-from engine.analysis.hand_working import hand_steps
+from engine.analysis.views.hand_working import hand_steps
 from tests.engine.analysis.steady_rigs import grid_tables, pipe, pump, reservoir, tables, valve
 
 SHORT = ["--set", "simulation.duration=0.3 s"]

@@ -11,9 +11,9 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.widgets import Static
 
-from engine.analysis.capture_views import capture_blocks
-from engine.files.capture_file import rename_capture
-from engine.files.capture_shelf import Entry, list_captures, open_leniently, revise
+from engine.analysis.views.capture import capture_blocks
+from engine.files.captures.file import rename_capture
+from engine.files.captures.shelf import Entry, list_captures, open_leniently, revise
 from engine.files.importers import find_capture
 from engine.model.calibration import Adjustment, calibration_from_rig
 from engine.model.capture import Capture, Facts

@@ -14,7 +14,7 @@ from engine.acquire.link import LinkSettings
 from engine.acquire.meaning import Meaning
 from engine.acquire.trigger import Trigger, parse_threshold
 from engine.files.importers.options import ImportOptions
-from engine.files.line_layout import LineHints
+from engine.files.lines.layout import LineHints
 from engine.model.display import DisplayUnits
 from engine.model.errors import InputError
 from engine.model.rig import Rig

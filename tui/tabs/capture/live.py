@@ -8,7 +8,7 @@ from textual.containers import Vertical
 from engine.acquire.live_views import gauge, live_chart
 from engine.acquire.recorder import Recorder
 from engine.acquire.status import link_status
-from engine.analysis.capture_views import capture_chart
+from engine.analysis.views.capture import capture_chart
 from engine.model.capture import Capture
 from engine.model.display import Chart
 from tui.lab import lab_of

@@ -12,7 +12,7 @@ from engine.acquire.recorder import Recorder
 from engine.acquire.trigger import Trigger
 from engine.acquire.virtual_board import VirtualBoard
 from engine.acquire.virtual_rig import VirtualRig
-from engine.files.capture_file import free_path
+from engine.files.captures.file import free_path
 from engine.files.importers.options import ImportOptions
 from engine.files.workspace import bundled
 from engine.model.calibration import Adjustment

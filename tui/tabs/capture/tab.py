@@ -19,7 +19,7 @@ from engine.acquire.ports import VIRTUAL, find_ports, only_board
 from engine.acquire.recorder import Recorder
 from engine.acquire.status import saving_status
 from engine.acquire.virtual_board import VirtualBoard
-from engine.files.capture_shelf import open_leniently
+from engine.files.captures.shelf import open_leniently
 from engine.model.calibration import Adjustment
 from engine.model.capture import Capture
 from engine.model.errors import InputError

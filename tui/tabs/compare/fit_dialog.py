@@ -13,9 +13,9 @@ from textual.strip import Strip
 from textual.widgets import Button, Input, SelectionList, Static
 
 from engine.analysis.cases import measurements
-from engine.analysis.fit import fit_parameters
-from engine.analysis.fit_suggestions import suggestions
-from engine.analysis.shots import label_of
+from engine.analysis.fit.outcome import fit_parameters
+from engine.analysis.fit.suggestions import suggestions
+from engine.analysis.traces.shots import label_of
 from engine.model.capture import Capture
 from engine.model.errors import InputError
 from engine.model.rig import Rig

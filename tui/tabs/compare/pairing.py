@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from engine.analysis.compare import (
+from engine.analysis.traces.compare import (
     Comparison,
     Reference,
     capture_reference,
@@ -11,7 +11,7 @@ from engine.analysis.compare import (
     compare_shot,
     predict,
 )
-from engine.analysis.shots import shot_of
+from engine.analysis.traces.shots import shot_of
 from engine.model.capture import Capture
 from engine.model.errors import InputError
 from engine.model.progress import Progress

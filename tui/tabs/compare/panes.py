@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from engine.analysis import compare_views, fit_views
 from engine.analysis.cases import CaseComparison
-from engine.analysis.cases_views import cases_table, cases_tables, surge_chart
-from engine.analysis.compare import Comparison
-from engine.analysis.fit import Fit
-from engine.analysis.fronts import first_front
+from engine.analysis.fit.outcome import Fit
+from engine.analysis.traces.compare import Comparison
+from engine.analysis.traces.fronts import first_front
+from engine.analysis.views import compare as compare_views
+from engine.analysis.views import fit as fit_views
+from engine.analysis.views.cases import cases_table, cases_tables, surge_chart
 from engine.model.display import Chart, DisplayUnits, Table
 from engine.model.units import PRESSURE, TIME
 

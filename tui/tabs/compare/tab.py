@@ -9,13 +9,13 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from engine.analysis.cases import CaseComparison, compare_cases
-from engine.analysis.compare import Comparison
-from engine.analysis.compare_views import series_table
-from engine.analysis.fit import Fit
-from engine.analysis.fit_captures import fit_captures
-from engine.analysis.fit_cases import fit_cases
-from engine.analysis.fit_views import fit_blocks
-from engine.analysis.shots import label_of, shot_of
+from engine.analysis.fit.captures import fit_captures
+from engine.analysis.fit.cases import fit_cases
+from engine.analysis.fit.outcome import Fit
+from engine.analysis.traces.compare import Comparison
+from engine.analysis.traces.shots import label_of, shot_of
+from engine.analysis.views.compare import series_table
+from engine.analysis.views.fit import fit_blocks
 from engine.files.importers import find_capture, known_captures, open_capture
 from engine.model.capture import Capture
 from engine.model.display import Chart, HeatMap, Table

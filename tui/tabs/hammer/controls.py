@@ -129,7 +129,7 @@ class Controls(VerticalGroup):
         if isinstance(field, Choice):
             field.show(value, setting.options)
             return
-        field.quantity = locate(rig.origin.data, setting.address).quantity or field.quantity
+        field.quantity = locate(rig.tables, setting.address).quantity or field.quantity
         field.optional, field.placeholder = setting.blank == _CHOSEN, setting.blank
         field.show(None if setting.blank == _TABULATED else value, lab_of(self).units)
 

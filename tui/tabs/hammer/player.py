@@ -6,7 +6,7 @@ from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.widgets import Static
 
-from engine.analysis.wave_views import Wave
+from engine.analysis.views.wave import Wave
 from engine.model.display import Chart, DisplayUnits, format_number
 from engine.model.units import TIME
 from tui.widgets.plot import Plot

@@ -5,8 +5,8 @@ from textual.containers import VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
-from engine.analysis import run_views as views
-from engine.analysis.hand_working import working_table
+from engine.analysis.views import run as views
+from engine.analysis.views.hand_working import working_table
 from engine.model.display import DisplayUnits, Table
 from tui.tabs.hammer.runs import Run
 from tui.widgets.table import TableView

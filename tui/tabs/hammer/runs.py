@@ -6,7 +6,7 @@ from typing import get_args
 
 import engine
 from engine.analysis.paths import Route
-from engine.analysis.run_views import pressure_chart
+from engine.analysis.views.run import pressure_chart
 from engine.model.address import join_address
 from engine.model.build import with_overrides
 from engine.model.display import Chart, Series

@@ -9,8 +9,8 @@ from textual.widget import Widget
 
 from engine.analysis.paths import Route
 from engine.analysis.protection import worst_places
-from engine.analysis.protection_views import envelope_chart, worst_places_table
-from engine.analysis.wave_views import Wave
+from engine.analysis.views.protection import envelope_chart, worst_places_table
+from engine.analysis.views.wave import Wave
 from engine.model.display import Chart, DisplayUnits, HeatMap, Table
 from engine.model.errors import InputError
 from engine.model.trace import Trace
@@ -116,7 +116,7 @@ class Stage(Vertical):
             wave = Wave(rig, result, scene.route, pressure=scene.pressure)
             self._plots[view].show(wave.map(), units, first_window=wave.first_reflections)
         elif view == "spectrum":
-            from engine.analysis.compare_views import spectrum_chart
+            from engine.analysis.views.compare import spectrum_chart
 
             self._plots[view].show(spectrum_chart(scene.traces), units)
         elif view == "envelope":

@@ -1,10 +1,8 @@
 """A run in brief: its surge beside the measurement and the hand formulas, and its warnings."""
 
-import textwrap
 from collections.abc import Iterator, Sequence
 
 from textual.content import Content
-from textual.widget import Widget
 
 from engine.analysis.cases import measurements, relative_error
 from engine.model.display import DisplayUnits
@@ -13,43 +11,13 @@ from engine.model.rig import Rig
 from engine.model.trace import Trace
 from engine.model.units import PRESSURE, TIME
 from tui.tabs.hammer.runs import Run
+from tui.widgets.lines import TextLines
 
 Line = tuple[str, str]
 _NAMES = {"first_surge": "First surge", "surge": "Surge", "max": "Highest", "min": "Lowest"}
 
 
-class _Lines(Widget):
-    """Lines of text. Only a change in their number lays the screen out again, which is slow."""
-
-    DEFAULT_CSS = "_Lines { height: 0; text-wrap: nowrap; text-overflow: ellipsis; }"
-    _content = Content()
-
-    def set_lines(self, lines: Sequence[Content]) -> None:
-        self._content = Content("\n").join(lines)
-        self.styles.height = len(lines)
-        self.refresh()
-
-    def render(self) -> Content:
-        return self._content
-
-
-class Warnings(_Lines):
-    """As much of a run's warnings as two lines hold."""
-
-    DEFAULT_CSS = "Warnings { color: $text-warning; }"
-    _warnings: Sequence[str] = ()
-
-    def show(self, warnings: Sequence[str]) -> None:
-        self._warnings = warnings
-        text, width = " ".join(f"! {text}" for text in warnings), max(self.app.size.width, 40)
-        lines = textwrap.wrap(text, width, max_lines=2, placeholder=" … more in Results")
-        self.set_lines([Content(line) for line in lines])
-
-    def on_resize(self) -> None:
-        self.show(self._warnings)
-
-
-class Summary(_Lines):
+class Summary(TextLines):
     def show(
         self, run: Run, traces: Sequence[Trace], valve: str | None, units: DisplayUnits
     ) -> None:

@@ -21,7 +21,8 @@ from tui.tabs.hammer import runs
 from tui.tabs.hammer.controls import Controls
 from tui.tabs.hammer.runs import Run
 from tui.tabs.hammer.stage import VIEWS, Scene, Stage
-from tui.tabs.hammer.summary import Summary, Warnings
+from tui.tabs.hammer.summary import Summary
+from tui.widgets.lines import Warnings
 from tui.widgets.views import ViewBar
 
 _BUSY = "Simulating…"

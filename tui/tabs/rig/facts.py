@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from textual.content import Content
 from textual.widget import Widget
 
-from engine.analysis.part_views import Fact
+from engine.analysis.views.part import Fact
 from engine.model.display import DisplayUnits, format_number
 from engine.model.units import unit_factor
 

@@ -9,8 +9,8 @@ from typing import Any, Literal, get_args, get_origin
 from engine.model import units
 from engine.model.address import join_address
 from engine.model.display import DisplayUnits
-from engine.model.edit_parts import REFERENCES, is_fitting
-from engine.model.edit_values import (
+from engine.model.editing.parts import REFERENCES, is_fitting
+from engine.model.editing.values import (
     Steps,
     Tables,
     case_entries,

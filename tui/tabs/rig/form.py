@@ -5,11 +5,11 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from engine.analysis.part_views import DatasheetView, catalogue_note, datasheet_view, sound_parts
+from engine.analysis.views.part import DatasheetView, catalogue_note, datasheet_view, sound_parts
 from engine.model.address import join_address, split_address
 from engine.model.build import build_part
-from engine.model.edit_parts import REFERENCES, change_type, is_fitting, reconnect, rename
-from engine.model.edit_values import (
+from engine.model.editing.parts import REFERENCES, change_type, is_fitting, reconnect, rename
+from engine.model.editing.values import (
     Steps,
     Tables,
     entry_address,

@@ -14,8 +14,8 @@ from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from engine.model.address import split_address, take_name
-from engine.model.edit_parts import fittings_of, is_fitting
-from engine.model.edit_values import Steps, Tables, held_at, table_at
+from engine.model.editing.parts import fittings_of, is_fitting
+from engine.model.editing.values import Steps, Tables, held_at, table_at
 from engine.model.errors import InputError
 from engine.model.locate import COLLECTIONS
 from tui.plotting.text import one_line

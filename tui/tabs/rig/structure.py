@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from engine.analysis.part_views import catalogue_note
-from engine.model import edit_parts as edits
-from engine.model.edit_parts import Edited, check_name, free_name, is_fitting
-from engine.model.edit_split import insert_into_pipe
-from engine.model.edit_values import Steps, Tables, held_at, in_unit_of, length_at, table_at
+from engine.analysis.views.part import catalogue_note
+from engine.model.editing import parts as edits
+from engine.model.editing.parts import Edited, check_name, free_name, is_fitting
+from engine.model.editing.split import insert_into_pipe
+from engine.model.editing.values import Steps, Tables, held_at, in_unit_of, length_at, table_at
 from engine.model.errors import InputError
 from engine.model.fittings import CATALOGUE
 from engine.model.units import LENGTH, split_quantity

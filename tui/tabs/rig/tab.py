@@ -10,10 +10,10 @@ from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.widgets import Static
 
-from engine.analysis.part_views import Fact, Survey
+from engine.analysis.views.part import Fact, Survey
 from engine.model.display import Chart, HeatMap, Table
-from engine.model.edit_parts import Edited, is_fitting
-from engine.model.edit_values import Steps
+from engine.model.editing.parts import Edited, is_fitting
+from engine.model.editing.values import Steps
 from tui.lab import app_of
 from tui.plotting.text import one_line
 from tui.screens.prompts import Pick

@@ -10,7 +10,7 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 from textual.widgets import Static
 
-from engine.analysis.part_views import DatasheetView
+from engine.analysis.views.part import DatasheetView
 from engine.model.display import Chart, Column, DisplayUnits, Series
 from engine.model.errors import InputError
 from tui.screens.prompts import Dialog

@@ -69,7 +69,7 @@ class Inputs(VerticalGroup):
         for (label, field), (name, address) in zip(self._rows, offered, strict=False):
             label.update(Content(name))
             self._addresses[field] = address
-            field.quantity = locate(rig.origin.data, address).quantity or field.quantity
+            field.quantity = locate(rig.tables, address).quantity or field.quantity
             field.optional = address == _DURATION
             field.placeholder = "chosen" if field.optional else ""
             field.show(value_at(rig, address), lab_of(self).units)

@@ -9,9 +9,10 @@ from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
-from engine.analysis import rigid_views, run_views
-from engine.analysis.drain_views import PICTURES, map_table
 from engine.analysis.rigid_study import RigidStudy, elastic_run, study_rigid
+from engine.analysis.views import rigid as rigid_views
+from engine.analysis.views import run as run_views
+from engine.analysis.views.drain import PICTURES, map_table
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
@@ -19,8 +20,8 @@ from engine.rigid.drain import USUAL_SPLIT
 from engine.rigid.regimes import RegimeMap, regime_map, widest_axes
 from tui.lab import app_of
 from tui.tabs.base import LabTab
-from tui.tabs.hammer.summary import Warnings
 from tui.tabs.rigid.inputs import Inputs
+from tui.widgets.lines import Warnings
 from tui.widgets.plot import Plot
 from tui.widgets.table import TableView
 from tui.widgets.views import ViewBar

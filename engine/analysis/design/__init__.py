@@ -1,0 +1,1 @@
+"""Design questions: the inputs that give chosen results."""

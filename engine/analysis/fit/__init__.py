@@ -1,0 +1,1 @@
+"""Fitting a rig's values to captures, or to its cases' measurements."""

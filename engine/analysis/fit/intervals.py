@@ -1,0 +1,57 @@
+"""How closely captures hold the fitted values, when their residuals are correlated."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.analysis.fit.least_squares import Spread, autocorrelation, jacobian, spread
+from engine.analysis.fit.windows import Window
+from engine.model.display import Floats
+
+# An ordinary run may move a wave speed by this much to suit its grid; no fit is held closer.
+_FINEST = 1e-3
+
+
+def capture_spread(
+    window: Window, x: Floats, steps: Floats, bounds: tuple[Floats, Floats]
+) -> Spread:
+    """From each block's own variance and autocorrelation, and from the grid's own error."""
+    left, slopes = window(x), _trusted_slopes(window, x, steps, bounds)
+    inverse = np.linalg.pinv(slopes.T @ slopes, hermitian=True)
+    meat, shares = np.zeros((len(x), len(x))), []
+    for block in window.blocks:
+        lags, part = autocorrelation(left[block]), slopes[block]
+        length = 2 * lags.sum() - 1
+        # The fit has used up part of the scatter, and most where it leans hardest.
+        leverage = np.sum((part @ inverse) * part)
+        spare = max(np.count_nonzero(left[block]) / length - leverage, 1.0)
+        meat += left[block] @ left[block] / length / spare * _correlated(part, lags)
+        shares.append((leverage, spare))
+    leverages, spares = np.array(shares).T
+    # Welch and Satterthwaite's degrees of freedom, for a sum of estimated variances.
+    held = spread(slopes, meat, leverages.sum() ** 2 / (np.sum(leverages**2 / spares) + 1e-300))
+    finer = np.nan_to_num(window.gaps(x, refinement=2) * window.weights - left, posinf=0.0)
+    # A first-order scheme loses half its error when its step is halved. That is a bias, so it adds.
+    drift = 2 * inverse @ slopes.T @ finer
+    return replace(held, half_widths=np.hypot(held.half_widths + np.abs(drift), _FINEST))
+
+
+def _trusted_slopes(
+    window: Window, x: Floats, steps: Floats, bounds: tuple[Floats, Floats]
+) -> Floats:
+    """Where differences ahead and behind disagree, they are roughness and tell nothing."""
+    ahead, behind = (jacobian(window, x, way * steps, bounds) for way in (1, -1))
+    slopes = (ahead + behind) / 2
+    for block in window.blocks:
+        if not any(block is first for first in window.oldest):
+            shared = np.sum(ahead[block] * behind[block], axis=0)
+            slopes[block] *= shared > np.sum(ahead[block] ** 2 + behind[block] ** 2, axis=0) / 4
+    return slopes
+
+
+def _correlated(slopes: Floats, lags: Floats) -> Floats:
+    """JᵀRJ for a stationary correlation R, whose spectrum is never taken below white noise's."""
+    size = 2 * len(slopes)
+    power = np.maximum(2 * np.fft.rfft(lags, size).real - 1, 1.0)
+    smeared = np.fft.irfft(np.fft.rfft(slopes, size, axis=0) * power[:, None], axis=0)
+    return slopes.T @ smeared[: len(slopes)]

@@ -1,0 +1,1 @@
+"""Many runs of one rig, over a grid of inputs."""

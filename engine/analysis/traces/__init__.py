@@ -1,0 +1,1 @@
+"""Measured traces: their features, and how they compare with a run."""

@@ -1,0 +1,1 @@
+"""Results as tables and charts, which the commands, the app and the report share."""

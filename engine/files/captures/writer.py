@@ -1,0 +1,96 @@
+"""A capture file that grows as samples arrive, and is whole at every moment."""
+
+import os
+import stat
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from engine.files.captures.file import format_rows, refuse_existing
+from engine.files.captures.header import Header
+from engine.files.lines.log import Samples
+from engine.model.capture import Faults
+from engine.model.errors import InputError
+
+_SYNC_SECONDS = 1.0
+
+
+def _unwritable(path: Path, error: OSError) -> InputError:
+    cure = "Choose another folder, or free some space."
+    return InputError(str(path), f"cannot be written ({error.strerror})", cure)
+
+
+def check_writable(path: Path) -> None:
+    """Make the folder and try it, so that nobody shuts a valve for a shot that cannot be saved."""
+    try:
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+class CaptureWriter:
+    """Rows go to the system unbuffered, so a killed process loses none, and to disk each second."""
+
+    def __init__(self, path: Path, header: Header) -> None:
+        self.path = path
+        self.header = header
+        self.rows = 0
+        self._size = 0
+        self._synced = time.monotonic()
+        try:
+            refuse_existing(path)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            # What exists by now is a pipe or a device, which holds no capture.
+            self._stream = path.open("wb" if path.exists() else "xb", buffering=0)
+        except OSError as error:
+            raise _unwritable(path, error) from None
+        self._is_file = stat.S_ISREG(os.fstat(self._stream.fileno()).st_mode)
+        try:
+            self._write(header.text().encode())
+        except OSError as error:
+            self.close()
+            raise _unwritable(path, error) from None
+
+    def append(self, samples: Samples, faults: Faults) -> None:
+        """Add rows, and update the header's counts. On a full disk the whole rows that fit stay."""
+        rows, before = format_rows(self.header, samples), self._size
+        try:
+            self._write(rows)
+            if self._is_file and faults != self.header.faults:
+                self.header = replace(self.header, faults=faults)
+                self._stream.seek(0)
+                self._stream.write(self.header.text().encode())
+                self._stream.seek(self._size)
+            if self._is_file and time.monotonic() > self._synced + _SYNC_SECONDS:
+                self._synced = time.monotonic()
+                os.fsync(self._stream.fileno())
+        except OSError as error:
+            whole = rows.rfind(b"\n", 0, self._size - before) + 1
+            self.rows += rows.count(b"\n", 0, whole)
+            with suppress(OSError):
+                self._stream.truncate(before + whole)
+            cause = f"the recording stopped, as it cannot be written ({error.strerror})"
+            cure = (
+                f"It keeps its first {self.rows} samples. Free some space, or choose another disk."
+            )
+            raise InputError(str(self.path), cause, cure) from None
+        self.rows += len(samples)
+
+    def close(self) -> None:
+        """Finish the file. One with no samples is removed."""
+        with suppress(OSError), self._stream:
+            os.fsync(self._stream.fileno())
+        if self._is_file and not self.rows:
+            with suppress(OSError):
+                self.path.unlink()
+
+    def _write(self, content: bytes) -> None:
+        rest = memoryview(content)
+        while rest:
+            written = self._stream.write(rest)
+            self._size += written
+            rest = rest[written:]

@@ -1,0 +1,1 @@
+"""Rig files open for editing, kept as their authors typed them."""

@@ -1,0 +1,1 @@
+"""The lines of text that boards print, as timed samples."""

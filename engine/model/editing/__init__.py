@@ -1,0 +1,1 @@
+"""Changes to a rig's tables that keep its references true."""
