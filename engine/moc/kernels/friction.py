@@ -1,7 +1,5 @@
 """Friction that changes during the run. Each model fills `drag` or `unsteady` for the next step."""
 
-import math
-
 import numpy as np
 
 from engine.moc.kernels.jit import inlined, kernel
@@ -37,7 +35,7 @@ def quasi_steady(
     """
     for i in range(len(drag)):
         drag[i] = abs(inflow[i] + outflow[i]) * scale
-        knots[i] = np.int32(min(math.sqrt(np.float32(drag[i])), np.float32(KNOTS - 1)))
+        knots[i] = np.int32(np.sqrt(np.float32(min(drag[i], (KNOTS - 1.0) ** 2))))
     for i in range(len(drag)):
         drag[i] = table[2 * knots[i]] + table[2 * knots[i] + 1] * drag[i]
 
