@@ -22,12 +22,10 @@ from engine.model.trace import Trace
 
 
 def collect(run: Run, frames: Frames | None) -> TransientResult:
-    grid, state = run.grid, run.state
+    grid, state, time = run.grid, run.state, run.time
     if not np.isfinite(run.level(grid.steps).head).all():
         cause = "the run became unstable, so it has no result"
         raise InputError("simulation", cause, "Shorten time_step, or check for an extreme value.")
-    time = np.arange(grid.steps + 1, dtype=float)
-    time *= grid.time_step
     nodes = _nodes(run)
     envelopes = _envelopes(run, nodes)
     links = _links(run, envelopes)
@@ -42,7 +40,7 @@ def collect(run: Run, frames: Frames | None) -> TransientResult:
         grid.steps,
         float(time[-1]),
         time,
-        _sensors(run, time),
+        _sensors(run),
         nodes,
         links,
         envelopes,
@@ -56,16 +54,17 @@ def collect(run: Run, frames: Frames | None) -> TransientResult:
     return result
 
 
-def _sensors(run: Run, time: Floats) -> dict[str, Trace]:
+def _sensors(run: Run) -> dict[str, Trace]:
     rig, log, traces = run.rig, run.state.log, {}
-    for (name, sensor), head, flow in zip(rig.sensors.items(), log.head, log.flow, strict=True):
+    for row, (name, sensor) in enumerate(rig.sensors.items()):
+        head, pressure = log.head[row], run.pressure[row]
         elevation = rig.sensor_elevation(sensor)
         floor = elevation + rig.medium.vapour_head
         if rig.simulation.cavitation != "none" and head[0] > floor + k.CAVITY_MARGIN:
             np.maximum(head, floor, out=head)  # the profile may bend between two boiling points
-        pressure = head - elevation
+        np.subtract(head, elevation, out=pressure)
         pressure *= rig.medium.weight
-        traces[name] = Trace(time, pressure, name, head, flow)
+        traces[name] = Trace(run.time, pressure, name, head, log.flow[row])
     return traces
 
 

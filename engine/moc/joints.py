@@ -80,6 +80,8 @@ def join_up(
 
     nodes["slack"] = [name not in piped for name in rig.nodes]
     nodes["slack"] *= _SLACK * ends["admittance"].min()
+    nodes["admittance"] = nodes["shunt"] + nodes["slack"]
+    nodes["drive"] = nodes["slack"] * nodes["head"]
     nodes["floor"] = boiling_floor(rig, nodes["elevation"], nodes["head"])
     nodes["highest"] = nodes["lowest"] = nodes["head"]
     cavity = nodes["gas"] / (nodes["head"] - nodes["floor"])
@@ -142,8 +144,7 @@ def _node(
     if device is not None:
         row["device"] = len(devices[kind])
         devices[kind].append(device)
-    row["draw"] = state.outflow - (0.0 if "demand_scale" in row else setting)
-    return row | {"kind": kind}
+    return row | {"kind": kind, "draw": state.outflow}
 
 
 def _storage(rig: Rig, steady: SteadyResult, name: str, tank: Storage) -> Row:

@@ -94,8 +94,11 @@ def _prepare(rig: Rig, steady: SteadyResult, timeline: Timeline, exact: bool) ->
         "breach_time": k.NEVER,
     }
     probes = place_probes(rig, pipework, boundaries.link_names)
-    sizes = (len(probes), len(probes), len(devices.storages), len(devices.air_ports))
-    head, flow, stored, air = (np.zeros((size, grid.steps + 1)) for size in sizes)
+    # One block for all series: the allocator then reuses it from run to run.
+    sizes = np.cumsum([*[len(probes)] * 3, len(devices.storages), len(devices.air_ports)])
+    block = np.zeros((sizes[-1] + 1, grid.steps + 1))
+    head, flow, pressure, stored, air, (time,) = np.split(block, sizes)
+    np.multiply(np.arange(grid.steps + 1, dtype=np.int32), grid.time_step, out=time)
     cavities = (np.zeros(size, k.CAVITY_LOG) for size in (len(rig.nodes), len(pipes)))
     state = k.State(
         records(k.RUN, [options]),
@@ -113,4 +116,4 @@ def _prepare(rig: Rig, steady: SteadyResult, timeline: Timeline, exact: bool) ->
         joints.links["flow"][index] if on_link else pipework.even.outflow[index] * admittance
         for index, on_link, admittance in probes[["index", "on_link", "admittance"]].tolist()
     ]
-    return Run(rig, steady, timeline, grid, pipework, boundaries, state)
+    return Run(rig, steady, timeline, grid, pipework, boundaries, state, time, pressure)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +14,8 @@ from engine.model.rig import Rig
 LAMINAR_LIMIT = 2000.0
 TURBULENT_LIMIT = 4000.0
 _GIVEN, _COLEBROOK, _SWAMEE_JAIN, _HAZEN_WILLIAMS = range(4)
-_CREEP = 1e-12
-"""The Reynolds number that stands for rest, where f has no finite value."""
+_CREEP = 1e-24
+"""The flow that stands for rest, where f has no finite value."""
 
 
 def swamee_jain(reynolds: Floats, relative_roughness: Floats) -> Floats:
@@ -106,28 +107,36 @@ class WallFriction:
     def reynolds(self, flow: Floats) -> Floats:
         return np.abs(flow) * self.diameter / (self.area * self.viscosity)
 
+    @cached_property
+    def _darcy(self) -> Floats:
+        """The head lost per metre, over f·Q²."""
+        return 1 / (2 * self.gravity * self.diameter * self.area**2)
+
+    @cached_property
+    def _power_law(self) -> tuple[Floats, Floats]:
+        """a and n in f = a·|Q|^n, for the pipes whose f is given or is Hazen and Williams's."""
+        chosen = self.law == _HAZEN_WILLIAMS
+        slope = 10.6668 / (np.where(chosen, self.value, 1.0) ** 1.852 * self.diameter**4.871)
+        return np.where(chosen, slope / self._darcy, self.value), chosen * (1.852 - 2)
+
+    @cached_property
+    def _by_roughness(self) -> list[tuple[bool, NDArray[np.int_]]]:
+        laws = [law for law in (_COLEBROOK, _SWAMEE_JAIN) if law in self.law]
+        return [(law == _SWAMEE_JAIN, np.flatnonzero(self.law == law)) for law in laws]
+
     def factor(self, flow: Floats) -> Floats:
         """Darcy's f."""
-        factor = np.zeros(np.shape(flow)) + self.value
-        if not self.law.any():
-            return factor
-        reynolds = np.maximum(self.reynolds(flow), _CREEP)
-        for law in (_COLEBROOK, _SWAMEE_JAIN):
-            if (chosen := self.law == law).any():
-                factor[..., chosen] = _across_regimes(
-                    reynolds[..., chosen], factor[..., chosen], law == _SWAMEE_JAIN
-                )
-        if (chosen := self.law == _HAZEN_WILLIAMS).any():
-            diameter, area = self.diameter[chosen], self.area[chosen]
-            size = reynolds[..., chosen] * area * self.viscosity / diameter
-            slope = 10.6668 * (size / self.value[chosen]) ** 1.852 / diameter**4.871
-            factor[..., chosen] = slope * 2 * self.gravity * diameter * (area / size) ** 2
+        size = np.maximum(np.abs(flow), _CREEP)
+        scale, power = self._power_law
+        factor = scale * size**power
+        for explicit, chosen in self._by_roughness:
+            reynolds = self.reynolds(size)[..., chosen]
+            factor[..., chosen] = _across_regimes(reynolds, factor[..., chosen], explicit)
         return factor
 
     def drag(self, flow: Floats) -> Floats:
         """The head lost per metre and per unit flow, f·|Q|/(2g·D·A²); finite at rest."""
-        size = np.maximum(np.abs(flow), _CREEP * self.area * self.viscosity / self.diameter)
-        return self.factor(size) * size / (2 * self.gravity * self.diameter * self.area**2)
+        return self.factor(flow) * np.maximum(np.abs(flow), _CREEP) * self._darcy
 
     def slope(self, flow: Floats) -> Floats:
         """The head lost per metre, with the sign of the flow."""

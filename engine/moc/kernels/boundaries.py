@@ -4,14 +4,11 @@ from engine.moc.kernels.clusters import solve_cluster
 from engine.moc.kernels.devices import keep_device
 from engine.moc.kernels.interior import characteristic
 from engine.moc.kernels.jit import inlined
-from engine.moc.kernels.links import begin_link, keep_short_pipe, watch_pump
 from engine.moc.kernels.nodes import solve_node
 from engine.moc.kernels.state import (
     FIXED,
     JUNCTION,
     NONE,
-    PUMP,
-    SHORT_PIPE,
     Devices,
     Joints,
     Level,
@@ -27,6 +24,12 @@ def apply_schedules(settings: Floats, joints: Joints, devices: Devices) -> None:
     for node in joints.nodes:
         if node.column != NONE:
             node.setting = settings[node.column]
+            if node.kind == FIXED:
+                node.head = node.setting
+                node.highest, node.lowest = (
+                    max(node.highest, node.head),
+                    min(node.lowest, node.head),
+                )
     for link in joints.links:
         if link.column != NONE:
             link.setting = settings[link.column]
@@ -42,9 +45,6 @@ def gather(now: Level, points: Points, ends: Records, nodes: Records) -> None:
     A pipe whose travel time is no whole number of steps delays its arriving waves by the rest,
     `lag`, which keeps its wave speed exact.
     """
-    for node in nodes:
-        node.admittance = node.shunt + node.slack
-        node.drive = node.slack * node.head - (0.0 if node.demand_scale else node.setting)
     for end in ends:
         i = end.neighbour
         flow = now.outflow[i] if end.sign > 0 else now.inflow[i]
@@ -60,27 +60,27 @@ def gather(now: Level, points: Points, ends: Records, nodes: Records) -> None:
 
 
 @inlined
+def keep_node(node: Record, devices: Devices, run: Record, time: float) -> None:
+    """Keep what the step did to a node, and clear its sums for the next."""
+    if node.kind > JUNCTION:
+        keep_device(node, devices, run.dt, time)
+    if run.cavitation:
+        growth = (node.cavity - node.carried) * (1 / run.cavity_weight - 1)
+        node.carried, node.next_carried = node.next_carried, node.cavity + growth
+    node.highest, node.lowest = max(node.highest, node.head), min(node.lowest, node.head)
+    node.admittance, node.drive = node.shunt + node.slack, node.slack * node.head
+
+
+@inlined
 def solve_joints(joints: Joints, devices: Devices, run: Record, time: float) -> None:
-    nodes = joints.nodes
-    for link in joints.links:
-        begin_link(link, nodes)
-    for node in nodes:
+    for cluster in joints.clusters:
+        solve_cluster(cluster, joints, devices, run, time)
+    for node in joints.nodes:
+        if node.kind == FIXED:
+            continue
         if not node.clustered:
             solve_node(node, devices, run)
-    for cluster in joints.clusters:
-        solve_cluster(cluster, joints, devices, run)
-    for link in joints.links:
-        if link.kind == SHORT_PIPE:
-            keep_short_pipe(link, nodes)
-        elif link.kind == PUMP:
-            watch_pump(link, joints.segments, time)
-    for node in nodes:
-        if node.kind > JUNCTION:
-            keep_device(node, devices, run.dt, time)
-        if run.cavitation and node.kind != FIXED:
-            growth = (node.cavity - node.carried) * (1 / run.cavity_weight - 1)
-            node.carried, node.next_carried = node.next_carried, node.cavity + growth
-        node.highest, node.lowest = max(node.highest, node.head), min(node.lowest, node.head)
+        keep_node(node, devices, run, time)
 
 
 @inlined

@@ -6,7 +6,7 @@ minimise a convex function. Newton's method with a line search therefore always 
 
 from engine.moc.kernels.devices import quadratic_flow
 from engine.moc.kernels.jit import inlined, kernel
-from engine.moc.kernels.links import link_loss
+from engine.moc.kernels.links import begin_link, keep_link, link_loss
 from engine.moc.kernels.nodes import solve_node
 from engine.moc.kernels.state import FIXED, Devices, Joints, Record
 
@@ -31,7 +31,11 @@ def _rounding(node: Record, link: Record) -> float:
     """The noise in a head. It matters where no pipe reaches, as the flows then nearly cancel."""
     if node.kind == FIXED or not node.slack:
         return 0.0
-    return 1e-13 * (abs(node.drive) + abs(link.flow) + abs(node.draw)) / node.admittance
+    return (
+        1e-13
+        * (abs(node.drive) + abs(link.flow) + abs(node.setting) + abs(node.draw))
+        / node.admittance
+    )
 
 
 @inlined
@@ -103,33 +107,48 @@ def _step_together(cluster: Record, joints: Joints) -> None:
 
 
 @inlined
-def solve_cluster(cluster: Record, joints: Joints, devices: Devices, run: Record) -> None:
+def _search(
+    cluster: Record, joints: Joints, length: float, descent: float, along: float
+) -> tuple[float, float]:
+    """Move the flows: back along the last step if it overshot the minimum, else by a new one."""
     links = joints.links[cluster.first_link : cluster.last_link]
-    length, descent, prescribed = 0.0, 0.0, True
+    if descent > 0 and along < -0.5 * descent:
+        length *= max(descent / (descent - along), 0.25)
+    else:
+        if len(links) == 1:
+            _step_alone(links[0], joints)
+        else:
+            _step_together(cluster, joints)
+        length, descent = 1.0, 0.0
+        for link in links:
+            link.start = link.flow
+            descent += link.residual * link.change
+            if link.one_way and link.flow + length * link.change < 0:
+                length = -link.flow / link.change
     for link in links:
-        prescribed &= link.held != 0
+        link.flow = link.start + length * link.change
+        if link.one_way and link.flow <= 1e-14 * link.start:
+            link.flow = 0.0
+    return length, descent
+
+
+@inlined
+def solve_cluster(
+    cluster: Record, joints: Joints, devices: Devices, run: Record, time: float
+) -> None:
+    length, descent, prescribed = 0.0, 0.0, True
+    for index in range(cluster.first_link, cluster.last_link):
+        begin_link(joints.links[index], joints.nodes)
+        prescribed &= joints.links[index].held != 0
     for _ in range(500):
         set_heads(cluster, joints, devices, run)
-        if prescribed:
+        if prescribed:  # only valves can be, and they keep nothing
             return
         balanced, along = _residuals(cluster, joints)
         if balanced:
-            return
-        if descent > 0 and along < -0.5 * descent:  # overshot the minimum
-            length *= max(descent / (descent - along), 0.25)
-        else:
-            if len(links) == 1:
-                _step_alone(links[0], joints)
-            else:
-                _step_together(cluster, joints)
-            length, descent = 1.0, 0.0
-            for link in links:
-                link.start = link.flow
-                descent += link.residual * link.change
-                if link.one_way and link.flow + length * link.change < 0:
-                    length = -link.flow / link.change
-        for link in links:
-            link.flow = link.start + length * link.change
-            if link.one_way and link.flow <= 1e-14 * link.start:
-                link.flow = 0.0
-    run.unsettled += 1
+            break
+        length, descent = _search(cluster, joints, length, descent, along)
+    else:
+        run.unsettled += 1
+    for index in range(cluster.first_link, cluster.last_link):
+        keep_link(joints.links[index], joints, time)

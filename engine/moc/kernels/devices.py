@@ -12,7 +12,9 @@ _CHOKED = (2 / (_GAMMA + 1)) ** (_GAMMA / (_GAMMA - 1))
 
 @inlined
 def demand_flow(node: Record, head: float) -> float:
-    """The demand, if it follows the pressure; a fixed one is already in the node's drive."""
+    """The demand: fixed, or following the pressure as an orifice does."""
+    if not node.demand_scale:
+        return node.setting
     return node.setting * node.demand_scale * math.sqrt(max(head - node.elevation, 0.0))
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.moc.kernels.jit import inlined, kernel
+from engine.moc.kernels.jit import inlined
 from engine.moc.kernels.state import (
     BRUNONE,
     CONVOLUTION,
@@ -91,7 +91,7 @@ def convolve_group(
         unsteady[i] += y1 + y2 + y3 + y4
 
 
-@kernel
+@inlined
 def update_friction(now: Level, old: Level, points: Points, walls: Walls, run: Record) -> None:
     growth = growth_factor(now, points, run) if run.friction == GROWING else 1.0
     if run.friction == CONVOLUTION:

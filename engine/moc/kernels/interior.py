@@ -8,7 +8,7 @@ loops also pass over the pipes' end points, whose values the boundaries then ove
 
 import math
 
-from engine.moc.kernels.jit import inlined, kernel
+from engine.moc.kernels.jit import inlined
 from engine.moc.kernels.state import Level, Points, Record
 
 
@@ -46,7 +46,7 @@ def characteristic(
     return head + sign * (flow - unsteady), 1 + drag + resistance * abs(flow)
 
 
-@kernel
+@inlined
 def advance_liquid(now: Level, new: Level, points: Points, first: int) -> None:
     """The points from `first` on, with any friction and no cavities."""
     head, flow, resistance = now.head[first:], now.outflow[first:], points.resistance[first:]
@@ -85,7 +85,7 @@ def cavity_balance(
     return free_gas * swell * ratio, kept + larger
 
 
-@kernel
+@inlined
 def advance_cavitating(now: Level, new: Level, points: Points, run: Record) -> None:
     """Every point, each with its cavity.
 

@@ -1,7 +1,16 @@
 """Links of no length: each loses offset + linear·Q + quadratic·Q·|Q| during a step."""
 
 from engine.moc.kernels.jit import inlined
-from engine.moc.kernels.state import METERED, NEVER, PUMP, SHORT_PIPE, THROTTLE, Record, Records
+from engine.moc.kernels.state import (
+    METERED,
+    NEVER,
+    PUMP,
+    SHORT_PIPE,
+    THROTTLE,
+    Joints,
+    Record,
+    Records,
+)
 
 
 @inlined
@@ -66,3 +75,11 @@ def keep_short_pipe(link: Record, nodes: Records) -> None:
     drop = link.series * (link.flow - link.stored_flow)
     link.stored_head = mean + link.impedance * link.shunt * (mean - link.stored_head)
     link.stored_flow = link.flow + 0.5 * drop * (1 / link.impedance + link.shunt)
+
+
+@inlined
+def keep_link(link: Record, joints: Joints, time: float) -> None:
+    if link.kind == SHORT_PIPE:
+        keep_short_pipe(link, joints.nodes)
+    elif link.kind == PUMP:
+        watch_pump(link, joints.segments, time)

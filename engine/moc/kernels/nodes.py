@@ -5,7 +5,7 @@ import math
 from engine.moc.kernels.devices import demand_flow, device_flow, quadratic_flow
 from engine.moc.kernels.interior import cavity_balance
 from engine.moc.kernels.jit import inlined, kernel
-from engine.moc.kernels.state import FIXED, JUNCTION, Devices, Record
+from engine.moc.kernels.state import JUNCTION, Devices, Record
 
 
 @inlined
@@ -78,9 +78,7 @@ def draw_demand(node: Record, run: Record) -> bool:
 
 @inlined
 def solve_node(node: Record, devices: Devices, run: Record) -> None:
-    if node.kind == FIXED:
-        node.head = node.setting
-    elif node.kind == JUNCTION and not node.demand_scale:
-        set_head(node, 0.0, run)
+    if node.kind == JUNCTION and not node.demand_scale:
+        set_head(node, node.setting, run)
     elif node.kind != JUNCTION or not draw_demand(node, run):
         balance_devices(node, devices, run)

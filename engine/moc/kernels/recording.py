@@ -89,7 +89,7 @@ def follow_cavity(log: Record, volume: float, head: float, time: float) -> bool:
     return True
 
 
-@kernel
+@inlined
 def follow_cavities(
     old: Level, new: Level, points: Points, pipes: Records, nodes: Records, log: Log, time: float
 ) -> None:
