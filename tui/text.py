@@ -19,6 +19,16 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda found: " " if found[0] == "\t" else "?", text)
 
 
+def abridged(name: str, width: int) -> str:
+    """Cut in the middle, as names often differ only at their ends.
+
+    >>> abridged("Highest TANK-131", 14)
+    'Highes…ANK-131'
+    """
+    end = width // 2
+    return name if len(name) <= width else f"{name[: width - end - 1]}…{name[len(name) - end :]}"
+
+
 def in_ascii(text: str) -> str:
     """The nearest ASCII.
 

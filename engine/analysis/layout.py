@@ -6,7 +6,7 @@ uprights that pass through no other node. `x` counts characters and `y` counts r
 
 from collections import Counter, deque
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, pairwise
 
 from engine.model.editing.values import Tables, length_at, table_at
@@ -108,7 +108,18 @@ def lay_out(data: Tables, pitch: int = 14, around: Collection[str] = (), most: i
     }
     width = max((node.at[0] + _CLEARANCE + 1 for node in nodes.values()), default=0)
     height = max(grid.chain_rows, default=-1) + 1
+    # It was laid out from a reservoir, which in a rig that drains is the outfall.
+    if neighbours is whole and links and not any(link.rightwards for link in links.values()):
+        nodes = {name: replace(n, at=(width - 1 - n.at[0], n.at[1])) for name, n in nodes.items()}
+        links = {name: _mirrored(link, width) for name, link in links.items()}
     return Layout(nodes, links, _sensors(data, nodes, links), width, height)
+
+
+def _mirrored(link: PlacedLink, width: int) -> PlacedLink:
+    points = [(width - 1 - x, y) for x, y in link.points]
+    at = width - link.room % 2 - link.at[0], link.at[1]
+    symbol = link.symbol[::-1].translate(_MIRRORED)
+    return PlacedLink(points, at, symbol, not link.rightwards, link.room)
 
 
 def _symbol(types: Mapping[str, type[Part]], table: object, default: str = "") -> str:

@@ -5,9 +5,13 @@ import html
 import re
 import time
 from pathlib import Path
+from unittest.mock import patch
+
+from textual._wait import wait_for_idle
 
 from tui.app import HammerApp
 from tui.cli.open import open_lab
+from tui.shell.type_ahead import digested
 
 # Long enough for the solver's first compilation on a busy machine.
 PATIENCE = 240
@@ -19,13 +23,22 @@ def drive(scenario, rig=None, *, tab="hammer", size=(80, 24), case=None, setting
 
     async def run():
         app = HammerApp(open_lab(str(rig or "cartagena"), case, settings, units=units), tab)
-        async with app.run_test(size=size, notifications=True) as pilot:
-            await settle(pilot)
-            try:
-                return await scenario(app, pilot)
-            finally:
-                if app.faults:
-                    raise app.faults[0]
+
+        async def quiet(least):
+            """The pilot waits for an idle process, which costs 2 s a key while threads work."""
+            await digested(app)
+            capture = app.tabs.get("capture")
+            if not (app.jobs.running or (capture and capture.station.is_open)):
+                await wait_for_idle(least)
+
+        with patch("textual.app.wait_for_idle", quiet), patch("textual.pilot.wait_for_idle", quiet):
+            async with app.run_test(size=size, notifications=True) as pilot:
+                await settle(pilot)
+                try:
+                    return await scenario(app, pilot)
+                finally:
+                    if app.faults:
+                        raise app.faults[0]
 
     return asyncio.run(run())
 

@@ -1,5 +1,6 @@
 """`hammer-tui [RIG]`: the app."""
 
+import gc
 import os
 import sys
 from typing import TYPE_CHECKING, Annotated
@@ -36,9 +37,13 @@ def command(
     tab: TabOption = None,
 ) -> None:
     """Open the app. The word `open` may be left out."""
-    lab = open_lab(rig, case, settings, wave_speed, units)
-    from tui.app import TABS, HammerApp
-    from tui.shell.terminal import run_on_terminal
+    gc.disable()  # imports leave no garbage, and looking for it would slow the start
+    try:
+        lab = open_lab(rig, case, settings, wave_speed, units)
+        from tui.app import TABS, HammerApp
+        from tui.shell.terminal import run_on_terminal
+    finally:
+        gc.enable()
 
     if tab is not None and tab not in TABS:
         raise InputError("--tab", f'there is no tab "{tab}"', suggest(tab, TABS))

@@ -13,11 +13,10 @@ import time
 from pathlib import Path
 
 import engine
+from engine.moc.compiled import USUAL_SECONDS, is_compiled
 from engine.model.progress import Progress
 
 COMPILING = "Compiling the solver (first start only)"
-# numba reports no progress, so the bar follows the clock: nine tenths after this many seconds.
-_USUAL_SECONDS = 18.0
 _POLL_SECONDS = 0.1
 
 
@@ -38,7 +37,8 @@ class _Compilation:
 
     def wait(self, progress: Progress) -> None:
         while self.process.poll() is None:
-            left = math.pow(10, (self.started - time.monotonic()) / _USUAL_SECONDS)
+            # numba reports no progress, so the bar follows the clock: nine tenths in the usual time
+            left = math.pow(10, (self.started - time.monotonic()) / USUAL_SECONDS)
             progress(1 - max(left, 0.01))
             time.sleep(_POLL_SECONDS)
 
@@ -50,8 +50,6 @@ _lock = threading.Lock()
 def wait_for_kernel(progress: Progress) -> None:
     """Return once the cache is filled. If that fails, the run itself compiles, or says why not."""
     global _compilation
-    from engine.moc.compiled import is_compiled
-
     with _lock:
         if _compilation is None and not is_compiled():
             _compilation = _Compilation()

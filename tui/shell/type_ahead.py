@@ -42,12 +42,12 @@ class _Relay(Driver):
             if isinstance(message, events.Key | events.Paste):
                 key = getattr(message, "key", "")
                 if key != last or key in _LEADING_ON:  # a held key need not wait
-                    await _digested(app)
+                    await digested(app)
                 last = key
             app.post_message(message)
 
 
-async def _digested(app: App) -> None:
+async def digested(app: App) -> None:
     """Follow the way that a key takes, from the app to the focus and back, until it is still."""
     quiet, before = 0, None
     while quiet < _QUIET_ROUNDS:

@@ -15,6 +15,7 @@ from textual.widget import Widget
 from engine.analysis.layout import Layout, Point, lay_out, link_ends
 from engine.model.editing.values import Steps, Tables, table_at
 from tui.plotting.text import one_line
+from tui.text import abridged
 
 _MOST_NODES = 30
 _PITCHES = (11, 26)
@@ -95,9 +96,7 @@ class Drawing:
         """Centred, or shifted or shortened to miss what is there. The marked name is whole."""
         name = one_line(str(path[1]))
         for length in range(min(len(name), 60), min(len(name), 4) - 1, -1):
-            end = min(length // 2, 3)  # numbered names differ only there
-            text = name if length == len(name) else f"{name[: length - end - 1]}…{name[-end:]}"
-            text = f"[{text}]" if marked else text
+            text = f"[{abridged(name, length)}]" if marked else abridged(name, length)
             size = cell_len(text)
             for shift in sorted(range(-(size // 2), size // 2 + 1), key=abs):
                 start = max(x - size // 2 + shift, 0)

@@ -29,6 +29,12 @@ def test_a_line_is_drawn_in_order_on_one_row():
     assert layout.links["narrow"].at < layout.sensors["transducer"] < layout.nodes["valve_in"].at
 
 
+def test_a_rig_that_drains_runs_from_left_to_right():
+    layout = lay_out(RigDocument.open("drain-normal").data)
+    xs = [layout.nodes[name].at[0] for name in ("left_vent", "low_point", "outfall")]
+    assert xs == sorted(xs) and all(link.rightwards for link in layout.links.values())
+
+
 def test_a_check_valve_points_the_way_that_it_lets_water_through():
     data = network([(0, 1)], 3)
     data["links"]["check"] = {"type": "check_valve", "from": "2", "to": "1"}

@@ -26,6 +26,7 @@ from tui.widgets.lines import Warnings
 from tui.widgets.views import ViewBar
 
 _BUSY = "Simulating…"
+_AGAIN = "Change a value, or press v to try again."
 _FRAMES = 2000
 _MOST_PINS = 6
 _ROOM_FOR_TABLES = 112
@@ -128,11 +129,13 @@ class HammerTab(LabTab):
         if last is None or last.settings["rig"] != settings["rig"]:
             self._clear(_BUSY)
         self._waiting = True
+        drains = any(node.type == "vent" for node in rig.nodes.values())
+        way_on = "Press 4 for the Rigid column tab." if drains else _AGAIN
         self.run_job(
             partial(runs.simulate, rig, probe, frames=_FRAMES * filmed),
             lambda result: self._arrived(Run(rig, probe.node, result, settings)),
             label="Simulating",
-            failed=lambda text: self._failed(f"{text}\n\nChange a value, or press v to try again."),
+            failed=lambda text: self._failed(f"{text}\n\n{way_on}"),
             kernel=True,
         )
 

@@ -16,6 +16,7 @@ from engine.model.nodes import Tank
 from engine.model.rig import Rig
 from engine.model.units import NUMBER
 from tui.lab import app_of, lab_of
+from tui.text import abridged
 from tui.widgets.quantity_input import QuantityInput
 
 _ROWS = 5
@@ -67,7 +68,7 @@ class Inputs(VerticalGroup):
         for index, row in enumerate(self.children):
             row.display = index < len(offered)
         for (label, field), (name, address) in zip(self._rows, offered, strict=False):
-            label.update(Content(name))
+            label.update(Content(abridged(name, 14)))
             self._addresses[field] = address
             field.quantity = locate(rig.tables, address).quantity or field.quantity
             field.optional = address == _DURATION

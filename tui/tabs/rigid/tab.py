@@ -21,6 +21,7 @@ from engine.rigid.regimes import RegimeMap, regime_map, widest_axes
 from tui.lab import app_of
 from tui.tabs.base import LabTab
 from tui.tabs.rigid.inputs import Inputs
+from tui.text import abridged
 from tui.widgets.lines import Warnings
 from tui.widgets.plot import Plot
 from tui.widgets.table import TableView
@@ -183,7 +184,9 @@ class RigidTab(LabTab):
     def _draw(self) -> None:
         study, elastic, units = self.study, self.elastic, self.lab.units
         figures = rigid_views.key_figures(study, elastic, units) if study else []
-        lines = [Content.assemble((f"{a[:14]:15}", "$foreground 65%"), b) for a, b in figures]
+        lines = [
+            Content.assemble((f"{abridged(a, 14):15}", "$foreground 65%"), b) for a, b in figures
+        ]
         self._figures.update(Content("\n").join(lines))
         warnings = study.result.warnings if study and self.view in _CHARTS else []
         self._second.say("")
