@@ -3,21 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from engine.analysis.added_sensors import telling_nodes
 from engine.analysis.hand import hand_calculations
 from engine.analysis.method import choose_method, rigid_warnings
 from engine.analysis.protection import worst_places
-from engine.model.address import join_address, split_address
+from engine.model.address import join_address
 from engine.model.errors import InputError, suggest
-from engine.model.laws import Lift, Throttle
-from engine.model.nodes import Reservoir, Vent
+from engine.model.laws import Throttle
+from engine.model.nodes import Vent
 from engine.model.progress import Progress, unwatched
 from engine.model.results import SteadyResult, TransientResult
 from engine.model.rig import Rig
 from engine.model.sensors import Sensor
 from engine.steady.solve import solve_steady
 from engine.steady.timeline import Timeline
-
-_MOST_ADDED_SENSORS = 4
 
 
 def simulate(
@@ -66,7 +65,7 @@ def _steady_start(rig: Rig, method: str | None) -> SteadyResult | None:
 def _release(rig: Rig, progress: Progress) -> TransientResult:
     from engine.rigid.solve import simulate_rigid
 
-    result = simulate_rigid(_with_sensors(rig, []), progress)
+    result = simulate_rigid(_with_sensors(rig, None), progress)
     vented = any(isinstance(node, Vent) for node in rig.nodes.values())
     reason = "a pipe empties from a vent" if vented else "with no steady flow, it starts from rest"
     return replace(result, method_reason=reason)
@@ -76,7 +75,7 @@ def _disturb(
     rig: Rig, steady: SteadyResult, method: str | None, progress: Progress, frames: int, exact: bool
 ) -> TransientResult:
     timeline, reason = Timeline.of(rig, steady), "as asked"
-    rig = _with_sensors(rig, list(_event_nodes(rig, steady, timeline)))
+    rig = _with_sensors(rig, steady)
     if method is None:
         method, reason = choose_method(rig, steady, timeline)
     warnings = [*steady.warnings, *_event_warnings(rig, timeline)]
@@ -93,25 +92,10 @@ def _disturb(
     return replace(result, hand=hand, method_reason=reason, warnings=warnings, steady=steady)
 
 
-def _event_nodes(rig: Rig, steady: SteadyResult, timeline: Timeline) -> Iterator[str]:
-    """Where each event's wave starts: before a valve, after a pump, or at its node."""
-    for place, _ in timeline.events:
-        group, name = split_address(place)
-        if group == "links":
-            link = rig.links[name]
-            ends = (link.source, link.target)
-            after = isinstance(timeline.links[name], Lift) or steady.links[name].flow < 0
-            name = ends[not after] if timeline.nodes[ends[after]].head else ends[after]
-        yield name
-
-
-def _with_sensors(rig: Rig, telling: list[str]) -> Rig:
-    """A rig with no sensors gets them at the telling nodes, or else at its last free node."""
+def _with_sensors(rig: Rig, steady: SteadyResult | None) -> Rig:
     if rig.sensors:
         return rig
-    free = [name for name, node in rig.nodes.items() if not isinstance(node, Reservoir | Vent)]
-    chosen = [name for name in telling if name in free] or free[-1:] or list(rig.nodes)[-1:]
-    sensors = {name: Sensor(node=name) for name in chosen[:_MOST_ADDED_SENSORS]}
+    sensors = {name: Sensor(node=name) for name in telling_nodes(rig, steady)}
     return rig.model_copy(update={"sensors": sensors})
 
 

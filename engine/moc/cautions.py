@@ -33,7 +33,13 @@ def moc_notes(run: Run) -> list[str]:
 
 
 def moc_warnings(run: Run, result: TransientResult) -> list[str]:
-    found = [*_resolution(run), *_storages(run), *_pumps(run), *_boiling(run, result)]
+    found = [
+        *_resolution(run),
+        *_hidden_peaks(run, result),
+        *_storages(run),
+        *_pumps(run),
+        *_boiling(run, result),
+    ]
     if unsettled := int(run.state.run["unsettled"][0]):
         found.append(
             f"The valves and pumps did not balance in {unsettled} steps, so the result is in "
@@ -52,6 +58,31 @@ def _resolution(run: Run) -> Iterator[str]:
             )
     if (reaches := run.grid.points - len(run.pipework.names)) < 8:
         yield f"The grid has only {reaches} reaches. Shorten simulation.time_step."
+
+
+def _hidden_peaks(run: Run, result: TransientResult) -> Iterator[str]:
+    """A narrow lumped pipe at a valve that shuts within a step has a brief surge of its own."""
+    rig, step = run.rig, run.grid.time_step
+    sudden = {
+        end
+        for name, setting in run.timeline.settings.items()
+        if setting.pace < 2 * step
+        for end in (rig.links[name].source, rig.links[name].target)
+    }
+    for name, laid in run.grid.pipes.items():
+        pipe = rig.pipes[name]
+        if laid.reaches or sudden.isdisjoint((pipe.source, pipe.target)):
+            continue
+        own = laid.wave_speed * abs(run.steady.links[name].flow) / (rig.medium.gravity * pipe.area)
+        ends = (result.nodes[pipe.source], result.nodes[pipe.target])
+        seen = max(max(n.max_head - n.initial_head, n.initial_head - n.min_head) for n in ends)
+        if own > 1.1 * seen:
+            yield (
+                f"{join_address('links', name)} is too short for this grid. So sudden a movement "
+                f"would briefly swing it by up to {_shown(own * rig.medium.weight, PRESSURE, 3)}, "
+                "more than is shown. Give the closure its real duration, or set "
+                f"simulation.time_step to {_shown(laid.lag * step / 2, TIME, 2)}."
+            )
 
 
 def _storages(run: Run) -> Iterator[str]:

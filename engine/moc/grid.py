@@ -96,14 +96,15 @@ def _wanted_step(travel: Floats, duration: float, paces: Sequence[float]) -> flo
     """
     total, ordered = float(travel.sum()), np.sort(travel)
     typical = float(ordered[np.searchsorted(np.cumsum(ordered), total / 2)])
-    pace = min((pace for pace in paces if pace > 0), default=math.inf)
-    fine = min(total / 100, typical / 20, pace / 200)
-    adequate = min(total / 20, typical / 8, pace / 20)
-    coarsest = min(total / 8, typical / 2)
 
     def affordable(updates: float) -> float:
         return max(math.sqrt(total * duration / updates), _STEP_COST * duration / updates)
 
+    # An event that no bearable grid could resolve acts as a jump, and asks for nothing.
+    pace = min((p for p in paces if p > affordable(_PATIENT_UPDATES)), default=math.inf)
+    fine = min(total / 100, typical / 20, pace / 200)
+    adequate = min(total / 20, typical / 8, pace / 20)
+    coarsest = min(total / 8, typical / 2)
     step = max(fine, min(adequate, affordable(_QUICK_UPDATES)))
     return max(step, min(coarsest, affordable(_PATIENT_UPDATES)))
 

@@ -66,11 +66,9 @@ def natural_duration(
             gas_head = max(steady.nodes[name].pressure + medium.atmosphere, 1.0) / medium.weight
             stiffness = 1 / tank.area + tank.polytropic * gas_head / (tank.gas_volume or math.inf)
             after = max(after, 4 * math.pi * math.sqrt(mass / stiffness))
-    return (
-        float(f"{timeline.ends + after:.2g}")
-        if after > 0.1 * timeline.ends
-        else 1.2 * timeline.ends
-    )
+    start = min((schedule.breaks[0] for _, schedule in timeline.events), default=0.0)
+    busy = timeline.ends - start
+    return start + float(f"{busy + max(after, 0.2 * busy):.2g}")
 
 
 def _prepare(rig: Rig, steady: SteadyResult, timeline: Timeline, exact: bool) -> Run:

@@ -58,11 +58,11 @@ def test_the_first_surge_does_not_depend_on_how_the_rig_is_laid_out(models, clos
     assert first_surge(cut(cartagena()), settings) == approx(surge, rel=0.005)
 
 
-def with_stub(length, **settings):
+def with_stub(length, bore=0.1, **settings):
     data = line(closure={}, settings=settings, friction_factor=0, length=5000)
     data["nodes"]["joint"] = {}
     data["links"]["pipe"]["to"] = "joint"
-    data["links"]["stub"] = pipe("joint", "end", length, friction_factor=0)
+    data["links"]["stub"] = pipe("joint", "end", length, bore, friction_factor=0)
     return engine.simulate(build_rig(data))
 
 
@@ -71,6 +71,15 @@ def test_a_short_pipe_does_not_force_a_tiny_step():
     assert result.points < 200
     assert result.links["stub"].treatment == "lumped"
     assert "stub" in result.notes[0]
+    assert not any("stub" in warning for warning in result.warnings)
+
+
+def test_the_brief_surge_that_a_narrow_short_pipe_hides_is_flagged():
+    warning = with_stub(0.5, bore=0.05).warnings[0]
+    assert "links.stub" in warning
+    assert "39.9 bar" in warning  # ρ·c·U at 4 m/s
+    resolved = with_stub(0.5, bore=0.05, time_step=0.25e-3, duration=0.01)
+    assert resolved.sensors["end"].surge == approx(39.9e5, rel=2e-3)
 
 
 @pytest.mark.parametrize("length", [0.05, 10, 25, 45, 49.9, 70])
