@@ -11,14 +11,14 @@ from typing import Literal
 import numpy as np
 
 from engine.analysis.parameters import Parameter, overrides_for
+from engine.analysis.results_of import Result, results_of
 from engine.model import units
 from engine.model.build import with_overrides
 from engine.model.display import Floats
 from engine.model.errors import InputError
 from engine.model.progress import Progress, unwatched
-from engine.model.results import ResultKey, SteadyResult, TransientResult, parse_result_value
+from engine.model.results import ResultKey, parse_result_value
 from engine.model.rig import Rig
-from engine.steady.solve import solve_steady
 
 Relation = Literal["=", "<=", ">="]
 _SIGN = r"\s*([<>≤≥]?)=?\s*"
@@ -58,16 +58,10 @@ def _split(pattern: str, text: str) -> tuple[str, str]:
 
 def read_results(
     rig: Rig, keys: Sequence[ResultKey], progress: Progress = unwatched
-) -> tuple[list[float], SteadyResult | TransientResult]:
+) -> tuple[list[float], Result]:
     """These results of a rig, and the run that gave them: a transient only if one is needed."""
-    if all(key.steady for key in keys):
-        steady = solve_steady(rig)
-        return [key.read(steady) for key in keys], steady
-    from engine.analysis.simulate import simulate  # late: a steady question needs no numba
-
-    run = simulate(rig, progress=progress)
-    steady = run.steady or solve_steady(rig)
-    return [key.read(steady if key.steady else run) for key in keys], run
+    sources, run = results_of(rig, keys, progress)
+    return list(map(ResultKey.read, keys, sources)), run
 
 
 @dataclass(frozen=True, eq=False)

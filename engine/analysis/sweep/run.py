@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from engine.analysis.results_of import Result, results_of
 from engine.model import units
 from engine.model.address import join_address, split_address
 from engine.model.build import with_overrides
@@ -13,12 +14,10 @@ from engine.model.progress import Progress
 from engine.model.results import (
     TRANSIENT_KEYS,
     ResultKey,
-    SteadyResult,
     TransientResult,
     result_key,
 )
 from engine.model.rig import Rig
-from engine.steady.solve import solve_steady
 
 MICHAUD_RATIO = "michaud_ratio"
 """A sensor's first surge over Michaud's 2ρ·L·ΔU/t_c; a result that only a sweep has."""
@@ -27,12 +26,12 @@ MICHAUD_RATIO = "michaud_ratio"
 class Output(ResultKey):
     """A result that a sweep keeps. Where a run lacks it, it is NaN."""
 
-    def of(self, steady: SteadyResult, run: TransientResult | None) -> float:
-        if run is not None and self.steps[-1] == MICHAUD_RATIO:
+    def of(self, run: Result) -> float:
+        if isinstance(run, TransientResult) and self.steps[-1] == MICHAUD_RATIO:
             michaud = max((hand.michaud or 0.0 for hand in run.hand), default=0.0)
             return run.sensors[self.steps[1]].first_surge / michaud if michaud else math.nan
         try:
-            return self.read(steady if self.steady or run is None else run)
+            return self.read(run)
         except InputError:
             return math.nan
 
@@ -75,10 +74,8 @@ class Runner:
     outputs: Sequence[Output]
 
     def __call__(self, setting: Sequence[Any], progress: Progress) -> Outcome:
-        pairs = zip(self.addresses, setting, strict=True)
-        overrides = {address: value for group, value in pairs for address in group}
         try:
-            return self._run(with_overrides(self.rig, overrides), progress)
+            return self._run(rig_with(self.rig, self.addresses, setting), progress)
         except Cancelled:
             raise
         except InputError as error:
@@ -87,12 +84,10 @@ class Runner:
             return Outcome(error=f"{type(error).__name__}: {error}")
 
     def _run(self, rig: Rig, progress: Progress) -> Outcome:
-        run = None
-        if not all(output.steady for output in self.outputs):
-            from engine.analysis.simulate import simulate  # late: a steady sweep needs no numba
+        sources, run = results_of(rig, self.outputs, progress)
+        return Outcome(list(map(Output.of, self.outputs, sources)), run.warnings)
 
-            run = simulate(rig, progress=progress)
-        steady = (run and run.steady) or solve_steady(rig)
-        return Outcome(
-            [output.of(steady, run) for output in self.outputs], (run or steady).warnings
-        )
+
+def rig_with(rig: Rig, addresses: Sequence[Sequence[str]], setting: Sequence[Any]) -> Rig:
+    pairs = zip(addresses, setting, strict=True)
+    return with_overrides(rig, {address: value for group, value in pairs for address in group})

@@ -14,6 +14,7 @@ from engine.model.errors import InputError
 from engine.model.units import TEMPERATURE, Dimension, parse_quantity, split_quantity
 
 _RANGE = 'Write FROM:TO:COUNT, as in "10 ms:50 ms:9"; end it with :log for even ratios.'
+_DECIMAL_WITH_UNIT = re.compile(r"(?:^|(?<=[^\d\s,]),)\s*[+-]?\d+,\d+ ?[^\d\s,.eE]")
 
 
 def parse_values(text: str, dimension: Dimension | None, place: str) -> tuple[list[Any], str]:
@@ -62,6 +63,8 @@ def _typed(word: str) -> Any:
 def _items(text: str, place: str) -> tuple[list[str], bool]:
     """The items of a list, and whether one of its commas might be a decimal mark instead."""
     spaced = re.search(r",\s", text) and re.search(r"\d,\d", text)
+    if len(_DECIMAL_WITH_UNIT.findall(text)) > 1 and ";" not in text:
+        text = re.sub(r"(?<=[^\d\s,])\s*,|,\s", ";", text)  # nobody means 0; 65 bar; 0; 95 bar
     pieces = re.split(";" if ";" in text else r",\s" if spaced else ",", text)
     items = [item for piece in pieces if (item := piece.strip().strip("\"'"))]
     if not items:

@@ -21,6 +21,7 @@ from engine.model.units import LENGTH, NUMBER, PRESSURE, TEMPERATURE, TIME
         ('["10 ms", "20 ms"]', TIME, [0.01, 0.02]),
         ("0,65 bar; 0,95 bar", PRESSURE, [65e3, 95e3]),
         ("0,65 bar, 0,95 bar, 2 bar", PRESSURE, [65e3, 95e3, 2e5]),
+        ("0,65 bar,0,95 bar,2 bar", PRESSURE, [65e3, 95e3, 2e5]),
         ("0,5, 1,5", NUMBER, [0.5, 1.5]),
         ("0,65 bar;", PRESSURE, [65e3]),
         ("10 ms:50 ms:5", TIME, [0.01, 0.02, 0.03, 0.04, 0.05]),
@@ -56,7 +57,6 @@ def test_a_reading_that_took_a_choice_is_stated(text, dimension, expected, readi
     "text",
     [
         "0,65 bar",
-        "0,65 bar,0,95 bar",
         "0,65 bar,1 bar",
         "1,2 bar,3 bar",
         "0,5,1,5",
@@ -98,7 +98,9 @@ def test_other_values_are_names_counts_or_tables():
     assert parse_values("[[0, 1]]; [[0, 2]]", None, "a")[0] == [[[0, 1]], [[0, 2]]]
 
 
-@given(st.lists(st.integers(1, 99), min_size=1, max_size=6), st.sampled_from(["; ", ";", ", "]))
+@given(
+    st.lists(st.integers(1, 99), min_size=1, max_size=6), st.sampled_from(["; ", ";", ", ", ","])
+)
 def test_decimal_commas_read_as_decimal_points(tenths, separator):
     text = separator.join(f"{n // 10},{n % 10} bar" for n in [*tenths, 5])
     assert parse_values(text, PRESSURE, "a")[0] == pytest.approx([n * 1e4 for n in [*tenths, 5]])

@@ -47,7 +47,7 @@ def test_names_can_be_swept_and_a_bad_one_fails_alone(cli):
 @pytest.mark.parametrize(
     ("vary", "message"),
     [
-        ("nodes.supply.pressure=0,65 bar,0,95 bar", "semicolons"),
+        ("nodes.supply.pressure=0,65 bar,1 bar", "semicolons"),
         (f"{DURATION}=1 bar,2 bar", "unit of pressure"),
         (f"{DURATION}=1:2:1e9", "Give fewer values"),
         (DURATION, "--vary ADDRESS=VALUE"),
