@@ -88,6 +88,7 @@ def run_warnings(
         *_pumps(run, history),
         *_snatched(run),
         *_kept_empty(run, history),
+        *_spills(run),
     ]
     found += [*_trapped_air(run), *_left_over(run, result), *_boiling(run, history, result, lowest)]
     return list(dict.fromkeys(found))
@@ -113,6 +114,15 @@ def _tanks(run: Run, result: TransientResult) -> Iterator[str]:
             yield f"{edge.place}: the tank runs dry at {when}, and no longer keeps the air out."
         elif node.ran_dry:
             yield f"{edge.place}: the tank runs dry."
+
+
+def _spills(run: Run) -> Iterator[str]:
+    network = run.network
+    least = 1e-6 * sum(pipe.area * pipe.length for pipe in network.rig.pipes.values())
+    for node in sorted(network.vents):
+        if (volume := run.state.stores.get(("discharged", node), 0.0)) > least:
+            spilt = _show(volume, VOLUME)
+            yield f"{network.place(node)}: water rises to this vent, and spills {spilt}."
 
 
 def _pumps(run: Run, history: History) -> Iterator[str]:

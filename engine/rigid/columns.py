@@ -14,6 +14,7 @@ class Column:
     def __init__(self, history: History, index: int, pipe: Pipe) -> None:
         network, edge = history.network, history.network.edges[index]
         self.pipe, self.medium, self.time = pipe, network.rig.medium, history.time
+        self._network = network
         self.profile = network.rig.profile(pipe)
         self.first, self.last = (np.clip(x, 0, pipe.length) for x in history.wet_stretch(index))
         self.wet = np.maximum(self.last - self.first, 0)
@@ -44,7 +45,8 @@ class Column:
             passed = (distances > at) | (distances >= self.pipe.length)
             heads += k * dynamic * ((first <= at) & (at <= last)) * (along - passed)
         covered = (first <= distances) & (distances <= last) & (wet > 0)
-        return np.where(covered, heads, np.interp(distances, *self.profile))
+        elevations = np.interp(distances, *self.profile)
+        return np.where(covered, self._network.rounded_to(elevations, heads), elevations)
 
     def envelope(self) -> tuple[Envelope, Floats]:
         """The envelope, and at each of its places the instant of the lowest head."""

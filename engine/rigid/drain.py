@@ -79,6 +79,12 @@ def solve_drain(
             "One column runs out well before the other, which then carries on alone. In a real "
             "line some water would rise back into the empty branch, and it would take longer."
         )
+    notes = [note for note in result.notes if "last drops" in note]
+    if any("thrown uphill" in note for note in result.notes):
+        notes.append(
+            "One column runs out while the other is rising. That one cannot draw water back in "
+            "through the drain, so it starts again from rest."
+        )
     if result.emptying_time is None:
         warnings.append(f"The lines are not yet empty at t = {result.duration:.4g}.")
     return Drain(
@@ -90,7 +96,7 @@ def solve_drain(
         [column.emptying_time for column in columns],
         [float(np.abs(velocity).max()) for velocity in velocities],
         [float(velocity.min()) for velocity in velocities],
-        [note for note in result.notes if "last drops" in note],
+        notes,
         warnings,
         result.time,
         [np.asarray(column.wet_length) / _LENGTH for column in columns],

@@ -35,7 +35,8 @@ class History:
         self._kept = np.append(True, time[1:] > np.maximum.accumulate(time)[:-1])
         self.time = time[self._kept]
         self.flows = self.joined(lambda phase, now: phase.carried(now.flows))
-        self.heads = self.joined(lambda _, now: now.heads)
+        elevations = np.append(self.network.elevations, 0.0)
+        self.heads = self.network.rounded_to(elevations, self.joined(lambda _, now: now.heads))
 
     def joined(self, read: Callable[[Phase, Instants], Floats]) -> Floats:
         return np.concatenate([read(*part) for part in self.parts])[self._kept]

@@ -139,6 +139,11 @@ class Network:
         lifts = [float(np.median(edge.pump.heads)) for edge in self.edges if edge.pump]
         return max(float(np.ptp(heads)), *lifts, 1e-2)
 
+    @property
+    def head_slack(self) -> float:
+        """A difference of head that is too small to throw a switch."""
+        return 1e-7 * self.head_scale
+
     @cached_property
     def flow_scale(self) -> float:
         """A modest flow in its narrowest part."""
@@ -167,6 +172,10 @@ class Network:
         stiffest = min((tank.compliance for tank in self.tanks.values()), default=math.inf)
         least = 1e-7 * self.head_scale / self.flow_scale
         return inertia, max(3 * math.sqrt(inertia / stiffest), least)
+
+    def rounded_to(self, elevations: Floats, heads: Floats) -> Floats:
+        """The heads, with none apart from its elevation by a mere switch's slack."""
+        return np.where(np.abs(heads - elevations) < 3 * self.head_slack, elevations, heads)
 
     def holds_column(self, index: int, side: int) -> bool:
         """Whether a free surface at this end tops a column, not a puddle left in a level pipe."""

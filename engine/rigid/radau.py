@@ -73,7 +73,7 @@ def steps(
         series[0] += start
         yield Step(times, values, series)
         time, start = float(times[-1]), values[-1]
-        step *= min(0.9 * error ** (-1 / (stages - 1)) if error > 1e-4 else 10.0, growth)
+        step *= min(0.75 * error ** (-1 / (stages - 1)) if error > 1e-4 else 10.0, growth)
         growth = min(2 * growth, 10.0)
 
 

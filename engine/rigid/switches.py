@@ -15,7 +15,6 @@ from engine.rigid.state import ModelEnds, State, Store, reach
 from engine.rigid.timetable import Span
 
 _FLOW_SLACK = 1e-8
-_HEAD_SLACK = 1e-7
 _LENGTH_SLACK = 1e-10
 _JOLT = 1e-3
 """A sudden change of velocity, over the top speed so far, that is more than rounding."""
@@ -38,7 +37,7 @@ class Switches:
     def __init__(self, phase: Phase, state: State) -> None:
         self.phase, self.state, self.network = phase, state, phase.network
         self.flow_slack = _FLOW_SLACK * self.network.flow_scale
-        self.head_slack = _HEAD_SLACK * self.network.head_scale
+        self.head_slack = self.network.head_slack
         self.all = [*self._gates(), *self._tanks(), *self._columns(), *self._dry(), *self._nodes()]
 
     def margins(self, now: Instants) -> Floats:

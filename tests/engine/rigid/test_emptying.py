@@ -182,3 +182,20 @@ def test_a_standpipe_on_the_line_empties_with_it():
     water = 100 * area(0.2) + 0.2 * result.nodes["low"].level[0]
     assert result.nodes["out"].discharged == approx(water, rel=1e-6)
     assert not any("demand" in warning for warning in result.warnings)
+
+
+def test_water_that_spills_over_a_low_vent_is_reported():
+    nodes = {"high": vent(20), "low": vent(5)} | OUT
+    links = {"a": pipe("high", "foot"), "b": pipe("low", "foot"), "v": valve("foot", "out", 500)}
+    result = run(nodes, links, 60)
+    assert result.nodes["low"].discharged > 0.1 * 100 * area(0.2)
+    assert [text[:9] for text in result.warnings if "spills" in text] == ["nodes.low"]
+
+
+def test_a_pipe_open_to_the_air_has_no_pressure_at_all():
+    result = run({"top": vent(20)} | OUT, {"a": pipe("top", "end"), "v": valve("end", "out")})
+    assert result.min_pressure == result.nodes["end"].min_pressure == 0
+
+
+def test_drain_says_when_it_stops_a_rising_column():
+    assert any("from rest" in note for note in solve_drain(TwoLines(10, 0, 0.7)).notes)
