@@ -99,7 +99,7 @@ def key(description: str, default: Any = ..., *, columns: tuple[str, ...] = (), 
 class Part(BaseModel):
     """A table of a rig file: immutable, in SI."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid")
 
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
     """Groups of keys that exclude each other: setting one replaces the others.
