@@ -8,7 +8,7 @@ import numpy as np
 from engine.files.captures.header import Header
 from engine.files.lines.log import Samples
 from engine.model.capture import Capture
-from engine.model.resting import resting_level
+from engine.model.resting import MeasuredTrace, resting_level
 from engine.model.trace import Trace
 
 _MOST_ROWS = 200_000
@@ -33,7 +33,8 @@ class _ThinnedCapture(Capture):
 
     @cached_property
     def readings(self) -> Trace:
-        return Trace(self.time, self.raw, self.name, baseline=self.rest[0], noise=self.rest[1])
+        level, noise = self.rest
+        return MeasuredTrace(self.time, self.raw, self.name, baseline=level, noise=noise)
 
 
 class Digest:
@@ -61,7 +62,7 @@ class Digest:
         whole = Samples.joined(self._parts)
         channels = dict(zip(header.channels, whole.values.T, strict=True))
         shared = (whole.time, channels, header.unit, header.calibration, name, header.facts)
-        more = (header.faults, header.assumed, (), whole.after_gap)
+        more = (header.faults, header.assumed, (), whole.after_gap, None)
         if self._rest is None:
             return Capture(*shared, *more)
         return _ThinnedCapture(*shared, *more, self._samples, self._clipped, self._rest)

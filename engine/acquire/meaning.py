@@ -55,7 +55,8 @@ class Meaning:
         except InputError as error:
             account, rig = Account(warnings=[f"The readings are kept raw: {error}"]), None
             capture = self._read(label, readings, rig, account)
-        offset, one = self._read(label, _PROBE, rig, Account()).raw if capture.unit else _PROBE
+        # The readings go with the probe, as they may be what tells the unit.
+        offset, one = self._read(label, np.append(readings, _PROBE), rig, Account()).raw[-2:]
         line, notes = capture.calibration, (tuple(account.assumed), tuple(account.warnings))
         return Scaling(capture.unit, float(one - offset), float(offset), line, *notes)
 

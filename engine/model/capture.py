@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from engine.model.calibration import Calibration, RawUnit
 from engine.model.display import Floats
 from engine.model.errors import InputError
-from engine.model.resting import resting_level
+from engine.model.resting import MeasuredTrace, resting_level
 from engine.model.trace import Trace
 
 
@@ -67,6 +68,8 @@ class Capture:
     warnings: tuple[str, ...] = ()
     after_gap: NDArray[np.bool_] | None = None
     """Which samples come first after lost ones, a reset or a reconnection."""
+    path: Path | None = None
+    """The file from which it was opened."""
 
     @property
     def channel(self) -> str:
@@ -98,7 +101,7 @@ class Capture:
     def readings(self) -> Trace:
         """The raw readings, in `unit`, with a trace's features. It needs no calibration."""
         level, noise = resting_level(self.time, self.raw)
-        return Trace(self.time, self.raw, self.name, baseline=level, noise=noise)
+        return MeasuredTrace(self.time, self.raw, self.name, baseline=level, noise=noise)
 
     @cached_property
     def trace(self) -> Trace:
@@ -108,7 +111,7 @@ class Capture:
             what = {"V": "volts", "counts": "counts"}.get(self.unit, "bare numbers")
             cure = "Name a rig whose sensor has a range, with --rig."
             raise InputError(self.name, f"it holds {what}, and no calibration", cure)
-        return Trace(
+        return MeasuredTrace(
             self.time,
             line.gauge(self.raw),
             self.name,

@@ -27,6 +27,15 @@ def written(first, second, row):
     return row * ROWS % tuple(np.column_stack([first, second]).ravel().tolist())
 
 
+def saved_in_spain(seconds, counts, micros):
+    columns = (column.astype(int).tolist() for column in (seconds, counts, micros))
+    rows = (
+        f"12:{second // 60:02}:{second % 60:02};{count:,};{stamp:,}\r\n".replace(",", ".")
+        for second, count, stamp in zip(*columns, strict=True)
+    )
+    return ("Time;Señal (0-1023);t (microsegundos)\r\n" + "".join(rows)).encode("cp1252")
+
+
 def case(name, path, rig, numbers, skipped=1):
     """`numbers` is the file for NumPy: the same one, unless NumPy cannot read its commas."""
     assert open_capture(path, rig).samples == ROWS
@@ -42,17 +51,19 @@ def measure():
     bar = 10 + 8 * wave + np.random.default_rng(1).normal(0, 0.02, ROWS)
     micros = (2**32 - 10**8 + 200 * np.arange(ROWS)) % 2**32
     with tempfile.TemporaryDirectory() as folder:
-        plain, spanish, board, ours = (Path(folder, f"{name}.csv") for name in "abcd")
+        plain, spanish, board, ours, saved = (Path(folder, f"{name}.csv") for name in "abcde")
         rows = written(seconds, bar, "%.4f,%.4f\n")
         plain.write_text(f"time [s],pressure [bar]\n{rows}")
         commas = rows.replace(",", ";").replace(".", ",").replace("\n", "\r\n")
         spanish.write_bytes(f"tiempo (s);presión (bar)\r\n{commas}".encode("cp1252"))
         board.write_text("micros,adc\n" + written(micros, np.round(bar * 41), "%d,%d\n"))
+        saved.write_bytes(saved_in_spain(seconds, np.round(bar * 41), micros))
         write_capture(ours, open_capture(board, rig))
         header = sum(line.startswith("#") for line in ours.read_text()[:9000].split("\n"))
         return [
             case("a plain table", plain, None, plain),
             case("semicolons and decimal commas", spanish, None, plain),
             case("counts, with a micros() wrap", board, rig, board),
+            case("PLX-DAQ saved in Spain, with a wall clock", saved, rig, board),
             case("our capture format", ours, None, ours, header + 1),
         ]

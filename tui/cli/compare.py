@@ -20,10 +20,10 @@ from tui.cli.options import (
 from tui.cli.shots import (
     CapturesArgument,
     RigOrCaptureArgument,
-    check_export,
     is_capture,
     open_shots,
     read_capture,
+    refuse_own_input,
     rig_and_captures,
 )
 
@@ -69,10 +69,11 @@ def command(
     """Set a rig's predictions beside its cases' measurements, or beside captured traces."""
     from engine.files.importers import ImportOptions
     from engine.model.units import TIME, parse_quantity
-    from tui.cli.output import present
+    from tui.cli.output import check_out, present
 
     shown, moved = display_units(units), parse_quantity(nudge or 0, TIME, "--nudge")
-    check_export(out)
+    check_out(out)
+    refuse_own_input(out, rig, *(captures or ()), against)
     options = ImportOptions(
         time_column, column, time_unit, unit, reference, rate, decimal, sheet, sensor
     )

@@ -12,7 +12,7 @@ from engine.model.errors import InputError
 from tui.cli import import_options as flags
 from tui.cli.calibration_options import PointOption, ZeroOption, adjustment
 from tui.cli.console import progress, say
-from tui.cli.inspect import calibrating_rig, refuse_own_input
+from tui.cli.inspect import calibrating_rig
 from tui.cli.options import (
     CaseOption,
     JsonOption,
@@ -23,6 +23,7 @@ from tui.cli.options import (
     split_assignment,
     typed_value,
 )
+from tui.cli.shots import refuse_own_input
 
 if TYPE_CHECKING:
     from engine.model.capture import Capture
@@ -62,7 +63,7 @@ def command(
     if target and out:
         raise InputError("--out", f"{target} is named as the output too", "Give only one.")
     source, out = find_capture(file), out or target
-    refuse_own_input(source, out)
+    refuse_own_input(out, source)
     measured = adjustment(zero, points)
     options = ImportOptions(
         time_column, column, time_unit, unit, reference, rate, decimal, sheet, sensor, measured
@@ -77,7 +78,7 @@ def command(
         raise InputError("--wave-speed", "it applies to EPANET files only", "Leave it out.")
     else:
         out = out or Path("captures", f"{source.stem}.csv")
-        refuse_own_input(source, out)
+        refuse_own_input(out, source)
         _check_target(out, (".csv", ".xlsx", ".json", ".png", ".svg"), force)
         with progress("Reading") as report:
             calibrator = calibrating_rig(rig, case, settings, sensor)

@@ -20,8 +20,8 @@ from tui.cli.options import (
 from tui.cli.shots import (
     CapturesArgument,
     RigOrCaptureArgument,
-    check_export,
     open_shots,
+    refuse_own_input,
     rig_and_captures,
 )
 
@@ -69,10 +69,11 @@ def command(
     from engine.analysis.fit.cases import fit_cases
     from engine.analysis.views.fit import fit_blocks
     from engine.files.importers import ImportOptions
-    from tui.cli.output import present
+    from tui.cli.output import check_out, present
 
     shown = display_units(units) if units else None
-    check_export(out)
+    check_out(out)
+    refuse_own_input(out, rig, *(captures or ()))
     options = ImportOptions(
         time_column, column, time_unit, unit, reference, rate, decimal, sheet, sensor
     )

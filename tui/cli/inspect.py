@@ -1,6 +1,5 @@
 """`hammer-tui inspect`: what a trace holds, and how it was read."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -19,6 +18,7 @@ from tui.cli.options import (
     display_units,
     open_rig,
 )
+from tui.cli.shots import refuse_own_input
 
 if TYPE_CHECKING:
     from engine.model.rig import Rig
@@ -51,7 +51,7 @@ def command(
     from tui.cli.output import present
 
     path, shown = find_capture(file), display_units(units) if units else None
-    refuse_own_input(path, out)
+    refuse_own_input(out, path)
     measured = adjustment(zero, points)
     options = ImportOptions(
         time_column, column, time_unit, unit, reference, rate, decimal, sheet, sensor, measured
@@ -77,9 +77,3 @@ def calibrating_rig(
         if given:
             raise InputError(flag, "it applies to a rig, and none is named", "Add --rig RIG.")
     return None
-
-
-def refuse_own_input(source: Path, out: Path | None) -> None:
-    """A measurement cannot be taken again, so no export may replace it."""
-    if out is not None and out.is_file() and out.samefile(source):
-        raise InputError("--out", f"{out} is the file being read", "Choose another name.")

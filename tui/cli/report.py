@@ -9,7 +9,13 @@ from engine.model.errors import InputError
 from tui.cli import import_options as flags
 from tui.cli.console import progress
 from tui.cli.options import JsonOption, SetOption, UnitsOption, WaveSpeedOption, display_units
-from tui.cli.shots import CapturesArgument, RigOrCaptureArgument, open_shots, rig_and_captures
+from tui.cli.shots import (
+    CapturesArgument,
+    RigOrCaptureArgument,
+    open_shots,
+    refuse_own_input,
+    rig_and_captures,
+)
 
 if TYPE_CHECKING:
     from engine.analysis.fit.outcome import Fit
@@ -67,6 +73,7 @@ def command(
     shown, cases = display_units(units), cases or []
     out = out or Path(f"{Path(rig).stem}-report.html")
     export_format(out, REPORT_FORMATS)
+    refuse_own_input(out, rig, *(captures or ()))
     options = ImportOptions(
         time_column, column, time_unit, unit, reference, rate, decimal, sheet, sensor
     )

@@ -1,6 +1,7 @@
 """What `compare` and `fit` share: opening captures, each in its rig and case."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -82,9 +83,14 @@ def rig_and_captures(
     return open_rig(first, None, settings, wave_speed), paths
 
 
-def check_export(out: Path | None) -> None:
-    """Refuse a wrong extension before the work, not after it."""
-    from engine.files.export import export_format
+def refuse_own_input(out: Path | None, *sources: str | Path | None) -> None:
+    """A measurement cannot be taken again, so no output may replace a file that is being read."""
+    from engine.files.importers import find_capture
 
-    if out is not None and out.suffix.lower() != ".json":
-        export_format(out)
+    if out is None or not out.expanduser().is_file():
+        return
+    for source in filter(None, sources):
+        with suppress(InputError):  # it may be a rig's name
+            source = find_capture(source)
+        if Path(source).is_file() and out.expanduser().samefile(source):
+            raise InputError("--out", f"{out} is the file being read", "Choose another name.")

@@ -27,7 +27,7 @@ from engine.analysis.traces.shots import Shot
 from engine.model.display import DisplayUnits, Floats
 from engine.model.errors import InputError
 from engine.model.progress import Progress, unwatched
-from engine.model.units import TIME
+from engine.model.units import PRESSURE, TIME
 
 _REACHES, _SHORT_REACHES = (0.35, 0.7, 1.4), (0.03, 0.08, 0.16, 0.3)
 _SHIFT_STEP = 1e-3
@@ -221,4 +221,12 @@ def _misfits(fit: Fit) -> Iterator[str]:
             yield (
                 f"The fitted model follows only {max(share, 0) * 100:.0f} % of the variance of"
                 f" {item.overlay.measured.name}. The values rest on the waves that it does follow."
+            )
+        elif share < 0.98 and (noise := item.overlay.measured.noise) < item.overlay.rmse / 5:
+            left, units = item.overlay.rmse, DisplayUnits()
+            yield (
+                f"The fitted model still misses {item.overlay.measured.name} by"
+                f" {units.format(left, PRESSURE, 2)}, against {units.format(noise, PRESSURE, 2)} of"
+                " noise. Something that was not fitted is off, such as the friction model, and"
+                " the intervals do not allow for that."
             )

@@ -15,6 +15,7 @@ from engine.analysis.traces.alignment import (
     overlay,
     paired_fronts,
     residual,
+    short_run,
     starts_at_rest,
 )
 from engine.analysis.traces.features import between, sample_spans
@@ -68,6 +69,7 @@ def record_of(shot: Shot, model: Trace) -> Record:
             f"{shot.name} is sampled too slowly for its front. A closure fitted to it is rough,"
             " and the intervals may be too narrow.",
         )
+    warnings += short_run(front, expected, model)
     start = overlay(trace, model, front.time - expected.time)
     trace = replace(start.measured, time=start.measured.time + start.shift)
     after = trace.time[trace.time >= front.time] - front.time

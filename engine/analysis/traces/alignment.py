@@ -69,6 +69,18 @@ def paired_fronts(measured: Trace, reference: Trace) -> tuple[Front, Front]:
     return found, expected
 
 
+def short_run(found: Front, expected: Front, reference: Trace) -> tuple[str, ...]:
+    """A warning, if the reference stops before the measured first wave is over."""
+    if found.ends is None or expected.ends is not None:
+        return ()
+    if reference.time[-1] - expected.time > found.ends - found.time:
+        return ()
+    return (
+        f"The trace of {reference.name} ends before the first wave does, so little of the capture"
+        " is used. For a model, lengthen simulation.duration.",
+    )
+
+
 def overlay(measured: Trace, reference: Trace, shift: float) -> Overlay:
     """`measured`, moved earlier by `shift` and cut to the time that the two share."""
     moved = replace(measured, time=measured.time - shift)

@@ -13,6 +13,7 @@ from engine.analysis.traces.alignment import (
     level_offset,
     overlay,
     paired_fronts,
+    short_run,
     starts_at_rest,
 )
 from engine.analysis.traces.diagnoses import Diagnosis, Evidence, diagnose
@@ -186,7 +187,11 @@ def compare_capture(capture: Capture, reference: Reference, nudge: float = 0.0) 
         hand=_hand_features(reference.hand),
         diagnoses=diagnose(evidence),
         synthetic=capture.facts.synthetic,
-        warnings=(*(f"{capture.name}: {text}" for text in capture.warnings), *reference.warnings),
+        warnings=(
+            *(f"{capture.name}: {text}" for text in capture.warnings),
+            *short_run(front, expected, reference.trace),
+            *reference.warnings,
+        ),
     )
 
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from engine.analysis.traces.alignment import Overlay, atmospheres
 from engine.analysis.traces.features import VAPOUR_BAND, Features
-from engine.analysis.traces.fronts import NOISE_BAND, SAMPLES_ON_A_FRONT, first_front, step_at
+from engine.analysis.traces.fronts import SAMPLES_ON_A_FRONT, first_front, step_at
 from engine.model import units
 from engine.model.display import DisplayUnits
 from engine.model.fluid import Medium
+from engine.model.resting import NOISE_BAND
 
 _SPEED_TOLERANCE = 0.03
 _SURGE_TOLERANCE = 0.1
@@ -70,12 +71,7 @@ def _offset(evidence: Evidence) -> Iterator[Diagnosis]:
 def _clipping(evidence: Evidence) -> Iterator[Diagnosis]:
     trace = evidence.overlay.measured
     top = trace.pressure >= trace.max
-    flagged = trace.clipped is not None and bool((trace.clipped & top).any())
-    # A file may not state its scale, but noise cannot hold a peak dead level below the model's.
-    near = (trace.pressure > trace.max - NOISE_BAND * trace.noise) & ~top
-    piled = trace.noise > 0 and top.sum() >= max(4, 2 * near.sum())
-    level = piled and evidence.overlay.reference.max > 1.03 * trace.max
-    if flagged or level:
+    if trace.clipped is not None and (trace.clipped & top).any():
         text = (
             f"The peak is clipped: {top.sum()} samples lie at {_bar(trace.max)}, the top of the"
             " scale, so the true surge is higher. Use a wider range or a lower flow."
@@ -149,12 +145,15 @@ def _surge(evidence: Evidence) -> Iterator[Diagnosis]:
 
 def _decay(evidence: Evidence) -> Iterator[Diagnosis]:
     measured, model = evidence.measured.decay, evidence.model.decay
-    if evidence.simulated and measured and model is not None and measured > 2 * abs(model) + 0.02:
-        text = (
-            f"The waves lose {measured * 100:.0f} % a cycle, and the model's {model * 100:.0f} %."
-            " Steady friction damps too little; so does a model with no air, leak or soft wall."
-        )
-        yield Diagnosis("decay", text)
+    if not evidence.simulated or measured is None or model is None:
+        return
+    found = f"The waves lose {measured * 100:.0f} % a cycle, and the model's {model * 100:.0f} %."
+    if measured > 2 * abs(model) + 0.02:
+        cause = "Steady friction damps too little; so does a model with no air, leak or soft wall."
+        yield Diagnosis("decay", f"{found} {cause}")
+    elif model > 2 * abs(measured) + 0.02 and evidence.model.vapour_time == 0:
+        cause = "The model damps too much: check simulation.friction, the bore and the viscosity."
+        yield Diagnosis("decay", f"{found} {cause}")
 
 
 def _record(evidence: Evidence) -> Iterator[Diagnosis]:

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.analysis.traces.fronts import (
-    NOISE_BAND,
     crest,
     crossing,
     first_front,
@@ -15,6 +14,7 @@ from engine.analysis.traces.fronts import (
     smoothed,
 )
 from engine.model.display import Floats
+from engine.model.resting import NOISE_BAND
 from engine.model.trace import Trace
 
 PEAKS = 5
@@ -51,7 +51,7 @@ def between(trace: Trace, start: float, end: float) -> Trace:
     kept = slice(np.searchsorted(trace.time, start), np.searchsorted(trace.time, end, "right"))
     clipped = None if trace.clipped is None else trace.clipped[kept]
     time, pressure = trace.time[kept], trace.pressure[kept]
-    return Trace(
+    return type(trace)(
         time, pressure, trace.name, baseline=trace.initial, noise=trace.noise, clipped=clipped
     )
 
@@ -126,7 +126,7 @@ def features(trace: Trace, vapour: float | None = None) -> Features:
         peaks=peaks,
         period=period,
         cavitating=cavitating,
-        decay=_decay(np.array(peaks) - rest),
+        decay=None if _clipped_high(after, rest) else _decay(np.array(peaks) - rest),
         vapour_time=None if vapour is None or unseen.any() else vapour_time,
     )
 
@@ -183,6 +183,10 @@ def _clipped_low(trace: Trace, rest: float) -> NDArray[np.bool_]:
     if trace.clipped is None:
         return np.zeros(len(trace.time), dtype=bool)
     return trace.clipped & (trace.pressure < rest)
+
+
+def _clipped_high(trace: Trace, rest: float) -> bool:
+    return trace.clipped is not None and bool((trace.pressure[trace.clipped] > rest).any())
 
 
 def _period(

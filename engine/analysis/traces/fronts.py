@@ -6,13 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.model.display import Floats
+from engine.model.resting import NOISE_BAND, SMALLEST_FRONT
 from engine.model.trace import Trace
 
-# Shares of the largest excursion: below these a blip is no spike, and a swell no front.
+# Below this share of the largest excursion, a blip is no spike.
 _SMALLEST_SPIKE = 0.02
-_SMALLEST_FRONT = 0.15
-# Noise alone does not pass this many standard deviations, even in a million samples.
-NOISE_BAND = 6.0
 SAMPLES_ON_A_FRONT = 4
 """With fewer, a front's shape is lost."""
 
@@ -118,7 +116,7 @@ def first_front(trace: Trace, sign: float = 0.0) -> Front | None:
     change = trace.pressure - trace.initial
     size = change * math.copysign(1, sign) if sign else np.abs(change)
     # Under a pascal, a change is the solver's rounding.
-    least = max(_SMALLEST_FRONT * float(size.max()), NOISE_BAND * trace.noise, 1.0)
+    least = max(SMALLEST_FRONT * float(size.max()), NOISE_BAND * trace.noise, 1.0)
     start = int(np.argmax(size > least))
     if size[start] <= least:
         return None

@@ -3,15 +3,20 @@
 from dataclasses import dataclass, replace
 from pathlib import PureWindowsPath
 
+import numpy as np
+from numpy.typing import NDArray
+
 from engine.analysis.traces.fronts import first_front, without_spikes
 from engine.model.build import in_case
 from engine.model.calibration import Calibration, transducer_of
 from engine.model.capture import Capture
 from engine.model.errors import InputError
+from engine.model.resting import NOISE_BAND
 from engine.model.rig import Rig
 from engine.model.trace import Trace
 
 _FEWEST_SAMPLES = 8
+_FEWEST_PILED = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +59,29 @@ def transient_of(capture: Capture) -> Trace:
         raise InputError(capture.name, "it is flat: the pressure never changes", cure)
     if first_front(trace) is None:
         raise InputError(capture.name, "it holds no transient: nothing clears its noise", cure)
-    # A model with no cavitation may fall past a vacuum, where no transducer can follow it.
-    vacuum = trace.pressure <= 1.0 - (capture.calibration or Calibration()).atmosphere
-    if trace.clipped is None or not vacuum.any():
-        return trace
-    return replace(trace, clipped=trace.clipped | vacuum)
+    clipped = _piled_at_top(trace)
+    if trace.clipped is not None:
+        # A model with no cavitation may fall past a vacuum, where no transducer can follow it.
+        vacuum = trace.pressure <= 1.0 - (capture.calibration or Calibration()).atmosphere
+        clipped |= trace.clipped | vacuum
+    return replace(trace, clipped=clipped) if clipped.any() else trace
+
+
+def _piled_at_top(trace: Trace) -> NDArray[np.bool_]:
+    """A file may not state its scale, but noise cannot hold a peak dead level."""
+    top = trace.pressure >= trace.max
+    near = np.count_nonzero(trace.pressure > trace.max - NOISE_BAND * trace.noise) - top.sum()
+    if trace.noise == 0 or top.sum() < max(_FEWEST_PILED, 2 * near):
+        return np.zeros_like(top)
+    # Noise that is much finer than the converter's steps does not show on a plateau.
+    shows = trace.noise > 0.3 * _converter_step(trace)
+    return top & shows
+
+
+def _converter_step(trace: Trace) -> float:
+    """The gap between the two levels that lie nearest to the pressure at rest."""
+    levels = np.unique(trace.pressure)
+    return float(np.sort(np.abs(levels - trace.initial))[:2].sum())
 
 
 def shot_of(capture: Capture, rig: Rig, case: str | None = None, sensor: str | None = None) -> Shot:

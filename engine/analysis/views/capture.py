@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.analysis.traces.fronts import without_spikes
 from engine.model import units
 from engine.model.capture import Capture
 from engine.model.display import Cell, Chart, Column, Series, Table, format_number
@@ -64,9 +65,22 @@ def _cautions(capture: Capture) -> list[str]:
             f"The lowest pressure is {-low / 1e3:.3g} kPa below a perfect vacuum: check the zero, "
             "the unit and --reference."
         )
+    if (spike := _spike_at_peak(_shown(capture)[0])) is not None:
+        cautions.append(
+            f"The highest sample, at {spike:.6g} s, stands alone and may be a stray reading. It "
+            "counts in max and surge; compare and fit leave it out."
+        )
     if faults.gaps:
         cautions.append(f"Gaps in the record: {faults.gaps}; samples lost: {faults.lost_samples}.")
     return cautions
+
+
+def _spike_at_peak(trace: Trace) -> float | None:
+    peak = int(np.argmax(trace.pressure))
+    near = slice(max(peak - 20, 0), peak + 21)
+    around = Trace(trace.time[near], trace.pressure[near], noise=trace.noise)
+    alone = trace.max - without_spikes(around).max > 0.05 * trace.surge
+    return float(trace.time[peak]) if alone else None
 
 
 def capture_chart(capture: Capture) -> Chart:

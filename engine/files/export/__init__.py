@@ -1,8 +1,10 @@
 """Tables and charts to CSV, xlsx, PNG and SVG."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
+from engine.files.captures.file import is_capture, refuse_existing
 from engine.files.export.delimited import csv_bytes
 from engine.files.export.sheets import as_table
 from engine.files.text import write_atomically
@@ -36,7 +38,8 @@ def export(
     chart; a workbook holds everything. Without `units`, numbers are in SI, and pictures are in
     the units that the screen starts with.
     """
-    suffix = export_format(path)
+    suffix, file = export_format(path), Path(path).expanduser()
+    _spare_capture(file)
     tables = [block for block in blocks if isinstance(block, Table)]
     charts = [block for block in blocks if not isinstance(block, Table)]
     if not blocks:
@@ -54,4 +57,12 @@ def export(
     else:
         cause = "this result is a table, with no chart to draw"
         raise InputError(str(path), cause, "End its name in .csv or .xlsx.")
-    write_atomically(Path(path).expanduser(), content)
+    write_atomically(file, content)
+
+
+def _spare_capture(file: Path) -> None:
+    """An export can be made again, and a recording cannot."""
+    if file.is_file():
+        with suppress(OSError), file.open("rb") as stream:
+            if is_capture(stream.read(4000)):
+                refuse_existing(file)

@@ -1,10 +1,10 @@
 """The numbers of a text table: at NumPy's speed where rows are clean, cell by cell where not."""
 
 import math
-import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -16,9 +16,6 @@ from engine.model.errors import InputError
 from engine.model.progress import Progress
 
 _CHARACTERS_AT_ONCE = 200_000
-_NOT_THOUSANDS = re.compile(
-    r"\.(?:(?!\d{3}(?![\deE]))|(?<!\d\.)|(?<=\d{4}\.)|(?<=:\d\d\.)|(?<!\d\d\.)(?<=0\.))"
-)
 
 
 @dataclass
@@ -57,9 +54,13 @@ def read_body(
 def _all_at_once(chunk: str, layout: Layout, spellings: Mapping[int, Spelling]) -> Floats | None:
     marks = {spelling.decimal for spelling in spellings.values() if not spelling.clock}
     if "," in marks:
-        if layout.separator == "," or len(marks) > 1 or _NOT_THOUSANDS.search(chunk):
+        if layout.separator == "," or len(marks) > 1 or not _points_group_thousands(chunk):
             return None
         chunk = chunk.replace(".", "").replace(",", ".")
+    # A wall clock repeats for a whole second.
+    clocks: dict[int | str, Callable[[str], float]] = {
+        at: cache(kind.read) for at, kind in spellings.items() if kind.clock
+    }
     try:
         with warnings.catch_warnings(action="ignore"):  # of a chunk that is all blank
             part = np.loadtxt(
@@ -68,7 +69,7 @@ def _all_at_once(chunk: str, layout: Layout, spellings: Mapping[int, Spelling]) 
                 comments=None,
                 quotechar='"' if '"' in chunk else None,
                 usecols=list(spellings),
-                converters={at: kind.read for at, kind in spellings.items() if kind.clock} or None,
+                converters=clocks or None,
                 ndmin=2,
             )
     except ValueError:
@@ -76,6 +77,20 @@ def _all_at_once(chunk: str, layout: Layout, spellings: Mapping[int, Spelling]) 
     # A decimal comma typed among commas shifts the cells, and a lone quote swallows lines.
     shifted = layout.separator == "," and chunk.count(",") != len(part) * (layout.width - 1)
     return None if shifted or ('"' in chunk and len(part) < chunk.count("\n")) else part
+
+
+def _points_group_thousands(chunk: str) -> bool:
+    """Whether every point is like that of 12.345, and none like 1.5, 0.345 or 10:00:12.345."""
+    if "." not in chunk:
+        return True
+    codes = np.frombuffer(f"    {chunk}    ".encode(errors="replace"), np.uint8)
+    points, digit = np.flatnonzero(codes == ord(".")), codes - ord("0") < 10
+    before = [digit[points - places] for places in range(1, 5)]
+    after = [digit[points + places] for places in range(1, 5)]
+    three_after = after[0] & after[1] & after[2] & ~after[3] & (codes[points + 4] | 32 != ord("e"))
+    few_before = before[0] & ~(before[1] & before[2] & before[3])
+    after_zero = (codes[points - 1] == ord("0")) & ~before[1]
+    return bool((three_after & few_before & ~after_zero & (codes[points - 3] != ord(":"))).all())
 
 
 def _with_empty_cells(

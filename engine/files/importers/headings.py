@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -73,6 +74,7 @@ _TIME = re.compile(rf"(?<![a-z])({_TIME_WORDS}|x-axis|x_value)(?![a-z])|^t(?![a-
 _PRESSURE = re.compile(r"press|presi|druck|druk|tryck|transdu|^p(abs|rel)?(?![a-z])")
 _HEAD = re.compile(r"head|altura|carga|piezo|hgl|hauteur|^h(?![a-z])")
 _INDEX = re.compile(r"(index|indice|sample|samples|muestra|sequence|seq|row|point|n|no|nr|i|#)\.?")
+_UNMISTAKABLE = ("Pa", "kPa", "MPa", "bar", "mbar", "psi")
 _LONGEST = 200
 
 
@@ -114,12 +116,26 @@ def find_reference(text: str) -> Reference | None:
     return "gauge" if marked or _GAUGE.search(words) else None
 
 
+def reference_in_titles(titles: Iterable[str]) -> Reference | None:
+    """Gauge or absolute, if the lines that speak of pressure name only the one.
+
+    >>> reference_in_titles(["Absolute time", "Run 3"]), reference_in_titles(["Presión absoluta"])
+    (None, 'absolute')
+    """
+    words = " ".join(line for line in map(_folded, titles) if _PRESSURE.search(line))
+    if re.search("atm|baro|ambient", words) or (_ABSOLUTE.search(words) and _GAUGE.search(words)):
+        return None
+    return find_reference(words)
+
+
 @dataclass(frozen=True)
 class Heading:
     text: str = ""
     unit: Unit | None = None
     foreign: str = ""
     """A unit in brackets that is none of ours, such as Newtons."""
+    titled: Reference | None = None
+    """What a title above the table says of its pressures."""
 
     @property
     def names_time(self) -> bool:
@@ -169,5 +185,8 @@ def _trailing_unit(text: str) -> Unit | None:
         # Alone or as a name's last letter, H is a head and M could be anything.
         if unit and not (unit.symbol == "h" and not _TIME.search(_folded(text))):
             return None if spaced[start:] == "M" else unit
+    inner = (find_unit(word) for word in re.split(r"[ _/]", spaced)[1:])  # as in p_kPa_valve
+    if unit := next((unit for unit in inner if unit and unit.symbol in _UNMISTAKABLE), None):
+        return unit
     first = find_unit(re.split(r"[ _\d]", spaced)[0])  # as in ADC0 or "millis since start"
     return first if first and len(first.symbol) > 1 and first.kind in ("counts", "time") else None

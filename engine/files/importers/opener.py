@@ -55,7 +55,7 @@ def open_capture(
         raise
     assumed = tuple(dict.fromkeys((*capture.assumed, *account.assumed)))
     warnings = (*capture.warnings, *account.warnings)
-    return replace(capture, name=file.stem, assumed=assumed, warnings=warnings)
+    return replace(capture, name=file.stem, assumed=assumed, warnings=warnings, path=file)
 
 
 def _plain_text(content: bytes) -> str:

@@ -1,5 +1,6 @@
 """What a channel's numbers are, and so how they become gauge pressure."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,11 +9,17 @@ from engine.files.importers.headings import Heading, Unit, find_reference, find_
 from engine.files.importers.options import Account, ImportOptions
 from engine.model.calibration import Calibration, RawUnit, calibration_from_rig, transducer_of
 from engine.model.capture import Capture
+from engine.model.display import Floats
 from engine.model.errors import InputError
 from engine.model.rig import Rig
 
-_COUNTS = Unit("counts", "counts")
 _LARGEST_COUNT = 2**24
+_FEWEST_PASCALS = 2e4
+"""In kPa, the next likeliest unit, this would be 200 bar."""
+_MOST_VOLTS = 30
+_NAMES_HEAD = re.compile(r"(pressure[ _]|piezometric[ _])?head(?![a-z])", re.I)
+_NAMES_VOLTAGE = re.compile(r"volta|tensi[oó]n|spannung", re.I)
+_NAMES_INPUT = re.compile(r"(ch|channel|[ck]anal|ai?|analog|signal|se[ñn]al|u)(?![a-z])", re.I)
 _UNIT_CURE = "Give its unit, as in --unit bar, --unit V or --unit counts."
 
 
@@ -22,7 +29,7 @@ def calibrated(
     """The capture with its first channel in Pa, volts or counts, calibrated if it can be."""
     unit = _given_unit(options.unit) if options.unit else heading.unit
     if unit is None:
-        unit = _counts_if_likely(capture, heading, rig, options, account)
+        unit = _likely_unit(capture, heading, rig, options, account)
     if unit is None or unit.kind in ("other", "time"):
         named = unit.symbol if unit else heading.foreign
         what = f"is in {named}" if named else "has no unit"
@@ -94,20 +101,38 @@ def _given_unit(text: str) -> Unit:
     return unit
 
 
-def _counts_if_likely(
+def _likely_unit(
     capture: Capture, heading: Heading, rig: Rig | None, options: ImportOptions, account: Account
 ) -> Unit | None:
-    raw, sensor = capture.raw, transducer_of(rig, options.sensor) if rig else None
-    scale = rig.sensors[sensor].counts if rig and sensor else None
-    low, high = sorted(scale) if scale else (0, _LARGEST_COUNT)
-    if not (min(low, 0) <= raw.min() and raw.max() <= 1.25 * high and (raw == np.round(raw)).all()):
+    """The unit of readings that state none, where their name and size leave only one."""
+    name = transducer_of(rig, options.sensor) if rig else None
+    sensor = rig.sensors[name] if rig and name else None
+    raw, named = capture.raw, heading.names_pressure or heading.names_head
+    size, bare = float(np.abs(raw).max()), not heading.foreign
+    counts = (sensor and sensor.counts) or (0, 2**16 if named else _LARGEST_COUNT)
+    volts = sensor and sensor.volts and not named and _within(raw, sensor.volts)
+    if bare and _NAMES_HEAD.match(heading.text):
+        symbol, why = "m", "is named as a head, so it is taken as metres"
+    elif _within(raw, counts) and (raw == np.round(raw)).all():
+        symbol, why = "counts", "only whole numbers, which are taken as a converter's counts"
+    elif bare and size >= _FEWEST_PASCALS and (heading.names_pressure or not heading.text):
+        symbol, why = "Pa", f"reaches {size:.6g}, so it is taken as pascals"
+    elif bare and _NAMES_VOLTAGE.search(heading.text) and size <= _MOST_VOLTS:
+        symbol, why = "V", "is named as a voltage, so it is taken as volts"
+    elif bare and volts and _NAMES_INPUT.match(heading.text):
+        symbol, why = "V", "lies within the sensor's volts, so it is taken as volts"
+    else:
         return None
-    doubtful = heading.names_pressure or heading.names_head or heading.foreign
-    (account.warnings if doubtful else account.assumed).append(
-        f'"{capture.channel}" has no known unit and only whole numbers, which are taken as a '
-        "converter's counts. --unit settles it."
+    sure = symbol == "counts" and bare and not named
+    (account.assumed if sure else account.warnings).append(
+        f'"{capture.channel}" has no known unit and {why}. --unit settles it.'
     )
-    return _COUNTS
+    return find_unit(symbol)
+
+
+def _within(readings: Floats, scale: tuple[float, float]) -> bool:
+    low, high = sorted(scale)
+    return bool(min(low, 0) - 0.02 * high <= readings.min() and readings.max() <= 1.25 * high)
 
 
 def _in_pascals(
@@ -121,6 +146,9 @@ def _in_pascals(
     site = rig or Rig()
     line = calibration_from_rig(site, "Pa", options.sensor)
     stated = options.reference or find_reference(options.unit or "") or find_reference(heading.text)
+    if stated is None and heading.titled:
+        stated = heading.titled
+        account.assumed.append(f"A title says that the pressures are {stated} (--reference).")
     if stated == "absolute":
         line = replace(line, reference="absolute")
     elif stated is None:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from engine.files.importers.body import Body, read_body
 from engine.files.importers.columns import TableColumn, choose_time, choose_value
-from engine.files.importers.headings import Heading, parse_heading
+from engine.files.importers.headings import Heading, parse_heading, reference_in_titles
 from engine.files.importers.instruments import Export, recognise, without_segment_headers
 from engine.files.importers.layout import find_separator, tidy_rows, with_unit
 from engine.files.importers.options import Account, ImportOptions
@@ -71,7 +72,13 @@ def read_table(
         facts=Facts(source=export.source, clock="rate" if options.frequency else "file"),
         faults=Faults(bad_lines=len(channels[0].values) - len(found.rows), resets=found.resets),
     )
-    return capture, channels[0].heading
+    # The headings of other columns say nothing of this one.
+    titles = (" ".join(row) for row in export.layout.preamble if not _heads(row, channels[0]))
+    return capture, replace(channels[0].heading, titled=reference_in_titles(titles))
+
+
+def _heads(row: Sequence[str], column: TableColumn) -> bool:
+    return any(cell and cell in column.heading.text for cell in row[column.index :][:1])
 
 
 def without_totals(text: str, account: Account) -> str:

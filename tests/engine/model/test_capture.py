@@ -91,3 +91,40 @@ def test_a_short_table_that_is_all_wave_rests_at_its_first_row():
 def test_despiking_is_the_running_median():
     values = np.random.default_rng(0).normal(size=50)
     assert list(despiked(values)[2:-2]) == [np.median(values[i : i + 5]) for i in range(46)]
+
+
+def readings(values):
+    return Capture(np.arange(len(values)) / 1000, {"p": np.array(values, dtype=float)}).readings
+
+
+@pytest.mark.parametrize(
+    ("rows", "initial", "first_surge"),
+    [
+        ([2, 2, 10, 10, 0, 0, 12, 12, 2, 2], 2, 8),
+        ([2, 10, 10, 10, 0, 0, 0, 9, 9, 9, 0, 0], 2, 8),
+        ([1, 9, 9, 9, 9, 9, 9, 9, 9, 9], 1, 8),
+        ([2, 2, 8, 5, 3, 2, 2, 2, 2, 2, 2, 2], 2, 6),
+        ([1, 1, 1.2, 3, 12, 6, 1], 1, 11),
+        ([1, 1, 1, 1, 1, 12, 1, 1, 1, 1], 1, 11),
+        ([3, 3, 3, 0, 0, 0, 8, 8, 8, 1, 1, 1, 9, 9], 3, 5),
+        ([2] * 10, 2, 0),
+    ],
+)
+def test_every_row_of_a_short_table_is_meant(rows, initial, first_surge):
+    assert (readings(rows).initial, readings(rows).first_surge) == (initial, first_surge)
+
+
+@pytest.mark.parametrize("fault", ["spike", "dropout", "ripple"])
+def test_the_first_wave_is_told_from_faults_before_and_on_it(fault):
+    values = np.repeat([2, 8, 10, 0, 12.0], [200, 20, 20, 40, 40])
+    if fault == "ripple":
+        values[:200] += 0.5 * np.sin(np.arange(200) * np.pi / 20)
+    else:
+        values[50 if fault == "spike" else 210] = 7 if fault == "spike" else 0
+    assert readings(values).first_surge == pytest.approx(8, abs=0.05)
+
+
+@pytest.mark.parametrize("lead", [1, 2, 5])
+def test_coarse_waves_after_a_short_rest_are_not_noise(lead):
+    found = readings([2] * lead + ([10] * 5 + [-6] * 5) * (20 if lead < 3 else 100))
+    assert (found.initial, found.first_surge) == (2, 8)

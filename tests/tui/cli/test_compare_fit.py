@@ -254,3 +254,36 @@ def test_bad_requests_are_explained(cli, arguments, message):
     outcome = cli(*arguments.split())
     assert outcome.status == 2
     assert message in outcome.err
+
+
+def test_a_table_that_states_no_scale_is_still_fitted_as_clipped(cli):
+    trace = board_capture(soares()).trace
+    name = table(trace.time, np.minimum(trace.pressure, trace.initial + 0.6 * trace.surge))
+    found = cli("compare", *SOARES, name, "--json").json["captures"][0]
+    assert "clipped" in kinds(found)
+    assert found["rmse"] < 4 * BOARD.gain
+    fitted = cli("fit", *SOARES, name, f"--set={SHUTS}=0.0156", "--for", SHUTS, "--json").json
+    assert fitted["fitted"][SHUTS]["value"] == pytest.approx(0.012, rel=0.05)
+
+
+def test_a_model_that_damps_too_much_is_named_and_its_fit_is_doubted(cli):
+    steady = sensor_trace(load_rig("soares", None, QUICK | {"simulation.friction": "steady"}))
+    name = saved(board_capture(steady))
+    thick = ("--set", "fluid.viscosity=4e-6")
+    found = cli("compare", *SOARES, *thick, name, "--json").json["captures"][0]
+    assert any("damps too much" in item["text"] for item in found["diagnoses"])
+    assert "intervals do not allow" in cli("fit", *SOARES, *thick, name, "--for", SPEED).err
+
+
+def test_a_run_that_ends_on_its_first_wave_is_pointed_out(cli):
+    name = saved(board_capture(soares()))
+    said = cli("compare", *SOARES, "--set=simulation.duration=0.02", name).err
+    assert "lengthen simulation.duration" in said
+
+
+@pytest.mark.parametrize("command", [("compare",), ("fit", "--for", SPEED)])
+def test_no_output_replaces_the_trace_being_read(cli, command):
+    name = table(soares().time, soares().pressure)
+    before = Path(name).read_bytes()
+    assert cli(*command, *SOARES, name, "--out", name).status == 2
+    assert Path(name).read_bytes() == before

@@ -104,3 +104,24 @@ def test_bad_flags(cli, shot, flags, said):
     for command in ("inspect", "convert"):
         outcome = cli(command, shot, *flags)
         assert outcome.status == 2 and said in outcome.err
+
+
+def test_no_export_replaces_a_capture(cli, shot, capture):
+    before = capture.read_bytes()
+    assert "never overwritten" in cli("inspect", shot, "--out", capture).err
+    assert cli("steady", "cartagena", "--out", capture).status == 2
+    assert capture.read_bytes() == before
+
+
+def test_a_spike_at_rest_is_the_maximum_but_not_the_first_surge(cli):
+    bars = [2] * 30 + [20] + [2] * 30 + [10] * 20 + [0] * 20
+    rows = "".join(f"{ms},{bar}\n" for ms, bar in enumerate(bars))
+    Path("spike.csv").write_text(f"t [ms],p [bar]\n{rows}")
+    found = cli("inspect", "spike.csv", "--json").json
+    assert (found["surge"], found["first_surge"]) == (18e5, 8e5)
+    assert "at 0.03 s, stands alone" in found["warnings"][0]
+
+
+def test_adelaides_first_surge_is_not_a_slip_of_the_digitiser(cli, shared_data):
+    found = cli("inspect", shared_data("adelaide_1.40.csv"), "--json").json
+    assert found["initial"] + found["first_surge"] == approx(21.0e5 - 101325, rel=0.01)

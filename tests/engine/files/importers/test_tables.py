@@ -298,3 +298,42 @@ def test_damage_gives_a_sound_capture_or_a_message(text, edits, length):
         return
     assert np.isfinite(capture.time).all() and np.isfinite(capture.raw).all()
     assert (np.diff(capture.time) >= 0).all() and len(capture.raw) == capture.samples
+
+
+@pytest.mark.parametrize(
+    ("heading", "low", "high", "pascals"),
+    [
+        ("pressure", 2e5, 9e5, 9e5),
+        ("head", 20, 90, 90 * 1000 * 9.8 - 1.26 * 1000 * 9.8),
+        ("voltage", 0.5, 2.5, 12.5e5 - 101325),
+        ("CH1", 0.5, 2.5, 12.5e5 - 101325),
+    ],
+)
+def test_a_name_and_a_size_that_leave_one_unit_are_believed_aloud(heading, low, high, pascals):
+    text = lines(f"time [s],{heading}", [f"0,{low}", f"0.1,{high}", f"0.2,{low}"])
+    capture = opened(text, engine.load_rig("cartagena"))
+    assert capture.trace.max == approx(pascals)
+    assert "--unit settles it" in capture.warnings[0]
+
+
+def test_a_small_pressure_with_no_unit_could_be_in_any():
+    text = "time [s],pressure\n0,1.5\n0.1,4.5\n"
+    assert "--unit" in refusal(text, rig=engine.load_rig("cartagena"))
+
+
+@pytest.mark.parametrize(
+    ("top", "air"),
+    [
+        ("# All pressures are absolute\nt [s],p_kPa_valve", 101325),
+        ("Absolute time\nt [s],p [kPa]", 0),
+        ("Absolute pressure transducer\nt [s],p [kPa gauge]", 0),
+        ("Atmospheric pressure 101 kPa absolute\nt [s],p [kPa]", 0),
+    ],
+)
+def test_a_title_may_say_that_pressures_are_absolute(top, air):
+    assert opened(lines(top, ROWS)).trace.max == approx(1250.25e3 - air)
+
+
+def test_another_columns_heading_does_not_make_a_pressure_absolute():
+    text = lines("t [s],pressure [kPa],tank pressure [bar abs]", [f"{row},1" for row in ROWS])
+    assert opened(text).trace.max == approx(1250.25e3)
