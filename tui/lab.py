@@ -89,7 +89,7 @@ class Lab:
         self._announce()
 
     def open(self, document: "RigDocument") -> None:
-        if document.path != self.document.path:
+        if document.path is None or document.path != self.document.path:
             self.case, self.fit = None, None
         self.document = document
         self.changed()

@@ -11,7 +11,7 @@ from engine.analysis.traces.shots import Shot, shot_of
 from engine.analysis.views.lab_report import lab_report
 from engine.files.editing.document import RigDocument
 from engine.files.editing.toml_values import same
-from engine.files.importers import TRACE_SUFFIXES, find_capture, open_capture
+from engine.files.importers import find_capture, open_capture
 from engine.files.report import Recipe, write_report
 from engine.files.text import decode_text
 from engine.files.workspace import bundled, find_rig
@@ -94,13 +94,13 @@ class LabSnapshot:
 
     def _saved_capture(self, capture: Capture) -> str | None:
         """The name or path that opens these very pressures, if one does."""
-        for name in (capture.name, *(f"{capture.name}{suffix}" for suffix in TRACE_SUFFIXES)):
+        for name in (str(capture.path or capture.name), capture.name):
             try:
                 path = find_capture(name)
                 if np.array_equal(
                     open_capture(path, self.rig).trace.pressure, capture.trace.pressure
                 ):
-                    return name if path.parent == bundled("captures") else str(path)
+                    return path.stem if path.parent == bundled("captures") else str(path)
             except InputError:
                 continue
         return None

@@ -66,6 +66,18 @@ def test_a_shot_from_the_virtual_rig_reaches_the_compare_tab(monkeypatch):
     assert capture.trace.first_surge == pytest.approx(16.9e5, rel=0.06)
 
 
+def test_the_virtual_rig_gives_pressures_for_a_sensor_with_no_range(monkeypatch):
+    monkeypatch.setattr("engine.acquire.ports.list_ports.comports", list)
+
+    async def scenario(app, pilot):
+        await pilot.press("O", "enter")
+        await sees(pilot, "Live (synthetic)")
+        assert app.tab.station.recorder.scaling.calibration is not None
+        await sees(pilot, " bar  low ")
+
+    drive(scenario, "soares", tab="capture")
+
+
 @needs_pty
 def test_one_key_opens_the_board_and_calibration_goes_into_the_file(board):
     async def scenario(app, pilot):

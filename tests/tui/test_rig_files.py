@@ -131,3 +131,12 @@ def test_a_rig_that_was_never_saved_is_recovered():
     restored = found.document()
     found.discard()
     assert (restored.content, restored.path, restored.dirty) == (document.content, None, True)
+
+
+def test_saving_takes_the_value_that_is_being_typed():
+    async def scenario(app, pilot):
+        await pilot.press("i", *"31", "ctrl+s")
+        await until(pilot, Path("rigs/cartagena.toml").exists)
+
+    drive(scenario, "cartagena", settings=["simulation.duration=0.1 s"])
+    assert '"31 ms"' in Path("rigs/cartagena.toml").read_text(encoding="utf-8")

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from textual import events
 from textual.binding import Binding, BindingType
 from textual.message import Message
 from textual.widgets import Input
@@ -69,6 +70,7 @@ class QuantityInput(Input):
         """Announce the typed value if it is new; False, with the reason shown, if it is refused."""
         text = self.value.strip()
         if text == self._settled:
+            self.value = text
             return True
         si = None
         if text or not self.optional:
@@ -87,6 +89,14 @@ class QuantityInput(Input):
     async def action_submit(self) -> None:
         if self.commit():
             await super().action_submit()
+
+    def on_key(self, event: events.Key) -> None:
+        """What is on the screen is what is saved: the key goes on behind the new value."""
+        if event.key == "ctrl+s" and self.value != self._settled:
+            event.stop()
+            event.prevent_default()
+            if self.commit():
+                self.post_message(events.Key(event.key, None))
 
     def on_blur(self) -> None:
         # A window that loses the focus also blurs the field, in the middle of the typing.

@@ -94,5 +94,5 @@ TEMPLATES: dict[str, tuple[str, Tables]] = {
             "tank",
         ),
     ),
-    "empty": ("Nothing yet: add each part in turn", {"format": 1, "name": "New rig"}),
+    "empty": ("Nothing yet: add each part in turn", {"format": 1}),
 }

@@ -17,7 +17,7 @@ class Readout(HorizontalGroup):
     Readout { height: 3; }
     Readout > Digits { width: 20; height: 3; color: $text-accent; text-align: right; }
     Readout > #plain { width: 20; height: 3; content-align: right middle; text-style: bold; }
-    Readout > #unit { width: 7; height: 3; padding-left: 1; content-align: left bottom; }
+    Readout > #unit { width: 8; height: 3; padding-left: 1; content-align: left bottom; }
     Readout > #figures { width: 1fr; height: 3; text-wrap: nowrap; text-overflow: ellipsis; }
     """
 

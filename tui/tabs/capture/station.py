@@ -108,13 +108,12 @@ class Station:
         path, rig = self._lab.document.path, self._lab.rig
         name = "" if path is None else path.stem if path.parent == bundled("rigs") else str(path)
         facts = Facts(name, self._lab.case or "", port=self.wiring.link.port)
-        known = self.virtual.board.calibration if self.virtual else None
         options = replace(self.wiring.options, adjustment=self.adjustment)
-        if rig is not None and options.sensor not in rig.sensors:
-            options = replace(
-                options, sensor=None
-            )  # it was a sensor of the rig that was open before
-        return Meaning(rig, options, facts, known)
+        if self.virtual:  # it has a transducer of its own, even where the rig describes none
+            return Meaning(None, options, facts, self.virtual.board.calibration)
+        if rig is not None and options.sensor not in rig.sensors:  # it was another rig's
+            options = replace(options, sensor=None)
+        return Meaning(rig, options, facts)
 
     def _path(self) -> Path:
         path = self._lab.document.path

@@ -26,7 +26,7 @@ from tui.widgets.lines import Warnings
 from tui.widgets.views import ViewBar
 
 _BUSY = "Simulating…"
-_AGAIN = "Change a value, or press v to try again."
+_AGAIN = "Change a value, here or in the Rig tab (1), or press v to try again."
 _FRAMES = 2000
 _MOST_PINS = 6
 _ROOM_FOR_TABLES = 112
