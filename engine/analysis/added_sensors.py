@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
-from engine.model.address import split_address
+from engine.model.address import join_address, split_address
+from engine.model.build import with_overrides
+from engine.model.errors import InputError
 from engine.model.laws import Lift
 from engine.model.nodes import Reservoir, Vent
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
+from engine.steady.solve import solve_steady
 from engine.steady.timeline import Timeline
 
 _MOST = 4
@@ -18,6 +21,17 @@ def telling_nodes(rig: Rig, steady: SteadyResult | None) -> list[str]:
     disturbed = [name for name in _event_nodes(rig, steady) if name in free] if steady else []
     tanks = [name for name in free if rig.nodes[name].law(rig.medium).storage]
     return list(dict.fromkeys(disturbed or tanks or free[-1:] or list(rig.nodes)[-1:]))[:_MOST]
+
+
+def with_lasting_sensors(rig: Rig, typical: Rig) -> Rig:
+    """A rig with no sensors gets those of a `typical` run, and keeps them through overrides."""
+    if rig.sensors:
+        return rig
+    try:
+        nodes = telling_nodes(typical, solve_steady(typical))
+    except InputError:
+        nodes = telling_nodes(typical, None)
+    return with_overrides(rig, {join_address("sensors", name, "node"): name for name in nodes})
 
 
 def _event_nodes(rig: Rig, steady: SteadyResult) -> Iterator[str]:

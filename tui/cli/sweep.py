@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _VARY = (
     'An input and its values: A,B,C, or "A; B; C" with decimal commas, or FROM:TO:COUNT[:log]. '
-    "Repeat it for a grid."
+    "Give several for a grid."
 )
 _RESULT = (
     "A result to tabulate, plot and regress, such as sensors.NAME.michaud_ratio; repeatable. "
@@ -36,6 +36,9 @@ _RESULT = (
 def command(
     rig: RigArgument,
     vary: Annotated[list[str], typer.Option("--vary", metavar="ADDRESS=VALUES", help=_VARY)],
+    more: Annotated[
+        list[str] | None, typer.Argument(metavar="[ADDRESS=VALUES]", hidden=True)
+    ] = None,
     result: Annotated[
         list[str] | None, typer.Option("--result", metavar="ADDRESS", help=_RESULT)
     ] = None,
@@ -62,7 +65,10 @@ def command(
     check_out(out)
     chosen = [*(settings or ()), *([f"simulation.method={method}"] if method else ())]
     opened = open_rig(rig, case, chosen, wave_speed)
-    varied = [split_assignment(text, "--vary") for text in vary]
+    if stray := [text for text in more or () if "=" not in text]:
+        cure = 'Quote values that have spaces, as in --vary "ADDRESS=4 m,5 m".'
+        raise InputError(stray[0], "this is not ADDRESS=VALUES", cure)
+    varied = [split_assignment(text, "--vary") for text in [*vary, *(more or ())]]
     with progress("Sweeping") as report:
         done = sweep(opened, varied, results=result or (), workers=workers, progress=report)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.analysis.added_sensors import with_lasting_sensors
 from engine.analysis.design.root_search import Line, Precision, Space, Span, along, outwards
 from engine.analysis.design.targets import Target, Trials, parse_targets, read_results
 from engine.analysis.parameters import Parameter, free_parameters, overrides_for
@@ -83,6 +84,7 @@ def solve_for(
     if not addresses or not targets:
         cure = "Name an input, as in links.valve.k, and a result with its value."
         raise InputError("", "a design question needs an unknown and a target", cure)
+    rig = with_lasting_sensors(rig, rig)
     trials = Trials(rig, free_parameters(rig, addresses), parse_targets(rig, targets), progress)
     precision = _STEADY if trials.steady else _TRANSIENT
     origin = np.zeros(len(addresses))

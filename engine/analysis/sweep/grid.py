@@ -12,21 +12,18 @@ from typing import Any
 
 import numpy as np
 
-from engine.analysis.added_sensors import telling_nodes
+from engine.analysis.added_sensors import with_lasting_sensors
 from engine.analysis.parameters import require_distinct, slots_at
 from engine.analysis.sweep.parallel import run_all, will_fork
 from engine.analysis.sweep.run import Outcome, Output, Runner, outputs_of, rig_with
 from engine.analysis.sweep.values import parse_values, require_size
 from engine.model import limits
-from engine.model.address import join_address
-from engine.model.build import with_overrides
 from engine.model.display import Floats
 from engine.model.errors import Cancelled, InputError, suggest
 from engine.model.progress import Progress, unwatched
 from engine.model.results import as_json
 from engine.model.rig import Rig
 from engine.model.units import Dimension, parse_quantity
-from engine.steady.solve import solve_steady
 
 _MOST_WARNINGS = 5
 
@@ -147,7 +144,7 @@ def sweep(
         raise InputError("workers", "it must be at least 1", "Leave it out to use every core.")
     axes = [_axis(rig, address, values) for address, values in pairs]
     require_distinct(rig, [(axis.address, axis.addresses) for axis in axes])
-    rig = _with_sensors(rig, axes)
+    rig = with_lasting_sensors(rig, _typical(rig, axes))
     outputs, asked = outputs_of(rig, results)
     count = math.prod(len(axis.values) for axis in axes)
     _require_room(count, len(outputs))
@@ -188,18 +185,13 @@ def _axis(rig: Rig, address: str, given: Any) -> Axis:
     return Axis(address, tuple(slot.address for slot in slots), dimension, values, note)
 
 
-def _with_sensors(rig: Rig, axes: Sequence[Axis]) -> Rig:
-    """A rig with none gets those of a single run. The varied values may be what makes it move."""
-    if rig.sensors:
+def _typical(rig: Rig, axes: Sequence[Axis]) -> Rig:
+    """The middle run's rig: the varied values may be what makes anything move."""
+    middle = [axis.values[len(axis.values) // 2] for axis in axes]
+    try:
+        return rig_with(rig, [axis.addresses for axis in axes], middle)
+    except InputError:
         return rig
-    typical, steady = rig, None
-    with suppress(InputError):
-        middle = [axis.values[len(axis.values) // 2] for axis in axes]
-        typical = rig_with(rig, [axis.addresses for axis in axes], middle)
-    with suppress(InputError):
-        steady = solve_steady(typical)
-    nodes = telling_nodes(typical, steady)
-    return with_overrides(rig, {join_address("sensors", name, "node"): name for name in nodes})
 
 
 def _require_room(runs: int, outputs: int) -> None:

@@ -19,7 +19,7 @@ def test_a_rig_with_no_steady_flow_is_swept_and_watched_at_its_tanks():
 
 
 def test_a_rig_with_no_steady_flow_answers_a_design_question():
-    design = engine.solve_for(u_tube(), ["nodes.a.level"], {"nodes.b.max_level": 3.5})
+    design = engine.solve_for(u_tube(), ["nodes.a.level"], {"sensors.b.max": 3500 * G})
     assert design.values == approx([3.5], rel=1e-3)
 
 

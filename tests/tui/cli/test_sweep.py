@@ -26,7 +26,7 @@ def test_the_json_has_each_runs_set_and_sensors(cli):
 
 
 def test_people_get_a_table_a_map_and_a_regression(cli):
-    vary = [f"--vary={DURATION}=40:80 ms:3", "--vary=links.solenoid.closure.exponent=1,1.5,2"]
+    vary = [f"--vary={DURATION}=40:80 ms:3", "links.solenoid.closure.exponent=1,1.5,2"]
     result = ["--result", "sensors.transducer.michaud_ratio"]
     outcome = cli("sweep", "cartagena", *PLAIN, *vary, *result, "--out", "runs.csv")
     assert outcome.status == 0 and "R²" in outcome.out and "michaud_ratio" in outcome.out
@@ -72,3 +72,8 @@ def test_ctrl_c_stops_the_sweep_and_its_workers():
         finally:
             process.kill()
     assert process.returncode == 130
+
+
+def test_units_left_unquoted_get_the_cure(cli):
+    outcome = cli("sweep", "cartagena", "--vary", f"{DURATION}=10", "ms,20", "ms")
+    assert outcome.status == 2 and "Quote values" in outcome.err
