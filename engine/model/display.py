@@ -19,6 +19,8 @@ Cell = str | float | int | None
 
 SHARE = Dimension("share", "", "0.5", {"%": 0.01})
 """A fraction that people read in per cent: a share of a total, or a relative error."""
+_NOISE = {"head": 1e-9, "length": 1e-10, "velocity": 1e-9, "pressure": 1e-4, "power": 1e-9}
+_NOISE |= {"flow": 1e-15, "volume": 1e-15}
 
 
 @dataclass(frozen=True)
@@ -48,9 +50,17 @@ class DisplayUnits:
 
         >>> DisplayUnits().format(0.0252, TIME)
         '25.2 ms'
+        >>> DisplayUnits().format(-3e-11, PRESSURE)
+        '0 bar'
         """
+        value = _without_noise(value, dimension)
         unit, factor = self.unit(dimension, value)
         return f"{format_number(value / factor, digits)} {unit}".strip()
+
+
+def _without_noise(value: float, dimension: Dimension | None) -> float:
+    """A solver's rounding, such as a loss of −1e-14 m, is shown as the zero that it means."""
+    return 0.0 if dimension and abs(value) < _NOISE.get(dimension.name, 0.0) else value
 
 
 def format_number(value: float, digits: int = 4) -> str:
@@ -105,17 +115,20 @@ class Table:
         ]
         rows = [*self.rows, *([self.total] if self.total else [])]
         return headings, [
-            [_cell_text(cell, *scale) for cell, scale in zip(row, scales, strict=True)]
+            [
+                _cell_text(cell, column, *scale)
+                for cell, column, scale in zip(row, self.columns, scales, strict=True)
+            ]
             for row in rows
         ]
 
 
-def _cell_text(cell: Cell, unit: str, factor: float) -> str:
+def _cell_text(cell: Cell, column: Column, unit: str, factor: float) -> str:
     if cell is None or isinstance(cell, str):
         return cell or ""
     if unit == "%" and math.isfinite(cell):
         return f"{round(cell / factor, 1) + 0.0:.1f}"
-    return format_number(cell / factor)
+    return format_number(_without_noise(cell, column.dimension) / factor)
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,11 +30,10 @@ class Balance:
 def balance(network: Network) -> Balance:
     """Solve with every one-way edge open, then shut and reopen them until all agree."""
     shut = np.array([edge.shut for edge in network.edges])
-    is_open, flows = ~shut, np.zeros(len(shut))
-    at_rest = network.losses(flows)[0]
+    is_open, at_rest = ~shut, network.losses(np.zeros(len(shut)))[0]
     for attempt in range(20 + 4 * int(network.one_way.sum())):
         pinned = _pinned_heads(network, is_open)
-        heads, flows = _newton(network, is_open, pinned, flows * is_open)
+        heads, flows = _newton(network, is_open, pinned, at_rest)
         _lift_cut_off_parts(network, is_open, pinned, heads, at_rest)
         drive = heads[network.sources] - heads[network.targets] - at_rest
         wrong = np.where(is_open, -flows / network.typical_flows - 1e-12, drive - 1e-8)
@@ -95,7 +94,7 @@ def _refuse_starved(network: Network, parts: dict[int, list[int]], heads: Floats
 
 
 def _newton(
-    network: Network, is_open: Flags, pinned: dict[int, list[int]], flows: Floats
+    network: Network, is_open: Flags, pinned: dict[int, list[int]], at_rest: Floats
 ) -> tuple[Floats, Floats]:
     """Both unknowns are kept, as eliminating the flows fails for a link with no loss."""
     heads = np.zeros(len(network.demands))
@@ -108,8 +107,9 @@ def _newton(
     def mismatch(loss: Floats) -> Floats:
         return (heads[network.sources] - heads[network.targets] - loss) * is_open
 
-    # The first step takes the slopes at a typical flow, so that a still rig gets exactly none.
-    loss, typical = network.losses(flows)[0], network.losses(network.typical_flows)[1]
+    # The first step is from rest with a typical flow's slopes, so a still loop gets exactly none.
+    flows, loss = np.zeros(len(is_open)), at_rest
+    typical = network.losses(network.typical_flows)[1]
     least = 1e-9 / network.typical_flows
     derivative, change = typical, np.zeros(len(flows))
     for iteration in range(_ITERATIONS):
