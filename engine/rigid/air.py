@@ -96,6 +96,8 @@ def _stays_empty(network: Network, state: State, span: Span, index: int) -> bool
     surplus = state.flows[network.anchor(foot)] > 1e-3 * network.flow_scale
     if surplus or not (branch.pipe and state.hollow and _spent(network, state, index)):
         return False
+    if state.time < 1e-3 * network.time_scale:  # it began empty, and is free to fill
+        return False
     heads = [edge.head.at(span.end) for edge in network.edges if edge.head]
     if max(heads, default=-np.inf) > network.elevations[foot]:
         return False

@@ -58,14 +58,22 @@ def outcome(run: Run, history: History) -> TransientResult:
 
 
 def _emptying_time(run: Run, columns: dict[str, Column], emptied: dict[str, float]) -> float | None:
-    """When a column runs out and leaves only the last drops. Water in a level pipe is no column."""
-    if not emptied or any(run.network.holds_column(*end) for end in run.state.hollow):
+    """When a column runs out and leaves only the last drops. Water in a level pipe is no column.
+
+    If the last drops never leave, as behind a slightly drowned outlet, it is when only they remain.
+    """
+    names = list(run.network.rig.links)
+    standing = {names[end[0]] for end in run.state.hollow if run.network.holds_column(*end)}
+    if not (counted := standing.union(emptied)):
         return None
-    water = np.sum([columns[name].wet * columns[name].pipe.area for name in emptied], axis=0)
-    time = next(iter(columns.values())).time
-    few = LAST_DROPS * water[0]
-    done = [t for t in emptied.values() if water[time >= t].max(initial=0) <= few]
-    return min(done, default=max(emptied.values()))
+    water = np.sum([columns[name].wet * columns[name].pipe.area for name in counted], axis=0)
+    time, few = next(iter(columns.values())).time, LAST_DROPS * water[0]
+    if done := [t for t in emptied.values() if water[time >= t].max(initial=0) <= few]:
+        return min(done)
+    if not standing:
+        return max(emptied.values())
+    nearly = float(time[water >= few][-1])
+    return nearly if time[-1] > 1.1 * nearly else None  # a run cut short may yet have emptied
 
 
 def _link(history: History, index: int, name: str) -> TransientLink:

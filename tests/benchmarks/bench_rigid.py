@@ -15,8 +15,8 @@ def _seconds(work, repeats=3):
     return min(times)
 
 
-def _drain(kv, kf, duration=None):
-    return _seconds(lambda: solve_drain(TwoLines(kv, kf, 0.7), duration))
+def _drain(kv, kf, duration=None, repeats=3):
+    return _seconds(lambda: solve_drain(TwoLines(kv, kf, 0.7), duration), repeats)
 
 
 def measure() -> list[tuple[str, str, str, bool]]:
@@ -24,6 +24,7 @@ def measure() -> list[tuple[str, str, str, bool]]:
     for label, stiff in (
         ("K_f = 0, for the mild case's 15.2 time units", _drain(2e6, 0, 15.2)),
         ("K_f = 100, for the 4000 time units until empty", _drain(2e6, 100)),
+        ("K_f = 0, for some 550 undamped swings until empty", _drain(2e6, 0, repeats=1)),
     ):
         measured = f"{stiff / mild:.1f}× ({stiff:.2f} s)"
         rows.append((f"Drain, K_v = 2e6, {label}", measured, "≤ 10× K_v = 20", stiff <= 10 * mild))

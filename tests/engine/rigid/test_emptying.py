@@ -199,3 +199,24 @@ def test_a_pipe_open_to_the_air_has_no_pressure_at_all():
 
 def test_drain_says_when_it_stops_a_rising_column():
     assert any("from rest" in note for note in solve_drain(TwoLines(10, 0, 0.7)).notes)
+
+
+def test_a_branch_that_starts_empty_takes_water_like_one_that_holds_a_drop():
+    def with_filled(wet):
+        links = {"a": pipe("one", "foot", f=0.3), "b": pipe("two", "foot", f=0.3, filled=wet)}
+        nodes = {"one": vent(10), "two": vent(10)} | OUT
+        return run(nodes, links | {"v": valve("foot", "out", 20)})
+
+    empty, damp = with_filled(0), with_filled(0.01)
+    assert empty.reverse_flow == ["b"]
+    assert empty.emptying_time == approx(damp.emptying_time, rel=1e-3)
+
+
+def test_a_line_whose_outlet_is_barely_drowned_still_empties():
+    links = {"a": pipe("top", "end", f=0), "v": valve("end", "out", 1e4)}
+    # Inertia is small, so √(level − outlet's head) falls at a steady rate, until 0.1 % is left.
+    rate = 0.2 * math.sqrt(2 * G / 1e4) / 2
+    expected = (math.sqrt(20 - 0.01) - math.sqrt(0.02 - 0.01)) / rate
+    nodes = {"top": vent(20), "out": reservoir(0.01)}
+    assert run(nodes, links).emptying_time == approx(expected, rel=2e-3)
+    assert run(nodes, links, 1.01 * expected).emptying_time is None
