@@ -43,6 +43,7 @@ def balance(network: Network) -> Balance:
             return Balance(heads, np.where(network.one_way, flows.clip(0), flows), list(pinned))
         # All at once is quick but can cycle; one at a time cannot.
         is_open ^= wrong > 0 if attempt < 8 else np.arange(len(wrong)) == wrong.argmax()
+    _refuse_starved(network, pinned, heads)
     place = network.edges[int(wrong.argmax())].place
     raise InputError(place, "no steady flow was found", "Check the pumps and check valves near it.")
 
@@ -120,10 +121,12 @@ def _newton(
         )
         heads[free] += rise
         # Continuity holds after one step; from then on a step too long for the losses is halved.
+        # Some overshoot is quicker, but can cycle on a sharply bent curve; none always descends.
         descent = mismatch(loss) @ change
+        overshoot = 0.5 * descent if iteration < 15 else 0.0
         for _ in range(60):
             loss, derivative = network.losses(flows + change)
-            if iteration == 0 or descent < 1e-18 or mismatch(loss) @ change > -0.5 * descent:
+            if iteration == 0 or descent < 1e-18 or mismatch(loss) @ change > -overshoot:
                 break
             change /= 2
         flows = flows + change

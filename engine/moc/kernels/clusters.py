@@ -108,12 +108,12 @@ def _step_together(cluster: Record, joints: Joints) -> None:
 
 @inlined
 def _search(
-    cluster: Record, joints: Joints, length: float, descent: float, along: float
+    cluster: Record, joints: Joints, length: float, descent: float, along: float, overshoot: float
 ) -> tuple[float, float]:
     """Move the flows: back along the last step if it overshot the minimum, else by a new one."""
     links = joints.links[cluster.first_link : cluster.last_link]
-    if descent > 0 and along < -0.5 * descent:
-        length *= max(descent / (descent - along), 0.25)
+    if descent > 0 and along < -overshoot * descent:
+        length *= min(max(descent / (descent - along), 0.25), 0.9)
     else:
         if len(links) == 1:
             _step_alone(links[0], joints)
@@ -140,14 +140,16 @@ def solve_cluster(
     for index in range(cluster.first_link, cluster.last_link):
         begin_link(joints.links[index], joints.nodes)
         prescribed &= joints.links[index].held != 0
-    for _ in range(500):
+    for attempt in range(500):
         set_heads(cluster, joints, devices, run)
         if prescribed:  # only valves can be, and they keep nothing
             return
         balanced, along = _residuals(cluster, joints)
         if balanced:
             break
-        length, descent = _search(cluster, joints, length, descent, along)
+        # Some overshoot is quicker, but can cycle on a sharply bent curve; none always descends.
+        overshoot = 0.5 if attempt < 20 else 0.0
+        length, descent = _search(cluster, joints, length, descent, along, overshoot)
     else:
         run.unsettled += 1
     for index in range(cluster.first_link, cluster.last_link):

@@ -1,6 +1,7 @@
 """The steady solver against closed forms and an independent friction factor."""
 
 import math
+import random
 
 import numpy as np
 import pytest
@@ -129,3 +130,41 @@ def test_random_networks_balance(seed):
         rows = sum(row.head_loss for row in result.losses if row.link == name)
         assert rows == approx(abs(result.links[name].head_loss), abs=1e-8)
     assert sum(row.share for row in result.losses) == approx(1)
+
+
+def wild_network(seed):
+    """Sizes over many decades, with pumps and check valves pointing any way."""
+    dice = random.Random(seed)
+    names = [f"n{index}" for index in range(dice.randint(2, 25))]
+    nodes = {name: {"demand": dice.choice([0, 0, 10 ** dice.uniform(-6, -2)])} for name in names}
+    nodes |= {name: reservoir(dice.uniform(0, 100)) for name in dice.sample(names, 2)}
+    joins = [[name, dice.choice(names[:index])] for index, name in enumerate(names) if index]
+    links = {}
+    for index, ends in enumerate(joins + [dice.sample(names, 2) for _ in names]):
+        (source, target), bore = dice.sample(ends, 2), 10 ** dice.uniform(-2, 0)
+        device = {"from": source, "to": target}
+        links[f"l{index}"] = dice.choice(
+            [
+                *[pipe(source, target, 10 ** dice.uniform(-1, 4), bore)] * 5,
+                valve(source, target, 10 ** dice.uniform(-1, 5), bore),
+                device | {"type": "check_valve", "diameter": bore, "k": 1},
+                device | {"type": "pump", "power": 10 ** dice.uniform(1, 5)},
+            ]
+        )
+    return build_rig({"nodes": nodes, "links": links})
+
+
+def test_wild_networks_balance_unless_a_demand_is_cut_off():
+    solved = 0
+    for seed in range(60):
+        rig = wild_network(seed)
+        try:
+            result = engine.solve_steady(rig)
+        except engine.InputError as error:
+            assert "no path" in str(error), seed
+            continue
+        solved += 1
+        for name, node in rig.nodes.items():
+            if node.type == "junction":
+                assert result.nodes[name].outflow == approx(node.demand, abs=1e-8), seed
+    assert solved > 45
