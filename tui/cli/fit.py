@@ -20,6 +20,7 @@ from tui.cli.options import (
 from tui.cli.shots import (
     CapturesArgument,
     RigOrCaptureArgument,
+    is_capture,
     open_shots,
     refuse_own_input,
     rig_and_captures,
@@ -36,6 +37,7 @@ _CASE = (
     "With captures, their case: one for all, or one for each."
 )
 _MEASURED = "Fit to this measured result of the cases only, such as links.main.flow; repeatable."
+_TABLES = ("nodes.", "links.", "sensors.", "fluid.", "site.", "simulation.")
 
 
 def command(
@@ -73,7 +75,9 @@ def command(
 
     shown = display_units(units) if units else None
     check_out(out)
-    refuse_own_input(out, rig, *(captures or ()))
+    captures, more_addresses, more_targets = _sorted_words(captures or [])
+    addresses, targets = [*addresses, *more_addresses], [*(targets or ()), *more_targets]
+    refuse_own_input(out, rig, *captures)
     options = ImportOptions(
         time_column, column, time_unit, unit, reference, rate, decimal, sheet, sensor
     )
@@ -93,6 +97,14 @@ def command(
     if targets:
         fit.warnings.append("The fit is to the captures, so --target was not used.")
     present(fit.as_json(), fit_blocks(fit, shown), as_json=as_json, out=out, units=shown)
+
+
+def _sorted_words(words: list[str]) -> tuple[list[str], list[str], list[str]]:
+    """Captures, addresses and targets: the second word after a flag arrives as an argument."""
+    loose = [word for word in words if not is_capture(word) and not Path(word).exists()]
+    targets = [word for word in loose if "=" in word]
+    addresses = [word for word in loose if "=" not in word and word.startswith(_TABLES)]
+    return [word for word in words if word not in targets + addresses], addresses, targets
 
 
 def _meet_targets(
