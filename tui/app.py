@@ -93,8 +93,8 @@ class HammerApp(App[None]):
 
     def __init__(self, lab: Lab, tab: str = "hammer") -> None:
         self.glyphs = terminal_glyphs()
-        charset = {"braille": "unicode", "block": "console", "ascii": "ascii"}[self.glyphs]
-        self._charset_filter = CharsetFilter(charset)
+        self.charset = {"braille": "unicode", "block": "console", "ascii": "ascii"}[self.glyphs]
+        self._charset_filter = CharsetFilter(self.charset)
         super().__init__()
         self.animation_level = "none"
         self.lab = lab
@@ -141,6 +141,10 @@ class HammerApp(App[None]):
         (width, height), least = event.size, "x".join(map(str, _SMALLEST))
         self._too_small.display = width < _SMALLEST[0] or height < _SMALLEST[1]
         self._too_small.update(f"Terminal too small\n{width}x{height}, needs {least}")
+
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        if isinstance(event.widget, Input):
+            event.widget.cursor_blink = False  # an idle app draws nothing
 
     # Tabs
 

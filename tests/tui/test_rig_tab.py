@@ -84,7 +84,7 @@ def test_a_two_bore_rig_built_with_keys_alone_gives_the_typed_file_s_surge():
         await keys(pilot, "12⏎19⏎cop⏎1,5⏎⎋")
         await keys(pilot, "a⏎narrow⏎11,5⏎12⏎⎋")
         await keys(pilot, "felbow⏎3⏎⎋")
-        await keys(pilot, "aval⏎⏎↓150⏎↓↓↓↓↓↓25 ms⏎⎋")
+        await keys(pilot, "aval⏎⏎150⏎↓↓↓↓↓↓25 ms⏎⎋")
         await keys(pilot, "asen⏎⏎⎋")
         await keys(pilot, "/valve_end⏎ares⏎drain⏎⎋")
         await pilot.press("ctrl+s")

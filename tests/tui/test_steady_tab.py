@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from engine.analysis.fit.cases import fit_cases
+from engine.files.editing.document import RigDocument
 from engine.files.importers import open_capture
 from tests.engine.analysis.steady_rigs import grid_tables, station_tables
 from tests.tui.cli.test_report import Page, line_tables, saved, synthetic_shot
@@ -137,3 +138,17 @@ def test_a_report_with_unsaved_edits_says_so_and_carries_the_rig(cli):
     again = Page("rig-report.html").text
     assert "pipe 0–45 m" in again
     assert again.split("hammer-tui report")[0] == page.text.split("hammer-tui report")[0]
+
+
+def test_the_inputs_of_one_rig_do_not_stay_over_the_next():
+    async def scenario(app, pilot):
+        await pilot.press("2")
+        await settle(pilot)
+        assert "0.65 bar" in screen_text(app)
+        app.lab.open(RigDocument.new("empty"))
+        for key in "23":
+            await pilot.press(key)
+            await settle(pilot)
+            assert "not complete" in screen_text(app) and "0.65 bar" not in screen_text(app)
+
+    drive(scenario, settings=["simulation.duration=0.1 s"])

@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -47,11 +48,12 @@ def test_it_opens_on_the_wave_rests_takes_keys_typed_ahead_and_outlives_bad_byte
         terminal.expect("Cartagena teaching rig")
         terminal.expect(BRAILLE)
         terminal.expect("Joukowsky")
-        terminal.drain(1.0)
-        assert terminal.read(1.0) == b""
         terminal.send("c1400\rukpa\ri41\r")  # in one burst, as a slow link delivers typing
         terminal.expect(r"Measured +1690 kPa")
         terminal.expect(r"Michaud +\S+ kPa ←")
+        patience = time.monotonic() + 60
+        while terminal.read(1.5):
+            assert time.monotonic() < patience, "it draws while idle in a field"
         terminal.send(b"20\xb0C")
         terminal.expect("20°C")
         terminal.send(b"\x11d")  # ctrl+q, and discard the edit

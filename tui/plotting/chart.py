@@ -63,6 +63,8 @@ def chart_picture(
     for place, char in ((view.anchor, ":"), (view.cursor, look.glyphs.frame[5])):
         canvas.upright(None if place is None else x_axis.cell(place), char)
     x_ticks = x_axis.ticks(x_scale.factor, 8)
+    if sum(cell < x_axis.cells - len(x_scale.heading) - 3 for cell in x_ticks) < 3:
+        x_ticks = x_axis.ticks(x_scale.factor, 4)  # the heading would leave too few to read
     drawing = framed(
         canvas, look.glyphs, left, y_ticks, x_ticks, x_scale.heading, view.hidden(curves.span)
     )

@@ -150,7 +150,8 @@ class Pick(Dialog[Any]):
         self._listed = found[:_MOST_LISTED]
         self._list.set_options(Content(self._labels[value]) for value in self._listed)
         more = len(found) - len(self._listed)
-        self.query_one(".dialog").border_subtitle = f"{more} more: type to search" if more else ""
+        remark = f"{more} more: type to search" if more else "" if found else "nothing matches"
+        self.query_one(".dialog").border_subtitle = remark
         if self._listed:
             at_current = not sought and self._current in self._listed
             self._list.highlighted = self._listed.index(self._current) if at_current else 0

@@ -9,6 +9,8 @@ from textual.dom import DOMNode
 from textual.screen import Screen
 from textual.widget import Widget
 
+from tui.lab import lab_of
+
 _KEY_CELLS = 14
 _TEXT_CELLS = 58
 
@@ -25,6 +27,8 @@ def help_text(app: App, tab: Widget | None) -> Content:
             group = groups["Everywhere" if node is app else title]
             group.setdefault((node, binding.tooltip or binding.description), []).append(binding)
     lines = [Content(" ".join(tab.HELP.split()))] if tab and tab.HELP else []
+    if about := str(lab_of(app).document.data.get("description", "")).strip():
+        lines += [Content(""), Content.styled("This rig", "bold"), Content(about)]
     for title, actions in groups.items():
         if actions:
             lines += [Content(""), Content.styled(title, "bold")]

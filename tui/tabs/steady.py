@@ -111,6 +111,7 @@ class SteadyTab(LabTab):
     def refresh_view(self) -> None:
         lab, rig, page = self.lab, self.lab.rig, self._bar.current
         self._case.show(lab.case, {None: "none"} | {name: name for name in lab.cases})
+        self._show_supply(rig)
         if rig is None:
             self.cancel_jobs()
             self._say(lab.why_no_rig)
@@ -136,14 +137,12 @@ class SteadyTab(LabTab):
 
     def _say(self, text: str) -> None:
         self.study, self._views = None, []
-        self._field.disabled = self.lab.rig is None or self._supply is None
         self.query_one("#headline", Static).update("")
         self.query_one("#warning").display = False
         self._fill([], [], text)
 
     def _show(self, study: SteadyStudy) -> None:
         self.study = study
-        self._show_supply(study)
         self.query_one("#headline", Static).update(self._headline(study))
         warning = self.query_one("#warning", Static)
         warning.display = bool(study.warnings)
@@ -155,12 +154,11 @@ class SteadyTab(LabTab):
             self._bar.select("losses")
         self._show_page()
 
-    def _show_supply(self, study: SteadyStudy) -> None:
-        rig = study.rig
-        self._supply = address = _supply_address(rig, chosen_route(rig).nodes[0])
+    def _show_supply(self, rig: Rig | None) -> None:
+        self._supply = address = _supply_address(rig, chosen_route(rig).nodes[0]) if rig else None
         self._field.disabled = address is None
         self._field.display = self.query_one("#quantity").display = address is not None
-        if address and (quantity := (slot := locate(rig.tables, address)).quantity):
+        if rig and address and (quantity := (slot := locate(rig.tables, address)).quantity):
             self.query_one("#quantity", Label).update(f"Supply {slot.name}")
             self._field.quantity = quantity
             self._field.show(value_at(rig, address) or 0.0, self.lab.units)

@@ -44,7 +44,7 @@ class CellInput(Input):
 
     def __init__(self, sheet: "Sheet") -> None:
         super().__init__(compact=True)
-        self._sheet, self.cursor_blink = sheet, False
+        self._sheet = sheet
 
     def on_key(self, event: events.Key) -> None:
         with app_of(self).guarded():

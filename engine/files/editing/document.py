@@ -174,7 +174,7 @@ class RigDocument:
         if self.path and self.owns_file:
             return self.path
         title = re.sub(r"\W+", "-", str(self.data.get("name", "")).lower()).strip("-")[:60]
-        return Path("rigs", f"{self.path.stem if self.path else title or 'rig'}.toml")
+        return Path("rigs", f"{self.path.stem if self.path else title or 'new-rig'}.toml")
 
     def build(self, case: str | None = None, overrides: Mapping[str, Any] | None = None) -> Rig:
         return build_rig(self.data, case, overrides, file=self.label, notes=self.notes)
@@ -206,14 +206,6 @@ class RigDocument:
     def _advance(self, version: _Version) -> None:
         self._past = [*self._past[1 - _UNDO_STEPS :], self._now]
         self._now, self._future = version, []
-
-    @property
-    def can_undo(self) -> bool:
-        return bool(self._past)
-
-    @property
-    def can_redo(self) -> bool:
-        return bool(self._future)
 
     def undo(self) -> bool:
         """Step back; False if there is nothing to undo."""

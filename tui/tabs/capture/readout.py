@@ -31,8 +31,8 @@ class Readout(HorizontalGroup):
         unit, factor = units.unit(gauge.dimension, size)
         number = _steady_digits(gauge.now / factor, size / factor)
         digits, plain = self.query_one(Digits), self.query_one("#plain", Static)
-        # The large digits are drawn with lines that only a Unicode terminal has.
-        digits.display = app_of(self).glyphs != "ascii" and len(number) <= 6
+        # The large digits are drawn with lines that the Linux console and ASCII lack.
+        digits.display = app_of(self).charset == "unicode" and len(number) <= 6
         plain.display = not digits.display
         if digits.display and digits.value != number:
             digits.update(number)

@@ -95,11 +95,6 @@ class Controls(VerticalGroup):
         for name, field in self._fields.items():
             yield HorizontalGroup(Static(name), field)
 
-    @property
-    def ready(self) -> bool:
-        """Whether there has been a rig to fill the fields."""
-        return bool(self._settings)
-
     def show(self, rig: Rig, route: Route) -> None:
         lab = lab_of(self)
         valves = [name for name, link in rig.links.items() if isinstance(link, Valve)]

@@ -27,6 +27,7 @@ from tui.widgets.views import ViewBar
 
 _BUSY = "Simulating…"
 _AGAIN = "Change a value, here or in the Rig tab (1), or press v to try again."
+_STILL = "The pressure stays still here. Give a valve a closure (i), or add an event in tab 1."
 _FRAMES = 2000
 _MOST_PINS = 6
 _ROOM_FOR_TABLES = 112
@@ -93,7 +94,12 @@ class HammerTab(LabTab):
 
     def on_resize(self) -> None:
         wide = self.view in ("envelope", "results") and self.size.width < _ROOM_FOR_TABLES
-        self._side.display = not (wide or self.view == "sweep" or not self._controls.ready)
+        self._side.display = not (wide or self.view == "sweep" or not self._has_inputs)
+
+    @property
+    def _has_inputs(self) -> bool:
+        """The fields of a rig that is gone stay only to mend the edit that broke it."""
+        return self.lab.rig is not None or self._controls.has_focus_within
 
     def exportable(self) -> list[Table | Chart | HeatMap]:
         if self._waiting and self.view != "sweep":
@@ -182,7 +188,8 @@ class HammerTab(LabTab):
         scene = Scene(run, own, traces, ghost, self._route(run.rig), self._pressure)
         self._stage.show(scene, self.lab.units)
         self._summary.show(run, own, self._controls.valve, self.lab.units)
-        self._warnings.show(() if self.view == "results" else run.result.warnings)
+        still = [_STILL] if own and all(trace.max - trace.min < 1.0 for trace in own) else []
+        self._warnings.show(() if self.view == "results" else [*still, *run.result.warnings])
 
     def _traces(self, run: Run, own: list[Trace]) -> list[Trace]:
         """This run's traces, and then those laid over it."""
@@ -215,7 +222,7 @@ class HammerTab(LabTab):
         if action == "play":
             return self.view in ("trace", "wave")
         if action == "edit":
-            return self._controls.ready and self.view != "sweep"
+            return self._has_inputs and self.view != "sweep"
         return self.view in _VIEWS_OF.get(action, VIEWS)
 
     async def action_view(self, by: int) -> None:

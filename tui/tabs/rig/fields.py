@@ -46,7 +46,6 @@ class Field:
     kind: Kind
     about: str = ""
     default: Any = None
-    required: bool = False
     quantities: tuple[Quantity, ...] = ()
     columns: tuple[str, ...] = ()
     among: Callable[[], Mapping[str, Any]] = dict
@@ -183,7 +182,6 @@ def _field(data: Tables, path: Steps, owner: type[Part], name: str) -> Field:
         "text",
         info.description or "",
         None if info.is_required() else info.default,
-        info.is_required(),
         tuple(quantities_of(owner, name)),
         tuple(extra.get("columns", ())),
         rivals=tuple(owner.rivals(name)),

@@ -101,10 +101,10 @@ class PartForm(Sheet):
         return max(rows, key=lambda row: len(keys[row]), default=None)
 
     def point_at(self, steps: tuple[str, ...] = ()) -> None:
-        """Put the cursor on a key, or else on the first that a new part wants."""
+        """Put the cursor on a key, or else on the first that a new part lacks or wants."""
         wanted = (i for i, f in enumerate(self.fields) if f.path[-1] not in _GIVEN_ON_ADDING)
         row = self._row_of(steps)
-        self.go(next(wanted, 0) if row is None else row)
+        self.go(min(self._faults(), default=next(wanted, 0)) if row is None else row)
 
     def _value(self, field: Field) -> tuple[Any, bool]:
         """The value in force, and whether it is the active case that gives it."""

@@ -54,6 +54,8 @@ class Structure:
         def answered(answer: Any) -> None:
             if answer is not None:
                 with self._app.guarded():
+                    if self._tab.lab.document.data is not self._data:  # a slow file has opened
+                        raise InputError("", "The rig changed during this question", "Try again.")
                     then(answer)
 
         self._app.push_screen(dialog, answered)
