@@ -1,30 +1,25 @@
-"""Setting up the nodes, their devices and the links of no length, in their steady state."""
+"""Tying the pipes' ends, the nodes and the links of no length together."""
 
-import math
-from collections import Counter
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from engine.moc.events import Events
 from engine.moc.grid import Grid
 from engine.moc.kernels import state as k
+from engine.moc.kernels.state import Row, records
+from engine.moc.link_rows import link_records
+from engine.moc.node_rows import node_records
 from engine.moc.pipework import Pipework, boiling_floor, gas_content
-from engine.model.address import join_address
+from engine.model import limits
 from engine.model.errors import InputError
 from engine.model.integrity import connected_groups
-from engine.model.laws import Lift, Metered, NodeLaw, Storage
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
-from engine.steady.friction import TURBULENT_LIMIT, WallFriction
 from engine.steady.timeline import Timeline
 
-_AIR_GAS_CONSTANT = 287.05
 _SLACK = 1e-5
 """A node that no pipe reaches gets this share of a pipe's admittance, to define its head."""
-
-Row = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,136 +34,46 @@ class Boundaries:
     notes: list[str]
 
 
-def records(kind: np.dtype, rows: list[Row]) -> k.Records:
-    """Records from dictionaries; what is left out is zero."""
-    table = np.zeros(len(rows), kind)
-    for name in {name for row in rows for name in row}:
-        table[name] = [row.get(name, 0) for row in rows]
-    return table
-
-
 def join_up(
     rig: Rig, steady: SteadyResult, timeline: Timeline, grid: Grid, pipework: Pipework
 ) -> Boundaries:
-    index = {name: position for position, name in enumerate(rig.nodes)}
-    events, devices, notes = Events(), {k.OUTLET: [], k.STORAGE: [], k.AIR_PORT: []}, []  # type: ignore[var-annotated]
-    piped = Counter(end for pipe in rig.pipes.values() for end in (pipe.source, pipe.target))
-    rows = [
-        _node(rig, steady, name, law, events, devices, notes, name in piped)
-        for name, law in timeline.nodes.items()
-    ]
-    nodes = records(k.NODE, rows)
+    index, events = {name: position for position, name in enumerate(rig.nodes)}, Events()
+    nodes, devices, notes = node_records(rig, steady, timeline, events)
     ends = _ends(rig, grid, pipework, index)
-    np.add.at(nodes["gas"], ends["node"], 0.5 * pipework.points.gas[ends["point"]])
-
     lumped = [name for name in rig.links if name not in grid.pipes or not grid.pipes[name].reaches]
-    link_names, clusters, members = _clusters(rig, lumped, index, nodes)
-    segments: list[tuple[float, float, float]] = []
-    rows = []
-    for name in link_names:
-        link = rig.links[name]
-        row: Row = {"source": index[link.source], "target": index[link.target], "column": k.NONE}
-        if name in rig.pipes:
-            row |= _short_pipe(rig, steady, grid, name)
-            for end in (row["source"], row["target"]):
-                nodes["shunt"][end] += row["shunt"]
-                nodes["gas"][end] += 0.5 * gas_content(rig) * link.area * rig.pipes[name].length  # type: ignore[operator]
-        else:
-            row |= _device_link(timeline, name, events, segments)
-        flow = steady.links[name].flow
-        rows.append(row | {"flow": flow, "has_run": flow > 0})
+    names, clusters, members = _clusters(rig, lumped, index, nodes)
+    largest = max((row["last_link"] - row["first_link"] for row in clusters), default=0)
+    if largest > limits.CLUSTER_LINKS:
+        cause = (
+            f"{largest} touching pipes, valves and pumps are shorter than one step, "
+            f"and the limit is {limits.CLUSTER_LINKS}"
+        )
+        raise InputError("simulation.time_step", cause, "Shorten it, or use the rigid method.")
+    links, segments = link_records(rig, steady, timeline, grid, names, events)
 
-    nodes["slack"] = [name not in piped for name in rig.nodes]
-    nodes["slack"] *= _SLACK * ends["admittance"].min()
+    # A node takes half of the gas in each reach beside it, and a short pipe's shunt.
+    np.add.at(nodes["gas"], ends["node"], 0.5 * pipework.points.gas[ends["point"]])
+    volumes = [pipe.area * pipe.length if (pipe := rig.pipes.get(name)) else 0 for name in names]
+    for end in ("source", "target"):
+        np.add.at(nodes["gas"], links[end], 0.5 * gas_content(rig) * np.array(volumes))
+        np.add.at(nodes["shunt"], links[end], links["shunt"])
+    unreached = nodes["shunt"] == 0
+    unreached[ends["node"]] = False
+    nodes["slack"] = unreached * _SLACK * ends["admittance"].min()
+    _start_nodes(rig, nodes)
+    groups = (records(k.CLUSTER, clusters), np.array(members, dtype=np.uint32))
+    joints = k.Joints(nodes, links, *groups, segments, np.zeros((largest, largest)))
+    return Boundaries(joints, devices, ends, events, names, notes)
+
+
+def _start_nodes(rig: Rig, nodes: k.Records) -> None:
+    """As the last step of a long steady flow would leave them."""
     nodes["admittance"] = nodes["shunt"] + nodes["slack"]
     nodes["drive"] = nodes["slack"] * nodes["head"]
     nodes["floor"] = boiling_floor(rig, nodes["elevation"], nodes["head"])
     nodes["highest"] = nodes["lowest"] = nodes["head"]
     cavity = nodes["gas"] / (nodes["head"] - nodes["floor"])
     nodes["cavity"] = nodes["carried"] = nodes["next_carried"] = cavity
-    largest = max((row["last_link"] - row["first_link"] for row in clusters), default=0)
-    joints = k.Joints(
-        nodes,
-        records(k.LINK, rows),
-        records(k.CLUSTER, clusters),
-        np.array(members, dtype=np.uint32),
-        np.array(segments, dtype=k.SEGMENT),
-        np.zeros((largest, largest)),
-    )
-    kinds = (k.OUTLET_RECORD, k.STORAGE_RECORD, k.AIR_RECORD)
-    tables = k.Devices(*map(records, kinds, devices.values()))
-    return Boundaries(joints, tables, ends, events, link_names, notes)
-
-
-def _node(
-    rig: Rig,
-    steady: SteadyResult,
-    name: str,
-    law: NodeLaw,
-    events: Events,
-    devices: dict[int, list[Row]],
-    notes: list[str],
-    piped: bool,
-) -> Row:
-    state, medium, elevation = steady.nodes[name], rig.medium, rig.nodes[name].elevation
-    height, place = state.head - elevation, join_address("nodes", name)
-    setting, column = events.add(law.head or law.demand)
-    row = {"head": state.head, "elevation": elevation, "setting": setting, "column": column}
-    if law.head:
-        return row | {"kind": k.FIXED}
-
-    drawn = law.demand.initial > 0 or law.demand.moves
-    # With no pipe to draw on, a fixed demand behind a closing valve could not be met.
-    follows = law.pressure_dependent or (law.demand.initial > 0 and not (piped or law.storage))
-    reference, demand = law.demand_head or height, setting
-    if drawn and follows and reference > 0:
-        row["demand_scale"] = reference**-0.5
-        demand = setting * math.sqrt(max(height, 0.0) / reference)
-        if not law.pressure_dependent:
-            notes.append(f"{place} is fed by no pipe, so its demand follows its pressure.")
-    elif drawn and follows:
-        notes.append(f"{place} has no steady pressure to scale from, so its demand stays fixed.")
-
-    kind, device = k.JUNCTION, None
-    if law.outlet:
-        coefficient, column = events.add(law.outlet.coefficient)
-        kind, device = k.OUTLET, {"setting": coefficient, "column": column}
-        device |= {"opens_at": law.outlet.opens_at, "full_at": law.outlet.full_at}
-    elif law.storage:
-        kind, device = k.STORAGE, _storage(rig, steady, name, law.storage)
-        device["flow"] = state.outflow - demand
-    elif law.air:
-        kind, device = k.AIR_PORT, {"weight": medium.weight, "atmosphere": medium.atmosphere}
-        device |= {"inflow_area": law.air.inflow_area, "outflow_area": law.air.outflow_area}
-        device["gas_constant"] = _AIR_GAS_CONSTANT * medium.temperature
-    if device is not None:
-        row["device"] = len(devices[kind])
-        devices[kind].append(device)
-    return row | {"kind": kind, "draw": state.outflow}
-
-
-def _storage(rig: Rig, steady: SteadyResult, name: str, tank: Storage) -> Row:
-    """Its state is `stored`, the volume gained since the start."""
-    level, atmosphere = steady.nodes[name].level or 0.0, rig.medium.atmosphere / rig.medium.weight
-    surface = rig.nodes[name].elevation + level
-    gas_head = steady.nodes[name].head - surface + atmosphere
-    if tank.gas_volume and gas_head <= 0:
-        cause = "the steady head cannot hold the water up in this vessel"
-        raise InputError(join_address("nodes", name), cause, "Lower it, or raise the pressure.")
-    return {
-        "area": tank.area,
-        "surface": surface,
-        "lowest": -level * tank.area,
-        "highest": min((tank.height - level) * tank.area, 1e100),
-        "resistance_in": tank.resistance_in,
-        "resistance_out": tank.resistance_out,
-        "gas_volume": tank.gas_volume,
-        "gas_head": gas_head,
-        "polytropic": tank.polytropic,
-        "atmosphere": atmosphere,
-        "one_way": tank.one_way,
-        "dry_time": k.NEVER,
-    }
 
 
 def _ends(rig: Rig, grid: Grid, pipework: Pipework, index: dict[str, int]) -> k.Records:
@@ -210,43 +115,3 @@ def _clusters(
         clusters.append(first | {"last_link": len(names), "last_node": len(members)})
     nodes["clustered"][members] = 1
     return names, clusters, members
-
-
-def _device_link(
-    timeline: Timeline, name: str, events: Events, segments: list[tuple[float, float, float]]
-) -> Row:
-    law = timeline.links[name]
-    setting, column = events.add(timeline.settings[name])
-    row = {"setting": setting, "column": column}
-    if isinstance(law, Metered):
-        return row | {"kind": k.METERED}
-    if isinstance(law, Lift):
-        row |= {"first_segment": len(segments), "segments": len(law.flows) - 1}
-        segments += zip(law.flows[1:], *law.segments(), strict=True)
-        row |= {"shut_time": k.NEVER, "overrun_time": k.NEVER}
-        return row | {"kind": k.PUMP, "one_way": True}
-    return row | {"kind": k.THROTTLE, "resistance": law.resistance, "one_way": law.one_way}
-
-
-def _short_pipe(rig: Rig, steady: SteadyResult, grid: Grid, name: str) -> Row:
-    """A pipe that a wave crosses within a step: it keeps its inertia, elasticity and friction."""
-    pipe, share, flow = rig.pipes[name], grid.pipes[name].lag, steady.links[name].flow
-    impedance = grid.pipes[name].wave_speed / (rig.medium.gravity * pipe.area)
-    series = impedance * share * (2 - share) / (2 * (1 - share))
-    friction = WallFriction.of(rig, [pipe])
-    # A turbulent f is frozen. Otherwise take f at 1 m/s, and make up the steady loss linearly.
-    turbulent = friction.reynolds(np.array([flow]))[0] >= TURBULENT_LIMIT
-    reference = abs(flow) if turbulent else max(pipe.area, abs(flow))
-    drag, reference_drag = pipe.length * friction.drag(np.array([[flow], [reference]]))[:, 0]
-    wall = min(reference_drag / reference, drag / abs(flow) if flow else math.inf)
-    local = sum(coefficient for _, coefficient in pipe.local_losses(rig.medium))
-    return {
-        "kind": k.SHORT_PIPE,
-        "impedance": impedance,
-        "series": series,
-        "shunt": share / ((2 - share) * impedance),
-        "linear": series + drag - wall * abs(flow),
-        "quadratic": wall + rig.medium.resistance(local, pipe.diameter),
-        "stored_flow": flow,
-        "stored_head": (steady.nodes[pipe.source].head + steady.nodes[pipe.target].head) / 2,
-    }

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from engine.moc.joints import records
 from engine.moc.kernels import state as k
 from engine.moc.pipework import Pipework, reach_at
 from engine.model.rig import Rig
@@ -12,7 +11,7 @@ from engine.model.sensors import Sensor
 
 
 def place_probes(rig: Rig, pipework: Pipework, link_names: list[str]) -> k.Records:
-    return records(k.PROBE, [_probe(rig, s, pipework, link_names) for s in rig.sensors.values()])
+    return k.records(k.PROBE, [_probe(rig, s, pipework, link_names) for s in rig.sensors.values()])
 
 
 def _on_link(rig: Rig, node: str) -> tuple[str, float]:

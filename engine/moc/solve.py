@@ -8,7 +8,7 @@ from engine.moc.collect import collect
 from engine.moc.compiled import compile_kernel
 from engine.moc.frames import Camera
 from engine.moc.grid import lay_grid, wave_speeds
-from engine.moc.joints import join_up, records
+from engine.moc.joints import join_up
 from engine.moc.kernels import state as k
 from engine.moc.pipework import lay_pipework
 from engine.moc.probes import place_probes
@@ -36,7 +36,8 @@ def simulate_moc(
     run = _prepare(rig, steady, timeline, exact_wave_speeds)
     grid, state, loop = run.grid, run.state, compile_kernel()
     camera = Camera(run, frames)
-    stride = max(_UPDATES_BETWEEN_REPORTS // (grid.points + 20 * len(rig.nodes)), 1)
+    work = grid.points + 20 * len(rig.nodes) + 10 * state.joints.matrix.size
+    stride = max(_UPDATES_BETWEEN_REPORTS // work, 1)
     first = 1
     while first <= grid.steps:
         stop = min(first + stride, grid.steps + 1, camera.next_step + 1)
@@ -99,7 +100,7 @@ def _prepare(rig: Rig, steady: SteadyResult, timeline: Timeline, exact: bool) ->
     np.multiply(np.arange(grid.steps + 1, dtype=np.int32), grid.time_step, out=time)
     cavities = (np.zeros(size, k.CAVITY_LOG) for size in (len(rig.nodes), len(pipes)))
     state = k.State(
-        records(k.RUN, [options]),
+        k.records(k.RUN, [options]),
         pipework.even,
         pipework.odd,
         pipework.points,

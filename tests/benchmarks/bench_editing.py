@@ -1,6 +1,5 @@
 """Opening and editing a rig of a thousand pipes, against one reading of its text."""
 
-import time
 import tomllib
 from itertools import count
 
@@ -8,6 +7,7 @@ from engine.analysis.layout import lay_out
 from engine.files.editing.document import RigDocument
 from engine.files.editing.writer import rig_text
 from engine.model.editing.parts import rename
+from tests.benchmarks.timing import seconds
 
 
 def town(pipes):
@@ -15,15 +15,6 @@ def town(pipes):
     links = {f"P{i}": pipe | {"from": f"N{i // 2}", "to": f"N{i + 1}"} for i in range(pipes)}
     nodes = {f"N{i}": {"demand": "0.01 l/s"} for i in range(pipes + 1)}
     return rig_text({"nodes": nodes | {"N0": {"type": "reservoir"}}, "links": links})
-
-
-def seconds(work):
-    times = []
-    for _ in range(5):
-        began = time.process_time()
-        work()
-        times.append(time.process_time() - began)
-    return min(times)
 
 
 def measure() -> list[tuple[str, str, str, bool]]:

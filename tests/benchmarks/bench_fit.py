@@ -1,10 +1,8 @@
 """The cost of a fit, and how often its intervals hold the truth, on synthetic captures."""
 
-import time
-from statistics import median
-
 import numpy as np
 
+from tests.benchmarks.timing import seconds
 from tests.engine.analysis.synthetic import EXPONENT, cartagena, recovery_trial, sensor_trace
 
 TRIALS = 100
@@ -12,17 +10,11 @@ TRIALS = 100
 SHORT = {"simulation.duration": 0.3}
 
 
-def seconds(work):
-    began = time.process_time()
-    answer = work()
-    return time.process_time() - began, answer
-
-
 def cost(label, settings):
     rig = cartagena("1400rpm", 0.0252, 1320, settings)
-    single = median(seconds(lambda: sensor_trace(rig))[0] for _ in range(7))
-    spent, (fit, _) = seconds(lambda: recovery_trial(1, settings, [EXPONENT]))
-    measured = f"{spent / single:.0f} runs' time ({fit.runs} runs, {spent:.1f} s)"
+    single, fits = seconds(lambda: sensor_trace(rig), 7), []
+    spent = seconds(lambda: fits.append(recovery_trial(1, settings, [EXPONENT])[0]), 1)
+    measured = f"{spent / single:.0f} runs' time ({fits[0].runs} runs, {spent:.1f} s)"
     return f"Three-parameter fit, {label}", measured, "≤ 300 runs", spent / single <= 300
 
 

@@ -1,7 +1,6 @@
 """A million rows open in at most three times what numpy.loadtxt takes for their numbers."""
 
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -9,18 +8,10 @@ import numpy as np
 import engine
 from engine.files.captures.file import write_capture
 from engine.files.importers import open_capture
+from tests.benchmarks.timing import fastest
 
 ROWS = 1_000_000
 TARGET = 3.0
-
-
-def best_time(work):
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def written(first, second, row):
@@ -39,8 +30,10 @@ def saved_in_spain(seconds, counts, micros):
 def case(name, path, rig, numbers, skipped=1):
     """`numbers` is the file for NumPy: the same one, unless NumPy cannot read its commas."""
     assert open_capture(path, rig).samples == ROWS
-    ours = best_time(lambda: open_capture(path, rig).trace.max)
-    bare = best_time(lambda: np.loadtxt(numbers, delimiter=",", skiprows=skipped))
+    ours, bare = fastest(
+        lambda: open_capture(path, rig).trace.max,
+        lambda: np.loadtxt(numbers, delimiter=",", skiprows=skipped),
+    )
     measured = f"{ours / bare:.2f}× loadtxt ({ours:.2f} s)"
     return f"Open a million rows: {name}", measured, f"≤ {TARGET:g}×", ours <= TARGET * bare
 

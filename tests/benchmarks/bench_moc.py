@@ -11,21 +11,11 @@ import numpy as np
 import engine
 from engine.moc.pipework import aligned_rows
 from engine.model.build import build_rig
+from tests.benchmarks.timing import fastest
 
 FOOT, INCH, GPM, G = 0.3048, 0.0254, 3.785411784e-3 / 60, 9.80665
 HEAD, VELOCITY, BORE, HAZEN_WILLIAMS = 200.0, 0.5, 0.3, 130.0
 TNET3 = Path(__file__).resolve().parents[3] / "shared" / "data" / "Tnet3.inp"
-
-
-def fastest(*works, rounds=9):
-    """Each work's least time. They take turns, so that a busy machine slows them alike."""
-    best = [math.inf] * len(works)
-    for _ in range(rounds + 1):
-        for index, work in enumerate(works):
-            start = time.perf_counter()
-            work()
-            best[index] = min(best[index], time.perf_counter() - start)
-    return best
 
 
 def line(length, reaches, steps, speed=1200.0, pipes=1, friction="steady", cavitation="none"):
@@ -123,7 +113,7 @@ def against_peer(length, reaches, steps, target):
         surges = [work() - HEAD for work in works]
     except ImportError:
         return [(name, "not run: pip install '.[benchmark]'", f"≥ {target}× rthym-moc", False)]
-    ours, limit, theirs = fastest(*works)
+    ours, limit, theirs = fastest(*works, rounds=15, clock=time.perf_counter)
     spread = max(surges) / min(surges) - 1
     measured = (
         f"{theirs / ours:.1f}× ({(reaches + 1) * steps / ours / 1e6:.0f} M points/s; "

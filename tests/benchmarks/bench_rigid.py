@@ -1,22 +1,12 @@
 """The rigid column on a stiff drain, and the regime map."""
 
-import time
-
 from engine.rigid.drain import TwoLines, solve_drain
 from engine.rigid.regimes import regime_map
-
-
-def _seconds(work, repeats=3):
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+from tests.benchmarks.timing import seconds
 
 
 def _drain(kv, kf, duration=None, repeats=3):
-    return _seconds(lambda: solve_drain(TwoLines(kv, kf, 0.7), duration), repeats)
+    return seconds(lambda: solve_drain(TwoLines(kv, kf, 0.7), duration), repeats)
 
 
 def measure() -> list[tuple[str, str, str, bool]]:
@@ -29,7 +19,7 @@ def measure() -> list[tuple[str, str, str, bool]]:
         measured = f"{stiff / mild:.1f}× ({stiff:.2f} s)"
         rows.append((f"Drain, K_v = 2e6, {label}", measured, "≤ 10× K_v = 20", stiff <= 10 * mild))
     reports = []
-    mapping = _seconds(lambda: regime_map(0.7, progress=reports.append), 1)
+    mapping = seconds(lambda: regime_map(0.7, progress=reports.append), 1)
     measured = f"{mapping:.1f} s, {mapping / mild:.0f} mild runs; {len(reports)} progress reports"
     rows.append(("Regime map, 20×20", measured, "≤ 5 s", mapping <= 5))
     return rows

@@ -14,6 +14,7 @@ from engine.model.display import Floats
 
 Records = NDArray[np.void]
 Record = Any
+Row = dict[str, Any]
 Indices = NDArray[np.uint32]
 
 STEADY, GROWING, BRUNONE, CONVOLUTION = range(4)
@@ -33,6 +34,14 @@ def _record(floats: str, indices: str = "", integers: str = "") -> np.dtype:
     """Indices are unsigned, which spares the compiled code a test for negative ones."""
     kinds = ((floats, "f8"), (indices, "u4"), (integers, "i4"))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+def records(kind: np.dtype, rows: list[Row]) -> Records:
+    """Records from dictionaries; what is left out is zero."""
+    table = np.zeros(len(rows), kind)
+    for name in {name for row in rows for name in row}:
+        table[name] = [row.get(name, 0) for row in rows]
+    return table
 
 
 # `column` is the column of the schedules that drives `setting`, or NONE if it stands still.

@@ -147,6 +147,14 @@ def test_an_impossible_grid_is_refused(cli, setting, place):
     assert f"cartagena.toml: {place}: " in outcome.err
 
 
+def test_a_step_that_lumps_a_whole_network_is_refused():
+    data = line(settings={"time_step": 0.05})
+    data["nodes"] |= {f"n{index}": {} for index in range(501)}
+    data["links"] |= {f"p{index}": pipe("end", f"n{index}", 1) for index in range(501)}
+    with pytest.raises(engine.InputError, match=r"simulation\.time_step: 502 touching"):
+        engine.simulate(build_rig(data))
+
+
 def test_a_run_can_be_cancelled():
     def stop(share):
         raise engine.Cancelled

@@ -1,0 +1,73 @@
+"""Valves, pumps and short pipes as the compiled loop's records, in their steady state."""
+
+import math
+
+import numpy as np
+
+from engine.moc.events import Events
+from engine.moc.grid import Grid
+from engine.moc.kernels import state as k
+from engine.moc.kernels.state import Row, records
+from engine.model.laws import Lift, Metered
+from engine.model.results import SteadyResult
+from engine.model.rig import Rig
+from engine.steady.friction import TURBULENT_LIMIT, WallFriction
+from engine.steady.timeline import Timeline
+
+
+def link_records(
+    rig: Rig, steady: SteadyResult, timeline: Timeline, grid: Grid, names: list[str], events: Events
+) -> tuple[k.Records, k.Records]:
+    """These links, and the segments of their pumps' curves."""
+    index = {name: position for position, name in enumerate(rig.nodes)}
+    segments: list[tuple[float, float, float]] = []
+    rows = []
+    for name in names:
+        link, flow = rig.links[name], steady.links[name].flow
+        row: Row = {"source": index[link.source], "target": index[link.target], "column": k.NONE}
+        if name in rig.pipes:
+            row |= _short_pipe(rig, steady, grid, name)
+        else:
+            row |= _device_link(timeline, name, events, segments)
+        rows.append(row | {"flow": flow, "has_run": flow > 0})
+    return records(k.LINK, rows), np.array(segments, dtype=k.SEGMENT)
+
+
+def _device_link(
+    timeline: Timeline, name: str, events: Events, segments: list[tuple[float, float, float]]
+) -> Row:
+    law = timeline.links[name]
+    setting, column = events.add(timeline.settings[name])
+    row = {"setting": setting, "column": column}
+    if isinstance(law, Metered):
+        return row | {"kind": k.METERED}
+    if isinstance(law, Lift):
+        row |= {"first_segment": len(segments), "segments": len(law.flows) - 1}
+        segments += zip(law.flows[1:], *law.segments(), strict=True)
+        row |= {"shut_time": k.NEVER, "overrun_time": k.NEVER}
+        return row | {"kind": k.PUMP, "one_way": True}
+    return row | {"kind": k.THROTTLE, "resistance": law.resistance, "one_way": law.one_way}
+
+
+def _short_pipe(rig: Rig, steady: SteadyResult, grid: Grid, name: str) -> Row:
+    """A pipe that a wave crosses within a step: it keeps its inertia, elasticity and friction."""
+    pipe, share, flow = rig.pipes[name], grid.pipes[name].lag, steady.links[name].flow
+    impedance = grid.pipes[name].wave_speed / (rig.medium.gravity * pipe.area)
+    series = impedance * share * (2 - share) / (2 * (1 - share))
+    friction = WallFriction.of(rig, [pipe])
+    # A turbulent f is frozen. Otherwise take f at 1 m/s, and make up the steady loss linearly.
+    turbulent = friction.reynolds(np.array([flow]))[0] >= TURBULENT_LIMIT
+    reference = abs(flow) if turbulent else max(pipe.area, abs(flow))
+    drag, reference_drag = pipe.length * friction.drag(np.array([[flow], [reference]]))[:, 0]
+    wall = min(reference_drag / reference, drag / abs(flow) if flow else math.inf)
+    local = sum(coefficient for _, coefficient in pipe.local_losses(rig.medium))
+    return {
+        "kind": k.SHORT_PIPE,
+        "impedance": impedance,
+        "series": series,
+        "shunt": share / ((2 - share) * impedance),
+        "linear": series + drag - wall * abs(flow),
+        "quadratic": wall + rig.medium.resistance(local, pipe.diameter),
+        "stored_flow": flow,
+        "stored_head": (steady.nodes[pipe.source].head + steady.nodes[pipe.target].head) / 2,
+    }

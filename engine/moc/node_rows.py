@@ -1,0 +1,101 @@
+"""Nodes and their devices as the compiled loop's records, in their steady state."""
+
+import math
+
+from engine.moc.events import Events
+from engine.moc.kernels import state as k
+from engine.moc.kernels.state import Row, records
+from engine.model.address import join_address
+from engine.model.errors import InputError
+from engine.model.laws import NodeLaw, Storage
+from engine.model.results import SteadyResult
+from engine.model.rig import Rig
+from engine.steady.timeline import Timeline
+
+_AIR_GAS_CONSTANT = 287.05
+
+
+def node_records(
+    rig: Rig, steady: SteadyResult, timeline: Timeline, events: Events
+) -> tuple[k.Records, k.Devices, list[str]]:
+    """The nodes, their devices, and notes on any demand that is not run as it was given."""
+    devices: dict[int, list[Row]] = {k.OUTLET: [], k.STORAGE: [], k.AIR_PORT: []}
+    notes: list[str] = []
+    piped = {end for pipe in rig.pipes.values() for end in (pipe.source, pipe.target)}
+    rows = [
+        _node(rig, steady, name, law, events, devices, notes, name in piped)
+        for name, law in timeline.nodes.items()
+    ]
+    kinds = (k.OUTLET_RECORD, k.STORAGE_RECORD, k.AIR_RECORD)
+    return records(k.NODE, rows), k.Devices(*map(records, kinds, devices.values())), notes
+
+
+def _node(
+    rig: Rig,
+    steady: SteadyResult,
+    name: str,
+    law: NodeLaw,
+    events: Events,
+    devices: dict[int, list[Row]],
+    notes: list[str],
+    piped: bool,
+) -> Row:
+    state, medium, elevation = steady.nodes[name], rig.medium, rig.nodes[name].elevation
+    height, place = state.head - elevation, join_address("nodes", name)
+    setting, column = events.add(law.head or law.demand)
+    row = {"head": state.head, "elevation": elevation, "setting": setting, "column": column}
+    if law.head:
+        return row | {"kind": k.FIXED}
+
+    drawn = law.demand.initial > 0 or law.demand.moves
+    # With no pipe to draw on, a fixed demand behind a closing valve could not be met.
+    follows = law.pressure_dependent or (law.demand.initial > 0 and not (piped or law.storage))
+    reference, demand = law.demand_head or height, setting
+    if drawn and follows and reference > 0:
+        row["demand_scale"] = reference**-0.5
+        demand = setting * math.sqrt(max(height, 0.0) / reference)
+        if not law.pressure_dependent:
+            notes.append(f"{place} is fed by no pipe, so its demand follows its pressure.")
+    elif drawn and follows:
+        notes.append(f"{place} has no steady pressure to scale from, so its demand stays fixed.")
+
+    kind, device = k.JUNCTION, None
+    if law.outlet:
+        coefficient, column = events.add(law.outlet.coefficient)
+        kind, device = k.OUTLET, {"setting": coefficient, "column": column}
+        device |= {"opens_at": law.outlet.opens_at, "full_at": law.outlet.full_at}
+    elif law.storage:
+        kind, device = k.STORAGE, _storage(rig, steady, name, law.storage)
+        device["flow"] = state.outflow - demand
+    elif law.air:
+        kind, device = k.AIR_PORT, {"weight": medium.weight, "atmosphere": medium.atmosphere}
+        device |= {"inflow_area": law.air.inflow_area, "outflow_area": law.air.outflow_area}
+        device["gas_constant"] = _AIR_GAS_CONSTANT * medium.temperature
+    if device is not None:
+        row["device"] = len(devices[kind])
+        devices[kind].append(device)
+    return row | {"kind": kind, "draw": state.outflow}
+
+
+def _storage(rig: Rig, steady: SteadyResult, name: str, tank: Storage) -> Row:
+    """Its state is `stored`, the volume gained since the start."""
+    level, atmosphere = steady.nodes[name].level or 0.0, rig.medium.atmosphere / rig.medium.weight
+    surface = rig.nodes[name].elevation + level
+    gas_head = steady.nodes[name].head - surface + atmosphere
+    if tank.gas_volume and gas_head <= 0:
+        cause = "the steady head cannot hold the water up in this vessel"
+        raise InputError(join_address("nodes", name), cause, "Lower it, or raise the pressure.")
+    return {
+        "area": tank.area,
+        "surface": surface,
+        "lowest": -level * tank.area,
+        "highest": min((tank.height - level) * tank.area, 1e100),
+        "resistance_in": tank.resistance_in,
+        "resistance_out": tank.resistance_out,
+        "gas_volume": tank.gas_volume,
+        "gas_head": gas_head,
+        "polytropic": tank.polytropic,
+        "atmosphere": atmosphere,
+        "one_way": tank.one_way,
+        "dry_time": k.NEVER,
+    }
