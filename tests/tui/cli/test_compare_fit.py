@@ -290,7 +290,8 @@ def test_no_output_replaces_the_trace_being_read(cli, command):
 
 
 def test_several_addresses_or_targets_may_follow_one_flag(cli):
-    valves, flows = ("links.A.k", "links.B.k"), ("links.p2.flow=0.0225", "links.p3.flow=0.0225")
+    valves = ("links.valve_a.k", "links.valve_b.k")
+    flows = ("links.valve_a.flow=0.0225", "links.valve_b.flow=0.0225")
     found = cli("fit", "pump-station", "--for", *valves, "--target", *flows, "--json").json
     assert tuple(found["fitted"]) == valves
     assert [target["reached"] for target in found["targets"]] == pytest.approx([0.0225] * 2, 1e-3)
