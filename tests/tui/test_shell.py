@@ -99,7 +99,7 @@ def test_slow_work_shows_progress_and_escape_cancels_it():
 
 def test_a_run_waits_for_another_process_to_compile_the_solver(monkeypatch):
     async def scenario(app, pilot):
-        monkeypatch.setattr("engine.moc.compiled.is_compiled", lambda: False)
+        monkeypatch.setattr("tui.shell.compilation.is_compiled", lambda: False)
         monkeypatch.setattr(compilation, "_compilation", None)
         statuses = []
         app.tab.run_job(
