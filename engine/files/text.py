@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -14,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_STRAY_BYTES = "hammer-tui.stray-bytes"
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -42,11 +44,20 @@ def sniff_encoding(content: bytes) -> tuple[bytes, str]:
         return b"", "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     if content.isascii():
         return b"", "utf-8"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return b"", "cp1252"
-    return b"", "utf-8"
+    # Stray bytes do not decide. Windows-1252 can spell a UTF-8 letter by chance, as in “Ñ”, but
+    # hardly a Western one.
+    text = content.decode("utf-8", errors="ignore")
+    strays = len(content) - len(text.encode())
+    letters = len(text) - len(text.encode("ascii", errors="ignore"))
+    return b"", "utf-8" if strays < letters or re.search("[¡-ÿ]", text) else "cp1252"
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_windows_1252)
 
 
 def decode_text(content: bytes) -> str:
@@ -54,9 +65,11 @@ def decode_text(content: bytes) -> str:
 
     >>> decode_text("Válvula".encode("utf-16")), decode_text("Válvula".encode("cp1252"))
     ('Válvula', 'Válvula')
+    >>> decode_text("Válvula".encode() + " a 20 °C".encode("cp1252"))
+    'Válvula a 20 °C'
     """
     mark, encoding = sniff_encoding(content)
-    return content[len(mark) :].decode(encoding, errors="replace")
+    return content[len(mark) :].decode(encoding, _STRAY_BYTES if encoding == "utf-8" else "replace")
 
 
 def write_atomically(path: Path, content: bytes) -> None:
