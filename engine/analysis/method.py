@@ -19,6 +19,8 @@ _SLOW = 10
 """An event that lasts this many round trips of the wave leaves elasticity little to do."""
 _LONG = 500
 """A run of this many round trips is long enough to be worth the cheaper method."""
+_VERY_LONG = 20_000
+"""The same where the surge itself is the question: ringing can double a rigid column's."""
 _FEW_PIPES = 20
 """A larger network's tanks settle over days, which nobody means by giving no duration."""
 
@@ -44,8 +46,10 @@ def choose_method(rig: Rig, steady: SteadyResult, timeline: Timeline) -> tuple[M
     duration = rig.simulation.duration
     if any(law.air for law in timeline.nodes.values()):
         return "moc", "an air valve needs it"
-    if duration and duration > _LONG * 2 * sum(_travel_times(rig).values()):
-        return "rigid", "nothing moves fast, and the run lasts hundreds of the wave's round trips"
+    tanks = any(law.storage for law in timeline.nodes.values())
+    trips = _VERY_LONG if paces and not tanks else _LONG
+    if duration and duration > trips * 2 * sum(_travel_times(rig).values()):
+        return "rigid", f"nothing moves fast, and the run lasts over {trips:,} round trips"
     filling = (
         law.storage and abs(steady.nodes[name].outflow - law.demand.initial) > 1e-12
         for name, law in timeline.nodes.items()

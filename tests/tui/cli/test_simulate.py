@@ -48,7 +48,8 @@ def test_every_bundled_rig_runs_and_says_what_to_look_at(cli, name):
     [
         (0.5, 2, 1000, "moc", "round trip"),
         (20, 30, 1000, "moc", "elasticity"),
-        (200, 300, 1000, "rigid", "nothing moves fast"),
+        (200, 300, 1000, "moc", "elasticity"),
+        (4000, 5000, 1000, "rigid", "nothing moves fast"),
         (20, 30, None, "rigid", "no wave speed"),
     ],
 )
