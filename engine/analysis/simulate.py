@@ -8,8 +8,10 @@ from engine.analysis.hand import hand_calculations
 from engine.analysis.method import choose_method, rigid_warnings
 from engine.analysis.protection import worst_places
 from engine.model.address import join_address
+from engine.model.choices import match_choice
 from engine.model.errors import InputError, suggest
 from engine.model.laws import Throttle
+from engine.model.links import Valve
 from engine.model.nodes import Vent
 from engine.model.progress import Progress, unwatched
 from engine.model.results import SteadyResult, TransientResult
@@ -17,6 +19,8 @@ from engine.model.rig import Rig
 from engine.model.sensors import Sensor
 from engine.steady.solve import solve_steady
 from engine.steady.timeline import Timeline
+
+_METHODS = ("moc", "rigid")
 
 
 def simulate(
@@ -32,9 +36,10 @@ def simulate(
     `frames` keeps that many snapshots of every pipe. With `exact_wave_speeds` and a fixed time
     step, the result is continuous in the wave speeds. A rig with no sensors gets some.
     """
-    if method not in (None, "moc", "rigid"):
-        raise InputError("method", f'"{method}" is not a method', suggest(method, ("moc", "rigid")))
-    method = method or rig.simulation.method
+    asked = match_choice(method, _METHODS)
+    if method is not None and asked is None:
+        raise InputError("method", f'"{method}" is not a method', suggest(method, _METHODS))
+    method = asked or rig.simulation.method
     try:
         if steady := _steady_start(rig, method):
             result = _disturb(rig, steady, method, progress, frames, exact_wave_speeds)
@@ -104,6 +109,10 @@ def _event_warnings(rig: Rig, timeline: Timeline) -> Iterator[str]:
     for place, schedule in timeline.events:
         if duration and schedule.breaks[0] >= duration:
             yield f"{place} starts to move after the run ends. Lengthen simulation.duration."
+    for name, link in rig.links.items():
+        closure = link.closure if isinstance(link, Valve) else None
+        if closure and closure.initial == closure.final and "final" not in closure.model_fields_set:
+            yield f"{join_address('links', name)} stays shut. To open it, add closure.final = 1."
     for name, law in timeline.links.items():
         if isinstance(law, Throttle) and law.resistance == 0 and 0 < law.opening.pace < 1e300:
             yield (

@@ -1,7 +1,8 @@
 """From a file's tables to a checked rig, with a case and overrides applied."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
@@ -76,17 +77,30 @@ def _applied(origin: Origin) -> Mapping[str, Any]:
     if isinstance(version := data.get("format"), int) and version > 1:
         cause = f"this rig is in format {version}, and this version reads format 1"
         raise InputError("format", cause, "Upgrade hammer-tui.")
-    changes = list(origin.overrides.items())
+    layers = [list(origin.overrides.items())]
     if origin.case is not None:
         cases = _validated({"cases": data.get("cases", {})}).cases
         if origin.case not in cases:
             raise InputError("cases", f'no case "{origin.case}"', suggest(origin.case, cases))
-        changes = [*flatten(cases[origin.case].set), *changes]
-    for address, value in changes:
-        data = with_value(data, address, value)
-    for address, value in changes:
+        layers.insert(0, list(flatten(cases[origin.case].set)))
+    for changes in layers:
+        for address, value in [*_displaced_by_materials(data, changes), *changes]:
+            data = with_value(data, address, value)
+    for address, value in chain(*layers):
         _check_sensor_name(origin.data, data, address, value)
     return data
+
+
+def _displaced_by_materials(
+    data: Mapping[str, Any], changes: list[tuple[str, Any]]
+) -> Iterator[tuple[str, None]]:
+    """A new material would change nothing beside the old one's friction and modulus."""
+    for address, value in changes:
+        if value is not None and address.strip().endswith("material"):
+            slot = locate(data, address)
+            if slot.name == "material":
+                for name in ("modulus", "roughness", *slot.owner.rivals("roughness")):
+                    yield join_address(*slot.path, name), None
 
 
 def _check_sensor_name(

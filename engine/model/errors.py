@@ -52,9 +52,14 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
     >>> suggest("lenght", ["length", "diameter"])
     'Did you mean "length"?'
+    >>> suggest("tee", ["tee run", "tee branch", "exit"])
+    'Say which: tee run, tee branch.'
     """
     names = list(known)
     folded = {name.casefold(): name for name in names}
+    wider = [name for key, name in folded.items() if word.casefold() in key.split()]
+    if 1 < len(wider) <= _MOST_SHOWN:
+        return f"Say which: {', '.join(wider)}."
     if nearest := get_close_matches(word.casefold(), folded, n=1):
         return f'Did you mean "{folded[nearest[0]]}"?'
     if not names:

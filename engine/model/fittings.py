@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Self
 import numpy as np
 
 from engine.model import units
+from engine.model.errors import InputError
 from engine.model.fluid import Medium, circle_area
 from engine.model.schema import (
     Bore,
@@ -106,8 +107,9 @@ class Fitting(Part):
     @check(mode="after")
     def _check_loss(self) -> Self:
         self.require_one("k", "kind", "kv", "cv", "datasheet")
-        if self.kind in _NEED_OTHER_BORE:
-            self.require_one("other_diameter")
+        if self.kind in _NEED_OTHER_BORE and self.other_diameter is None:
+            cure = 'Give the bore on its other side, as in other_diameter = "19 mm".'
+            raise InputError("other_diameter", "missing", cure)
         return self
 
     @property

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.model.address import join_address, split_address, take_name
+from engine.model.choices import match_choice
 from engine.model.errors import InputError, suggest
 from engine.model.links import Link
 from engine.model.nodes import NODE_TYPES, Node
 from engine.model.rig import LINK_TYPES, Rig
-from engine.model.schema import Part, Quantity, find_in_annotation, match_choice, quantities_of
+from engine.model.schema import Part, Quantity, find_in_annotation, quantities_of
 
 COLLECTIONS = ("nodes", "links", "sensors", "cases")
 

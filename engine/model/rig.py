@@ -78,4 +78,7 @@ class Rig(Part):
     def sensor_elevation(self, sensor: Sensor) -> float:
         if sensor.link is None:
             return self.nodes[sensor.node or ""].elevation
-        return float(np.interp(sensor.at or 0.0, *self.profile(self.pipes[sensor.link])))
+        pipe, at = self.pipes[sensor.link], sensor.at or 0.0
+        if pipe.profile and at >= pipe.profile[-1][0] >= pipe.length:
+            return pipe.profile[-1][1]  # in the pipe, as at its start, and not at the node
+        return float(np.interp(at, *self.profile(pipe)))

@@ -1,24 +1,21 @@
 """The base of every table in a rig file. One schema drives checks, forms and the reference."""
 
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Literal, TypeVar, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetCoreSchemaHandler
 from pydantic import model_validator as check
 from pydantic_core import CoreSchema, core_schema
 
 from engine.model import units
+from engine.model.choices import match_choice
 from engine.model.errors import InputError, Problem, suggest
 from engine.model.units import Dimension, parse_quantity
 
-T = TypeVar("T")
-
 _LARGEST = 1e30
-_AMERICAN = {"vapor": "vapour", "aluminum": "aluminium", "galvanized": "galvanised"}
 
 
 @dataclass(frozen=True)
@@ -51,20 +48,6 @@ class Quantity:
 
 def positive(dimension: Dimension, low: float = 1e-12, high: float = _LARGEST) -> Quantity:
     return Quantity(dimension, low, high, positive=True)
-
-
-def match_choice(typed: object, options: Iterable[T]) -> T | None:
-    """The option that was meant, whatever its case, spaces, hyphens or underscores.
-
-    >>> match_choice("Air Vessel", ["tank", "air_vessel"]), match_choice("vapor", ["vapour"])
-    ('air_vessel', 'vapour')
-    """
-
-    def words(value: object) -> list[str]:
-        return [_AMERICAN.get(w, w) for w in re.split(r"[\s_,-]+", str(value).strip().lower())]
-
-    wanted = words(typed)
-    return next((option for option in options if words(option) == wanted), None)
 
 
 def _name(value: object) -> object:

@@ -13,6 +13,9 @@ from engine.steady.friction import LAMINAR_LIMIT, TURBULENT_LIMIT
 from engine.steady.losses import head_along
 from engine.steady.network import Network
 
+_HUGE_BORE = 10
+_HUGE_WALL = 0.1
+
 
 def listed(names: Sequence[str], most: int = 4) -> str:
     """A few names and a count of the rest.
@@ -38,7 +41,26 @@ def steady_warnings(
         pipe.friction_factor != 0 for pipe in rig.pipes.values()
     ):
         found.append('simulation.friction = "none" removes wall friction from the steady flow too.')
-    return [*found, *_boiling(rig, result), *_transitional(rig, network, result)]
+    return [*found, *_pipes(rig), *_boiling(rig, result), *_transitional(rig, network, result)]
+
+
+def _pipes(rig: Rig) -> Iterator[str]:
+    """Values that are allowed, and more likely a slip."""
+    pipes = rig.pipes.items()
+    if names := [name for name, pipe in pipes if pipe.diameter >= _HUGE_BORE]:
+        yield f'{listed(names)}: the bore is {_HUGE_BORE} m or more. For mm, write "12 mm".'
+    if names := [name for name, pipe in pipes if (pipe.wall or 0) > max(pipe.diameter, _HUGE_WALL)]:
+        yield f'{listed(names)}: the wall is thicker than the bore. For mm, write "2 mm".'
+    if names := [name for name, pipe in pipes if pipe.wave_speed and pipe.modulus]:
+        yield f"{listed(names)}: wave_speed is given, so modulus is not used."
+    for name, pipe in pipes:
+        for at, height in pipe.profile[:1] + pipe.profile[-1:]:
+            end = {0.0: pipe.source, pipe.length: pipe.target}.get(at)
+            if end and height and "elevation" not in rig.nodes[end].model_fields_set:
+                yield (
+                    f"{join_address('nodes', end)} has no elevation, so it stands at 0 m, but the "
+                    f"profile of {name} ends there at {height:g} m. Give it its elevation."
+                )
 
 
 def _pumps(network: Network, result: SteadyResult) -> Iterator[str]:
