@@ -47,7 +47,7 @@ def load_rig(
 
 def parse_rig_text(text: str, file: str = "") -> dict[str, Any]:
     """The tables in a rig file's text, unchecked."""
-    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").strip("\ufeff\x00\x1a")
     if _LONG_KEY.search(text):
         raise InputError(*_TOO_DEEP, file=file)
     try:

@@ -40,7 +40,7 @@ class Simulation(Part):
         "ψ, the weight of the new time in a cavity's growth", 1.0
     )
     cavity_damping: Annotated[float, Quantity(units.NUMBER, 0, 0.9)] = key(
-        "The share of a cavity that outlasts each step, against grid noise; 0 is none", 0.5
+        "The share of a cavity within a pipe that outlasts a step, against grid noise", 0.5
     )
 
 

@@ -37,7 +37,7 @@ class Step(NamedTuple):
 def _tableau(stages: int) -> tuple[Floats, Floats, Floats]:
     """The stages' places in (0, 1], and the matrices that take the changes since the start of
     the step to their slopes and to their Legendre series."""
-    places = legendre.legroots([0] * (stages - 1) + [-1, 1])
+    places = legendre.legroots([0] * (stages - 1) + [-1, 1]).real  # complex from NumPy 2.5 on
     places[-1] = 1.0
     series = np.linalg.inv(legendre.legvander(np.append(-1.0, places), stages))[:, 1:]
     slopes = 2 * legendre.legvander(places, stages - 1) @ legendre.legder(series)

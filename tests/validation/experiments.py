@@ -30,7 +30,8 @@ class Row:
 
 
 def _valve(name, case, models):
-    overrides = {f"simulation.{key}": value for key, value in models.items()}
+    overrides = {f"simulation.{key}": value for key, value in models.items() if key != "closure"}
+    overrides |= {f"links.valve.closure.{k}": v for k, v in models.get("closure", {}).items()}
     return engine.simulate(engine.load_rig(name, case, overrides)).sensors["valve"]
 
 

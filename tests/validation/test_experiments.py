@@ -44,8 +44,9 @@ def test_steady_friction_alone_leaves_soares_at_86_m():
     assert experiments.soares(friction="steady")[1].model == approx(86, abs=1)
 
 
-def test_adelaides_peaks_hardly_depend_on_the_grid():
-    assert experiments.grid_spreads().max() < 0.05
+@pytest.mark.parametrize("closure", [{}, {"law": "area"}, {"duration": 0}], ids=str)
+def test_adelaides_peaks_hardly_depend_on_the_grid(closure):
+    assert experiments.grid_spreads(closure=closure).max() < 0.05
 
 
 def test_cavity_damping_vanishes_on_a_fine_grid():

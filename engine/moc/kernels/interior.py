@@ -64,25 +64,19 @@ def advance_liquid(now: Level, new: Level, points: Points, first: int) -> None:
 
 
 @inlined
-def cavity_balance(
-    liquid: float, carried: float, gas: float, swell: float, damping: float
-) -> tuple[float, float]:
+def cavity_balance(liquid: float, carried: float, gas: float, swell: float) -> tuple[float, float]:
     """The head above vapour pressure, x, and the cavity's volume, V.
 
     `liquid` is the x that there would be with no cavity. Continuity gives
     V = carried + swell·(x − liquid), and the gas law V·x = gas. With no gas this is the vapour
     cavity: either x or V is zero.
-
-    A share, `damping`, of the cavity keeps last step's volume. That spreads a collapse over a
-    step or two, where it would otherwise send out a spike one reach wide.
     """
-    kept, free_gas = damping * max(carried, 0.0), (1 - damping) * gas
-    excess = swell * liquid - (carried - kept)
-    larger = 0.5 * (abs(excess) + math.sqrt(excess * excess + 4 * swell * free_gas)) + 1e-100
+    excess = swell * liquid - carried
+    larger = 0.5 * (abs(excess) + math.sqrt(excess * excess + 4 * swell * gas)) + 1e-100
     ratio = 1 / (larger * swell)
     if excess > 0:
-        return larger * larger * ratio, kept + free_gas * swell * swell * ratio
-    return free_gas * swell * ratio, kept + larger
+        return larger * larger * ratio, gas * swell * swell * ratio
+    return gas * swell * ratio, larger
 
 
 @inlined
@@ -91,6 +85,9 @@ def advance_cavitating(now: Level, new: Level, points: Points, run: Record) -> N
 
     A point's characteristics come from its own values two steps ago, so its cavity steps by
     2·dt; `new` still holds that level when it is overwritten.
+
+    A share, `damping`, of each cavity keeps its last volume. That spreads a collapse over a step
+    or two, where a row of small cavities would otherwise send out spikes one reach wide.
     """
     head, resistance, unsteady, drag = now.head, points.resistance, points.unsteady, points.drag
     span, damping = 2 * run.dt * run.cavity_weight, run.cavity_damping
@@ -109,9 +106,9 @@ def advance_cavitating(now: Level, new: Level, points: Points, run: Record) -> N
         liquid = plus - plus_gain * (plus - minus) * plus_gain * minus_gain * common
         swell = span * points.admittance[p] * (upstream + downstream)
         before = new.carried[p]
-        above, volume = cavity_balance(
-            liquid - points.floor[p], before, points.gas[p], swell, damping
-        )
+        kept, gas = damping * max(before, 0.0), (1 - damping) * points.gas[p]
+        above, free = cavity_balance(liquid - points.floor[p], before - kept, gas, swell)
+        volume = kept + free
         meeting = points.floor[p] + above
         new.head[p] = meeting
         new.inflow[p] = (plus - meeting) * upstream

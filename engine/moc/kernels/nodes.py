@@ -15,12 +15,9 @@ def set_head(node: Record, draw: float, run: Record) -> None:
     node.head = (node.drive + node.inflow - draw) * node.impedance
     if run.cavitation:
         swell = 2 * run.dt * run.cavity_weight * node.admittance
-        above, node.cavity = cavity_balance(
-            node.head - node.floor, node.carried, node.gas, swell, run.cavity_damping
-        )
+        above, node.cavity = cavity_balance(node.head - node.floor, node.carried, node.gas, swell)
         node.head = node.floor + above
-        yielding = node.cavity - run.cavity_damping * max(node.carried, 0.0)
-        node.impedance *= swell * above / (swell * above + yielding + 1e-100)
+        node.impedance *= swell * above / (swell * above + node.cavity)
 
 
 @kernel

@@ -70,6 +70,11 @@ def test_a_rig_saved_by_notepad(cli, encoding):
     assert flow == approx(FLOW, rel=1e-3)
 
 
+def test_a_doubled_byte_order_mark_and_padding_are_passed_over(cli):
+    Path("rig.toml").write_bytes(f"\ufeff\ufeff{TEXT}\0\0".encode())
+    assert cli("steady", "rig.toml", "--json").json["links"]["narrow"]["flow"] == approx(FLOW, 1e-3)
+
+
 def test_a_choice_may_be_typed_in_any_case():
     typed = {"nodes.tank.type": "RESERVOIR", "simulation.friction": "Quasi steady", "format": "1"}
     rig = engine.load_rig("cartagena", overrides=typed)
