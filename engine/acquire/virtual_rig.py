@@ -42,12 +42,16 @@ class _Loopback:
             self._client = None
             raise
 
+    def discard_unread(self) -> None:
+        """Nothing outlasts a connection."""
+
     def close(self) -> None:
         for end in filter(None, (self._client, self._server)):
             end.close()
 
 
 if sys.platform != "win32":
+    import termios
     import tty
 
     class _PseudoTerminal:
@@ -66,6 +70,12 @@ if sys.platform != "win32":
 
         def write(self, data: bytes) -> int:
             return os.write(self._master, data)
+
+        def discard_unread(self) -> None:
+            """A real port forgets what its last reader left; a pseudo-terminal would keep it."""
+            slave = os.open(self.name, os.O_RDWR | os.O_NOCTTY)
+            termios.tcflush(slave, termios.TCIFLUSH)
+            os.close(slave)
 
         def close(self) -> None:
             os.close(self._master)
@@ -120,6 +130,8 @@ class VirtualRig:
                 if self._wire.is_open() and not self._stop.wait(_BOOT):
                     with suppress(OSError):  # the reader has gone
                         self._play()
+                    with suppress(OSError):
+                        self._wire.discard_unread()
         finally:
             self._wire.close()
 

@@ -77,7 +77,8 @@ class Board:
     def send(self, data, largest_piece=4096):
         pieces, data = random.Random(0), memoryview(data)
         while data:
-            assert select.select([], [self.master], [], 60)[1], "nobody reads the port"
+            if not select.select([], [self.master], [], 60)[1]:
+                raise TimeoutError("nobody reads the port")
             with suppress(BlockingIOError):
                 data = data[os.write(self.master, data[: pieces.randint(1, largest_piece)]) :]
 

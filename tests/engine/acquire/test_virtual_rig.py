@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import time
 from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
@@ -65,6 +66,7 @@ def test_another_process_can_record_it_and_knows_it_is_synthetic(cli, flags):
                 summary = cli("record", "--port", port, *shot).json
                 assert summary["synthetic"]
                 assert summary["first_surge"] == pytest.approx(12e5, rel=0.06)
+                time.sleep(0.3)  # for the rig to notice that its port was closed
         finally:
             process.terminate()
     assert process.returncode == 0 or sys.platform == "win32"
