@@ -49,7 +49,8 @@ def sniff_encoding(content: bytes) -> tuple[bytes, str]:
     text = content.decode("utf-8", errors="ignore")
     strays = len(content) - len(text.encode())
     letters = len(text) - len(text.encode("ascii", errors="ignore"))
-    return b"", "utf-8" if strays < letters or re.search("[¡-ÿ]", text) else "cp1252"
+    is_utf8 = strays < letters or (letters and re.search("[¡-ÿ]", text))
+    return b"", "utf-8" if is_utf8 else "cp1252"
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:

@@ -1,6 +1,10 @@
 """The method of characteristics against rthym-moc 0.4.1, a bare loop, and itself."""
 
 import math
+import os
+import subprocess
+import sys
+import tempfile
 import time
 import tracemalloc
 from pathlib import Path
@@ -190,6 +194,15 @@ def vectorised():
     return [("Vector instructions in the interior loop", measured, "some", bool(lines))]
 
 
+def compilation():
+    with tempfile.TemporaryDirectory() as cache:
+        command = [sys.executable, "-m", "engine.moc.compiled"]
+        start = time.perf_counter()
+        subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
+        taken = time.perf_counter() - start
+    return [("The one-time compilation", f"{taken:.0f} s", "≤ 20 s", taken <= 20)]
+
+
 def measure():
     peers = against_peer(1000, 1000, 20_000, 3) + against_peer(23, 47, 40_000, 2)
-    return [*peers, *models(), *network(), *scaling(), *vectorised()]
+    return [*peers, *models(), *network(), *scaling(), *vectorised(), *compilation()]

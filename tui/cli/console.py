@@ -57,7 +57,7 @@ def progress(label: str) -> Iterator[Progress]:
 
     threading.Thread(target=watch_compiler, daemon=True).start()
     try:
-        yield lambda share: show(label, share) if share < 1 else None
+        yield lambda share: show(label, share) if share < 0.995 else None
     finally:
         done.set()
         if width and live:
