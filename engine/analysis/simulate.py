@@ -9,7 +9,7 @@ from engine.analysis.method import choose_method, rigid_warnings
 from engine.analysis.protection import worst_places
 from engine.model.address import join_address
 from engine.model.choices import match_choice
-from engine.model.errors import InputError, suggest
+from engine.model.errors import InputError, naming_file, suggest
 from engine.model.laws import Throttle
 from engine.model.links import Valve
 from engine.model.nodes import Vent
@@ -40,14 +40,11 @@ def simulate(
     if method is not None and asked is None:
         raise InputError("method", f'"{method}" is not a method', suggest(method, _METHODS))
     method = asked or rig.simulation.method
-    try:
+    with naming_file(rig.origin.file):
         if steady := _steady_start(rig, method):
             result = _disturb(rig, steady, method, progress, frames, exact_wave_speeds)
         else:
             result = _release(rig, progress)
-    except InputError as error:
-        error.file = rig.origin.file
-        raise
     warnings = [*result.warnings, *worst_places(rig, result).warnings]
     return replace(result, warnings=list(dict.fromkeys(warnings)))
 

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from engine.model.address import flatten, join_address
-from engine.model.errors import InputError, Problem, suggest
+from engine.model.errors import InputError, Problem, naming_file, suggest
 from engine.model.integrity import case_problems, network_problems
 from engine.model.locate import COLLECTIONS, locate, part_class, with_value
 from engine.model.rig import Origin, Rig
@@ -60,14 +60,11 @@ def build_part(kind: type[P], table: Any, place: str = "") -> P:
 
 
 def _build(origin: Origin) -> Rig:
-    try:
+    with naming_file(origin.file):
         data = _applied(origin)
         rig = _validated(data)
         if problems := network_problems(rig) + case_problems(rig, origin.data):
             raise InputError.of(problems)
-    except InputError as error:
-        error.file = origin.file
-        raise
     rig._origin, rig._tables = origin, data
     return rig
 

@@ -1,6 +1,7 @@
 """The two ways in which the engine stops on purpose."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -41,6 +42,16 @@ class InputError(ValueError):
         if len(self.problems) > _MOST_SHOWN:
             lines.append(f"… and {len(self.problems) - _MOST_SHOWN} more.")
         return "\n".join(lines)
+
+
+@contextmanager
+def naming_file(file: str) -> Iterator[None]:
+    """Say which file any bad input within came from."""
+    try:
+        yield
+    except InputError as error:
+        error.file = file
+        raise
 
 
 class Cancelled(Exception):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.model.errors import InputError
+from engine.model.errors import InputError, naming_file
 from engine.model.laws import NodeLaw
 from engine.model.progress import Progress, unwatched
 from engine.model.results import SteadyResult, TransientResult
@@ -25,7 +25,8 @@ def simulate_rigid(rig: Rig, progress: Progress = unwatched) -> TransientResult:
 
     With no `simulation.duration`, it runs until the rig is empty or has settled.
     """
-    run = _run(rig, progress)
+    with naming_file(rig.origin.file):
+        run = _run(rig, progress)
     return outcome(run, sample(run, _before(run.network), progress))
 
 
@@ -41,10 +42,7 @@ def _run(rig: Rig, progress: Progress) -> Run:
             raise ModelEnds(run.failure)
     except ModelEnds as reason:
         cause, cure = f"The rigid column cannot start: {reason}", "Change how the rig starts."
-        raise InputError("", cause, cure, file=rig.origin.file) from None
-    except InputError as error:
-        error.file = rig.origin.file
-        raise
+        raise InputError("", cause, cure) from None
     return run
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.model.errors import InputError
+from engine.model.errors import naming_file
 from engine.model.laws import Metered
 from engine.model.results import SteadyLink, SteadyNode, SteadyResult, SteadySensor
 from engine.model.rig import Rig
@@ -17,7 +17,7 @@ from engine.steady.network import Network
 
 def solve_steady(rig: Rig) -> SteadyResult:
     """Heads, flows and the loss table, with every valve and pump as it stands at t = 0."""
-    try:
+    with naming_file(rig.origin.file):
         network = Network(rig)
         solution = balance(network)
         prescribed = {
@@ -30,9 +30,6 @@ def solve_steady(rig: Rig) -> SteadyResult:
             solution = balance(network)
             for name, flow in prescribed.items():
                 solution.flows[list(rig.links).index(name)] = flow
-    except InputError as error:
-        error.file = rig.origin.file
-        raise
     links = _links(rig, network, solution)
     nodes = _nodes(rig, network, solution)
     sensors = {name: _sensor(rig, sensor, nodes, links) for name, sensor in rig.sensors.items()}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from engine.files.epanet.network import Network
+from engine.steady.cautions import listed
 
 Keys = dict[str, Any]
 _MOST_NAMED = 8
@@ -23,9 +24,4 @@ class Draft:
 
     @property
     def notes(self) -> list[str]:
-        return [f"{remark}: {_listed(names)}." for remark, names in self._named.items()]
-
-
-def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
+        return [f"{remark}: {listed(names, _MOST_NAMED)}." for remark, names in self._named.items()]

@@ -13,7 +13,7 @@ from engine.files.epanet.supply import close_placeholders, drop_unsupplied_deman
 from engine.files.text import decode_text, read_bytes
 from engine.model import limits, units
 from engine.model.build import build_rig
-from engine.model.errors import InputError
+from engine.model.errors import InputError, naming_file
 from engine.model.schema import positive
 from engine.steady.solve import solve_steady
 
@@ -31,7 +31,7 @@ def read_epanet(
     if wave_speed is not None:
         speed = _WAVE_SPEED.parse(wave_speed, "--wave-speed")
     text = decode_text(read_bytes(path, limits.RIG_FILE_BYTES))
-    try:
+    with naming_file(str(path)):
         source = prepare(text)
         draft = Draft(balance(source.lines))
         close_placeholders(draft)
@@ -40,9 +40,6 @@ def read_epanet(
         density = _WATER * network.specific_gravity
         add_nodes(draft)
         add_links(draft, f"{speed:.9g} m/s", density * GRAVITY)
-    except InputError as error:
-        error.file = str(path)
-        raise
     tables = {
         "format": 1,
         "name": path.stem,
