@@ -3,10 +3,10 @@
 import re
 
 from engine.acquire.frames import FRAME_BYTES, SYNC, FrameDecoder, find_frames
-from engine.acquire.lines import LineDecoder, split_lines
-from engine.files.lines.formats import LINE_FORMATS
-from engine.files.lines.layout import LineHints, best_format, detect_layout
-from engine.model.errors import InputError
+from engine.acquire.line_decoder import LineDecoder, split_lines
+from engine.core.errors import InputError
+from engine.files.line_protocols.formats import LINE_FORMATS
+from engine.files.line_protocols.layout import LineHints, best_format, detect_layout
 
 Decoder = LineDecoder | FrameDecoder
 

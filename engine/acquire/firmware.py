@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
+from engine.core.errors import InputError
 from engine.files.text import write_atomically
-from engine.model.errors import InputError
 
 NAME = "hammer_daq"
 BAUD = 500000

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.files.lines.log import Samples
-from engine.model.capture import Faults
+from engine.files.line_protocols.log import Samples
+from engine.traces.capture import Faults
 
 SYNC = b"\xa5\x5a"
 READINGS = 16

@@ -11,10 +11,10 @@ from typing import Literal
 
 from engine.acquire.detection import BAUD_RATES, FORMATS, Decoder, Detector
 from engine.acquire.ports import Port, Unplugged, find_ports
-from engine.files.lines.layout import LineHints
-from engine.files.lines.log import Samples
-from engine.model.capture import Faults
-from engine.model.errors import InputError, suggest
+from engine.core.errors import InputError, suggest
+from engine.files.line_protocols.layout import LineHints
+from engine.files.line_protocols.log import Samples
+from engine.traces.capture import Faults
 
 State = Literal["opening", "listening", "streaming", "reconnecting", "closed"]
 

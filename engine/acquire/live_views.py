@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.acquire.recorder import Recorder
-from engine.model import units
-from engine.model.display import Chart, Column, Floats, Series
-from engine.model.units import Dimension
+from engine.core import units
+from engine.core.arrays import Floats
+from engine.core.units import Dimension
+from engine.model.display import Chart, Column, Series
 
 _READOUT_SECONDS = 0.1
 _CALM_SECONDS = 1.0

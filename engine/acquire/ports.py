@@ -13,7 +13,7 @@ from typing import Any
 import serial
 from serial.tools import list_ports
 
-from engine.model.errors import InputError
+from engine.core.errors import InputError
 
 VIRTUAL = "virtual"
 

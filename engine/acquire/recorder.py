@@ -14,17 +14,17 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.acquire.history import History
+from engine.acquire.channel_settings import ChannelSettings, Scaling
 from engine.acquire.link import BoardLink, LinkSettings
-from engine.acquire.meaning import Meaning, Scaling
-from engine.acquire.take import Saved, Take
-from engine.acquire.trigger import Trigger, Watch
+from engine.acquire.recording import Recording, Saved
+from engine.acquire.ring_buffer import RingBuffer
+from engine.acquire.trigger import Trigger, TriggerDetector
+from engine.core.errors import InputError
 from engine.files.captures.file import free_path, refuse_existing
 from engine.files.captures.header import Header
 from engine.files.captures.writer import check_writable
-from engine.files.lines.log import Samples
-from engine.model.capture import Faults
-from engine.model.errors import InputError
+from engine.files.line_protocols.log import Samples
+from engine.traces.capture import Faults
 
 _PATIENCE = 5.0
 
@@ -33,18 +33,18 @@ class Recorder:
     """Give it orders before or after `start`. With `until_done` it stops once they are met."""
 
     def __init__(
-        self, settings: LinkSettings, meaning: Meaning, *, until_done: bool = False
+        self, settings: LinkSettings, channel_settings: ChannelSettings, *, until_done: bool = False
     ) -> None:
         self._stop = threading.Event()
         self.link = BoardLink(settings, self._stop)
-        self.meaning = meaning
+        self.channel_settings = channel_settings
         self.scaling: Scaling | None = None
-        self.history: History | None = None
+        self.history: RingBuffer | None = None
         self.samples = self.clipped = 0
         self.extremes: tuple[float, float] | None = None
         """The lowest and the highest raw reading; set it to None to start again."""
-        self.recording: Take | None = None
-        self.shot: Take | None = None
+        self.recording: Recording | None = None
+        self.shot: Recording | None = None
         self.trigger: Trigger | None = None
         """The trigger, while it is armed."""
         self.paths: list[Path] = []
@@ -53,7 +53,7 @@ class Recorder:
         self.errors: deque[InputError] = deque()
         self._until_done = until_done
         self._orders: deque[Callable[[], None]] = deque()
-        self._watch: Watch | None = None
+        self._watch: TriggerDetector | None = None
         self._shot_path = Path()
         self._fault_log: deque[tuple[float, Faults]] = deque([(-1.0, Faults())], maxlen=5000)
         self._first_readings = np.empty(0)
@@ -96,9 +96,9 @@ class Recorder:
     def disarm(self) -> None:
         self._orders.append(self._disarm)
 
-    def mean(self, meaning: Meaning) -> None:
+    def mean(self, channel_settings: ChannelSettings) -> None:
         """Change the rig or the calibration, for the live view and for files not yet begun."""
-        self.meaning = meaning
+        self.channel_settings = channel_settings
         self._orders.append(self._rescale)
 
     def _run(self) -> None:
@@ -122,7 +122,7 @@ class Recorder:
         if self.history is None:
             self._first_readings = samples.values[:, 0].copy()
             self._rescale()
-            self.history = History(samples.values.shape[1])
+            self.history = RingBuffer(samples.values.shape[1])
         while self._orders:
             self._guarded(self._orders.popleft())
         faults = self.link.faults
@@ -154,13 +154,15 @@ class Recorder:
 
     def _rescale(self) -> None:
         assert self.link.decoder is not None
-        self.scaling = self.meaning.scaling(self.link.decoder.channels[0], self._first_readings)
+        self.scaling = self.channel_settings.scaling(
+            self.link.decoder.channels[0], self._first_readings
+        )
 
     def _header(self) -> Header:
         link, scaling, decoder = self.link, self.scaling, self.link.decoder
         assert scaling is not None and decoder is not None
-        given = self.meaning.facts
-        facts = replace(
+        given = self.channel_settings.metadata
+        metadata = replace(
             given,
             date=datetime.now().astimezone().isoformat(timespec="seconds"),
             port=given.port or link.settings.port,
@@ -170,20 +172,22 @@ class Recorder:
             synthetic=given.synthetic or link.synthetic,
         )
         assumed = (*decoder.assumed, *scaling.assumed)
-        return Header(decoder.channels, scaling.unit, scaling.calibration, facts, Faults(), assumed)
+        return Header(
+            decoder.channels, scaling.unit, scaling.calibration, metadata, Faults(), assumed
+        )
 
     def _faults_before(self, time: float) -> Faults:
         earlier = (faults for then, faults in reversed(self._fault_log) if then < time)
         return next(earlier, self._fault_log[0][1])
 
-    def _finish(self, take: Take | None) -> None:
+    def _finish(self, take: Recording | None) -> None:
         if take is not None and (saved := take.close()):
             self.last = saved
             self.paths.append(saved.path)
 
     def _begin_recording(self, path: Path) -> None:
         self._end_recording()
-        self.recording = Take(path, self._header(), self._fault_log[-1][1])
+        self.recording = Recording(path, self._header(), self._fault_log[-1][1])
 
     def _write_recording(self, samples: Samples, faults: Faults) -> None:
         if self.recording is not None:
@@ -198,7 +202,7 @@ class Recorder:
         if not trigger.raw and self.scaling.calibration is None:
             cure = 'Name a rig with --rig, or give a raw reading, as in "300 counts".'
             raise InputError("trigger", "the readings are not calibrated as pressures", cure)
-        self.trigger, self._watch, self._shot_path = trigger, Watch(trigger), path
+        self.trigger, self._watch, self._shot_path = trigger, TriggerDetector(trigger), path
 
     def _disarm(self) -> None:
         self._end_shot()
@@ -219,7 +223,7 @@ class Recorder:
             self._end_shot()
             start, path = moment - trigger.before, free_path(self._shot_path)
             earlier = self._faults_before(start)
-            self.shot = Take(path, self._header(), earlier, moment + trigger.after)
+            self.shot = Recording(path, self._header(), earlier, moment + trigger.after)
             if not trigger.repeat:
                 self.trigger = self._watch = None
             self._add_to_shot(self.history.since(start), faults)

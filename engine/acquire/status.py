@@ -8,7 +8,10 @@ _SILENCE = 2.0
 
 
 def link_status(recorder: Recorder) -> str:
-    link, port = recorder.link, recorder.meaning.facts.port or recorder.link.settings.port
+    link, port = (
+        recorder.link,
+        recorder.channel_settings.metadata.port or recorder.link.settings.port,
+    )
     if link.state == "reconnecting":
         return f"{port} has gone: what came is kept, and it is reopened when it is back"
     if link.decoder is None:

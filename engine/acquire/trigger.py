@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from engine.acquire import history
-from engine.model.display import Floats
-from engine.model.errors import InputError
-from engine.model.units import PRESSURE, TIME, VOLTAGE, split_quantity, to_si, unit_factor
+from engine.acquire import ring_buffer
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.units import PRESSURE, TIME, VOLTAGE, split_quantity, to_si, unit_factor
 
 _RAW_UNITS = {"raw": 1.0, "counts": 1.0, **VOLTAGE.usual}
 _SLOPE_SPAN = 0.004
@@ -33,8 +33,8 @@ class Trigger:
     """Whether the threshold is a raw reading instead, which needs no calibration."""
 
     def __post_init__(self) -> None:
-        if not 0 <= self.before <= history.SECONDS:
-            cure = f"Give a time from 0 to {history.SECONDS:g} s."
+        if not 0 <= self.before <= ring_buffer.SECONDS:
+            cure = f"Give a time from 0 to {ring_buffer.SECONDS:g} s."
             raise InputError("before", f"{self.before:g} s cannot be kept before a trigger", cure)
         if self.after <= 0:
             raise InputError("after", "it must be greater than zero", 'Write it like "2 s".')
@@ -63,7 +63,7 @@ def parse_threshold(text: str, kind: str, place: str = "") -> tuple[float, bool]
     return (to_si(number, unit, PRESSURE, place) if unit else number), False
 
 
-class Watch:
+class TriggerDetector:
     """Follows a stream for a trigger, the same however the stream is cut into pieces."""
 
     def __init__(self, trigger: Trigger) -> None:

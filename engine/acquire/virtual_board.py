@@ -6,12 +6,12 @@ import numpy as np
 
 from engine.acquire.detection import SYNTHETIC_MARK
 from engine.acquire.frames import READINGS, encode_frame
-from engine.model.calibration import Calibration, calibration_from_rig, transducer_of
-from engine.model.display import Floats
-from engine.model.errors import InputError, suggest
-from engine.model.progress import Progress, unwatched
+from engine.core.arrays import Floats
+from engine.core.errors import InputError, suggest
+from engine.core.progress import Progress, unwatched
 from engine.model.rig import Rig
 from engine.model.trace import Trace
+from engine.traces.calibration import Calibration, calibration_from_rig, transducer_of
 
 BOARD_FORMATS = ("plx-daq", "frames")
 
@@ -51,7 +51,7 @@ class VirtualBoard:
         progress: Progress = unwatched,
     ) -> "VirtualBoard":
         """Simulate a rig. A sensor with no transducer gets one whose scale suits its trace."""
-        from engine.analysis.simulate import simulate
+        from engine.transient.simulate import simulate
 
         if form not in BOARD_FORMATS:
             cause = f'the virtual rig does not speak "{form}"'

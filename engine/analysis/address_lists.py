@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, Literal, get_args, get_origin
 
 from engine.analysis.sweep.run import MICHAUD_RATIO
-from engine.model.address import join_address
+from engine.core.address import join_address
 from engine.model.nodes import AirValve, AirVessel, Orifice, Vent, Vessel
 from engine.model.results import STEADY_KEYS, TRANSIENT_KEYS
 from engine.model.rig import Rig

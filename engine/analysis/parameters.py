@@ -8,12 +8,12 @@ from statistics import median
 from typing import Any
 
 from engine.analysis.start_values import holder_of, physical_range, start_values, typical_size
-from engine.model.address import join_address, split_address
+from engine.core.address import join_address, split_address
+from engine.core.errors import InputError
+from engine.core.units import Dimension
 from engine.model.build import with_overrides
-from engine.model.errors import InputError
 from engine.model.locate import Slot, locate
 from engine.model.rig import Rig
-from engine.model.units import Dimension
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.model.display import Floats
-from engine.model.errors import InputError, suggest
-from engine.model.laws import Lift, NodeLaw, Throttle
+from engine.core.arrays import Floats
+from engine.core.errors import InputError, suggest
+from engine.model.laws import LocalLoss, NodeLaw, PumpCurve
 from engine.model.links import Device, Pipe
 from engine.model.rig import Rig
 
@@ -138,7 +138,7 @@ def main_line(rig: Rig) -> Route:
     highest. The far end is the farthest other one, or else the farthest node.
     """
     exits = _exits(rig)
-    laws = {name: node.law(rig.medium) for name, node in rig.nodes.items()}
+    laws = {name: node.law(rig.properties) for name, node in rig.nodes.items()}
     start, reached = _supply(rig, exits, laws)
     links: list[str] = []
     if (moving := _moving_link(rig, reached)) is not None:
@@ -187,9 +187,9 @@ def _moving_link(rig: Rig, reached: Collection[str]) -> str | None:
     pumps = []
     for name, link in rig.links.items():
         if isinstance(link, Device) and link.source in reached:
-            law = link.law(rig.medium)
-            if not isinstance(law, Lift):
-                if (law.opening if isinstance(law, Throttle) else law.share).moves:
+            law = link.law(rig.properties)
+            if not isinstance(law, PumpCurve):
+                if (law.opening if isinstance(law, LocalLoss) else law.share).moves:
                     return name
             elif law.speed(0.0).moves:
                 pumps.append(name)
@@ -201,10 +201,10 @@ def _exits(rig: Rig) -> _Exits:
     for name, link in rig.links.items():
         one_way = shut = False
         if isinstance(link, Device):
-            law = link.law(rig.medium)
-            if isinstance(law, Lift):
+            law = link.law(rig.properties)
+            if isinstance(law, PumpCurve):
                 one_way, shut = True, law.speed_ratio == 0
-            elif isinstance(law, Throttle):
+            elif isinstance(law, LocalLoss):
                 one_way, shut = law.one_way, law.opening.initial == 0
         cost = _Cost(0, shut, link.length if isinstance(link, Pipe) else 0.0, 1)
         exits[link.source].append((name, link.target, cost))

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analysis.simulate import simulate
-from engine.model.errors import InputError
-from engine.model.progress import Progress, unwatched
+from engine.core.errors import InputError
+from engine.core.progress import Progress, unwatched
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
 from engine.model.sensors import Sensor
 from engine.rigid.drain import TwoLines, two_lines_of
 from engine.rigid.manoeuvre import Manoeuvre, manoeuvre_of
+from engine.transient.simulate import simulate
 
 MOST_CURVES = 6
 
@@ -31,7 +31,7 @@ class RigidStudy:
 
     @property
     def empties(self) -> bool:
-        return any(node.law(self.rig.medium).vent for node in self.rig.nodes.values())
+        return any(node.law(self.rig.properties).vent for node in self.rig.nodes.values())
 
 
 def study_rigid(rig: Rig, progress: Progress = unwatched) -> RigidStudy:
@@ -49,7 +49,7 @@ def study_rigid(rig: Rig, progress: Progress = unwatched) -> RigidStudy:
 
 def _watched(rig: Rig) -> dict[str, Sensor]:
     """The free ends of the valves that move, or else of any device; then the rig's own sensors."""
-    laws = {name: node.law(rig.medium) for name, node in rig.nodes.items()}
+    laws = {name: node.law(rig.properties) for name, node in rig.nodes.items()}
     devices = [link for name, link in rig.links.items() if name not in rig.pipes]
     moving = [link for link in devices if getattr(link, "closure", None)]
     ends = dict.fromkeys(end for link in moving or devices for end in (link.source, link.target))

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
-from engine.model import units
+from engine.core import units
+from engine.core.errors import InputError
 from engine.model.closure import Closure
-from engine.model.errors import InputError
 from engine.model.fittings import Fitting, k_from_flow_coefficient
 from engine.model.fluid import Fluid, circle_area
 from engine.model.links import Pipe, Valve
@@ -74,18 +74,18 @@ def _start_value(rig: Rig, slot: Slot, steady: _Steady) -> float:
 
 
 def _equivalent(rig: Rig, slot: Slot, holder: Any, steady: _Steady) -> float | None:
-    medium = rig.medium
+    properties = rig.properties
     match holder, slot.name:
         case Fluid(), name:
-            return float(getattr(medium, name))
+            return float(getattr(properties, name))
         case Pipe(), _:
             return _pipe_equivalent(rig, slot, holder, steady)
         case Valve() | Fitting(), "k" | "kv" | "cv":
             return _loss_equivalent(rig, slot, holder)
         case Reservoir(), "head" | "pressure":
-            schedule = holder.law(medium).head
+            schedule = holder.law(properties).head
             head = schedule.initial if schedule else holder.elevation
-            return head if slot.name == "head" else (head - holder.elevation) * medium.weight
+            return head if slot.name == "head" else (head - holder.elevation) * properties.weight
         case Vessel() | Orifice(), "area" if holder.diameter:
             return circle_area(holder.diameter)
         case Vessel() | Orifice(), "diameter" if holder.area:
@@ -103,7 +103,7 @@ def _equivalent(rig: Rig, slot: Slot, holder: Any, steady: _Steady) -> float | N
 def _pipe_equivalent(rig: Rig, slot: Slot, pipe: Pipe, steady: _Steady) -> float | None:
     match slot.name:
         case "wave_speed":
-            return pipe.celerity(rig.medium)
+            return pipe.celerity(rig.properties)
         case "modulus" if pipe.material:
             return MATERIALS[pipe.material].modulus
         case "wall":
@@ -130,7 +130,7 @@ def _loss_equivalent(rig: Rig, slot: Slot, part: Valve | Fitting) -> float | Non
         k = k_from_flow_coefficient(bore, part.kv, part.cv) if part.k is None else part.k
     else:
         bore = rig.pipes[str(slot.path[1])].diameter
-        k = part.coefficient(bore, rig.medium)
+        k = part.coefficient(bore, rig.properties)
     if slot.name == "k":
         return k
     unit = (1.0, None) if slot.name == "kv" else (None, 1.0)
@@ -157,7 +157,7 @@ def typical_size(rig: Rig, slot: Slot) -> float:
         case units.LENGTH:
             return bore / 2 if "diameter" in slot.name else 1.0
         case units.RESISTANCE:
-            return rig.medium.resistance(1.0, bore)
+            return rig.properties.resistance(1.0, bore)
     return 1.0
 
 
@@ -174,11 +174,11 @@ def physical_range(rig: Rig, slot: Slot, size: float) -> tuple[float, float]:
 
 
 def _set_by_the_rig(rig: Rig, slot: Slot, size: float) -> tuple[float, float]:
-    holder, medium = holder_of(rig, slot), rig.medium
+    holder, properties = holder_of(rig, slot), rig.properties
     match holder, slot.name:
         case Pipe(), "wave_speed":
             # No pipe is faster than its liquid; the margin is for a bulk modulus that is a guess.
-            sound = math.sqrt(medium.bulk_modulus / medium.density)
+            sound = math.sqrt(properties.bulk_modulus / properties.density)
             return min(20.0, size), 1.1 * sound if size <= sound else 2 * size
         case Pipe(), "roughness":
             return 0.0, max(0.1 * holder.diameter, min(size, 0.49 * holder.diameter))
@@ -195,7 +195,7 @@ def _set_by_the_rig(rig: Rig, slot: Slot, size: float) -> tuple[float, float]:
         case Closure(), "exponent":
             return min(0.1, size), max(10.0, size)
         case Reservoir(), "pressure":
-            return min(medium.vapour_gauge, holder.pressure or 0.0), math.inf
+            return min(properties.vapour_gauge, holder.pressure or 0.0), math.inf
         case Tank(), "level":
             return 0.0, holder.height or math.inf
         case Tank(), "height":

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from engine.core import limits
+from engine.core.errors import InputError
 from engine.files.text import decode_text, read_bytes
 from engine.files.workspace import bundled, find_rig
-from engine.model import limits
 from engine.model.build import build_rig
-from engine.model.errors import InputError
 from engine.model.rig import Rig
 
 _TOO_DEEP = ("", f"tables or lists nest deeper than {limits.NESTING}", "Check its brackets.")

@@ -6,7 +6,7 @@ import re
 import shutil
 from pathlib import Path
 
-from engine.model.errors import InputError
+from engine.core.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from engine.model.errors import InputError, suggest
+from engine.core.errors import InputError, suggest
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.moc.cautions import moc_notes, moc_warnings
+from engine.core.address import join_address
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.findings import loose
+from engine.moc.findings import moc_notes, moc_warnings
 from engine.moc.kernels import state as k
-from engine.moc.run import Run
-from engine.model.address import join_address
-from engine.model.display import Floats
-from engine.model.errors import InputError
+from engine.moc.run import MocRun
 from engine.model.results import (
     Cavity,
     Envelope,
@@ -21,7 +22,7 @@ from engine.model.results import (
 from engine.model.trace import Trace
 
 
-def collect(run: Run, frames: Frames | None) -> TransientResult:
+def collect(run: MocRun, frames: Frames | None) -> TransientResult:
     grid, state, time = run.grid, run.state, run.time
     if not np.isfinite(run.level(grid.steps).head).all():
         cause = "the run became unstable, so it has no result"
@@ -47,30 +48,30 @@ def collect(run: Run, frames: Frames | None) -> TransientResult:
         _cavities(run) if state.run["cavitation"][0] else [],
         max(part.max_pressure or 0.0 for part in parts),
         min(part.min_pressure or 0.0 for part in parts[len(nodes) :]),
-        notes=moc_notes(run),
+        findings=loose(moc_notes(run), "note"),
         frames=frames,
     )
-    result.warnings.extend(moc_warnings(run, result))
+    result.findings.extend(loose(moc_warnings(run, result)))
     return result
 
 
-def _sensors(run: Run) -> dict[str, Trace]:
+def _sensors(run: MocRun) -> dict[str, Trace]:
     rig, log, traces = run.rig, run.state.log, {}
     for row, (name, sensor) in enumerate(rig.sensors.items()):
         head, pressure = log.head[row], run.pressure[row]
         elevation = rig.sensor_elevation(sensor)
-        floor = elevation + rig.medium.vapour_head
+        floor = elevation + rig.properties.vapour_head
         if rig.simulation.cavitation != "none" and head[0] > floor + k.CAVITY_MARGIN:
             np.maximum(head, floor, out=head)  # the profile may bend between two boiling points
         np.subtract(head, elevation, out=pressure)
-        pressure *= rig.medium.weight
+        pressure *= rig.properties.weight
         traces[name] = Trace(run.time, pressure, name, head, log.flow[row])
     return traces
 
 
-def _nodes(run: Run) -> dict[str, TransientNode]:
-    weight, nodes = run.rig.medium.weight, {}
-    rows = run.state.joints.nodes[["highest", "lowest", "elevation", "kind", "device"]].tolist()
+def _nodes(run: MocRun) -> dict[str, TransientNode]:
+    weight, nodes = run.rig.properties.weight, {}
+    rows = run.state.conditions.nodes[["highest", "lowest", "elevation", "kind", "device"]].tolist()
     for name, (high, low, elevation, kind, device) in zip(run.rig.nodes, rows, strict=True):
         pressures = ((high - elevation) * weight, (low - elevation) * weight)
         node = plain = TransientNode(run.steady.nodes[name].head, high, low, *pressures)
@@ -101,8 +102,8 @@ def _with_gas(node: TransientNode, volume: Floats) -> TransientNode:
     return replace(node, gas_volume=volume, max_gas_volume=largest, min_gas_volume=smallest)
 
 
-def _envelopes(run: Run, nodes: dict[str, TransientNode]) -> dict[str, Envelope]:
-    work, spans, envelopes = run.pipework, run.pipework.spans(), {}
+def _envelopes(run: MocRun, nodes: dict[str, TransientNode]) -> dict[str, Envelope]:
+    work, spans, envelopes = run.discretisation, run.discretisation.spans(), {}
     rows = (
         work.distance,
         work.elevation,
@@ -129,11 +130,13 @@ def _envelopes(run: Run, nodes: dict[str, TransientNode]) -> dict[str, Envelope]
     return envelopes
 
 
-def _links(run: Run, envelopes: dict[str, Envelope]) -> dict[str, TransientLink]:
-    pipes, weight = run.state.walls.pipes, run.rig.medium.weight
+def _links(run: MocRun, envelopes: dict[str, Envelope]) -> dict[str, TransientLink]:
+    pipes, weight = run.state.walls.pipes, run.rig.properties.weight
     outflows = run.level(run.grid.steps).outflow[pipes["last"]] * pipes["admittance"]
-    final = dict(zip(run.pipework.names, outflows.tolist(), strict=True))
-    final |= zip(run.boundaries.link_names, run.state.joints.links["flow"].tolist(), strict=True)
+    final = dict(zip(run.discretisation.names, outflows.tolist(), strict=True))
+    final |= zip(
+        run.boundaries.link_names, run.state.conditions.links["flow"].tolist(), strict=True
+    )
     links = {}
     for name in run.rig.links:
         flows = (run.steady.links[name].flow, final[name])
@@ -153,9 +156,9 @@ def _links(run: Run, envelopes: dict[str, Envelope]) -> dict[str, TransientLink]
     return links
 
 
-def _cavities(run: Run) -> list[Cavity]:
+def _cavities(run: MocRun) -> list[Cavity]:
     """The largest first."""
-    log, work, found = run.state.log, run.pipework, []
+    log, work, found = run.state.log, run.discretisation, []
     for group, names, entries in (
         ("nodes", list(run.rig.nodes), log.node_cavities),
         ("links", work.names, log.pipe_cavities),
@@ -167,7 +170,7 @@ def _cavities(run: Run) -> list[Cavity]:
             else:
                 at, elevation = float(work.distance[entry["point"]]), work.elevation[entry["point"]]
             closed = entry["collapses"] != k.NEVER
-            pressure = float(entry["rebound"] - elevation) * run.rig.medium.weight
+            pressure = float(entry["rebound"] - elevation) * run.rig.properties.weight
             cavity = Cavity(
                 join_address(group, name),
                 at,

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from engine.core.arrays import Floats
 from engine.moc.kernels.state import NONE
-from engine.model.display import Floats
 from engine.model.schedule import Schedule
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model import limits
-from engine.model.address import join_address
-from engine.model.display import Floats
-from engine.model.errors import InputError, Problem
+from engine.core import limits
+from engine.core.address import join_address
+from engine.core.arrays import Floats
+from engine.core.errors import InputError, Problem
 from engine.model.rig import Rig
 
 NUDGE = 1e-3
@@ -49,7 +49,7 @@ class Grid:
 
 def wave_speeds(rig: Rig) -> dict[str, float]:
     """Every pipe's wave speed; the error names each pipe that lacks one."""
-    speeds = {name: pipe.celerity(rig.medium) for name, pipe in rig.pipes.items()}
+    speeds = {name: pipe.celerity(rig.properties) for name, pipe in rig.pipes.items()}
     cause = "the method of characteristics needs this pipe's wave speed"
     cure = "Give wave_speed, or wall with modulus or material."
     problems = [

@@ -8,7 +8,7 @@ from engine.moc.events import Events
 from engine.moc.grid import Grid
 from engine.moc.kernels import state as k
 from engine.moc.kernels.state import Row, records
-from engine.model.laws import Lift, Metered
+from engine.model.laws import PrescribedFlow, PumpCurve
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.steady.friction import TURBULENT_LIMIT, WallFriction
@@ -39,9 +39,9 @@ def _device_link(
     law = timeline.links[name]
     setting, column = events.add(timeline.settings[name])
     row = {"setting": setting, "column": column}
-    if isinstance(law, Metered):
+    if isinstance(law, PrescribedFlow):
         return row | {"kind": k.METERED}
-    if isinstance(law, Lift):
+    if isinstance(law, PumpCurve):
         row |= {"first_segment": len(segments), "segments": len(law.flows) - 1}
         segments += zip(law.flows[1:], *law.segments(), strict=True)
         row |= {"shut_time": k.NEVER, "overrun_time": k.NEVER}
@@ -52,7 +52,7 @@ def _device_link(
 def _short_pipe(rig: Rig, steady: SteadyResult, grid: Grid, name: str) -> Row:
     """A pipe that a wave crosses within a step: it keeps its inertia, elasticity and friction."""
     pipe, share, flow = rig.pipes[name], grid.pipes[name].lag, steady.links[name].flow
-    impedance = grid.pipes[name].wave_speed / (rig.medium.gravity * pipe.area)
+    impedance = grid.pipes[name].wave_speed / (rig.properties.gravity * pipe.area)
     series = impedance * share * (2 - share) / (2 * (1 - share))
     friction = WallFriction.of(rig, [pipe])
     # A turbulent f is frozen. Otherwise take f at 1 m/s, and make up the steady loss linearly.
@@ -60,14 +60,14 @@ def _short_pipe(rig: Rig, steady: SteadyResult, grid: Grid, name: str) -> Row:
     reference = abs(flow) if turbulent else max(pipe.area, abs(flow))
     drag, reference_drag = pipe.length * friction.drag(np.array([[flow], [reference]]))[:, 0]
     wall = min(reference_drag / reference, drag / abs(flow) if flow else math.inf)
-    local = sum(coefficient for _, coefficient in pipe.local_losses(rig.medium))
+    local = sum(coefficient for _, coefficient in pipe.local_losses(rig.properties))
     return {
         "kind": k.SHORT_PIPE,
         "impedance": impedance,
         "series": series,
         "shunt": share / ((2 - share) * impedance),
         "linear": series + drag - wall * abs(flow),
-        "quadratic": wall + rig.medium.resistance(local, pipe.diameter),
+        "quadratic": wall + rig.properties.resistance(local, pipe.diameter),
         "stored_flow": flow,
         "stored_head": (steady.nodes[pipe.source].head + steady.nodes[pipe.target].head) / 2,
     }

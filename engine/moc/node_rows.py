@@ -2,11 +2,11 @@
 
 import math
 
+from engine.core.address import join_address
+from engine.core.errors import InputError
 from engine.moc.events import Events
 from engine.moc.kernels import state as k
 from engine.moc.kernels.state import Row, records
-from engine.model.address import join_address
-from engine.model.errors import InputError
 from engine.model.laws import NodeLaw, Storage
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
@@ -40,7 +40,7 @@ def _node(
     notes: list[str],
     piped: bool,
 ) -> Row:
-    state, medium, elevation = steady.nodes[name], rig.medium, rig.nodes[name].elevation
+    state, properties, elevation = steady.nodes[name], rig.properties, rig.nodes[name].elevation
     height, place = state.head - elevation, join_address("nodes", name)
     setting, column = events.add(law.head or law.demand)
     row = {"head": state.head, "elevation": elevation, "setting": setting, "column": column}
@@ -68,9 +68,12 @@ def _node(
         kind, device = k.STORAGE, _storage(rig, steady, name, law.storage)
         device["flow"] = state.outflow - demand
     elif law.air:
-        kind, device = k.AIR_PORT, {"weight": medium.weight, "atmosphere": medium.atmosphere}
+        kind, device = (
+            k.AIR_PORT,
+            {"weight": properties.weight, "atmosphere": properties.atmosphere},
+        )
         device |= {"inflow_area": law.air.inflow_area, "outflow_area": law.air.outflow_area}
-        device["gas_constant"] = _AIR_GAS_CONSTANT * medium.temperature
+        device["gas_constant"] = _AIR_GAS_CONSTANT * properties.temperature
     if device is not None:
         row["device"] = len(devices[kind])
         devices[kind].append(device)
@@ -79,7 +82,10 @@ def _node(
 
 def _storage(rig: Rig, steady: SteadyResult, name: str, tank: Storage) -> Row:
     """Its state is `stored`, the volume gained since the start."""
-    level, atmosphere = steady.nodes[name].level or 0.0, rig.medium.atmosphere / rig.medium.weight
+    level, atmosphere = (
+        steady.nodes[name].level or 0.0,
+        rig.properties.atmosphere / rig.properties.weight,
+    )
     surface = rig.nodes[name].elevation + level
     gas_head = steady.nodes[name].head - surface + atmosphere
     if tank.gas_volume and gas_head <= 0:

@@ -4,14 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from engine.moc.discretisation import Discretisation, reach_at
 from engine.moc.kernels import state as k
-from engine.moc.pipework import Pipework, reach_at
 from engine.model.rig import Rig
 from engine.model.sensors import Sensor
 
 
-def place_probes(rig: Rig, pipework: Pipework, link_names: list[str]) -> k.Records:
-    return k.records(k.PROBE, [_probe(rig, s, pipework, link_names) for s in rig.sensors.values()])
+def place_probes(rig: Rig, discretisation: Discretisation, link_names: list[str]) -> k.Records:
+    return k.records(
+        k.PROBE, [_probe(rig, s, discretisation, link_names) for s in rig.sensors.values()]
+    )
 
 
 def _on_link(rig: Rig, node: str) -> tuple[str, float]:
@@ -23,14 +25,16 @@ def _on_link(rig: Rig, node: str) -> tuple[str, float]:
     return name, float(rig.links[name].target == node)
 
 
-def _probe(rig: Rig, sensor: Sensor, pipework: Pipework, link_names: list[str]) -> dict[str, Any]:
+def _probe(
+    rig: Rig, sensor: Sensor, discretisation: Discretisation, link_names: list[str]
+) -> dict[str, Any]:
     if sensor.link is None:
         name, share = _on_link(rig, sensor.node or "")
     else:
         name, share = sensor.link, min((sensor.at or 0.0) / rig.pipes[sensor.link].length, 1.0)
     pipe, reaches, reach = rig.pipes.get(name), 1, 0
     if pipe and name not in link_names:
-        row = pipework.walls.pipes[pipework.names.index(name)]
+        row = discretisation.walls.pipes[discretisation.names.index(name)]
         reaches = int(row["last"] - row["first"])
         reach = reach_at(pipe, reaches, share * pipe.length)
         probe = {"index": row["first"] + reach, "admittance": row["admittance"]}
@@ -38,8 +42,8 @@ def _probe(rig: Rig, sensor: Sensor, pipework: Pipework, link_names: list[str]) 
         probe = {"index": link_names.index(name), "on_link": True}
     weight = float(np.clip(share * reaches - reach, 0, 1))
     correction = 0.0
-    for at, coefficient in pipe.local_losses(rig.medium) if pipe else ():
+    for at, coefficient in pipe.local_losses(rig.properties) if pipe else ():
         if pipe and reach_at(pipe, reaches, at) == reach:
             passed = share == 1 or at < (sensor.at or 0.0)
-            correction += (weight - passed) * rig.medium.resistance(coefficient, pipe.diameter)
+            correction += (weight - passed) * rig.properties.resistance(coefficient, pipe.diameter)
     return probe | {"weight": weight, "correction": correction}

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from engine.core.arrays import Floats
 from engine.moc.kernels.state import GROUP
-from engine.model.display import Floats
 from engine.steady.friction import LAMINAR_LIMIT
 
 # Zielke's W is Σ exp(−j²τ) over the zeros j of the Bessel function J₂. These are the first

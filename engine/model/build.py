@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from engine.model.address import flatten, join_address
-from engine.model.errors import InputError, Problem, naming_file, suggest
+from engine.core.address import flatten, join_address
+from engine.core.errors import InputError, Problem, naming_file, suggest
+from engine.core.findings import loose
 from engine.model.integrity import case_problems, network_problems
 from engine.model.locate import COLLECTIONS, locate, part_class, with_value
 from engine.model.rig import Origin, Rig
@@ -27,7 +28,7 @@ def build_rig(
     notes: tuple[str, ...] = (),
 ) -> Rig:
     """A rig from tables shaped like a rig file. The error lists every problem found."""
-    return _build(Origin(data, file, case, dict(overrides or {}), notes))
+    return _build(Origin(data, file, case, dict(overrides or {}), tuple(loose(notes))))
 
 
 def with_overrides(rig: Rig, overrides: Mapping[str, Any]) -> Rig:

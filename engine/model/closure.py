@@ -5,9 +5,9 @@ from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 
-from engine.model import units
-from engine.model.display import Floats
-from engine.model.errors import InputError
+from engine.core import units
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
 from engine.model.schedule import Schedule, ramp, tabulated
 from engine.model.schema import Fraction, Part, Positive, Time, check, key, positive
 

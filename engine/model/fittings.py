@@ -6,9 +6,9 @@ from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 
-from engine.model import units
-from engine.model.errors import InputError
-from engine.model.fluid import Medium, circle_area
+from engine.core import units
+from engine.core.errors import InputError
+from engine.model.fluid import FluidProperties, circle_area
 from engine.model.schema import (
     Bore,
     Coefficient,
@@ -116,20 +116,20 @@ class Fitting(Part):
     def label(self) -> str:
         return self.name or self.kind or "fitting"
 
-    def coefficient(self, diameter: float, medium: Medium) -> float:
+    def coefficient(self, diameter: float, properties: FluidProperties) -> float:
         """K of one of them, on a pipe of this bore."""
         if self.k is not None:
             return self.k
         if self.kind:
             return float(CATALOGUE[self.kind](diameter, self.other_diameter or diameter))
         if self.datasheet:
-            return self.fit_datasheet(diameter, medium).k
+            return self.fit_datasheet(diameter, properties).k
         return k_from_flow_coefficient(diameter, self.kv, self.cv)
 
-    def fit_datasheet(self, diameter: float, medium: Medium) -> DatasheetFit:
+    def fit_datasheet(self, diameter: float, properties: FluidProperties) -> DatasheetFit:
         """Least squares on the drops, leaving out points whose K is 15 % off the median."""
         flows, drops = np.array(self.datasheet).T
-        dynamic = medium.density * (flows / circle_area(diameter)) ** 2 / 2
+        dynamic = properties.density * (flows / circle_area(diameter)) ** 2 / 2
         ks = drops / dynamic
         off = np.abs(ks / np.median(ks) - 1) > _OUTLIER
         if 2 * off.sum() >= len(ks):

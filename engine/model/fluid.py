@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Annotated
 
-from engine.model import units
+from engine.core import units
 from engine.model.schema import Part, Quantity, key, positive
 
 
@@ -34,7 +34,7 @@ class Site(Part):
 
 
 @dataclass(frozen=True)
-class Medium:
+class FluidProperties:
     """The fluid's and the site's properties with every default filled in."""
 
     temperature: float
@@ -46,7 +46,7 @@ class Medium:
     atmosphere: float
 
     @classmethod
-    def of(cls, fluid: Fluid, site: Site) -> "Medium":
+    def of(cls, fluid: Fluid, site: Site) -> "FluidProperties":
         celsius = fluid.temperature - 273.15
         density = water_density(celsius)
         vapour = fluid.vapour_pressure

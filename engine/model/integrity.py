@@ -1,41 +1,15 @@
 """Checks that span a rig's parts: references, connectivity and cases."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
-from typing import Any, TypeVar
+from collections.abc import Iterator, Mapping
+from typing import Any
 
-from engine.model.address import flatten, join_address
-from engine.model.errors import InputError, Problem, suggest
+from engine.core.address import flatten, join_address
+from engine.core.errors import InputError, Problem, suggest
+from engine.core.graphs import connected_groups
 from engine.model.locate import locate
 from engine.model.nodes import Reservoir, Tank, Vent
 from engine.model.results import parse_result_value
 from engine.model.rig import Rig
-
-T = TypeVar("T", bound=Hashable)
-
-
-def connected_groups(members: Iterable[T], joins: Iterable[tuple[T, T]]) -> list[list[T]]:
-    """The members, grouped by what is joined to what.
-
-    >>> connected_groups("abcd", [("a", "c")])
-    [['a', 'c'], ['b'], ['d']]
-    """
-    neighbours: dict[T, list[T]] = {member: [] for member in members}
-    for first, second in joins:
-        neighbours[first].append(second)
-        neighbours[second].append(first)
-    groups, seen = [], set()
-    for member in neighbours:
-        if member in seen:
-            continue
-        seen.add(member)
-        group = [member]
-        for reached in group:
-            for other in neighbours[reached]:
-                if other not in seen:
-                    seen.add(other)
-                    group.append(other)
-        groups.append(group)
-    return groups
 
 
 def network_problems(rig: Rig) -> list[Problem]:
@@ -61,7 +35,7 @@ def _link_problems(rig: Rig) -> Iterator[Problem]:
             )
             yield Problem(join_address("links", name, "filled"), cause, cure)
         for row, fitting in enumerate(pipe.fittings):
-            if fitting.datasheet and fitting.coefficient(pipe.diameter, rig.medium) < 0:
+            if fitting.datasheet and fitting.coefficient(pipe.diameter, rig.properties) < 0:
                 place = join_address("links", name, "fittings", row, "datasheet_pipe_k")
                 yield Problem(place, "it is more than the datasheet's whole loss", "Reduce it.")
 

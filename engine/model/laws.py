@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.model.display import Floats
+from engine.core.arrays import Floats
 from engine.model.schedule import Schedule, constant
 
 
@@ -52,7 +52,7 @@ class Storage:
 
 
 @dataclass(frozen=True)
-class AirPort:
+class AirValveLaw:
     """Lets air in below atmospheric pressure and out above it, through these effective areas."""
 
     inflow_area: float
@@ -71,13 +71,13 @@ class NodeLaw:
     """h_ref; the steady pressure head if None."""
     outlet: Outlet | None = None
     storage: Storage | None = None
-    air: AirPort | None = None
+    air: AirValveLaw | None = None
     vent: bool = False
     """Air enters freely here, and the node's pipes empty."""
 
 
 @dataclass(frozen=True)
-class Throttle:
+class LocalLoss:
     """A local loss h = resistance·Q·|Q|/opening², shut at opening 0."""
 
     resistance: float
@@ -86,7 +86,7 @@ class Throttle:
 
 
 @dataclass(frozen=True)
-class Metered:
+class PrescribedFlow:
     """A prescribed flow: `share` of the steady flow with the link fully open, at `resistance`."""
 
     resistance: float
@@ -94,7 +94,7 @@ class Metered:
 
 
 @dataclass(frozen=True, eq=False)
-class Lift:
+class PumpCurve:
     """A pump behind a check valve: its head is straight in Q² between the curve's points.
 
     That is exact for H = a − b·Q², and the affinity laws keep the form: at speed ratio s, a
@@ -121,4 +121,4 @@ class Lift:
         return a * speed**2 - b * flow * abs(flow), -2 * b * abs(flow)
 
 
-LinkLaw = Throttle | Metered | Lift
+LinkLaw = LocalLoss | PrescribedFlow | PumpCurve

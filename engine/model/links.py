@@ -3,12 +3,12 @@
 import math
 from typing import Annotated, ClassVar, Literal, Self
 
-from engine.model import units
+from engine.core import units
+from engine.core.errors import InputError
 from engine.model.closure import Closure
-from engine.model.errors import InputError
 from engine.model.fittings import Fitting, k_from_flow_coefficient
-from engine.model.fluid import Medium, circle_area
-from engine.model.laws import LinkLaw, Metered, Throttle
+from engine.model.fluid import FluidProperties, circle_area
+from engine.model.laws import LinkLaw, LocalLoss, PrescribedFlow
 from engine.model.materials import MATERIALS
 from engine.model.schedule import constant
 from engine.model.schema import (
@@ -45,7 +45,7 @@ class Link(Part):
 class Device(Link):
     """A link of no length."""
 
-    def law(self, medium: Medium) -> LinkLaw:
+    def law(self, properties: FluidProperties) -> LinkLaw:
         raise NotImplementedError
 
 
@@ -119,24 +119,26 @@ class Pipe(Link):
     def wall_modulus(self) -> float | None:
         return self.modulus or (MATERIALS[self.material].modulus if self.material else None)
 
-    def celerity(self, medium: Medium) -> float | None:
+    def celerity(self, properties: FluidProperties) -> float | None:
         """The wave speed as given, or Korteweg's; None if the rig does not say enough."""
         if self.wave_speed or not (self.wall and self.wall_modulus):
             return self.wave_speed
-        return korteweg_speed(medium, self.diameter, self.wall, self.wall_modulus)
+        return korteweg_speed(properties, self.diameter, self.wall, self.wall_modulus)
 
-    def local_losses(self, medium: Medium) -> list[tuple[float, float]]:
+    def local_losses(self, properties: FluidProperties) -> list[tuple[float, float]]:
         """Each fitting's place, and its K times its count."""
         return [
-            (min(item.at, self.length), item.count * item.coefficient(self.diameter, medium))
+            (min(item.at, self.length), item.count * item.coefficient(self.diameter, properties))
             for item in self.fittings
         ]
 
 
-def korteweg_speed(medium: Medium, diameter: float, wall: float, modulus: float) -> float:
+def korteweg_speed(
+    properties: FluidProperties, diameter: float, wall: float, modulus: float
+) -> float:
     """c = √(K/ρ) / √(1 + K·D/(E·e)), for a thin elastic wall free to stretch lengthwise."""
-    stretch = medium.bulk_modulus * diameter / (modulus * wall)
-    return math.sqrt(medium.bulk_modulus / medium.density / (1 + stretch))
+    stretch = properties.bulk_modulus * diameter / (modulus * wall)
+    return math.sqrt(properties.bulk_modulus / properties.density / (1 + stretch))
 
 
 class Valve(Device):
@@ -161,19 +163,19 @@ class Valve(Device):
     def area(self) -> float:
         return circle_area(self.diameter)
 
-    def law(self, medium: Medium) -> LinkLaw:
+    def law(self, properties: FluidProperties) -> LinkLaw:
         k = self.k
         if k is None:
             k = k_from_flow_coefficient(self.diameter, self.kv, self.cv)
-        resistance = medium.resistance(k, self.diameter)
+        resistance = properties.resistance(k, self.diameter)
         if self.closure is None:
-            return Throttle(resistance, constant(self.opening))
+            return LocalLoss(resistance, constant(self.opening))
         opening = self.closure.opening()
         if self.closure.law == "flow":
-            return Metered(resistance, opening)
+            return PrescribedFlow(resistance, opening)
         if self.closure.law != "area":
             opening = opening.mapped(self.closure.effective_opening)
-        return Throttle(resistance, opening)
+        return LocalLoss(resistance, opening)
 
 
 class CheckValve(Device):
@@ -188,5 +190,5 @@ class CheckValve(Device):
     def area(self) -> float:
         return circle_area(self.diameter)
 
-    def law(self, medium: Medium) -> LinkLaw:
-        return Throttle(medium.resistance(self.k, self.diameter), constant(1.0), one_way=True)
+    def law(self, properties: FluidProperties) -> LinkLaw:
+        return LocalLoss(properties.resistance(self.k, self.diameter), constant(1.0), one_way=True)

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from engine.model.address import join_address, split_address, take_name
-from engine.model.choices import match_choice
-from engine.model.errors import InputError, suggest
+from engine.core.address import join_address, split_address, take_name
+from engine.core.choices import match_choice
+from engine.core.errors import InputError, suggest
 from engine.model.links import Link
 from engine.model.nodes import NODE_TYPES, Node
 from engine.model.rig import LINK_TYPES, Rig

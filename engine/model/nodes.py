@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 from typing import Annotated, ClassVar, Literal, Self
 
-from engine.model import units
-from engine.model.errors import InputError
-from engine.model.fluid import Medium, circle_area
-from engine.model.laws import AirPort, NodeLaw, Outlet, Storage
+from engine.core import units
+from engine.core.errors import InputError
+from engine.model.fluid import FluidProperties, circle_area
+from engine.model.laws import AirValveLaw, NodeLaw, Outlet, Storage
 from engine.model.schedule import constant, ramp, tabulated
 from engine.model.schema import (
     Area,
@@ -38,7 +38,7 @@ class Node(Part):
     type: str
     elevation: Elevation = key("Height above the datum", 0.0)
 
-    def law(self, medium: Medium) -> NodeLaw:
+    def law(self, properties: FluidProperties) -> NodeLaw:
         raise NotImplementedError
 
 
@@ -69,13 +69,13 @@ class Tapped(Node):
             raise InputError("demand", cause, "Remove pressure_dependent and demand_pressure.")
         return self
 
-    def law(self, medium: Medium) -> NodeLaw:
+    def law(self, properties: FluidProperties) -> NodeLaw:
         rows, reference = self.demand_schedule, self.demand_pressure
         given = self.demand if "demand" in self.model_fields_set else None
         return NodeLaw(
             demand=tabulated(rows, given) if rows else constant(self.demand),
             pressure_dependent=self.pressure_dependent or reference is not None,
-            demand_head=reference / medium.weight if reference else None,
+            demand_head=reference / properties.weight if reference else None,
         )
 
 
@@ -106,10 +106,10 @@ class Reservoir(Node):
         self.require_rising("head_schedule", steps=True)
         return self
 
-    def law(self, medium: Medium) -> NodeLaw:
+    def law(self, properties: FluidProperties) -> NodeLaw:
         head = self.head
         if self.pressure is not None:
-            head = self.elevation + self.pressure / medium.weight
+            head = self.elevation + self.pressure / properties.weight
         if self.head_schedule:
             return NodeLaw(head=tabulated(self.head_schedule, head))
         return NodeLaw(head=constant(self.elevation if head is None else head))
@@ -121,7 +121,7 @@ class Vent(Node):
     symbol: ClassVar[str] = "^"
     type: Literal["vent"] = "vent"
 
-    def law(self, medium: Medium) -> NodeLaw:
+    def law(self, properties: FluidProperties) -> NodeLaw:
         return NodeLaw(vent=True)
 
 
@@ -141,16 +141,16 @@ class Vessel(Tapped):
             self.require_one("throttle_diameter")
         return self
 
-    def storage(self, medium: Medium) -> Storage:
+    def storage(self, properties: FluidProperties) -> Storage:
         bore = self.throttle_diameter or 1.0
         return Storage(
             area=self.area or circle_area(self.diameter or 0.0),
-            resistance_in=medium.resistance(self.k_in, bore),
-            resistance_out=medium.resistance(self.k_out, bore),
+            resistance_in=properties.resistance(self.k_in, bore),
+            resistance_out=properties.resistance(self.k_out, bore),
         )
 
-    def law(self, medium: Medium) -> NodeLaw:
-        return replace(super().law(medium), storage=self.storage(medium))
+    def law(self, properties: FluidProperties) -> NodeLaw:
+        return replace(super().law(properties), storage=self.storage(properties))
 
 
 class Tank(Vessel):
@@ -169,8 +169,10 @@ class Tank(Vessel):
             raise InputError("level", cause, "Lower the level or raise the height.")
         return self
 
-    def storage(self, medium: Medium) -> Storage:
-        return replace(super().storage(medium), level=self.level, height=self.height or math.inf)
+    def storage(self, properties: FluidProperties) -> Storage:
+        return replace(
+            super().storage(properties), level=self.level, height=self.height or math.inf
+        )
 
 
 class OneWayTank(Vessel):
@@ -185,8 +187,8 @@ class OneWayTank(Vessel):
         self.require_one("area", "diameter")
         return self
 
-    def storage(self, medium: Medium) -> Storage:
-        return replace(super().storage(medium), level=self.level, one_way=True)
+    def storage(self, properties: FluidProperties) -> Storage:
+        return replace(super().storage(properties), level=self.level, one_way=True)
 
 
 class AirVessel(Vessel):
@@ -209,8 +211,8 @@ class AirVessel(Vessel):
             raise InputError("gas_volume", cause, "Make it less than volume.")
         return self
 
-    def storage(self, medium: Medium) -> Storage:
-        base = super().storage(medium)
+    def storage(self, properties: FluidProperties) -> Storage:
+        base = super().storage(properties)
         water = (self.volume or 1e6 * self.gas_volume) - self.gas_volume
         area = base.area or water / 1e-6  # a film one micron deep stands for "no depth"
         gas = self.gas_volume
@@ -232,13 +234,13 @@ class Orifice(Tapped):
         self.require_one("diameter", "area")
         return self
 
-    def outlet(self, coefficient: float, medium: Medium) -> Outlet:
+    def outlet(self, coefficient: float, properties: FluidProperties) -> Outlet:
         return Outlet(constant(coefficient))
 
-    def law(self, medium: Medium) -> NodeLaw:
+    def law(self, properties: FluidProperties) -> NodeLaw:
         area = self.area or circle_area(self.diameter or 0.0)
-        coefficient = self.discharge_coefficient * area * math.sqrt(2 * medium.gravity)
-        return replace(super().law(medium), outlet=self.outlet(coefficient, medium))
+        coefficient = self.discharge_coefficient * area * math.sqrt(2 * properties.gravity)
+        return replace(super().law(properties), outlet=self.outlet(coefficient, properties))
 
 
 class Leak(Orifice):
@@ -256,7 +258,7 @@ class Burst(Orifice):
     start: Time = key("When the pipe starts to split", 0.0)
     duration: Time = key("How long the hole takes to reach its size", 0.0)
 
-    def outlet(self, coefficient: float, medium: Medium) -> Outlet:
+    def outlet(self, coefficient: float, properties: FluidProperties) -> Outlet:
         return Outlet(ramp(0.0, coefficient, self.start, self.duration))
 
 
@@ -270,8 +272,8 @@ class ReliefValve(Orifice):
         "Share of the set pressure that it takes to open fully", 0.1
     )
 
-    def outlet(self, coefficient: float, medium: Medium) -> Outlet:
-        head = self.set_pressure / medium.weight
+    def outlet(self, coefficient: float, properties: FluidProperties) -> Outlet:
+        head = self.set_pressure / properties.weight
         return Outlet(constant(coefficient), head, head * (1 + self.overpressure))
 
 
@@ -286,10 +288,10 @@ class AirValve(Tapped):
     )
     discharge_coefficient: Discharge = key("C_d of both orifices", 0.6)
 
-    def law(self, medium: Medium) -> NodeLaw:
+    def law(self, properties: FluidProperties) -> NodeLaw:
         out = self.diameter if self.outflow_diameter is None else self.outflow_diameter
         areas = (self.discharge_coefficient * circle_area(bore) for bore in (self.diameter, out))
-        return replace(super().law(medium), air=AirPort(*areas))
+        return replace(super().law(properties), air=AirValveLaw(*areas))
 
 
 NODE_TYPES: dict[str, type[Node]] = {

@@ -6,11 +6,11 @@ from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 
-from engine.model import units
-from engine.model.display import Floats
-from engine.model.errors import InputError
-from engine.model.fluid import Medium
-from engine.model.laws import Lift
+from engine.core import units
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.model.fluid import FluidProperties
+from engine.model.laws import PumpCurve
 from engine.model.links import Device
 from engine.model.schedule import Schedule, constant, ramp, tabulated
 from engine.model.schema import Part, Quantity, Time, check, key, positive
@@ -95,10 +95,10 @@ class Pump(Device):
             raise InputError("curve", "every head is zero", "Give the pump's heads.")
         return self
 
-    def points(self, medium: Medium) -> tuple[Floats, Floats]:
+    def points(self, properties: FluidProperties) -> tuple[Floats, Floats]:
         """The flows and heads of its curve at speed ratio 1."""
         if self.power:
-            return self.power / (medium.weight * _POWER_HEADS), _POWER_HEADS
+            return self.power / (properties.weight * _POWER_HEADS), _POWER_HEADS
         if self.curve:
             flows, heads = np.array(self.curve).T
             return flows, heads
@@ -107,8 +107,8 @@ class Pump(Device):
             return np.array([0.0, _FAR_FLOW]), np.array([head, head])
         return np.array([0.0, math.sqrt(head / self.coefficient)]), np.array([head, 0.0])
 
-    def law(self, medium: Medium) -> Lift:
-        flows, heads = self.points(medium)
+    def law(self, properties: FluidProperties) -> PumpCurve:
+        flows, heads = self.points(properties)
         planned = constant(self.speed_ratio)
         if self.speed_schedule:
             given = self.speed_ratio if "speed_ratio" in self.model_fields_set else None
@@ -122,7 +122,7 @@ class Pump(Device):
             if power <= 0:  # idle or overrun: the duty gives no torque, so take mid-curve's
                 middle = ratio * flows[-1] / 2
                 power = middle * lift.head(middle, ratio)[0]
-            return self.trip.run_down(ratio, medium.weight * power)
+            return self.trip.run_down(ratio, properties.weight * power)
 
-        lift = Lift(flows, heads, ratio, speed)
+        lift = PumpCurve(flows, heads, ratio, speed)
         return lift

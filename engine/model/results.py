@@ -1,23 +1,18 @@
 """What the solvers return. Attributes mirror the JSON keys, and all values are SI."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from engine.model import units
-from engine.model.address import join_address, split_address, take_name
-from engine.model.display import Floats
-from engine.model.errors import InputError, suggest
+from engine.core import units
+from engine.core.address import join_address, split_address, take_name
+from engine.core.arrays import Floats
+from engine.core.errors import InputError, suggest
+from engine.core.findings import Finding
+from engine.core.units import Dimension, parse_quantity
+from engine.model.result_base import SERIES, UNEXPORTED, Exported, Result
 from engine.model.rig import Rig
 from engine.model.trace import Trace
-from engine.model.units import Dimension, parse_quantity
-
-_SERIES = {"series": True}
-"""Marks a field that the JSON holds only with --series."""
-_UNEXPORTED = {"unexported": True}
 
 
 @dataclass(frozen=True)
@@ -69,16 +64,16 @@ class Loss:
 
 
 @dataclass(frozen=True)
-class SteadyResult:
+class SteadyResult(Result):
     nodes: dict[str, SteadyNode]
     links: dict[str, SteadyLink]
     sensors: dict[str, SteadySensor] = field(default_factory=dict)
     losses: list[Loss] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
-class TransientNode:
+class TransientNode(Exported):
     initial_head: float
     max_head: float
     min_head: float
@@ -94,12 +89,12 @@ class TransientNode:
     """The volume that left through a leak, a burst or a relief valve."""
     max_gas_volume: float | None = None
     min_gas_volume: float | None = None
-    level: Floats | None = field(default=None, metadata=_SERIES)
-    gas_volume: Floats | None = field(default=None, metadata=_SERIES)
+    level: Floats | None = field(default=None, metadata=SERIES)
+    gas_volume: Floats | None = field(default=None, metadata=SERIES)
 
 
 @dataclass(frozen=True, eq=False)
-class TransientLink:
+class TransientLink(Exported):
     initial_flow: float
     final_flow: float
     max_pressure: float | None = None
@@ -115,13 +110,13 @@ class TransientLink:
     min_velocity: float | None = None
     """The lowest signed velocity."""
     emptying_time: float | None = None
-    flow: Floats | None = field(default=None, metadata=_SERIES)
-    velocity: Floats | None = field(default=None, metadata=_SERIES)
-    wet_length: Floats | None = field(default=None, metadata=_SERIES)
+    flow: Floats | None = field(default=None, metadata=SERIES)
+    velocity: Floats | None = field(default=None, metadata=SERIES)
+    wet_length: Floats | None = field(default=None, metadata=SERIES)
 
 
 @dataclass(frozen=True, eq=False)
-class Envelope:
+class Envelope(Exported):
     """Heads along one pipe."""
 
     distance: Floats
@@ -149,7 +144,7 @@ class Cavity:
 
 
 @dataclass(frozen=True, eq=False)
-class Frames:
+class Frames(Exported):
     """Snapshots of every pipe, at a bounded number of times and places: `[frame, place]`."""
 
     time: Floats
@@ -181,7 +176,7 @@ class HandCalculation:
 
 
 @dataclass(frozen=True, eq=False)
-class TransientResult:
+class TransientResult(Result):
     """The answer of either transient solver."""
 
     method: str
@@ -189,11 +184,11 @@ class TransientResult:
     points: int
     steps: int
     duration: float
-    time: Floats = field(metadata=_SERIES)
+    time: Floats = field(metadata=SERIES)
     sensors: dict[str, Trace]
     nodes: dict[str, TransientNode]
     links: dict[str, TransientLink]
-    envelopes: dict[str, Envelope] = field(default_factory=dict, metadata=_SERIES)
+    envelopes: dict[str, Envelope] = field(default_factory=dict, metadata=SERIES)
     cavities: list[Cavity] = field(default_factory=list)
     max_pressure: float | None = None
     min_pressure: float | None = None
@@ -202,34 +197,9 @@ class TransientResult:
     reverse_flow: list[str] = field(default_factory=list)
     hand: list[HandCalculation] = field(default_factory=list)
     method_reason: str = ""
-    notes: list[str] = field(default_factory=list)
-    """How the run was set up: nothing is wrong, but the user may want to know."""
-    warnings: list[str] = field(default_factory=list)
-    frames: Frames | None = field(default=None, metadata=_UNEXPORTED)
-    steady: SteadyResult | None = field(default=None, metadata=_UNEXPORTED)
-
-
-_TRACE_KEYS = ("initial", "max", "min", "surge", "first_surge")
-
-
-def as_json(value: Any, series: bool = False) -> Any:
-    """Any result as plain lists, dicts and finite numbers."""
-    if isinstance(value, Trace):
-        names = _TRACE_KEYS + (("pressure", "head", "flow") if series else ())
-        return {name: as_json(getattr(value, name)) for name in names}
-    if is_dataclass(value):
-        return {
-            item.name: as_json(getattr(value, item.name), series)
-            for item in fields(value)
-            if not item.metadata or (series and item.metadata == _SERIES)
-        }
-    if isinstance(value, Mapping):
-        return {name: as_json(item, series) for name, item in value.items()}
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist() if np.isfinite(value).all() else as_json(value.tolist())
-    if isinstance(value, list | tuple):
-        return [as_json(item, series) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    findings: list[Finding] = field(default_factory=list)
+    frames: Frames | None = field(default=None, metadata=UNEXPORTED)
+    steady: SteadyResult | None = field(default=None, metadata=UNEXPORTED)
 
 
 def _keys(dimension: Dimension, names: str) -> dict[str, Dimension]:
@@ -252,7 +222,7 @@ TRANSIENT_KEYS = {
     | _keys(units.PRESSURE, "max_pressure min_pressure")
     | _keys(units.VELOCITY, "max_velocity min_velocity")
     | {"emptying_time": units.TIME},
-    "sensors": dict.fromkeys(_TRACE_KEYS, units.PRESSURE),
+    "sensors": dict.fromkeys(Trace.derived, units.PRESSURE),
 }
 _WHOLE_RUN_KEYS = {"emptying_time": units.TIME} | _keys(units.PRESSURE, "max_pressure min_pressure")
 

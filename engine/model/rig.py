@@ -8,8 +8,9 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import PrivateAttr
 
-from engine.model.display import Floats
-from engine.model.fluid import Fluid, Medium, Site
+from engine.core.arrays import Floats
+from engine.core.findings import Finding
+from engine.model.fluid import Fluid, FluidProperties, Site
 from engine.model.links import CheckValve, Link, Pipe, Valve
 from engine.model.nodes import Node
 from engine.model.pump import Pump
@@ -30,8 +31,8 @@ class Origin:
     file: str = ""
     case: str | None = None
     overrides: Mapping[str, Any] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-    """What an importer simplified or assumed; every result repeats it as a warning."""
+    findings: tuple[Finding, ...] = ()
+    """What an importer simplified or assumed; every result repeats them."""
 
 
 class Rig(Part):
@@ -62,8 +63,8 @@ class Rig(Part):
         return self._origin
 
     @cached_property
-    def medium(self) -> Medium:
-        return Medium.of(self.fluid, self.site)
+    def properties(self) -> FluidProperties:
+        return FluidProperties.of(self.fluid, self.site)
 
     @cached_property
     def pipes(self) -> dict[str, Pipe]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.model.display import Floats
+from engine.core.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetCoreSchem
 from pydantic import model_validator as check
 from pydantic_core import CoreSchema, core_schema
 
-from engine.model import units
-from engine.model.choices import match_choice
-from engine.model.errors import InputError, Problem, suggest
-from engine.model.units import Dimension, parse_quantity
+from engine.core import units
+from engine.core.choices import match_choice
+from engine.core.errors import InputError, Problem, suggest
+from engine.core.units import Dimension, parse_quantity
 
 _LARGEST = 1e30
 

@@ -2,8 +2,8 @@
 
 from typing import Annotated, ClassVar, Literal, Self
 
-from engine.model import units
-from engine.model.errors import InputError
+from engine.core import units
+from engine.core.errors import InputError
 from engine.model.schema import Distance, Name, Number, Part, Pressure, Quantity, check, key
 
 Volts = Annotated[float, Quantity(units.VOLTAGE)]

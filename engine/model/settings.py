@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from engine.model import units
+from engine.core import units
 from engine.model.schema import Part, Quantity, key, positive
 
 Friction = Literal["none", "steady", "quasi-steady", "growing", "brunone", "convolution"]

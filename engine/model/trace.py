@@ -6,26 +6,30 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.display import Floats
+from engine.core.arrays import Floats
+from engine.model.result_base import SERIES, UNEXPORTED, Exported
 
 # An excursion smaller than this share of the largest is a ripple, not the first wave.
 _RIPPLE = 0.03
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class Trace(Exported):
     """Gauge pressure in Pa against time in s, which never falls but may be uneven."""
 
-    time: Floats
-    pressure: Floats
-    name: str = ""
-    head: Floats | None = None
-    flow: Floats | None = None
-    baseline: float | None = None
+    derived = ("initial", "max", "min", "surge", "first_surge")
+    headline = ("name", "initial", "max", "first_surge")
+
+    time: Floats = field(metadata=UNEXPORTED)
+    pressure: Floats = field(metadata=SERIES)
+    name: str = field(default="", metadata=UNEXPORTED)
+    head: Floats | None = field(default=None, metadata=SERIES)
+    flow: Floats | None = field(default=None, metadata=SERIES)
+    baseline: float | None = field(default=None, metadata=UNEXPORTED)
     """The pressure before the transient, if the first sample alone does not give it."""
-    noise: float = 0.0
+    noise: float = field(default=0.0, metadata=UNEXPORTED)
     """Standard deviation of the readings at rest; 0 for a simulation."""
-    clipped: NDArray[np.bool_] | None = field(default=None, repr=False)
+    clipped: NDArray[np.bool_] | None = field(default=None, metadata=UNEXPORTED)
     """Which samples lay at an end of the transducer's scale."""
 
     @property

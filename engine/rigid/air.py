@@ -6,19 +6,19 @@ time, to the free surfaces below it. If it fills them all, the node floods again
 
 import numpy as np
 
-from engine.rigid.network import DATUM, Network
-from engine.rigid.state import End, ModelEnds, State, reach
-from engine.rigid.timetable import Span
+from engine.rigid.breakpoints import Span
+from engine.rigid.network import DATUM, RigidNetwork
+from engine.rigid.state import End, ModelEnds, RigidState, reach
 
 
-def run_out(network: Network, state: State, end: End) -> None:
+def run_out(network: RigidNetwork, state: RigidState, end: End) -> None:
     """A column's surface has reached the other end of its pipe."""
     state.hollow.remove(end)
     state.record("empties", end[0])
     _dry(network, state, end)
 
 
-def _dry(network: Network, state: State, end: End) -> None:
+def _dry(network: RigidNetwork, state: RigidState, end: End) -> None:
     index, side = end
     state.dry[index] = side
     foot = network.edges[index].end(1 - side)
@@ -26,14 +26,14 @@ def _dry(network: Network, state: State, end: End) -> None:
         state.aired.add(foot)
 
 
-def admit(network: Network, state: State, node: int) -> None:
+def admit(network: RigidNetwork, state: RigidState, node: int) -> None:
     """Air is drawn in through an air valve, or down an empty branch."""
     state.aired.add(node)
     if network.laws[node].air:
         state.record("admits air", network.anchor(node))
 
 
-def uncover(network: Network, state: State, node: int) -> None:
+def uncover(network: RigidNetwork, state: RigidState, node: int) -> None:
     """More leaves an aired node than reaches it, so air follows into whatever leads away."""
     leaving = [
         (index, side)
@@ -62,7 +62,7 @@ def uncover(network: Network, state: State, node: int) -> None:
             state.stores[reach((index, side))] = edge.pipe.length
 
 
-def _breaks_away(network: Network, state: State, end: End) -> bool:
+def _breaks_away(network: RigidNetwork, state: RigidState, end: End) -> bool:
     """Whether a column with a free surface is being thrown uphill, clear of the node.
 
     It would fall back and break up. We stop it where it is, which loses the same energy.
@@ -77,7 +77,7 @@ def _breaks_away(network: Network, state: State, end: End) -> bool:
     return bool(surface > network.elevations[edge.end(side)])
 
 
-def flood(network: Network, state: State, span: Span, node: int) -> None:
+def flood(network: RigidNetwork, state: RigidState, span: Span, node: int) -> None:
     """Water reaches an aired node and has nowhere to fall, so it rises into the dry links."""
     state.aired.remove(node)
     for index, _ in network.ends[node]:
@@ -85,7 +85,7 @@ def flood(network: Network, state: State, span: Span, node: int) -> None:
             wet(network, state, index)
 
 
-def _stays_empty(network: Network, state: State, span: Span, index: int) -> bool:
+def _stays_empty(network: RigidNetwork, state: RigidState, span: Span, index: int) -> bool:
     """Whether a branch that has run out is done with, and the others carry on alone.
 
     That is Serey and Fuentes's model of lines that drain by gravity through an open valve. It
@@ -109,7 +109,7 @@ def _stays_empty(network: Network, state: State, span: Span, index: int) -> bool
     return bool(heads) or any(edge.discharges for edge in network.edges)
 
 
-def _spent(network: Network, state: State, index: int) -> bool:
+def _spent(network: RigidNetwork, state: RigidState, index: int) -> bool:
     """Whether everything above a dry edge is dry too, up to the vents."""
     above = [index]
     for lower in above:
@@ -121,7 +121,7 @@ def _spent(network: Network, state: State, index: int) -> bool:
     return True
 
 
-def wet(network: Network, state: State, index: int) -> None:
+def wet(network: RigidNetwork, state: RigidState, index: int) -> None:
     """Water returns to a dry edge, from its foot."""
     end = index, state.dry.pop(index)
     if network.edges[index].pipe:

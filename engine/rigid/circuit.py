@@ -4,11 +4,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from engine.model.display import Floats
+from engine.core.arrays import Floats
+from engine.rigid.breakpoints import Span
 from engine.rigid.loops import Forest, loops_through, routes_to_datum
-from engine.rigid.network import DATUM, Network
-from engine.rigid.state import End, State, Store, reach
-from engine.rigid.timetable import Span
+from engine.rigid.network import DATUM, RigidNetwork
+from engine.rigid.state import End, RigidState, Store, reach
 
 _FILM = 1e-9
 """The level, in m, that rounding may leave in a tank that has run dry."""
@@ -17,7 +17,7 @@ _FILM = 1e-9
 class Circuit:
     """Flows are `free @ loops + prescribed @ driven`, and heads are `drops @ routes.T`."""
 
-    def __init__(self, network: Network, state: State, span: Span) -> None:
+    def __init__(self, network: RigidNetwork, state: RigidState, span: Span) -> None:
         self.network, nodes = network, len(network.names)
         self.hollow, self.dry = sorted(state.hollow), dict(state.dry)
         self.aired = sorted(state.aired)
@@ -57,7 +57,7 @@ class Circuit:
         """What runs down each way from an aired node, as weights on the edges' flows."""
         self.stores = self._stores(state)
 
-    def _carrying(self, state: State) -> list[int]:
+    def _carrying(self, state: RigidState) -> list[int]:
         network, found = self.network, []
         idle = state.shut | self.seated | state.dry.keys()
         for index, edge in enumerate(network.edges):
@@ -72,7 +72,7 @@ class Circuit:
                 found.append(index)
         return found
 
-    def _ways(self, node: int, state: State) -> list[End]:
+    def _ways(self, node: int, state: RigidState) -> list[End]:
         """Where water that reaches an aired node runs on to, taking no time."""
         return [
             end
@@ -96,7 +96,7 @@ class Circuit:
         own = [self._unit(self.network.anchor(node)) for node in row]
         return dict(zip(row, np.linalg.solve(passing, own), strict=True)) if row else {}
 
-    def _stores(self, state: State) -> dict[Store, Floats]:
+    def _stores(self, state: RigidState) -> dict[Store, Floats]:
         """The rate of each store that can change, as weights on the edges' flows."""
         network = self.network
         rates: dict[Store, Floats] = defaultdict(lambda: np.zeros(len(network.edges)))

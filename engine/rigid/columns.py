@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.model.display import Floats
+from engine.core.arrays import Floats
 from engine.model.links import Pipe
 from engine.model.results import Envelope
 from engine.rigid.history import History
@@ -10,10 +10,10 @@ from engine.rigid.history import History
 _STATIONS = 21
 
 
-class Column:
+class WaterColumn:
     def __init__(self, history: History, index: int, pipe: Pipe) -> None:
         network, edge = history.network, history.network.edges[index]
-        self.pipe, self.medium, self.time = pipe, network.rig.medium, history.time
+        self.pipe, self.properties, self.time = pipe, network.rig.properties, history.time
         self._network = network
         self.profile = network.rig.profile(pipe)
         self.first, self.last = (np.clip(x, 0, pipe.length) for x in history.wet_stretch(index))
@@ -40,8 +40,8 @@ class Column:
         first, last, wet = self.first[:, None], self.last[:, None], self.wet[:, None]
         along = np.clip((distances - first) / np.maximum(wet, 1e-300), 0, 1)
         heads = self._first_head[:, None] + (self._last_head - self._first_head)[:, None] * along
-        dynamic = (self.velocity * np.abs(self.velocity) / (2 * self.medium.gravity))[:, None]
-        for at, k in self.pipe.local_losses(self.medium):
+        dynamic = (self.velocity * np.abs(self.velocity) / (2 * self.properties.gravity))[:, None]
+        for at, k in self.pipe.local_losses(self.properties):
             passed = (distances > at) | (distances >= self.pipe.length)
             heads += k * dynamic * ((first <= at) & (at <= last)) * (along - passed)
         covered = (first <= distances) & (distances <= last) & (wet > 0)
@@ -51,7 +51,7 @@ class Column:
     def envelope(self) -> tuple[Envelope, Floats]:
         """The envelope, and at each of its places the instant of the lowest head."""
         length = self.pipe.length
-        fittings = self.pipe.local_losses(self.medium)
+        fittings = self.pipe.local_losses(self.properties)
         beside = [min(at + side * length, length) for at, _ in fittings for side in (0, 1e-9)]
         beside += [length * (1 - 1e-9) for at, _ in fittings if at == length]
         even = np.linspace(0, length, _STATIONS)

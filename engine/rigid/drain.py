@@ -10,12 +10,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.progress import Progress, unwatched
 from engine.model.build import build_rig
-from engine.model.display import Floats
-from engine.model.errors import InputError
-from engine.model.laws import Throttle
+from engine.model.laws import LocalLoss
 from engine.model.links import Device, Pipe
-from engine.model.progress import Progress, unwatched
 from engine.model.rig import Rig
 from engine.rigid.solve import simulate_rigid
 from engine.steady.friction import WallFriction
@@ -128,8 +128,8 @@ def two_lines_of(rig: Rig) -> tuple[TwoLines, float]:
 
     Raises `InputError`, saying what differs, if the rig does not have that form.
     """
-    medium = rig.medium
-    vents = {name for name, node in rig.nodes.items() if node.law(medium).vent}
+    properties = rig.properties
+    vents = {name for name, node in rig.nodes.items() if node.law(properties).vent}
     pipes = list(rig.pipes.values())
     devices = [link for link in rig.links.values() if isinstance(link, Device)]
     ends = [{pipe.source, pipe.target} - vents for pipe in pipes]
@@ -137,17 +137,21 @@ def two_lines_of(rig: Rig) -> tuple[TwoLines, float]:
     _require(shaped and len(ends[0]) == 1 and ends[0] == ends[1], "two vented lines and a valve")
     (joint,), valve = ends[0], devices[0]
     (outfall,) = set(rig.nodes) - vents - {joint}
-    law, foot, low = valve.law(medium), rig.nodes[joint].law(medium), rig.nodes[joint].elevation
+    law, foot, low = (
+        valve.law(properties),
+        rig.nodes[joint].law(properties),
+        rig.nodes[joint].elevation,
+    )
     plain = not (
         foot.head or foot.storage or foot.outlet or foot.demand.initial or foot.demand.moves
     )
-    head = rig.nodes[outfall].law(medium).head
+    head = rig.nodes[outfall].law(properties).head
     level = head is not None and not head.moves and math.isclose(head.initial, low, abs_tol=1e-9)
     joined = {valve.source, valve.target} == {joint, outfall}
     _require(plain and level and joined, "a drain to the air at the level of a plain junction")
-    opening = law.opening.at(1e-9) if isinstance(law, Throttle) else 0.0
-    _require(opening > 0 and isinstance(law, Throttle), "a drain that is open from the start")
-    assert isinstance(law, Throttle)
+    opening = law.opening.at(1e-9) if isinstance(law, LocalLoss) else 0.0
+    _require(opening > 0 and isinstance(law, LocalLoss), "a drain that is open from the start")
+    assert isinstance(law, LocalLoss)
     _require(max(law.opening.breaks, default=0) == 0, "a drain that stands still")
     walls, slopes = WallFriction.of(rig), [_slope(rig, pipe, joint) for pipe in pipes]
     _require(bool(walls.constant.all()), "a friction_factor for each line")
@@ -159,9 +163,9 @@ def two_lines_of(rig: Rig) -> tuple[TwoLines, float]:
     )
     wet = [pipe.length if pipe.filled is None else pipe.filled for pipe in pipes]
     _require(min(wet) > 1e-4 * sum(wet), "water in both lines")
-    kv = law.resistance / opening**2 / medium.resistance(1.0, pipes[0].diameter)
+    kv = law.resistance / opening**2 / properties.resistance(1.0, pipes[0].diameter)
     lines = TwoLines(kv, float(walls.value[0]) * sum(wet) / pipes[0].diameter, wet[0] / sum(wet))
-    return lines, math.sqrt(sum(wet) / (2 * medium.gravity * slopes[0]))
+    return lines, math.sqrt(sum(wet) / (2 * properties.gravity * slopes[0]))
 
 
 def _slope(rig: Rig, pipe: Pipe, joint: str) -> float:

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model.display import Floats
-from engine.model.limits import OUTPUT_VALUES
-from engine.model.progress import Progress
+from engine.core.arrays import Floats
+from engine.core.limits import OUTPUT_VALUES
+from engine.core.progress import Progress
 from engine.rigid.circuit import Circuit
-from engine.rigid.network import Network
+from engine.rigid.dense_output import DenseOutput
+from engine.rigid.network import RigidNetwork
 from engine.rigid.phase import Instants, Phase
-from engine.rigid.run import Run
+from engine.rigid.run import RigidRun
 from engine.rigid.state import Store
-from engine.rigid.stretch import Stretch
 
 _ROWS = 2000
 _PER_STEP = 16
@@ -26,7 +26,7 @@ _CHUNK = 200_000
 class History:
     """Series of the whole run. Time rises strictly, and is even but for steps and extremes."""
 
-    network: Network
+    network: RigidNetwork
     parts: Sequence[tuple[Phase, Instants]]
     time_step: float
 
@@ -56,7 +56,7 @@ class History:
         return both[:, 0], both[:, 1]
 
 
-def sample(run: Run, first: tuple[Phase, Instants], progress: Progress) -> History:
+def sample(run: RigidRun, first: tuple[Phase, Instants], progress: Progress) -> History:
     """`first` is the rig just before t = 0."""
     network, duration = run.network, run.state.time
     most = min(_MOST_ROWS, OUTPUT_VALUES // (10 * len(network.edges)))
@@ -71,7 +71,7 @@ def sample(run: Run, first: tuple[Phase, Instants], progress: Progress) -> Histo
     return History(network, parts, step)
 
 
-def _times(stretch: Stretch, grid: Floats) -> Floats:
+def _times(stretch: DenseOutput, grid: Floats) -> Floats:
     """The grid's times, and the integrator's own wherever they are closer."""
     knots, start = np.array(stretch.knots), stretch.phase.start
     # The first moment is skipped: links of no length are still taking up their flows.
@@ -83,7 +83,7 @@ def _times(stretch: Stretch, grid: Floats) -> Floats:
     return times[(times >= first) & (times <= stretch.length)]
 
 
-def _refined(stretch: Stretch, times: Floats, progress: Progress) -> Instants:
+def _refined(stretch: DenseOutput, times: Floats, progress: Progress) -> Instants:
     """The rig at these times, and at closer ones round the extremes of every series."""
     now = _evaluate(stretch, times, progress)
     series = np.hstack([now.flows, now.heads, now.stores])
@@ -101,7 +101,7 @@ def _refined(stretch: Stretch, times: Floats, progress: Progress) -> Instants:
     return Instants(*(np.concatenate([old, new[useful]])[order] for old, new in pairs))
 
 
-def _evaluate(stretch: Stretch, times: Floats, progress: Progress) -> Instants:
+def _evaluate(stretch: DenseOutput, times: Floats, progress: Progress) -> Instants:
     phase = stretch.phase
     width = len(phase.network.edges) * (max(phase.free, 1) if phase.surfaces else 1)
     chunks = np.array_split(times, min(1 + len(times) * width // _CHUNK, len(times)))

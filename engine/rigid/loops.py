@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from engine.model.display import Floats
+from engine.core.arrays import Floats
 
 
 class Forest:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model.laws import Throttle
+from engine.model.laws import LocalLoss
 from engine.model.links import Device
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
@@ -50,8 +50,8 @@ def manoeuvre_of(rig: Rig, steady: SteadyResult) -> Manoeuvre | None:
     if len(devices) != 1 or not rig.pipes or not _single_line(rig):
         return None
     ((name, valve),) = devices.items()
-    law, flow = valve.law(rig.medium), steady.links[name].flow
-    if not isinstance(law, Throttle) or len(law.opening.breaks) != 2 or flow == 0:
+    law, flow = valve.law(rig.properties), steady.links[name].flow
+    if not isinstance(law, LocalLoss) or len(law.opening.breaks) != 2 or flow == 0:
         return None
     before, after = (valve.source, valve.target)[:: 1 if flow > 0 else -1]
     start, end = law.opening.breaks
@@ -60,10 +60,10 @@ def manoeuvre_of(rig: Rig, steady: SteadyResult) -> Manoeuvre | None:
     static = abs(steady.links[name].head_loss)
     lost = sum(abs(steady.links[pipe].head_loss) for pipe in rig.pipes)
     closes = linear and openings[-1] < openings[0] and end > start
-    if not (closes and rig.nodes[after].law(rig.medium).head and lost < _FRICTIONLESS * static):
+    if not (closes and rig.nodes[after].law(rig.properties).head and lost < _FRICTIONLESS * static):
         return None
     momentum = abs(flow) * sum(pipe.length / pipe.area for pipe in rig.pipes.values())
-    number = momentum / (rig.medium.gravity * static * (end - start))
+    number = momentum / (rig.properties.gravity * static * (end - start))
     final = float(openings[-1] / openings[0])
     bound = surge_bound(number, final)
     highest = steady.nodes[before].head + bound * static
@@ -74,7 +74,7 @@ def _single_line(rig: Rig) -> bool:
     """Whether the rig is one chain of plain junctions between two heads that stand still."""
     joins = Counter(end for link in rig.links.values() for end in (link.source, link.target))
     for name, node in rig.nodes.items():
-        law = node.law(rig.medium)
+        law = node.law(rig.properties)
         busy = law.storage or law.outlet or law.air or law.vent or law.demand.moves
         if busy or law.demand.initial or (law.head and law.head.moves):
             return False

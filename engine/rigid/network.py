@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.model.address import join_address
-from engine.model.display import Floats
-from engine.model.errors import InputError
-from engine.model.laws import Lift, Metered, NodeLaw, Outlet, Storage
+from engine.core.address import join_address
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.model.laws import NodeLaw, Outlet, PrescribedFlow, PumpCurve, Storage
 from engine.model.links import Device, Pipe
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
@@ -26,7 +26,7 @@ DATUM = -1
 
 
 @dataclass
-class Edge:
+class RigidEdge:
     """head(source) − head(target) = offset + resistance·Q·|Q|/opening² + inertia·dQ/dt."""
 
     place: str
@@ -43,10 +43,10 @@ class Edge:
     head: Schedule | None = None
     """Added to the offset."""
     speed: Schedule | None = None
-    pump: Lift | None = None
+    pump: PumpCurve | None = None
     relief: Outlet | None = None
     pipe: Pipe | None = None
-    tank: "Tank | None" = None
+    tank: "RigidTank | None" = None
     discharges: bool = False
     """Whether it is a leak, a burst or a relief valve."""
 
@@ -59,7 +59,7 @@ class Edge:
 
 
 @dataclass(frozen=True)
-class Tank:
+class RigidTank:
     """A storage law with its starting point. Its state is the volume gained since then."""
 
     law: Storage
@@ -85,25 +85,25 @@ class Tank:
 
 
 @dataclass
-class Network:
+class RigidNetwork:
     """`pressure_heads` are the nodes' at the start; without them, tanks that start in
     equilibrium and demands that follow that pressure are left out."""
 
     rig: Rig
     steady: SteadyResult | None
     pressure_heads: Floats | None
-    edges: list[Edge] = field(default_factory=list)
+    edges: list[RigidEdge] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         rig = self.rig
         self.names = list(rig.nodes)
         self.index = {name: index for index, name in enumerate(self.names)}
-        self.laws = [node.law(rig.medium) for node in rig.nodes.values()]
+        self.laws = [node.law(rig.properties) for node in rig.nodes.values()]
         self.elevations = np.array([node.elevation for node in rig.nodes.values()])
         self.edges += [self._link_edge(name) for name in rig.links]
         for node, law in enumerate(self.laws):
             place = join_address("nodes", self.names[node])
-            self.edges.append(Edge(place, node, head=law.head))
+            self.edges.append(RigidEdge(place, node, head=law.head))
         for node, law in enumerate(self.laws):
             self._add_devices(node, law)
         self.pipes = [index for index, edge in enumerate(self.edges) if edge.pipe]
@@ -147,14 +147,14 @@ class Network:
     @cached_property
     def flow_scale(self) -> float:
         """A modest flow in its narrowest part."""
-        speed = 0.03 * math.sqrt(2 * self.rig.medium.gravity * self.head_scale)
+        speed = 0.03 * math.sqrt(2 * self.rig.properties.gravity * self.head_scale)
         flows = [link.area * speed for link in self.rig.links.values() if link.area]
         return min(flows + [float(np.median(e.pump.flows)) for e in self.edges if e.pump])
 
     @cached_property
     def time_scale(self) -> float:
         """About how long the heaviest column takes to gather speed, or else a tank to fill."""
-        gravity = self.rig.medium.gravity
+        gravity = self.rig.properties.gravity
         if lengths := [pipe.length for pipe in self.rig.pipes.values()]:
             return max(lengths) / math.sqrt(2 * gravity * self.head_scale)
         return 1.0
@@ -213,20 +213,22 @@ class Network:
         pipeless.sort(key=self.rank)
         return {i for i in pipeless if not forest.join(self.edges[i].source, self.edges[i].target)}
 
-    def _link_edge(self, name: str) -> Edge:
-        link, medium = self.rig.links[name], self.rig.medium
-        edge = Edge(join_address("links", name), self.index[link.source], self.index[link.target])
+    def _link_edge(self, name: str) -> RigidEdge:
+        link, properties = self.rig.links[name], self.rig.properties
+        edge = RigidEdge(
+            join_address("links", name), self.index[link.source], self.index[link.target]
+        )
         if isinstance(link, Pipe):
-            k = sum(k for _, k in link.local_losses(medium))
-            edge.pipe, edge.resistance = link, medium.resistance(k, link.diameter)
-            edge.inertia = link.length / (medium.gravity * link.area)
+            k = sum(k for _, k in link.local_losses(properties))
+            edge.pipe, edge.resistance = link, properties.resistance(k, link.diameter)
+            edge.inertia = link.length / (properties.gravity * link.area)
             return edge
         assert isinstance(link, Device)
-        law = link.law(medium)
-        if isinstance(law, Lift):
+        law = link.law(properties)
+        if isinstance(law, PumpCurve):
             edge.pump, edge.direction = law, 1
             edge.speed = law.speed(self.steady.links[name].flow if self.steady else 0.0)
-        elif isinstance(law, Metered):
+        elif isinstance(law, PrescribedFlow):
             if self.steady is None:
                 cause = "the flow law scales a steady flow, and this rig starts from rest"
                 raise InputError(f"{edge.place}.closure.law", cause, 'Use law = "area".')
@@ -238,7 +240,7 @@ class Network:
         return edge
 
     def _add_devices(self, node: int, law: NodeLaw) -> None:
-        bare = Edge(self.place(node), node, offset=float(self.elevations[node]))
+        bare = RigidEdge(self.place(node), node, offset=float(self.elevations[node]))
         start = None if self.pressure_heads is None else float(self.pressure_heads[node])
         if law.storage and (tank := self._tank(law.storage, start)):
             self.edges.append(replace(bare, tank=tank, direction=-law.storage.one_way))
@@ -256,18 +258,21 @@ class Network:
                 raise InputError(bare.place, cause, "Give demand_pressure.")
             self.edges.append(_orifice(bare, law.demand, reference))
 
-    def _tank(self, law: Storage, pressure_head: float | None) -> Tank | None:
+    def _tank(self, law: Storage, pressure_head: float | None) -> RigidTank | None:
         if law.level is not None and not law.gas_volume:
-            return Tank(law, law.level)
+            return RigidTank(law, law.level)
         if pressure_head is None:
             return None
         if not law.gas_volume:
-            return Tank(law, min(max(pressure_head, 0.0), law.height))
-        atmosphere, level = self.rig.medium.atmosphere / self.rig.medium.weight, law.level or 0.0
+            return RigidTank(law, min(max(pressure_head, 0.0), law.height))
+        atmosphere, level = (
+            self.rig.properties.atmosphere / self.rig.properties.weight,
+            law.level or 0.0,
+        )
         if (gas_head := pressure_head - level + atmosphere) <= 0:
             cause = "an air vessel's gas would start below absolute zero pressure"
             raise InputError("nodes", cause, "Lower the vessel, or raise the head.")
-        return Tank(law, level, gas_head, atmosphere)
+        return RigidTank(law, level, gas_head, atmosphere)
 
 
 def _values(schedule: Schedule) -> list[float]:
@@ -277,7 +282,7 @@ def _values(schedule: Schedule) -> list[float]:
     return [schedule.initial, *schedule.values(times)]
 
 
-def _orifice(bare: Edge, flow: Schedule, head: float) -> Edge:
+def _orifice(bare: RigidEdge, flow: Schedule, head: float) -> RigidEdge:
     """An edge that discharges `flow` to the air under a pressure head of `head`."""
     most = max(_values(flow))
     opening = flow.mapped(lambda value: value / most)

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.model.display import Floats
+from engine.core.arrays import Floats
+from engine.core.findings import loose
 from engine.model.results import Envelope, TransientLink, TransientNode, TransientResult
 from engine.model.sensors import Sensor
 from engine.model.trace import Trace
-from engine.rigid.cautions import run_notes, run_warnings
-from engine.rigid.columns import Column
+from engine.rigid.columns import WaterColumn
+from engine.rigid.findings import run_notes, run_warnings
 from engine.rigid.history import History
-from engine.rigid.run import Run
+from engine.rigid.run import RigidRun
 
 REVERSE_SHARE = 0.01
 """Backward flow slower than this share of the top speed is a wobble, not reverse flow."""
@@ -19,10 +20,10 @@ LAST_DROPS = 1e-3
 """The share of the water that may be left, as a column runs out, in a rig that counts as empty."""
 
 
-def outcome(run: Run, history: History) -> TransientResult:
+def outcome(run: RigidRun, history: History) -> TransientResult:
     network, rig = run.network, run.network.rig
-    names, weight = list(rig.links), rig.medium.weight
-    columns = {names[i]: Column(history, i, rig.pipes[names[i]]) for i in network.pipes}
+    names, weight = list(rig.links), rig.properties.weight
+    columns = {names[i]: WaterColumn(history, i, rig.pipes[names[i]]) for i in network.pipes}
     enveloped = {name: column.envelope() for name, column in columns.items()}
     envelopes = {name: envelope for name, (envelope, _) in enveloped.items()}
     ran_out = {edge: time for time, what, edge in run.state.log if what == "empties"}
@@ -52,12 +53,15 @@ def outcome(run: Run, history: History) -> TransientResult:
         steady=network.steady,
     )
     lowest = {name: history.time[instants] for name, (_, instants) in enveloped.items()}
-    result.notes.extend(run_notes(run, result))
-    result.warnings.extend(run_warnings(run, history, result, lowest))
+    result.findings.extend(loose(run_notes(run, result), "note"))
+    result.findings.extend(network.steady.findings if network.steady else rig.origin.findings)
+    result.findings.extend(loose(run_warnings(run, history, result, lowest)))
     return result
 
 
-def _emptying_time(run: Run, columns: dict[str, Column], emptied: dict[str, float]) -> float | None:
+def _emptying_time(
+    run: RigidRun, columns: dict[str, WaterColumn], emptied: dict[str, float]
+) -> float | None:
     """When a column runs out and leaves only the last drops. Water in a level pipe is no column.
 
     If the last drops never leave, as behind a slightly drowned outlet, it is when only they remain.
@@ -88,7 +92,11 @@ def _with_velocity(link: TransientLink, velocity: Floats) -> TransientLink:
 
 
 def _pipe(
-    link: TransientLink, column: Column, envelope: Envelope, weight: float, emptied: float | None
+    link: TransientLink,
+    column: WaterColumn,
+    envelope: Envelope,
+    weight: float,
+    emptied: float | None,
 ) -> TransientLink:
     return replace(
         _with_velocity(link, column.velocity),
@@ -99,10 +107,10 @@ def _pipe(
     )
 
 
-def _node(run: Run, history: History, node: int) -> TransientNode:
+def _node(run: RigidRun, history: History, node: int) -> TransientNode:
     network, heads = run.network, history.heads[:, node]
     high, low = float(heads.max()), float(heads.min())
-    floor, weight = float(network.elevations[node]), network.rig.medium.weight
+    floor, weight = float(network.elevations[node]), network.rig.properties.weight
     found = TransientNode(
         float(heads[0]),
         high,
@@ -117,7 +125,7 @@ def _node(run: Run, history: History, node: int) -> TransientNode:
     return found
 
 
-def _with_tank(node: TransientNode, run: Run, history: History, index: int) -> TransientNode:
+def _with_tank(node: TransientNode, run: RigidRun, history: History, index: int) -> TransientNode:
     tank, gained = run.network.tanks[index], history.stored(("gained", index))
     level = np.clip(tank.levels(gained), 0, tank.law.height)
     emptied = any(entry[1:] == ("runs dry", index) for entry in run.state.log)
@@ -139,7 +147,7 @@ def _with_tank(node: TransientNode, run: Run, history: History, index: int) -> T
     )
 
 
-def _trace(history: History, columns: dict[str, Column], name: str, sensor: Sensor) -> Trace:
+def _trace(history: History, columns: dict[str, WaterColumn], name: str, sensor: Sensor) -> Trace:
     network, rig = history.network, history.network.rig
     if sensor.link is None:
         node = network.index[sensor.node or ""]
@@ -149,11 +157,11 @@ def _trace(history: History, columns: dict[str, Column], name: str, sensor: Sens
     else:
         column = columns[sensor.link]
         head, flow = column.heads(np.array([sensor.at]))[:, 0], column.flow
-    pressure = (head - rig.sensor_elevation(sensor)) * rig.medium.weight
+    pressure = (head - rig.sensor_elevation(sensor)) * rig.properties.weight
     return Trace(history.time, pressure, name, head, flow)
 
 
-def _reversed(run: Run, columns: dict[str, Column]) -> list[str]:
+def _reversed(run: RigidRun, columns: dict[str, WaterColumn]) -> list[str]:
     """Pipes that flow both ways, or towards their vent."""
     network, found = run.network, []
     top = max((np.abs(column.velocity).max() for column in columns.values()), default=0.0)

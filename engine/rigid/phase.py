@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.model.display import Floats
+from engine.core.arrays import Floats
 from engine.model.laws import Outlet
 from engine.model.schedule import Schedule
+from engine.rigid.breakpoints import SHUT, Span
 from engine.rigid.circuit import Circuit
-from engine.rigid.network import Network
-from engine.rigid.state import State, Store, reach
+from engine.rigid.network import RigidNetwork
+from engine.rigid.state import RigidState, Store, reach
 from engine.rigid.surfaces import Surfaces
-from engine.rigid.timetable import SHUT, Span
 
 
 class Forces(NamedTuple):
@@ -43,7 +43,7 @@ class Instants:
 class Phase:
     """The unknowns are the chords' flows, then the stores. Time counts from `start`."""
 
-    def __init__(self, network: Network, state: State, span: Span) -> None:
+    def __init__(self, network: RigidNetwork, state: RigidState, span: Span) -> None:
         self.network, self.span, self.start = network, span, state.time
         self.circuit = circuit = Circuit(network, state, span)
         self.columns = {store: index for index, store in enumerate(circuit.stores)}
@@ -62,7 +62,7 @@ class Phase:
             None if self.surfaces else np.linalg.inv((loops * self._inertias) @ loops.T)
         )
 
-    def _set_constants(self, state: State) -> None:
+    def _set_constants(self, state: RigidState) -> None:
         network, circuit = self.network, self.circuit
         self._offsets = np.array([edge.offset for edge in network.edges])
         for nodes, heads in ((circuit.aired, network.elevations), (circuit.held, state.heads)):
@@ -190,7 +190,7 @@ class Phase:
         stores = unknowns[:, self.free :]
         return Instants(self.start + elapsed, forces.flows, heads, forces.drops, stores)
 
-    def enter(self, state: State) -> tuple[Floats, Floats]:
+    def enter(self, state: RigidState) -> tuple[Floats, Floats]:
         """The unknowns that keep each loop's momentum, and each edge's change of momentum.
 
         The change is zero unless something has jumped, or shut against a moving column.
@@ -202,7 +202,7 @@ class Phase:
         unknowns[:, : self.free] += mended
         return unknowns[0], (inertias * (flows + mended @ self.circuit.loops - state.flows))[0]
 
-    def leave(self, state: State, now: Instants) -> None:
+    def leave(self, state: RigidState, now: Instants) -> None:
         """Write one instant into the state."""
         state.time, state.heads = float(now.time[0]), now.heads[0, :-1]
         state.flows = self.carried(now.flows)[0]

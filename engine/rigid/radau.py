@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from engine.model.display import Floats
+from engine.core.arrays import Floats
 
 Rates = Callable[[Floats, Floats], Floats]
 """dy/dt at several times, with a row of y for each."""
@@ -25,7 +25,7 @@ _SMALL = 30
 """The most unknowns for which it pays to solve all the stages together."""
 
 
-class Step(NamedTuple):
+class RadauStep(NamedTuple):
     times: Floats
     values: Floats
     """At the stages; the last is the end of the step."""
@@ -46,7 +46,7 @@ def _tableau(stages: int) -> tuple[Floats, Floats, Floats]:
 
 def steps(
     rates: Rates, start: Floats, length: float, first: float, tolerance: float, floors_at: Floors
-) -> Iterator[Step]:
+) -> Iterator[RadauStep]:
     """From time 0 to `length`, or as far as it can get.
 
     The error allowed in an unknown, all along each step, is `tolerance`·(its size + its floor).
@@ -71,7 +71,7 @@ def steps(
             step, growth = step * min(max(error ** (-2 / stages), 0.2), 0.7), 1.0
             continue
         series[0] += start
-        yield Step(times, values, series)
+        yield RadauStep(times, values, series)
         time, start = float(times[-1]), values[-1]
         step *= min(0.75 * error ** (-1 / (stages - 1)) if error > 1e-4 else 10.0, growth)
         growth = min(2 * growth, 10.0)

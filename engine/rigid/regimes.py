@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model.display import Floats
-from engine.model.errors import InputError
-from engine.model.progress import Progress, unwatched
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.progress import Progress, unwatched
 from engine.rigid.drain import TwoLines
 from engine.rigid.outcome import LAST_DROPS, REVERSE_SHARE
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.model.errors import InputError
-from engine.model.progress import Progress
-from engine.rigid.network import Network
+from engine.core.errors import InputError
+from engine.core.progress import Progress
+from engine.rigid.breakpoints import Span, breaks
+from engine.rigid.dense_output import DenseOutput
+from engine.rigid.network import RigidNetwork
 from engine.rigid.phase import Instants, Phase
-from engine.rigid.state import ModelEnds, State
-from engine.rigid.stretch import Stretch
+from engine.rigid.state import ModelEnds, RigidState
+from engine.rigid.stop_criterion import StopCriterion
 from engine.rigid.switches import settle
-from engine.rigid.timetable import Span, breaks
-from engine.rigid.watch import Watch
 
 LONGEST = 1e8
 """The longest duration, in s: three years."""
@@ -27,10 +27,10 @@ _MOST_STALLS = 200
 
 
 @dataclass
-class Run:
-    network: Network
-    state: State
-    stretches: list[Stretch] = field(default_factory=list)
+class RigidRun:
+    network: RigidNetwork
+    state: RigidState
+    stretches: list[DenseOutput] = field(default_factory=list)
     ending: str = ""
     """Why a run with no duration ended when it did."""
     failure: str = ""
@@ -41,10 +41,10 @@ class Run:
         return sum(len(stretch.knots) - 1 for stretch in self.stretches)
 
 
-def integrate(network: Network, state: State, progress: Progress) -> Run:
-    run, corners = Run(network, state), breaks(network)
+def integrate(network: RigidNetwork, state: RigidState, progress: Progress) -> RigidRun:
+    run, corners = RigidRun(network, state), breaks(network)
     duration = network.rig.simulation.duration
-    watch = None if duration else Watch(network, corners[-1])
+    watch = None if duration else StopCriterion(network, corners[-1])
     end = duration or min(corners[-1] + _LONGEST_CHOSEN, LONGEST)
     corners = [*(time for time in corners if time < end), end]
     stalls = 0
@@ -52,7 +52,7 @@ def integrate(network: Network, state: State, progress: Progress) -> Run:
         while state.time < end and not run.ending:
             began, following = state.time, bisect_right(corners, state.time)
             span = Span(corners[following - 1], corners[following])
-            stretch = Stretch(*settle(network, state, span, progress))
+            stretch = DenseOutput(*settle(network, state, span, progress))
             circuit = stretch.phase.circuit
             if watch and circuit.dry and not circuit.chords and began >= watch.last_break:
                 run.ending = "until nothing more could flow"
@@ -72,7 +72,9 @@ def integrate(network: Network, state: State, progress: Progress) -> Run:
     return run
 
 
-def _follow(run: Run, stretch: Stretch, watch: Watch | None, progress: Progress) -> None:
+def _follow(
+    run: RigidRun, stretch: DenseOutput, watch: StopCriterion | None, progress: Progress
+) -> None:
     network, state, phase = run.network, run.state, stretch.phase
     spare = min(_MOST_STEPS, _MOST_VALUES // len(network.edges)) - run.steps
     # A step costs about the square of the rig's size, and nobody has asked for a long run.
@@ -99,7 +101,7 @@ def _follow(run: Run, stretch: Stretch, watch: Watch | None, progress: Progress)
     stretch.leave(state)
 
 
-def _share_done(network: Network, phase: Phase, now: Instants) -> float:
+def _share_done(network: RigidNetwork, phase: Phase, now: Instants) -> float:
     """With no duration, a guess: by the water that is left, or else by the time."""
     time = float(now.time[-1])
     if duration := network.rig.simulation.duration:

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from engine.model.errors import InputError, naming_file
+from engine.core.errors import InputError, naming_file
+from engine.core.progress import Progress, unwatched
 from engine.model.laws import NodeLaw
-from engine.model.progress import Progress, unwatched
 from engine.model.results import SteadyResult, TransientResult
 from engine.model.rig import Rig
+from engine.rigid.breakpoints import BEFORE
 from engine.rigid.history import sample
-from engine.rigid.network import Network
+from engine.rigid.network import RigidNetwork
 from engine.rigid.outcome import outcome
 from engine.rigid.phase import Instants, Phase
-from engine.rigid.run import LONGEST, Run, integrate
-from engine.rigid.state import ModelEnds, State, starting_state
+from engine.rigid.run import LONGEST, RigidRun, integrate
+from engine.rigid.state import ModelEnds, RigidState, starting_state
 from engine.rigid.switches import settle
-from engine.rigid.timetable import BEFORE
 from engine.steady.solve import solve_steady
 
 MOST_LINKS = 1500
@@ -30,7 +30,7 @@ def simulate_rigid(rig: Rig, progress: Progress = unwatched) -> TransientResult:
     return outcome(run, sample(run, _before(run.network), progress))
 
 
-def _run(rig: Rig, progress: Progress) -> Run:
+def _run(rig: Rig, progress: Progress) -> RigidRun:
     try:
         _check_size(rig)
         network = _network(rig)
@@ -57,15 +57,15 @@ def _check_size(rig: Rig) -> None:
         raise InputError("simulation.duration", cause, "Shorten it, or remove it.")
 
 
-def _network(rig: Rig) -> Network:
-    laws = [node.law(rig.medium) for node in rig.nodes.values()]
+def _network(rig: Rig) -> RigidNetwork:
+    laws = [node.law(rig.properties) for node in rig.nodes.values()]
     if not any(law.vent for law in laws) and (steady := _steady_flow(rig, laws)):
         pressures = np.array([node.pressure for node in steady.nodes.values()])
-        return Network(rig, steady, pressures / rig.medium.weight)
-    network = Network(rig, None, None)
+        return RigidNetwork(rig, steady, pressures / rig.properties.weight)
+    network = RigidNetwork(rig, None, None)
     if not any(law.storage or law.pressure_dependent for law in laws):
         return network
-    return Network(rig, None, _before(network)[1].heads[0, :-1] - network.elevations)
+    return RigidNetwork(rig, None, _before(network)[1].heads[0, :-1] - network.elevations)
 
 
 def _steady_flow(rig: Rig, laws: list[NodeLaw]) -> SteadyResult | None:
@@ -81,7 +81,7 @@ def _steady_flow(rig: Rig, laws: list[NodeLaw]) -> SteadyResult | None:
         raise
 
 
-def _rest(network: Network, state: State) -> tuple[Phase, Instants]:
+def _rest(network: RigidNetwork, state: RigidState) -> tuple[Phase, Instants]:
     """Bring a state at rest into line with the rig's demands and one-way valves."""
     switches, unknowns = settle(network, state, BEFORE)
     now = switches.phase.instants(np.zeros(1), unknowns[None])
@@ -90,7 +90,7 @@ def _rest(network: Network, state: State) -> tuple[Phase, Instants]:
     return switches.phase, now
 
 
-def _before(network: Network) -> tuple[Phase, Instants]:
+def _before(network: RigidNetwork) -> tuple[Phase, Instants]:
     """The rig at t = 0, before any jump."""
     state = starting_state(network)
     if network.steady is None:

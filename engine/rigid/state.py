@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.model.display import Floats
-from engine.rigid.network import Network
+from engine.core.arrays import Floats
+from engine.rigid.network import RigidNetwork
 
 End = tuple[int, int]
 """An edge and one of its sides: 0 is its source, 1 its target."""
@@ -22,7 +22,7 @@ class ModelEnds(Exception):
 
 
 @dataclass
-class State:
+class RigidState:
     time: float
     flows: Floats
     heads: Floats
@@ -49,9 +49,9 @@ def reach(end: End) -> Store:
     return f"reach{end[1]}", end[0]
 
 
-def starting_state(network: Network) -> State:
+def starting_state(network: RigidNetwork) -> RigidState:
     """The steady flow, or else rest, with the water drawn back from each vent to `filled`."""
-    state = State(0.0, np.zeros(len(network.edges)), network.elevations.copy())
+    state = RigidState(0.0, np.zeros(len(network.edges)), network.elevations.copy())
     if steady := network.steady:
         state.heads = np.array([node.head for node in steady.nodes.values()])
         state.flows[: len(steady.links)] = [link.flow for link in steady.links.values()]
@@ -74,7 +74,7 @@ def starting_state(network: Network) -> State:
     return state
 
 
-def _share_outflow(network: Network, state: State, node: int, outflow: float) -> None:
+def _share_outflow(network: RigidNetwork, state: RigidState, node: int, outflow: float) -> None:
     """Divide what leaves the links at a node among its demand, its outlet and its tank."""
     height, rest = state.heads[node] - network.elevations[node], network.anchor(node)
     for index, _ in network.ends[node]:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.model.display import Floats
-from engine.rigid.network import Network
+from engine.core.arrays import Floats
+from engine.rigid.network import RigidNetwork
 from engine.rigid.state import End
 
 LAST_DROP = 1e-8
@@ -17,7 +17,7 @@ _FITTING_LENGTH = 1e-4
 class Surfaces:
     """All the free surfaces at once. Each is placed by its reach from its pipe's other end."""
 
-    def __init__(self, network: Network, hollow: Sequence[End]) -> None:
+    def __init__(self, network: RigidNetwork, hollow: Sequence[End]) -> None:
         pipes = [network.edges[edge].pipe for edge, _ in hollow]
         self.lengths = np.array([pipe.length for pipe in pipes if pipe])
         self._least = LAST_DROP * self.lengths
@@ -49,12 +49,12 @@ class Surfaces:
         return self.wet_shares(reaches), drops, bared
 
 
-def _tables(network: Network, end: End) -> tuple[Floats, Floats]:
+def _tables(network: RigidNetwork, end: End) -> tuple[Floats, Floats]:
     """Against a surface's reach: its elevation, and the resistance that it has uncovered."""
     rig, pipe = network.rig, network.edges[end[0]].pipe
     assert pipe
     distances, elevations = rig.profile(pipe)
-    fittings = pipe.local_losses(rig.medium)
+    fittings = pipe.local_losses(rig.properties)
     if end[1] == 0:
         distances, elevations = pipe.length - distances[::-1], elevations[::-1]
         fittings = [(pipe.length - at, k) for at, k in fittings]
@@ -62,5 +62,5 @@ def _tables(network: Network, end: End) -> tuple[Floats, Floats]:
     corners = [place for at, _ in fittings for place in (max(at - width, 0.0), at)]
     reaches = np.array(sorted({0.0, pipe.length, *corners}))
     k = sum((k * np.clip((at - reaches) / width, 0, 1) for at, k in fittings), 0 * reaches)
-    bared = k * rig.medium.resistance(1.0, pipe.diameter)
+    bared = k * rig.properties.resistance(1.0, pipe.diameter)
     return np.array([distances, elevations]), np.array([reaches, bared])

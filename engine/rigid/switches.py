@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.model.display import Floats
-from engine.model.progress import Progress, unwatched
+from engine.core.arrays import Floats
+from engine.core.progress import Progress, unwatched
 from engine.rigid import air
-from engine.rigid.network import Network
+from engine.rigid.breakpoints import Span
+from engine.rigid.network import RigidNetwork
 from engine.rigid.phase import Instants, Phase
-from engine.rigid.state import ModelEnds, State, Store, reach
-from engine.rigid.timetable import Span
+from engine.rigid.state import ModelEnds, RigidState, Store, reach
 
 _FLOW_SLACK = 1e-8
 _LENGTH_SLACK = 1e-10
@@ -34,7 +34,7 @@ class Switch(NamedTuple):
 class Switches:
     """Everything that could end one phase."""
 
-    def __init__(self, phase: Phase, state: State) -> None:
+    def __init__(self, phase: Phase, state: RigidState) -> None:
         self.phase, self.state, self.network = phase, state, phase.network
         self.flow_slack = _FLOW_SLACK * self.network.flow_scale
         self.head_slack = self.network.head_slack
@@ -178,7 +178,7 @@ def _unmet(anchor: int, now: Instants) -> Floats:
 
 
 def settle(
-    network: Network, state: State, span: Span, progress: Progress = unwatched
+    network: RigidNetwork, state: RigidState, span: Span, progress: Progress = unwatched
 ) -> tuple[Switches, Floats]:
     """Throw switches one at a time until none is due. Gives the next phase's, and its unknowns."""
     for _ in range(30 + 6 * len(network.edges)):
@@ -200,11 +200,11 @@ def settle(
     raise ModelEnds("no state of its one-way valves and free surfaces is consistent")
 
 
-def _jolted(network: Network, state: State, kicks: Floats) -> list[int]:
+def _jolted(network: RigidNetwork, state: RigidState, kicks: Floats) -> list[int]:
     """The pipes whose columns would change speed in no time."""
     pipes = network.pipes
     lengths = np.array([pipe.length for pipe in network.rig.pipes.values()])
-    changes = np.abs(kicks[pipes]) * network.rig.medium.gravity / lengths
+    changes = np.abs(kicks[pipes]) * network.rig.properties.gravity / lengths
     areas = network.walls.area
     state.top_speed = np.max(np.abs(state.flows[pipes]) / areas, initial=state.top_speed)
     least = _JOLT * state.top_speed + 1e-5 * network.flow_scale / areas

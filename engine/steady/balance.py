@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.address import join_address
-from engine.model.display import Floats
-from engine.model.errors import InputError
-from engine.model.integrity import connected_groups
+from engine.core.address import join_address
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.graphs import connected_groups
 from engine.steady.network import Network
 
 Flags = NDArray[np.bool_]

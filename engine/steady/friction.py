@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.display import Floats
+from engine.core.arrays import Floats
 from engine.model.links import Pipe
 from engine.model.rig import Rig
 
@@ -74,7 +74,7 @@ class WallFriction:
     def of(cls, rig: Rig, pipes: Sequence[Pipe] | None = None) -> "WallFriction":
         """For `pipes`, by default all the rig's. Under friction = "none", every f is zero."""
         pipes = list(rig.pipes.values()) if pipes is None else pipes
-        gravity, frictionless = rig.medium.gravity, rig.simulation.friction == "none"
+        gravity, frictionless = rig.properties.gravity, rig.simulation.friction == "none"
         laws = [(_GIVEN, 0.0) if frictionless else _law(pipe, gravity) for pipe in pipes]
         diameter = np.array([pipe.diameter for pipe in pipes], dtype=float)
         return cls(
@@ -82,7 +82,7 @@ class WallFriction:
             np.array([value for _, value in laws], dtype=float),
             diameter,
             np.pi * diameter**2 / 4,
-            rig.medium.viscosity,
+            rig.properties.viscosity,
             gravity,
         )
 

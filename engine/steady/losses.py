@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from engine.model.display import Floats
+from engine.core.arrays import Floats
 from engine.model.links import Pipe
 from engine.model.results import Loss, SteadyLink, SteadyNode
 from engine.model.rig import Rig
@@ -35,7 +35,7 @@ def head_along(
     A place shared with a fitting is on the fitting's `from` side, but the far end is the node.
     """
     passed = (state.friction_factor or 0.0) * distance / pipe.diameter
-    for at, k in pipe.local_losses(rig.medium):
+    for at, k in pipe.local_losses(rig.properties):
         passed = passed + k * ((distance > at) | (distance >= pipe.length))
     return start_head - np.sign(state.flow) * passed * _velocity_head(rig, state)
 
@@ -50,12 +50,12 @@ def sensor_head(
 
 
 def _velocity_head(rig: Rig, state: SteadyLink) -> float:
-    return (state.velocity or 0.0) ** 2 / (2 * rig.medium.gravity)
+    return (state.velocity or 0.0) ** 2 / (2 * rig.properties.gravity)
 
 
 def _pipe_rows(rig: Rig, name: str, pipe: Pipe, state: SteadyLink, total: float) -> Iterator[Loss]:
     dynamic, factor = _velocity_head(rig, state), state.friction_factor
-    placed = zip(pipe.local_losses(rig.medium), pipe.fittings, strict=True)
+    placed = zip(pipe.local_losses(rig.properties), pipe.fittings, strict=True)
     position = 0.0
     for (at, k), fitting in [*sorted(placed, key=lambda p: p[0][0]), ((pipe.length, 0.0), None)]:
         if at > position:

@@ -10,9 +10,9 @@ from functools import partial
 
 import numpy as np
 
-from engine.model.address import join_address
-from engine.model.display import Floats
-from engine.model.laws import Lift, LinkLaw, Metered, NodeLaw, Outlet, Storage
+from engine.core.address import join_address
+from engine.core.arrays import Floats
+from engine.model.laws import LinkLaw, NodeLaw, Outlet, PrescribedFlow, PumpCurve, Storage
 from engine.model.links import Device, Link, Pipe
 from engine.model.rig import Rig
 from engine.steady.friction import WallFriction
@@ -41,10 +41,12 @@ class Network:
 
     def __init__(self, rig: Rig, metered: Mapping[str, float] | None = None) -> None:
         """Valves under the flow law are fully open, unless `metered` prescribes their flows."""
-        medium = rig.medium
-        self.node_laws = {name: node.law(medium) for name, node in rig.nodes.items()}
+        properties = rig.properties
+        self.node_laws = {name: node.law(properties) for name, node in rig.nodes.items()}
         self.link_laws: dict[str, LinkLaw] = {
-            name: link.law(medium) for name, link in rig.links.items() if isinstance(link, Device)
+            name: link.law(properties)
+            for name, link in rig.links.items()
+            if isinstance(link, Device)
         }
         self.names = list(rig.nodes)
         self.index = {name: index for index, name in enumerate(self.names)}
@@ -94,14 +96,14 @@ class Network:
         edge = Edge(join_address("links", name), self.index[link.source], self.index[link.target])
         edge.typical_flow = link.area or edge.typical_flow  # at 1 m/s
         if isinstance(link, Pipe):
-            k = sum(k for _, k in link.local_losses(rig.medium))
-            edge.resistance = rig.medium.resistance(k, link.diameter)
+            k = sum(k for _, k in link.local_losses(rig.properties))
+            edge.resistance = rig.properties.resistance(k, link.diameter)
             return edge
         law = self.link_laws[name]
-        if isinstance(law, Lift):
+        if isinstance(law, PumpCurve):
             edge.curve, edge.one_way = partial(_pump_loss, law), True
             edge.typical_flow = min(float(np.median(law.flows)), 1.0)
-        elif isinstance(law, Metered):
+        elif isinstance(law, PrescribedFlow):
             edge.resistance = law.resistance
         else:
             opening = law.opening.initial
@@ -144,7 +146,7 @@ class Network:
         return edge
 
 
-def _pump_loss(pump: Lift, flow: float) -> tuple[float, float]:
+def _pump_loss(pump: PumpCurve, flow: float) -> tuple[float, float]:
     head, slope = pump.head(flow, pump.speed_ratio)
     return -head, -slope
 

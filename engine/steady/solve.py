@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from engine.model.errors import naming_file
-from engine.model.laws import Metered
+from engine.core.errors import naming_file
+from engine.core.findings import loose
+from engine.model.laws import PrescribedFlow
 from engine.model.results import SteadyLink, SteadyNode, SteadyResult, SteadySensor
 from engine.model.rig import Rig
 from engine.model.sensors import Sensor
 from engine.steady.balance import Balance, balance
-from engine.steady.cautions import steady_warnings
+from engine.steady.findings import steady_warnings
 from engine.steady.losses import loss_table, sensor_head
 from engine.steady.network import Network
 
@@ -23,7 +24,7 @@ def solve_steady(rig: Rig) -> SteadyResult:
         prescribed = {
             name: law.share.initial * float(solution.flows[list(rig.links).index(name)])
             for name, law in network.link_laws.items()
-            if isinstance(law, Metered) and law.share.initial != 1
+            if isinstance(law, PrescribedFlow) and law.share.initial != 1
         }
         if prescribed:
             network = Network(rig, prescribed)
@@ -34,11 +35,12 @@ def solve_steady(rig: Rig) -> SteadyResult:
     nodes = _nodes(rig, network, solution)
     sensors = {name: _sensor(rig, sensor, nodes, links) for name, sensor in rig.sensors.items()}
     result = SteadyResult(nodes, links, sensors, loss_table(rig, links))
-    result.warnings.extend(steady_warnings(rig, network, result, solution.cut_off))
+    result.findings.extend(rig.origin.findings)
+    result.findings.extend(loose(steady_warnings(rig, network, result, solution.cut_off)))
     return result
 
 
-def full_flow(rig: Rig, steady: SteadyResult, name: str, law: Metered) -> float:
+def full_flow(rig: Rig, steady: SteadyResult, name: str, law: PrescribedFlow) -> float:
     """Q₀ of a valve under the flow law: its steady flow with every such valve fully open."""
     if law.share.initial:
         return steady.links[name].flow / law.share.initial
@@ -60,7 +62,7 @@ def _links(rig: Rig, network: Network, solution: Balance) -> dict[str, SteadyLin
         velocity = reynolds = None
         if area := link.area:
             velocity = flow / area
-            reynolds = abs(velocity) * math.sqrt(4 * area / math.pi) / rig.medium.viscosity
+            reynolds = abs(velocity) * math.sqrt(4 * area / math.pi) / rig.properties.viscosity
         links[name] = SteadyLink(flow, drop, velocity, reynolds, factors.get(name))
     return links
 
@@ -75,7 +77,9 @@ def _nodes(rig: Rig, network: Network, solution: Balance) -> dict[str, SteadyNod
         height, level = head - network.elevations[index], None
         if tank := law.storage:
             level = min(max(height, 0.0), tank.height) if tank.level is None else tank.level
-        nodes[name] = SteadyNode(head, height * rig.medium.weight, float(outflows[index]), level)
+        nodes[name] = SteadyNode(
+            head, height * rig.properties.weight, float(outflows[index]), level
+        )
     return nodes
 
 
@@ -83,4 +87,4 @@ def _sensor(
     rig: Rig, sensor: Sensor, nodes: dict[str, SteadyNode], links: dict[str, SteadyLink]
 ) -> SteadySensor:
     head = sensor_head(rig, sensor, nodes, links)
-    return SteadySensor(head, (head - rig.sensor_elevation(sensor)) * rig.medium.weight)
+    return SteadySensor(head, (head - rig.sensor_elevation(sensor)) * rig.properties.weight)

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from engine.model.address import join_address
-from engine.model.laws import Lift, LinkLaw, Metered, NodeLaw
+from engine.core.address import join_address
+from engine.model.laws import LinkLaw, NodeLaw, PrescribedFlow, PumpCurve
 from engine.model.links import Device
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
@@ -23,9 +23,11 @@ class Timeline:
 
     @classmethod
     def of(cls, rig: Rig, steady: SteadyResult) -> "Timeline":
-        medium = rig.medium
-        nodes = {name: node.law(medium) for name, node in rig.nodes.items()}
-        links = {n: link.law(medium) for n, link in rig.links.items() if isinstance(link, Device)}
+        properties = rig.properties
+        nodes = {name: node.law(properties) for name, node in rig.nodes.items()}
+        links = {
+            n: link.law(properties) for n, link in rig.links.items() if isinstance(link, Device)
+        }
         settings = {name: _setting(rig, steady, name, law) for name, law in links.items()}
         events = [(join_address("links", n), s) for n, s in settings.items() if s.moves]
         for name, law in nodes.items():
@@ -55,9 +57,9 @@ class Timeline:
 
 
 def _setting(rig: Rig, steady: SteadyResult, name: str, law: LinkLaw) -> Schedule:
-    if isinstance(law, Lift):
+    if isinstance(law, PumpCurve):
         return law.speed(steady.links[name].flow)
-    if isinstance(law, Metered):
+    if isinstance(law, PrescribedFlow):
         flow = full_flow(rig, steady, name, law)
         return law.share.mapped(lambda share: share * flow)
     return law.opening

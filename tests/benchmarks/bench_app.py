@@ -9,8 +9,8 @@ import time
 import numpy as np
 
 import engine
-from engine.model.display import DisplayUnits
-from engine.model.units import PRESSURE
+from engine.core.formatting import DisplayUnits
+from engine.core.units import PRESSURE
 from tests.tui.pseudo_terminal import APP, Terminal
 
 _BARE = """

@@ -3,10 +3,10 @@
 import tomllib
 from itertools import count
 
-from engine.analysis.layout import lay_out
-from engine.files.editing.document import RigDocument
-from engine.files.editing.writer import rig_text
-from engine.model.editing.parts import rename
+from engine.editing.document import RigDocument
+from engine.editing.parts import rename
+from engine.editing.writer import rig_text
+from engine.views.schematic import lay_out
 from tests.benchmarks.timing import seconds
 
 

@@ -13,7 +13,7 @@ import numba
 import numpy as np
 
 import engine
-from engine.moc.pipework import aligned_rows
+from engine.moc.discretisation import aligned_rows
 from engine.model.build import build_rig
 from tests.benchmarks.timing import fastest
 

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from engine.analysis.curves.study import study_steady
-from engine.analysis.views.steady import steady_view
+from engine.core.units import PRESSURE, TIME
 from engine.files.export import export
 from engine.model.build import build_rig
 from engine.model.display import Column, Table
-from engine.model.units import PRESSURE, TIME
 from engine.steady.solve import solve_steady
+from engine.views.steady import steady_view
 from tests.benchmarks.timing import seconds
 from tests.engine.analysis.steady_rigs import grid_tables
 

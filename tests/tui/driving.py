@@ -9,9 +9,9 @@ from unittest.mock import patch
 
 from textual._wait import wait_for_idle
 
-from tui.app import HammerApp
+from tui.app.main import HammerApp
+from tui.app.type_ahead import digested
 from tui.cli.open import open_lab
-from tui.shell.type_ahead import digested
 
 # Long enough for the solver's first compilation on a busy machine.
 PATIENCE = 240
@@ -28,7 +28,7 @@ def drive(scenario, rig=None, *, tab="hammer", size=(80, 24), case=None, setting
             """The pilot waits for an idle process, which costs 2 s a key while threads work."""
             await digested(app)
             capture = app.tabs.get("capture")
-            if not (app.jobs.running or (capture and capture.station.is_open)):
+            if not (app.jobs.running or (capture and capture.connection.is_open)):
                 await wait_for_idle(least)
 
         with patch("textual.app.wait_for_idle", quiet), patch("textual.pilot.wait_for_idle", quiet):

@@ -61,8 +61,8 @@ def test_a_shot_from_the_virtual_rig_reaches_the_compare_tab(monkeypatch):
 
     [capture] = drive(scenario, "cartagena", case="1400rpm", tab="capture")
     assert Path("captures/cartagena-1400rpm-virtual.csv").exists()
-    facts = capture.facts
-    assert (facts.rig, facts.case, facts.synthetic) == ("cartagena", "1400rpm", True)
+    metadata = capture.metadata
+    assert (metadata.rig, metadata.case, metadata.synthetic) == ("cartagena", "1400rpm", True)
     assert capture.trace.first_surge == pytest.approx(16.9e5, rel=0.06)
 
 
@@ -72,7 +72,7 @@ def test_the_virtual_rig_gives_pressures_for_a_sensor_with_no_range(monkeypatch)
     async def scenario(app, pilot):
         await pilot.press("O", "enter")
         await sees(pilot, "Live (synthetic)")
-        assert app.tab.station.recorder.scaling.calibration is not None
+        assert app.tab.connection.recorder.scaling.calibration is not None
         await sees(pilot, " bar  low ")
 
     drive(scenario, "soares", tab="capture")
@@ -83,7 +83,7 @@ def test_one_key_opens_the_board_and_calibration_goes_into_the_file(board):
     async def scenario(app, pilot):
         async def send(counts, first):
             board.run(board.send, steady(counts, first))
-            await until(pilot, lambda: app.tab.station.recorder.samples == first + 700)
+            await until(pilot, lambda: app.tab.connection.recorder.samples == first + 700)
 
         await pilot.press("o")
         await send(50, 0)
@@ -146,11 +146,11 @@ def test_the_browser_previews_notes_renames_and_recalibrates():
         await answer("n", "from the scope")
         await pilot.press("enter")
         await until(pilot, lambda: app.tab_name == "compare")
-        assert [capture.facts.notes for capture in app.lab.captures] == ["from the scope"]
+        assert [capture.metadata.notes for capture in app.lab.captures] == ["from the scope"]
 
     drive(scenario, "cartagena", tab="capture")
     renamed = read_capture(Path("captures/Válvula [nº 2].csv"))
-    assert renamed.facts.notes == "[/dev/ttyUSB0]"
+    assert renamed.metadata.notes == "[/dev/ttyUSB0]"
     assert renamed.raw.tolist() == read_capture(SAMPLE).raw.tolist()
     assert renamed.trace.pressure[0] == pytest.approx(0, abs=1e-6)
     assert Path("scope.csv").read_text() == scope

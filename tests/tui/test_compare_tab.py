@@ -9,8 +9,8 @@ import pytest
 from engine.analysis.fit import runs as fit_runs
 from engine.files.captures.file import write_capture
 from engine.files.rig_file import load_rig
-from engine.model.capture import Facts
 from engine.model.locate import value_at
+from engine.traces.capture import Metadata
 from tests.engine.analysis.synthetic import CLOSURE, board_capture, sensor_trace
 from tests.tui.driving import drive, screen_text, settle, type_text, until
 
@@ -81,14 +81,14 @@ def test_a_flat_capture_gets_a_message():
 
 
 def test_a_fit_moves_as_it_runs_and_can_be_cancelled(monkeypatch):
-    go_on, report = threading.Event(), fit_runs.Runner.report
+    go_on, report = threading.Event(), fit_runs.FitRunner.report
 
     def held(runner, share=0.0):
         if runner.runs > 22:
             go_on.wait(60)
         report(runner, share)
 
-    monkeypatch.setattr(fit_runs.Runner, "report", held)
+    monkeypatch.setattr(fit_runs.FitRunner, "report", held)
 
     async def scenario(app, pilot):
         app.lab.add_capture(shot())
@@ -122,7 +122,7 @@ def test_a_fit_to_one_case_is_applied_and_undone():
 
 def test_a_value_that_cases_set_is_applied_to_the_case_that_was_fitted():
     async def scenario(app, pilot):
-        app.lab.add_capture(replace(shot(0.0263, "1800rpm"), facts=Facts(case="1400rpm")))
+        app.lab.add_capture(replace(shot(0.0263, "1800rpm"), metadata=Metadata(case="1400rpm")))
         await press(pilot, "f", "space", "down", "down", "down", "space", "tab")
         await type_text(pilot, "nodes.supply.pressure")
         await press(pilot)

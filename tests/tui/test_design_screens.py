@@ -3,7 +3,7 @@ import pytest
 from engine.model.display import HeatMap
 from engine.model.locate import value_at
 from tests.tui.driving import drive, screen_text, settle, type_text, until
-from tui.screens.solve_for import SolveForScreen
+from tui.app.solve_for import SolveForScreen
 from tui.widgets.sweep_panel import SweepPanel
 
 DURATION = "links.solenoid.closure.duration"

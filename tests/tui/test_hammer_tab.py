@@ -163,7 +163,7 @@ def test_cavities_show_where_the_wave_is_at_vapour_pressure(line):
         app.query_one("Player").step(110)
         cavity = curves(app)["cavity"]
         assert cavity.x.max() == 100
-        assert cavity.y == pytest.approx(app.lab.rig.medium.vapour_gauge, abs=1e3)
+        assert cavity.y == pytest.approx(app.lab.rig.properties.vapour_gauge, abs=1e3)
 
     drive(scenario, line, settings=["nodes.top.pressure=2 bar"])
 

@@ -6,22 +6,25 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from engine.model.display import Chart, Column, DisplayUnits, HeatMap, Series
-from engine.model.units import NUMBER, PRESSURE, TIME
-from tui.plotting.canvas import View
+from engine.core.formatting import DisplayUnits
+from engine.core.units import NUMBER, PRESSURE, TIME
+from engine.model.display import Chart, Column, HeatMap, Series
+from tui.plotting.canvas import Viewport
 from tui.plotting.figure import drawable, picture
-from tui.plotting.glyphs import GLYPH_MODES, Look
+from tui.plotting.glyphs import GLYPH_MODES, TerminalCapabilities
 from tui.plotting.static import draw
 
-PLAIN = Look("ascii", colour=False)
+PLAIN = TerminalCapabilities("ascii", colour=False)
 
 
 def chart(*series):
     return Chart("Wave", Column("Time", TIME), Column("Pressure", PRESSURE), series)
 
 
-def drawn(figure, look=PLAIN, view=None, size=(80, 20), units=None):
-    found = picture(drawable(figure), view or View(), *size, units or DisplayUnits(), look)
+def drawn(figure, capabilities=PLAIN, view=None, size=(80, 20), units=None):
+    found = picture(
+        drawable(figure), view or Viewport(), *size, units or DisplayUnits(), capabilities
+    )
     return found, ["".join(text for text, _ in row) for row in found.rows]
 
 
@@ -33,7 +36,7 @@ def inside(found, lines):
 def test_one_sample_in_a_million_keeps_its_peak(mode):
     time, pressure = np.linspace(0, 10, 1_000_001), np.zeros(1_000_001)
     pressure[370_001], pressure[800_003] = 20e5, -5e5
-    found, lines = drawn(chart(Series("p", time, pressure)), Look(mode))
+    found, lines = drawn(chart(Series("p", time, pressure)), TerminalCapabilities(mode))
     rows = inside(found, lines)
     for label, share in (("20", 0.37), ("-5", 0.8)):
         row = next(i for i, line in enumerate(lines) if line[: found.left - 1].strip() == label)
@@ -68,7 +71,7 @@ def test_nan_leaves_a_gap():
 
 def test_a_zoom_between_two_samples_still_shows_the_line():
     line = Series("p", np.array([0.0, 1.0]), np.array([0.0, 1e6]))
-    found, lines = drawn(chart(line), view=View(window=(0.4, 0.5)))
+    found, lines = drawn(chart(line), view=Viewport(window=(0.4, 0.5)))
     assert all("*" in column for column in zip(*inside(found, lines), strict=True))
     assert 3.8e5 < found.y.low <= 4e5 and 5e5 <= found.y.high < 5.3e5
 
@@ -84,7 +87,7 @@ def test_a_far_guide_does_not_squash_the_data():
 def test_without_colour_each_series_has_its_own_marker(mode):
     ends = np.array([0.0, 1.0])
     series = [Series(name, ends, np.full(2, 1e5 * level)) for level, name in enumerate("abc")]
-    found, lines = drawn(chart(*series), Look(mode, colour=False))
+    found, lines = drawn(chart(*series), TerminalCapabilities(mode, colour=False))
     top, middle, bottom = (set(row) - {" "} for row in inside(found, lines) if row.strip())
     assert "o" in top and "+" in middle and not {"o", "+"} & bottom
     assert "+ b" in lines[0] and "o c" in lines[0]
@@ -92,7 +95,7 @@ def test_without_colour_each_series_has_its_own_marker(mode):
 
 def test_two_cursors_read_their_differences():
     line = Series("p", np.array([0.0, 0.1]), np.array([0.0, 10e5]))
-    _, lines = drawn(chart(line), view=View(cursor=0.08, anchor=0.03))
+    _, lines = drawn(chart(line), view=Viewport(cursor=0.08, anchor=0.03))
     assert lines[-1] == "t 80 ms  p 8 bar  Δt 50 ms  Δp 5 bar"
 
 
@@ -120,7 +123,7 @@ def test_geometric_steps_get_a_log_axis_on_which_marks_fall_in_place():
 
 numbers = st.one_of(st.floats(), st.floats(-10, 10), st.sampled_from([0.0, 1.0, 1 + 1e-15]))
 sizes = st.tuples(st.integers(1, 120), st.integers(1, 40))
-looks = st.builds(Look, st.sampled_from(GLYPH_MODES), st.booleans())
+looks = st.builds(TerminalCapabilities, st.sampled_from(GLYPH_MODES), st.booleans())
 curves = st.builds(
     lambda label, points, style: Series(label, *np.array(points).reshape(-1, 2).T, style),
     st.text(max_size=30),
@@ -137,19 +140,21 @@ def assert_fits(lines, size):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @settings(max_examples=120)
 @given(st.lists(curves, max_size=4), sizes, looks, st.none() | st.floats(-10, 10))
-def test_any_chart_fits_its_box(series, size, look, cursor):
-    assert_fits(drawn(chart(*series), look, View(cursor=cursor, anchor=0.0), size)[1], size)
+def test_any_chart_fits_its_box(series, size, capabilities, cursor):
+    assert_fits(
+        drawn(chart(*series), capabilities, Viewport(cursor=cursor, anchor=0.0), size)[1], size
+    )
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @settings(max_examples=80)
 @given(st.lists(numbers, max_size=4), st.lists(numbers, max_size=4), st.data(), sizes, looks)
-def test_any_heat_map_fits_its_box(xs, ys, data, size, look):
+def test_any_heat_map_fits_its_box(xs, ys, data, size, capabilities):
     count = len(xs) * len(ys)
     values = np.array(data.draw(st.lists(numbers, min_size=count, max_size=count)))
     marks = [(data.draw(numbers), data.draw(numbers), "rig")]
     figure = heat(xs, ys, values.reshape(len(ys), len(xs)), marks)
-    assert_fits(drawn(figure, look, View(cursor=0.0, cursor_y=0.0), size)[1], size)
+    assert_fits(drawn(figure, capabilities, Viewport(cursor=0.0, cursor_y=0.0), size)[1], size)
 
 
 def test_the_commands_plot_is_ascii_under_the_c_locale(monkeypatch):

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pytest
 
-from engine.files.editing.document import RigDocument
-from engine.files.editing.recovery import RecoveryCopy
+from engine.editing.document import RigDocument
+from engine.editing.recovery import RecoveryCopy
 from tests.tui.driving import drive, screen_text, settle, type_text, until
 
 EDIT_AND_WAIT = """
-from engine.files.editing.recovery import RecoveryCopy
-from engine.files.editing.document import RigDocument
+from engine.editing.recovery import RecoveryCopy
+from engine.editing.document import RigDocument
 document, copy = RigDocument.open("bench.toml"), RecoveryCopy()
 document.set_values({"name": "Unsaved"})
 copy.keep(document)

@@ -7,9 +7,9 @@ from textual import events
 from textual.widgets import Input
 
 import engine
-from engine.files.editing.document import RigDocument
-from engine.files.editing.writer import write_rig
-from engine.model.editing import parts as edits
+from engine.editing import parts as edits
+from engine.editing.document import RigDocument
+from engine.editing.writer import write_rig
 from engine.model.nodes import NODE_TYPES
 from engine.model.rig import LINK_TYPES
 from tests.tui.driving import drive, screen_text, settle, until
@@ -136,7 +136,7 @@ def test_the_flowmeter_s_datasheet_gives_its_k_and_flags_the_last_point():
         assert "1,5 l/min" in flagged
         await keys(pilot, "⎋")
         assert 24 < float(re.search(r"fitted K = ([\d.]+)", screen_text(app))[1]) < 25
-        assert 24 < app.lab.rig.pipes["narrow"].local_losses(app.lab.rig.medium)[4][1] < 25
+        assert 24 < app.lab.rig.pipes["narrow"].local_losses(app.lab.rig.properties)[4][1] < 25
 
     on_rig(scenario)
 

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from engine.model.display import Column, DisplayUnits, Table
-from engine.model.units import PRESSURE
+from engine.core.formatting import DisplayUnits
+from engine.core.units import PRESSURE
+from engine.model.display import Column, Table
 from tests.tui.driving import drive, screen_text, settle, type_text, until
-from tui.app import TABS
-from tui.shell import compilation
+from tui.app.main import TABS
+from tui.widgets import compilation
 from tui.widgets.table import TableView
 
 SHORT = ["simulation.duration=0.1 s"]
@@ -99,7 +100,7 @@ def test_slow_work_shows_progress_and_escape_cancels_it():
 
 def test_a_run_waits_for_another_process_to_compile_the_solver(monkeypatch):
     async def scenario(app, pilot):
-        monkeypatch.setattr("tui.shell.compilation.is_compiled", lambda: False)
+        monkeypatch.setattr("tui.widgets.compilation.is_compiled", lambda: False)
         monkeypatch.setattr(compilation, "_compilation", None)
         statuses = []
         app.tab.run_job(

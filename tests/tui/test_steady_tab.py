@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from engine.analysis.fit.cases import fit_cases
-from engine.files.editing.document import RigDocument
+from engine.editing.document import RigDocument
 from engine.files.importers import open_capture
 from tests.engine.analysis.steady_rigs import grid_tables, station_tables
 from tests.tui.cli.test_report import Page, line_tables, saved, synthetic_shot

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import engine
-from engine.analysis.cases import compare_cases
+from engine.analysis.compare.cases import compare_cases
 
 ADELAIDE_TRAVEL = 37.23 / 1319
 GRIDS = (32, 64, 128, 256)

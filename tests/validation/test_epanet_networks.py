@@ -24,7 +24,7 @@ def test_heads_are_epanets_and_hold_for_five_seconds(shared_data, name):
 def test_the_looped_network_shows_what_it_says():
     rig = engine.load_rig("looped-network")
     factory, south, west = engine.simulate(rig).sensors.values()
-    joukowsky = rig.medium.density * 1100 * engine.solve_steady(rig).links["service"].velocity
+    joukowsky = rig.properties.density * 1100 * engine.solve_steady(rig).links["service"].velocity
     assert factory.first_surge == approx(joukowsky, rel=0.02)
     assert factory.first_surge > south.first_surge > west.first_surge
     assert factory.first_wave.start < south.first_wave.start < west.first_wave.start

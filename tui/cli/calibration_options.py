@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from engine.model.errors import InputError
+from engine.core.errors import InputError
 
 if TYPE_CHECKING:
-    from engine.model.calibration import Adjustment
+    from engine.traces.calibration import Adjustment
 
 ZeroOption = Annotated[
     str | None,
@@ -28,8 +28,8 @@ PointOption = Annotated[
 
 def adjustment(zero: str | None, points: Sequence[str] | None) -> "Adjustment":
     """What --zero and --point ask for."""
-    from engine.model.calibration import Adjustment
-    from engine.model.units import NUMBER, PRESSURE, parse_quantity
+    from engine.core.units import NUMBER, PRESSURE, parse_quantity
+    from engine.traces.calibration import Adjustment
 
     pairs = []
     for text in points or ():

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from engine.model.errors import InputError
+from engine.core.errors import InputError
 from tui.cli import import_options as flags
 from tui.cli.console import progress
 from tui.cli.options import (
@@ -28,9 +28,9 @@ from tui.cli.shots import (
 )
 
 if TYPE_CHECKING:
-    from engine.analysis.traces.compare import Comparison
+    from engine.analysis.compare.comparison import Comparison
+    from engine.core.formatting import DisplayUnits
     from engine.files.importers import ImportOptions
-    from engine.model.display import DisplayUnits
     from engine.model.rig import Rig
     from tui.cli.output import Block
 
@@ -67,8 +67,8 @@ def command(
     sensor: flags.SensorOption = None,
 ) -> None:
     """Set a rig's predictions beside its cases' measurements, or beside captured traces."""
+    from engine.core.units import TIME, parse_quantity
     from engine.files.importers import ImportOptions
-    from engine.model.units import TIME, parse_quantity
     from tui.cli.output import check_out, present
 
     shown, moved = display_units(units), parse_quantity(nudge or 0, TIME, "--nudge")
@@ -102,8 +102,8 @@ def command(
 
 
 def _with_the_cases(rig: "Rig", names: list[str] | None) -> "Answer":
-    from engine.analysis.cases import compare_cases
-    from engine.analysis.views.cases import cases_table, cases_tables, surge_chart
+    from engine.analysis.compare.cases import compare_cases
+    from engine.views.cases import cases_table, cases_tables, surge_chart
 
     with progress("Running the cases") as report:
         found = compare_cases(rig, names, progress=report)
@@ -117,7 +117,7 @@ def _with_the_cases(rig: "Rig", names: list[str] | None) -> "Answer":
 def _with_the_model(
     rig: "Rig", paths: list[str], cases: list[str], nudge: float, options: "ImportOptions"
 ) -> list["Comparison"]:
-    from engine.analysis.traces.compare import compare_shots
+    from engine.analysis.compare.comparison import compare_shots
 
     shots = open_shots(rig, paths, cases, options)
     with progress("Comparing") as report:
@@ -127,15 +127,15 @@ def _with_the_model(
 def _with_each_other(
     rig: "Rig | None", paths: list[str], against: str, nudge: float, options: "ImportOptions"
 ) -> list["Comparison"]:
-    from engine.analysis.traces.compare import capture_reference, compare_capture
+    from engine.analysis.compare.comparison import capture_reference, compare_capture
     from engine.model.rig import Rig
 
-    reference = capture_reference(read_capture(against, rig, options), (rig or Rig()).medium)
+    reference = capture_reference(read_capture(against, rig, options), (rig or Rig()).properties)
     return [compare_capture(read_capture(path, rig, options), reference, nudge) for path in paths]
 
 
 def _comparisons(found: list["Comparison"], series: bool, shown: "DisplayUnits") -> "Answer":
-    from engine.analysis.views.compare import comparison_blocks, series_table
+    from engine.views.compare import comparison_blocks, series_table
 
     payload = {
         "captures": [item.as_json(series) for item in found],

@@ -2,15 +2,24 @@
 
 import codecs
 import io
+import os
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from engine.model.progress import Progress
+import typer
+
+from engine.core.progress import Progress
 from tui.text import in_ascii, printable
 
+if TYPE_CHECKING:
+    from engine.core.findings import Finding
+    from engine.core.formatting import DisplayUnits
+
+_COLOURS = {"danger": "red", "warning": "yellow", "note": None}
 _QUIET_SECONDS = 0.7
 
 
@@ -30,6 +39,19 @@ def prepare_streams() -> None:
 def say(text: str = "", *, error: bool = False) -> None:
     """Print text as it is, with no markup and no control characters."""
     print(printable(text), file=sys.stderr if error else sys.stdout, flush=True)
+
+
+def tell(findings: "Iterable[Finding]", units: "DisplayUnits | None" = None) -> None:
+    """Findings on standard error, the worst first, and in colour on a terminal."""
+    from engine.core.findings import worst_first
+    from tui.wording import SEVERITY_NAMES, command_wording
+
+    wording = command_wording(units)
+    for found in worst_first(findings):
+        line = printable(f"{SEVERITY_NAMES[found.severity]}: {wording(found.text)}")
+        if not os.environ.get("NO_COLOR"):
+            line = typer.style(line, fg=_COLOURS[found.severity], bold=found.severity == "danger")
+        typer.echo(line, err=True)  # which drops the colour where it is not a terminal
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from engine.model.errors import InputError
+from engine.core.errors import InputError
 from tui.cli import import_options as flags
 from tui.cli.calibration_options import PointOption, ZeroOption, adjustment
 from tui.cli.console import progress, say
@@ -26,7 +26,7 @@ from tui.cli.options import (
 from tui.cli.shots import refuse_own_input
 
 if TYPE_CHECKING:
-    from engine.model.capture import Capture
+    from engine.traces.capture import Capture
 
 _OUT_HELP = "For a trace: .csv (a capture), .xlsx, .json, .png or .svg. For a network: .toml."
 
@@ -83,8 +83,8 @@ def command(
         with progress("Reading") as report:
             calibrator = calibrating_rig(rig, case, settings, sensor)
             capture = open_capture(source, calibrator, options, report)
-        facts = replace(capture.facts, rig=rig, case=case or "") if rig else capture.facts
-        payload = _write_trace(replace(capture, facts=facts), out, units)
+        metadata = replace(capture.metadata, rig=rig, case=case or "") if rig else capture.metadata
+        payload = _write_trace(replace(capture, metadata=metadata), out, units)
     _announce(payload, out, as_json)
 
 
@@ -99,7 +99,7 @@ def _check_target(out: Path, formats: tuple[str, ...], force: bool) -> None:
 def _write_network(
     source: Path, out: Path, force: bool, wave_speed: str | None, settings: list[str]
 ) -> dict[str, Any]:
-    from engine.files.editing.writer import write_rig
+    from engine.editing.writer import write_rig
     from engine.files.epanet import read_epanet
     from engine.model.build import build_rig
     from engine.model.locate import with_value
@@ -115,10 +115,10 @@ def _write_network(
 
 
 def _write_trace(capture: "Capture", out: Path, units: str | None) -> dict[str, Any]:
-    from engine.analysis.views import capture as views
     from engine.files.captures.file import write_capture
     from engine.files.export import export
     from engine.files.text import write_atomically
+    from engine.views import capture as views
 
     with progress("Writing") as report:
         if out.suffix.lower() == ".csv":

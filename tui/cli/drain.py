@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from engine.model.errors import InputError
+from engine.core.errors import InputError
 from tui.cli import options
 
 if TYPE_CHECKING:
@@ -34,10 +34,10 @@ def command(
     out: options.OutOption = None,
 ) -> None:
     """Empty two lines through one drain, without dimensions, or map the regimes."""
-    from engine.analysis.views import drain as views
-    from engine.model import results
+    from engine.model import result_base as results
     from engine.rigid.drain import USUAL_SPLIT, solve_drain
     from engine.rigid.regimes import regime_map, widest_axes
+    from engine.views import drain as views
     from tui.cli.console import progress
     from tui.cli.output import Block, check_out, present
 
@@ -66,7 +66,7 @@ def command(
 
 
 def _numbers(**texts: str | None) -> dict[str, float]:
-    from engine.model.units import NUMBER, parse_quantity
+    from engine.core.units import NUMBER, parse_quantity
 
     given = {name: text for name, text in texts.items() if text is not None}
     return {name: parse_quantity(text, NUMBER, f"--{name}") for name, text in given.items()}

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from engine.model.errors import InputError, suggest
+from engine.core.errors import InputError, suggest
 from tui.cli import options
 
 

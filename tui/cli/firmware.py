@@ -19,7 +19,7 @@ def command(
 ) -> None:
     """Write the fast Arduino sketch, with the steps to wire and flash it."""
     from engine.acquire.firmware import BAUD, period_for, write_firmware
-    from engine.model.units import FREQUENCY, parse_quantity
+    from engine.core.units import FREQUENCY, parse_quantity
     from tui.cli.console import say
     from tui.cli.output import present
 

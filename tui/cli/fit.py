@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from engine.model.errors import InputError
+from engine.core.errors import InputError
 from tui.cli import import_options as flags
 from tui.cli.console import progress, say
 from tui.cli.options import (
@@ -27,7 +27,7 @@ from tui.cli.shots import (
 )
 
 if TYPE_CHECKING:
-    from engine.model.display import DisplayUnits
+    from engine.core.formatting import DisplayUnits
     from engine.model.rig import Rig
 
 _FOR = "A value to fit; repeatable. links.*.roughness fits one value for every pipe."
@@ -69,8 +69,8 @@ def command(
     """Fit a rig's values to captures, else to targets, else to its cases' measurements."""
     from engine.analysis.fit.captures import fit_captures
     from engine.analysis.fit.cases import fit_cases
-    from engine.analysis.views.fit import fit_blocks
     from engine.files.importers import ImportOptions
+    from engine.views.fit import fit_blocks
     from tui.cli.output import check_out, present
 
     shown = display_units(units) if units else None
@@ -117,8 +117,8 @@ def _meet_targets(
     shown: "DisplayUnits | None",
 ) -> None:
     from engine.analysis.design.solve import solve_for
-    from engine.analysis.views.design import design_tables
     from engine.model.build import in_case
+    from engine.views.design import design_tables
     from tui.cli.output import present
 
     if len(cases) > 1:

@@ -1,6 +1,9 @@
 """The flags that say how to read a trace. Each goes to the `ImportOptions` field of its name."""
 
-from typing import Annotated
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, Signature, signature
+from typing import Annotated, Any
 
 import typer
 
@@ -42,3 +45,36 @@ CalibratingRigOption = Annotated[
     str | None,
     typer.Option("--rig", metavar="RIG", help="Its sensor turns counts or volts into pressure."),
 ]
+
+Reading = dict[str, Any]
+"""The flags that were given, as the keywords of `engine.open_capture`."""
+
+_FLAGS = {
+    "time_column": TimeColumnOption,
+    "column": ColumnOption,
+    "time_unit": TimeUnitOption,
+    "unit": UnitOption,
+    "reference": ReferenceOption,
+    "rate": RateOption,
+    "decimal": DecimalOption,
+    "sheet": SheetOption,
+    "sensor": SensorOption,
+}
+
+
+def reads_traces(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command these flags, gathered in its last argument, `reading`."""
+
+    @wraps(command)
+    def with_flags(**given: Any) -> None:
+        reading = {name: value for name in _FLAGS if (value := given.pop(name)) is not None}
+        command(**given, reading=reading)
+
+    own = [item for item in signature(command).parameters.values() if item.name != "reading"]
+    flags = [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in _FLAGS.items()
+    ]
+    with_flags.__signature__ = Signature([*own, *flags])  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {item.name: item.annotation for item in (*own, *flags)}
+    return with_flags

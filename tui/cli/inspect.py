@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from engine.model.errors import InputError
+from engine.core.errors import InputError
 from tui.cli import import_options as flags
 from tui.cli.calibration_options import PointOption, ZeroOption, adjustment
 from tui.cli.console import progress
@@ -46,8 +46,8 @@ def command(
     units: UnitsOption = None,
 ) -> None:
     """Summarise and plot a trace: a capture, a workbook, a scope's export or any table."""
-    from engine.analysis.views import capture as views
     from engine.files.importers import ImportOptions, find_capture, open_capture
+    from engine.views import capture as views
     from tui.cli.output import present
 
     path, shown = find_capture(file), display_units(units) if units else None

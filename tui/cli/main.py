@@ -8,7 +8,7 @@ from pathlib import Path
 
 import typer
 
-from engine.model.errors import Cancelled, InputError, suggest
+from engine.core.errors import Cancelled, InputError, nearest_name, suggest
 from tui.cli.console import prepare_streams, say
 
 # Each lives in tui/cli/NAME.py as the function `command`, and imports the engine inside it.
@@ -74,7 +74,8 @@ def _with_command(arguments: list[str]) -> list[str]:
         try:
             find_rig(arguments[0])
         except InputError:
-            if (cure := suggest(arguments[0], COMMANDS)).startswith("Did"):
+            if nearest_name(arguments[0], COMMANDS):
+                cure = suggest(arguments[0], COMMANDS)
                 raise InputError(arguments[0], "there is no such command or rig", cure) from None
             raise
     return ["open", *arguments]
@@ -87,7 +88,9 @@ def run(arguments: Sequence[str]) -> int:
         cli = build_cli(words[:1] if words[0] in COMMANDS else COMMANDS)
         cli(words, prog_name="hammer-tui")
     except InputError as error:
-        say(str(error), error=True)
+        from tui.wording import command_wording
+
+        say(error.worded(command_wording()), error=True)
         return 2
     except (Cancelled, KeyboardInterrupt):
         say("Cancelled.", error=True)

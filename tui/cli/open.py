@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from engine.model.errors import InputError, suggest
+from engine.core.errors import InputError, suggest
 from tui.cli.options import (
     CaseOption,
     RigArgument,
@@ -20,7 +20,7 @@ from tui.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from tui.lab import Lab
+    from tui.widgets.lab import Lab
 
 TabOption = Annotated[
     str | None,
@@ -40,8 +40,8 @@ def command(
     gc.disable()  # imports leave no garbage, and looking for it would slow the start
     try:
         lab = open_lab(rig, case, settings, wave_speed, units)
-        from tui.app import TABS, HammerApp
-        from tui.shell.terminal import run_on_terminal
+        from tui.app.main import TABS, HammerApp
+        from tui.app.terminal import run_on_terminal
     finally:
         gc.enable()
 
@@ -64,8 +64,8 @@ def open_lab(
     units: str | None = None,
 ) -> "Lab":
     """The lab that the command line describes. Each --set is an edit, unsaved and undoable."""
-    from engine.files.editing.document import RigDocument
-    from tui.lab import Lab
+    from engine.editing.document import RigDocument
+    from tui.widgets.lab import Lab
 
     lab = Lab(RigDocument.open(rig, wave_speed), case, display_units(units))
     if case is not None and case not in lab.cases:
@@ -89,6 +89,6 @@ def _first_tab(lab: "Lab") -> str:
     """The tab that has most to show."""
     if lab.rig is None:
         return "rig"
-    elastic = all(pipe.celerity(lab.rig.medium) for pipe in lab.rig.pipes.values())
+    elastic = all(pipe.celerity(lab.rig.properties) for pipe in lab.rig.pipes.values())
     drains = any(node.type == "vent" for node in lab.rig.nodes.values())
     return "hammer" if elastic and not drains and lab.rig.simulation.method != "rigid" else "rigid"

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from engine.model.errors import InputError
+from engine.core.errors import InputError
 
 if TYPE_CHECKING:
-    from engine.model.display import DisplayUnits
+    from engine.core.formatting import DisplayUnits
     from engine.model.rig import Rig
 
 RigArgument = Annotated[
@@ -80,8 +80,8 @@ def open_rig(
 
 def display_units(text: str | None) -> "DisplayUnits":
     """The units that --units names; each goes to the dimensions that it measures."""
-    from engine.model.display import DisplayUnits
-    from engine.model.units import DIMENSIONS
+    from engine.core.formatting import DisplayUnits
+    from engine.core.units import DIMENSIONS
 
     chosen = dict(DisplayUnits().chosen)
     for unit in filter(None, (word.strip() for word in (text or "").split(","))):

@@ -10,9 +10,12 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from engine.core.findings import Finding, loose, worst_first
+from engine.core.formatting import DisplayUnits
 from engine.files.text import write_atomically
-from engine.model.display import Chart, DisplayUnits, HeatMap, Table
-from tui.cli.console import say
+from engine.model.display import Chart, HeatMap, Table
+from engine.model.result_base import as_json as plain
+from tui.cli.console import say, tell
 from tui.text import in_ascii, printable, unicode_terminal
 
 Block = Table | Chart | HeatMap | str
@@ -31,16 +34,19 @@ def present(
     blocks: Sequence[Block],
     *,
     as_json: bool,
+    findings: Sequence[Finding] | None = None,
     out: Path | None = None,
     exported: Sequence[Block] | None = None,
     units: DisplayUnits | None = None,
 ) -> None:
-    """Print `payload` or `blocks`, and the payload's warnings on standard error.
+    """Print `payload` or `blocks`, and the dangers and warnings on standard error.
 
     `out` receives `exported`, by default the blocks: a CSV holds their first table, a picture
     their first chart, and a workbook them all. Exports are in SI unless `units` is given.
     """
-    payload = {**payload, "warnings": list(payload.get("warnings", ()))}
+    findings = worst_first(loose(payload.get("warnings", ())) if findings is None else findings)
+    serious = [found for found in findings if found.severity != "note"]
+    payload = {**payload, "findings": plain(findings), "warnings": list(map(str, serious))}
     check_out(out)
     if out is not None and out.suffix.lower() == ".json":
         write_atomically(out, json.dumps(payload, allow_nan=False).encode())
@@ -55,8 +61,7 @@ def present(
         for index, block in enumerate(blocks):
             say() if index else None
             show(block, units or DisplayUnits())
-    for warning in payload["warnings"]:
-        say(f"Warning: {warning}", error=True)
+    tell(serious, units)
     if out is not None:
         say(f"Wrote {out}", error=True)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from engine.model.errors import InputError
+from engine.core.errors import InputError
 from tui.cli import import_options as flags
 from tui.cli.calibration_options import PointOption, ZeroOption, adjustment
 from tui.cli.console import progress
@@ -73,15 +73,15 @@ def command(
     units: UnitsOption = None,
 ) -> None:
     """Record a board into a capture. Ctrl-C ends it, and keeps every sample."""
+    from engine.acquire.channel_settings import ChannelSettings
     from engine.acquire.link import LinkSettings
-    from engine.acquire.meaning import Meaning
     from engine.acquire.ports import VIRTUAL
     from engine.acquire.recorder import Recorder
+    from engine.core.units import TIME
     from engine.files.importers.options import ImportOptions
-    from engine.files.lines.layout import LineHints
-    from engine.model.capture import Facts
+    from engine.files.line_protocols.layout import LineHints
     from engine.model.schema import positive
-    from engine.model.units import TIME
+    from engine.traces.capture import Metadata
     from tui.cli.inspect import calibrating_rig
     from tui.cli.record_output import report, watch
 
@@ -99,8 +99,8 @@ def command(
     hints = LineHints(form, column, time_column, time_unit, options.frequency)
     limit = math.inf if seconds is None else positive(TIME).parse(seconds, "--seconds")
     link = LinkSettings(port, baud, hints, positive(TIME).parse(wait, "--wait"), limit)
-    facts = Facts(rig or "", case or "", port=port, notes=notes)
-    meaning = Meaning(model, options, facts)
+    metadata = Metadata(rig or "", case or "", port=port, notes=notes)
+    channel_settings = ChannelSettings(model, options, metadata)
     if zero is not None and model is None and not (points or unit):
         options.adjustment.apply(None)  # there will be nothing to zero
     with ExitStack() as stack:
@@ -112,8 +112,8 @@ def command(
                 board = VirtualBoard.of(model, form or "plx-daq", sensor, simulated)
             virtual = stack.enter_context(VirtualRig(board, _VIRTUAL_REST, repeat=repeat))
             link = replace(link, port=virtual.port)
-            meaning = replace(meaning, calibration=board.calibration)
-        recorder = Recorder(link, meaning, until_done=True)
+            channel_settings = replace(channel_settings, calibration=board.calibration)
+        recorder = Recorder(link, channel_settings, until_done=True)
         recorder.arm(trigger, path) if trigger else recorder.record(path)
         watch(recorder)
     report(recorder, trigger is not None, as_json, series, shown)
@@ -145,7 +145,7 @@ def _trigger(
     level: str | None, slope: str | None, falling: bool, before: str, after: str, repeat: bool
 ) -> "Trigger | None":
     from engine.acquire.trigger import Trigger, parse_threshold
-    from engine.model.units import TIME, parse_quantity
+    from engine.core.units import TIME, parse_quantity
 
     if level is not None and slope is not None:
         raise InputError("--slope", "it is an alternative to --trigger", "Give one of them.")

@@ -8,11 +8,11 @@ from itertools import count
 
 from engine.acquire.recorder import Recorder
 from engine.acquire.status import fault_counts, link_status, saving_status
-from engine.analysis.views import capture as views
+from engine.core.errors import InputError
+from engine.core.formatting import DisplayUnits
+from engine.core.units import NUMBER, PRESSURE
 from engine.files.captures.file import read_capture
-from engine.model.display import DisplayUnits
-from engine.model.errors import InputError
-from engine.model.units import NUMBER, PRESSURE
+from engine.views import capture as views
 from tui.cli.console import say
 from tui.cli.output import present
 from tui.cli.signals import on_ending
@@ -63,7 +63,9 @@ def report(
         if triggered and recorder.extremes:
             cause = "it never fired, so nothing is saved"
             raise InputError("trigger", cause, _range_seen(recorder, units))
-        raise InputError(recorder.meaning.facts.port, "no sample came, so nothing is saved")
+        raise InputError(
+            recorder.channel_settings.metadata.port, "no sample came, so nothing is saved"
+        )
     path, capture = recorder.last.path, recorder.last.capture
     if series and len(capture.time) < capture.samples:
         capture = read_capture(path)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from engine.model.errors import InputError
+from engine.core.errors import InputError
 from tui.cli import import_options as flags
 from tui.cli.console import progress
 from tui.cli.options import JsonOption, SetOption, UnitsOption, WaveSpeedOption, display_units
@@ -18,8 +18,8 @@ from tui.cli.shots import (
 )
 
 if TYPE_CHECKING:
+    from engine.analysis.compare.shots import Shot
     from engine.analysis.fit.outcome import Fit
-    from engine.analysis.traces.shots import Shot
     from engine.model.rig import Rig
 
 _CASE = "The case to report on. With captures, their case: one for all, or one for each."
@@ -62,11 +62,11 @@ def command(
     sensor: flags.SensorOption = None,
 ) -> None:
     """Write a lab report: the rig, its losses, the hand calculation, the runs, captures and fit."""
-    from engine.analysis.views.lab_report import lab_report
     from engine.files.export import REPORT_FORMATS, export_format
     from engine.files.importers import ImportOptions
-    from engine.files.report import Recipe, write_report
     from engine.model.build import in_case
+    from engine.views.report import Recipe, write_report
+    from engine.views.report.content import lab_report
     from tui.cli.output import present
     from tui.command_line import command_line
 
@@ -117,7 +117,7 @@ def command(
 
 
 def _nudges(texts: list[str], count: int) -> list[float]:
-    from engine.model.units import TIME, parse_quantity
+    from engine.core.units import TIME, parse_quantity
 
     if texts and (not count or len(texts) not in (1, count)):
         cause = f"{len(texts)} given, for {count} captures"

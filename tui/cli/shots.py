@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from engine.model.errors import InputError
+from engine.core.errors import InputError
 from tui.cli.console import progress
 from tui.cli.options import open_rig
 
 if TYPE_CHECKING:
-    from engine.analysis.traces.shots import Shot
+    from engine.analysis.compare.shots import Shot
     from engine.files.importers import ImportOptions
-    from engine.model.capture import Capture
     from engine.model.rig import Rig
+    from engine.traces.capture import Capture
 
 RigOrCaptureArgument = Annotated[
     str,
@@ -54,7 +54,7 @@ def open_shots(
     rig: "Rig", paths: Sequence[str], cases: Sequence[str], options: "ImportOptions | None" = None
 ) -> list["Shot"]:
     """`cases` is empty to leave each capture in its own, or holds one for all, or one for each."""
-    from engine.analysis.traces.shots import shot_of
+    from engine.analysis.compare.shots import shot_of
 
     if len(cases) not in (0, 1, len(paths)):
         cause = f"it is given {len(cases)} times, for {len(paths)} captures"
@@ -78,7 +78,7 @@ def rig_and_captures(
     paths = list(others or ())
     if is_capture(first):
         paths.insert(0, first)
-        if not (first := read_capture(first, None, options).facts.rig):
+        if not (first := read_capture(first, None, options).metadata.rig):
             raise InputError(paths[0], "it names no rig", "Give the rig first, then the captures.")
     return open_rig(first, None, settings, wave_speed), paths
 

@@ -23,11 +23,11 @@ def command(
     units: options.UnitsOption = None,
 ) -> None:
     """Simulate a transient: surges, envelopes and the hand formulas."""
-    from engine.analysis.protection import worst_places
-    from engine.analysis.simulate import simulate
-    from engine.analysis.views import run as views
-    from engine.analysis.views.protection import worst_places_table
-    from engine.model import results
+    from engine.model import result_base as results
+    from engine.transient.protection import worst_places
+    from engine.transient.simulate import simulate
+    from engine.views import run as views
+    from engine.views.protection import worst_places_table
     from tui.cli.console import progress
     from tui.cli.output import Block, check_out, present
 

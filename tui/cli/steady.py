@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from engine.model.errors import InputError, suggest
+from engine.core.errors import InputError, suggest
 from tui.cli.console import progress
 from tui.cli.options import (
     CaseOption,
@@ -19,8 +19,8 @@ from tui.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from engine.analysis.views.steady import View
-    from engine.model.display import DisplayUnits
+    from engine.core.formatting import DisplayUnits
+    from engine.views.steady import View
     from tui.cli.output import Block
 
 TABLES = (
@@ -61,7 +61,7 @@ def command(
     """Solve the steady flow: losses, grade lines, system and pump curves, and every case."""
     from engine.analysis.curves.study import QUICK_LINKS, study_steady
     from engine.analysis.paths import chosen_route
-    from engine.analysis.views.steady import CURVE_VIEWS, steady_view
+    from engine.views.steady import CURVE_VIEWS, steady_view
     from tui.cli.output import check_out, present
 
     if table is not None and table not in TABLES:
@@ -103,8 +103,8 @@ def _whole(view: "View", units: "DisplayUnits") -> "list[Block]":
 
 
 def _overview(views: "dict[str, View]", units: "DisplayUnits") -> "list[Block]":
-    from engine.analysis.views.steady import abridged
     from engine.model.display import Table
+    from engine.views.steady import abridged
 
     return [
         _with_bars(abridged(block, _LONG, _KEPT, f"--table {name} lists them all."), units)
@@ -119,7 +119,7 @@ def _with_bars(block: "Block", units: "DisplayUnits") -> "Block":
     from shutil import get_terminal_size
 
     from engine.model.display import Table
-    from tui.share_bars import with_bars
+    from tui.plotting.share_bars import with_bars
     from tui.text import unicode_terminal
 
     if not isinstance(block, Table):

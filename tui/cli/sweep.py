@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from engine.model.errors import InputError
+from engine.core.errors import InputError
 from tui.cli.console import progress
 from tui.cli.options import (
     CaseOption,
@@ -57,8 +57,8 @@ def command(
 ) -> None:
     """Run a rig over lists or ranges of inputs: a table, a heat map and a regression."""
     from engine.analysis.sweep.grid import sweep
-    from engine.analysis.views import sweep as views
-    from engine.model.results import as_json as plain
+    from engine.model.result_base import as_json as plain
+    from engine.views import sweep as views
     from tui.cli.output import Block, check_out, present
 
     shown = display_units(units)

@@ -48,8 +48,8 @@ def command(
     """Play a rig's simulation on a serial port, as a board would send it."""
     from engine.acquire.virtual_board import VirtualBoard
     from engine.acquire.virtual_rig import VirtualRig
+    from engine.core.units import TIME
     from engine.model.schema import Quantity, positive
-    from engine.model.units import TIME
     from tui.cli.console import progress, say
     from tui.cli.options import open_rig
     from tui.cli.signals import on_ending

@@ -6,7 +6,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from engine.model.display import Column, DisplayUnits, Floats, format_number
+from engine.core.arrays import Floats
+from engine.core.formatting import DisplayUnits, format_number
+from engine.model.display import Column
 
 Span = tuple[float, float]
 Value = TypeVar("Value", float, Floats)

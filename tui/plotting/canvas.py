@@ -34,7 +34,7 @@ Row = list[Run]
 
 
 @dataclass(frozen=True)
-class View:
+class Viewport:
     """What the user has zoomed to and pointed at, in SI."""
 
     window: Span | None = None

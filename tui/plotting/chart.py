@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model.display import Column, DisplayUnits
-from engine.model.units import NUMBER
+from engine.core.formatting import DisplayUnits
+from engine.core.units import NUMBER
+from engine.model.display import Column
 from tui.plotting.axes import Axis, Scale, Span, extent, opened, ruled_axis
 from tui.plotting.canvas import (
     SERIES_INKS,
@@ -15,13 +16,13 @@ from tui.plotting.canvas import (
     Ink,
     Picture,
     Row,
-    View,
+    Viewport,
     flowed,
     framed,
     title_items,
 )
-from tui.plotting.curves import Curve, Curves
-from tui.plotting.glyphs import Look
+from tui.plotting.curves import Curves, PlotCurve
+from tui.plotting.glyphs import TerminalCapabilities
 from tui.plotting.raster import cell_codes, polyline, scatter
 
 _MARKERS = {"line": "*+ox#%sv", "ghost": ".,'", "guide": "-=~_"}
@@ -34,7 +35,7 @@ _GUIDE_REACH = 2.0
 
 @dataclass(frozen=True)
 class _Pen:
-    curve: Curve
+    curve: PlotCurve
     ink: int
     marker: str
     number: int
@@ -42,14 +43,19 @@ class _Pen:
 
 
 def chart_picture(
-    curves: Curves, view: View, width: int, height: int, units: DisplayUnits, look: Look
+    curves: Curves,
+    view: Viewport,
+    width: int,
+    height: int,
+    units: DisplayUnits,
+    capabilities: TerminalCapabilities,
 ) -> Picture:
     chart = curves.chart
     window = view.window or opened(curves.span or (0.0, 1.0))
     heights = view.y_range or _heights(curves, window)
     x_scale, y_scale = Scale.of(chart.x, window, units), Scale.of(chart.y, heights, units)
-    pens = _pens(curves, look)
-    legend = [_legend_item(pen, look, window, heights) for pen in pens if pen.curve.label]
+    pens = _pens(curves, capabilities)
+    legend = [_legend_item(pen, capabilities, window, heights) for pen in pens if pen.curve.label]
     above = flowed(title_items(chart.title, y_scale.heading) + legend, width, max(height // 5, 1))
     grain = (window[1] - window[0]) / width, 1e-7 * (heights[1] - heights[0]) or 1.0
     readout = _readout(curves, pens, view, units, grain)
@@ -59,14 +65,20 @@ def chart_picture(
     x_axis = Axis(*window, width - left)
     canvas = Canvas(x_axis.cells, y_axis.cells)
     with np.errstate(all="ignore"):
-        _draw_curves(canvas, pens, x_axis, y_axis, look)
-    for place, char in ((view.anchor, ":"), (view.cursor, look.glyphs.frame[5])):
+        _draw_curves(canvas, pens, x_axis, y_axis, capabilities)
+    for place, char in ((view.anchor, ":"), (view.cursor, capabilities.glyphs.frame[5])):
         canvas.upright(None if place is None else x_axis.cell(place), char)
     x_ticks = x_axis.ticks(x_scale.factor, 8)
     if sum(cell < x_axis.cells - len(x_scale.heading) - 3 for cell in x_ticks) < 3:
         x_ticks = x_axis.ticks(x_scale.factor, 4)  # the heading would leave too few to read
     drawing = framed(
-        canvas, look.glyphs, left, y_ticks, x_ticks, x_scale.heading, view.hidden(curves.span)
+        canvas,
+        capabilities.glyphs,
+        left,
+        y_ticks,
+        x_ticks,
+        x_scale.heading,
+        view.hidden(curves.span),
     )
     return Picture(above + drawing + below, x_axis, y_axis, left, len(above))
 
@@ -81,11 +93,11 @@ def _heights(curves: Curves, window: Span) -> Span:
     return min([low, *near]), max([high, *near])
 
 
-def _pens(curves: Curves, look: Look) -> list[_Pen]:
+def _pens(curves: Curves, capabilities: TerminalCapabilities) -> list[_Pen]:
     pens, counts = [], Counter[str]()
     for curve in curves.all:
         number = counts[curve.style]
-        markers = _MARKERS.get(curve.style, look.glyphs.points)
+        markers = _MARKERS.get(curve.style, capabilities.glyphs.points)
         # Guides take their colours from the far end, so that the data keeps its own.
         hue = -1 - number if curve.style == "guide" else counts["line"] + counts["points"]
         ink = Ink.GHOST if curve.style == "ghost" else Ink.SERIES + hue % SERIES_INKS
@@ -94,18 +106,22 @@ def _pens(curves: Curves, look: Look) -> list[_Pen]:
     return pens
 
 
-def _plain(pen: _Pen, look: Look) -> bool:
+def _plain(pen: _Pen, capabilities: TerminalCapabilities) -> bool:
     """Whether the curve is drawn with its marker alone, rather than in dots."""
     faint = pen.curve.style in ("ghost", "guide")
-    return pen.curve.style == "points" or not look.glyphs.cells or (faint and not look.colour)
+    return (
+        pen.curve.style == "points"
+        or not capabilities.glyphs.cells
+        or (faint and not capabilities.colour)
+    )
 
 
-def _legend_item(pen: _Pen, look: Look, window: Span, heights: Span) -> Row:
-    style, stroke, label = pen.curve.style, look.glyphs.stroke, pen.curve.label
-    if _plain(pen, look):
+def _legend_item(pen: _Pen, capabilities: TerminalCapabilities, window: Span, heights: Span) -> Row:
+    style, stroke, label = pen.curve.style, capabilities.glyphs.stroke, pen.curve.label
+    if _plain(pen, capabilities):
         sample = pen.marker * (1 if style == "points" else 2)
     elif style == "line":
-        sample = stroke[0] + pen.marker if pen.number and not look.colour else stroke
+        sample = stroke[0] + pen.marker if pen.number and not capabilities.colour else stroke
     else:
         sample = "--" if style == "guide" else "··"
     if style == "guide" and (span := pen.curve.heights(window)):
@@ -113,14 +129,16 @@ def _legend_item(pen: _Pen, look: Look, window: Span, heights: Span) -> Row:
     return [(f"{sample} ", pen.ink), (label, Ink.TEXT)]
 
 
-def _draw_curves(canvas: Canvas, pens: list[_Pen], x_axis: Axis, y_axis: Axis, look: Look) -> None:
+def _draw_curves(
+    canvas: Canvas, pens: list[_Pen], x_axis: Axis, y_axis: Axis, capabilities: TerminalCapabilities
+) -> None:
     """Back to front, with the first line on top. Lines that share a cell pool their dots."""
-    alphabet = np.array(list(look.glyphs.cells))
+    alphabet = np.array(list(capabilities.glyphs.cells))
     pooled = np.zeros(canvas.chars.shape, dtype=np.uint8)
     tagged = []
     for pen in sorted(pens, key=lambda pen: (_LAYERS.index(pen.curve.style), -pen.number)):
-        style, plain = pen.curve.style, _plain(pen, look)
-        bits = ((1,),) if plain else look.glyphs.bits
+        style, plain = pen.curve.style, _plain(pen, capabilities)
+        bits = ((1,),) if plain else capabilities.glyphs.bits
         tall, wide = len(bits), len(bits[0])
         x, y = pen.curve.seen((x_axis.low, x_axis.high), x_axis.cells * wide)
         places = x_axis.place(x) * wide, y_axis.place(y) * tall
@@ -137,7 +155,7 @@ def _draw_curves(canvas: Canvas, pens: list[_Pen], x_axis: Axis, y_axis: Axis, l
             codes = pooled = pooled | codes
         canvas.chars[lit] = pen.marker if plain else alphabet[codes[lit]]
         canvas.inks[lit] = pen.ink
-        if style == "line" and pen.number and not (plain or look.colour):
+        if style == "line" and pen.number and not (plain or capabilities.colour):
             tagged.append((pen, lit))
     for pen, lit in tagged:
         for column in range(2 * pen.number % _MARKER_SPACING, x_axis.cells, _MARKER_SPACING):
@@ -146,7 +164,11 @@ def _draw_curves(canvas: Canvas, pens: list[_Pen], x_axis: Axis, y_axis: Axis, l
 
 
 def _readout(
-    curves: Curves, pens: list[_Pen], view: View, units: DisplayUnits, grain: tuple[float, float]
+    curves: Curves,
+    pens: list[_Pen],
+    view: Viewport,
+    units: DisplayUnits,
+    grain: tuple[float, float],
 ) -> list[Row]:
     """`grain` is a cell's width, and the height below which a value is rounding noise."""
     if view.cursor is None or curves.lead is None:

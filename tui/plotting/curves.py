@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.model.display import Chart, Floats, Series
+from engine.core.arrays import Floats
+from engine.model.display import Chart, Series
 from tui.plotting.axes import HUGE, Axis, Span, extent
 from tui.plotting.raster import thinned
 
@@ -14,7 +15,7 @@ _PEAK_CELLS = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class PlotCurve:
     """A series whose unusable values are all NaN in y."""
 
     label: str
@@ -23,7 +24,7 @@ class Curve:
     y: Floats
 
     @classmethod
-    def of(cls, series: Series) -> "Curve":
+    def of(cls, series: Series) -> "PlotCurve":
         x, y = np.asarray(series.x, dtype=float), np.asarray(series.y, dtype=float)
         if not (placed := np.abs(x) < HUGE).all():
             # A point with no x stands at its neighbour's, so that the curve keeps its order.
@@ -115,7 +116,7 @@ class Curves:
 
     def __init__(self, chart: Chart) -> None:
         self.chart = chart
-        self.all = [Curve.of(series) for series in chart.series]
+        self.all = [PlotCurve.of(series) for series in chart.series]
         self.data = [curve for curve in self.all if curve.style in ("line", "points")]
         self.span = extent(*(c.x for c in self.data)) or extent(*(c.x for c in self.all))
         self.lead = next((c for c in (*self.data, *self.all) if len(c.x)), None)

@@ -1,31 +1,37 @@
 """One way to picture either kind of figure."""
 
-from engine.model.display import Chart, DisplayUnits, HeatMap
-from tui.plotting.canvas import SMALLEST, Ink, Picture, View
+from engine.core.formatting import DisplayUnits
+from engine.model.display import Chart, HeatMap
+from tui.plotting.canvas import SMALLEST, Ink, Picture, Viewport
 from tui.plotting.chart import chart_picture
 from tui.plotting.curves import Curves
-from tui.plotting.glyphs import Look
-from tui.plotting.heat import Grid, heat_picture
+from tui.plotting.glyphs import TerminalCapabilities
+from tui.plotting.heat import HeatGrid, heat_picture
 from tui.plotting.text import wrapped
 
 Figure = Chart | HeatMap
-Drawable = Curves | Grid
+Drawable = Curves | HeatGrid
 
 
 def drawable(figure: Figure) -> Drawable:
-    return Curves(figure) if isinstance(figure, Chart) else Grid(figure)
+    return Curves(figure) if isinstance(figure, Chart) else HeatGrid(figure)
 
 
 def picture(
-    data: Drawable, view: View, width: int, height: int, units: DisplayUnits, look: Look
+    data: Drawable,
+    view: Viewport,
+    width: int,
+    height: int,
+    units: DisplayUnits,
+    capabilities: TerminalCapabilities,
 ) -> Picture:
     if width < SMALLEST[0] or height < SMALLEST[1]:
         return message_picture("No room for the plot", width, height)
     if data.span is None:
         return message_picture("Nothing to plot", width, height)
     if isinstance(data, Curves):
-        return chart_picture(data, view, width, height, units, look)
-    return heat_picture(data, view, width, height, units, look)
+        return chart_picture(data, view, width, height, units, capabilities)
+    return heat_picture(data, view, width, height, units, capabilities)
 
 
 def message_picture(text: str, width: int, height: int) -> Picture:

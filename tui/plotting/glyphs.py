@@ -42,7 +42,7 @@ def terminal_glyphs() -> str:
 
 
 @dataclass(frozen=True)
-class Look:
+class TerminalCapabilities:
     """What the terminal offers a picture."""
 
     mode: str = "braille"

@@ -6,7 +6,9 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.display import DisplayUnits, Floats, HeatMap, format_number
+from engine.core.arrays import Floats
+from engine.core.formatting import DisplayUnits, format_number
+from engine.model.display import HeatMap
 from tui.plotting.axes import HUGE, Axis, Scale, Span, extent, opened
 from tui.plotting.canvas import (
     HEAT_LEVELS,
@@ -14,12 +16,12 @@ from tui.plotting.canvas import (
     Ink,
     Picture,
     Row,
-    View,
+    Viewport,
     flowed,
     framed,
     title_items,
 )
-from tui.plotting.glyphs import Look
+from tui.plotting.glyphs import TerminalCapabilities
 
 Level = TypeVar("Level", int, NDArray[np.int64])
 _WEIGHTS = ".:-=+*#%@"
@@ -71,7 +73,7 @@ def _unevenness(values: Floats) -> float:
     return float(np.diff(values).max() / (values[-1] - values[0]))
 
 
-class Grid:
+class HeatGrid:
     """A heat map in order, checked once however often it is drawn."""
 
     def __init__(self, heat: HeatMap) -> None:
@@ -98,12 +100,17 @@ class Grid:
 
 
 def heat_picture(
-    grid: Grid, view: View, width: int, height: int, units: DisplayUnits, look: Look
+    grid: HeatGrid,
+    view: Viewport,
+    width: int,
+    height: int,
+    units: DisplayUnits,
+    capabilities: TerminalCapabilities,
 ) -> Picture:
     heat, window, values = grid.heat, view.window or grid.x.span, opened(grid.range or (0.0, 1.0))
     x_scale, y_scale = Scale.of(heat.x, window, units), Scale.of(heat.y, grid.y.span, units)
     scale = Scale.of(heat.value, values, units)
-    coloured = look.colour and look.mode != "ascii"
+    coloured = capabilities.colour and capabilities.mode != "ascii"
     letters = dict(zip(dict.fromkeys(mark[2] for mark in heat.marks), _MARKS, strict=False))
     items = [*title_items(heat.title, y_scale.heading), _key(scale, values, coloured)]
     items += [[(letter, Ink.MARK), (f" {label}", Ink.TEXT)] for label, letter in letters.items()]
@@ -124,7 +131,7 @@ def heat_picture(
             canvas.chars[-1 - row, column], canvas.inks[-1 - row, column] = letter, Ink.MARK
     x_ticks = grid.x.ticks(x_axis, x_scale.factor, 8)
     drawing = framed(
-        canvas, look.glyphs, left, y_ticks, x_ticks, x_scale.heading, view.hidden(grid.span)
+        canvas, capabilities.glyphs, left, y_ticks, x_ticks, x_scale.heading, view.hidden(grid.span)
     )
     return Picture(above + drawing + below, x_axis, y_axis, left, len(above))
 
@@ -160,7 +167,7 @@ def _key(scale: Scale, values: Span, coloured: bool) -> Row:
     ]
 
 
-def _readout(grid: Grid, view: View, scales: tuple[Scale, Scale, Scale]) -> list[Row]:
+def _readout(grid: HeatGrid, view: Viewport, scales: tuple[Scale, Scale, Scale]) -> list[Row]:
     if view.cursor is None or view.cursor_y is None:
         return []
     column, row = grid.x.nearest(view.cursor), grid.y.nearest(view.cursor_y)

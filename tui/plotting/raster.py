@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.display import Floats
+from engine.core.arrays import Floats
 
 Dots = NDArray[np.bool_]
 # Round values fall on the borders between dots, where rounding noise must not make them flicker.

@@ -6,24 +6,27 @@ from dataclasses import replace
 
 from rich.text import Text
 
-from engine.model.display import Chart, DisplayUnits
-from tui.plotting.canvas import View
+from engine.core.formatting import DisplayUnits
+from engine.model.display import Chart
+from tui.plotting.canvas import Viewport
 from tui.plotting.figure import Figure, drawable, picture
-from tui.plotting.glyphs import Look, terminal_glyphs
+from tui.plotting.glyphs import TerminalCapabilities, terminal_glyphs
 from tui.plotting.palette import ink_style
 from tui.text import in_ascii
 
 
 def draw(figure: Figure, width: int, height: int, units: DisplayUnits) -> Text:
     """A chart or a heat map for standard output. In a pipe, markers stand in for colours."""
-    look = Look(terminal_glyphs(), sys.stdout.isatty() and not os.environ.get("NO_COLOR"))
-    if look.mode == "ascii":
+    capabilities = TerminalCapabilities(
+        terminal_glyphs(), sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+    )
+    if capabilities.mode == "ascii":
         figure = _spelt_in_ascii(figure)
     lines = []
-    for row in picture(drawable(figure), View(), width, height, units, look).rows:
-        scheme = "ansi" if look.colour else "none"
+    for row in picture(drawable(figure), Viewport(), width, height, units, capabilities).rows:
+        scheme = "ansi" if capabilities.colour else "none"
         line = Text.assemble(*((text, ink_style(ink, scheme)) for text, ink in row))
-        if not look.colour:
+        if not capabilities.colour:
             line.rstrip()
         lines.append(line)
     return Text("\n", no_wrap=True, overflow="crop").join(lines)

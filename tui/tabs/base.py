@@ -6,8 +6,8 @@ from textual.containers import Vertical
 from textual.widget import Widget
 
 from engine.model.display import Chart, HeatMap, Table
-from tui import jobs
-from tui.lab import Lab, app_of, lab_of
+from tui.widgets import jobs
+from tui.widgets.lab import Lab, app_of, lab_of
 from tui.widgets.plot import Plot
 from tui.widgets.table import TableView
 

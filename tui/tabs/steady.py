@@ -9,21 +9,21 @@ from textual.widgets import Label, Static
 
 from engine.analysis.curves.study import QUICK_LINKS, SteadyStudy, study_steady
 from engine.analysis.paths import chosen_route
-from engine.analysis.views.steady import CURVE_VIEWS, View, steady_view
-from engine.model.address import join_address
+from engine.core.address import join_address
+from engine.core.errors import InputError
+from engine.core.progress import Progress
+from engine.core.units import FLOW, HEAD, POWER, PRESSURE
 from engine.model.display import Chart, HeatMap, Table
-from engine.model.errors import InputError
 from engine.model.locate import locate, value_at
 from engine.model.nodes import Reservoir, Tank
-from engine.model.progress import Progress
 from engine.model.pump import Pump
 from engine.model.rig import Rig
-from engine.model.units import FLOW, HEAD, POWER, PRESSURE
-from tui.screens.prompts import Notice, Pick
-from tui.share_bars import with_bars
+from engine.views.steady import CURVE_VIEWS, View, steady_view
+from tui.plotting.share_bars import with_bars
 from tui.tabs.base import LabTab
 from tui.widgets.choice import Choice
 from tui.widgets.plot import Plot
+from tui.widgets.prompts import Notice, Pick
 from tui.widgets.quantity_input import QuantityInput
 from tui.widgets.table import TableView
 from tui.widgets.views import ViewBar
@@ -169,7 +169,7 @@ class SteadyTab(LabTab):
             return f"{units.format(balance.lost, POWER)} lost"
         if not balance.line_flow:
             return "nothing flows"
-        head = balance.lost / (study.rig.medium.weight * balance.line_flow)
+        head = balance.lost / (study.rig.properties.weight * balance.line_flow)
         return f"{units.format(balance.line_flow, FLOW)}, {units.format(head, HEAD)} lost"
 
     @property

@@ -9,7 +9,7 @@ from textual.content import Content
 from textual.message import Message
 from textual.widget import Widget
 
-from tui.screens.prompts import Pick
+from tui.widgets.prompts import Pick
 
 Options = Sequence[str] | Mapping[Any, str]
 

@@ -1,6 +1,5 @@
 """A few lines of text under or beside a plot."""
 
-import textwrap
 from collections.abc import Sequence
 
 from textual.content import Content
@@ -20,19 +19,3 @@ class TextLines(Widget):
 
     def render(self) -> Content:
         return self._content
-
-
-class Warnings(TextLines):
-    """As much of a run's warnings as two lines hold."""
-
-    DEFAULT_CSS = "Warnings { color: $text-warning; }"
-    _warnings: Sequence[str] = ()
-
-    def show(self, warnings: Sequence[str]) -> None:
-        self._warnings = warnings
-        text, width = " ".join(f"! {text}" for text in warnings), max(self.app.size.width, 40)
-        lines = textwrap.wrap(text, width, max_lines=2, placeholder=" … more in Results")
-        self.set_lines([Content(line) for line in lines])
-
-    def on_resize(self) -> None:
-        self.show(self._warnings)

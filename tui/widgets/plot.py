@@ -11,15 +11,15 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
-from engine.model.display import DisplayUnits
-from tui.lab import app_of
+from engine.core.formatting import DisplayUnits
 from tui.plotting.axes import Axis, Span, opened
-from tui.plotting.canvas import Ink, Picture, View
+from tui.plotting.canvas import Ink, Picture, Viewport
 from tui.plotting.curves import Curves
 from tui.plotting.figure import Drawable, Figure, drawable, message_picture, picture
-from tui.plotting.glyphs import Look
-from tui.plotting.heat import Grid, Lines
+from tui.plotting.glyphs import TerminalCapabilities
+from tui.plotting.heat import HeatGrid, Lines
 from tui.plotting.palette import ink_style
+from tui.widgets.lab import app_of
 
 _DEEPEST_ZOOM = 1e-7
 _PAN_SHARE = 0.25
@@ -56,7 +56,7 @@ class Plot(Widget, can_focus=True):
     def __init__(self, empty: str = "", **widget: Any) -> None:
         super().__init__(**widget)
         self.figure: Figure | None = None
-        self.view = View()
+        self.view = Viewport()
         self._empty = self._message = empty
         self._units = DisplayUnits()
         self._data: Drawable | None = None
@@ -85,7 +85,7 @@ class Plot(Widget, can_focus=True):
         subject, span = (figure.title, figure.x, figure.y), self._data and self._data.span
         window = self.view.window
         left_behind = window and span and (window[1] <= span[0] or window[0] >= span[1])
-        view = View(first_window) if subject != self._subject else self.view
+        view = Viewport(first_window) if subject != self._subject else self.view
         view = replace(view, window=None) if left_behind else view
         was_empty, self.figure, self._units, self._subject = not self.figure, figure, units, subject
         self.view = replace(view, y_range=y_range)
@@ -112,16 +112,27 @@ class Plot(Widget, can_focus=True):
 
     def _current(self) -> Picture:
         scheme, (width, height), base = self._scheme(), self.size, self.rich_style
-        look = Look(app_of(self).glyphs, scheme != "none")
+        capabilities = TerminalCapabilities(app_of(self).glyphs, scheme != "none")
         title = self.get_component_rich_style("plot--title")
-        state = self._data, self._message, self.view, self.size, self._units, look, base, title
+        state = (
+            self._data,
+            self._message,
+            self.view,
+            self.size,
+            self._units,
+            capabilities,
+            base,
+            title,
+        )
         if state == self._drawn_for:
             return self._picture
         self._drawn_for = state
         self._picture = message_picture("" if self._data else self._message, width, height)
         if self._data is not None:
             with app_of(self).guarded():
-                self._picture = picture(self._data, self.view, width, height, self._units, look)
+                self._picture = picture(
+                    self._data, self.view, width, height, self._units, capabilities
+                )
         styles: dict[int, Style] = {
             ink: (title if ink == Ink.TITLE else base) + ink_style(ink, scheme)
             for ink in {ink for row in self._picture.rows for _, ink in row}
@@ -145,7 +156,7 @@ class Plot(Widget, can_focus=True):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action == "climb":
-            return isinstance(self._data, Grid)
+            return isinstance(self._data, HeatGrid)
         if action in ("peak", "anchor"):
             return isinstance(self._data, Curves)
         return self._data is not None
@@ -199,7 +210,7 @@ class Plot(Widget, can_focus=True):
         cell = None if cursor is None else axis.cell(cursor)
         if cursor is None or cell is None:
             self._place_cursor(axis)
-        elif isinstance(data, Grid):
+        elif isinstance(data, HeatGrid):
             self.point_at(_stepped(data.x, axis, cursor, direction))
         elif data and data.lead and data.lead.style == "points":
             self.action_peak(direction)
@@ -208,7 +219,7 @@ class Plot(Widget, can_focus=True):
 
     def _place_cursor(self, axis: Axis) -> None:
         middle, data = axis.value(axis.cells / 2), self._data
-        if isinstance(data, Grid):
+        if isinstance(data, HeatGrid):
             column, row = data.x.nearest(middle), len(data.y.values) // 2
             self._change(cursor=data.x.values[column], cursor_y=data.y.values[row])
         elif data and data.lead:
@@ -227,7 +238,7 @@ class Plot(Widget, can_focus=True):
         axis, place = self._current().y, self.view.cursor_y
         if place is None:
             self.action_cursor(1)
-        elif axis and isinstance(self._data, Grid):
+        elif axis and isinstance(self._data, HeatGrid):
             self._change(cursor_y=_stepped(self._data.y, axis, place, direction))
 
     def action_peak(self, direction: int) -> None:
@@ -255,7 +266,7 @@ class Plot(Widget, can_focus=True):
             return
         self._grabbed = cell
         self.capture_mouse()
-        if isinstance(data, Grid):
+        if isinstance(data, HeatGrid):
             row = drawn.y.cells - (event.screen_offset.y - self.content_region.y - drawn.top) - 0.5
             x, y = drawn.x.value(cell + 0.5), drawn.y.value(row)
             column, line = data.x.nearest(x), data.y.nearest(y)

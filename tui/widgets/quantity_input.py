@@ -9,10 +9,10 @@ from textual.binding import Binding, BindingType
 from textual.message import Message
 from textual.widgets import Input
 
-from engine.model.display import DisplayUnits, format_number
-from engine.model.errors import InputError
+from engine.core.errors import InputError
+from engine.core.formatting import DisplayUnits, format_number
+from engine.core.units import Dimension, split_quantity
 from engine.model.schema import Quantity
-from engine.model.units import Dimension, split_quantity
 
 
 class QuantityInput(Input):

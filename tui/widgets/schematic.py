@@ -12,8 +12,8 @@ from textual.geometry import Size
 from textual.message import Message
 from textual.widget import Widget
 
-from engine.analysis.layout import Layout, Point, lay_out, link_ends
-from engine.model.editing.values import Steps, Tables, table_at
+from engine.editing.values import Steps, Tables, table_at
+from engine.views.schematic import Point, SchematicLayout, lay_out, link_ends
 from tui.plotting.text import one_line
 from tui.text import abridged
 
@@ -32,7 +32,7 @@ class Drawing:
     A row of the layout takes three lines: names of nodes, the line itself, and names of links.
     """
 
-    def __init__(self, layout: Layout, marked: Steps) -> None:
+    def __init__(self, layout: SchematicLayout, marked: Steps) -> None:
         self.cells: dict[Point, tuple[str, Steps]] = {}
         self.width, self.height = layout.width, 3 * layout.height
         self.focus: Point = (0, 0)
@@ -56,7 +56,7 @@ class Drawing:
                 self.focus = x, 3 * row + 1
             self._name(x, 3 * row + line, path, path == marked)
 
-    def _lines(self, layout: Layout, marked: Steps) -> None:
+    def _lines(self, layout: SchematicLayout, marked: Steps) -> None:
         sides: dict[Point, dict[str, int]] = {}
         ends: set[Point] = set()
         for name, link in layout.links.items():
@@ -166,7 +166,7 @@ class Schematic(Widget, can_focus=True):
             name = str(sensor.get("link", sensor.get("node")))
         return list(link_ends(self._data).get(str(name), ())) if group == "links" else [str(name)]
 
-    def _layout(self, width: int) -> Layout:
+    def _layout(self, width: int) -> SchematicLayout:
         """Spread to fill the width."""
         gaps = len({node.at[0] for node in self._tight.nodes.values()}) - 1
         pitch = min((width - 12) // max(gaps, 1), _PITCHES[1])

@@ -15,9 +15,9 @@ from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Input
 
-from engine.model.errors import InputError
-from tui.lab import app_of
+from engine.core.errors import InputError
 from tui.plotting.text import one_line
+from tui.widgets.lab import app_of
 
 
 @dataclass(frozen=True)

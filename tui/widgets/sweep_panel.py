@@ -13,14 +13,14 @@ from engine.analysis.sweep.grid import Sweep, sweep
 from engine.analysis.sweep.regression import regress
 from engine.analysis.sweep.run import outputs_of
 from engine.analysis.sweep.suggestion import suggest_values
-from engine.analysis.views import sweep as views
+from engine.core.errors import InputError
 from engine.model.display import Chart, HeatMap, Table
-from engine.model.errors import InputError
 from engine.model.rig import Rig
-from tui.jobs import cancel_jobs, run_job
-from tui.lab import lab_of
+from engine.views import sweep as views
 from tui.widgets.address_rows import AddressRows
 from tui.widgets.choice import Choice
+from tui.widgets.jobs import cancel_jobs, run_job
+from tui.widgets.lab import lab_of
 from tui.widgets.plot import Plot
 from tui.widgets.table import TableView
 

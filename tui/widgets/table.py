@@ -13,7 +13,8 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from engine.model.display import DisplayUnits, Table
+from engine.core.formatting import DisplayUnits
+from engine.model.display import Table
 from tui.plotting.text import one_line, wrapped
 
 _NARROWEST_TEXT = 14

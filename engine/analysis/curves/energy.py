@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.analysis.paths import Route
-from engine.model.display import Floats
+from engine.core.arrays import Floats
 from engine.model.links import Pipe
 from engine.model.pump import Pump
 from engine.model.results import Loss, SteadyResult
@@ -59,12 +59,12 @@ class GradeLines:
 
 
 def lost_power(rig: Rig, loss: Loss) -> float:
-    return rig.medium.weight * abs(loss.flow) * loss.head_loss
+    return rig.properties.weight * abs(loss.flow) * loss.head_loss
 
 
 def energy_balance(rig: Rig, steady: SteadyResult) -> EnergyBalance:
     """The supply side comes from the nodes' heads and the losses from their K, independently."""
-    weight, nodes = rig.medium.weight, steady.nodes.values()
+    weight, nodes = rig.properties.weight, steady.nodes.values()
     datum = min(node.head for node in nodes)
     fall = weight * sum(-node.outflow * (node.head - datum) for node in nodes)
     lifts = (steady.links[name] for name, link in rig.links.items() if isinstance(link, Pump))
@@ -128,7 +128,7 @@ def _link_grades(rig: Rig, steady: SteadyResult, name: str) -> tuple[Floats, Flo
     start, end = (steady.nodes[node].head for node in (link.source, link.target))
     if isinstance(link, Pipe):
         bends, heights = rig.profile(link)
-        steps = np.unique([at for at, _ in link.local_losses(rig.medium)])
+        steps = np.unique([at for at, _ in link.local_losses(rig.properties)])
         level = np.concatenate([heights, np.tile(np.interp(steps, bends, heights), 2)])
         # A hair to either side of each fitting gives the head before it and after it.
         hair = 1e-12 * link.length
@@ -141,7 +141,7 @@ def _link_grades(rig: Rig, steady: SteadyResult, name: str) -> tuple[Floats, Flo
         distance, head = np.zeros(2), np.array([start, end])
     velocity = _pipe_velocities(rig, steady, name)
     return distance, np.column_stack(
-        [elevation, head, head + velocity**2 / (2 * rig.medium.gravity)]
+        [elevation, head, head + velocity**2 / (2 * rig.properties.gravity)]
     )
 
 

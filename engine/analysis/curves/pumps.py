@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from engine.analysis.curves.stations import Branch
-from engine.model.display import Floats
-from engine.model.laws import Lift
+from engine.core.arrays import Floats
+from engine.model.laws import PumpCurve
 from engine.model.pump import Pump
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
@@ -59,25 +59,25 @@ def pump_duties(rig: Rig, steady: SteadyResult) -> dict[str, PumpDuty]:
     duties = {}
     for name, pump in rig.links.items():
         if isinstance(pump, Pump):
-            lift, flow = pump.law(rig.medium), steady.links[name].flow
+            lift, flow = pump.law(rig.properties), steady.links[name].flow
             head, speed = -steady.links[name].head_loss, lift.speed_ratio
             flows = np.linspace(*_span(pump, lift, flow), _DRAWN_POINTS)
             if pump.curve:
                 flows = np.union1d(flows, lift.flows * (speed or 1.0))
             curve = Curve(flows, _lift(lift, flows, speed or 1.0))
-            power = rig.medium.weight * flow * head
+            power = rig.properties.weight * flow * head
             duties[name] = PumpDuty(flow, head, power, speed, _state(lift, flow), curve)
     return duties
 
 
-def _state(lift: Lift, flow: float) -> str:
+def _state(lift: PumpCurve, flow: float) -> str:
     if lift.speed_ratio == 0 or flow <= 0:
         return "idle" if lift.speed_ratio else "stopped"
     low, high = lift.flows[[0, -1]] * lift.speed_ratio
     return "running" if low * (1 - 1e-9) <= flow <= high * (1 + 1e-9) else "extrapolated"
 
 
-def _span(pump: Pump, lift: Lift, duty: float) -> tuple[float, float]:
+def _span(pump: Pump, lift: PumpCurve, duty: float) -> tuple[float, float]:
     """The flows between which a pump's curve is worth drawing."""
     if pump.power or pump.coefficient == 0:
         typical = duty or _IDLE_FLOW
@@ -86,7 +86,7 @@ def _span(pump: Pump, lift: Lift, duty: float) -> tuple[float, float]:
     return float(lift.flows[0] * speed), float(lift.flows[-1] * speed)
 
 
-def _lift(lift: Lift, flows: Floats, speed: float) -> Floats:
+def _lift(lift: PumpCurve, flows: Floats, speed: float) -> Floats:
     shutoff, steepness = lift.segments()
     segment = np.searchsorted(lift.flows[1:-1] * speed, flows)
     return shutoff[segment] * speed**2 - steepness[segment] * flows**2
@@ -110,7 +110,7 @@ class _Gain:
         return np.asarray(np.interp(-head, -self.heads, self.flows))
 
 
-class Station:
+class PumpStation:
     """The combined curve of a branch: heads add in series, and flows add in parallel."""
 
     def __init__(self, rig: Rig, network: Network, branch: Branch, steady: SteadyResult) -> None:
@@ -121,7 +121,7 @@ class Station:
         self._spans, self._least = {}, 0.0
         for name in branch.pumps:
             pump, lift = rig.links[name], network.link_laws[name]
-            assert isinstance(pump, Pump) and isinstance(lift, Lift)
+            assert isinstance(pump, Pump) and isinstance(lift, PumpCurve)
             self._spans[name] = _span(pump, lift, steady.links[name].flow)
             if pump.power:  # its head has no bound as the flow falls
                 self._least = self.flow / 2
@@ -169,7 +169,7 @@ class Station:
     def _link_gain(self, name: str) -> _Gain:
         flows, law = self._flows, self._network.link_laws.get(name)
         tilt = 1e-9 * flows / flows[-1]
-        if isinstance(law, Lift):
+        if isinstance(law, PumpCurve):
             heads = _lift(law, flows, law.speed_ratio) - tilt
             if law.speed_ratio:
                 return _Gain(flows, heads, {name: 0.0}, self._spans[name][1])

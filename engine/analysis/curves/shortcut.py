@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from engine.analysis.cases import CaseComparison, flow_key, relative_error
+from engine.analysis.compare.cases import CaseComparison, flow_key, relative_error
 from engine.analysis.paths import main_line
 from engine.model.rig import Rig
 
@@ -19,7 +19,7 @@ class CaseFlow:
 
 
 @dataclass(frozen=True)
-class Reference:
+class ReferencePoint:
     """The point that the shortcut scales: the rig's own, or the measurement of a `case`."""
 
     flow: float
@@ -31,14 +31,14 @@ class Reference:
 class CaseFlows:
     address: str
     supply: str
-    reference: Reference | None
+    reference: ReferencePoint | None
     cases: dict[str, CaseFlow]
 
 
-def shortcut_flow(pressure: float, reference: Reference) -> float:
+def shortcut_flow(pressure: float, reference: ReferencePoint) -> float:
     """Q = Q_ref·(p/p_ref)^(4/7): Blasius's smooth pipe, with no fittings and no static head.
 
-    >>> round(1e3 * shortcut_flow(0.65e5, Reference(20 / 60e3, 5e5)), 3)
+    >>> round(1e3 * shortcut_flow(0.65e5, ReferencePoint(20 / 60e3, 5e5)), 3)
     0.104
     """
     return reference.flow * (pressure / reference.pressure) ** (4 / 7)
@@ -68,11 +68,11 @@ def case_flows(rig: Rig, comparison: CaseComparison) -> CaseFlows:
 
 def _reference(
     rig: Rig, pressures: dict[str, float], measured: dict[str, float]
-) -> Reference | None:
+) -> ReferencePoint | None:
     if rig.shortcut:
-        return Reference(rig.shortcut.flow, rig.shortcut.pressure)
+        return ReferencePoint(rig.shortcut.flow, rig.shortcut.pressure)
     if math.isclose(min(pressures.values()), max(pressures.values()), abs_tol=1e-6):
         return None
     usable = (name for name, flow in measured.items() if flow and pressures[name] > 0)
     name = next(usable, None)
-    return None if name is None else Reference(abs(measured[name]), pressures[name], name)
+    return None if name is None else ReferencePoint(abs(measured[name]), pressures[name], name)

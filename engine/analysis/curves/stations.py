@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from engine.model.laws import Lift, Metered
+from engine.model.laws import PrescribedFlow, PumpCurve
 from engine.model.rig import Rig
 from engine.steady.network import Network
 
@@ -88,10 +88,10 @@ class _Graph:
         self.waiting = deque(rig.nodes)
         for (name, link), edge in zip(rig.links.items(), network.edges, strict=False):
             law = network.link_laws.get(name)
-            if edge.shut and isinstance(law, Metered):  # it sets a flow, as a demand does
+            if edge.shut and isinstance(law, PrescribedFlow):  # it sets a flow, as a demand does
                 self.plain -= {link.source, link.target}
             elif not edge.shut:
-                pumps = (name,) if isinstance(law, Lift) else ()
+                pumps = (name,) if isinstance(law, PumpCurve) else ()
                 self._add(Branch(link.source, link.target, pumps, edge.one_way, name))
 
     def reduce(self) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from engine.analysis.cases import CaseComparison, compare_cases
+from engine.analysis.compare.cases import CaseComparison, compare_cases
 from engine.analysis.curves.energy import (
     EnergyBalance,
     GradeLines,
@@ -16,9 +16,10 @@ from engine.analysis.curves.pumps import PumpDuty, pump_duties
 from engine.analysis.curves.shortcut import CaseFlows, case_flows
 from engine.analysis.curves.system import OperatingPoint, operating_points
 from engine.analysis.paths import Route, main_line
-from engine.model.errors import InputError
-from engine.model.progress import Progress, unwatched
-from engine.model.results import SteadyResult, as_json
+from engine.core.errors import InputError
+from engine.core.progress import Progress, unwatched
+from engine.model.result_base import as_json
+from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.steady.solve import solve_steady
 

@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from engine.analysis.curves.pumps import Curve, Range, Station
+from engine.analysis.curves.pumps import Curve, PumpStation, Range
 from engine.analysis.curves.stations import pump_stations
-from engine.model.address import join_address
-from engine.model.display import Floats
-from engine.model.errors import InputError
-from engine.model.integrity import connected_groups
-from engine.model.laws import Metered
+from engine.core.address import join_address
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.graphs import connected_groups
+from engine.core.progress import Progress, unwatched
+from engine.model.laws import PrescribedFlow
 from engine.model.links import Device
-from engine.model.progress import Progress, unwatched
 from engine.model.pump import Pump
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
@@ -51,11 +51,11 @@ def operating_points(
     running = {
         name
         for name, link in rig.links.items()
-        if isinstance(link, Pump) and link.law(rig.medium).speed_ratio
+        if isinstance(link, Pump) and link.law(rig.properties).speed_ratio
     }
     network = _network(rig, steady)
     branches = pump_stations(rig, network) if running else []
-    stations = [Station(rig, network, b, steady) for b in branches if running & set(b.pumps)]
+    stations = [PumpStation(rig, network, b, steady) for b in branches if running & set(b.pumps)]
     if not stations:
         return _by_gravity(rig, steady, progress)
 
@@ -69,13 +69,15 @@ def _network(rig: Rig, steady: SteadyResult, shut: tuple[str, ...] = ()) -> Netw
     """A part-open valve under the flow law keeps its flow, as in the steady solution."""
     prescribed = dict.fromkeys(shut, 0.0)
     for name, link in rig.links.items():
-        law = link.law(rig.medium) if isinstance(link, Device) else None
-        if isinstance(law, Metered) and law.share.initial != 1:
+        law = link.law(rig.properties) if isinstance(link, Device) else None
+        if isinstance(law, PrescribedFlow) and law.share.initial != 1:
             prescribed[name] = steady.links[name].flow
     return Network(rig, prescribed)
 
 
-def _pumped(rig: Rig, steady: SteadyResult, station: Station, progress: Progress) -> OperatingPoint:
+def _pumped(
+    rig: Rig, steady: SteadyResult, station: PumpStation, progress: Progress
+) -> OperatingPoint:
     branch, available = station.branch, station.curve()
     network = _network(rig, steady, tuple(part.link for part in branch.walk() if not part.parts))
     suction, delivery = network.index[branch.source], network.index[branch.target]

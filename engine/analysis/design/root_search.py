@@ -11,7 +11,7 @@ from itertools import pairwise, zip_longest
 
 import numpy as np
 
-from engine.model.display import Floats
+from engine.core.arrays import Floats
 
 Span = tuple[float, float]
 _RESTARTS = 6
@@ -49,7 +49,7 @@ def outwards(origin: float, span: Span) -> Iterator[float]:
         yield from (x for x in pair if x is not None)
 
 
-class Line:
+class LineSearch:
     """The search along one coordinate. It marches until the sign changes, then closes in."""
 
     def __init__(

@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from engine.analysis.added_sensors import with_lasting_sensors
-from engine.analysis.design.root_search import Line, Precision, Space, Span, along, outwards
+from engine.analysis.design.root_search import LineSearch, Precision, Space, Span, along, outwards
 from engine.analysis.design.targets import Target, Trials, parse_targets, read_results
 from engine.analysis.parameters import Parameter, free_parameters, overrides_for
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.formatting import DisplayUnits
+from engine.core.progress import Progress, unwatched
 from engine.model.build import with_overrides
-from engine.model.display import DisplayUnits, Floats
-from engine.model.errors import InputError
-from engine.model.progress import Progress, unwatched
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
+from engine.transient.added_sensors import with_lasting_sensors
 
 _STEADY = Precision(tolerance=1e-5, step=1e-4, resolution=1e-9)
 _TRANSIENT = Precision(tolerance=1e-3, step=1e-2, resolution=1e-5)
@@ -107,7 +108,9 @@ class _Found:
 
 def _on_a_line(trials: Trials, precision: Precision) -> _Found:
     (parameter,), limit = trials.parameters, trials.targets[0].relation != "="
-    line = Line(lambda x: float(trials.residuals(np.array([x]))[0]), parameter.span, precision)
+    line = LineSearch(
+        lambda x: float(trials.residuals(np.array([x]))[0]), parameter.span, precision
+    )
     x, bracket = line.solve(limit)
     point = np.array([x])
     if bracket is None and limit and line.at(x) <= 0:

@@ -11,14 +11,14 @@ from typing import Literal
 import numpy as np
 
 from engine.analysis.parameters import Parameter, overrides_for
-from engine.analysis.results_of import Result, results_of
-from engine.model import units
+from engine.core import units
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.progress import Progress, unwatched
 from engine.model.build import with_overrides
-from engine.model.display import Floats
-from engine.model.errors import InputError
-from engine.model.progress import Progress, unwatched
 from engine.model.results import ResultKey, parse_result_value
 from engine.model.rig import Rig
+from engine.transient.results_of import Result, results_of
 
 Relation = Literal["=", "<=", ">="]
 _SIGN = r"\s*([<>≤≥]?)=?\s*"

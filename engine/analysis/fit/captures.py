@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.analysis.compare.alignment import Overlay
+from engine.analysis.compare.shots import Shot
 from engine.analysis.fit.intervals import capture_spread
 from engine.analysis.fit.least_squares import Spread, descend, jacobian, scan
 from engine.analysis.fit.outcome import (
@@ -19,15 +21,14 @@ from engine.analysis.fit.outcome import (
     no_effect,
     overridden_in_cases,
 )
-from engine.analysis.fit.runs import Runner
+from engine.analysis.fit.runs import FitRunner
 from engine.analysis.fit.windows import Record, Window, record_of
-from engine.analysis.traces.alignment import Overlay
-from engine.analysis.traces.features import sample_spans
-from engine.analysis.traces.shots import Shot
-from engine.model.display import DisplayUnits, Floats
-from engine.model.errors import InputError
-from engine.model.progress import Progress, unwatched
-from engine.model.units import PRESSURE, TIME
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.formatting import DisplayUnits
+from engine.core.progress import Progress, unwatched
+from engine.core.units import PRESSURE, TIME
+from engine.traces.features import sample_spans
 
 _REACHES, _SHORT_REACHES = (0.35, 0.7, 1.4), (0.03, 0.08, 0.16, 0.3)
 _SHIFT_STEP = 1e-3
@@ -46,7 +47,7 @@ def _better(window: Window, *places: Floats) -> Floats:
 class _Search:
     """The place that has been reached, and how to move on from it."""
 
-    def __init__(self, records: list[Record], runner: Runner, watch: Watcher | None) -> None:
+    def __init__(self, records: list[Record], runner: FitRunner, watch: Watcher | None) -> None:
         self.records, self.runner, self.watch = records, runner, watch
         self.count, shifts = len(runner.parameters), np.ones(len(records))
         self.x = np.zeros(self.count + len(records))
@@ -124,7 +125,7 @@ class _Search:
             same = replace(laid.measured, time=laid.measured.time + laid.shift - start.shift)
             before = replace(start, measured=same).rmse
             capture, case = shot.capture, shot.rig.origin.case
-            captures.append(Fitted(capture.name, case, capture.facts.synthetic, laid, before))
+            captures.append(Fitted(capture.name, case, capture.metadata.synthetic, laid, before))
         return Fit(guesses(self.runner.parameters, x), self.runner.runs, captures)
 
 
@@ -137,7 +138,7 @@ def fit_captures(
 ) -> Fit:
     """One value for each address that suits every shot, each in its own case and time shift."""
     parameters = fit_parameters(shots[0].rig, addresses)
-    runner = Runner(parameters, progress, 35 * len(parameters) * len(shots))
+    runner = FitRunner(parameters, progress, 35 * len(parameters) * len(shots))
     records = [_record(shot, runner) for shot in shots]
     search = _Search(records, runner, watch)
     window = Window(records, runner, [0] * len(records))
@@ -165,7 +166,7 @@ def fit_captures(
     )
 
 
-def _record(shot: Shot, runner: Runner) -> Record:
+def _record(shot: Shot, runner: FitRunner) -> Record:
     model = runner.settle(shot.rig).sensors[shot.sensor]
     return record_of(shot, replace(model, name=shot.model_name))
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.analysis.cases import compare_cases, measurements
+from engine.analysis.compare.cases import compare_cases, measurements
 from engine.analysis.fit.least_squares import correlation_length, descend, jacobian, scan, spread
 from engine.analysis.fit.outcome import (
     Fit,
@@ -18,12 +18,12 @@ from engine.analysis.fit.outcome import (
     overridden_in_cases,
     values_at,
 )
-from engine.analysis.fit.runs import Runner
+from engine.analysis.fit.runs import FitRunner
 from engine.analysis.parameters import Parameter, overrides_for
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.progress import Progress, unwatched
 from engine.model.build import in_case, with_overrides
-from engine.model.display import Floats
-from engine.model.errors import InputError
-from engine.model.progress import Progress, unwatched
 from engine.model.results import ResultKey, TransientResult, result_key
 from engine.model.rig import Rig
 from engine.steady.solve import solve_steady
@@ -49,7 +49,7 @@ class _Misses:
     ) -> None:
         self.parameters, self.chosen = parameters, chosen
         self.rigs = {name: in_case(rig, name) for name in chosen}
-        self.runner = Runner(parameters, progress, (12 * len(parameters) + 8) * len(chosen))
+        self.runner = FitRunner(parameters, progress, (12 * len(parameters) + 8) * len(chosen))
         self.rows = [(name, *entry) for name, entries in chosen.items() for entry in entries]
         self.measured = np.array([value for *_, value in self.rows])
         # A measurement of zero has no relative error, so it borrows its kind's size.

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.analysis.fit.least_squares import Spread, autocorrelation, jacobian, spread
 from engine.analysis.fit.windows import Window
-from engine.model.display import Floats
+from engine.core.arrays import Floats
 
 # An ordinary run may move a wave speed by this much to suit its grid; no fit is held closer.
 _FINEST = 1e-3

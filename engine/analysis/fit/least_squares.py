@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model.display import Floats
+from engine.core.arrays import Floats
 
 Residuals = Callable[[Floats], Floats]
 """Infinite where the model cannot run."""

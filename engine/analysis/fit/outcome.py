@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from engine.analysis.cases import CaseComparison
+from engine.analysis.compare.alignment import Overlay
+from engine.analysis.compare.cases import CaseComparison
 from engine.analysis.fit.least_squares import Spread
 from engine.analysis.parameters import Parameter, free_parameters, overrides_for
-from engine.analysis.traces.alignment import Overlay
-from engine.model.address import flatten
-from engine.model.display import DisplayUnits, Floats
-from engine.model.errors import InputError
+from engine.core.address import flatten
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.formatting import DisplayUnits
 from engine.model.links import Valve
-from engine.model.results import as_json
+from engine.model.result_base import as_json
 from engine.model.rig import Rig
 
 WIDE = 0.7

@@ -6,15 +6,15 @@ import numpy as np
 
 from engine.analysis.fit.outcome import values_at
 from engine.analysis.parameters import Parameter, overrides_for
-from engine.analysis.simulate import simulate
+from engine.core.arrays import Floats
+from engine.core.progress import Progress
 from engine.model.build import with_overrides
-from engine.model.display import Floats
-from engine.model.progress import Progress
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
+from engine.transient.simulate import simulate
 
 
-class Runner:
+class FitRunner:
     """Holds each case's method, time step and duration still, and counts the runs.
 
     Left alone, the grid would follow the values, and each wave speed would be rounded to it.

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from engine.model.address import join_address
+from engine.core.address import join_address
 from engine.model.links import Valve
 from engine.model.rig import Rig
 
@@ -26,7 +26,7 @@ def suggestions(rig: Rig, traces: bool) -> list[Suggestion]:
     ][:_MOST_VALVES]
     found = [Suggestion(f"{at}.closure.duration", usual=len(valves) == 1) for at, _ in valves]
     found += [Suggestion(f"{at}.closure.exponent") for at, _ in valves]
-    alike = len({pipe.celerity(rig.medium) for pipe in rig.pipes.values()}) == 1
+    alike = len({pipe.celerity(rig.properties) for pipe in rig.pipes.values()}) == 1
     found.append(Suggestion("links.*.wave_speed", "one for all pipes", traces and alike))
     if not alike and not all(pipe.wave_speed for pipe in rig.pipes.values()):
         found.append(Suggestion("fluid.bulk_modulus", "moves every pipe's wave speed", traces))

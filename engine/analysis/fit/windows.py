@@ -6,9 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.analysis.fit.least_squares import correlation_length
-from engine.analysis.fit.runs import Runner
-from engine.analysis.traces.alignment import (
+from engine.analysis.compare.alignment import (
     Overlay,
     atmospheres,
     level_offset,
@@ -18,12 +16,14 @@ from engine.analysis.traces.alignment import (
     short_run,
     starts_at_rest,
 )
-from engine.analysis.traces.features import between, sample_spans
-from engine.analysis.traces.fronts import SAMPLES_ON_A_FRONT, Front, first_front, smoothed, step_at
-from engine.analysis.traces.shots import Shot
-from engine.model.display import Floats
-from engine.model.errors import InputError
+from engine.analysis.compare.shots import Shot
+from engine.analysis.fit.least_squares import correlation_length
+from engine.analysis.fit.runs import FitRunner
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
 from engine.model.trace import Trace
+from engine.traces.features import between, sample_spans
+from engine.traces.fronts import SAMPLES_ON_A_FRONT, Front, first_front, smoothed, step_at
 
 # The first window holds one wave, so it cannot lock on to the wrong one. Each window fixes the
 # period well enough for one this many times as long.
@@ -52,10 +52,14 @@ class Record:
 
 
 def record_of(shot: Shot, model: Trace) -> Record:
-    trace, medium, warnings = replace(shot.trace, name=shot.name), shot.rig.medium, shot.warnings
+    trace, properties, warnings = (
+        replace(shot.trace, name=shot.name),
+        shot.rig.properties,
+        shot.warnings,
+    )
     front, expected = paired_fronts(trace, model)
-    if count := atmospheres(level_offset(trace, model, front, medium), medium):
-        offset, side = count * medium.atmosphere, "above" if count > 0 else "below"
+    if count := atmospheres(level_offset(trace, model, front, properties), properties):
+        offset, side = count * properties.atmosphere, "above" if count > 0 else "below"
         trace = replace(trace, pressure=trace.pressure - offset, baseline=trace.initial - offset)
         warnings += (
             f"{shot.name} lies one atmosphere {side} the model, so gauge and absolute pressure"
@@ -112,7 +116,7 @@ class Window:
     shift counts from where the two fronts coincide, so it need not follow the other values.
     """
 
-    def __init__(self, records: Sequence[Record], runner: Runner, stages: Sequence[int]) -> None:
+    def __init__(self, records: Sequence[Record], runner: FitRunner, stages: Sequence[int]) -> None:
         self.records, self.runner, self.count = records, runner, len(runner.parameters)
         self.stages = stages
         self.spans = [record.edges[stage] for record, stage in zip(records, stages, strict=True)]

@@ -12,24 +12,24 @@ from typing import Any
 
 import numpy as np
 
-from engine.analysis.added_sensors import with_lasting_sensors
 from engine.analysis.parameters import require_distinct, slots_at
 from engine.analysis.sweep.parallel import run_all, will_fork
-from engine.analysis.sweep.run import Outcome, Output, Runner, outputs_of, rig_with
+from engine.analysis.sweep.run import Outcome, Output, SweepRunner, outputs_of, rig_with
 from engine.analysis.sweep.values import parse_values, require_size
-from engine.model import limits
-from engine.model.display import Floats
-from engine.model.errors import Cancelled, InputError, suggest
-from engine.model.progress import Progress, unwatched
-from engine.model.results import as_json
+from engine.core import limits
+from engine.core.arrays import Floats
+from engine.core.errors import Cancelled, InputError, suggest
+from engine.core.progress import Progress, unwatched
+from engine.core.units import Dimension, parse_quantity
+from engine.model.result_base import as_json
 from engine.model.rig import Rig
-from engine.model.units import Dimension, parse_quantity
+from engine.transient.added_sensors import with_lasting_sensors
 
 _MOST_WARNINGS = 5
 
 
 @dataclass(frozen=True)
-class Axis:
+class SweepAxis:
     """One varied input. Without a dimension its values are names, switches, counts or tables."""
 
     address: str
@@ -44,7 +44,7 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class Run:
+class SweepRun:
     """One run of a sweep, as the JSON has it. A failed run has an `error` and no results."""
 
     set: dict[str, Any]
@@ -58,7 +58,7 @@ class Run:
 class Sweep:
     """Every run's results, and no time series. The last axis changes fastest."""
 
-    axes: list[Axis]
+    axes: list[SweepAxis]
     outputs: list[Output]
     """What was kept of each run; those that were asked for come first."""
     asked: int
@@ -83,13 +83,13 @@ class Sweep:
         return column.reshape([len(axis.values) for axis in self.axes])
 
     @cached_property
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[SweepRun]:
         return [self._run(index, setting) for index, setting in enumerate(self.settings())]
 
-    def _run(self, index: int, setting: Sequence[Any]) -> Run:
+    def _run(self, index: int, setting: Sequence[Any]) -> SweepRun:
         chosen = {axis.address: value for axis, value in zip(self.axes, setting, strict=True)}
         warnings = list(self.run_warnings.get(index, ()))
-        run = Run(chosen, {}, {}, self.errors.get(index), warnings)
+        run = SweepRun(chosen, {}, {}, self.errors.get(index), warnings)
         values = as_json(self.values[index])
         for place, output in enumerate(self.outputs if run.error is None else ()):
             if output.steps[0] == "sensors":
@@ -149,9 +149,15 @@ def sweep(
     count = math.prod(len(axis.values) for axis in axes)
     _require_room(count, len(outputs))
 
-    runner = Runner(rig, [axis.addresses for axis in axes], outputs)
+    runner = SweepRunner(rig, [axis.addresses for axis in axes], outputs)
     done = Sweep(
-        axes, outputs, asked, np.full((count, len(outputs)), np.nan), {}, {}, rig.origin.notes
+        axes,
+        outputs,
+        asked,
+        np.full((count, len(outputs)), np.nan),
+        {},
+        {},
+        list(map(str, rig.origin.findings)),
     )
     if executor is None and workers != 1 and count > 1 and will_fork():
         _warm_up(runner, next(iter(done.settings())))
@@ -166,7 +172,7 @@ def sweep(
     return done
 
 
-def _axis(rig: Rig, address: str, given: Any) -> Axis:
+def _axis(rig: Rig, address: str, given: Any) -> SweepAxis:
     slots = slots_at(rig, address)
     slot, address, note = slots[0], address.strip(), ""
     dimension = slot.quantity.dimension if slot.quantity else None
@@ -182,10 +188,10 @@ def _axis(rig: Rig, address: str, given: Any) -> Axis:
         values = []
     if not values:
         raise InputError(address, "there are no values", "Give a list of them.")
-    return Axis(address, tuple(slot.address for slot in slots), dimension, values, note)
+    return SweepAxis(address, tuple(slot.address for slot in slots), dimension, values, note)
 
 
-def _typical(rig: Rig, axes: Sequence[Axis]) -> Rig:
+def _typical(rig: Rig, axes: Sequence[SweepAxis]) -> Rig:
     """The middle run's rig: the varied values may be what makes anything move."""
     middle = [axis.values[len(axis.values) // 2] for axis in axes]
     try:
@@ -201,7 +207,7 @@ def _require_room(runs: int, outputs: int) -> None:
         raise InputError("sweep", cause, "Give fewer values, or remove sensors.")
 
 
-def _warm_up(runner: Runner, setting: Sequence[Any]) -> None:
+def _warm_up(runner: SweepRunner, setting: Sequence[Any]) -> None:
     """Start a run and drop it once it is under way: forked workers then inherit a loaded solver."""
 
     def until_under_way(share: float) -> None:

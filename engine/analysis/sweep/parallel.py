@@ -19,8 +19,8 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeVar
 
-from engine.model.errors import Cancelled
-from engine.model.progress import Progress
+from engine.core.errors import Cancelled
+from engine.core.progress import Progress
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")

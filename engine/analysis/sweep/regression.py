@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.analysis.sweep.grid import Axis, Sweep
-from engine.model.display import Floats
-from engine.model.errors import InputError
+from engine.analysis.sweep.grid import Sweep, SweepAxis
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def regress(sweep: Sweep, result: str) -> Regression:
     )
 
 
-def _terms(axis: Axis, levels: NDArray[np.integer]) -> dict[str, Floats]:
+def _terms(axis: SweepAxis, levels: NDArray[np.integer]) -> dict[str, Floats]:
     """An input's columns; none if it took one value in the runs that succeeded."""
     if axis.numeric:
         column = np.array(axis.values, dtype=float)[levels]

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from engine.analysis.results_of import Result, results_of
-from engine.model import units
-from engine.model.address import join_address, split_address
+from engine.core import units
+from engine.core.address import join_address, split_address
+from engine.core.errors import Cancelled, InputError
+from engine.core.progress import Progress
 from engine.model.build import with_overrides
-from engine.model.errors import Cancelled, InputError
-from engine.model.progress import Progress
 from engine.model.results import (
     TRANSIENT_KEYS,
     ResultKey,
@@ -18,6 +17,7 @@ from engine.model.results import (
     result_key,
 )
 from engine.model.rig import Rig
+from engine.transient.results_of import Result, results_of
 
 MICHAUD_RATIO = "michaud_ratio"
 """A sensor's first surge over Michaud's 2ρ·L·ΔU/t_c; a result that only a sweep has."""
@@ -66,7 +66,7 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False)
-class Runner:
+class SweepRunner:
     """Runs a rig with one value for each group of addresses. It pickles, for other machines."""
 
     rig: Rig

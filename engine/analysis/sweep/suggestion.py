@@ -3,8 +3,8 @@
 from typing import get_args
 
 from engine.analysis.parameters import free_parameter, slots_at
-from engine.model.display import DisplayUnits
-from engine.model.errors import InputError
+from engine.core.errors import InputError
+from engine.core.formatting import DisplayUnits
 from engine.model.rig import Rig
 
 

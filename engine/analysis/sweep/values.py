@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.model import limits
-from engine.model.errors import InputError
-from engine.model.units import TEMPERATURE, Dimension, parse_quantity, split_quantity
+from engine.core import limits
+from engine.core.errors import InputError
+from engine.core.units import TEMPERATURE, Dimension, parse_quantity, split_quantity
 
 _RANGE = 'Write FROM:TO:COUNT, as in "10 ms:50 ms:9"; end it with :log for even ratios.'
 _DECIMAL_WITH_UNIT = re.compile(r"(?:^|(?<=[^\d\s,]),)\s*[+-]?\d+,\d+ ?[^\d\s,.eE]")
@@ -20,7 +20,7 @@ _DECIMAL_WITH_UNIT = re.compile(r"(?:^|(?<=[^\d\s,]),)\s*[+-]?\d+,\d+ ?[^\d\s,.e
 def parse_values(text: str, dimension: Dimension | None, place: str) -> tuple[list[Any], str]:
     """A list or a range in SI, and a note if it took a choice to read it.
 
-    >>> from engine.model.units import PRESSURE
+    >>> from engine.core.units import PRESSURE
     >>> parse_values("0,5 bar; 2 bar", PRESSURE, "p")[0]
     [50000.0, 200000.0]
     """

@@ -9,14 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.core import limits
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.findings import loose
+from engine.core.progress import Progress, unwatched
 from engine.files.captures.header import KIND, Header, parse_header
-from engine.files.lines.log import Samples
+from engine.files.line_protocols.log import Samples
 from engine.files.text import decode_text, read_bytes, sniff_encoding, write_atomically
-from engine.model import limits
-from engine.model.capture import Capture, Facts
-from engine.model.display import Floats
-from engine.model.errors import InputError
-from engine.model.progress import Progress, unwatched
+from engine.traces.capture import Capture, Metadata
 
 _COLUMNS = re.compile(rb'^[ "]*time_s[ "]*([,;\t])[^\n]*\n?', re.M)
 _PADDING = '" ,;\t\r\0\x1a\xc2\xa0'
@@ -53,7 +54,7 @@ def write_capture(
         tuple(capture.channels),
         capture.unit,
         capture.calibration,
-        capture.facts,
+        capture.metadata,
         capture.faults,
         capture.assumed,
     )
@@ -102,18 +103,18 @@ def set_notes(path: Path, notes: str) -> None:
     """Replace a capture's notes, and leave its rows as they are."""
     content = _as_utf8(read_bytes(path, limits.TRACE_FILE_BYTES))
     header, columns = _split(content, str(path))
-    header = replace(header, facts=replace(header.facts, notes=notes))
+    header = replace(header, metadata=replace(header.metadata, notes=notes))
     comments = header.text().rstrip("\n").rpartition("\n")[0]
     write_atomically(path, f"{comments}\n".encode() + content[columns.start() :])
 
 
-def peek_facts(path: Path) -> Facts | None:
+def peek_metadata(path: Path) -> Metadata | None:
     """What the header says, without reading the rows; None if it is not a sound file of ours."""
     try:
         with path.open("rb") as stream:
             start = stream.read(_LONGEST_HEADER)
         start = start[: start.rfind(b"\n") // 2 * 2 + 2]  # whole characters, in any encoding
-        return _split(_as_utf8(start), "")[0].facts if is_capture(start) else None
+        return _split(_as_utf8(start), "")[0].metadata if is_capture(start) else None
     except (OSError, InputError):
         return None
 
@@ -149,10 +150,10 @@ def parse_capture(content: bytes, path: Path, progress: Progress = unwatched) ->
         header.unit,
         header.calibration,
         path.stem,
-        header.facts,
+        header.metadata,
         header.faults,
         header.assumed,
-        (f"Damaged or unfinished rows left out: {skipped}.",) if skipped else (),
+        tuple(loose([f"Damaged or unfinished rows left out: {skipped}."] if skipped else ())),
         gap > 0,
     )
 

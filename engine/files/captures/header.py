@@ -10,9 +10,9 @@ from typing import Any
 
 import tomli_w
 
-from engine.model.calibration import Calibration, RawUnit
-from engine.model.capture import Facts, Faults
-from engine.model.errors import InputError
+from engine.core.errors import InputError
+from engine.traces.calibration import Calibration, RawUnit
+from engine.traces.capture import Faults, Metadata
 
 FORMAT = 1
 KIND = "hammer-tui capture"
@@ -29,7 +29,7 @@ class Header:
     channels: tuple[str, ...]
     unit: RawUnit = ""
     calibration: Calibration | None = None
-    facts: Facts = Facts()  # noqa: RUF009
+    metadata: Metadata = Metadata()  # noqa: RUF009
     faults: Faults = Faults()  # noqa: RUF009
     assumed: tuple[str, ...] = ()
 
@@ -40,7 +40,7 @@ class Header:
 
     def text(self) -> str:
         """The header, with the row of column names."""
-        top = {"kind": KIND, "format": FORMAT, **asdict(self.facts)}
+        top = {"kind": KIND, "format": FORMAT, **asdict(self.metadata)}
         top |= {"channels": self.channels, "unit": self.unit, "assumed": self.assumed}
         lines = _toml_lines(top)
         if self.calibration:
@@ -86,7 +86,7 @@ def parse_header(lines: list[str], separator: str) -> Header:
         channels,
         unit,
         _calibration(_typed(data, "calibration", {})),
-        Facts(**{key.name: _typed(data, key.name, key.default) for key in fields(Facts)}),
+        Metadata(**{key.name: _typed(data, key.name, key.default) for key in fields(Metadata)}),
         Faults(**{key.name: _typed(faults, key.name, 0) for key in fields(Faults)}),
         _texts(data, "assumed"),
     )

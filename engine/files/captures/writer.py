@@ -8,11 +8,11 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from engine.core.errors import InputError
 from engine.files.captures.file import format_rows, refuse_existing
 from engine.files.captures.header import Header
-from engine.files.lines.log import Samples
-from engine.model.capture import Faults
-from engine.model.errors import InputError
+from engine.files.line_protocols.log import Samples
+from engine.traces.capture import Faults
 
 _SYNC_SECONDS = 1.0
 

@@ -10,10 +10,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from engine.core.errors import InputError, Problem
 from engine.files.epanet import toolkit
-from engine.files.epanet.network import Network, network_in_si
+from engine.files.epanet.network import EpanetNetwork, network_in_si
 from engine.files.epanet.source import LINE_MARK
-from engine.model.errors import InputError, Problem
 
 _PATIENCE = 60
 _UNBALANCED = 1
@@ -52,7 +52,7 @@ def find_library() -> Path:
     raise InputError("", cause, "Upgrade wntr, or run `hammer-tui convert` on another PC.")
 
 
-def balance(lines: list[str]) -> Network:
+def balance(lines: list[str]) -> EpanetNetwork:
     """The network that the lines describe, solved by EPANET at its start time."""
     text = "\n".join([*lines, "[END]", ""])
     # Names may have 31 bytes, so an accent should cost only one where it can.

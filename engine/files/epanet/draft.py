@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from engine.files.epanet.network import Network
-from engine.steady.cautions import listed
+from engine.core.messages import listed
+from engine.files.epanet.network import EpanetNetwork
 
 Keys = dict[str, Any]
 _MOST_NAMED = 8
@@ -13,7 +13,7 @@ _MOST_NAMED = 8
 
 @dataclass
 class Draft:
-    network: Network
+    network: EpanetNetwork
     nodes: dict[str, Keys] = field(default_factory=dict)
     links: dict[str, Keys] = field(default_factory=dict)
     _named: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))

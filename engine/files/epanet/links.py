@@ -2,10 +2,10 @@
 
 from collections.abc import Container
 
+from engine.core.errors import InputError
 from engine.files.epanet.draft import Draft, Keys
-from engine.files.epanet.network import FOOT, GRAVITY, SEEPAGE, Link
+from engine.files.epanet.network import FOOT, GRAVITY, SEEPAGE, EpanetLink
 from engine.files.epanet.pumps import pump_keys
-from engine.model.errors import InputError
 from engine.model.fluid import circle_area
 
 _GATE_VALVE_K = 0.2
@@ -34,7 +34,7 @@ def add_links(draft: Draft, wave_speed: str, weight: float) -> None:
         _guard(link, draft, taken)
 
 
-def _pipe(pipe: Link, draft: Draft, wave_speed: str) -> Keys:
+def _pipe(pipe: EpanetLink, draft: Draft, wave_speed: str) -> Keys:
     units = draft.network.units
     keys: Keys = {
         "length": units.length_text(pipe.length),
@@ -59,7 +59,7 @@ def _manning_correction(diameter: float) -> float:
     return float(FOOT ** (-1 / 3) / 1.49 * radius ** ((4 / 3 - 1.333) / 2))
 
 
-def _pump(pump: Link, draft: Draft, weight: float) -> Keys:
+def _pump(pump: EpanetLink, draft: Draft, weight: float) -> Keys:
     keys = pump_keys(pump, draft.network.units, weight)
     if pump.state == "closed":
         draft.note("Pumps that are off at the start have speed_ratio = 0", pump.name)
@@ -76,7 +76,7 @@ def _pump(pump: Link, draft: Draft, weight: float) -> Keys:
     return keys if pump.setting == 1 else keys | {"speed_ratio": _rounded(pump.setting)}
 
 
-def _valve(valve: Link, draft: Draft, allowed_loss: float) -> Keys:
+def _valve(valve: EpanetLink, draft: Draft, allowed_loss: float) -> Keys:
     keys: Keys = {"diameter": draft.network.units.bore_text(valve.diameter)}
     if valve.shut:
         draft.note("Valves that pass nothing at the start stay shut", valve.name)
@@ -96,15 +96,15 @@ def _valve(valve: Link, draft: Draft, allowed_loss: float) -> Keys:
     return keys | {"k": _rounded(k)}
 
 
-def _is_lossless(link: Link) -> bool:
+def _is_lossless(link: EpanetLink) -> bool:
     return link.is_valve and not link.shut and _loss_coefficient(link) < 1e-6
 
 
-def _velocity_head(link: Link) -> float:
+def _velocity_head(link: EpanetLink) -> float:
     return (link.flow / circle_area(link.diameter)) ** 2 / (2 * GRAVITY)
 
 
-def _loss_coefficient(valve: Link) -> float:
+def _loss_coefficient(valve: EpanetLink) -> float:
     if valve.kind == "TCV" and valve.state == "active":
         return valve.setting
     regulates = valve.state == "active" or valve.kind in ("GPV", "PBV")
@@ -116,7 +116,7 @@ def _loss_coefficient(valve: Link) -> float:
     return abs(valve.head_loss) / _velocity_head(valve)
 
 
-def _guard(link: Link, draft: Draft, taken: set[str]) -> None:
+def _guard(link: EpanetLink, draft: Draft, taken: set[str]) -> None:
     """Our pipes and pumps have no status: a valve in series with them gives them EPANET's."""
     closed, pushed = link.state == "closed", link.head_loss > 1e-3
     bore = draft.network.units.bore_text(link.diameter or _PUMP_BRANCH)

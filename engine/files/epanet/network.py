@@ -57,7 +57,7 @@ class Units:
 
 
 @dataclass(frozen=True)
-class Node:
+class EpanetNode:
     """In SI."""
 
     name: str
@@ -83,13 +83,13 @@ class Node:
 
 
 @dataclass(frozen=True)
-class Link:
+class EpanetLink:
     """In SI."""
 
     name: str
     kind: str
-    source: Node
-    target: Node
+    source: EpanetNode
+    target: EpanetNode
     state: str
     """One of open, active (a valve that throttles), closed and stalled (a pump out of head)."""
     flow: float
@@ -121,7 +121,7 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Network:
+class EpanetNetwork:
     units: Units
     formula: str
     specific_gravity: float
@@ -130,17 +130,17 @@ class Network:
     pressure_driven: bool
     controls: int
     warning: int
-    nodes: list[Node]
-    links: list[Link]
+    nodes: list[EpanetNode]
+    links: list[EpanetLink]
 
 
-def network_in_si(found: dict[str, Any], encoding: str) -> Network:
+def network_in_si(found: dict[str, Any], encoding: str) -> EpanetNetwork:
     """From the toolkit's survey, whose names are bytes in `encoding`."""
     units = Units(found["flow_unit"])
     for item in (*found["nodes"], *found["links"]):
         item["name"] = item["name"].encode("latin-1").decode(encoding, errors="replace")
     nodes = [_node(item, units, found) for item in found["nodes"]]
-    return Network(
+    return EpanetNetwork(
         units,
         found["formula"],
         found["specific_gravity"],
@@ -154,7 +154,7 @@ def network_in_si(found: dict[str, Any], encoding: str) -> Network:
     )
 
 
-def _node(item: dict[str, Any], units: Units, found: dict[str, Any]) -> Node:
+def _node(item: dict[str, Any], units: Units, found: dict[str, Any]) -> EpanetNode:
     head, elevation = item["head"] * units.length, item["elevation"] * units.length
     demand, emitter = item["demand"], 0.0
     if item["emitter"] and head != elevation:
@@ -166,7 +166,7 @@ def _node(item: dict[str, Any], units: Units, found: dict[str, Any]) -> Node:
             demand = max(item["outflow"] - emitted, 0) if demand > 0 else demand
     elif found["pressure_driven"]:
         demand = item["outflow"]
-    return Node(
+    return EpanetNode(
         item["name"],
         item["kind"],
         elevation,
@@ -179,9 +179,9 @@ def _node(item: dict[str, Any], units: Units, found: dict[str, Any]) -> Node:
     )
 
 
-def _link(item: dict[str, Any], units: Units, nodes: list[Node], formula: str) -> Link:
+def _link(item: dict[str, Any], units: Units, nodes: list[EpanetNode], formula: str) -> EpanetLink:
     horsepower = item["power"] if units.us else item["power"] / 0.7457
-    return Link(
+    return EpanetLink(
         item["name"],
         item["kind"],
         nodes[item["ends"][0] - 1],

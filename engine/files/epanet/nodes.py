@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 from engine.files.epanet.draft import Draft, Keys
-from engine.files.epanet.network import GRAVITY, Node
+from engine.files.epanet.network import GRAVITY, EpanetNode
 
 # Below this pressure head, in m, a demand that followed √h would be all but a reservoir.
 _LEAST_PRESSURE = 0.5
@@ -20,7 +20,7 @@ def add_nodes(draft: Draft) -> None:
             draft.note("Left out, as no link reaches them", node.name)
 
 
-def _junction(node: Node, draft: Draft) -> Keys:
+def _junction(node: EpanetNode, draft: Draft) -> Keys:
     units, demand = draft.network.units, node.demand
     keys: Keys = {"elevation": units.length_text(node.elevation)}
     if node.emitter:
@@ -37,7 +37,7 @@ def _junction(node: Node, draft: Draft) -> Keys:
     return keys
 
 
-def _hole(node: Node, draft: Draft) -> Keys:
+def _hole(node: EpanetNode, draft: Draft) -> Keys:
     """The orifice that passes the emitter's flow at the start."""
     excess = draft.network.emitter_exponent - 0.5
     if excess:
@@ -47,7 +47,7 @@ def _hole(node: Node, draft: Draft) -> Keys:
     return {"area": f"{area * 1e6:.9g} mm2", "discharge_coefficient": 1}
 
 
-def _reservoir(node: Node, draft: Draft) -> Keys:
+def _reservoir(node: EpanetNode, draft: Draft) -> Keys:
     draft.note(
         "EPANET gives reservoirs no floor, so pipes leave them at the surface (lower their "
         "elevation to correct the pressures nearby)",
@@ -57,7 +57,7 @@ def _reservoir(node: Node, draft: Draft) -> Keys:
     return {"type": "reservoir", "elevation": level, "head": level}
 
 
-def _tank(node: Node, draft: Draft) -> Keys:
+def _tank(node: EpanetNode, draft: Draft) -> Keys:
     text = draft.network.units.length_text
     level = min(max(round(node.pressure_head, 10), 0.0), node.max_level)
     keys: Keys = {"type": "tank", "elevation": text(node.elevation), "level": text(level)}

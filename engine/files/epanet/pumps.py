@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.files.epanet.network import Link, Units
+from engine.files.epanet.network import EpanetLink, Units
 
 Point = tuple[float, float]
 _TOLERANCE = 0.002
@@ -15,7 +15,7 @@ _TOLERANCE = 0.002
 _MOST_HALVINGS = 12
 
 
-def pump_keys(pump: Link, units: Units, weight: float) -> dict[str, Any]:
+def pump_keys(pump: EpanetLink, units: Units, weight: float) -> dict[str, Any]:
     """The pump's curve at speed ratio 1. `weight` is the rig's ρ·g."""
     if pump.law == "power":
         return {"power": f"{weight * pump.lift / 1e3:.9g} kW"}
@@ -38,7 +38,7 @@ def _power_law(curve: list[Point]) -> list[Point]:
     return _sampled(lambda flow: shutoff * (1 - (flow / run_out) ** exponent), corners)
 
 
-def _straight_lines(pump: Link) -> list[Point]:
+def _straight_lines(pump: EpanetLink) -> list[Point]:
     """EPANET joins the points, extends the end lines, and stalls above the first point's head."""
     points = list(pump.curve)
     (flow_0, head_0), (flow_1, head_1) = points[:2]

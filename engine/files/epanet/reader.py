@@ -3,17 +3,17 @@
 from pathlib import Path
 from typing import Any
 
+from engine.core import limits, units
+from engine.core.errors import InputError, naming_file
 from engine.files.epanet.balance import balance
 from engine.files.epanet.draft import Draft
 from engine.files.epanet.links import add_links
-from engine.files.epanet.network import GRAVITY, Network
+from engine.files.epanet.network import GRAVITY, EpanetNetwork
 from engine.files.epanet.nodes import add_nodes
 from engine.files.epanet.source import prepare
 from engine.files.epanet.supply import close_placeholders, drop_unsupplied_demands
 from engine.files.text import decode_text, read_bytes
-from engine.model import limits, units
 from engine.model.build import build_rig
-from engine.model.errors import InputError, naming_file
 from engine.model.schema import positive
 from engine.steady.solve import solve_steady
 
@@ -59,7 +59,7 @@ def read_epanet(
     return tables, notes
 
 
-def _general_notes(network: Network) -> list[str]:
+def _general_notes(network: EpanetNetwork) -> list[str]:
     notes = [
         "Demands, levels and speeds are those of the start time, and in a transient demands "
         "follow the square root of the pressure. Patterns, water quality, energy and the map "
@@ -76,7 +76,7 @@ def _general_notes(network: Network) -> list[str]:
     return notes
 
 
-def _disagreement(tables: dict[str, Any], network: Network) -> list[str]:
+def _disagreement(tables: dict[str, Any], network: EpanetNetwork) -> list[str]:
     """Every import is checked against EPANET's own heads, so that no difference goes unsaid."""
     try:
         ours = solve_steady(build_rig(tables)).nodes

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from engine.model.errors import InputError, suggest
+from engine.core.errors import InputError, suggest
 
 _HYDRAULIC = (
     *("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "EMITTERS", "DEMANDS"),

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from engine.core.graphs import connected_groups
 from engine.files.epanet.draft import Draft
-from engine.model.integrity import connected_groups
 
 _PLACEHOLDER_BORE = 1e-4
 _STAND_IN_BORE = 0.1

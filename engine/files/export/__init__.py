@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from engine.core.errors import InputError
+from engine.core.formatting import DisplayUnits
+from engine.core.progress import Progress, unwatched
 from engine.files.captures.file import is_capture, refuse_existing
 from engine.files.export.delimited import csv_bytes
 from engine.files.export.sheets import as_table
 from engine.files.text import write_atomically
-from engine.model.display import Chart, DisplayUnits, HeatMap, Table
-from engine.model.errors import InputError
-from engine.model.progress import Progress, unwatched
+from engine.model.display import Chart, HeatMap, Table
 
 FORMATS = (".csv", ".xlsx", ".png", ".svg")
 REPORT_FORMATS = (".html", ".htm", ".xlsx")

@@ -7,9 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from engine.core.arrays import Floats
+from engine.core.formatting import DisplayUnits
+from engine.core.progress import Progress
 from engine.files.export.sheets import chunks, headings, scaled
-from engine.model.display import DisplayUnits, Floats, Table
-from engine.model.progress import Progress
+from engine.model.display import Table
 
 # As many digits as a spreadsheet keeps, which also hides the noise of binary fractions.
 _NUMBER = "%.15g"

@@ -13,8 +13,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from engine.core.arrays import Floats
+from engine.core.formatting import DisplayUnits
 from engine.files.export.sheets import with_unit
-from engine.model.display import Chart, Column, DisplayUnits, Floats, HeatMap
+from engine.model.display import Chart, Column, HeatMap
 
 # Okabe and Ito's colours, which colour-blind readers tell apart. Dashes do that in grey print.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

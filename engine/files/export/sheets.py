@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from engine.model.display import Cell, Chart, Column, DisplayUnits, HeatMap, Series, Table
+from engine.core.formatting import DisplayUnits
+from engine.model.display import Cell, Chart, Column, HeatMap, Series, Table
 
 _CHUNK_CELLS = 50_000
 

@@ -9,6 +9,9 @@ from typing import Any
 import numpy as np
 import xlsxwriter
 
+from engine.core.errors import InputError
+from engine.core.formatting import SHARE, DisplayUnits
+from engine.core.progress import Progress
 from engine.files.export.sheets import (
     as_table,
     chunks,
@@ -18,9 +21,7 @@ from engine.files.export.sheets import (
     series_by_x,
     with_unit,
 )
-from engine.model.display import SHARE, Chart, Column, DisplayUnits, HeatMap, Table
-from engine.model.errors import InputError
-from engine.model.progress import Progress
+from engine.model.display import Chart, Column, HeatMap, Table
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_SERIES = 1_048_576, 16_384, 255
 _MOST_BARS = 60

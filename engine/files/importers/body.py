@@ -8,12 +8,12 @@ from functools import cache
 
 import numpy as np
 
-from engine.files.importers.cells import Spelling, is_number, tidy
-from engine.files.importers.layout import BLANKS, Layout, Row, split_lines
-from engine.model import limits
-from engine.model.display import Floats
-from engine.model.errors import InputError
-from engine.model.progress import Progress
+from engine.core import limits
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.progress import Progress
+from engine.files.importers.cells import NumberFormat, is_number, tidy
+from engine.files.importers.layout import BLANKS, Row, TableLayout, split_lines
 
 _CHARACTERS_AT_ONCE = 200_000
 
@@ -30,36 +30,48 @@ class Body:
 
 
 def read_body(
-    text: str, start: int, layout: Layout, spellings: Mapping[int, Spelling], progress: Progress
+    text: str,
+    start: int,
+    layout: TableLayout,
+    number_formats: Mapping[int, NumberFormat],
+    progress: Progress,
 ) -> Body:
     """The table that begins at character `start`."""
-    if (cells := (text.count("\n", start) + 1) * len(spellings)) > limits.OUTPUT_VALUES:
+    if (cells := (text.count("\n", start) + 1) * len(number_formats)) > limits.OUTPUT_VALUES:
         cause = f"its {cells:.3g} cells are past the limit of {limits.OUTPUT_VALUES:.3g}"
         raise InputError("", cause, "Split it, or export fewer channels.")
-    body, parts, line = Body(), [np.empty((0, len(spellings)))], layout.start + 1
+    body, parts, line = Body(), [np.empty((0, len(number_formats)))], layout.start + 1
     while start < len(text):
         progress(start / len(text))
         end = text.find("\n", start + _CHARACTERS_AT_ONCE) + 1 or len(text)
         chunk, start = text[start:end], end
-        part = _all_at_once(chunk, layout, spellings)
+        part = _all_at_once(chunk, layout, number_formats)
         if part is None and body.first_fault:
-            part = _with_empty_cells(chunk, layout, spellings, body)
-        parts.append(_one_by_one(chunk, line, layout, spellings, body) if part is None else part)
+            part = _with_empty_cells(chunk, layout, number_formats, body)
+        parts.append(
+            _one_by_one(chunk, line, layout, number_formats, body) if part is None else part
+        )
         line += chunk.count("\n")
-    for place, index in enumerate(spellings):
+    for place, index in enumerate(number_formats):
         body.columns[index] = np.concatenate([part[:, place] for part in parts])
     return body
 
 
-def _all_at_once(chunk: str, layout: Layout, spellings: Mapping[int, Spelling]) -> Floats | None:
-    marks = {spelling.decimal for spelling in spellings.values() if not spelling.clock}
+def _all_at_once(
+    chunk: str, layout: TableLayout, number_formats: Mapping[int, NumberFormat]
+) -> Floats | None:
+    marks = {
+        number_format.decimal
+        for number_format in number_formats.values()
+        if not number_format.clock
+    }
     if "," in marks:
         if layout.separator == "," or len(marks) > 1 or not _points_group_thousands(chunk):
             return None
         chunk = chunk.replace(".", "").replace(",", ".")
     # A wall clock repeats for a whole second.
     clocks: dict[int | str, Callable[[str], float]] = {
-        at: cache(kind.read) for at, kind in spellings.items() if kind.clock
+        at: cache(kind.read) for at, kind in number_formats.items() if kind.clock
     }
     try:
         with warnings.catch_warnings(action="ignore"):  # of a chunk that is all blank
@@ -68,7 +80,7 @@ def _all_at_once(chunk: str, layout: Layout, spellings: Mapping[int, Spelling]) 
                 delimiter=None if layout.separator == BLANKS else layout.separator,
                 comments=None,
                 quotechar='"' if '"' in chunk else None,
-                usecols=list(spellings),
+                usecols=list(number_formats),
                 converters=clocks or None,
                 ndmin=2,
             )
@@ -94,7 +106,7 @@ def _points_group_thousands(chunk: str) -> bool:
 
 
 def _with_empty_cells(
-    chunk: str, layout: Layout, spellings: Mapping[int, Spelling], body: Body
+    chunk: str, layout: TableLayout, number_formats: Mapping[int, NumberFormat], body: Body
 ) -> Floats | None:
     """Gaps in a column need no closer look, once the line of its first one is known."""
     mark = layout.separator
@@ -102,18 +114,22 @@ def _with_empty_cells(
         return None
     for before, after in ((mark, mark), (mark, mark), (mark, "\n"), ("\n", mark)):
         chunk = f"\n{chunk}".replace(before + after, f"{before}nan{after}")[1:]
-    if (part := _all_at_once(chunk, layout, spellings)) is None:
+    if (part := _all_at_once(chunk, layout, number_formats)) is None:
         return None
     empty = np.isnan(part)
-    gappy = {at for place, at in enumerate(spellings) if empty[:, place].any()}
+    gappy = {at for place, at in enumerate(number_formats) if empty[:, place].any()}
     return part[~empty.all(axis=1)] if gappy <= body.first_fault.keys() else None
 
 
 def _one_by_one(
-    chunk: str, first_line: int, layout: Layout, spellings: Mapping[int, Spelling], body: Body
+    chunk: str,
+    first_line: int,
+    layout: TableLayout,
+    number_formats: Mapping[int, NumberFormat],
+    body: Body,
 ) -> Floats:
     lines, rows = chunk.split("\n"), []
-    readers = [(at, spelling.read) for at, spelling in spellings.items()]
+    readers = [(at, number_format.read) for at, number_format in number_formats.items()]
     for offset, cells in enumerate(split_lines(lines, layout.separator)):
         row = [read(cells[at]) if at < len(cells) else math.nan for at, read in readers]
         if len(cells) > layout.width and _is_shifted(cells, layout):
@@ -129,12 +145,12 @@ def _one_by_one(
             body.first_prose = body.first_prose or where
             continue
         rows.append(row)
-        for at, value in zip(spellings, row, strict=True):
+        for at, value in zip(number_formats, row, strict=True):
             if math.isnan(value):
                 body.first_fault.setdefault(at, where)
-    return np.array(rows).reshape(-1, len(spellings))
+    return np.array(rows).reshape(-1, len(number_formats))
 
 
-def _is_shifted(cells: Row, layout: Layout) -> bool:
+def _is_shifted(cells: Row, layout: TableLayout) -> bool:
     last = layout.width - 1 == layout.columns[-1]
     return layout.separator == "," and last and cells[layout.width].isdigit()

@@ -103,7 +103,7 @@ def decimal_marks(cells: Iterable[str]) -> tuple[list[str], str]:
 
 
 @dataclass(frozen=True)
-class Spelling:
+class NumberFormat:
     """How the cells of one column are written."""
 
     decimal: str = "."

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.core.arrays import Floats
+from engine.core.errors import InputError, suggest
 from engine.files.importers.headings import Heading
-from engine.files.importers.options import Account, ImportOptions
-from engine.model.display import Floats
-from engine.model.errors import InputError, suggest
+from engine.files.importers.options import ImportLog, ImportOptions
 
 _ENOUGH = 20_000
 """How many rows are looked at to judge a column."""
@@ -97,7 +97,7 @@ def choose_value(
     columns: Sequence[TableColumn],
     time: TableColumn | None,
     options: ImportOptions,
-    account: Account,
+    log: ImportLog,
 ) -> list[TableColumn]:
     """The channels, the pressure's first."""
     others = [column for column in columns if column is not time]
@@ -109,7 +109,7 @@ def choose_value(
         best = max(channels, key=_merit_as_pressure)
         alike = [c.name for c in channels if _merit_as_pressure(c) == _merit_as_pressure(best)]
         if len(alike) > 1:
-            account.warnings.append(
+            log.warnings.append(
                 f"Any of {', '.join(alike[:8])} could be the pressure. "
                 "The first is taken; --column chooses another."
             )

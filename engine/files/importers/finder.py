@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from engine.core.errors import InputError, suggest
 from engine.files.workspace import bundled
-from engine.model.errors import InputError, suggest
 
 TRACE_SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".dat", ".log", ".lvm", ".prn"),

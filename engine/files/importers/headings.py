@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from engine.model import units
-from engine.model.calibration import STANDARD_ATMOSPHERE, Reference
+from engine.core import units
+from engine.traces.calibration import STANDARD_ATMOSPHERE, Reference
 
 Kind = Literal["time", "pressure", "head", "volts", "counts", "other"]
 

@@ -5,10 +5,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from engine.core.errors import InputError
 from engine.files.importers.cells import number, split_unit
 from engine.files.importers.headings import find_unit, parse_heading
-from engine.files.importers.layout import Layout, Row, find_headings, find_layout, with_unit
-from engine.model.errors import InputError
+from engine.files.importers.layout import Row, TableLayout, find_headings, find_layout, with_unit
 
 _LABVIEW_SEGMENT = re.compile(
     r"^(?:Notes|Channels)[\t,](?:.*\n){1,30}?\*\*\*End_of_Header.*\n(?:X_Value.*)?", re.M
@@ -27,7 +27,7 @@ class Export:
     """A table's layout and headings, with the time base that its settings give."""
 
     source: str
-    layout: Layout
+    layout: TableLayout
     headings: dict[int, str]
     start: float = 0.0
     interval: float | None = None
@@ -72,8 +72,8 @@ def _setting(row: Row, at: int) -> float:
 
 def _time_base(export: Export, start: float, interval: float, where: str) -> Export:
     if not (math.isfinite(start) and 0 < interval < math.inf):
-        account = f"Its {where} cannot be read, so they are ignored."
-        return replace(export, remarks=[*export.remarks, account])
+        log = f"Its {where} cannot be read, so they are ignored."
+        return replace(export, remarks=[*export.remarks, log])
     return replace(export, start=start, interval=interval)
 
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from engine.core.errors import InputError
 from engine.files.importers.cells import is_value, tidy
 from engine.files.importers.headings import find_unit, parse_heading
-from engine.model.errors import InputError
 
 Row = list[str]
 BLANKS = " "
@@ -25,7 +25,7 @@ _NOT_A_UNIT = {"", "-", "sequence", "value"}
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     separator: str
     start: int
     """The index of the first line of data."""
@@ -94,7 +94,7 @@ def _shape(row: Row) -> tuple[bool, frozenset[int]]:
     return bool(row and row[0] and 0 not in values), values
 
 
-def find_layout(rows: Sequence[Row], separator: str, skip: int = 0) -> Layout:
+def find_layout(rows: Sequence[Row], separator: str, skip: int = 0) -> TableLayout:
     """The data are the commonest shape of row, from row `skip` on."""
     shapes = [_shape(row) if at >= skip else (False, frozenset()) for at, row in enumerate(rows)]
     counts = Counter(shape for shape in reversed(shapes) if shape[1])
@@ -109,7 +109,7 @@ def find_layout(rows: Sequence[Row], separator: str, skip: int = 0) -> Layout:
     seen = Counter(index for _, found in shapes[start:] for index in found)
     columns = sorted(index for index, count in seen.items() if count >= 0.3 * len(data))
     width = Counter(len(rows[at]) for at in data).most_common(1)[0][0]
-    return Layout(separator, start, columns, width, [row for row in rows[:start] if any(row)])
+    return TableLayout(separator, start, columns, width, [row for row in rows[:start] if any(row)])
 
 
 def _first_row(
@@ -145,7 +145,7 @@ def _has_headings(rows: Sequence[Row], columns: frozenset[int]) -> bool:
     )
 
 
-def find_headings(layout: Layout, lines: Sequence[str]) -> dict[int, str]:
+def find_headings(layout: TableLayout, lines: Sequence[str]) -> dict[int, str]:
     """Each column's name and unit, from the one or two rows above the data."""
     rows = layout.preamble[-3:]
     if layout.separator == BLANKS:

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Sequence
 
+from engine.core.errors import InputError
+from engine.core.progress import Progress
 from engine.files.importers.cells import time_of_day
 from engine.files.importers.options import ImportOptions
 from engine.files.importers.timing import DAY, time_unit
-from engine.files.lines.layout import LineHints, best_format
-from engine.files.lines.log import read_serial_log
-from engine.model.capture import Capture
-from engine.model.errors import InputError
-from engine.model.progress import Progress
+from engine.files.line_protocols.layout import LineHints, best_format
+from engine.files.line_protocols.log import read_serial_log
+from engine.traces.capture import Capture
 
 _STAMP = re.compile(r"\s*(?:(\d\d:\d\d:\d\d[.,:]\d{3}) ?-?>|\[(\d\d:\d\d:\d\d[.,:]\d{3})\]) ?")
 _STARTS_AS_A_NUMBER = re.compile(r"""[\s,;"']*[+−-]?[.,]?\d""")

@@ -5,20 +5,21 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from engine.core import limits
+from engine.core.errors import InputError, suggest
+from engine.core.findings import loose
+from engine.core.progress import Progress, unwatched
 from engine.files.captures.file import is_capture, parse_capture
 from engine.files.importers.finder import find_capture
 from engine.files.importers.headings import parse_heading
 from engine.files.importers.monitor import is_serial_log, read_monitor
-from engine.files.importers.options import Account, ImportOptions
+from engine.files.importers.options import ImportLog, ImportOptions
 from engine.files.importers.readings import adjusted, calibrated, through_sensor
 from engine.files.importers.table import read_table, without_totals
 from engine.files.importers.workbook import is_workbook, sheet_text
 from engine.files.text import decode_text, read_bytes
-from engine.model import limits
-from engine.model.capture import Capture
-from engine.model.errors import InputError, suggest
-from engine.model.progress import Progress, unwatched
 from engine.model.rig import Rig
+from engine.traces.capture import Capture
 
 _HEAD_LINES, _HEAD_LENGTH = 600, 200_000
 _LONGEST_LINE = 100_000
@@ -37,25 +38,25 @@ def open_capture(
     The rig's sensor turns volts or counts into pressure. Without one the capture has readings
     only, unless it is one of ours and carries its calibration.
     """
-    file, account = find_capture(path), Account()
+    file, log = find_capture(path), ImportLog()
     options = options or ImportOptions()
     _refuse_binary(file)
     content = read_bytes(file, limits.TRACE_FILE_BYTES)
     try:
         if is_workbook(content):
-            content = sheet_text(content, options.sheet, account, progress).encode(errors="replace")
+            content = sheet_text(content, options.sheet, log, progress).encode(errors="replace")
         if is_capture(content):
-            capture = _ours(parse_capture(content, file, progress), rig, options, account)
+            capture = _ours(parse_capture(content, file, progress), rig, options, log)
         else:
-            capture = _foreign(_plain_text(content), rig, options, account, progress)
-        capture = adjusted(capture, options, account)
+            capture = _foreign(_plain_text(content), rig, options, log, progress)
+        capture = adjusted(capture, options, log)
     except InputError as error:
         if not error.file and error.problems[0].place != str(file):
             error.file = str(file)
         raise
-    assumed = tuple(dict.fromkeys((*capture.assumed, *account.assumed)))
-    warnings = (*capture.warnings, *account.warnings)
-    return replace(capture, name=file.stem, assumed=assumed, warnings=warnings, path=file)
+    assumed = tuple(dict.fromkeys((*capture.assumed, *log.assumed)))
+    findings = (*capture.findings, *loose(log.warnings))
+    return replace(capture, name=file.stem, assumed=assumed, findings=findings, path=file)
 
 
 def _plain_text(content: bytes) -> str:
@@ -92,37 +93,37 @@ def _head(text: str) -> list[str]:
 
 
 def _foreign(
-    text: str, rig: Rig | None, options: ImportOptions, account: Account, progress: Progress
+    text: str, rig: Rig | None, options: ImportOptions, log: ImportLog, progress: Progress
 ) -> Capture:
-    text = without_totals(text, account)
+    text = without_totals(text, log)
     head = _head(text)
     if is_serial_log(head):
         capture = read_monitor(text, options, progress)
         heading = parse_heading(capture.channel)
     else:
-        capture, heading = read_table(text, head, options, account, progress)
-    return calibrated(capture, heading, rig, options, account)
+        capture, heading = read_table(text, head, options, log, progress)
+    return calibrated(capture, heading, rig, options, log)
 
 
-def _ours(capture: Capture, rig: Rig | None, options: ImportOptions, account: Account) -> Capture:
+def _ours(capture: Capture, rig: Rig | None, options: ImportOptions, log: ImportLog) -> Capture:
     """It keeps the calibration that it was recorded with, unless a flag asks for another."""
     for name in _TABLE_FLAGS:
         if getattr(options, name) is not None:
             flag = name.replace("_", "-")
-            account.warnings.append(f"--{flag} is ignored: this capture's header says it all.")
+            log.warnings.append(f"--{flag} is ignored: this capture's header says it all.")
     if options.column is not None:
         capture = _with_channel_first(capture, options.column)
     if options.unit or not (capture.unit or capture.calibration):
         bare = replace(capture, calibration=None, unit="")
-        return calibrated(bare, parse_heading(capture.channel), rig, options, account)
+        return calibrated(bare, parse_heading(capture.channel), rig, options, log)
     line = capture.calibration
     if capture.unit in ("V", "counts") and (line is None or options.sensor):
-        return through_sensor(capture, rig, options, account)
+        return through_sensor(capture, rig, options, log)
     if line is not None and options.reference not in (None, line.reference):
-        account.assumed.append(f"Its calibration is taken as {options.reference} (--reference).")
+        log.assumed.append(f"Its calibration is taken as {options.reference} (--reference).")
         line = replace(line, reference="gauge" if options.reference == "gauge" else "absolute")
     elif rig is not None and capture.unit != "Pa":
-        account.assumed.append("It keeps its own calibration; --sensor applies the rig's instead.")
+        log.assumed.append("It keeps its own calibration; --sensor applies the rig's instead.")
     return replace(capture, calibration=line)
 
 

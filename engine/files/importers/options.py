@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from engine.model import units
-from engine.model.calibration import Adjustment
-from engine.model.errors import InputError
+from engine.core import units
+from engine.core.errors import InputError
 from engine.model.schema import positive
+from engine.traces.calibration import Adjustment
 
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _RATE = positive(units.FREQUENCY, 1e-6, 1e12)
@@ -45,7 +45,7 @@ class ImportOptions:
 
 
 @dataclass
-class Account:
+class ImportLog:
     """The sentences that tell the user how a file was read."""
 
     assumed: list[str] = field(default_factory=list)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.files.importers.options import Account
-from engine.files.lines.board_clock import usual_step
-from engine.model.display import Floats
+from engine.core.arrays import Floats
+from engine.files.importers.options import ImportLog
+from engine.files.line_protocols.board_clock import usual_step
 
 _SLIP = 0.02
 """Points out of order by less than this share of the record were only written down so."""
@@ -30,7 +30,7 @@ class Sequenced:
         return np.flatnonzero(np.diff(self.times) < 0) + 1
 
 
-def put_in_order(times: Floats, wraps: list[float], account: Account) -> Sequenced:
+def put_in_order(times: Floats, wraps: list[float], log: ImportLog) -> Sequenced:
     """`wraps` are the values at which this clock could start again from zero."""
     found = Sequenced(times, np.arange(len(times)))
     falls = found.falls
@@ -38,18 +38,18 @@ def put_in_order(times: Floats, wraps: list[float], account: Account) -> Sequenc
         return found
     if len(falls) > 4 * np.count_nonzero(np.diff(times) > 0):
         found.take(slice(None, None, -1))
-        account.assumed.append("The newest row is on top, so the rows are reversed.")
+        log.assumed.append("The newest row is on top, so the rows are reversed.")
     step = usual_step(found.times[:100_000])
     grain = float(np.median(steps)) if len(steps := np.diff(np.unique(times[:100_000]))) else 0.0
     reach = 50 * max(step, grain)
-    _unwrap(found, wraps, reach, account)
-    _drop_strays(found, reach, account)
-    _unroll_ring(found, wraps, reach, account)
-    _settle_falls(found, max(step, grain), account)
+    _unwrap(found, wraps, reach, log)
+    _drop_strays(found, reach, log)
+    _unroll_ring(found, wraps, reach, log)
+    _settle_falls(found, max(step, grain), log)
     return found
 
 
-def _unwrap(found: Sequenced, wraps: list[float], reach: float, account: Account) -> None:
+def _unwrap(found: Sequenced, wraps: list[float], reach: float, log: ImportLog) -> None:
     for wrap in wraps:
         steps = np.diff(found.times)
         wrapped = (
@@ -59,10 +59,10 @@ def _unwrap(found: Sequenced, wraps: list[float], reach: float, account: Account
         )
         if wrapped.any():
             found.times = found.times + wrap * np.concatenate([[0], np.cumsum(wrapped)])
-            account.assumed.append(f"The clock wraps round at {wrap:.10g}, and is unwrapped.")
+            log.assumed.append(f"The clock wraps round at {wrap:.10g}, and is unwrapped.")
 
 
-def _drop_strays(found: Sequenced, reach: float, account: Account) -> None:
+def _drop_strays(found: Sequenced, reach: float, log: ImportLog) -> None:
     """A stamp far from both neighbours, which agree with each other, lost or gained a digit."""
     times = found.times
     if len(times) < 8 or len(found.falls) > 3 + len(times) / 20:
@@ -77,14 +77,14 @@ def _drop_strays(found: Sequenced, reach: float, account: Account) -> None:
     last = last and not 0 <= times[0] - times[-1] <= reach  # or a ring, with one old row left
     stray = np.concatenate([[False], far & (around >= 0) & (around <= reach), [last]])
     if stray.any():
-        account.warnings.append(
+        log.warnings.append(
             f"Rows left out, as their time is far from both neighbours': {int(stray.sum())}, "
             f"the first at {times[stray][0]:.10g}."
         )
         found.take(~stray)
 
 
-def _unroll_ring(found: Sequenced, wraps: list[float], reach: float, account: Account) -> None:
+def _unroll_ring(found: Sequenced, wraps: list[float], reach: float, log: ImportLog) -> None:
     """After ROW,SET,2 the newest rows are on top, and the first row follows on from the last."""
     times, steps = found.times, np.diff(found.times)
     for wrap in (0.0, *wraps):
@@ -97,14 +97,14 @@ def _unroll_ring(found: Sequenced, wraps: list[float], reach: float, account: Ac
             if 0 <= shifted + offset <= min(reach, wrap / 20 or reach):
                 found.times = times + offset * (np.arange(len(times)) < seams[0])
                 found.take(np.roll(np.arange(len(times)), -seams[0]))
-                account.assumed.append(
+                log.assumed.append(
                     f"The sheet is a ring (ROW,SET,2): its first {seams[0]} rows are the newest, "
                     "and are moved to the end."
                 )
                 return
 
 
-def _settle_falls(found: Sequenced, step: float, account: Account) -> None:
+def _settle_falls(found: Sequenced, step: float, log: ImportLog) -> None:
     times, falls = found.times, found.falls
     if not len(falls):
         return
@@ -113,17 +113,17 @@ def _settle_falls(found: Sequenced, step: float, account: Account) -> None:
     drops, to_the_start = times[falls - 1] - times[falls], times[falls] <= times.min() + step
     resets = falls[(drops > slight) | (to_the_start & (drops > 10 * step) & (falls > 10))]
     if len(resets) > 3 + len(times) / 20 or (len(resets) and len(times) < 8):
-        account.warnings.append("The rows are in no order of time, and are sorted by it.")
+        log.warnings.append("The rows are in no order of time, and are sorted by it.")
     elif len(resets):
         leaps = np.zeros(len(times))
         leaps[resets] = times[resets - 1] - times[resets] + step
         found.times, found.resets = times + np.cumsum(leaps), len(resets)
-        account.warnings.append(
+        log.warnings.append(
             f"The time starts again after {times[resets[0] - 1]:.10g} ({len(resets)} in all), as "
             "when a board resets. The parts are joined end to end: split the file to see one alone."
         )
     else:
-        account.assumed.append(
+        log.assumed.append(
             f"{np.count_nonzero(lag)} points are out of order, by up to {lag.max():.3g} in the "
             "file's unit, and are sorted by time."
         )

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
 from engine.files.importers.headings import Heading, Unit, find_reference, find_unit
-from engine.files.importers.options import Account, ImportOptions
-from engine.model.calibration import Calibration, RawUnit, calibration_from_rig, transducer_of
-from engine.model.capture import Capture
-from engine.model.display import Floats
-from engine.model.errors import InputError
+from engine.files.importers.options import ImportLog, ImportOptions
 from engine.model.rig import Rig
+from engine.traces.calibration import Calibration, RawUnit, calibration_from_rig, transducer_of
+from engine.traces.capture import Capture
 
 _LARGEST_COUNT = 2**24
 _FEWEST_PASCALS = 2e4
@@ -24,28 +24,28 @@ _UNIT_CURE = "Give its unit, as in --unit bar, --unit V or --unit counts."
 
 
 def calibrated(
-    capture: Capture, heading: Heading, rig: Rig | None, options: ImportOptions, account: Account
+    capture: Capture, heading: Heading, rig: Rig | None, options: ImportOptions, log: ImportLog
 ) -> Capture:
     """The capture with its first channel in Pa, volts or counts, calibrated if it can be."""
     unit = _given_unit(options.unit) if options.unit else heading.unit
     if unit is None:
-        unit = _likely_unit(capture, heading, rig, options, account)
+        unit = _likely_unit(capture, heading, rig, options, log)
     if unit is None or unit.kind in ("other", "time"):
         named = unit.symbol if unit else heading.foreign
         what = f"is in {named}" if named else "has no unit"
         if rig is not None and not options.adjustment.points:
             raise InputError("", f'"{capture.channel}" {what}, so it gives no pressure', _UNIT_CURE)
-        account.assumed.append(f'Readings: "{capture.channel}", which {what} (--column, --unit).')
+        log.assumed.append(f'Readings: "{capture.channel}", which {what} (--column, --unit).')
         return capture
-    account.assumed.append(f'Readings: "{capture.channel}", in {unit.symbol} (--column, --unit).')
+    log.assumed.append(f'Readings: "{capture.channel}", in {unit.symbol} (--column, --unit).')
     if unit.kind in ("pressure", "head"):
-        return _in_pascals(capture, heading, unit, rig, options, account)
+        return _in_pascals(capture, heading, unit, rig, options, log)
     raw: RawUnit = "V" if unit.kind == "volts" else "counts"
-    return through_sensor(_scaled(capture, unit.factor, raw), rig, options, account)
+    return through_sensor(_scaled(capture, unit.factor, raw), rig, options, log)
 
 
 def through_sensor(
-    capture: Capture, rig: Rig | None, options: ImportOptions, account: Account
+    capture: Capture, rig: Rig | None, options: ImportOptions, log: ImportLog
 ) -> Capture:
     """Volts or counts, calibrated by the rig's transducer."""
     if rig is None:
@@ -54,39 +54,37 @@ def through_sensor(
     if options.reference:
         line = replace(line, reference="absolute" if options.reference == "absolute" else "gauge")
     (low, high), (bottom, top) = line.readings, line.pressures
-    account.assumed.append(
+    log.assumed.append(
         f'The sensor "{line.sensor}" turns {low:g} to {high:g} {capture.unit} into '
         f"{bottom / 1e5:g} to {top / 1e5:g} bar {line.reference} (--sensor)."
     )
-    _note_absolute(line, account)
+    _note_absolute(line, log)
     beyond = np.abs(capture.raw - (low + high) / 2) > 0.55 * abs(high - low)
     if beyond.any():
-        account.warnings.append(
+        log.warnings.append(
             f"{np.count_nonzero(beyond)} readings lie well outside the sensor's scale. Check the "
             "rig's sensor, --unit and --column."
         )
     return replace(capture, calibration=line)
 
 
-def adjusted(capture: Capture, options: ImportOptions, account: Account) -> Capture:
+def adjusted(capture: Capture, options: ImportOptions, log: ImportLog) -> Capture:
     """With --point and --zero applied, and a word on how to calibrate it if it still is not."""
     adjustment = options.adjustment
     line = adjustment.apply(capture.calibration)
     if adjustment.points:
         pairs = " and ".join(f"{x:g} is {p / 1e5:g} bar" for x, p in adjustment.points)
-        account.assumed.append(f"Recalibrated by two points, in gauge: {pairs} (--point).")
+        log.assumed.append(f"Recalibrated by two points, in gauge: {pairs} (--point).")
     if adjustment.zero is not None:
-        account.assumed.append(
-            f"Zeroed: a reading of {adjustment.zero:g} is the open air (--zero)."
-        )
+        log.assumed.append(f"Zeroed: a reading of {adjustment.zero:g} is the open air (--zero).")
     if line is None and capture.unit:
         what = "volts" if capture.unit == "V" else "counts"
-        account.warnings.append(
+        log.warnings.append(
             f"The readings are {what}, so there are no pressures. Name a rig whose sensor has a "
             "range with --rig."
         )
     elif line is None:
-        account.warnings.append(
+        log.warnings.append(
             "The readings are in no known unit, so there are no pressures. --unit says what they "
             "are, and --rig turns volts or counts into pressure."
         )
@@ -102,7 +100,7 @@ def _given_unit(text: str) -> Unit:
 
 
 def _likely_unit(
-    capture: Capture, heading: Heading, rig: Rig | None, options: ImportOptions, account: Account
+    capture: Capture, heading: Heading, rig: Rig | None, options: ImportOptions, log: ImportLog
 ) -> Unit | None:
     """The unit of readings that state none, where their name and size leave only one."""
     name = transducer_of(rig, options.sensor) if rig else None
@@ -124,7 +122,7 @@ def _likely_unit(
     else:
         return None
     sure = symbol == "counts" and bare and not named
-    (account.assumed if sure else account.warnings).append(
+    (log.assumed if sure else log.warnings).append(
         f'"{capture.channel}" has no known unit and {why}. --unit settles it.'
     )
     return find_unit(symbol)
@@ -141,24 +139,24 @@ def _in_pascals(
     unit: Unit,
     rig: Rig | None,
     options: ImportOptions,
-    account: Account,
+    log: ImportLog,
 ) -> Capture:
     site = rig or Rig()
     line = calibration_from_rig(site, "Pa", options.sensor)
     stated = options.reference or find_reference(options.unit or "") or find_reference(heading.text)
     if stated is None and heading.titled:
         stated = heading.titled
-        account.assumed.append(f"A title says that the pressures are {stated} (--reference).")
+        log.assumed.append(f"A title says that the pressures are {stated} (--reference).")
     if stated == "absolute":
         line = replace(line, reference="absolute")
     elif stated is None:
-        account.assumed.append("Nothing says that it is absolute, so it is gauge (--reference).")
-    _note_absolute(line, account)
+        log.assumed.append("Nothing says that it is absolute, so it is gauge (--reference).")
+    _note_absolute(line, log)
     if unit.kind == "pressure":
         return replace(_scaled(capture, unit.factor, "Pa"), calibration=line)
-    weight = site.medium.weight
+    weight = site.properties.weight
     datum = 0.0 if heading.names_pressure else _sensor_elevation(site, options.sensor)
-    account.assumed.append(
+    log.assumed.append(
         f"A head becomes a pressure at {weight:.5g} Pa a metre, above an elevation of {datum:g} m "
         "(--rig, --sensor)."
     )
@@ -170,9 +168,9 @@ def _sensor_elevation(rig: Rig, sensor: str | None) -> float:
     return rig.sensor_elevation(rig.sensors[name]) if name else 0.0
 
 
-def _note_absolute(line: Calibration, account: Account) -> None:
+def _note_absolute(line: Calibration, log: ImportLog) -> None:
     if line.reference == "absolute":
-        account.assumed.append(
+        log.assumed.append(
             f"Absolute pressures are converted to gauge by taking off {line.atmosphere:g} Pa "
             "(--reference)."
         )

@@ -6,14 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.progress import Progress
 from engine.files.importers.body import Body, read_body
 from engine.files.importers.columns import TableColumn, choose_time, choose_value
 from engine.files.importers.headings import Heading, parse_heading, reference_in_titles
 from engine.files.importers.instruments import Export, recognise, without_segment_headers
 from engine.files.importers.layout import find_separator, tidy_rows, with_unit
-from engine.files.importers.options import Account, ImportOptions
+from engine.files.importers.number_format import find_spellings
+from engine.files.importers.options import ImportLog, ImportOptions
 from engine.files.importers.ordering import Sequenced, put_in_order
-from engine.files.importers.spelling import find_spellings
 from engine.files.importers.timing import (
     DAY,
     check_against_wall_clock,
@@ -23,10 +26,7 @@ from engine.files.importers.timing import (
     spread_evenly,
     time_unit,
 )
-from engine.model.capture import Capture, Facts, Faults
-from engine.model.display import Floats
-from engine.model.errors import InputError
-from engine.model.progress import Progress
+from engine.traces.capture import Capture, Faults, Metadata
 
 _LARGEST = 1e30
 """Instruments write 9.9e37 for a reading over range."""
@@ -42,26 +42,26 @@ _PROBES, _PROBE_LENGTH = 8, 1500
 
 
 def read_table(
-    text: str, head: Sequence[str], options: ImportOptions, account: Account, progress: Progress
+    text: str, head: Sequence[str], options: ImportOptions, log: ImportLog, progress: Progress
 ) -> tuple[Capture, Heading]:
     """The capture, and its first channel's heading. `head` is the text's first lines."""
     probes = _lines_further_on(text, sum(map(len, head)) + len(head))
     separator = find_separator([*head, *probes], options.decimal_mark)
     export = recognise(tidy_rows(head, separator), head, separator)
-    columns, body = _read_columns(text, head, probes, export, options, account, progress)
+    columns, body = _read_columns(text, head, probes, export, options, log, progress)
     counter = next((column for column in columns if column.index == export.index_column), None)
     columns = [column for column in columns if column is not counter]
     timed_by_settings = export.source.startswith("Rigol") and options.time_column is None
     time = None if timed_by_settings else choose_time(columns, options)
-    channels = choose_value(columns, time, options, account)
+    channels = choose_value(columns, time, options, log)
     if time is None or options.frequency:
-        stamps = _by_rate(export, counter, len(channels[0].values), options, account)
-        kept = _usable_rows(stamps, channels[0], counter, body, account)
-        found = put_in_order(stamps[kept], [], account)
+        stamps = _by_rate(export, counter, len(channels[0].values), options, log)
+        kept = _usable_rows(stamps, channels[0], counter, body, log)
+        found = put_in_order(stamps[kept], [], log)
     else:
-        kept = _usable_rows(time.values, channels[0], time, body, account)
+        kept = _usable_rows(time.values, channels[0], time, body, log)
         wall = next((column for column in columns if column.clock and column is not time), None)
-        found = _by_column(time, kept, channels[0], wall, options, account)
+        found = _by_column(time, kept, channels[0], wall, options, log)
     names = _distinct_names(channels)
     capture = Capture(
         found.times,
@@ -69,7 +69,7 @@ def read_table(
             name: column.values[kept][found.rows]
             for name, column in zip(names, channels, strict=True)
         },
-        facts=Facts(source=export.source, clock="rate" if options.frequency else "file"),
+        metadata=Metadata(source=export.source, clock="rate" if options.frequency else "file"),
         faults=Faults(bad_lines=len(channels[0].values) - len(found.rows), resets=found.resets),
     )
     # The headings of other columns say nothing of this one.
@@ -81,14 +81,14 @@ def _heads(row: Sequence[str], column: TableColumn) -> bool:
     return any(cell and cell in column.heading.text for cell in row[column.index :][:1])
 
 
-def without_totals(text: str, account: Account) -> str:
+def without_totals(text: str, log: ImportLog) -> str:
     """A row of statistics under the data has numbers in their columns, and is no sample."""
     if not (found := _TOTALS.search(text, max(len(text) - 1000, 0))):
         return text
     footer = text[found.start() :]
     if any(_SAMPLE.match(line) for line in footer.split("\n")) or found.start() < len(footer):
         return text
-    account.assumed.append(f'The rows from "{found[1]}" down are statistics, and are left out.')
+    log.assumed.append(f'The rows from "{found[1]}" down are statistics, and are left out.')
     return text[: found.start()]
 
 
@@ -105,24 +105,24 @@ def _read_columns(
     probes: Sequence[str],
     export: Export,
     options: ImportOptions,
-    account: Account,
+    log: ImportLog,
     progress: Progress,
 ) -> tuple[list[TableColumn], Body]:
     layout = export.layout
-    account.warnings += export.remarks
+    log.warnings += export.remarks
     headings = {at: parse_heading(name) for at, name in export.headings.items()}
     sample = tidy_rows([*head[layout.start :], *probes], layout.separator)
     _refuse_commas_for_both(export, sample)
-    spellings = find_spellings(sample, headings, layout.separator, options.decimal_mark, account)
+    number_formats = find_spellings(sample, headings, layout.separator, options.decimal_mark, log)
     start = sum(map(len, head[: layout.start])) + layout.start
     if export.source == "LabVIEW":
         text = without_segment_headers(text, start)
-    body = read_body(text, start, layout, spellings, progress)
-    for at, spelling in spellings.items():
-        if spelling.unit and not headings[at].unit:
-            headings[at] = parse_heading(with_unit(headings[at].text, spelling.unit))
+    body = read_body(text, start, layout, number_formats, progress)
+    for at, number_format in number_formats.items():
+        if number_format.unit and not headings[at].unit:
+            headings[at] = parse_heading(with_unit(headings[at].text, number_format.unit))
     columns = [
-        TableColumn(at, headings[at], body.columns[at], spellings[at].clock) for at in headings
+        TableColumn(at, headings[at], body.columns[at], number_formats[at].clock) for at in headings
     ]
     return columns, body
 
@@ -141,11 +141,11 @@ def _refuse_commas_for_both(export: Export, sample: Sequence[Sequence[str]]) -> 
 
 
 def _usable_rows(
-    stamps: Floats, value: TableColumn, time: TableColumn | None, body: Body, account: Account
+    stamps: Floats, value: TableColumn, time: TableColumn | None, body: Body, log: ImportLog
 ) -> slice | np.ndarray:
     """The rows with both a time and a reading."""
     if body.prose:
-        account.warnings.append(
+        log.warnings.append(
             f"Lines of text among the data left out: {body.prose}, from {body.first_prose}"
         )
     size = np.abs(value.values)
@@ -156,28 +156,26 @@ def _usable_rows(
     if usable.all():
         return slice(None)
     if over := int(np.count_nonzero(size >= _LARGEST)):
-        account.warnings.append(
-            f"Readings over range left out: {over}. The peak may be among them."
-        )
+        log.warnings.append(f"Readings over range left out: {over}. The peak may be among them.")
     if unreadable := int(np.count_nonzero(~usable)) - over:
         first = body.first_fault.get(value.index) or body.first_fault.get(
             time.index if time else -1
         )
         where = f", from {first}" if first else "."
-        account.warnings.append(f"Rows without a time or a reading left out: {unreadable}{where}")
+        log.warnings.append(f"Rows without a time or a reading left out: {unreadable}{where}")
     return usable
 
 
 def _by_rate(
-    export: Export, counter: TableColumn | None, rows: int, options: ImportOptions, account: Account
+    export: Export, counter: TableColumn | None, rows: int, options: ImportOptions, log: ImportLog
 ) -> Floats:
     if rate := options.frequency:
-        account.assumed.append(f"Time: the rows are {1 / rate:g} s apart, as --rate says.")
+        log.assumed.append(f"Time: the rows are {1 / rate:g} s apart, as --rate says.")
         return np.arange(rows) / rate
     if export.interval is None:
         cure = 'Give the rate, as in --rate "600 Hz", or name the column with --time-column.'
         raise InputError("", "no column is named as a time, or rises as one does", cure)
-    account.assumed.append(
+    log.assumed.append(
         f"Time: from {export.start:g} s, every {export.interval:g} s, as the header says (--rate)."
     )
     return export.start + export.interval * (counter.values if counter else np.arange(rows))
@@ -189,31 +187,31 @@ def _by_column(
     value: TableColumn,
     wall: TableColumn | None,
     options: ImportOptions,
-    account: Account,
+    log: ImportLog,
 ) -> Sequenced:
     if time.clock:
         tick, wraps = 1.0, [DAY, DAY / 2, 3600.0]
-        account.assumed.append(f'Time: "{time.name}", as times of day (--time-column).')
+        log.assumed.append(f'Time: "{time.name}", as times of day (--time-column).')
     else:
         given = options.time_unit
-        unit = time_unit(given) if given else find_tick(time, value, wall, account)
+        unit = time_unit(given) if given else find_tick(time, value, wall, log)
         # An unsigned long of micros() in this unit, of this unit itself, and an int of it.
         tick, wraps = unit.factor, [2**32 * 1e-6 / unit.factor, 2.0**32, 2.0**16]
-        account.assumed.append(
+        log.assumed.append(
             f'Time: "{time.name}", in {describe(unit)} (--time-column, --time-unit).'
         )
-    found = put_in_order(time.values[kept], wraps, account)
+    found = put_in_order(time.values[kept], wraps, log)
     since_boot = time.whole and tick < 1 and found.times[0] > 0 and not value.heading.unit
     counted = value.heading.unit is not None and value.heading.unit.kind == "counts"
     if time.clock or tick == DAY or since_boot or counted or found.times[0] * tick > _EPOCH:
         found.times = found.times - found.times[0]
     found.times = found.times * tick if tick >= 1 else found.times / round(1 / tick)
     if np.count_nonzero(np.diff(found.times[:100_000])) < 0.5 * (len(found.times[:100_000]) - 1):
-        found.times = spread_evenly(found.times, time.name, account)
+        found.times = spread_evenly(found.times, time.name, log)
         found.times -= found.times[0]
-    check_gaps(found.times, account)
+    check_gaps(found.times, log)
     if wall is not None:
-        check_against_wall_clock(float(found.times[-1] - found.times[0]), wall, account)
+        check_against_wall_clock(float(found.times[-1] - found.times[0]), wall, log)
     return found
 
 

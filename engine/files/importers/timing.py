@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
 from engine.files.importers.columns import TableColumn
 from engine.files.importers.headings import Unit, find_unit
-from engine.files.importers.options import Account
-from engine.files.lines.board_clock import guess_tick, usual_step
-from engine.model.display import Floats
-from engine.model.errors import InputError
+from engine.files.importers.options import ImportLog
+from engine.files.line_protocols.board_clock import guess_tick, usual_step
 
 DAY = 86400.0
 _SLOWEST_LOGGER = 200
@@ -23,7 +23,7 @@ def time_unit(text: str) -> Unit:
 
 
 def find_tick(
-    time: TableColumn, value: TableColumn, wall: TableColumn | None, account: Account
+    time: TableColumn, value: TableColumn, wall: TableColumn | None, log: ImportLog
 ) -> Unit:
     """The unit of a column of numbers, with no flag to say it."""
     stated = time.heading.unit if time.heading.names_time else None
@@ -41,7 +41,7 @@ def find_tick(
         unit = witnessed or (time_unit("us") if mislabelled else stated)
         if unit != stated:
             why = "the wall clock beside it" if witnessed else f"its step of {step:g}"
-            (account.assumed if witnessed else account.warnings).append(
+            (log.assumed if witnessed else log.warnings).append(
                 f'"{time.name}" says seconds, but {why} shows {describe(unit)} (--time-unit).'
             )
         return unit
@@ -50,7 +50,7 @@ def find_tick(
     unit = time_unit("s")
     if time.whole and (from_board or step >= _SLOWEST_LOGGER):
         unit = time_unit(guess_tick(time.sample))
-    doubt = account.warnings if step >= 0.1 else account.assumed
+    doubt = log.warnings if step >= 0.1 else log.assumed
     doubt.append(
         f'"{time.name}" has no unit, and steps by {step:.4g}: it is taken as {describe(unit)}. '
         "--time-unit settles it."
@@ -96,33 +96,33 @@ def _lasted(times_of_day: Floats) -> float:
     return float(ticks[(ticks > 0) & (ticks < 3600)].sum())
 
 
-def check_against_wall_clock(duration: float, wall: TableColumn, account: Account) -> None:
+def check_against_wall_clock(duration: float, wall: TableColumn, log: ImportLog) -> None:
     lasted = _lasted(wall.values[np.isfinite(wall.values)])
     if duration > 3 * lasted + 61 or duration < (lasted - 61) / 3 or (lasted > 2 > 100 * duration):
-        account.warnings.append(
+        log.warnings.append(
             f'These times span {duration:.4g} s, but "{wall.name}" spans {lasted:.4g} s. Check '
             "--time-unit and --decimal."
         )
 
 
-def check_gaps(times: Floats, account: Account) -> None:
+def check_gaps(times: Floats, log: ImportLog) -> None:
     """A pause, or a torn stamp at either end, spoils the duration and the rate."""
     steps = np.diff(times)
     longest = int(np.argmax(steps))
     if steps[longest] > max(200 * usual_step(times[:10_000]), 0.2 * (times[-1] - times[0])):
-        account.warnings.append(
+        log.warnings.append(
             f"There are no samples for {steps[longest]:.4g} s after {times[longest]:.6g} s, which "
             "the duration and the rate include."
         )
 
 
-def spread_evenly(times: Floats, name: str, account: Account) -> Floats:
+def spread_evenly(times: Floats, name: str, log: ImportLog) -> Floats:
     """Times from a clock too coarse for its samples, by the rows at which it ticks."""
     ticks = np.flatnonzero(np.diff(times)) + 1
     if len(ticks) < 2:
         cause = f'"{name}" changes too seldom to time the rows'
         raise InputError("", cause, 'Give their rate, as in --rate "600 Hz".')
-    account.warnings.append(
+    log.warnings.append(
         f'"{name}" repeats from row to row, so the samples are spread evenly between its ticks. '
         "--rate or --time-column gives better times."
     )

@@ -6,10 +6,10 @@ import zipfile
 from datetime import date, time, timedelta
 from typing import Any
 
-from engine.files.importers.options import Account
-from engine.model import limits
-from engine.model.errors import InputError, suggest
-from engine.model.progress import Progress
+from engine.core import limits
+from engine.core.errors import InputError, suggest
+from engine.core.progress import Progress
+from engine.files.importers.options import ImportLog
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _EXTENT = re.compile(rb'dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d{1,9})"')
@@ -22,7 +22,7 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _COMPOUND))
 
 
-def sheet_text(content: bytes, wanted: str | None, account: Account, progress: Progress) -> str:
+def sheet_text(content: bytes, wanted: str | None, log: ImportLog, progress: Progress) -> str:
     """The sheet that is asked for, or else the one with the most rows of numbers."""
     sheets = _read_sheets(content, wanted)
     sizes = {name: sum(map(_holds_data, rows)) for name, rows in sheets.items()}
@@ -31,11 +31,11 @@ def sheet_text(content: bytes, wanted: str | None, account: Account, progress: P
     name = max(sizes, key=sizes.__getitem__)
     rivals = [other for other, size in sizes.items() if size > max(sizes[name] / 10, 20)]
     if len(rivals) > 1:
-        account.warnings.append(
+        log.warnings.append(
             f'The sheets {", ".join(rivals[:8])} all hold data. "{name}" has the most and is '
             "taken; --sheet chooses another."
         )
-    account.assumed.append(f'Sheet: "{name}" (--sheet).')
+    log.assumed.append(f'Sheet: "{name}" (--sheet).')
     rows, lines = sheets[name], []
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         progress(start / len(rows))

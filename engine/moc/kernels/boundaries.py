@@ -1,5 +1,6 @@
 """One step at the pipes' ends: gather the arriving waves, solve the nodes, send waves back."""
 
+from engine.core.arrays import Floats
 from engine.moc.kernels.clusters import solve_cluster
 from engine.moc.kernels.devices import keep_device
 from engine.moc.kernels.interior import characteristic
@@ -9,19 +10,18 @@ from engine.moc.kernels.state import (
     FIXED,
     JUNCTION,
     NONE,
+    BoundaryConditions,
     Devices,
-    Joints,
-    Level,
     Points,
     Record,
     Records,
+    TimeLevel,
 )
-from engine.model.display import Floats
 
 
 @inlined
-def apply_schedules(settings: Floats, joints: Joints, devices: Devices) -> None:
-    for node in joints.nodes:
+def apply_schedules(settings: Floats, conditions: BoundaryConditions, devices: Devices) -> None:
+    for node in conditions.nodes:
         if node.column != NONE:
             node.setting = settings[node.column]
             if node.kind == FIXED:
@@ -30,7 +30,7 @@ def apply_schedules(settings: Floats, joints: Joints, devices: Devices) -> None:
                     max(node.highest, node.head),
                     min(node.lowest, node.head),
                 )
-    for link in joints.links:
+    for link in conditions.links:
         if link.column != NONE:
             link.setting = settings[link.column]
     for outlet in devices.outlets:
@@ -39,7 +39,7 @@ def apply_schedules(settings: Floats, joints: Joints, devices: Devices) -> None:
 
 
 @inlined
-def gather(now: Level, points: Points, ends: Records, nodes: Records) -> None:
+def gather(now: TimeLevel, points: Points, ends: Records, nodes: Records) -> None:
     """Sum each node's characteristics.
 
     A pipe whose travel time is no whole number of steps delays its arriving waves by the rest,
@@ -72,10 +72,12 @@ def keep_node(node: Record, devices: Devices, run: Record, time: float) -> None:
 
 
 @inlined
-def solve_joints(joints: Joints, devices: Devices, run: Record, time: float) -> None:
-    for cluster in joints.clusters:
-        solve_cluster(cluster, joints, devices, run, time)
-    for node in joints.nodes:
+def solve_joints(
+    conditions: BoundaryConditions, devices: Devices, run: Record, time: float
+) -> None:
+    for cluster in conditions.clusters:
+        solve_cluster(cluster, conditions, devices, run, time)
+    for node in conditions.nodes:
         if node.kind == FIXED:
             continue
         if not node.clustered:
@@ -84,7 +86,7 @@ def solve_joints(joints: Joints, devices: Devices, run: Record, time: float) -> 
 
 
 @inlined
-def scatter(new: Level, ends: Records, nodes: Records, run: Record) -> None:
+def scatter(new: TimeLevel, ends: Records, nodes: Records, run: Record) -> None:
     for end in ends:
         node = nodes[end.node]
         flow = end.sign * (end.arriving - node.head) * end.gain

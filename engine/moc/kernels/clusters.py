@@ -8,22 +8,24 @@ from engine.moc.kernels.devices import quadratic_flow
 from engine.moc.kernels.jit import inlined, kernel
 from engine.moc.kernels.links import begin_link, keep_link, link_loss
 from engine.moc.kernels.nodes import solve_node
-from engine.moc.kernels.state import FIXED, Devices, Joints, Record
+from engine.moc.kernels.state import FIXED, BoundaryConditions, Devices, Record
 
 _LEAST_SLOPE = 1e-9
 
 
 @inlined
-def set_heads(cluster: Record, joints: Joints, devices: Devices, run: Record) -> None:
+def set_heads(
+    cluster: Record, conditions: BoundaryConditions, devices: Devices, run: Record
+) -> None:
     """The heads that the links' present flows give."""
     for member in range(cluster.first_node, cluster.last_node):
-        joints.nodes[joints.members[member]].inflow = 0.0
+        conditions.nodes[conditions.members[member]].inflow = 0.0
     for index in range(cluster.first_link, cluster.last_link):
-        link = joints.links[index]
-        joints.nodes[link.source].inflow -= link.flow
-        joints.nodes[link.target].inflow += link.flow
+        link = conditions.links[index]
+        conditions.nodes[link.source].inflow -= link.flow
+        conditions.nodes[link.target].inflow += link.flow
     for member in range(cluster.first_node, cluster.last_node):
-        solve_node(joints.nodes[joints.members[member]], devices, run)
+        solve_node(conditions.nodes[conditions.members[member]], devices, run)
 
 
 @inlined
@@ -39,13 +41,13 @@ def _rounding(node: Record, link: Record) -> float:
 
 
 @inlined
-def _residuals(cluster: Record, joints: Joints) -> tuple[bool, float]:
+def _residuals(cluster: Record, conditions: BoundaryConditions) -> tuple[bool, float]:
     """Whether every link's loss matches its heads, and the residuals along the last step."""
     balanced, along = True, 0.0
     for index in range(cluster.first_link, cluster.last_link):
-        link = joints.links[index]
-        source, target = joints.nodes[link.source], joints.nodes[link.target]
-        link.residual = source.head - target.head - link_loss(link, joints.segments)
+        link = conditions.links[index]
+        source, target = conditions.nodes[link.source], conditions.nodes[link.target]
+        link.residual = source.head - target.head - link_loss(link, conditions.segments)
         if link.held:
             continue
         along += link.residual * link.change
@@ -56,27 +58,27 @@ def _residuals(cluster: Record, joints: Joints) -> tuple[bool, float]:
 
 
 @inlined
-def _step_alone(link: Record, joints: Joints) -> None:
+def _step_alone(link: Record, conditions: BoundaryConditions) -> None:
     """A single link's quadratic is solved outright: exact between nodes with no cavity."""
-    source, target = joints.nodes[link.source], joints.nodes[link.target]
+    source, target = conditions.nodes[link.source], conditions.nodes[link.target]
     impedance = source.impedance + target.impedance + _LEAST_SLOPE
     drive = source.head - target.head + impedance * link.flow - link.offset
     link.change = quadratic_flow(drive, impedance + link.linear, link.quadratic) - link.flow
 
 
 @inlined
-def _shared_impedance(one: Record, other: Record, joints: Joints) -> float:
+def _shared_impedance(one: Record, other: Record, conditions: BoundaryConditions) -> float:
     """How much `one`'s residual falls, through its nodes, per unit of `other`'s flow."""
     at_source = (one.source == other.source) - (one.source == other.target)
     at_target = (one.target == other.target) - (one.target == other.source)
-    nodes = joints.nodes
+    nodes = conditions.nodes
     return at_source * nodes[one.source].impedance + at_target * nodes[one.target].impedance
 
 
 @kernel
-def _step_together(cluster: Record, joints: Joints) -> None:
+def _step_together(cluster: Record, conditions: BoundaryConditions) -> None:
     """Newton's step, by Gaussian elimination; a shut one-way link that it would reverse stays."""
-    links, matrix = joints.links[cluster.first_link : cluster.last_link], joints.matrix
+    links, matrix = conditions.links[cluster.first_link : cluster.last_link], conditions.matrix
     count = len(links)
     for link in links:
         stays = link.held or (link.one_way and link.flow <= 0 and link.residual <= 0)
@@ -86,7 +88,9 @@ def _step_together(cluster: Record, joints: Joints) -> None:
         for row in range(count):
             free = links[row].slope > 0
             for column in range(count):
-                matrix[row, column] = free * _shared_impedance(links[row], links[column], joints)
+                matrix[row, column] = free * _shared_impedance(
+                    links[row], links[column], conditions
+                )
             matrix[row, row] = matrix[row, row] * (1 + 1e-14) + (links[row].slope if free else 1.0)
             links[row].change = free * links[row].residual
         for pivot in range(count):
@@ -108,17 +112,22 @@ def _step_together(cluster: Record, joints: Joints) -> None:
 
 @inlined
 def _search(
-    cluster: Record, joints: Joints, length: float, descent: float, along: float, overshoot: float
+    cluster: Record,
+    conditions: BoundaryConditions,
+    length: float,
+    descent: float,
+    along: float,
+    overshoot: float,
 ) -> tuple[float, float]:
     """Move the flows: back along the last step if it overshot the minimum, else by a new one."""
-    links = joints.links[cluster.first_link : cluster.last_link]
+    links = conditions.links[cluster.first_link : cluster.last_link]
     if descent > 0 and along < -overshoot * descent:
         length *= min(max(descent / (descent - along), 0.25), 0.9)
     else:
         if len(links) == 1:
-            _step_alone(links[0], joints)
+            _step_alone(links[0], conditions)
         else:
-            _step_together(cluster, joints)
+            _step_together(cluster, conditions)
         length, descent = 1.0, 0.0
         for link in links:
             link.start = link.flow
@@ -134,23 +143,23 @@ def _search(
 
 @inlined
 def solve_cluster(
-    cluster: Record, joints: Joints, devices: Devices, run: Record, time: float
+    cluster: Record, conditions: BoundaryConditions, devices: Devices, run: Record, time: float
 ) -> None:
     length, descent, prescribed = 0.0, 0.0, True
     for index in range(cluster.first_link, cluster.last_link):
-        begin_link(joints.links[index], joints.nodes)
-        prescribed &= joints.links[index].held != 0
+        begin_link(conditions.links[index], conditions.nodes)
+        prescribed &= conditions.links[index].held != 0
     for attempt in range(500):
-        set_heads(cluster, joints, devices, run)
+        set_heads(cluster, conditions, devices, run)
         if prescribed:  # only valves can be, and they keep nothing
             return
-        balanced, along = _residuals(cluster, joints)
+        balanced, along = _residuals(cluster, conditions)
         if balanced:
             break
         # Some overshoot is quicker, but can cycle on a sharply bent curve; none always descends.
         overshoot = 0.5 if attempt < 20 else 0.0
-        length, descent = _search(cluster, joints, length, descent, along, overshoot)
+        length, descent = _search(cluster, conditions, length, descent, along, overshoot)
     else:
         run.unsettled += 1
     for index in range(cluster.first_link, cluster.last_link):
-        keep_link(joints.links[index], joints, time)
+        keep_link(conditions.links[index], conditions, time)

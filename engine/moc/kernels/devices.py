@@ -90,7 +90,7 @@ def device_flow(node: Record, devices: Devices, head: float, dt: float) -> float
     elif node.kind == STORAGE:
         flow += storage_flow(devices.storages[node.device], head, dt)
     elif node.kind == AIR_PORT:
-        port = devices.air_ports[node.device]
+        port = devices.air_valves[node.device]
         flow += (port.volume - trapped_air(port, head - node.elevation, dt)[1]) / dt
     return flow
 
@@ -104,5 +104,5 @@ def keep_device(node: Record, devices: Devices, dt: float, time: float) -> None:
     elif node.kind == STORAGE:
         keep_storage(devices.storages[node.device], flow, dt, time)
     elif node.kind == AIR_PORT:
-        port = devices.air_ports[node.device]
+        port = devices.air_valves[node.device]
         port.mass, port.volume = trapped_air(port, node.head - node.elevation, dt)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine.core.arrays import Floats
 from engine.moc.kernels.jit import inlined
 from engine.moc.kernels.state import (
     BRUNONE,
@@ -11,16 +12,15 @@ from engine.moc.kernels.state import (
     KNOTS,
     NONE,
     Indices,
-    Level,
     Points,
     Record,
+    TimeLevel,
     Walls,
 )
-from engine.model.display import Floats
 
 
 @inlined
-def mean_flow(level: Level, i: int) -> float:
+def mean_flow(level: TimeLevel, i: int) -> float:
     return 0.5 * (level.inflow[i] + level.outflow[i])
 
 
@@ -41,7 +41,7 @@ def quasi_steady(
 
 
 @inlined
-def growth_factor(now: Level, points: Points, run: Record) -> float:
+def growth_factor(now: TimeLevel, points: Points, run: Record) -> float:
     """f/f₀ = (2 − max|Q|/Q₀)^m (Martínez Fernández, 2016)."""
     largest = 0.0
     for i in range(len(now.head)):
@@ -52,7 +52,7 @@ def growth_factor(now: Level, points: Points, run: Record) -> float:
 
 
 @inlined
-def brunone(now: Level, old: Level, pipe: Record, unsteady: Floats) -> None:
+def brunone(now: TimeLevel, old: TimeLevel, pipe: Record, unsteady: Floats) -> None:
     """k·(∂q/∂t + c·sign(q)·|∂q/∂x|), Vítkovský's form.
 
     That is the larger of q's changes along C⁺ and C⁻ in forward flow, and the smaller in
@@ -92,7 +92,9 @@ def convolve_group(
 
 
 @inlined
-def update_friction(now: Level, old: Level, points: Points, walls: Walls, run: Record) -> None:
+def update_friction(
+    now: TimeLevel, old: TimeLevel, points: Points, walls: Walls, run: Record
+) -> None:
     growth = growth_factor(now, points, run) if run.friction == GROWING else 1.0
     if run.friction == CONVOLUTION:
         for i in range(len(now.head)):

@@ -9,11 +9,11 @@ loops also pass over the pipes' end points, whose values the boundaries then ove
 import math
 
 from engine.moc.kernels.jit import inlined
-from engine.moc.kernels.state import Level, Points, Record
+from engine.moc.kernels.state import Points, Record, TimeLevel
 
 
 @inlined
-def _meet(now: Level, new: Level, i: int, behind: float, ahead: float) -> None:
+def _meet(now: TimeLevel, new: TimeLevel, i: int, behind: float, ahead: float) -> None:
     """Point i + 1, between reaches of these resistances."""
     head, flow = now.head, now.outflow
     plus, plus_gain = head[i] + flow[i], 1 + behind * abs(flow[i])
@@ -24,7 +24,9 @@ def _meet(now: Level, new: Level, i: int, behind: float, ahead: float) -> None:
 
 
 @inlined
-def advance_plain(now: Level, new: Level, points: Points, count: int, uniform: bool) -> None:
+def advance_plain(
+    now: TimeLevel, new: TimeLevel, points: Points, count: int, uniform: bool
+) -> None:
     """The first `count` points, which have steady friction and no cavities.
 
     Memory sets this loop's pace, so it pays not to read resistances that are all the same.
@@ -47,7 +49,7 @@ def characteristic(
 
 
 @inlined
-def advance_liquid(now: Level, new: Level, points: Points, first: int) -> None:
+def advance_liquid(now: TimeLevel, new: TimeLevel, points: Points, first: int) -> None:
     """The points from `first` on, with any friction and no cavities."""
     head, flow, resistance = now.head[first:], now.outflow[first:], points.resistance[first:]
     unsteady, drag = points.unsteady[first:], points.drag[first:]
@@ -80,7 +82,7 @@ def cavity_balance(liquid: float, carried: float, gas: float, swell: float) -> t
 
 
 @inlined
-def advance_cavitating(now: Level, new: Level, points: Points, run: Record) -> None:
+def advance_cavitating(now: TimeLevel, new: TimeLevel, points: Points, run: Record) -> None:
     """Every point, each with its cavity.
 
     A point's characteristics come from its own values two steps ago, so its cavity steps by

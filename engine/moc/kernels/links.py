@@ -7,7 +7,7 @@ from engine.moc.kernels.state import (
     PUMP,
     SHORT_PIPE,
     THROTTLE,
-    Joints,
+    BoundaryConditions,
     Record,
     Records,
 )
@@ -78,8 +78,8 @@ def keep_short_pipe(link: Record, nodes: Records) -> None:
 
 
 @inlined
-def keep_link(link: Record, joints: Joints, time: float) -> None:
+def keep_link(link: Record, conditions: BoundaryConditions, time: float) -> None:
     if link.kind == SHORT_PIPE:
-        keep_short_pipe(link, joints.nodes)
+        keep_short_pipe(link, conditions.nodes)
     elif link.kind == PUMP:
-        watch_pump(link, joints.segments, time)
+        watch_pump(link, conditions.segments, time)

@@ -1,5 +1,6 @@
 """The time loop."""
 
+from engine.core.arrays import Floats
 from engine.moc.kernels.boundaries import apply_schedules, gather, scatter, solve_joints
 from engine.moc.kernels.friction import update_friction
 from engine.moc.kernels.interior import advance_cavitating, advance_liquid, advance_plain
@@ -10,7 +11,6 @@ from engine.moc.kernels.recording import (
     widen_envelope,
 )
 from engine.moc.kernels.state import NEVER, State
-from engine.model.display import Floats
 
 
 def run_steps(state: State, first: int, stop: int, last: int, schedules: Floats) -> None:
@@ -18,12 +18,12 @@ def run_steps(state: State, first: int, stop: int, last: int, schedules: Floats)
 
     `schedules` has a row of settings for each of these steps until nothing moves any more.
     """
-    run, points, joints, devices = state.run[0], state.points, state.joints, state.devices
+    run, points, conditions, devices = state.run[0], state.points, state.conditions, state.devices
     now, new = (state.even, state.odd) if first % 2 else (state.odd, state.even)
     for step in range(first, stop):
         time = step * run.dt
         if step - first < len(schedules):
-            apply_schedules(schedules[step - first], joints, devices)
+            apply_schedules(schedules[step - first], conditions, devices)
         if run.plain_points < len(now.head):
             update_friction(now, new, points, state.walls, run)
             if run.cavitation:
@@ -31,14 +31,16 @@ def run_steps(state: State, first: int, stop: int, last: int, schedules: Floats)
             else:
                 advance_liquid(now, new, points, run.plain_points + 0)
         advance_plain(now, new, points, run.plain_points + 0, run.uniform != 0)
-        gather(now, points, state.ends, joints.nodes)
-        solve_joints(joints, devices, run, time)
-        scatter(new, state.ends, joints.nodes, run)
-        record_series(new, joints, devices, state.log, step)
+        gather(now, points, state.ends, conditions.nodes)
+        solve_joints(conditions, devices, run, time)
+        scatter(new, state.ends, conditions.nodes, run)
+        record_series(new, conditions, devices, state.log, step)
         if step % 2 == 0 or step == last:
             lowered = widen_envelope(now, new, points)
             if run.cavitation:
-                follow_cavities(now, new, points, state.walls.pipes, joints.nodes, state.log, time)
+                follow_cavities(
+                    now, new, points, state.walls.pipes, conditions.nodes, state.log, time
+                )
             elif lowered and run.breach_time == NEVER:
                 note_breach(now.head, points.floor, run, time - run.dt)
                 note_breach(new.head, points.floor, run, time)

@@ -1,29 +1,31 @@
 """What is kept of a run: the sensors' series, the envelope and the cavities' history."""
 
+from engine.core.arrays import Floats
 from engine.moc.kernels.jit import inlined, kernel
 from engine.moc.kernels.state import (
     CAVITY_MARGIN,
     FIXED,
     NEVER,
+    BoundaryConditions,
     Devices,
-    Joints,
-    Level,
     Log,
     Points,
     Record,
     Records,
+    TimeLevel,
 )
-from engine.model.display import Floats
 
 
 @inlined
-def record_series(level: Level, joints: Joints, devices: Devices, log: Log, step: int) -> None:
+def record_series(
+    level: TimeLevel, conditions: BoundaryConditions, devices: Devices, log: Log, step: int
+) -> None:
     """A probe reads between two points; `correction` puts a fitting between them on its side."""
     for index in range(len(log.probes)):
         probe = log.probes[index]
         if probe.on_link:
-            link = joints.links[probe.index]
-            before, after = joints.nodes[link.source].head, joints.nodes[link.target].head
+            link = conditions.links[probe.index]
+            before, after = conditions.nodes[link.source].head, conditions.nodes[link.target].head
             flow = link.flow
         else:
             i = probe.index
@@ -34,12 +36,12 @@ def record_series(level: Level, joints: Joints, devices: Devices, log: Log, step
         log.head[index, step], log.flow[index, step] = head, flow
     for index in range(len(devices.storages)):
         log.stored[index, step] = devices.storages[index].stored
-    for index in range(len(devices.air_ports)):
-        log.air[index, step] = devices.air_ports[index].volume
+    for index in range(len(devices.air_valves)):
+        log.air[index, step] = devices.air_valves[index].volume
 
 
 @inlined
-def _widen(old: Level, new: Level, points: Points, i: int) -> int:
+def _widen(old: TimeLevel, new: TimeLevel, points: Points, i: int) -> int:
     low, lowest = min(old.head[i], new.head[i]), points.lowest[i]
     points.highest[i] = max(points.highest[i], max(old.head[i], new.head[i]))
     points.lowest[i] = min(lowest, low)
@@ -47,7 +49,7 @@ def _widen(old: Level, new: Level, points: Points, i: int) -> int:
 
 
 @inlined
-def widen_envelope(old: Level, new: Level, points: Points) -> bool:
+def widen_envelope(old: TimeLevel, new: TimeLevel, points: Points) -> bool:
     """Take in two steps at once, and tell whether any head reached a new low."""
     lowered = _widen(old, new, points, 0)  # apart, so that the vectors are aligned
     for i in range(1, len(new.head)):
@@ -91,7 +93,13 @@ def follow_cavity(log: Record, volume: float, head: float, time: float) -> bool:
 
 @inlined
 def follow_cavities(
-    old: Level, new: Level, points: Points, pipes: Records, nodes: Records, log: Log, time: float
+    old: TimeLevel,
+    new: TimeLevel,
+    points: Points,
+    pipes: Records,
+    nodes: Records,
+    log: Log,
+    time: float,
 ) -> None:
     for index in range(len(nodes)):
         node = nodes[index]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.display import Floats
+from engine.core.arrays import Floats
 
 Records = NDArray[np.void]
 Record = Any
@@ -80,7 +80,7 @@ CAVITY_LOG = _record(
 )
 
 
-class Level(NamedTuple):
+class TimeLevel(NamedTuple):
     """Every point at one time. Without cavitation, `inflow` and `outflow` are one array."""
 
     head: Floats
@@ -124,10 +124,10 @@ class Walls(NamedTuple):
 class Devices(NamedTuple):
     outlets: Records
     storages: Records
-    air_ports: Records
+    air_valves: Records
 
 
-class Joints(NamedTuple):
+class BoundaryConditions(NamedTuple):
     """Nodes, and the links of no length that tie them into clusters."""
 
     nodes: Records
@@ -152,12 +152,12 @@ class Log(NamedTuple):
 
 class State(NamedTuple):
     run: Records
-    even: Level
-    odd: Level
+    even: TimeLevel
+    odd: TimeLevel
     points: Points
     walls: Walls
     ends: Records
-    joints: Joints
+    conditions: BoundaryConditions
     devices: Devices
     log: Log
 
@@ -169,7 +169,7 @@ def empty_state() -> State:
     def none(record: np.dtype) -> Records:
         return np.zeros(0, record)
 
-    level = Level(*[line] * len(Level._fields))
+    level = TimeLevel(*[line] * len(TimeLevel._fields))
     return State(
         none(RUN),
         level,
@@ -177,7 +177,7 @@ def empty_state() -> State:
         Points(*[line] * len(Points._fields)),
         Walls(none(PIPE), table, table, table, line, line, indices),
         none(END),
-        Joints(none(NODE), none(LINK), none(CLUSTER), indices, none(SEGMENT), table),
+        BoundaryConditions(none(NODE), none(LINK), none(CLUSTER), indices, none(SEGMENT), table),
         Devices(none(OUTLET_RECORD), none(STORAGE_RECORD), none(AIR_RECORD)),
         Log(none(PROBE), table, table, table, table, none(CAVITY_LOG), none(CAVITY_LOG)),
     )

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import pytest
 
+from engine.core.errors import InputError
 from engine.files.captures.file import read_capture
-from engine.model.errors import InputError
 
 needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
 GREETING = b"CLEARDATA\r\nLABEL,Time,x,t(s)\r\n"

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from engine.acquire.channel_settings import ChannelSettings
 from engine.acquire.frames import FRAME_BYTES
 from engine.acquire.link import LinkSettings
-from engine.acquire.meaning import Meaning
 from engine.acquire.recorder import Recorder
 from engine.files.captures.file import read_capture
-from engine.model.capture import Faults
+from engine.traces.capture import Faults
 from tests.engine.acquire.boards import Board, needs_pty, wait_for
 
 HEADERS = Path("/usr/include/simavr")
@@ -48,7 +48,7 @@ def emulated(sketch, seconds):
 
 def recorded(data, samples, name):
     with Board() as board:
-        recorder = Recorder(LinkSettings(board.port), Meaning())
+        recorder = Recorder(LinkSettings(board.port), ChannelSettings())
         recorder.record(Path(name))
         recorder.start()
         try:
@@ -73,7 +73,7 @@ def test_ten_seconds_at_5_khz_lose_nothing_and_a_bad_frame_costs_itself_alone(cl
     data = emulated(cli("firmware", "--json").json["sketch"], 10.002)
     whole = recorded(data, 50_000, "whole.csv")
     assert (whole.samples, whole.rate) == (50_000, pytest.approx(5000))
-    assert (whole.faults, whole.facts.source) == (Faults(), "frames")
+    assert (whole.faults, whole.metadata.source) == (Faults(), "frames")
     assert_follows_the_sawtooth(whole)
 
     damaged = bytearray(data)

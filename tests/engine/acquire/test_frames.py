@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.acquire.frames import FRAME_BYTES, FrameDecoder, encode_frame
-from engine.files.lines.log import Samples
-from engine.model.capture import Faults
+from engine.files.line_protocols.log import Samples
+from engine.traces.capture import Faults
 
 
 def frames(numbers):

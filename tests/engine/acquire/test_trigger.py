@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.acquire.digest import Digest
-from engine.acquire.history import History
-from engine.acquire.trigger import Trigger, Watch
+from engine.acquire.decimated_summary import DecimatedSummary
+from engine.acquire.ring_buffer import RingBuffer
+from engine.acquire.trigger import Trigger, TriggerDetector
 from engine.files.captures.header import Header
-from engine.files.lines.log import Samples
+from engine.files.line_protocols.log import Samples
 
 TIME = np.arange(6000) / 1000
 # Two shots, at 1 s and 4 s, that ring at 12.5 Hz for 0.8 s.
@@ -16,7 +16,7 @@ RINGING = np.where((TIME >= 1) & (SINCE < 0.8), 10e5 * np.sin(2 * np.pi * 12.5 *
 
 
 def firings(trigger, piece, pressure=RINGING):
-    watch = Watch(trigger)
+    watch = TriggerDetector(trigger)
     pieces = (slice(at, at + piece) for at in range(0, len(TIME), piece))
     return [moment for rows in pieces for moment in watch.firings(TIME[rows], pressure[rows])]
 
@@ -48,7 +48,7 @@ def samples_of(start, values):
 
 @given(st.lists(st.integers(1, 100_000), min_size=1, max_size=10))
 def test_the_history_always_holds_the_last_half_minute(sizes):
-    history, count = History(1), 0
+    history, count = RingBuffer(1), 0
     for size in sizes:
         history.add(samples_of(count, np.arange(count, count + size)))
         count += size
@@ -58,7 +58,7 @@ def test_the_history_always_holds_the_last_half_minute(sizes):
 def test_a_long_recordings_summary_keeps_its_counts_and_peaks():
     values = 60.0 + np.arange(1_000_000) % 3
     values[700_000:700_100], values[700_050], values[900_000:900_100] = 400, 420, 800
-    digest = Digest()
+    digest = DecimatedSummary()
     for start in range(0, len(values), 4000):
         digest.add(samples_of(start, values[start : start + 4000]), 1)
     capture = digest.capture(Header(("x",)), "long")

@@ -17,8 +17,8 @@ from engine.acquire import ports
 from engine.acquire.detection import Detector
 from engine.acquire.frames import encode_frame
 from engine.acquire.virtual_board import VirtualBoard
-from engine.files.lines.layout import LineHints
-from engine.files.lines.log import Samples, read_serial_log
+from engine.files.line_protocols.layout import LineHints
+from engine.files.line_protocols.log import Samples, read_serial_log
 from engine.files.workspace import bundled
 from tests.engine.acquire.boards import GREETING, JUNK, lab_lines, reading
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from engine.analysis.compare.shots import shot_of
 from engine.analysis.fit.captures import fit_captures
-from engine.analysis.simulate import simulate
-from engine.analysis.traces.shots import shot_of
 from engine.files.rig_file import load_rig
-from engine.model.calibration import Calibration
-from engine.model.capture import Capture, Facts
+from engine.traces.calibration import Calibration
+from engine.traces.capture import Capture, Metadata
+from engine.transient.simulate import simulate
 
 CLOSURE, SPEED = "links.solenoid.closure.duration", "links.*.wave_speed"
 EXPONENT = "links.solenoid.closure.exponent"
@@ -25,8 +25,8 @@ def board_capture(trace, seed=0, *, case="", rate=600, noise=1.5, lead=0.4, boar
     time += random.uniform(0, 1 / rate)
     counts = board.reading(np.interp(time - lead, trace.time, trace.pressure))
     counts = np.clip(np.round(counts + random.normal(0, noise, len(time))), 0, 1023)
-    facts = Facts(case=case, synthetic=True)
-    return Capture(time, {"counts": counts}, "counts", board, f"shot-{seed}", facts)
+    metadata = Metadata(case=case, synthetic=True)
+    return Capture(time, {"counts": counts}, "counts", board, f"shot-{seed}", metadata)
 
 
 def recovery_trial(seed, settings=None, more=()):

@@ -1,9 +1,9 @@
 import pytest
 
 import engine
-from engine.analysis.cases import compare_cases
-from engine.analysis.views.cases import cases_table, cases_tables, surge_chart
-from engine.model.display import DisplayUnits
+from engine.analysis.compare.cases import compare_cases
+from engine.core.formatting import DisplayUnits
+from engine.views.cases import cases_table, cases_tables, surge_chart
 from tests.engine.analysis.steady_rigs import pipe, reservoir, rig_of
 from tui.cli.output import table_lines
 

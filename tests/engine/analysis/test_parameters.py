@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 import engine
 from engine.analysis.parameters import free_parameter, free_parameters, overrides_for
-from engine.model import units
+from engine.core import units
 from engine.model.build import with_overrides
 
 ADDRESSES = [

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.analysis.design.root_search import Line, Precision, Space
+from engine.analysis.design.root_search import LineSearch, Precision, Space
 
 PRECISION = Precision(tolerance=1e-3, step=1e-2, resolution=1e-6)
 SPAN = (-9.0, 9.0)
@@ -13,7 +13,7 @@ roots = st.floats(-8, 8)
 
 
 def solve(response, limit=False):
-    return Line(response, SPAN, PRECISION).solve(limit)
+    return LineSearch(response, SPAN, PRECISION).solve(limit)
 
 
 @given(roots)

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import engine
 from engine.analysis.curves.study import study_steady
 from engine.analysis.paths import path_between
-from engine.analysis.views.steady import steady_view
 from engine.model.build import build_rig
+from engine.views.steady import steady_view
 from tests.engine.analysis.steady_rigs import (
     G,
     grid_tables,

@@ -9,8 +9,8 @@ import pytest
 import engine
 from engine.analysis.sweep.grid import sweep
 from engine.analysis.sweep.regression import regress
-from engine.analysis.views.sweep import runs_table, sweep_curves, sweep_map
 from engine.model.build import with_overrides
+from engine.views.sweep import runs_table, sweep_curves, sweep_map
 from tests.engine.analysis.ideal_line import ideal_line
 
 SURGE, RATIO = "sensors.end.first_surge", "sensors.end.michaud_ratio"

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from engine import InputError
 from engine.analysis.sweep.values import parse_values
-from engine.model.units import LENGTH, NUMBER, PRESSURE, TEMPERATURE, TIME
+from engine.core.units import LENGTH, NUMBER, PRESSURE, TEMPERATURE, TIME
 
 
 @pytest.mark.parametrize(

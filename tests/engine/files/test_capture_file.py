@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from engine.core.errors import InputError
 from engine.files.captures.file import (
     is_capture,
     parse_capture,
@@ -18,8 +19,7 @@ from engine.files.captures.file import (
     set_notes,
     write_capture,
 )
-from engine.model.capture import Faults
-from engine.model.errors import InputError
+from engine.traces.capture import Faults
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "capture-format-1.csv"
 RAW = [68, 68, 67, 69, 68, 68, 300, 940, 1023, 12]
@@ -28,7 +28,7 @@ RAW = [68, 68, 67, 69, 68, 68, 300, 940, 1023, 12]
 def same(capture, expected):
     assert capture.time.tolist() == expected.time.tolist()
     assert capture.raw.tolist() == expected.raw.tolist()
-    for name in ("calibration", "facts", "faults", "unit", "assumed"):
+    for name in ("calibration", "metadata", "faults", "unit", "assumed"):
         assert getattr(capture, name) == getattr(expected, name)
 
 
@@ -37,7 +37,10 @@ def test_the_frozen_sample_of_format_1():
     assert list(capture.channels) == ["x", "flow"]
     assert capture.raw.tolist() == RAW
     assert capture.trace.pressure[7] == pytest.approx(940 / 1023 * 25e5 - 101325 - 500)
-    assert (capture.facts.case, capture.facts.notes) == ("1400rpm", "Válvula [nº 2],\nsecond line")
+    assert (capture.metadata.case, capture.metadata.notes) == (
+        "1400rpm",
+        "Válvula [nº 2],\nsecond line",
+    )
     assert (capture.clipped, capture.faults) == (1, Faults(2, 1, 3, 0, 0))
     assert np.flatnonzero(capture.after_gap).tolist() == [4]
     write_capture(Path("again.csv"), capture)
@@ -105,7 +108,7 @@ def test_notes_come_back_as_typed_and_start_no_formula(notes):
     path.write_bytes(SAMPLE.read_bytes())
     set_notes(path, notes)
     expected = read_capture(SAMPLE)
-    same(read_capture(path), replace(expected, facts=replace(expected.facts, notes=notes)))
+    same(read_capture(path), replace(expected, metadata=replace(expected.metadata, notes=notes)))
     [line] = [line for line in path.read_text("utf-8").splitlines() if line.startswith("# notes")]
     for separator in ",;\t":
         assert not any(cell.strip()[:1] in tuple('=+-@"') for cell in line.split(separator)[1:])

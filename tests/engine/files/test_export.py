@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
 from engine import Cancelled, InputError
+from engine.core.formatting import SHARE, DisplayUnits
+from engine.core.units import FLOW, NUMBER, PRESSURE, TIME
 from engine.files.export import export
-from engine.model.display import SHARE, Chart, Column, DisplayUnits, HeatMap, Series, Table
-from engine.model.units import FLOW, NUMBER, PRESSURE, TIME
+from engine.model.display import Chart, Column, HeatMap, Series, Table
 
 NAMES = [
     "=1+1",

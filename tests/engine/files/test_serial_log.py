@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine.files.lines.board_clock import BoardClock
-from engine.files.lines.layout import LineHints
-from engine.files.lines.log import read_serial_log
-from engine.model.capture import Faults
-from engine.model.errors import InputError
+from engine.core.errors import InputError
+from engine.files.line_protocols.board_clock import BoardClock
+from engine.files.line_protocols.layout import LineHints
+from engine.files.line_protocols.log import read_serial_log
+from engine.traces.capture import Faults
 
 VALUES = [500 + (7 * i) % 11 for i in range(30)]
 
@@ -52,7 +52,7 @@ def test_every_line_format_gives_the_same_samples(template, heading, source):
     capture = read_serial_log(lines_of(template, heading))
     assert list(capture.raw) == VALUES
     assert capture.time == pytest.approx(0.002 * np.arange(30), abs=1e-9)
-    assert (capture.facts.source, capture.facts.clock, capture.faults) == (
+    assert (capture.metadata.source, capture.metadata.clock, capture.faults) == (
         source,
         "board",
         Faults(),

@@ -116,7 +116,7 @@ def test_a_cavity_at_the_valve_follows_the_graphical_solution(cavitation):
     """With c·U/g = 1.5 times the head above vapour, every stage is exact."""
     settings = {"cavitation": cavitation, "duration": 0.75, "time_step": 5e-4}
     rig = build_rig(line(50, {}, settings=settings, friction_factor=0))
-    above = 50 - rig.medium.vapour_head
+    above = 50 - rig.properties.vapour_head
     velocity = 1.5 * above * G / 1000
     rig = with_overrides(rig, {"links.valve.k": 2 * G * 50 / velocity**2})
     result = engine.simulate(rig)

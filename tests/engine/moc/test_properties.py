@@ -32,4 +32,4 @@ def test_a_closure_stays_finite_and_does_not_grow(friction, cavitation):
         early, late = np.array_split(heads, 2, axis=1)
         assert np.ptp(late) < 1.5 * np.ptp(early), seed
         if cavitation != "none":
-            assert result.min_pressure >= rig.medium.vapour_gauge - 1e-3, seed
+            assert result.min_pressure >= rig.properties.vapour_gauge - 1e-3, seed

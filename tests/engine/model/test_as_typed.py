@@ -5,9 +5,9 @@ import math
 import pytest
 
 import engine
+from engine.core.errors import InputError
 from engine.files.text import decode_text
 from engine.model.build import build_rig
-from engine.model.errors import InputError
 from tests.rigs import G, line
 
 
@@ -43,7 +43,7 @@ def test_setting_a_material_replaces_the_friction_and_the_modulus():
     rig = engine.load_rig("cartagena", overrides={"links.narrow.material": "PVC"})
     pipe = rig.pipes["narrow"]
     assert (pipe.friction_factor, pipe.sand_roughness) == (None, 1.5e-6)
-    assert pipe.celerity(rig.medium) == pytest.approx(math.sqrt(2.1e6 / (1 + 2.1 * 8 / 3)))
+    assert pipe.celerity(rig.properties) == pytest.approx(math.sqrt(2.1e6 / (1 + 2.1 * 8 / 3)))
 
 
 def test_a_roughness_set_beside_a_material_stays():

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
-from engine.model.errors import Cancelled, InputError
+from engine.core.errors import Cancelled, InputError
 from engine.rigid.solve import simulate_rigid
 from tests.engine.rigid.networks import G, area, link, pipe, pump, reservoir, rig_of, valve
 

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from scipy.integrate import solve_ivp
 
-from engine.model.errors import Cancelled, InputError
+from engine.core.errors import Cancelled, InputError
 from engine.rigid.drain import TwoLines, solve_drain
 from engine.rigid.regimes import regime_map, widest_axes
 from engine.rigid.solve import simulate_rigid

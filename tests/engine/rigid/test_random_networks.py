@@ -5,7 +5,7 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from engine.model.errors import InputError
+from engine.core.errors import InputError
 from engine.model.links import CheckValve
 from engine.model.pump import Pump
 from engine.rigid.solve import simulate_rigid
@@ -41,7 +41,7 @@ def test_any_network_keeps_its_water_and_its_laws(seed):
         assert not isinstance(link, Pump | CheckValve) or flow.min() > -1e-5 * passing
     full = all(link.wet_length is None for link in result.links.values())
     for name, node in rig.nodes.items() if full else ():
-        state, law = result.nodes[name], node.law(rig.medium)
+        state, law = result.nodes[name], node.law(rig.properties)
         if law.head or law.demand.initial:
             continue
         kept = (state.discharged or 0) + (state.overflow or 0)

@@ -10,7 +10,7 @@ import pytest
 
 from engine.files.captures.file import write_capture
 from engine.files.rig_file import load_rig
-from engine.model.calibration import Calibration
+from engine.traces.calibration import Calibration
 from tests.engine.analysis.synthetic import BOARD, CLOSURE, board_capture, sensor_trace
 
 BAR = 1e5
@@ -150,7 +150,7 @@ def test_captures_against_each_other_need_no_rig(cli):
 def test_a_capture_brings_its_rig_and_case_unless_told_otherwise(cli):
     short = {"simulation.duration": 0.1}
     capture = board_capture(sensor_trace(load_rig("cartagena", "1800rpm", short)), case="1800rpm")
-    name = saved(replace(capture, facts=replace(capture.facts, rig="cartagena")))
+    name = saved(replace(capture, metadata=replace(capture.metadata, rig="cartagena")))
     setting = "--set=simulation.duration=0.1"
     assert "Rig cartagena, case 1800rpm (the capture's own)" in cli("compare", name, setting).out
     (other,) = cli("compare", name, setting, "--case", "1000rpm", "--json").json["captures"]

@@ -16,9 +16,9 @@ import pytest
 
 from engine.acquire.frames import encode_frame
 from engine.acquire.ports import Port
+from engine.core.errors import InputError
 from engine.files.captures.file import read_capture
-from engine.model.capture import Faults
-from engine.model.errors import InputError
+from engine.traces.capture import Faults
 from tests.engine.acquire.boards import (
     GREETING,
     JUNK,

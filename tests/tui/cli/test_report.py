@@ -10,8 +10,8 @@ import tomli_w
 from python_calamine import CalamineWorkbook
 
 import engine
-from engine.analysis.hand import hand_calculations
-from engine.analysis.views.hand_working import hand_steps
+from engine.transient.hand import hand_calculations
+from engine.views.hand_working import hand_steps
 from tests.engine.analysis.steady_rigs import grid_tables, pipe, pump, reservoir, tables, valve
 
 SHORT = ["--set", "simulation.duration=0.3 s"]

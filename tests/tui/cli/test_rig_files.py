@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import engine
+from engine.core.address import flatten
 from engine.files.workspace import bundled_rigs
-from engine.model.address import flatten
 from engine.model.build import build_rig
 
 TEXT = bundled_rigs()["cartagena"].read_text("utf-8")

@@ -11,21 +11,21 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.widgets import Static
 
-from engine.analysis.views.capture import capture_blocks
+from engine.core.errors import InputError
+from engine.core.units import NUMBER, PRESSURE
 from engine.files.captures.file import rename_capture
-from engine.files.captures.shelf import Entry, list_captures, open_leniently, revise
+from engine.files.catalogue import Entry, list_captures, open_leniently, revise
 from engine.files.importers import find_capture
-from engine.model.calibration import Adjustment, calibration_from_rig
-from engine.model.capture import Capture, Facts
 from engine.model.display import Column, Table
-from engine.model.errors import InputError
-from engine.model.units import NUMBER, PRESSURE
-from tui import jobs
-from tui.lab import app_of, lab_of
-from tui.screens.prompts import Notice, TextPrompt
+from engine.traces.calibration import Adjustment, calibration_from_rig
+from engine.traces.capture import Capture, Metadata
+from engine.views.capture import capture_blocks
 from tui.tabs.capture.calibrating import ask_two_points, ask_zero
 from tui.tabs.capture.live import lone_chart
+from tui.widgets import jobs
+from tui.widgets.lab import app_of, lab_of
 from tui.widgets.plot import Plot
+from tui.widgets.prompts import Notice, TextPrompt
 from tui.widgets.table import TableView
 
 _EMPTY = "No captures yet. Record one in the Live view (v), or press i to open any file."
@@ -76,11 +76,11 @@ class Browser(Vertical):
 
     def _show_list(self, select: Path | None, entries: list[Entry]) -> None:
         self._entries, paths = entries, {entry.path for entry in entries}
-        facts = [entry.facts or Facts() for entry in entries]
+        metadata = [entry.metadata or Metadata() for entry in entries]
         shown = len(_COLUMNS) - (self.app.size.width < _ROOM_FOR_NOTES)
         rows = [
             (e.label, e.date[:16], f.case, f.notes)[:shown]
-            for e, f in zip(entries, facts, strict=True)
+            for e, f in zip(entries, metadata, strict=True)
         ]
         self._list.show(Table("", _COLUMNS[:shown], rows) if rows else None, lab_of(self).units)
         self._list.action_move(-len(rows))
@@ -113,7 +113,7 @@ class Browser(Vertical):
         figures = f"{capture.samples} samples at {capture.rate:.4g}/s"
         figures += f"; initial {initial}, first surge {surge}"
         self._about.update(
-            "\n".join([figures, " ".join([capture.facts.notes, *capture.warnings]).strip()])
+            "\n".join([figures, " ".join([capture.metadata.notes, *capture.warnings]).strip()])
         )
 
     def chosen(self) -> tuple[Entry, Capture]:
@@ -147,12 +147,16 @@ class Browser(Vertical):
             entry, capture = self._idle()
 
             def noted(notes: str | None) -> None:
-                if notes is not None and notes != capture.facts.notes:
+                if notes is not None and notes != capture.metadata.notes:
                     self._revise(
-                        entry, capture, replace(capture, facts=replace(capture.facts, notes=notes))
+                        entry,
+                        capture,
+                        replace(capture, metadata=replace(capture.metadata, notes=notes)),
                     )
 
-            self.app.push_screen(TextPrompt(f"Notes on {capture.name}", capture.facts.notes), noted)
+            self.app.push_screen(
+                TextPrompt(f"Notes on {capture.name}", capture.metadata.notes), noted
+            )
 
     def action_rename(self) -> None:
         with app_of(self).guarded():

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from engine.model.calibration import Calibration, Pair
-from engine.model.display import DisplayUnits
-from engine.model.units import NUMBER, PRESSURE, parse_quantity, split_quantity
-from tui.app import HammerApp
-from tui.screens.prompts import TextPrompt
+from engine.core.formatting import DisplayUnits
+from engine.core.units import NUMBER, PRESSURE, parse_quantity, split_quantity
+from engine.traces.calibration import Calibration, Pair
+from tui.app.main import HammerApp
+from tui.widgets.prompts import TextPrompt
 
 Reading = Callable[[], float]
 """Gives the reading to use where none is typed."""

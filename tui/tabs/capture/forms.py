@@ -9,19 +9,19 @@ from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup, VerticalScroll
 from textual.widgets import Input, Static
 
+from engine.acquire.channel_settings import ChannelSettings
 from engine.acquire.detection import FORMATS
 from engine.acquire.link import LinkSettings
-from engine.acquire.meaning import Meaning
 from engine.acquire.trigger import Trigger, parse_threshold
+from engine.core.errors import InputError
+from engine.core.formatting import DisplayUnits
+from engine.core.units import NUMBER, PRESSURE, TIME, parse_quantity, split_quantity
 from engine.files.importers.options import ImportOptions
-from engine.files.lines.layout import LineHints
-from engine.model.display import DisplayUnits
-from engine.model.errors import InputError
+from engine.files.line_protocols.layout import LineHints
 from engine.model.rig import Rig
-from engine.model.units import NUMBER, PRESSURE, TIME, parse_quantity, split_quantity
-from tui.screens.prompts import Dialog
-from tui.tabs.capture.station import TriggerChoice, Wiring
+from tui.tabs.capture.connection import PortSettings, TriggerChoice
 from tui.widgets.choice import Choice
+from tui.widgets.prompts import Dialog
 
 T = TypeVar("T")
 _DETECTED = "detected"
@@ -75,9 +75,9 @@ def _text(value: object, empty: str = "") -> Input:
     return Input("" if value is None else str(value), empty, compact=True)
 
 
-class PortForm(_Form[Wiring]):
-    def __init__(self, wiring: Wiring, rig: Rig | None) -> None:
-        link, hints, options = wiring.link, wiring.link.hints, wiring.options
+class PortForm(_Form[PortSettings]):
+    def __init__(self, port_settings: PortSettings, rig: Rig | None) -> None:
+        link, hints, options = port_settings.link, port_settings.link.hints, port_settings.options
         sensors: dict[str | None, str] = {
             None: "the first with a range",
             **{name: name for name in (rig.sensors if rig else ())},
@@ -97,16 +97,16 @@ class PortForm(_Form[Wiring]):
         }
         super().__init__("Open a port", fields)
 
-    def read(self, values: dict[str, Any]) -> Wiring:
+    def read(self, values: dict[str, Any]) -> PortSettings:
         given = {label: value or None for label, value in values.items()}
         if not given["Port"]:
             raise InputError("Port", "it is empty", "Type a port, or virtual.")
         baud = given["Baud rate"] and round(parse_quantity(given["Baud rate"], NUMBER, "Baud rate"))
         options = ImportOptions(unit=given["Unit"], rate=given["Rate"], sensor=given["Sensor"])
-        Meaning(options=options)  # refuses an unknown unit
+        ChannelSettings(options=options)  # refuses an unknown unit
         columns = given["Column"], given["Time column"], given["Time unit"]
         hints = LineHints(given["Format"], *columns, options.frequency)
-        return Wiring(LinkSettings(given["Port"], baud, hints), options)
+        return PortSettings(LinkSettings(given["Port"], baud, hints), options)
 
 
 def threshold_text(trigger: Trigger, units: DisplayUnits) -> str:

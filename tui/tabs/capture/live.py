@@ -8,11 +8,11 @@ from textual.containers import Vertical
 from engine.acquire.live_views import gauge, live_chart
 from engine.acquire.recorder import Recorder
 from engine.acquire.status import link_status
-from engine.analysis.views.capture import capture_chart
-from engine.model.capture import Capture
 from engine.model.display import Chart
-from tui.lab import lab_of
+from engine.traces.capture import Capture
+from engine.views.capture import capture_chart
 from tui.tabs.capture.readout import Readout
+from tui.widgets.lab import lab_of
 from tui.widgets.plot import Plot
 
 _CLOSED = (

@@ -8,8 +8,8 @@ from textual.widgets import Digits, Static
 from engine.acquire.live_views import Gauge
 from engine.acquire.recorder import Recorder
 from engine.acquire.status import fault_counts, link_status
-from engine.model.display import DisplayUnits
-from tui.lab import app_of
+from engine.core.formatting import DisplayUnits
+from tui.widgets.lab import app_of
 
 
 class Readout(HorizontalGroup):

@@ -19,22 +19,22 @@ from engine.acquire.ports import VIRTUAL, find_ports, only_board
 from engine.acquire.recorder import Recorder
 from engine.acquire.status import saving_status
 from engine.acquire.virtual_board import VirtualBoard
-from engine.files.captures.shelf import open_leniently
-from engine.model.calibration import Adjustment
-from engine.model.capture import Capture
-from engine.model.errors import InputError
+from engine.core.errors import InputError
+from engine.core.units import PRESSURE
+from engine.files.catalogue import open_leniently
 from engine.model.rig import Rig
-from engine.model.units import PRESSURE
-from tui.lab import app_of
-from tui.screens.prompts import Pick
+from engine.traces.calibration import Adjustment
+from engine.traces.capture import Capture
 from tui.tabs.base import LabTab
 from tui.tabs.capture.browser import Browser
 from tui.tabs.capture.calibrating import ask_two_points, ask_zero
+from tui.tabs.capture.connection import Connection, PortSettings, TriggerChoice
 from tui.tabs.capture.forms import PortForm, TriggerForm, threshold_text
 from tui.tabs.capture.live import LiveView
 from tui.tabs.capture.monitor import Monitor
 from tui.tabs.capture.readout import update_text
-from tui.tabs.capture.station import Station, TriggerChoice, Wiring
+from tui.widgets.lab import app_of
+from tui.widgets.prompts import Pick
 from tui.widgets.views import ViewBar
 
 _VIEWS = {"live": "Live", "raw": "Raw lines", "files": "Captures"}
@@ -73,7 +73,7 @@ class CaptureTab(LabTab):
     ]
 
     def compose(self) -> ComposeResult:
-        self.station = Station(self.lab)
+        self.connection = Connection(self.lab)
         self._bar, self._live, self._monitor = ViewBar(_VIEWS), LiveView(), Monitor(id="raw")
         self._browser, self._state = Browser(self._is_busy), Static(id="state", markup=False)
         self._monitor.display = self._browser.display = False
@@ -88,22 +88,22 @@ class CaptureTab(LabTab):
 
     def refresh_view(self) -> None:
         self._live.change_units()
-        self.station.follow_lab()
+        self.connection.follow_lab()
         if self._browser.display:
             self._browser.reload()
-        if self.station.virtual and self.lab.rig not in (None, self._played):
-            self._simulate(self.station.virtual.board.format, self._replay)
+        if self.connection.virtual and self.lab.rig not in (None, self._played):
+            self._simulate(self.connection.virtual.board.format, self._replay)
 
     def unfinished(self) -> str:
-        recorder = self.station.recorder
+        recorder = self.connection.recorder
         writing = recorder and (recorder.recording or recorder.shot)
         return f"{writing.path.name} is being recorded. Quitting saves it." if writing else ""
 
     def shut_down(self) -> None:
-        self.station.close()
+        self.connection.close()
 
     def _is_busy(self, path: Path) -> bool:
-        recorder = self.station.recorder
+        recorder = self.connection.recorder
         takes = (recorder.recording, recorder.shot) if recorder else ()
         return any(take and take.path.resolve() == path.resolve() for take in takes)
 
@@ -111,12 +111,12 @@ class CaptureTab(LabTab):
         """Keys that need a port stay, to say so; the list of captures has keys of its own."""
         if action in ("arm", "shut", "pause", "trigger", "record") and self._browser.display:
             return False
-        return action != "shut" or self.station.virtual is not None
+        return action != "shut" or self.connection.virtual is not None
 
     # Keeping up
 
     def _poll(self) -> None:
-        if (recorder := self.station.recorder) is None or not self.is_attached:
+        if (recorder := self.connection.recorder) is None or not self.is_attached:
             return
         running = recorder.running
         with app_of(self).guarded():
@@ -147,7 +147,7 @@ class CaptureTab(LabTab):
 
     def _port_closed(self, recorder: Recorder) -> None:
         self._timer.pause()
-        self.station.close()
+        self.connection.close()
         self._live.closed(str(recorder.errors.pop()) if recorder.errors else "")
         update_text(
             self._state, Content(f"Saved {self._shot}; k compares it." if self._shot else "")
@@ -160,7 +160,7 @@ class CaptureTab(LabTab):
             edge = "falling" if trigger.falling else "rising"
             shots = "repeating" if trigger.repeat else "single"
             state += f": {edge} at {threshold_text(trigger, self.lab.units)}, {shots}"
-            state += ". Shut the valve" + " (x)" * bool(self.station.virtual)
+            state += ". Shut the valve" + " (x)" * bool(self.connection.virtual)
         if self._live.paused and self._shot and not recorder.recording:
             last = f"Saved {self._shot}; k compares, space goes live"
             state = f"{state}. {last}" if state else last
@@ -193,7 +193,7 @@ class CaptureTab(LabTab):
             self.query_one(f"#{name}").display = name == self._bar.current
         if self._browser.display:
             self._browser.reload()
-        elif self._monitor.display and self.station.is_open:
+        elif self._monitor.display and self.connection.is_open:
             self._live.resume()
         self.can_focus = False
         self.take_focus()
@@ -203,21 +203,21 @@ class CaptureTab(LabTab):
         if self._live.paused:
             self._live.resume()
         else:
-            self._live.paused = self.station.is_open
-        if not self.station.is_open:
+            self._live.paused = self.connection.is_open
+        if not self.connection.is_open:
             self._live.closed()
 
     def action_window(self) -> None:
         self._live.next_window()
 
     def action_reset_peak(self) -> None:
-        if self.station.recorder:
-            self.station.recorder.extremes = None
+        if self.connection.recorder:
+            self.connection.recorder.extremes = None
 
     # The port
 
     def action_open(self) -> None:
-        if not self.station.is_open and (port := only_board()):
+        if not self.connection.is_open and (port := only_board()):
             self._choose(port)
             return
         ports = find_ports()
@@ -226,23 +226,29 @@ class CaptureTab(LabTab):
         self.app.push_screen(Pick("Port (O gives more settings)", labels, likeliest), self._choose)
 
     def _choose(self, port: str | None) -> None:
-        last = self.station.wiring
+        last = self.connection.port_settings
         if port is not None:
-            self._open(last if last and last.link.port == port else Wiring(LinkSettings(port)))
+            self._open(
+                last if last and last.link.port == port else PortSettings(LinkSettings(port))
+            )
 
     def action_settings(self) -> None:
-        wiring = self.station.wiring or Wiring(LinkSettings(only_board() or VIRTUAL))
-        self.app.push_screen(PortForm(wiring, self.lab.rig), self._open)
+        port_settings = self.connection.port_settings or PortSettings(
+            LinkSettings(only_board() or VIRTUAL)
+        )
+        self.app.push_screen(PortForm(port_settings, self.lab.rig), self._open)
 
-    def _open(self, wiring: Wiring | None) -> None:
-        if wiring is None:
+    def _open(self, port_settings: PortSettings | None) -> None:
+        if port_settings is None:
             return
         with app_of(self).guarded():
-            if wiring.link.port == VIRTUAL:
-                form = wiring.link.hints.format or "plx-daq"
-                self._simulate(form, partial(self._connect, wiring), wiring.options.sensor)
+            if port_settings.link.port == VIRTUAL:
+                form = port_settings.link.hints.format or "plx-daq"
+                self._simulate(
+                    form, partial(self._connect, port_settings), port_settings.options.sensor
+                )
             else:
-                self._connect(wiring, None)
+                self._connect(port_settings, None)
 
     def _simulate(
         self, form: str, done: Callable[[VirtualBoard], object], sensor: str | None = None
@@ -254,13 +260,13 @@ class CaptureTab(LabTab):
         self.run_job(work, done, label="Simulating", group="virtual", kernel=True)
 
     def _replay(self, board: VirtualBoard) -> None:
-        if virtual := self.station.virtual:
+        if virtual := self.connection.virtual:
             virtual.board.trace, virtual.board.calibration = board.trace, board.calibration
-            self.station.follow_lab()
+            self.connection.follow_lab()
 
-    def _connect(self, wiring: Wiring, board: VirtualBoard | None) -> None:
+    def _connect(self, port_settings: PortSettings, board: VirtualBoard | None) -> None:
         self.action_close()
-        self.station.open(wiring, board)
+        self.connection.open(port_settings, board)
         self._announced = 0
         self._live.resume()
         if self._browser.display:
@@ -269,43 +275,43 @@ class CaptureTab(LabTab):
         self.refresh_bindings()
 
     def action_close(self) -> None:
-        self.station.close()
+        self.connection.close()
         self._poll()
 
     def action_shut(self) -> None:
         with app_of(self).guarded():
-            self.station.streaming()
-            if self.station.virtual and not self.station.virtual.board.shut():
+            self.connection.streaming()
+            if self.connection.virtual and not self.connection.virtual.board.shut():
                 self.notify("The valve is still shut. It reopens by itself in a moment.")
 
     # Saving
 
     def action_arm(self) -> None:
         with app_of(self).guarded():
-            if (recorder := self.station.streaming()).trigger:
+            if (recorder := self.connection.streaming()).trigger:
                 recorder.disarm()
             else:
-                self.station.arm()
+                self.connection.arm()
                 self._live.resume()
 
     def action_trigger(self) -> None:
         def chosen(choice: TriggerChoice | None) -> None:
             if choice is not None:
-                self.station.choice = choice
-                if self.station.recorder and self.station.recorder.trigger:
+                self.connection.choice = choice
+                if self.connection.recorder and self.connection.recorder.trigger:
                     with app_of(self).guarded():
-                        self.station.arm()
+                        self.connection.arm()
 
-        scaling = self.station.recorder.scaling if self.station.recorder else None
+        scaling = self.connection.recorder.scaling if self.connection.recorder else None
         bare = "raw" if scaling and not scaling.calibration else self.lab.units.unit(PRESSURE)[0]
-        self.app.push_screen(TriggerForm(self.station.choice, self.lab.units, bare), chosen)
+        self.app.push_screen(TriggerForm(self.connection.choice, self.lab.units, bare), chosen)
 
     def action_record(self) -> None:
         with app_of(self).guarded():
-            if (recorder := self.station.streaming()).recording:
+            if (recorder := self.connection.streaming()).recording:
                 recorder.end_recording()
             else:
-                self.station.record()
+                self.connection.record()
                 self._live.resume()
 
     def action_compare(self) -> None:
@@ -335,23 +341,23 @@ class CaptureTab(LabTab):
     # Calibration
 
     def _reading(self) -> float:
-        return float(latest_readings(self.station.streaming()).mean())
+        return float(latest_readings(self.connection.streaming()).mean())
 
     def _adjust(self, adjustment: Adjustment) -> None:
-        self.station.adjust(adjustment)
+        self.connection.adjust(adjustment)
         self.notify("The new calibration holds for this port, and goes into each new capture.")
 
     def action_zero(self) -> None:
         def zeroed(zero: float) -> None:
-            self._adjust(replace(self.station.adjustment, zero=zero))
+            self._adjust(replace(self.connection.adjustment, zero=zero))
 
         with app_of(self).guarded():
-            self.station.streaming()
+            self.connection.streaming()
             ask_zero(app_of(self), _NOW, self._reading, zeroed)
 
     def action_calibrate(self) -> None:
         with app_of(self).guarded():
-            self.station.streaming()
+            self.connection.streaming()
             ask_two_points(
                 app_of(self), _NOW, self._reading, lambda points: self._adjust(Adjustment(points))
             )

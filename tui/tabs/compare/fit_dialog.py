@@ -12,14 +12,14 @@ from textual.content import Content
 from textual.strip import Strip
 from textual.widgets import Button, Input, SelectionList, Static
 
-from engine.analysis.cases import measurements
+from engine.analysis.compare.cases import measurements
+from engine.analysis.compare.shots import label_of
 from engine.analysis.fit.outcome import fit_parameters
 from engine.analysis.fit.suggestions import suggestions
-from engine.analysis.traces.shots import label_of
-from engine.model.capture import Capture
-from engine.model.errors import InputError
+from engine.core.errors import InputError
 from engine.model.rig import Rig
-from tui.screens.prompts import Dialog
+from engine.traces.capture import Capture
+from tui.widgets.prompts import Dialog
 
 
 @dataclass(frozen=True)

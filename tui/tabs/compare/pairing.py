@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from engine.analysis.traces.compare import (
+from engine.analysis.compare.comparison import (
     Comparison,
     Reference,
     capture_reference,
@@ -11,12 +11,12 @@ from engine.analysis.traces.compare import (
     compare_shot,
     predict,
 )
-from engine.analysis.traces.shots import shot_of
-from engine.model.capture import Capture
-from engine.model.errors import InputError
-from engine.model.progress import Progress
+from engine.analysis.compare.shots import shot_of
+from engine.core.errors import InputError
+from engine.core.progress import Progress
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
+from engine.traces.capture import Capture
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,16 +61,16 @@ class Pairing:
         self, capture: Capture, against: Against, nudge: float, progress: Progress
     ) -> Comparison:
         progress(0.0)
-        medium = self.rig.medium
+        properties = self.rig.properties
         if against.capture is not None:
-            return compare_capture(capture, capture_reference(against.capture, medium), nudge)
+            return compare_capture(capture, capture_reference(against.capture, properties), nudge)
         shot = shot_of(capture, self.rig, against.case)
         if against.run is not None:
             if shot.sensor not in against.run.sensors:
                 cure = "Press b to compare with something else."
                 raise InputError(against.label, f'it has no sensor "{shot.sensor}"', cure)
             trace = replace(against.run.sensors[shot.sensor], name=against.label)
-            return compare_capture(capture, Reference(trace, medium), nudge)
+            return compare_capture(capture, Reference(trace, properties), nudge)
         key = shot.rig.origin.case, shot.sensor
         if key not in self._predicted:
             self._predicted[key] = predict(shot, progress)

@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from engine.analysis.cases import CaseComparison
+from engine.analysis.compare.cases import CaseComparison
+from engine.analysis.compare.comparison import Comparison
 from engine.analysis.fit.outcome import Fit
-from engine.analysis.traces.compare import Comparison
-from engine.analysis.traces.fronts import first_front
-from engine.analysis.views import compare as compare_views
-from engine.analysis.views import fit as fit_views
-from engine.analysis.views.cases import cases_table, cases_tables, surge_chart
-from engine.model.display import Chart, DisplayUnits, Table
-from engine.model.units import PRESSURE, TIME
+from engine.core.formatting import DisplayUnits
+from engine.core.units import PRESSURE, TIME
+from engine.model.display import Chart, Table
+from engine.traces.fronts import first_front
+from engine.views import compare as compare_views
+from engine.views import fit as fit_views
+from engine.views.cases import cases_table, cases_tables, surge_chart
 
 VIEWS = {
     "overlay": "Overlay",

@@ -8,26 +8,26 @@ from typing import Any, ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
-from engine.analysis.cases import CaseComparison, compare_cases
+from engine.analysis.compare.cases import CaseComparison, compare_cases
+from engine.analysis.compare.comparison import Comparison
+from engine.analysis.compare.shots import label_of, shot_of
 from engine.analysis.fit.captures import fit_captures
 from engine.analysis.fit.cases import fit_cases
 from engine.analysis.fit.outcome import Fit
-from engine.analysis.traces.compare import Comparison
-from engine.analysis.traces.shots import label_of, shot_of
-from engine.analysis.views.compare import series_table
-from engine.analysis.views.fit import fit_blocks
+from engine.core.errors import InputError
+from engine.core.progress import Progress
 from engine.files.importers import find_capture, known_captures, open_capture
-from engine.model.capture import Capture
 from engine.model.display import Chart, HeatMap, Table
-from engine.model.errors import InputError
-from engine.model.progress import Progress
 from engine.model.rig import Rig
-from tui.screens.prompts import Pick, TextPrompt
+from engine.traces.capture import Capture
+from engine.views.compare import series_table
+from engine.views.fit import fit_blocks
 from tui.tabs.base import LabTab
 from tui.tabs.compare import panes
-from tui.tabs.compare.board import Board
 from tui.tabs.compare.fit_dialog import FitDialog, FitRequest
 from tui.tabs.compare.pairing import Against, Pairing
+from tui.tabs.compare.panel import ComparePanel
+from tui.widgets.prompts import Pick, TextPrompt
 from tui.widgets.views import ViewBar
 
 # One press of a nudge, as a share of the first wave's length.
@@ -60,7 +60,7 @@ class CompareTab(LabTab):
 
     def __init__(self) -> None:
         super().__init__()
-        self._bar, self._board = ViewBar(panes.VIEWS), Board()
+        self._bar, self._panel = ViewBar(panes.VIEWS), ComparePanel()
         self._pairing: Pairing | None = None
         self._against = Against()
         self._together = self._whole = False
@@ -78,7 +78,7 @@ class CompareTab(LabTab):
         if not self.lab.captures and self.lab.rig and self.lab.rig.cases:
             self._bar.current = "cases"
         yield self._bar
-        yield self._board
+        yield self._panel
 
     def refresh_view(self) -> None:
         rig, captures = self.lab.rig, self.lab.captures
@@ -110,9 +110,9 @@ class CompareTab(LabTab):
         self._compared(dict.fromkeys(self.lab.captures, why))
 
     def _show(self) -> None:
-        self._board.show(self._panes(), self.lab.units)
+        self._panel.show(self._panes(), self.lab.units)
         self.refresh_bindings()
-        if self.visible_now and self.screen is self.app.screen and not self._board.holds_focus:
+        if self.visible_now and self.screen is self.app.screen and not self._panel.holds_focus:
             self.take_focus()
 
     def _panes(self) -> panes.Panes:

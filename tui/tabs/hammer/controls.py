@@ -11,7 +11,8 @@ from textual.message import Message
 from textual.widgets import Static
 
 from engine.analysis.paths import Route
-from engine.model.address import join_address
+from engine.core.address import join_address
+from engine.core.units import NUMBER
 from engine.model.closure import Closure
 from engine.model.links import Valve
 from engine.model.locate import locate, value_at
@@ -19,10 +20,9 @@ from engine.model.nodes import Reservoir, Tank
 from engine.model.pump import Pump
 from engine.model.rig import Rig
 from engine.model.settings import Cavitation, Friction
-from engine.model.units import NUMBER
-from tui.lab import app_of, lab_of
 from tui.tabs.hammer.runs import Probe, probes
 from tui.widgets.choice import Choice, Options
+from tui.widgets.lab import app_of, lab_of
 from tui.widgets.quantity_input import QuantityInput
 
 _LAWS = get_args(Closure.model_fields["law"].annotation)

@@ -6,9 +6,10 @@ from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.widgets import Static
 
-from engine.analysis.views.wave import Wave
-from engine.model.display import Chart, DisplayUnits, format_number
-from engine.model.units import TIME
+from engine.core.formatting import DisplayUnits, format_number
+from engine.core.units import TIME
+from engine.model.display import Chart
+from engine.views.wave import Wave
 from tui.widgets.plot import Plot
 
 _FRAMES_PER_SECOND = (1, 2, 5, 10, 20, 50, 100, 200)

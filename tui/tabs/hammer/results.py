@@ -5,17 +5,18 @@ from textual.containers import VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
-from engine.analysis.views import run as views
-from engine.analysis.views.hand_working import working_table
-from engine.model.display import DisplayUnits, Table
-from tui.tabs.hammer.runs import Run
+from engine.core.formatting import DisplayUnits
+from engine.model.display import Table
+from engine.views import run as views
+from engine.views.hand_working import working_table
+from tui.tabs.hammer.runs import TabRun
 from tui.widgets.table import TableView
 
 _VALVES_WORKED = 2
 _TABLES = 5 + _VALVES_WORKED
 
 
-def run_tables(run: Run, units: DisplayUnits) -> list[Table]:
+def run_tables(run: TabRun, units: DisplayUnits) -> list[Table]:
     result = run.result
     tables = (
         views.sensors_table(run.rig, result),
@@ -44,7 +45,7 @@ class Results(VerticalScroll):
         self.query_one(Static).update(Content(text) if isinstance(text, str) else text)
         self.query(TableView).set(display=False)
 
-    def show(self, run: Run, units: DisplayUnits) -> None:
+    def show(self, run: TabRun, units: DisplayUnits) -> None:
         lines = [Content(views.summary_text(run.rig, run.result))]
         lines += [Content.styled(f"! {text}", "$text-warning") for text in run.result.warnings]
         self.say(Content("\n").join(lines))

@@ -6,16 +6,16 @@ from typing import get_args
 
 import engine
 from engine.analysis.paths import Route
-from engine.analysis.views.run import pressure_chart
-from engine.model.address import join_address
+from engine.core.address import join_address
+from engine.core.progress import Progress
 from engine.model.build import with_overrides
 from engine.model.display import Chart, Series
 from engine.model.nodes import Reservoir
-from engine.model.progress import Progress
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
 from engine.model.settings import Friction
 from engine.model.trace import Trace
+from engine.views.run import pressure_chart
 
 _MOST_SENSORS = 6
 
@@ -55,7 +55,7 @@ def probes(rig: Rig, route: Route) -> dict[Probe, str]:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class TabRun:
     rig: Rig
     """The lab's rig, without the probe."""
     node: str | None
@@ -88,7 +88,7 @@ def friction_runs(rig: Rig, probe: Probe, progress: Progress) -> dict[str, Trans
     return results
 
 
-def pin_labels(pins: Sequence[Run], current: Run) -> list[str]:
+def pin_labels(pins: Sequence[TabRun], current: TabRun) -> list[str]:
     """Each pin's number, with the settings in which the runs differ."""
     runs = [*pins, current]
     labels = []
@@ -102,7 +102,7 @@ def pin_labels(pins: Sequence[Run], current: Run) -> list[str]:
     return labels
 
 
-def trace_chart(run: Run, traces: Sequence[Trace], ghost: Trace | None = None) -> Chart:
+def trace_chart(run: TabRun, traces: Sequence[Trace], ghost: Trace | None = None) -> Chart:
     shown = replace(run.result, sensors={trace.name: trace for trace in traces})
     chart = pressure_chart(run.rig, shown)
     ghosts = [Series("previous", ghost.time, ghost.pressure, "ghost")] if ghost else []

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from textual.content import Content
 
-from engine.analysis.cases import measurements, relative_error
-from engine.model.display import DisplayUnits
+from engine.analysis.compare.cases import measurements, relative_error
+from engine.core.formatting import DisplayUnits
+from engine.core.units import PRESSURE, TIME
 from engine.model.results import HandCalculation, TransientResult
 from engine.model.rig import Rig
 from engine.model.trace import Trace
-from engine.model.units import PRESSURE, TIME
-from tui.tabs.hammer.runs import Run
+from tui.tabs.hammer.runs import TabRun
 from tui.widgets.lines import TextLines
 
 Line = tuple[str, str]
@@ -19,7 +19,7 @@ _NAMES = {"first_surge": "First surge", "surge": "Surge", "max": "Highest", "min
 
 class Summary(TextLines):
     def show(
-        self, run: Run, traces: Sequence[Trace], valve: str | None, units: DisplayUnits
+        self, run: TabRun, traces: Sequence[Trace], valve: str | None, units: DisplayUnits
     ) -> None:
         lines = _lines(run.rig, run.result, traces, valve, units)
         self.set_lines([Content.assemble((f"{a:12}", "$foreground 65%"), b) for a, b in lines])

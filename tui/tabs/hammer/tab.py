@@ -9,20 +9,21 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, VerticalScroll
 
 from engine.analysis.paths import Route, main_line, path_between
+from engine.core.errors import InputError
+from engine.core.findings import loose
 from engine.model.display import Chart, HeatMap, Table
-from engine.model.errors import InputError
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
 from engine.model.trace import Trace
-from tui.lab import app_of
-from tui.screens.prompts import Pick
 from tui.tabs.base import LabTab
 from tui.tabs.hammer import runs
 from tui.tabs.hammer.controls import Controls
-from tui.tabs.hammer.runs import Run
-from tui.tabs.hammer.stage import VIEWS, Scene, Stage
+from tui.tabs.hammer.runs import TabRun
 from tui.tabs.hammer.summary import Summary
-from tui.widgets.lines import Warnings
+from tui.tabs.hammer.view_switcher import VIEWS, Scene, ViewSwitcher
+from tui.widgets.findings import FindingStrip
+from tui.widgets.lab import app_of
+from tui.widgets.prompts import Pick
 from tui.widgets.views import ViewBar
 
 _BUSY = "Simulating…"
@@ -47,7 +48,7 @@ class HammerTab(LabTab):
         "plot follows, with the run before it as a ghost; these are edits of the rig, which ^z "
         "undoes. The arrow marks the hand formula that applies. Other views have other keys."
     )
-    AUTO_FOCUS = "Stage Plot, Stage Results"
+    AUTO_FOCUS = "ViewSwitcher Plot, ViewSwitcher Results"
     DEFAULT_CSS = """
     HammerTab #side { width: 31; margin-left: 1; scrollbar-size-vertical: 1; }
     HammerTab Summary { margin-top: 1; }
@@ -70,23 +71,23 @@ class HammerTab(LabTab):
 
     def __init__(self) -> None:
         super().__init__()
-        self.run: Run | None = None
-        self.pins: list[Run] = []
-        self._previous: Run | None = None
+        self.run: TabRun | None = None
+        self.pins: list[TabRun] = []
+        self._previous: TabRun | None = None
         self._asked: tuple[Rig, str | None, bool] | None = None
         self._waiting = self._overlaid = False
-        self._frictions: tuple[Run, dict[str, TransientResult]] | None = None
+        self._frictions: tuple[TabRun, dict[str, TransientResult]] | None = None
         self._ends: tuple[str, str] | None = None
         self._pressure = False
-        self._views, self._stage, self._controls = ViewBar(VIEWS), Stage(), Controls()
+        self._views, self._switcher, self._controls = ViewBar(VIEWS), ViewSwitcher(), Controls()
         self._summary = Summary()
-        self._warnings = Warnings()
+        self._findings = FindingStrip()
         self._side = VerticalScroll(self._controls, self._summary, id="side", can_focus=False)
 
     def compose(self) -> ComposeResult:
         yield self._views
-        yield Horizontal(self._stage, self._side)
-        yield self._warnings
+        yield Horizontal(self._switcher, self._side)
+        yield self._findings
 
     @property
     def view(self) -> str:
@@ -104,7 +105,7 @@ class HammerTab(LabTab):
     def exportable(self) -> list[Table | Chart | HeatMap]:
         if self._waiting and self.view != "sweep":
             return []
-        return self._stage.exportable(self.lab.units)
+        return self._switcher.exportable(self.lab.units)
 
     # Running
 
@@ -114,8 +115,8 @@ class HammerTab(LabTab):
             self._controls.show(rig, main_line(rig))
         self.on_resize()
         if self.view == "sweep":
-            self._warnings.show(())
-            self._stage.show_sweep()
+            self._findings.show((), self.lab.units)
+            self._switcher.show_sweep()
         elif rig is None:
             self.cancel_jobs()
             self._failed(self.lab.why_no_rig)
@@ -139,13 +140,13 @@ class HammerTab(LabTab):
         way_on = "Press 4 for the Rigid column tab." if drains else _AGAIN
         self.run_job(
             partial(runs.simulate, rig, probe, frames=_FRAMES * filmed),
-            lambda result: self._arrived(Run(rig, probe.node, result, settings)),
+            lambda result: self._arrived(TabRun(rig, probe.node, result, settings)),
             label="Simulating",
             failed=lambda text: self._failed(f"{text}\n\n{way_on}"),
             kernel=True,
         )
 
-    def _arrived(self, run: Run) -> None:
+    def _arrived(self, run: TabRun) -> None:
         if self.run is not None and self.run.rig is not run.rig:
             self._previous = self.run
         self.run, self._waiting = run, False
@@ -153,9 +154,9 @@ class HammerTab(LabTab):
 
     def _clear(self, text: str) -> None:
         self.run = self._previous = None
-        self._stage.say(text)
+        self._switcher.say(text)
         self._summary.set_lines(())
-        self._warnings.show(())
+        self._findings.show((), self.lab.units)
 
     def _failed(self, text: str) -> None:
         """Numbers that no longer belong to the rig must not stay on screen."""
@@ -163,7 +164,7 @@ class HammerTab(LabTab):
         self._clear(text)
         self._asked, self._previous, self._waiting = None, last, False
 
-    def _overlay_frictions(self, run: Run) -> None:
+    def _overlay_frictions(self, run: TabRun) -> None:
         def arrived(results: dict[str, TransientResult]) -> None:
             self._frictions = run, results
             self._draw()
@@ -186,12 +187,14 @@ class HammerTab(LabTab):
         traces = self._traces(run, own)
         ghost = ghosts.get(own[0].name) if own and len(traces) == len(own) else None
         scene = Scene(run, own, traces, ghost, self._route(run.rig), self._pressure)
-        self._stage.show(scene, self.lab.units)
+        self._switcher.show(scene, self.lab.units)
         self._summary.show(run, own, self._controls.valve, self.lab.units)
         still = [_STILL] if own and all(trace.max - trace.min < 1.0 for trace in own) else []
-        self._warnings.show(() if self.view == "results" else [*still, *run.result.warnings])
+        self._findings.show(
+            () if self.view == "results" else [*loose(still), *run.result.findings], self.lab.units
+        )
 
-    def _traces(self, run: Run, own: list[Trace]) -> list[Trace]:
+    def _traces(self, run: TabRun, own: list[Trace]) -> list[Trace]:
         """This run's traces, and then those laid over it."""
         if not own:
             return []
@@ -234,13 +237,13 @@ class HammerTab(LabTab):
         await self._open_view()
 
     async def _open_view(self) -> None:
-        if self._stage.view != self.view:
+        if self._switcher.view != self.view:
             self.screen.minimize()
-            await self._stage.open(self.view)
+            await self._switcher.open(self.view)
             with app_of(self).guarded():
                 self.refresh_view()
             if self._waiting:
-                self._stage.say(_BUSY)
+                self._switcher.say(_BUSY)
             self.take_focus()
             self.refresh_bindings()
 
@@ -258,13 +261,13 @@ class HammerTab(LabTab):
     async def action_play(self) -> None:
         self._views.select("wave")
         await self._open_view()
-        self._stage.player.play(not self._stage.player.playing)
+        self._switcher.player.play(not self._switcher.player.playing)
 
     def action_step(self, frames: int) -> None:
-        self._stage.player.step(frames)
+        self._switcher.player.step(frames)
 
     def action_pace(self, by: int) -> None:
-        self._stage.player.change_pace(by)
+        self._switcher.player.change_pace(by)
 
     def action_pin(self) -> None:
         if self.run is None or self._waiting:
@@ -279,7 +282,7 @@ class HammerTab(LabTab):
     def action_unpin(self) -> None:
         self._set_pins([])
 
-    def _set_pins(self, pins: list[Run]) -> None:
+    def _set_pins(self, pins: list[TabRun]) -> None:
         self.pins = pins
         labels = runs.pin_labels(pins, pins[-1]) if pins else []
         self.lab.set_pinned({label: pin.result for label, pin in zip(labels, pins, strict=True)})

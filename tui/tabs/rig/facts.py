@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from textual.content import Content
 from textual.widget import Widget
 
-from engine.analysis.views.part import Fact
-from engine.model.display import DisplayUnits, format_number
-from engine.model.units import unit_factor
+from engine.core.formatting import DisplayUnits, format_number
+from engine.core.units import unit_factor
+from engine.views.part import Fact
 
 _GAP = "   "
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Literal, get_args, get_origin
 
-from engine.model import units
-from engine.model.address import join_address
-from engine.model.display import DisplayUnits
-from engine.model.editing.parts import REFERENCES, is_fitting
-from engine.model.editing.values import (
+from engine.core import units
+from engine.core.address import join_address
+from engine.core.errors import InputError, suggest
+from engine.core.formatting import DisplayUnits
+from engine.editing.parts import REFERENCES, is_fitting
+from engine.editing.values import (
     Steps,
     Tables,
     case_entries,
@@ -19,7 +20,6 @@ from engine.model.editing.values import (
     in_unit_of,
     table_at,
 )
-from engine.model.errors import InputError, suggest
 from engine.model.fittings import Fitting
 from engine.model.locate import COLLECTIONS, locate, part_class
 from engine.model.nodes import NODE_TYPES

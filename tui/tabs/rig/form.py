@@ -5,11 +5,10 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from engine.analysis.views.part import DatasheetView, catalogue_note, datasheet_view, sound_parts
-from engine.model.address import join_address, split_address
-from engine.model.build import build_part
-from engine.model.editing.parts import REFERENCES, change_type, is_fitting, reconnect, rename
-from engine.model.editing.values import (
+from engine.core.address import join_address, split_address
+from engine.core.errors import InputError
+from engine.editing.parts import REFERENCES, change_type, is_fitting, reconnect, rename
+from engine.editing.values import (
     Steps,
     Tables,
     entry_address,
@@ -21,12 +20,11 @@ from engine.model.editing.values import (
     with_typed_value,
     without_entry,
 )
-from engine.model.errors import InputError
+from engine.model.build import build_part
 from engine.model.fittings import Fitting
-from engine.model.fluid import Medium
+from engine.model.fluid import FluidProperties
 from engine.model.locate import locate
-from tui.lab import app_of, lab_of
-from tui.screens.prompts import Pick
+from engine.views.part import DatasheetView, catalogue_note, datasheet_view, sound_parts
 from tui.tabs.rig.fields import (
     Field,
     case_field,
@@ -37,6 +35,8 @@ from tui.tabs.rig.fields import (
 )
 from tui.tabs.rig.parts import part_rows, place_of
 from tui.tabs.rig.table_editor import Rows, TableEditor
+from tui.widgets.lab import app_of, lab_of
+from tui.widgets.prompts import Pick
 from tui.widgets.sheet import Cell, Line, Sheet
 
 _GIVEN_ON_ADDING = ("type", "from", "to")
@@ -58,8 +58,10 @@ class PartForm(Sheet):
         return lab_of(self).document.data
 
     @property
-    def medium(self) -> Medium:
-        return sound_parts({key: table_at(self._data, (key,)) for key in ("fluid", "site")}).medium
+    def properties(self) -> FluidProperties:
+        return sound_parts(
+            {key: table_at(self._data, (key,)) for key in ("fluid", "site")}
+        ).properties
 
     @property
     def field(self) -> Field:
@@ -144,7 +146,7 @@ class PartForm(Sheet):
         diameter = length_at(self._data, (*self.path[:2], "diameter"))
         key = str(field.path[-1])
         return (
-            catalogue_note(key, option, diameter, self.medium)
+            catalogue_note(key, option, diameter, self.properties)
             if key in ("material", "kind")
             else ""
         )
@@ -260,7 +262,7 @@ class PartForm(Sheet):
             return None
         diameter = length_at(self._data, (*self.path[:2], "diameter"))
         if isinstance(part, Fitting) and diameter and diameter > 0:
-            return datasheet_view(part, diameter, self.medium)
+            return datasheet_view(part, diameter, self.properties)
         return None
 
     def _choose_entry(self, field: Field) -> None:

@@ -13,10 +13,10 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from engine.model.address import split_address, take_name
-from engine.model.editing.parts import fittings_of, is_fitting
-from engine.model.editing.values import Steps, Tables, held_at, table_at
-from engine.model.errors import InputError
+from engine.core.address import split_address, take_name
+from engine.core.errors import InputError
+from engine.editing.parts import fittings_of, is_fitting
+from engine.editing.values import Steps, Tables, held_at, table_at
 from engine.model.locate import COLLECTIONS
 from tui.plotting.text import one_line
 

@@ -4,18 +4,18 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from engine.analysis.views.part import catalogue_note
-from engine.model.editing import parts as edits
-from engine.model.editing.parts import Edited, check_name, free_name, is_fitting
-from engine.model.editing.split import insert_into_pipe
-from engine.model.editing.values import Steps, Tables, held_at, in_unit_of, length_at, table_at
-from engine.model.errors import InputError
+from engine.core.errors import InputError
+from engine.core.units import LENGTH, split_quantity
+from engine.editing import parts as edits
+from engine.editing.parts import Edited, check_name, free_name, is_fitting
+from engine.editing.split import insert_into_pipe
+from engine.editing.values import Steps, Tables, held_at, in_unit_of, length_at, table_at
 from engine.model.fittings import CATALOGUE
-from engine.model.units import LENGTH, split_quantity
-from tui.lab import app_of
-from tui.screens.prompts import Confirm, Pick, TextPrompt
+from engine.views.part import catalogue_note
 from tui.tabs.rig.fields import TYPES, summary_of
 from tui.tabs.rig.parts import row_of
+from tui.widgets.lab import app_of
+from tui.widgets.prompts import Confirm, Pick, TextPrompt
 
 if TYPE_CHECKING:
     from tui.tabs.rig.tab import RigTab
@@ -99,9 +99,9 @@ class Structure:
             key = ("at",) if fitting else (entry,)
             self._tab.apply(edits.add_fitting(self._data, self._path, fitting), key)
 
-        pipe, medium = self._pipe(), self._tab.form.medium
+        pipe, properties = self._pipe(), self._tab.form.properties
         diameter = length_at(self._data, (*pipe, "diameter"))
-        labels = {e: f"{e:22}{catalogue_note('kind', e, diameter, medium)}" for e in CATALOGUE}
+        labels = {e: f"{e:22}{catalogue_note('kind', e, diameter, properties)}" for e in CATALOGUE}
         self._ask(Pick(f"Add a fitting to {pipe[1]}", _GIVEN_BY | labels), chosen)
 
     def insert(self) -> None:

@@ -10,19 +10,19 @@ from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.widgets import Static
 
-from engine.analysis.views.part import Fact, Survey
+from engine.editing.parts import Edited, is_fitting
+from engine.editing.values import Steps
 from engine.model.display import Chart, HeatMap, Table
-from engine.model.editing.parts import Edited, is_fitting
-from engine.model.editing.values import Steps
-from tui.lab import app_of
+from engine.views.part import Fact, Survey
 from tui.plotting.text import one_line
-from tui.screens.prompts import Pick
 from tui.tabs.base import LabTab
 from tui.tabs.rig.facts import FactBar
 from tui.tabs.rig.form import PartForm
 from tui.tabs.rig.parts import PartList, place_of, row_of
 from tui.tabs.rig.structure import Structure
+from tui.widgets.lab import app_of
 from tui.widgets.plot import Plot
+from tui.widgets.prompts import Pick
 from tui.widgets.schematic import Schematic
 from tui.widgets.views import ViewBar
 

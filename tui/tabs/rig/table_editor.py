@@ -10,12 +10,13 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 from textual.widgets import Static
 
-from engine.analysis.views.part import DatasheetView
-from engine.model.display import Chart, Column, DisplayUnits, Series
-from engine.model.errors import InputError
-from tui.screens.prompts import Dialog
+from engine.core.errors import InputError
+from engine.core.formatting import DisplayUnits
+from engine.model.display import Chart, Column, Series
+from engine.views.part import DatasheetView
 from tui.tabs.rig.fields import Field
 from tui.widgets.plot import Plot
+from tui.widgets.prompts import Dialog
 from tui.widgets.sheet import Cell, Line, Sheet
 
 Rows = list[list[Any]]

@@ -9,14 +9,14 @@ from textual.containers import HorizontalGroup, VerticalGroup
 from textual.content import Content
 from textual.widgets import Static
 
-from engine.model.address import join_address
+from engine.core.address import join_address
+from engine.core.units import NUMBER
 from engine.model.links import Valve
 from engine.model.locate import locate, value_at
 from engine.model.nodes import Tank
 from engine.model.rig import Rig
-from engine.model.units import NUMBER
-from tui.lab import app_of, lab_of
 from tui.text import abridged
+from tui.widgets.lab import app_of, lab_of
 from tui.widgets.quantity_input import QuantityInput
 
 _ROWS = 5

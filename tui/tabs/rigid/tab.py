@@ -10,19 +10,20 @@ from textual.content import Content
 from textual.widgets import Static
 
 from engine.analysis.rigid_study import RigidStudy, elastic_run, study_rigid
-from engine.analysis.views import rigid as rigid_views
-from engine.analysis.views import run as run_views
-from engine.analysis.views.drain import PICTURES, map_table
+from engine.core.findings import loose
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
 from engine.rigid.drain import USUAL_SPLIT
 from engine.rigid.regimes import RegimeMap, regime_map, widest_axes
-from tui.lab import app_of
+from engine.views import rigid as rigid_views
+from engine.views import run as run_views
+from engine.views.drain import PICTURES, map_table
 from tui.tabs.base import LabTab
 from tui.tabs.rigid.inputs import Inputs
 from tui.text import abridged
-from tui.widgets.lines import Warnings
+from tui.widgets.findings import FindingStrip
+from tui.widgets.lab import app_of
 from tui.widgets.plot import Plot
 from tui.widgets.table import TableView
 from tui.widgets.views import ViewBar
@@ -81,7 +82,7 @@ class RigidTab(LabTab):
         self._maps: dict[MapKey, RegimeMap] = {}
         self._mapping: MapKey | None = None
         self._views, self._plot, self._second = ViewBar(_VIEWS), Plot(), Plot()
-        self._inputs, self._figures, self._warnings = Inputs(), Static(id="figures"), Warnings()
+        self._inputs, self._figures, self._findings = Inputs(), Static(id="figures"), FindingStrip()
         self._text, self._tables = Static(), [TableView() for _ in range(3)]
         self._results = VerticalScroll(self._text, *self._tables, id="results")
         self._side = VerticalScroll(self._inputs, self._figures, id="side", can_focus=False)
@@ -89,7 +90,7 @@ class RigidTab(LabTab):
     def compose(self) -> ComposeResult:
         yield self._views
         yield Horizontal(Vertical(self._plot, self._second, self._results), self._side)
-        yield self._warnings
+        yield self._findings
 
     @property
     def view(self) -> str:
@@ -188,10 +189,10 @@ class RigidTab(LabTab):
             Content.assemble((f"{abridged(a, 14):15}", "$foreground 65%"), b) for a, b in figures
         ]
         self._figures.update(Content("\n").join(lines))
-        warnings = study.result.warnings if study and self.view in _CHARTS else []
+        warnings = study.result.findings if study and self.view in _CHARTS else []
         self._second.say("")
         if self.view in PICTURES and (study or self._message != _BUSY):
-            warnings = [study.why_no_lines] if study and not study.lines else []
+            warnings = loose([study.why_no_lines]) if study and not study.lines else []
             self._draw_maps()
         elif self.view == "results":
             self._draw_results()
@@ -199,7 +200,7 @@ class RigidTab(LabTab):
             self._plot.say(self._message)
         else:
             self._draw_charts(study)
-        self._warnings.show(warnings)
+        self._findings.show(warnings, self.lab.units)
         self._arrange()
 
     def _draw_charts(self, study: RigidStudy) -> None:

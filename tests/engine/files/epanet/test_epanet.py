@@ -126,7 +126,7 @@ def test_heads_are_epanets_and_stay(name):
 
 
 def notes(**changes):
-    return " ".join(engine.load_rig(network(**changes)).origin.notes)
+    return " ".join(map(str, engine.load_rig(network(**changes)).origin.findings))
 
 
 def test_simplifications_are_listed(cli):

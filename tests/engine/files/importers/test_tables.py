@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import engine
+from engine.core import limits
 from engine.files.importers import ImportOptions, open_capture
-from engine.model import limits
 from tests.engine.files.importers import sources
 from tests.engine.files.importers.sources import lines, write_workbook
 
@@ -262,9 +262,9 @@ def test_a_long_file_reports_progress_and_can_be_cancelled():
 def test_any_numbers_come_back(values, marks, style, encoding):
     separator, decimal = marks
     thousands = "'" if separator in ", " else {".": ",", ",": "."}[decimal]
-    spelling = str.maketrans({".": decimal, "_": thousands, "|": separator})
+    number_format = str.maketrans({".": decimal, "_": thousands, "|": separator})
     rows = [f"{at / 100:.2f}|{value:{style}}" for at, value in enumerate(values)]
-    text = lines("t(s)|presión(Pa)", rows).translate(spelling)
+    text = lines("t(s)|presión(Pa)", rows).translate(number_format)
     assert opened(text.encode(encoding)).trace.pressure == approx(values)
 
 

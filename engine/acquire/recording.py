@@ -1,0 +1,64 @@
+"""One stretch of a board's stream on its way into one capture file."""
+
+import math
+from dataclasses import astuple, dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from engine.acquire.decimated_summary import DecimatedSummary
+from engine.files.captures.header import Header
+from engine.files.captures.writer import CaptureWriter
+from engine.files.line_protocols.log import Samples
+from engine.traces.capture import Capture, Faults
+
+
+@dataclass(frozen=True)
+class Saved:
+    """A finished file. Of a very long one, `capture` holds the extremes only."""
+
+    path: Path
+    capture: Capture
+
+
+class Recording:
+    """Its times start at 0, and its faults are those since `earlier`."""
+
+    def __init__(
+        self, path: Path, header: Header, earlier: Faults, until: float = math.inf
+    ) -> None:
+        self.path = path
+        self.until = until
+        """The board's time at which it ends."""
+        self.complete = False
+        self._writer = CaptureWriter(path, header)
+        self._earlier = earlier
+        self._digest = DecimatedSummary()
+        self._origin: float | None = None
+
+    @property
+    def rows(self) -> int:
+        return self._writer.rows
+
+    def add(self, samples: Samples, faults: Faults) -> None:
+        end = int(np.searchsorted(samples.time, self.until, side="right"))
+        self.complete |= end < len(samples)
+        if self._origin is None and end:
+            self._origin = float(samples.time[0])
+        samples = replace(samples[:end], time=samples.time[:end] - (self._origin or 0.0))
+        counts = zip(astuple(faults), astuple(self._earlier), strict=True)
+        before = self.rows
+        try:
+            self._writer.append(samples, Faults(*(now - then for now, then in counts)))
+        finally:
+            if written := samples[: self.rows - before]:
+                line = self._writer.header.calibration
+                clipped = int(line.clipped(written.values[:, 0]).sum()) if line else 0
+                self._digest.add(written, clipped)
+
+    def close(self) -> Saved | None:
+        """The finished file; None if no sample came, and then there is no file."""
+        self._writer.close()
+        if not self.rows:
+            return None
+        return Saved(self.path, self._digest.capture(self._writer.header, self.path.stem))

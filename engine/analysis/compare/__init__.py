@@ -1,0 +1,1 @@
+"""A rig beside its measurements."""

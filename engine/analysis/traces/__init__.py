@@ -1,1 +1,0 @@
-"""Measured traces: their features, and how they compare with a run."""

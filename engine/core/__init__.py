@@ -1,0 +1,1 @@
+"""Units, addresses, messages, errors, findings, array types and graph searches."""

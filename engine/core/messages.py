@@ -1,0 +1,109 @@
+"""What the engine says to a user: whole-sentence templates, with their arguments kept apart.
+
+A message is a `str`, in English, so a script can print it as it is. A front door may word it
+again, in its own units and with its own names for the options.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+
+class Message(str):
+    """A template of `str.format` and its arguments. Make one with `N_`."""
+
+    template: str
+    arguments: Mapping[str, Any]
+
+    def __new__(cls, template: str, arguments: Mapping[str, Any]) -> "Message":
+        message = super().__new__(cls, _PLAIN.fill(template, arguments))
+        message.template, message.arguments = template, arguments
+        return message
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Message, (self.template, self.arguments)
+
+
+def N_(template: str, /, **arguments: Any) -> Message:
+    """A message whose template is marked for gettext. The template must be a literal.
+
+    >>> N_('there is no node "{name}"', name="{tank}")
+    'there is no node "{tank}"'
+    """
+    return Message(template, arguments)
+
+
+class Option(str):
+    """A choice that the caller can make, by its Python keyword, perhaps with a value.
+
+    >>> N_("Give {option}.", option=Option("decimal", "comma"))
+    'Give decimal="comma".'
+    """
+
+    name: str
+    value: object
+
+    def __new__(cls, name: str, value: object = None) -> "Option":
+        given = f'"{value}"' if isinstance(value, str) else value
+        option = super().__new__(cls, f"{name}=…" if value is None else f"{name}={given}")
+        option.name, option.value = name, value
+        return option
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Option, (self.name, self.value)
+
+
+class Measure(ABC):
+    """An argument that is shown in the reader's units; see `Amount`."""
+
+    @abstractmethod
+    def shown_in(self, units: Any) -> str: ...
+
+
+@dataclass(frozen=True)
+class Wording:
+    """How one front door puts the engine's messages."""
+
+    units: Any = None
+    """The reader's `DisplayUnits`, if they are not the usual ones."""
+    option: Callable[[Option], str] = str
+    cures: Mapping[str, str] = field(default_factory=dict)
+    """By a problem's code, what to do here, in place of the engine's own cure."""
+
+    def __call__(self, text: str) -> str:
+        if isinstance(text, Option):
+            return self.option(text)
+        return self.fill(text.template, text.arguments) if isinstance(text, Message) else text
+
+    def fill(self, template: str, arguments: Mapping[str, Any]) -> str:
+        return template.format_map({name: self._shown(held) for name, held in arguments.items()})
+
+    def _shown(self, argument: Any) -> Any:
+        if isinstance(argument, Measure):
+            return argument.shown_in(self.units)
+        return self(argument) if isinstance(argument, str) else argument
+
+
+_PLAIN = Wording()
+
+
+def sentences(*parts: str) -> Message:
+    """Whole sentences one after another, each still a message. Empty ones are left out.
+
+    >>> sentences(N_("It is dry."), "", N_("Fill it."))
+    'It is dry. Fill it.'
+    """
+    named = {f"sentence_{index}": part for index, part in enumerate(filter(None, parts))}
+    return Message(" ".join(f"{{{name}}}" for name in named), named)
+
+
+def listed(names: Iterable[str], most: int = 4) -> str:
+    """A few names and a count of the rest.
+
+    >>> listed("abcdef")
+    'a, b, c, d and 2 more'
+    """
+    names = list(names)
+    shown, rest = ", ".join(names[:most]), len(names) - most
+    return N_("{names} and {count} more", names=shown, count=rest) if rest > 0 else shown

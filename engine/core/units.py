@@ -1,0 +1,226 @@
+"""Quantities as people type them, to SI. Units exist only here, at the edge."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from engine.core.errors import InputError
+
+_GALLON = 3.785411784e-3
+_PSI = 6894.757293168361
+_MCA = 9806.65
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """A kind of quantity. Its usual units are listed, as pint takes half a second to start."""
+
+    name: str
+    si: str
+    example: str
+    usual: dict[str, float]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _dimension, (self.name,)
+
+
+DIMENSIONS: dict[str, Dimension] = {}
+
+
+def _dimension(name: str) -> Dimension:
+    return DIMENSIONS[name]
+
+
+def _define(name: str, si: str, example: str, others: dict[str, float]) -> Dimension:
+    DIMENSIONS[name] = Dimension(name, si, example, {si: 1.0, **others})
+    return DIMENSIONS[name]
+
+
+NUMBER = _define("number", "", "0.5", {"%": 0.01})
+LENGTH = _define(
+    "length", "m", "12 mm", {"mm": 1e-3, "cm": 1e-2, "km": 1e3, "in": 0.0254, "ft": 0.3048}
+)
+HEAD = _define("head", "m", "5 m", {"mm": 1e-3, "cm": 1e-2, "ft": 0.3048})
+AREA = _define("area", "m2", "16 m2", {"cm2": 1e-4, "mm2": 1e-6})
+VOLUME = _define("volume", "m3", "200 l", {"l": 1e-3, "ml": 1e-6})
+TIME = _define("time", "s", "25 ms", {"ms": 1e-3, "us": 1e-6, "min": 60.0, "h": 3600.0})
+FREQUENCY = _define("frequency", "Hz", "600 Hz", {"kHz": 1e3})
+VELOCITY = _define("velocity", "m/s", "1200 m/s", {"ft/s": 0.3048})
+ACCELERATION = _define("acceleration", "m/s2", "9.81 m/s2", {})
+FLOW = _define(
+    "flow",
+    "m3/s",
+    "8 l/min",
+    {"l/s": 1e-3, "l/min": 1e-3 / 60, "m3/h": 1 / 3600, "gpm": _GALLON / 60},
+)
+PRESSURE = _define(
+    "pressure",
+    "Pa",
+    "0.65 bar",
+    {"kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "bar": 1e5, "mbar": 1e2, "psi": _PSI, "mca": _MCA},
+)
+DENSITY = _define("density", "kg/m3", "1000 kg/m3", {})
+VISCOSITY = _define("kinematic viscosity", "m2/s", "1e-6 m2/s", {"cSt": 1e-6})
+TEMPERATURE = _define("temperature", "K", "20 °C", {})
+VOLTAGE = _define("voltage", "V", "5 V", {"mV": 1e-3})
+POWER = _define("power", "W", "15 kW", {"kW": 1e3})
+INERTIA = _define("moment of inertia", "kg*m2", "2.5 kg*m2", {})
+ROTATION = _define("speed of rotation", "rad/s", "1450 rpm", {"rpm": math.pi / 30})
+RESISTANCE = _define("head per flow squared", "s2/m5", "100 s2/m5", {})
+
+_QUANTITY = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.S | re.A)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_BOTH_MARKS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
+_SPACED = re.compile(r"^([+-]?[1-9]\d{0,2})((?: \d{3})+)(?!\d)")
+_TYPOGRAPHY = str.maketrans(
+    {"−": "-", "–": "-", "²": "2", "³": "3", "⁵": "5", "µ": "u", "μ": "u", "·": "*", "º": "°"}
+    | dict.fromkeys("\u00a0\u202f\u2009\t", " ")
+    | {"^": ""}
+)
+_SPELLINGS = {
+    "barg": "bar",
+    "bar(g)": "bar",
+    "bars": "bar",
+    "psig": "psi",
+    "kpa": "kPa",
+    "m.c.a.": "mca",
+    "m.c.a": "mca",
+    "mh2o": "mca",
+    "mwc": "mca",
+    "kg/cm2": "kgf/cm2",
+    "lpm": "l/min",
+    "lps": "l/s",
+    "seg": "s",
+    '"': "in",
+    "kg m2": "kg*m2",
+    "kg.m2": "kg*m2",
+    "kgm2": "kg*m2",
+} | {unit.lower(): unit for unit in ("bar", "psi", "Pa", "GPa", "l/s", "l/min", "gpm", "rpm", "Hz")}
+_ABSOLUTE = re.compile(r"(bara|psia|kPaa)$|\(a\)$|\babs(olute)?\.?\)?$", re.I)
+# Products of a few small powers only: pint evaluates what it is given, 9**9**9 included.
+_TERM = r"[A-Za-z_]{1,24}(?:-?[1-5])?"
+_PLAIN_UNIT = re.compile(rf"{_TERM}(?: ?[*/ ] ?{_TERM}){{0,3}}")
+_TEMPERATURES = {
+    "c": (1.0, 273.15),
+    "degc": (1.0, 273.15),
+    "celsius": (1.0, 273.15),
+    "f": (5 / 9, 459.67),
+    "degf": (5 / 9, 459.67),
+    "fahrenheit": (5 / 9, 459.67),
+    "k": (1.0, 0.0),
+    "kelvin": (1.0, 0.0),
+}
+
+
+def parse_quantity(value: object, dimension: Dimension, place: str = "") -> float:
+    """A bare number in SI, or a text with a unit, as a finite SI number.
+
+    >>> parse_quantity("0,65 bar", PRESSURE)
+    65000.0
+    """
+    cure = f'Write it like "{dimension.example}".'
+    if isinstance(value, str):
+        number, unit = split_quantity(value, place, cure)
+        si = to_si(number, unit, dimension, place) if unit else number
+    elif isinstance(value, bool) or not hasattr(value, "__float__"):
+        raise InputError(place, f"{_short(value)} is not a {dimension.name}", cure)
+    else:
+        try:
+            si = float(value)
+        except (OverflowError, TypeError):
+            si = math.inf
+    if not math.isfinite(si):
+        raise InputError(place, f"{_short(value)} is not a finite number", cure)
+    return si
+
+
+def split_quantity(text: str, place: str = "", cure: str = "") -> tuple[float, str]:
+    """The number and the unit of a typed quantity.
+
+    >>> split_quantity("1 200,5 m")
+    (1200.5, 'm')
+    """
+    tidy = text.translate(_TYPOGRAPHY).strip()
+    tidy = _SPACED.sub(lambda found: found[1] + found[2].replace(" ", ""), tidy)
+    if not (match := _QUANTITY.fullmatch(tidy)):
+        raise InputError(place, f"{_short(text)} does not start with a number", cure)
+    digits, unit = match.groups()
+    if _GROUPED.fullmatch(digits):
+        raise InputError(
+            place,
+            f"the comma in {_short(text)} could mark decimals or thousands",
+            f"Write {digits.replace(',', '.')} or {digits.replace(',', '')}.",
+        )
+    if both := _BOTH_MARKS.fullmatch(digits):
+        digits = digits.replace(both[1], "")
+    try:
+        return float(digits.replace(",", ".")), unit
+    except ValueError:
+        raise InputError(place, f"{_short(text)} is not a number", cure) from None
+
+
+def to_si(number: float, unit: str, dimension: Dimension, place: str = "") -> float:
+    """Convert a number in `unit` to SI."""
+    if dimension is TEMPERATURE:
+        scale = _TEMPERATURES.get(re.sub(r"[° _]", "", unit.replace("℃", "C")).lower())
+        if scale is None:
+            raise InputError(place, f"{_short(unit)} is not a temperature unit", "Use °C, °F or K.")
+        return (number + scale[1]) * scale[0]
+    # Fifteen digits, so that "700 mm" and "0.7 m" are the same float.
+    return float(f"{number * unit_factor(unit, dimension, place):.15g}")
+
+
+def unit_factor(unit: str, dimension: Dimension, place: str = "") -> float:
+    """The SI value of one `unit`.
+
+    >>> unit_factor("m³/h", FLOW) == 1 / 3600
+    True
+    """
+    name = unit.translate(_TYPOGRAPHY).replace("**", "").strip()
+    name = _SPELLINGS.get(name.lower(), name)
+    if dimension is HEAD and name == "mca":
+        return 1.0
+    if factor := dimension.usual.get(name) or _pint_factor(name, dimension.si):
+        return factor
+    cure = f'Write it like "{dimension.example}".'
+    if dimension is PRESSURE and _ABSOLUTE.search(name):
+        cure = "Give a plain unit: a pressure is gauge unless its key says otherwise."
+        raise InputError(place, f"{_short(unit)} marks an absolute pressure", cure)
+    for other in DIMENSIONS.values():
+        if name in other.usual or _pint_factor(name, other.si):
+            cause = f"{_short(unit)} is a unit of {other.name}, and this is a {dimension.name}"
+            raise InputError(place, cause, cure)
+    raise InputError(place, f"{_short(unit)} is not a unit of {dimension.name}", cure)
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry()
+    registry.define("gpm = gallon / minute")
+    registry.define("cfs = foot ** 3 / second")
+    registry.define(f"mca = {_MCA} * pascal")
+    return registry
+
+
+@cache
+def _pint_factor(unit: str, si: str) -> float | None:
+    if not si or si == "K" or not _PLAIN_UNIT.fullmatch(unit):
+        return None
+    import pint
+
+    source, target = (re.sub(r"(-?\d)", r"**\1", name) for name in (unit, si))
+    if si == "rad/s" and not re.search("rad|rev|turn|deg|rp", unit):
+        return None  # pint would take 1 Hz for 1 rad/s
+    try:
+        return float(_registry().Quantity(1.0, source).to(target).magnitude)
+    except (pint.PintError, ValueError, TypeError, AttributeError, KeyError, AssertionError):
+        return None
+
+
+def _short(value: object) -> str:
+    text = f'"{value}"' if isinstance(value, str) else str(value)
+    return text if len(text) <= 40 else f"{text[:39]}…"

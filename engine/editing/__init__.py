@@ -1,0 +1,1 @@
+"""Edits of a rig, undo, and patching its TOML."""

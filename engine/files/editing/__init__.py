@@ -1,1 +1,0 @@
-"""Rig files open for editing, kept as their authors typed them."""

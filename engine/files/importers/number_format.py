@@ -1,0 +1,76 @@
+"""Deciding how each column is written: 1.360 is not the same number in London and in Madrid."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from engine.core.errors import InputError
+from engine.files.importers.cells import NumberFormat, decimal_marks, split_unit, time_of_day
+from engine.files.importers.headings import Heading
+from engine.files.importers.layout import Row
+from engine.files.importers.options import ImportLog
+
+_NAMES = {".": "point", ",": "comma"}
+_OTHER = {".": ",", ",": "."}
+
+
+def find_spellings(
+    rows: Sequence[Row],
+    headings: Mapping[int, Heading],
+    separator: str,
+    given: str | None,
+    log: ImportLog,
+) -> dict[int, NumberFormat]:
+    """A column's own cells decide; failing that the other columns', and then the separator."""
+    cells = {at: [row[at] for row in rows if at < len(row) and row[at]] for at in headings}
+    split = {at: [split_unit(cell) for cell in column] for at, column in cells.items()}
+    marks = {at: decimal_marks(digits for digits, _ in pairs) for at, pairs in split.items()}
+    shared = _commonest([mark for proven, _ in marks.values() for mark in proven])
+    has_clock = any(map(_is_clock, cells.values()))
+    number_formats = {}
+    for at, (proven, either) in marks.items():
+        decimal = given or _commonest(proven) or shared
+        if either and not given and not proven and _groups_thousands(cells[at], headings[at]):
+            decimal = _OTHER[either[-4]]
+        if either and not decimal:
+            decimal = _by_custom(either, separator, has_clock)
+        if either and (either[-4] != decimal or not (given or proven or shared)):
+            reading = either.replace(_OTHER[decimal], "").replace(",", ".")
+            name = headings[at].text or f"column {at + 1}"
+            log.assumed.append(f'In "{name}", {either} is read as {reading} (--decimal).')
+        unit = _commonest([unit for _, unit in split[at]])
+        number_formats[at] = NumberFormat(decimal or ".", _is_clock(cells[at]), unit)
+    return number_formats
+
+
+def _commonest(items: Sequence[str]) -> str:
+    return Counter(items).most_common(1)[0][0] if items else ""
+
+
+def _is_clock(cells: Sequence[str]) -> bool:
+    return sum(not math.isnan(time_of_day(cell)) for cell in cells) > len(cells) / 2
+
+
+def _groups_thousands(cells: Sequence[str], heading: Heading) -> bool:
+    """Whether a column whose marks all have three digits after them holds whole numbers."""
+    if heading.unit and heading.unit.symbol in ("counts", "us"):
+        return True
+    # Readings of 998 and 1.003 are neighbours.
+    whole = [int(cell) for cell in cells if cell.isdecimal() and len(cell) <= 3]
+    marked = [cell for cell in cells if len(cell) > 4]
+    return bool(whole) and max(whole) >= 100 and all(len(cell) == 5 for cell in marked[:3])
+
+
+def _by_custom(cell: str, separator: str, has_clock: bool) -> str:
+    """Semicolons go with decimal commas; any other separator goes with decimal points."""
+    mark = cell[-4]
+    if (mark == ",") == (separator == ";"):
+        return mark
+    if has_clock:  # PLX-DAQ, whose boards count in whole numbers
+        return _OTHER[mark]
+    as_decimal, as_whole = cell.replace(",", "."), cell.replace(mark, "")
+    cure = (
+        f"Give --decimal {_NAMES[mark]} for {as_decimal}, "
+        f"or --decimal {_NAMES[_OTHER[mark]]} for {as_whole}."
+    )
+    raise InputError("", f"the {_NAMES[mark]} in {cell} could mark decimals or thousands", cure)

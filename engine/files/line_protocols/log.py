@@ -1,0 +1,236 @@
+"""A board's lines as timed samples: while they arrive, or from a saved log."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.progress import Progress, unwatched
+from engine.files.line_protocols.board_clock import BoardClock, Timed
+from engine.files.line_protocols.formats import LINE_FORMATS, Fields, last_data_line
+from engine.files.line_protocols.layout import LineHints, LineLayout, detect_layout
+from engine.traces.capture import Capture, Faults, Metadata
+
+_LARGEST = 1e30
+_LINES_AT_ONCE = 20_000
+_NO_HINTS = LineHints()
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Some consecutive samples: `values` has a row for each, and a column for each channel."""
+
+    time: Floats
+    values: Floats
+    after_gap: NDArray[np.bool_]
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getitem__(self, rows: slice) -> "Samples":
+        return Samples(self.time[rows], self.values[rows], self.after_gap[rows])
+
+    @classmethod
+    def joined(cls, parts: Sequence["Samples"]) -> "Samples":
+        return cls(
+            np.concatenate([part.time for part in parts]),
+            np.concatenate([part.values for part in parts]),
+            np.concatenate([part.after_gap for part in parts]),
+        )
+
+
+class LineReader:
+    """Turns lines of a known layout into samples, and counts what it cannot use."""
+
+    def __init__(self, layout: LineLayout, rate: float | None = None) -> None:
+        self.layout = layout
+        self.clock = "board" if layout.time is not None else "rate" if rate else "pc"
+        self._board = BoardClock(layout.tick, layout.step)
+        self._interval = 1 / rate if rate else 0.0
+        self._parse = LINE_FORMATS[layout.format]
+        self._main = next(iter(layout.channels))
+        self._known = {*layout.channels, layout.time}
+        self._last_column = max((key for key in self._known if isinstance(key, int)), default=0)
+        self._group: Fields = {}
+        self._bad = self._gaps = 0
+        self._started = self._interrupted = False
+        self._last_time: float | None = None
+        self._origin = 0.0
+
+    @property
+    def assumed(self) -> tuple[str, ...]:
+        timing = {
+            "board": (),
+            "rate": (f"The lines carry no time: they are taken {self._interval:g} s apart.",),
+            "pc": (
+                "The lines carry no time: it comes from the PC's clock, which can be tens of"
+                " milliseconds off. Give --rate if the board's rate is known.",
+            ),
+        }
+        return (*self.layout.assumed, *timing[self.clock])
+
+    @property
+    def faults(self) -> Faults:
+        board = self._board
+        gaps = board.gaps + self._gaps
+        return Faults(self._bad + board.damaged, gaps, board.lost_samples, board.resets)
+
+    def interrupt(self, seconds: float) -> None:
+        """Say that the link was down for about this long."""
+        self._board.interrupt(seconds)
+        self._interrupted = self._last_time is not None
+        self._origin += seconds if self.clock == "rate" else 0.0
+        self._started = False
+
+    def feed(self, lines: Sequence[str], span: tuple[float, float] = (0.0, 0.0)) -> Samples:
+        """The samples in some stripped lines, which arrived within `span` by the PC's clock."""
+        return self._timed(self._rows(lines), span)
+
+    def finish(self, now: float = 0.0) -> Samples:
+        """The samples that were waiting for a line which will not come."""
+        rest, self._group = [self._group] if self._main in self._group else [], {}
+        last = self._timed(rest, (now, now))
+        return Samples.joined([last, self._samples(self._board.finish())])
+
+    def _rows(self, lines: Sequence[str]) -> list[Fields]:
+        rows: list[Fields] = []
+        for line in lines:
+            found = self._parse(line) if line else []
+            if found is None:
+                # Before the first sample come junk, half a line and greetings: all expected.
+                self._bad += self._started
+                found = self._salvaged(line)
+            for fields in found:
+                if self.layout.grouped:
+                    self._gather(fields, rows)
+                elif self._is_whole(fields):
+                    rows.append(fields)
+                    self._started = True
+                elif self.layout.format != "teleplot" or self._main in fields:
+                    self._bad += self._started
+        return rows
+
+    def _salvaged(self, line: str) -> list[Fields]:
+        """A whole line behind junk, in the formats that mark where a line starts."""
+        if self.layout.format == "plx-daq":
+            return self._parse(last_data_line(line)) or []
+        if self.layout.format == "teleplot":
+            return self._parse(line[line.rfind(">") :]) or []
+        return []
+
+    def _is_whole(self, fields: Fields) -> bool:
+        if not abs(fields.get(self._main, math.nan)) < _LARGEST:
+            return False
+        time = self.layout.time
+        if time is not None and not abs(fields.get(time, math.nan)) < _LARGEST:
+            return False
+        # With no names and no empty cells, a field more or less shifts the others.
+        if self.layout.format == "plain":
+            return fields.keys() <= self._known and self._last_column in fields
+        return True
+
+    def _gather(self, fields: Fields, rows: list[Fields]) -> None:
+        """Join the lines of one sample, which ends when one of its channels comes again."""
+        if self._group.keys() & fields.keys():
+            if self._is_whole(self._group):
+                rows.append(self._group)
+                self._started = True
+            elif self._main in self._group:
+                self._bad += 1
+            self._group = {}
+        self._group |= {key: value for key, value in fields.items() if key in self._known}
+
+    def _timed(self, rows: list[Fields], span: tuple[float, float]) -> Samples:
+        rows = [row for row in rows if self._is_whole(row)] if self.layout.grouped else rows
+        keys = list(self.layout.channels)
+        values = [[row.get(key, math.nan) for key in keys] for row in rows]
+        if self.layout.time is not None:
+            return self._samples(self._board.feed([row[self.layout.time] for row in rows], values))
+        timed = Timed(list(values), self._times_without_stamps(len(rows), span))
+        if rows and self._interrupted:
+            timed.after_gap, self._interrupted = [0], False
+            self._gaps += 1
+        return self._samples(timed)
+
+    def _times_without_stamps(self, count: int, span: tuple[float, float]) -> list[float]:
+        if not count:
+            return []
+        if self.clock == "rate":
+            times = self._origin + self._interval * np.arange(count)
+            self._origin += self._interval * count
+        else:
+            arrivals = np.linspace(*span, count + 1)[1:]
+            if self._last_time is None:
+                self._origin = arrivals[0]
+            times = np.maximum(arrivals - self._origin, self._last_time or 0.0)
+        self._last_time = float(times[-1])
+        return list(times)
+
+    def _samples(self, timed: Timed) -> Samples:
+        after_gap = np.zeros(len(timed.rows), dtype=bool)
+        after_gap[timed.after_gap] = True
+        values = np.array(timed.rows, dtype=float).reshape(-1, len(self.layout.channels))
+        return Samples(np.array(timed.times, dtype=float), values, after_gap)
+
+
+def without_torn_start(lines: Sequence[str], layout: LineLayout) -> Sequence[str]:
+    """The lines less the first, if it is the tail of a plain line: 12 from among 511 and 513."""
+    if layout.format != "plain" or len(lines) < 9:
+        return lines
+    firsts = [rows[0].get(0) for line in lines[:9] if (rows := LINE_FORMATS["plain"](line))]
+    if len(firsts) < 9 or None in firsts or layout.time == 0:
+        return lines
+    first, *rest = (abs(value or 0.0) for value in firsts)
+    shorter = all(len(lines[0]) < len(line) for line in lines[1:9])
+    is_tail = shorter and abs(first - rest[0]) > 5 * (max(rest) - min(rest)) + 0.1 * rest[0]
+    return lines[1:] if is_tail else lines
+
+
+def read_serial_log(
+    lines: Sequence[str],
+    hints: LineHints = _NO_HINTS,
+    arrivals: Sequence[float] | None = None,
+    progress: Progress = unwatched,
+) -> Capture | None:
+    """The uncalibrated capture in a saved log, or None if no line is a sample.
+
+    `arrivals` are the serial monitor's own timestamps, in seconds, one for each line.
+    """
+    lines = [line.strip() for line in lines]
+    pace = (arrivals[-1] - arrivals[0]) / len(lines) if arrivals else None
+    if not (layout := detect_layout(lines[:2000], hints, pace)):
+        return None
+    reader = LineReader(layout, hints.rate)
+    if reader.clock == "pc" and not pace:
+        raise InputError("", "its lines carry no time", 'Give their rate, as in --rate "600 Hz".')
+    parts, start = [], len(lines) - len(without_torn_start(lines, layout))
+    for end in _batch_ends(len(lines), arrivals if reader.clock == "pc" else None):
+        progress(start / len(lines))
+        span = (0.0, 0.0)
+        if arrivals and pace:
+            before = arrivals[start - 1] if start else arrivals[0] - pace * end
+            span = (max(before, arrivals[end - 1] - 3 * pace * (end - start)), arrivals[end - 1])
+        parts.append(reader.feed(lines[start:end], span))
+        start = end
+    samples = Samples.joined([*parts, reader.finish(arrivals[-1] if arrivals else 0.0)])
+    if not len(samples):
+        return None
+    return Capture(
+        samples.time,
+        dict(zip(layout.channels.values(), samples.values.T, strict=True)),
+        metadata=Metadata(source=layout.format, clock=reader.clock),
+        faults=reader.faults,
+        assumed=reader.assumed,
+        after_gap=samples.after_gap,
+    )
+
+
+def _batch_ends(count: int, arrivals: Sequence[float] | None) -> list[int]:
+    """Where each batch ends. A monitor gives one stamp to all the lines that came together."""
+    if arrivals is None:
+        return [*range(_LINES_AT_ONCE, count, _LINES_AT_ONCE), count]
+    return [*(np.flatnonzero(np.diff(arrivals)) + 1).tolist(), count]

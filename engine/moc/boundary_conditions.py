@@ -1,0 +1,117 @@
+"""Tying the pipes' ends, the nodes and the links of no length together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.core import limits
+from engine.core.errors import InputError
+from engine.core.graphs import connected_groups
+from engine.moc.discretisation import Discretisation, boiling_floor, gas_content
+from engine.moc.events import Events
+from engine.moc.grid import Grid
+from engine.moc.kernels import state as k
+from engine.moc.kernels.state import Row, records
+from engine.moc.link_rows import link_records
+from engine.moc.node_rows import node_records
+from engine.model.results import SteadyResult
+from engine.model.rig import Rig
+from engine.steady.timeline import Timeline
+
+_SLACK = 1e-5
+"""A node that no pipe reaches gets this share of a pipe's admittance, to define its head."""
+
+
+@dataclass(frozen=True, eq=False)
+class BoundarySetup:
+    """The loop's boundary arrays, and the names behind their rows."""
+
+    conditions: k.BoundaryConditions
+    devices: k.Devices
+    ends: k.Records
+    events: Events
+    link_names: list[str]
+    notes: list[str]
+
+
+def set_boundary_conditions(
+    rig: Rig, steady: SteadyResult, timeline: Timeline, grid: Grid, discretisation: Discretisation
+) -> BoundarySetup:
+    index, events = {name: position for position, name in enumerate(rig.nodes)}, Events()
+    nodes, devices, notes = node_records(rig, steady, timeline, events)
+    ends = _ends(rig, grid, discretisation, index)
+    lumped = [name for name in rig.links if name not in grid.pipes or not grid.pipes[name].reaches]
+    names, clusters, members = _clusters(rig, lumped, index, nodes)
+    largest = max((row["last_link"] - row["first_link"] for row in clusters), default=0)
+    if largest > limits.CLUSTER_LINKS:
+        cause = (
+            f"{largest} touching pipes, valves and pumps are shorter than one step, "
+            f"and the limit is {limits.CLUSTER_LINKS}"
+        )
+        raise InputError("simulation.time_step", cause, "Shorten it, or use the rigid method.")
+    links, segments = link_records(rig, steady, timeline, grid, names, events)
+
+    # A node takes half of the gas in each reach beside it, and a short pipe's shunt.
+    np.add.at(nodes["gas"], ends["node"], 0.5 * discretisation.points.gas[ends["point"]])
+    volumes = [pipe.area * pipe.length if (pipe := rig.pipes.get(name)) else 0 for name in names]
+    for end in ("source", "target"):
+        np.add.at(nodes["gas"], links[end], 0.5 * gas_content(rig) * np.array(volumes))
+        np.add.at(nodes["shunt"], links[end], links["shunt"])
+    unreached = nodes["shunt"] == 0
+    unreached[ends["node"]] = False
+    nodes["slack"] = unreached * _SLACK * ends["admittance"].min()
+    _start_nodes(rig, nodes)
+    groups = (records(k.CLUSTER, clusters), np.array(members, dtype=np.uint32))
+    conditions = k.BoundaryConditions(nodes, links, *groups, segments, np.zeros((largest, largest)))
+    return BoundarySetup(conditions, devices, ends, events, names, notes)
+
+
+def _start_nodes(rig: Rig, nodes: k.Records) -> None:
+    """As the last step of a long steady flow would leave them."""
+    nodes["admittance"] = nodes["shunt"] + nodes["slack"]
+    nodes["drive"] = nodes["slack"] * nodes["head"]
+    nodes["floor"] = boiling_floor(rig, nodes["elevation"], nodes["head"])
+    nodes["highest"] = nodes["lowest"] = nodes["head"]
+    cavity = nodes["gas"] / (nodes["head"] - nodes["floor"])
+    nodes["cavity"] = nodes["carried"] = nodes["next_carried"] = cavity
+
+
+def _ends(rig: Rig, grid: Grid, discretisation: Discretisation, index: dict[str, int]) -> k.Records:
+    pipes, level = discretisation.walls.pipes, discretisation.even
+    ends = np.zeros(2 * len(pipes), k.END)
+    inlets, outlets = ends[0::2], ends[1::2]
+    inlets["sign"], outlets["sign"] = -1, 1
+    inlets["point"] = inlets["reach"] = pipes["first"]
+    inlets["neighbour"] = pipes["first"] + 1
+    outlets["point"] = pipes["last"]
+    outlets["neighbour"] = outlets["reach"] = pipes["last"] - 1
+    inlets["node"] = [index[rig.pipes[name].source] for name in discretisation.names]
+    outlets["node"] = [index[rig.pipes[name].target] for name in discretisation.names]
+    inlets["lag"] = outlets["lag"] = [grid.pipes[name].lag for name in discretisation.names]
+    inlets["admittance"] = outlets["admittance"] = pipes["admittance"]
+    beside = ends["neighbour"]
+    ends["delayed"] = level.head[beside] + ends["sign"] * level.outflow[beside]
+    return ends
+
+
+def _clusters(
+    rig: Rig, lumped: list[str], index: dict[str, int], nodes: k.Records
+) -> tuple[list[str], list[Row], list[int]]:
+    """Links that share a node are solved together, unless that node's head is fixed."""
+    free = (nodes["kind"] != k.FIXED).tolist()
+    joins: list[tuple[str | int, str | int]] = [
+        (name, index[end])
+        for name in lumped
+        for end in (rig.links[name].source, rig.links[name].target)
+        if free[index[end]]
+    ]
+    names: list[str] = []
+    members: list[int] = []
+    clusters = []
+    for group in connected_groups([*lumped, *(node for _, node in joins)], joins):
+        first = {"first_link": len(names), "first_node": len(members)}
+        names += [item for item in group if isinstance(item, str)]
+        members += [item for item in group if isinstance(item, int)]
+        clusters.append(first | {"last_link": len(names), "last_node": len(members)})
+    nodes["clustered"][members] = 1
+    return names, clusters, members

@@ -1,1 +1,0 @@
-"""Changes to a rig's tables that keep its references true."""

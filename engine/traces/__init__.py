@@ -1,0 +1,1 @@
+"""A capture: its time base, calibration, baseline, fronts and features."""

@@ -1,0 +1,1 @@
+"""A transient, by whichever solver suits the rig."""

@@ -1,0 +1,93 @@
+"""Which transient solver suits a rig."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from engine.core.address import split_address
+from engine.core.formatting import DisplayUnits
+from engine.core.messages import listed
+from engine.core.units import TIME
+from engine.model.results import SteadyResult
+from engine.model.rig import Rig
+from engine.model.routes import routes_from
+from engine.model.settings import Method
+from engine.steady.timeline import Timeline
+
+_shown = DisplayUnits().format
+_USUAL_WAVE_SPEED = 1200.0
+_SLOW = 10
+"""An event that lasts this many round trips of the wave leaves elasticity little to do."""
+_LONG = 500
+"""A run of this many round trips is long enough to be worth the cheaper method."""
+_VERY_LONG = 20_000
+"""The same where the surge itself is the question: ringing can double a rigid column's."""
+_FEW_PIPES = 20
+"""A larger network's tanks settle over days, which nobody means by giving no duration."""
+
+
+@dataclass(frozen=True)
+class _Pace:
+    place: str
+    time: float
+    round_trip: float
+    closes: bool
+
+
+def choose_method(rig: Rig, steady: SteadyResult, timeline: Timeline) -> tuple[Method, str]:
+    """The elastic method, unless the rig rules it out or the transient is slow and long."""
+    if not rig.pipes:
+        return "rigid", "there is no pipe to carry a wave"
+    paces = list(_paces(rig, timeline))
+    unknown = [name for name, pipe in rig.pipes.items() if not pipe.celerity(rig.properties)]
+    if unknown and not any(pace.closes and pace.time < pace.round_trip for pace in paces):
+        return "rigid", f"no wave speed is given for {listed(unknown)}"
+    if fast := [pace for pace in paces if pace.time < _SLOW * pace.round_trip]:
+        return "moc", _too_fast(fast[0])
+    duration = rig.simulation.duration
+    if any(law.air for law in timeline.nodes.values()):
+        return "moc", "an air valve needs it"
+    tanks = any(law.storage for law in timeline.nodes.values())
+    trips = _VERY_LONG if paces and not tanks else _LONG
+    if duration and duration > trips * 2 * sum(_travel_times(rig).values()):
+        return "rigid", f"nothing moves fast, and the run lasts over {trips:,} round trips"
+    filling = (
+        law.storage and abs(steady.nodes[name].outflow - law.demand.initial) > 1e-12
+        for name, law in timeline.nodes.items()
+    )
+    if duration is None and not paces and len(rig.pipes) <= _FEW_PIPES and any(filling):
+        return "rigid", "only the tanks' levels move"
+    return "moc", "it includes elasticity, and the run is short enough for it"
+
+
+def rigid_warnings(rig: Rig, timeline: Timeline) -> list[str]:
+    return [
+        f"Too fast for a rigid column: {_too_fast(pace)}. Use the moc method."
+        for pace in _paces(rig, timeline)
+        if pace.time < _SLOW * pace.round_trip and (pace.closes or pace.time > 0)
+    ]
+
+
+def _too_fast(pace: _Pace) -> str:
+    moves = f"moves in {_shown(pace.time, TIME, 3)}" if pace.time else "moves at once"
+    return f"{pace.place} {moves}, and the wave's round trip is {_shown(pace.round_trip, TIME, 3)}"
+
+
+def _travel_times(rig: Rig) -> dict[str, float]:
+    return {
+        name: pipe.length / (pipe.celerity(rig.properties) or _USUAL_WAVE_SPEED)
+        for name, pipe in rig.pipes.items()
+    }
+
+
+def _paces(rig: Rig, timeline: Timeline) -> Iterator[_Pace]:
+    """Each event's time, beside the wave's round trip from there to a free surface."""
+    travel = _travel_times(rig)
+    for place, schedule in timeline.events:
+        group, name = split_address(place)
+        link = rig.links[name] if group == "links" else None
+        surfaces = [node for node in timeline.free_surfaces if link or node != name]
+        routes = routes_from(rig, surfaces, travel, avoid=[name] if link else [])
+        ends = (link.source, link.target) if link else (name,)
+        time = max((routes[end][0] for end in ends if end in routes), default=sum(travel.values()))
+        closes = abs(schedule.at(schedule.breaks[-1] + 1)) < abs(schedule.initial)
+        yield _Pace(place, schedule.pace, 2 * time, closes)

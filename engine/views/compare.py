@@ -1,0 +1,129 @@
+"""Tables and charts of captures against their references."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.core import units
+from engine.core.formatting import SHARE, DisplayUnits
+from engine.model.display import Cell, Chart, Column, Series, Table
+from engine.model.trace import Trace
+from engine.traces.features import between, spectrum
+
+if TYPE_CHECKING:
+    from engine.analysis.compare.alignment import Overlay
+    from engine.analysis.compare.comparison import Comparison
+
+_TIME, _PRESSURE = Column("Time", units.TIME), Column("Pressure", units.PRESSURE)
+
+
+def spectrum_chart(traces: Sequence[Trace]) -> Chart:
+    series = [Series(trace.name, *spectrum(trace)) for trace in traces]
+    axes = Column("Frequency", units.FREQUENCY), Column("Amplitude", units.PRESSURE)
+    return Chart("Spectrum", *axes, series)
+
+
+def overlay_chart(overlays: Sequence["Overlay"], title: str = "Measured and predicted") -> Chart:
+    series = [Series(trace.name, trace.time, trace.pressure) for trace in _traces(overlays)]
+    return Chart(title, _TIME, _PRESSURE, series)
+
+
+def spectra_chart(overlays: Sequence["Overlay"]) -> Chart:
+    return spectrum_chart(_traces(overlays))
+
+
+def _traces(overlays: Sequence["Overlay"]) -> list[Trace]:
+    """Each measured trace, then each reference once, over the time that is compared."""
+    start = min(laid.measured.time[0] for laid in overlays)
+    end = max(laid.measured.time[-1] for laid in overlays)
+    references = {laid.reference.name: laid.reference for laid in overlays}
+    return [
+        *(laid.measured for laid in overlays),
+        *(between(trace, start, end) for trace in references.values()),
+    ]
+
+
+def residual_chart(overlays: Sequence["Overlay"]) -> Chart:
+    series = [Series(laid.measured.name, laid.measured.time, laid.residual) for laid in overlays]
+    ends = np.array([min(item.x[0] for item in series), max(item.x[-1] for item in series)])
+    zero = Series("zero", ends, np.zeros(2), "guide")
+    return Chart("Residual", _TIME, Column("Measured less model", units.PRESSURE), [*series, zero])
+
+
+def feature_table(comparison: "Comparison", shown: DisplayUnits | None = None) -> Table:
+    """Its rows differ in dimension, so each is converted here and names its own unit."""
+    from engine.analysis.compare.comparison import FEATURES
+
+    rows: list[list[Cell]] = []
+    for name, row in comparison.features.items():
+        values = (row.measured, row.model, row.hand)
+        if not (sizes := [abs(value) for value in values if value is not None]):
+            continue
+        label, dimension = FEATURES[name]
+        unit, factor = (shown or DisplayUnits()).unit(dimension, max(sizes))
+        cells = [None if value is None else value / factor for value in values]
+        # A gauge pressure near zero has no meaningful ratio.
+        rows.append([label, unit, *cells, None if name == "initial" else row.error])
+    other = "Model" if comparison.sensor else "Reference"
+    numbers = [Column(name, units.NUMBER) for name in ("Measured", other, "Hand")]
+    columns = [Column("Feature"), Column("Unit"), *numbers, Column("Error", SHARE)]
+    sides = (("measured", comparison.measured), (other.lower(), comparison.model))
+    boiling = " and ".join(side for side, found in sides if found.cavitating)
+    note = f"Cavities lengthen the {boiling} period." if boiling else ""
+    period, by_hand = comparison.model.period, comparison.hand.period
+    if period and by_hand and not boiling and abs(by_hand / period - 1) > 0.05:
+        note = "The hand period, 4·ΣL/c, holds only for a plain line of one bore."
+    return Table(f"Features of {comparison.overlay.measured.name}", columns, rows, note=note)
+
+
+def summary_table(comparisons: Sequence["Comparison"]) -> Table:
+    columns = [
+        *map(Column, ("Capture", "Against")),
+        Column("Shift", units.TIME),
+        Column("RMSE", units.PRESSURE),
+        Column("First surge", units.PRESSURE),
+        Column("Error", SHARE),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            item.overlay.measured.name,
+            item.against,
+            item.overlay.shift,
+            item.rmse,
+            item.measured.first_surge,
+            item.features["first_surge"].error,
+        ]
+        for item in comparisons
+    ]
+    return Table("Captures", columns, rows)
+
+
+def series_table(comparison: "Comparison") -> Table:
+    """The aligned samples, to export."""
+    trace, reference = comparison.overlay.measured, comparison.overlay.reference
+    expected = np.interp(trace.time, reference.time, reference.pressure)
+    columns = [_TIME, *(Column(n, units.PRESSURE) for n in ("Measured", "Model", "Residual"))]
+    rows = np.column_stack([trace.time, trace.pressure, expected, comparison.overlay.residual])
+    return Table(f"Samples of {trace.name}", columns, rows)
+
+
+def verdict(comparison: "Comparison", shown: DisplayUnits | None = None) -> list[str]:
+    """In sentences: how far apart the traces are, and why that may be."""
+    shown, laid = shown or DisplayUnits(), comparison.overlay
+    rmse = shown.format(comparison.rmse, units.PRESSURE, 3)
+    span = shown.format(float(np.ptp(laid.measured.time)), units.TIME, 3)
+    causes = [diagnosis.text for diagnosis in comparison.diagnoses]
+    return [f"RMSE {rmse} over {span}. {comparison.why}", *(causes or ["No plain fault shows."])]
+
+
+def comparison_blocks(
+    comparisons: Sequence["Comparison"], shown: DisplayUnits | None = None
+) -> list[Table | Chart | str]:
+    """Everything about some comparisons, in reading order."""
+    blocks: list[Table | Chart | str] = [summary_table(comparisons)] if comparisons else []
+    for item in comparisons:
+        laid = [item.overlay]
+        blocks += [overlay_chart(laid), feature_table(item, shown), "\n".join(verdict(item, shown))]
+        blocks += [residual_chart(laid), spectra_chart(laid)]
+    return blocks

@@ -1,0 +1,51 @@
+"""The answer to a design question, as tables."""
+
+from engine.analysis.design.solve import Design
+from engine.core.formatting import DisplayUnits
+from engine.core.units import NUMBER, Dimension
+from engine.model.display import Column, Table
+
+
+def design_tables(design: Design, units: DisplayUnits | None = None) -> list[Table]:
+    """The inputs found, and each target beside its result. Rows differ in unit, so each has one."""
+    shown = units or DisplayUnits()
+
+    def scaled(dimension: Dimension, *values: float) -> list[float | str]:
+        unit, factor = shown.unit(dimension, max(map(abs, values)))
+        return [*(value / factor for value in values), unit]
+
+    inputs = Table(
+        "Solved for" if design.met else "Nearest found",
+        [Column("Input"), Column("Was", NUMBER), Column("Value", NUMBER), Column("Unit")],
+        [
+            [parameter.address, *scaled(parameter.dimension, parameter.start, value)]
+            for parameter, value in zip(design.parameters, design.values, strict=True)
+        ],
+    )
+    numbers = [Column("Target", NUMBER), Column("Reached", NUMBER), Column("Unit")]
+    targets = Table(
+        "Targets",
+        [Column("Result"), Column("Is"), *numbers, Column("Met")],
+        [
+            [
+                target.key.address,
+                target.relation,
+                *scaled(target.key.dimension, target.value, reached),
+                "yes" if kept else "NO",
+            ]
+            for target, reached, kept in zip(
+                design.targets, design.reached, design.kept, strict=True
+            )
+        ],
+    )
+    return [inputs, targets]
+
+
+def settings_text(design: Design, units: DisplayUnits) -> dict[str, str | float]:
+    """The answer as a rig file would have it, to seven digits and with units."""
+    settings: dict[str, str | float] = {}
+    for parameter, value in zip(design.parameters, design.values, strict=True):
+        text = units.format(value, parameter.dimension, digits=7)
+        written = float(text) if parameter.dimension is NUMBER else text
+        settings |= dict.fromkeys(parameter.addresses, written)
+    return settings

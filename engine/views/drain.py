@@ -1,0 +1,86 @@
+"""The two-line problem and its regime map, as tables and charts."""
+
+import numpy as np
+
+from engine.core.formatting import SHARE, format_number
+from engine.core.units import NUMBER
+from engine.model.display import Chart, Column, HeatMap, Series, Table
+from engine.rigid.drain import Drain, TwoLines
+from engine.rigid.regimes import RegimeMap
+
+_KV, _KF, _TIME = (Column(name, NUMBER) for name in ("K_v", "K_f", "time"))
+_EMPTYING, _REVERSE = Column("emptying time", NUMBER), Column("reverse speed", SHARE)
+
+
+def drain_summary(drain: Drain) -> str:
+    kv, kf, split = map(format_number, (drain.kv, drain.kf, drain.split))
+    end = "" if drain.emptying_time is None else f"Empty at t = {drain.emptying_time:.4g}. "
+    why = "a column flows backwards" if drain.regime == "oscillating" else "no reverse flow"
+    lines = [f"Two lines, one drain: K_v = {kv}, K_f = {kf}, split {split}."]
+    return "\n".join([*lines, f"{end}The regime is {drain.regime}: {why}.", *drain.notes])
+
+
+def columns_table(drain: Drain) -> Table:
+    names = ("starting length", "top speed", "lowest velocity", "runs out at")
+    values = (drain.top_speeds, drain.lowest_velocities, drain.column_emptying_times)
+    return Table(
+        "Columns",
+        [Column("column"), *(Column(name, NUMBER) for name in names)],
+        list(zip("12", (drain.split, 1 - drain.split), *values, strict=True)),
+        note="Lengths are over L₀, the sum of the two, and times over √(L₀/(2g·sin θ)).",
+    )
+
+
+def drain_charts(drain: Drain) -> list[Chart]:
+    return [
+        Chart(
+            title,
+            _TIME,
+            Column(name, NUMBER),
+            [Series(f"column {n}", drain.time, values) for n, values in enumerate(pair, start=1)],
+        )
+        for title, name, pair in (
+            ("Velocities", "velocity", drain.velocities),
+            ("Column lengths", "length", drain.lengths),
+        )
+    ]
+
+
+def drain_series(drain: Drain) -> Table:
+    names = ("length 1", "length 2", "velocity 1", "velocity 2")
+    rows = np.column_stack([drain.time, *drain.lengths, *drain.velocities])
+    return Table("Time series", [_TIME, *(Column(name, NUMBER) for name in names)], rows)
+
+
+def _marks(found: RegimeMap, marked: TwoLines | None, label: str) -> list[tuple[float, float, str]]:
+    """A case beyond the axes, such as one with no friction, is marked at the edge."""
+    if marked is None:
+        return []
+    kv = float(np.clip(marked.kv, found.kv[0], found.kv[-1]))
+    kf = float(np.clip(marked.kf, found.kf[0], found.kf[-1]))
+    return [(kv, kf, label if (kv, kf) == (marked.kv, marked.kf) else f"{label} (past the edge)")]
+
+
+def regime_picture(found: RegimeMap, marked: TwoLines | None = None, label: str = "") -> HeatMap:
+    shares = np.where(np.array(found.regime) == "oscillating", found.reverse_share, np.nan)
+    title = f"Oscillating at split {format_number(found.split, 3)}; blank is normal"
+    marks = _marks(found, marked, label)
+    return HeatMap(title, _KV, _KF, _REVERSE, found.kv, found.kf, shares, marks)
+
+
+def emptying_picture(found: RegimeMap, marked: TwoLines | None = None, label: str = "") -> HeatMap:
+    title = f"Emptying at split {format_number(found.split, 3)}"
+    marks = _marks(found, marked, label)
+    return HeatMap(title, _KV, _KF, _EMPTYING, found.kv, found.kf, found.emptying_time, marks)
+
+
+def map_table(found: RegimeMap) -> Table:
+    rows = [
+        (kv, kf, found.emptying_time[j, i], found.reverse_share[j, i], found.regime[j][i])
+        for j, kf in enumerate(found.kf.tolist())
+        for i, kv in enumerate(found.kv.tolist())
+    ]
+    return Table("Regime map", [_KV, _KF, _EMPTYING, _REVERSE, Column("regime")], rows)
+
+
+PICTURES = {"regimes": regime_picture, "emptying": emptying_picture}

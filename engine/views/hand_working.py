@@ -1,0 +1,97 @@
+"""A hand calculation written out step by step, with its numbers, as a student would."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from engine.core.formatting import DisplayUnits, format_number
+from engine.core.units import PRESSURE, TIME, VELOCITY, Dimension
+from engine.model.display import Column, Table
+from engine.model.links import Pipe
+from engine.model.results import HandCalculation
+from engine.model.rig import Rig
+
+# A longer line is summed without spelling out every pipe.
+_MOST_PIPES = 6
+
+
+class Step(NamedTuple):
+    name: str
+    formula: str
+    numbers: str
+    """The formula with SI values in place of its symbols."""
+    value: float
+    dimension: Dimension
+
+
+def hand_steps(rig: Rig, hand: HandCalculation) -> Iterator[Step]:
+    pipes = {name: rig.pipes[name] for name in hand.pipes}
+    last, density = rig.pipes[hand.pipes[0]], _n(rig.properties.density)
+    flow, spelt = hand.velocity_change * last.area, len(pipes) <= _MOST_PIPES
+    speeds = {name: pipe.celerity(rig.properties) or 0.0 for name, pipe in pipes.items()}
+    for name, pipe in list(pipes.items())[: _MOST_PIPES if spelt else 1]:
+        if speeds[name]:
+            yield _wave_speed(rig, name, pipe, speeds[name])
+    if hand.round_trip is not None:
+        terms = " + ".join(f"{_n(pipe.length)}/{_n(speeds[name])}" for name, pipe in pipes.items())
+        numbers = f"2·({terms if spelt else _n(hand.round_trip / 2)})"
+        yield Step("Round trip", "T = 2·Σ(L/c)", numbers, hand.round_trip, TIME)
+        if len(pipes) > 1:
+            numbers = f"2·{_n(hand.length)}/{_n(hand.round_trip)}"
+            yield Step("Equivalent wave speed", "2·ΣL/T", numbers, hand.wave_speed, VELOCITY)
+    for name, pipe in list(pipes.items())[: _MOST_PIPES if spelt and hand.michaud else 1]:
+        numbers = f"{_n(flow)}/(π·{_n(pipe.diameter)}²/4)"
+        title = f"Change of velocity in {name}"
+        yield Step(title, "ΔU = ΔQ/(π·D²/4)", numbers, flow / pipe.area, VELOCITY)
+    if hand.joukowsky is not None:
+        change = _n(hand.velocity_change)
+        change = f"({change})" if hand.velocity_change < 0 else change
+        numbers = f"{density}·{_n(speeds[hand.pipes[0]])}·{change}"
+        yield Step("Joukowsky", "Δp = ρ·c·ΔU", numbers, hand.joukowsky, PRESSURE)
+    if hand.michaud is not None:
+        stretches = [(pipe.length, flow / pipe.area) for pipe in pipes.values()]
+        terms = " + ".join(f"{_n(length)}·{_n(change)}" for length, change in stretches)
+        total = terms if spelt else _n(sum(length * change for length, change in stretches))
+        numbers = f"2·{density}·({total})/{_n(hand.closure_time)}"
+        yield Step("Michaud", "Δp = 2ρ·Σ(L·ΔU)/tc", numbers, hand.michaud, PRESSURE)
+
+
+def working_table(rig: Rig, hand: HandCalculation, units: DisplayUnits) -> Table:
+    rows = [
+        [step.name, step.formula, step.numbers, units.format(step.value, step.dimension)]
+        for step in hand_steps(rig, hand)
+    ]
+    columns = [Column(name) for name in ("Step", "Formula", "In SI units", "Result")]
+    return Table(f"Stopping the flow at {hand.valve}", columns, rows, note=_conclusion(hand, units))
+
+
+def _wave_speed(rig: Rig, name: str, pipe: Pipe, speed: float) -> Step:
+    title = f"Wave speed in {name}"
+    if pipe.wave_speed or not pipe.wall:
+        return Step(title, "c, as given", _n(speed), speed, VELOCITY)
+    bulk, modulus = _n(rig.properties.bulk_modulus), pipe.wall_modulus
+    stretch = f"{bulk}·{_n(pipe.diameter)}/({_n(modulus or 0.0)}·{_n(pipe.wall)})"
+    numbers = f"√({bulk}/{_n(rig.properties.density)}) / √(1 + {stretch})"
+    return Step(title, "c = √(K/ρ) / √(1 + K·D/(E·e))", numbers, speed, VELOCITY)
+
+
+def _conclusion(hand: HandCalculation, units: DisplayUnits) -> str:
+    if hand.surge is None:
+        return "A sudden stop needs the pipes' wave speeds for an estimate."
+    surge, closure = units.format(hand.surge, PRESSURE), units.format(hand.closure_time, TIME)
+    if hand.round_trip is None:
+        return f"With no wave speed, the closure of tc = {closure} is taken as slow: {surge}."
+    trip = units.format(hand.round_trip, TIME)
+    if hand.closure == "trip":
+        return (
+            f"The pump's speed halves in {closure}, and the round trip is {trip}. Joukowsky bounds "
+            f"the fall in pressure, as if the flow stopped at once: {surge}."
+        )
+    if hand.closure == "fast":
+        verdict = f"is within the round trip of {trip}, so it is fast, and Joukowsky applies"
+    else:
+        verdict = f"outlasts the round trip of {trip}, so it is slow, and Michaud applies"
+    return f"The closure, tc = {closure}, {verdict}: {surge}."
+
+
+def _n(value: float) -> str:
+    return format_number(value, 5).replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")

@@ -1,0 +1,163 @@
+"""A steady flow's losses, balance, nodes, links and grade lines as tables and charts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.analysis.curves.energy import lost_power
+from engine.analysis.curves.study import SteadyStudy
+from engine.core.formatting import SHARE
+from engine.core.units import FLOW, HEAD, LENGTH, NUMBER, POWER, PRESSURE, VELOCITY
+from engine.model.display import Cell, Chart, Column, Series, Table
+from engine.model.results import Loss
+
+_LOSS_COLUMNS = {
+    "link": Column("Link"),
+    "kind": Column("Kind"),
+    "element": Column("Element"),
+    "at": Column("At", LENGTH),
+    "length": Column("Length", LENGTH),
+    "flow": Column("Flow", FLOW),
+    "velocity": Column("U", VELOCITY),
+    "reynolds": Column("Re", NUMBER),
+    "friction_factor": Column("f", NUMBER),
+    "k": Column("K", NUMBER),
+    "coefficient": Column("f or K", NUMBER),
+    "head_loss": Column("Head loss", HEAD),
+    "power": Column("Power", POWER),
+    "share": Column("Share", SHARE),
+}
+_NARROW = ("link", "element", "velocity", "reynolds", "coefficient", "head_loss", "power", "share")
+_BY_POWER = "Shares are of the power lost, as heads on different branches do not add up."
+
+
+def loss_table(study: SteadyStudy, *, full: bool = False) -> Table:
+    """Every stretch of pipe, fitting and valve: in 80 columns, or in `full` for a file."""
+    in_line, losses = study.balance.line_flow is not None, study.steady.losses
+    names = [name for name in _LOSS_COLUMNS if name != "coefficient"]
+    if not full:
+        names = [name for name in _NARROW if name != "power" or not in_line]
+    totals: dict[str, Cell] = {
+        "link": "Total",
+        "head_loss": sum(row.head_loss for row in losses) if in_line else None,
+        "power": study.balance.lost,
+        "share": sum(row.share for row in losses),
+    }
+    return Table(
+        "Losses by element",
+        [_LOSS_COLUMNS[name] for name in names],
+        [[_loss_cell(study, row, name) for name in names] for row in losses],
+        [totals.get(name) for name in names],
+        "" if in_line else _BY_POWER,
+    )
+
+
+def _loss_cell(study: SteadyStudy, loss: Loss, name: str) -> Cell:
+    if name == "power":
+        return lost_power(study.rig, loss)
+    if name == "coefficient":
+        return loss.friction_factor if loss.kind == "pipe" else loss.k
+    value: Cell = getattr(loss, name)
+    return value
+
+
+def kind_table(study: SteadyStudy) -> Table:
+    in_line = study.balance.line_flow is not None
+    rows: list[list[Cell]] = [
+        [item.kind, item.count, item.head_loss, item.power, item.share] for item in study.kinds
+    ]
+    head = sum(item.head_loss or 0.0 for item in study.kinds)
+    total: list[Cell] = ["Total", None, head, study.balance.lost, sum(k.share for k in study.kinds)]
+    columns = [Column("Kind"), Column("Count", NUMBER)]
+    columns += [_LOSS_COLUMNS[name] for name in ("head_loss", "power", "share")]
+    table = Table("Losses by kind", columns, rows, total, "" if in_line else _BY_POWER)
+    return table if in_line else _without(table, 2)
+
+
+def balance_table(study: SteadyStudy) -> Table:
+    """What the flow is given, less what it loses."""
+    balance, flow = study.balance, study.balance.line_flow
+    terms = [
+        ("Fall from inlets to outlets", balance.fall),
+        *([("Pumps", balance.pumps)] if study.pumps else []),
+        ("Pipe friction", -balance.friction),
+        ("Fittings", -balance.fittings),
+        ("Valves", -balance.valves),
+    ]
+    rounding = 1e-9 * max(abs(power) for _, power in terms)
+
+    def row(name: str, power: float) -> list[Cell]:
+        power = power if abs(power) > rounding else 0.0
+        return [name, power / (study.rig.properties.weight * flow) if flow else None, power]
+
+    columns = [Column("Term"), Column("Head", HEAD), Column("Power", POWER)]
+    rows, total = [row(*term) for term in terms], row("Left over", balance.residual)
+    table = Table("Energy balance", columns, rows, total)
+    return table if flow else _without(table, 1)
+
+
+def node_table(study: SteadyStudy) -> Table:
+    """The nodes, and then the sensors."""
+    rig, steady = study.rig, study.steady
+    rounding = 1e-9 * max(abs(link.flow) for link in steady.links.values())
+    rows: list[list[Cell]] = []
+    for name, state in steady.nodes.items():
+        node, outflow = rig.nodes[name], state.outflow if abs(state.outflow) > rounding else None
+        rows.append([name, node.type, node.elevation, state.head, state.pressure, outflow])
+    for name, reading in steady.sensors.items():
+        elevation = rig.sensor_elevation(rig.sensors[name])
+        rows.append([name, "sensor", elevation, reading.head, reading.pressure, None])
+    columns = [Column("Node"), Column("Type"), Column("Elevation", LENGTH), Column("Head", HEAD)]
+    columns += [Column("Pressure", PRESSURE), Column("Outflow", FLOW)]
+    return Table("Nodes and sensors", columns, rows)
+
+
+def link_table(study: SteadyStudy) -> Table:
+    rows: list[Sequence[Cell]] = [
+        (
+            name,
+            study.rig.links[name].type,
+            s.flow,
+            s.velocity,
+            s.reynolds,
+            s.friction_factor,
+            s.head_loss,
+        )
+        for name, s in study.steady.links.items()
+    ]
+    names = ("flow", "velocity", "reynolds", "friction_factor", "head_loss")
+    return Table(
+        "Links", [Column("Link"), Column("Type"), *(_LOSS_COLUMNS[n] for n in names)], rows
+    )
+
+
+def grade_table(study: SteadyStudy) -> Table:
+    lines = study.grades
+    columns = [Column("Distance", LENGTH), Column("Elevation", HEAD)]
+    columns += [Column("Hydraulic grade", HEAD), Column("Energy grade", HEAD)]
+    rows = np.column_stack([lines.distance, lines.elevation, lines.head, lines.energy])
+    repeated = np.isclose(rows[1:], rows[:-1], rtol=1e-10, atol=1e-10).all(axis=1)
+    return Table(_grade_title(study), columns, rows[np.append(True, ~repeated)])
+
+
+def grade_chart(study: SteadyStudy) -> Chart:
+    lines = study.grades
+    series = [
+        Series("energy", lines.distance, lines.energy),
+        Series("hydraulic", lines.distance, lines.head),
+        Series("pipe", lines.distance, lines.elevation, "guide"),
+    ]
+    return Chart(_grade_title(study), Column("Distance", LENGTH), Column("Head", HEAD), series)
+
+
+def _grade_title(study: SteadyStudy) -> str:
+    return f"Grade lines from {study.route.nodes[0]} to {study.route.nodes[-1]}"
+
+
+def _without(table: Table, column: int) -> Table:
+    def cut(row: Sequence[Cell]) -> list[Cell]:
+        return [*row[:column], *row[column + 1 :]]
+
+    columns = [item for index, item in enumerate(table.columns) if index != column]
+    total = cut(table.total) if table.total else None
+    return Table(table.title, columns, [cut(list(row)) for row in table.rows], total, table.note)

@@ -1,0 +1,94 @@
+"""A rig's own values as tables, so that a reader can check them against the real one."""
+
+from collections.abc import Iterator
+
+from engine.core.formatting import DisplayUnits, format_number
+from engine.core.units import LENGTH, NUMBER, VELOCITY, Dimension
+from engine.model.display import Cell, Column, Table
+from engine.model.links import Pipe
+from engine.model.rig import Rig
+from engine.model.schema import Part, quantities_of
+
+_FRICTION_KEYS = ("friction_factor", "roughness", "hazen_williams", "manning", "material")
+_MOST_ROWS_SPELT = 6
+
+
+def pipe_table(rig: Rig, units: DisplayUnits) -> Table:
+    def friction(pipe: Pipe) -> str:
+        given = (name for name in _FRICTION_KEYS if getattr(pipe, name) is not None)
+        return _setting(pipe, name, units) if (name := next(given, None)) else "smooth"
+
+    rows: list[list[Cell]] = [
+        [
+            *(name, pipe.source, pipe.target, pipe.length, pipe.diameter),
+            pipe.celerity(rig.properties),
+            sum(k for _, k in pipe.local_losses(rig.properties)),
+            friction(pipe),
+        ]
+        for name, pipe in rig.pipes.items()
+    ]
+    columns = [*map(Column, ("Pipe", "From", "To")), Column("Length", LENGTH)]
+    columns += [Column("Bore", LENGTH), Column("Wave speed", VELOCITY)]
+    return Table("Pipes", [*columns, Column("Fittings' K", NUMBER), Column("Friction")], rows)
+
+
+def device_table(rig: Rig, units: DisplayUnits) -> Table:
+    """Every part but the pipes and the bare junctions, with the values that the rig gives it."""
+    nodes = {
+        name: node
+        for name, node in rig.nodes.items()
+        if node.type != "junction" or node.model_fields_set - {"type", "elevation"}
+    }
+    links = {name: link for name, link in rig.links.items() if name not in rig.pipes}
+    rows = [
+        [name, getattr(part, "type", "sensor").replace("_", " "), "; ".join(_settings(part, units))]
+        for group in (links, nodes, rig.sensors)
+        for name, part in group.items()
+    ]
+    return Table("Devices and sensors", [*map(Column, ("Name", "Type", "Values"))], rows)
+
+
+def medium_sentence(rig: Rig) -> str:
+    properties, number = rig.properties, format_number
+    return (
+        f"The liquid has a density of {number(properties.density)} kg/m³, a bulk modulus of "
+        f"{number(properties.bulk_modulus / 1e9)} GPa, a viscosity of "
+        f"{number(properties.viscosity * 1e6)} mm²/s and a vapour pressure of "
+        f"{number(properties.vapour_pressure)} Pa absolute; g is {properties.gravity:g} m/s². "
+        "Other pressures are gauge, and heads are piezometric."
+    )
+
+
+def _settings(part: Part, units: DisplayUnits) -> Iterator[str]:
+    for name, attribute in part.known_keys().items():
+        value = getattr(part, attribute)
+        if name != "type" and attribute in part.model_fields_set and value is not None:
+            yield _setting(part, name, units)
+
+
+def _setting(part: Part, name: str, units: DisplayUnits) -> str:
+    value = getattr(part, part.known_keys()[name])
+    kinds = [quantity.dimension for quantity in quantities_of(type(part), name)]
+    if isinstance(value, Part):
+        text = f"({', '.join(_settings(value, units))})"
+    elif isinstance(value, list) and len(value) > _MOST_ROWS_SPELT:
+        text = f"of {len(value)} rows"
+    elif isinstance(value, list):
+        text = ", ".join(f"({_pair(row, kinds, units, ', ')})" for row in value)
+    elif isinstance(value, tuple):
+        text = _pair(value, kinds, units, " to ")
+    elif isinstance(value, float) and kinds:
+        text = _quantity(value, kinds[0], units)
+    else:
+        text = str(value).lower() if isinstance(value, bool) else str(value)
+    return f"{name.replace('_', ' ')} {text}"
+
+
+def _pair(row: tuple[float, ...], kinds: list[Dimension], units: DisplayUnits, joint: str) -> str:
+    return joint.join(_quantity(v, kinds[i % len(kinds)], units) for i, v in enumerate(row))
+
+
+def _quantity(value: float, dimension: Dimension, units: DisplayUnits) -> str:
+    if dimension is LENGTH and 0 < abs(value) < 0.1 and LENGTH.name not in units.chosen:
+        return f"{format_number(1e3 * value, 5)} mm"
+    return units.format(value, dimension, 5)

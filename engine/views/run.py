@@ -1,0 +1,164 @@
+"""A transient result as tables and charts."""
+
+import numpy as np
+
+from engine.core import units
+from engine.core.arrays import Floats
+from engine.core.formatting import SHARE, DisplayUnits
+from engine.model.display import Chart, Column, Series, Table
+from engine.model.results import TransientResult
+from engine.model.rig import Rig
+
+_METHODS = {"moc": "Method of characteristics", "rigid": "Rigid column"}
+_TIME = Column("time", units.TIME)
+
+
+def _pressures(*names: str) -> list[Column]:
+    return [Column(name, units.PRESSURE) for name in names]
+
+
+def summary_text(rig: Rig, result: TransientResult) -> str:
+    """The method and why it was used, its models and its grid."""
+    shown, settings = DisplayUnits().format, rig.simulation
+    lines = [f"{_METHODS[result.method]}: {result.method_reason}."]
+    if result.method == "moc":
+        change = max(abs(link.wave_speed_change or 0.0) for link in result.links.values())
+        lines += [
+            f"Friction {settings.friction}, cavitation {settings.cavitation}.",
+            f"Grid: {result.points} points, {result.steps} steps of "
+            f"{shown(result.time_step, units.TIME)}; wave speeds moved by {change:.2%} at most.",
+        ]
+    if result.emptying_time is not None:
+        backward = ", ".join(result.reverse_flow) or "none"
+        lines.append(
+            f"Empty at {shown(result.emptying_time, units.TIME)}. Reverse flow: {backward}."
+        )
+    return "\n".join([*lines, *result.notes])
+
+
+def sensors_table(rig: Rig, result: TransientResult) -> Table:
+    return Table(
+        "Sensors (gauge)",
+        [Column("sensor"), *_pressures("initial", "max", "min", "surge", "first surge")],
+        [
+            (name, trace.initial, trace.max, trace.min, trace.surge, trace.first_surge)
+            for name, trace in result.sensors.items()
+        ],
+    )
+
+
+def hand_table(result: TransientResult) -> Table:
+    columns = [
+        Column("valve"),
+        Column("wave speed", units.VELOCITY),
+        Column("round trip", units.TIME),
+        Column("closes in", units.TIME),
+        Column("closure"),
+        *_pressures("Joukowsky", "Michaud"),
+    ]
+    rows = [
+        (
+            h.valve,
+            h.wave_speed or None,
+            h.round_trip,
+            h.closure_time,
+            h.closure,
+            h.joukowsky,
+            h.michaud,
+        )
+        for h in result.hand
+    ]
+    note = "Joukowsky's formula is for a fast closure, Michaud's for a slow one."
+    return Table("Hand formulas", columns, rows, note=note)
+
+
+def cavities_table(result: TransientResult, most: int = 6) -> Table:
+    columns = [
+        Column("place"),
+        Column("at", units.LENGTH),
+        Column("first opens", units.TIME),
+        Column("largest", units.VOLUME),
+        Column("collapses", units.TIME),
+        *_pressures("rising to"),
+    ]
+    rows = [
+        (c.place, c.at, c.opens, c.max_volume, c.collapses, c.collapse_pressure)
+        for c in result.cavities[:most]
+    ]
+    left = len(result.cavities) - most
+    return Table("Cavities", columns, rows, note=f"And {left} smaller." if left > 0 else "")
+
+
+def storage_table(result: TransientResult) -> Table:
+    """Tanks, vessels, air valves and outlets; columns that none of them has are left out."""
+    kinds = {
+        "min_level": Column("lowest level", units.LENGTH),
+        "max_level": Column("highest level", units.LENGTH),
+        "final_level": Column("final level", units.LENGTH),
+        "overflow": Column("spilled", units.VOLUME),
+        "min_gas_volume": Column("least gas", units.VOLUME),
+        "max_gas_volume": Column("most gas", units.VOLUME),
+        "discharged": Column("discharged", units.VOLUME),
+    }
+    values = {
+        name: {key: getattr(node, key) for key in kinds} for name, node in result.nodes.items()
+    }
+    values = {name: row for name, row in values.items() if set(row.values()) != {None}}
+    used = [key for key in kinds if any(row[key] is not None for row in values.values())]
+    rows = [(name, *(row[key] for key in used)) for name, row in values.items()]
+    return Table("Tanks and devices", [Column("node"), *(kinds[key] for key in used)], rows)
+
+
+def grid_table(result: TransientResult) -> Table:
+    columns = [
+        Column("pipe"),
+        Column("reaches", units.NUMBER),
+        Column("wave speed", units.VELOCITY),
+        Column("moved by", SHARE),
+        Column("treatment"),
+    ]
+    rows = [
+        (name, link.reaches, link.wave_speed, link.wave_speed_change, link.treatment)
+        for name, link in result.links.items()
+        if link.treatment
+    ]
+    return Table("Grid", columns, rows)
+
+
+def velocities_table(result: TransientResult) -> Table:
+    """The rigid column's top speeds and emptying times."""
+    speeds = [Column(name, units.VELOCITY) for name in ("top speed", "lowest velocity")]
+    rows = [
+        (name, link.max_velocity, link.min_velocity, link.emptying_time)
+        for name, link in result.links.items()
+        if link.max_velocity is not None
+    ]
+    return Table("Velocities", [Column("link"), *speeds, Column("empty at", units.TIME)], rows)
+
+
+def pressure_chart(rig: Rig, result: TransientResult) -> Chart:
+    """Every sensor, with the vapour line if a trace comes near it."""
+    series = [Series(name, trace.time, trace.pressure) for name, trace in result.sensors.items()]
+    vapour = rig.properties.vapour_gauge
+    if any(trace.min - vapour < 0.2 * (trace.max - trace.min) for trace in result.sensors.values()):
+        series.append(Series("vapour", result.time[[0, -1]], np.full(2, vapour), "guide"))
+    return Chart("Pressure (gauge)", _TIME, Column("pressure", units.PRESSURE), series)
+
+
+def series_table(result: TransientResult) -> Table:
+    """Every time series that the run kept."""
+    found: list[tuple[str, units.Dimension, Floats | None]] = []
+    for name, trace in result.sensors.items():
+        found += [
+            (f"{name} pressure", units.PRESSURE, trace.pressure),
+            (f"{name} head", units.HEAD, trace.head),
+            (f"{name} flow", units.FLOW, trace.flow),
+        ]
+    for name, node in result.nodes.items():
+        found.append((f"{name} level", units.LENGTH, node.level))
+        found.append((f"{name} gas volume", units.VOLUME, node.gas_volume))
+    for name, link in result.links.items():
+        found.append((f"{name} velocity", units.VELOCITY, link.velocity))
+        found.append((f"{name} wet length", units.LENGTH, link.wet_length))
+    kept = {Column(name, kind): values for name, kind, values in found if values is not None}
+    return Table("Time series", [_TIME, *kept], np.column_stack([result.time, *kept.values()]))

@@ -1,0 +1,101 @@
+"""The wave along a route: frame by frame, and as a map of distance against time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.analysis.paths import Route
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.units import HEAD, LENGTH, PRESSURE, TIME
+from engine.model.display import Chart, Column, HeatMap, Series
+from engine.model.results import Frames, TransientResult
+from engine.model.rig import Rig
+from engine.views.protection import envelope_chart
+
+_STIRRING = 1e-3
+_TRANSITS_MAPPED = 8
+_FEWEST_FRAMES = 80
+
+
+class Wave:
+    """A run's frames laid end to end along a route: heads, or with `pressure` gauge pressures."""
+
+    def __init__(
+        self, rig: Rig, result: TransientResult, route: Route, *, pressure: bool = False
+    ) -> None:
+        frames = result.frames
+        if frames is None or not any(leg.link in frames.head for leg in route.legs):
+            raise InputError("path", "no pipe on it carries a wave", "Choose a longer path.")
+        self.time = frames.time
+        self.distance, picks = _places(frames, route)
+        self._volume = _gathered(frames.cavity_volume, picks)
+        self.values = _gathered(frames.head, picks)
+        self._value = Column("Pressure", PRESSURE) if pressure else Column("Head", HEAD)
+        if pressure:
+            elevation = route.join(
+                {name: _elevations(rig, name, frames.distance[name]) for name in picks}
+            )[1]
+            self.values = (self.values - elevation) * rig.properties.weight
+        speeds = {leg: result.links[leg.link].wave_speed for leg in route.legs}
+        self._transit = sum(leg.length / speed for leg, speed in speeds.items() if speed)
+        self._ends = f"from {route.nodes[0]} to {route.nodes[-1]}"
+        envelope = envelope_chart(rig, result, route, pressure=pressure)
+        self._backdrop = [
+            replace(curve, style="ghost") if curve.label in ("highest", "lowest") else curve
+            for curve in envelope.series
+            if curve.label != "initial"
+        ]
+
+    @property
+    def extremes(self) -> tuple[float, float]:
+        """The range of all the frames and their backdrop, for an axis that holds still."""
+        drawn = [self.values, *(curve.y for curve in self._backdrop if curve.style != "guide")]
+        floor = [curve.y for curve in self._backdrop if curve.label == "vapour"]
+        low, high = min(map(np.nanmin, drawn)), max(map(np.nanmax, drawn))
+        near = [value for value in map(np.nanmin, floor) if value > 2 * low - high]
+        return float(min([low, *near])), float(high)
+
+    @property
+    def onset(self) -> int:
+        """The last frame before anything moves."""
+        change = np.abs(self.values - self.values[0]).max(axis=1)
+        return max(int(np.argmax(change > _STIRRING * change.max())) - 1, 0)
+
+    @property
+    def first_reflections(self) -> tuple[float, float] | None:
+        """The time in which the first few fronts can be told apart, if the run is much longer."""
+        start, frame = float(self.time[self.onset]), float(self.time[1] - self.time[0])
+        lasting = max(_TRANSITS_MAPPED * self._transit, _FEWEST_FRAMES * frame)
+        return (start, start + lasting) if start + 2 * lasting < self.time[-1] else None
+
+    def chart(self, frame: int) -> Chart:
+        """One moment, between the envelopes of the whole run."""
+        series = [Series("now", self.distance, self.values[frame]), *self._backdrop]
+        if self._volume.any():
+            boiling = self._volume[frame] > 0
+            places, values = self.distance[boiling], self.values[frame][boiling]
+            series.append(Series("cavity", places, values, "points"))
+        return Chart(f"Wave {self._ends}", Column("Distance", LENGTH), self._value, series)
+
+    def map(self) -> HeatMap:
+        """Fronts are the slanting edges: their slope is the wave speed."""
+        axes = Column("Time", TIME), Column("Distance", LENGTH)
+        return HeatMap(
+            f"Map {self._ends}", *axes, self._value, self.time, self.distance, self.values.T
+        )
+
+
+def _places(frames: Frames, route: Route) -> tuple[Floats, dict[str, slice]]:
+    """The distances along the route, and the way in which each pipe's places run along it."""
+    legs = [leg for leg in route.legs if leg.link in frames.head]
+    distance = route.join({leg.link: (frames.distance[leg.link],) * 2 for leg in legs})[0]
+    return distance, {leg.link: slice(None, None, 1 if leg.forward else -1) for leg in legs}
+
+
+def _elevations(rig: Rig, pipe: str, distances: Floats) -> tuple[Floats, Floats]:
+    return distances, np.interp(distances, *rig.profile(rig.pipes[pipe]))
+
+
+def _gathered(by_pipe: dict[str, Floats], picks: dict[str, slice]) -> Floats:
+    return np.concatenate([by_pipe[name][:, way] for name, way in picks.items()], axis=1)

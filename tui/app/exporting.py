@@ -1,0 +1,60 @@
+"""Writing a tab's tables and figures to a file."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from engine.core.errors import InputError
+from engine.files.export import export, export_format
+from engine.model.display import Chart, HeatMap, Table
+from tui.widgets.file_prompt import ask_for_file
+from tui.widgets.jobs import run_job
+from tui.widgets.prompts import Pick
+
+if TYPE_CHECKING:
+    from tui.app.main import HammerApp
+
+Blocks = Sequence[Table | Chart | HeatMap]
+_HINT = "xlsx holds everything; csv one table or the data of one figure; png and svg one figure."
+
+
+def open_export(app: "HammerApp", blocks: Blocks) -> None:
+    """Ask where, then which block if the format holds only one, and write it."""
+    stem = f"{app.lab.document.save_path.stem}-{app.tab_name}"
+    check, then = partial(_fitting, blocks), partial(_choose, app, blocks)
+    ask_for_file(app, "Export to", stem, ".xlsx", _HINT, check, then)
+
+
+def _fitting(blocks: Blocks, name: str) -> Blocks:
+    """The blocks that such a file can hold."""
+    if export_format(name) in (".xlsx", ".csv"):
+        return blocks
+    if figures := [block for block in blocks if not isinstance(block, Table)]:
+        return figures
+    raise InputError(name, "there is no figure on show", "Export to .xlsx or .csv.")
+
+
+def _choose(app: "HammerApp", blocks: Blocks, path: Path) -> None:
+    blocks = _fitting(blocks, str(path))
+    if len(blocks) == 1 or export_format(path) == ".xlsx":
+        _write(app, blocks, path)
+        return
+    titles = {
+        index: f"{'Table' if isinstance(block, Table) else 'Figure'}: {block.title}"
+        for index, block in enumerate(blocks)
+    }
+    app.push_screen(
+        Pick("Export which?", titles),
+        lambda index: None if index is None else _write(app, [blocks[index]], path),
+    )
+
+
+def _write(app: "HammerApp", blocks: Blocks, path: Path) -> None:
+    run_job(
+        app,
+        partial(export, path, blocks, app.lab.units),
+        lambda _: app.notify(f"Wrote {path}"),
+        label=f"Writing {path.name}",
+        group=str(path),
+    )

@@ -1,0 +1,379 @@
+"""The app: six tabs on one lab, and the keys that work in all of them."""
+
+import asyncio
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from importlib import import_module
+from typing import Any, ClassVar
+
+from textual import events
+from textual.app import App, ComposeResult, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.containers import Container, VerticalGroup
+from textual.filter import LineFilter
+from textual.screen import Screen
+from textual.widget import Widget
+from textual.widgets import Input, Static
+
+from engine.core.errors import InputError
+from engine.core.formatting import DisplayUnits
+from engine.core.units import DIMENSIONS
+from tui.app.bars import JobBar, KeyBar, TitleBar
+from tui.app.charset import CharsetFilter
+from tui.app.help import help_text
+from tui.app.preferences import recall, remember
+from tui.app.rig_files import RigFiles
+from tui.plotting.glyphs import GLYPH_MODES, terminal_glyphs
+from tui.tabs.base import LabTab
+from tui.text import printable
+from tui.widgets.choice import Choice
+from tui.widgets.jobs import Jobs
+from tui.widgets.lab import Lab
+from tui.widgets.prompts import Confirm, Notice, Pick
+from tui.widgets.views import ViewBar
+
+TABS = {
+    "rig": "Rig",
+    "steady": "Steady",
+    "hammer": "Hammer",
+    "rigid": "Rigid column",
+    "capture": "Capture",
+    "compare": "Compare",
+}
+_SMALLEST = (50, 14)
+_UNIT_CHOICES = {
+    "pressure": ("bar", "kPa", "MPa", "Pa", "psi", "mca"),
+    "flow": ("l/s", "l/min", "m3/h", "m3/s", "gpm"),
+    "head": ("m", "ft"),
+    "length": ("m", "ft"),
+    "velocity": ("m/s", "ft/s"),
+    "time": ("s", "ms", "min"),
+}
+
+
+def _key(keys: str, action: str, name: str, meaning: str = "", **more: Any) -> Binding:
+    return Binding(keys, action, name, tooltip=meaning, **more)
+
+
+def _tab_keys() -> Iterator[Binding]:
+    for number, (name, title) in enumerate(TABS.items(), start=1):
+        for key in (f"{number}", f"f{number}"):
+            yield _key(key, f"tab('{name}')", f"the {title} tab", show=False)
+
+
+class HammerApp(App[None]):
+    TITLE = "hammer-tui"
+    AUTO_FOCUS = "*"
+    CSS_PATH = "app.tcss"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        _key("question_mark", "help", "help", "this help"),
+        *_tab_keys(),
+        _key("c", "choose_case", "case", "choose the case"),
+        _key("e", "export", "export", "export the tab's tables and figures"),
+        _key("u", "choose_units", "units", "choose the display units"),
+        _key("g", "solve_for", "solve for", "solve for the inputs that give a result"),
+        _key("R", "report", "report", "write the lab report"),
+        _key("ctrl+s", "files('save')", "save", "save the rig"),
+        _key("S", "files('save_as')", "save the rig as", show=False),
+        _key("ctrl+o", "files('open')", "open", "open a rig"),
+        _key("ctrl+n", "files('new')", "start a new rig", show=False),
+        _key("ctrl+z", "history('undo')", "undo", "undo the last edit"),
+        _key("ctrl+y", "history('redo')", "redo the edit", show=False),
+        _key("z", "full_screen", "full screen", "the focused pane on the whole screen, and back"),
+        _key("G", "graph_mode", "draw graphs in braille, blocks or ASCII", show=False),
+        _key("ctrl+t", "change_theme", "choose a theme", show=False),
+        _key("ctrl+p", "command_palette", "commands", "search the commands", priority=True),
+        _key("escape", "leave_field", "back", "leave a field"),
+        _key("escape", "cancel", "cancel the work in hand", show=False),
+        _key("ctrl+c", "interrupt", "cancel the work in hand, or quit", show=False, priority=True),
+        _key("q", "quit", "quit"),
+        _key("ctrl+q", "quit", "quit", show=False, priority=True),
+    ]
+
+    def __init__(self, lab: Lab, tab: str = "hammer") -> None:
+        self.glyphs = terminal_glyphs()
+        self.charset = {"braille": "unicode", "block": "console", "ascii": "ascii"}[self.glyphs]
+        self._charset_filter = CharsetFilter(self.charset)
+        super().__init__()
+        self.animation_level = "none"
+        self.lab = lab
+        self.tab: LabTab | None = None
+        """The tab on screen."""
+        self.tabs: dict[str, LabTab] = {}
+        """Those that have been opened."""
+        self.faults: list[Exception] = []
+        """Errors of our own that the app has shown and outlived."""
+        self.on_leaving: Callable[[], object] = lambda: None
+        self._title_bar, self._job_bar = TitleBar(), JobBar()
+        titles = {name: f"{n} {title}" for n, (name, title) in enumerate(TABS.items(), start=1)}
+        self._tab_bar = ViewBar(titles, id="tab-bar")
+        self._tab_bar.current = tab
+        self._tab_area = Container(id="tabs")
+        self._too_small = Static(id="too-small")
+        self._last_focus: dict[LabTab, Widget | None] = {}
+        self._switching = asyncio.Lock()
+        self.jobs = Jobs(self, self._job_bar.wake)
+        self.files = RigFiles(self)
+
+    def compose(self) -> ComposeResult:
+        with VerticalGroup(id="top", classes="-textual-system"):
+            yield self._title_bar
+            yield self._tab_bar
+        yield self._tab_area
+        with VerticalGroup(id="bottom", classes="-textual-system"):
+            yield self._job_bar
+            yield KeyBar()
+        yield self._too_small
+
+    async def on_mount(self) -> None:
+        if (theme := recall("theme")) in self.available_themes:
+            self.theme = str(theme)
+        self.watch(self, "theme", partial(remember, "theme"), init=False)
+        self.lab.subscribe(self._lab_changed)
+        await self._open_tab()
+        self.call_after_refresh(self.files.start)
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), self._charset_filter]
+
+    def on_resize(self, event: events.Resize) -> None:
+        (width, height), least = event.size, "x".join(map(str, _SMALLEST))
+        self._too_small.display = width < _SMALLEST[0] or height < _SMALLEST[1]
+        self._too_small.update(f"Terminal too small\n{width}x{height}, needs {least}")
+
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        if isinstance(event.widget, Input):
+            event.widget.cursor_blink = False  # an idle app draws nothing
+
+    # Tabs
+
+    @property
+    def tab_name(self) -> str:
+        return self._tab_bar.current
+
+    def show_tab(self, name: str) -> None:
+        self._tab_bar.current = name
+        self._tab_bar.refresh()
+        self.call_next(self._open_tab)
+
+    async def action_tab(self, name: str) -> None:
+        self.show_tab(name)
+        await self._open_tab()  # at once, so that keys typed ahead reach the new tab
+
+    async def on_view_bar_changed(self, event: ViewBar.Changed) -> None:
+        if event.bar is self._tab_bar:
+            await self._open_tab()
+
+    async def _open_tab(self) -> None:
+        async with self._switching:
+            name, screen = self.tab_name, self._tab_area.screen
+            if self.tab is not None and self.tab is self.tabs.get(name):
+                return
+            screen.minimize()
+            if self.tab is not None:
+                self._last_focus[self.tab] = screen.focused
+                screen.set_focus(None)
+                self.tab.display, self.tab = False, None
+            if name not in self.tabs:
+                self.tabs[name] = getattr(import_module(f"tui.tabs.{name}"), f"{name.title()}Tab")()
+                await self._tab_area.mount(self.tabs[name])
+            self.tab = tab = self.tabs[name]
+            tab.display = True
+            tab.catch_up()
+            if (focused := self._last_focus.get(tab)) and focused.is_attached:
+                screen.set_focus(focused)
+            else:
+                tab.take_focus()
+
+    def _lab_changed(self) -> None:
+        self._title_bar.refresh()
+        self.call_next(lambda: self.tab.catch_up() if self.tab else None)
+
+    # Messages and faults
+
+    def notify(self, message: str, **options: Any) -> None:
+        """Always plain text: a port's name looks like markup."""
+        options["markup"] = False
+        if options.get("severity") == "error":
+            options.setdefault("timeout", 10)
+        super().notify(printable(message), **options)
+
+    def explain(self, error: Exception) -> str:
+        """An error in a sentence. Any thread may call this."""
+        if isinstance(error, InputError):
+            return str(error)
+        if isinstance(error, MemoryError):
+            return "Out of memory. Shorten the duration, or lengthen the time step."
+        self.faults.append(error)
+        return f"A fault in hammer-tui ({type(error).__name__}: {error}). Your work is kept."
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Show any error, and carry on."""
+        try:
+            yield
+        except Exception as error:
+            self.notify(self.explain(error), severity="error")
+
+    async def run_action(self, *arguments: Any, **options: Any) -> bool:
+        """A key that goes wrong must not end the app."""
+        with self.guarded():
+            return await super().run_action(*arguments, **options)
+        return True
+
+    # Keys
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "leave_field":
+            return isinstance(self.focused, Input | Choice)
+        return action != "command_palette" or len(self.screen_stack) == 1
+
+    def get_system_commands(self, screen: Screen) -> Iterable[SystemCommand]:
+        """Every key that works here is a command too."""
+        listed = {"command_palette", "leave_field", "cancel", "interrupt"}
+        offered = [found[:2] for found in screen.active_bindings.values()]
+        # A field hides the letter keys from the active bindings.
+        offered += [(self, key) for key in self.BINDINGS if isinstance(key, Binding)]
+        for node, binding in offered:
+            if node in (self, self.tab) and binding.description and binding.action not in listed:
+                listed.add(binding.action)
+                title = binding.tooltip or binding.description
+                run = partial(self.run_action, binding.action, node)
+                yield SystemCommand(
+                    title[0].upper() + title[1:], self.get_key_display(binding), run
+                )
+
+    def action_help(self) -> None:
+        self.push_screen(Notice(f"The {TABS[self.tab_name]} tab", help_text(self, self.tab)))
+
+    def action_leave_field(self) -> None:
+        if self.tab:
+            self.tab.take_focus()
+
+    def action_cancel(self) -> None:
+        """The newest job."""
+        if self.jobs.running:
+            self.jobs.cancel(self.jobs.running[-1])
+
+    async def action_interrupt(self) -> None:
+        if selected := self.screen.get_selected_text():
+            self.copy_to_clipboard(selected)
+            self.clear_selection()
+        elif self.jobs.running:
+            self.action_cancel()
+        else:
+            await self.action_quit()
+
+    def action_choose_case(self) -> None:
+        cases = [None, *self.lab.cases]
+        if not self.lab.cases:
+            self.notify("This rig has no cases. Add one in the Rig tab (1).")
+            return
+        labels = dict(enumerate(["none: the rig as written", *self.lab.cases]))
+        self.push_screen(
+            Pick("Case", labels, cases.index(self.lab.case)),
+            lambda index: None if index is None else self.lab.set_case(cases[index]),
+        )
+
+    def action_choose_units(self) -> None:
+        units = self.lab.units
+        labels = {
+            (name, unit): f"{unit:6}{name}{'  (in use)' * (units.chosen.get(name) == unit)}"
+            for name, choices in _UNIT_CHOICES.items()
+            for unit in choices
+        }
+
+        def chosen(pair: tuple[str, str] | None) -> None:
+            if pair:
+                self.lab.set_units(DisplayUnits({**units.chosen, pair[0]: pair[1]}))
+
+        current = "pressure", units.unit(DIMENSIONS["pressure"])[0]
+        self.push_screen(Pick("Display units", labels, current), chosen)
+
+    def action_history(self, direction: str) -> None:
+        if getattr(self.lab.document, direction)():
+            self.lab.changed()
+        else:
+            self.notify(f"There is nothing to {direction}.")
+
+    def action_files(self, operation: str) -> None:
+        getattr(self.files, operation)()
+
+    def action_export(self) -> None:
+        from tui.app.exporting import open_export
+
+        if blocks := self.tab.exportable() if self.tab else []:
+            open_export(self, blocks)
+        else:
+            self.notify("This tab has no table or figure to export yet.")
+
+    def action_solve_for(self) -> None:
+        if self._has_rig():
+            from tui.app.solve_for import SolveForScreen
+
+            self.push_screen(SolveForScreen())
+
+    def action_report(self) -> None:
+        if self._has_rig():
+            from tui.app.report import open_report
+
+            open_report(self)
+
+    def _has_rig(self) -> bool:
+        if self.lab.rig is None:
+            self.notify(self.lab.why_no_rig, severity="warning")
+        return self.lab.rig is not None
+
+    def action_full_screen(self) -> None:
+        if self.screen.maximized:
+            self.screen.minimize()
+        elif not (self.focused and self.screen.maximize(self.focused, container=False)):
+            self.notify("Move to a plot or a table first, with Tab.")
+
+    def action_graph_mode(self) -> None:
+        modes = GLYPH_MODES[GLYPH_MODES.index(terminal_glyphs()) :]
+        self.glyphs = modes[(modes.index(self.glyphs) + 1) % len(modes)]
+        for widget in self.screen.query("*"):
+            widget.refresh()
+        self.notify(f"Graphs: {self.glyphs}" + " (all that this terminal has)" * (len(modes) == 1))
+
+    # Leaving
+
+    async def action_quit(self) -> None:
+        if self.screen.id == "leaving":
+            return
+        reasons = [reason for tab in self.tabs.values() if (reason := tab.unfinished())]
+        reasons += [f"{job.label}: not finished." for job in self.jobs.running if job.owner is self]
+        answers = {"n": "Stay", "y": "Quit"}
+        if self.lab.document.dirty:
+            reasons.append("The rig has unsaved edits.")
+            answers = {"s": "Save and quit", "d": "Discard and quit", "n": "Stay"}
+        if not reasons:
+            self._leave()
+            return
+        question = Confirm("\n".join(reasons), answers)
+        question.id = "leaving"
+        self.push_screen(question, self._answered_leaving)
+
+    def _answered_leaving(self, answer: str | None) -> None:
+        if answer == "s":
+            self.files.save(then=self._leave)
+        elif answer in ("y", "d"):
+            self._leave()
+
+    def _leave(self) -> None:
+        self.files.close()
+        self.secure_work()
+        self.on_leaving()
+        self.exit()
+
+    def secure_work(self) -> None:
+        """Stop the recorder and the jobs, and keep unsaved edits. Safe in a signal handler."""
+        self.jobs.drop()
+        for tab in self.tabs.values():
+            tab.shut_down()
+        self.files.keep_recovery()
+
+    def on_unmount(self) -> None:
+        self.secure_work()

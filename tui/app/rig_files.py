@@ -1,0 +1,237 @@
+"""The open rig's life on disk: new, open, save, changes from outside, and recovery."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from engine.core.errors import InputError
+from engine.editing.document import FileInTheWay, RigDocument
+from engine.editing.recovery import RecoveryCopy
+from engine.editing.templates import TEMPLATES
+from engine.editing.values import table_at
+from engine.files.workspace import bundled_rigs, find_rig, workspace_rigs
+from tui.widgets.jobs import run_job
+from tui.widgets.prompts import Confirm, Pick, TextPrompt
+
+if TYPE_CHECKING:
+    from tui.app.main import HammerApp
+
+Then = Callable[[], object] | None
+_WATCH_SECONDS = 0.5
+# A larger rig's recovery copy waits for the next look at the disk, so that typing stays quick.
+_LINKS_KEPT_AT_ONCE = 100
+_ANOTHER = ""
+
+
+class RigFiles:
+    def __init__(self, app: "HammerApp") -> None:
+        self._app, self._lab = app, app.lab
+        self._copy = RecoveryCopy()
+        self._warned = self._closed = False
+
+    def start(self) -> None:
+        self._lab.subscribe(self._edited)
+        self._app.set_interval(_WATCH_SECONDS, self._watch)
+        self._offer_recovery()
+
+    def close(self) -> None:
+        """On a clean quit."""
+        self._closed = True
+        self._copy.discard()
+
+    def _ask(self, question: str, answers: dict[str, tuple[str, Then]], left: Then = None) -> None:
+        """Ask, and do what the answer's key stands for, or else `left`."""
+
+        def answered(key: str | None) -> None:
+            if action := answers[key][1] if key else left:
+                with self._app.guarded():
+                    action()
+
+        labels = {key: label for key, (label, _) in answers.items()}
+        self._app.push_screen(Confirm(question, labels), answered)
+
+    # New and open
+
+    def new(self) -> None:
+        def chosen(template: str | None) -> None:
+            if template:
+                self._replace(RigDocument.new(template), "rig")
+
+        labels = {name: f"{name:12}{about}" for name, (about, _) in TEMPLATES.items()}
+        self._app.push_screen(Pick("New rig from", labels), chosen)
+
+    def open(self) -> None:
+        here = [path for folder in (Path(), Path("rigs")) for path in sorted(folder.glob("*.inp"))]
+        here += [path for path in sorted(Path().glob("*.toml")) if path.name != "pyproject.toml"]
+        labels = {str(path): str(path) for path in (*workspace_rigs().values(), *here)}
+        labels |= {str(path): f"{name}  (example)" for name, path in bundled_rigs().items()}
+        labels[_ANOTHER] = "another file, by its path…"
+        self._app.push_screen(Pick("Open", labels), self._open)
+
+    def _open(self, name: str | None) -> None:
+        if name == _ANOTHER:
+            prompt = TextPrompt("Open", hint="A rig file or an EPANET .inp.", check=_find)
+            self._app.push_screen(prompt, lambda typed: self._open(typed or None))
+        elif name is not None:
+            run_job(
+                self._app,
+                lambda _: RigDocument.open(_find(name)),
+                self._replace,
+                label=f"Opening {Path(name).name}",
+                group="open",
+            )
+
+    def _replace(self, document: RigDocument, tab: str | None = None, then: Then = None) -> None:
+        """Change to another rig, once the user has said what becomes of unsaved edits."""
+
+        def change() -> None:
+            self._lab.open(document)
+            if tab or self._lab.rig is None:
+                self._app.show_tab(tab or "rig")
+            if document.notes:
+                self._app.notify("\n".join(document.notes), title=document.label, timeout=15)
+            if then:
+                then()
+
+        def save_first() -> None:
+            nonlocal document
+            if (
+                document.path
+                and document.path.absolute() == self._lab.document.save_path.absolute()
+            ):
+                document = self._lab.document  # what was read is older than what is now saved
+            change()
+
+        if not self._lab.document.dirty:
+            change()
+            return
+        self._ask(
+            f"{self._lab.document.label} has unsaved edits.",
+            {
+                "s": ("Save them", partial(self.save, save_first)),
+                "d": ("Discard them", change),
+                "n": ("Stay", None),
+            },
+        )
+
+    # Saving
+
+    def save(self, then: Then = None) -> None:
+        if self._lab.document.path is None:
+            self.save_as(then)
+        else:
+            self._write(self._lab.document.save_path, then)
+
+    def save_as(self, then: Then = None) -> None:
+        def named(name: str | None) -> None:
+            if name is not None:
+                self._write(_target(name), then)
+
+        hint = "A plain name goes in ./rigs."
+        prompt = TextPrompt("Save the rig as", str(self._lab.document.save_path), hint, _target)
+        self._app.push_screen(prompt, named)
+
+    def _write(self, path: Path, then: Then, overwrite: bool = False) -> None:
+        elsewhere = "Save under another name", partial(self.save_as, then)
+        try:
+            self._lab.document.save(path, overwrite=overwrite)
+        except FileInTheWay as error:
+            replace = "Replace it", partial(self._write, path, then, True)
+            self._ask(f"{path}: {error.problems[0].cause}.", {"a": elsewhere, "r": replace})
+        except InputError as error:
+            question = f"{error}\nYour edits are still here."
+            self._ask(question, {"a": elsewhere, "n": ("Not now", None)})
+        else:
+            self._lab.changed()
+            self._app.notify(f"Saved {path}")
+            if then:
+                then()
+
+    # Changes from outside
+
+    def _watch(self) -> None:
+        self.keep_recovery()
+        if len(self._app.screen_stack) > 1:
+            return  # a dialog may be about the rig as it is; the change will keep
+        document = self._lab.document
+        with self._app.guarded():
+            if not document.changed_on_disk():
+                return
+            if not document.dirty:
+                self._reload()
+                return
+            self._ask(
+                f"{document.label} has changed on disk, and you have unsaved edits.",
+                {"k": ("Keep my edits", None), "r": ("Reload it (can be undone)", self._reload)},
+            )
+
+    def _reload(self) -> None:
+        self._lab.document.reload()
+        self._lab.changed()
+        self._app.notify(f"Reloaded {self._lab.document.label}, which changed on disk.")
+
+    # Recovery
+
+    def _edited(self) -> None:
+        if len(table_at(self._lab.document.data, ("links",))) <= _LINKS_KEPT_AT_ONCE:
+            self.keep_recovery()
+
+    def keep_recovery(self) -> None:
+        """Write unsaved edits aside. It touches no widget, so a signal handler may call it."""
+        if self._closed:
+            return
+        try:
+            self._copy.keep(self._lab.document)
+        except InputError as error:
+            if not self._warned:
+                self._warned = True
+                warning = f"Unsaved edits would not survive a crash. {error}"
+                self._app.call_later(self._app.notify, warning, severity="warning")
+
+    def _offer_recovery(self) -> None:
+        if (copy := RecoveryCopy.abandoned()) is None:
+            return
+
+        def adopt() -> None:
+            self._copy.discard()
+            self._copy = copy
+
+        def discard() -> None:
+            copy.discard()
+            self._offer_recovery()
+
+        examples = {path: f"the example {name}" for name, path in bundled_rigs().items()}
+        name = examples.get(copy.origin, copy.origin) if copy.origin else "a new rig"
+        with suppress(ValueError):
+            name = Path(name).relative_to(Path.cwd())
+        question = f"There are unsaved edits to {name}, from {copy.time:%Y-%m-%d %H:%M}."
+        self._ask(
+            question + " The file itself has changed since." * copy.outdated,
+            {
+                "r": ("Restore them", lambda: self._replace(copy.document(), "rig", adopt)),
+                "d": ("Discard them", discard),
+                "l": ("Ask next time", copy.let_go),
+            },
+            copy.let_go,
+        )
+
+
+def _find(name: str) -> Path:
+    return find_rig(_path(name))
+
+
+def _path(name: str) -> Path:
+    """A typed path. Explorer's "Copy as path" puts it in quotes."""
+    with suppress(RuntimeError):
+        if (path := Path(name.strip('"')).expanduser()).name not in ("", ".."):
+            return path
+    raise InputError(name, "this is not a file's name", "Type one, such as rigs/bench.toml.")
+
+
+def _target(name: str) -> Path:
+    path = _path(name)
+    if path.name == name and path.suffix.lower() != ".toml":
+        path = Path("rigs", name)
+    return path if path.suffix.lower() == ".toml" else path.with_name(f"{path.name}.toml")

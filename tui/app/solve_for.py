@@ -1,0 +1,171 @@
+"""The "solve for" dialog: the inputs that give chosen results."""
+
+import re
+from collections.abc import Sequence
+from typing import ClassVar
+from weakref import WeakKeyDictionary
+
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import HorizontalGroup, VerticalScroll
+from textual.widgets import Button, Input, Static
+
+from engine.analysis.address_lists import input_addresses, result_addresses
+from engine.analysis.design.solve import Design, solve_for
+from engine.analysis.design.targets import parse_targets
+from engine.core.errors import InputError
+from engine.model.results import result_key
+from engine.model.rig import Rig
+from engine.views.design import design_tables, settings_text
+from tui.widgets.address_rows import AddressRows
+from tui.widgets.jobs import CANCELLED, cancel_jobs, run_job
+from tui.widgets.lab import Lab, app_of, lab_of
+from tui.widgets.prompts import Dialog
+from tui.widgets.table import TableView
+
+Entries = Sequence[tuple[str, str]]
+_HINT = (
+    "Enter lists an address's choices, and Tab moves on. Type a target such as 8 bar, "
+    "or a limit such as <= 8 bar, then Enter. Esc goes back."
+)
+_last_question: WeakKeyDictionary[Lab, tuple[Entries, Entries]] = WeakKeyDictionary()
+
+
+class SolveForScreen(Dialog[None]):
+    DEFAULT_CSS = """
+    SolveForScreen .dialog { width: 90; }
+    SolveForScreen TableView { height: auto; }
+    SolveForScreen #buttons { margin-top: 1; }
+    SolveForScreen Button { margin-right: 2; min-width: 0; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("down", "app.focus_next", show=False),
+        Binding("up", "app.focus_previous", show=False),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.design: Design | None = None
+        self._unknowns, self._targets = AddressRows("Find"), AddressRows("So that", lambda _: "")
+        self._tables = TableView(), TableView()
+        self._status = Static(_HINT, markup=False, classes="hint")
+        self._apply = Button("Apply to the rig", id="apply", compact=True)
+        self._solving = False
+
+    @property
+    def _rig(self) -> Rig:
+        lab = lab_of(self)
+        if lab.rig is None:
+            raise InputError("", lab.why_no_rig)
+        return lab.rig
+
+    def compose(self) -> ComposeResult:
+        with VerticalScroll(classes="dialog", can_focus=False):
+            yield Static("Solve for", classes="title")
+            yield self._unknowns
+            yield self._targets
+            with HorizontalGroup(id="buttons"):
+                yield Button("Solve", id="solve", compact=True)
+                yield self._apply
+            yield from self._tables
+            yield self._status
+
+    def on_mount(self) -> None:
+        inputs, results = input_addresses(self._rig), result_addresses(self._rig)
+        unknowns, targets = _last_question.get(lab_of(self), ((), ()))
+        for rows, offered, last in (
+            (self._unknowns, inputs, unknowns),
+            (self._targets, results, targets),
+        ):
+            rows.show(
+                offered, [entry for entry in last if entry[0] in offered] or [(offered[0], "")]
+            )
+        self._show(None)
+        self._ticker = self.set_interval(0.2, self._show_progress, pause=True)
+        self._unknowns.focus_first()
+
+    def _show(self, design: Design | None) -> None:
+        self.design = design
+        for view in (*self._tables, self._apply):
+            view.display = design is not None
+        if design is not None:
+            units = lab_of(self).units
+            for view, table in zip(self._tables, design_tables(design, units), strict=True):
+                view.show(table, units)
+                view.can_focus = False
+
+    def _say(self, text: str, *, error: bool = False) -> None:
+        self._status.set_class(error, "error").update(text)
+
+    def _with_unit(self, address: str, text: str) -> tuple[str, str]:
+        """As in every field of the app, a bare number is in the unit on show."""
+        if not text:
+            raise InputError(address, "it has no target", "Type a value beside it.")
+        if re.fullmatch(r"[<>=≤≥\s]*[-+−\d.,eE ]+", text):
+            dimension = result_key(self._rig, address).dimension
+            unit, _ = lab_of(self).units.unit(dimension, 0.0)  # l/s and s, whatever the size
+            text = f"{text} {unit}".strip()
+        return address, text
+
+    @on(Input.Submitted)
+    @on(Button.Pressed, "#solve")
+    def _solve(self) -> None:
+        self._show(None)
+        addresses = [address for address, _ in self._unknowns.entries]
+        try:
+            rig, targets = self._rig, [self._with_unit(*entry) for entry in self._targets.entries]
+            steady = all(target.key.steady for target in parse_targets(rig, targets))
+        except InputError as error:
+            self._say(str(error), error=True)
+            return
+        self._set_solving(True)
+        run_job(
+            self,
+            lambda progress: solve_for(rig, addresses, targets, progress=progress),
+            self._solved,
+            label="Solving",
+            failed=self._failed,
+            kernel=not steady,
+        )
+        self._show_progress()
+
+    def _set_solving(self, solving: bool) -> None:
+        self._solving = solving
+        self._ticker.resume() if solving else self._ticker.pause()
+
+    def _show_progress(self) -> None:
+        for job in app_of(self).jobs.running:
+            if job.owner is self:
+                self._say(f"{job.label} [{'#' * round(20 * job.share):-<20}]  Esc cancels")
+
+    def _solved(self, design: Design) -> None:
+        self._set_solving(False)
+        self._show(design)
+        self._apply.label = "Apply to the rig" if design.met else "Apply the nearest"
+        lines = [design.failure or "Enter applies this; Esc leaves the rig as it is."]
+        self._say("\n".join([*lines, *design.warnings[:3]]), error=not design.met)
+        if design.met:
+            self._apply.focus()
+
+    def _failed(self, text: str) -> None:
+        self._set_solving(False)
+        self._say(text, error=text != CANCELLED)
+
+    @on(Button.Pressed, "#apply")
+    def _apply_design(self) -> None:
+        if self.design is None:
+            return
+        lab = lab_of(self)
+        with app_of(self).guarded():
+            lab.edit(settings_text(self.design, lab.units))
+            self.app.notify("Applied to the rig. Ctrl+Z undoes it.")
+            self.action_leave()
+
+    def action_leave(self) -> None:
+        if self._solving:
+            cancel_jobs(self)
+            self._failed(CANCELLED)
+        else:
+            _last_question[lab_of(self)] = self._unknowns.entries, self._targets.entries
+            super().action_leave()

@@ -1,1 +1,0 @@
-"""What surrounds the tabs: bars, help, export, and the terminal itself."""

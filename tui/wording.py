@@ -1,0 +1,41 @@
+"""How the commands and the app word the engine's messages, and colour its findings."""
+
+from engine.core.findings import Severity
+from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_, Option, Wording
+
+SEVERITY_NAMES: dict[Severity, str] = {
+    "danger": N_("Danger"),
+    "warning": N_("Warning"),
+    "note": N_("Note"),
+}
+
+
+def command_wording(units: DisplayUnits | None = None) -> Wording:
+    """An option is a flag.
+
+    >>> command_wording()(N_("Give {option}.", option=Option("time_unit", "ms")))
+    'Give --time-unit ms.'
+    """
+    return Wording(units, _flag)
+
+
+def app_wording(units: DisplayUnits | None = None) -> Wording:
+    """An option is a field.
+
+    >>> app_wording()(N_("Give {option}.", option=Option("time_unit", "ms")))
+    'Give "time unit: ms".'
+    """
+    return Wording(units, _field)
+
+
+def _flag(option: Option) -> str:
+    flag = "--" + option.name.replace("_", "-")
+    return flag if option.value is None or option.value is True else f"{flag} {option.value}"
+
+
+def _field(option: Option) -> str:
+    name = option.name.replace("_", " ")
+    if option.value is None or option.value is True:
+        return f'"{name}"'
+    return f'"{name}: {option.value}"'
