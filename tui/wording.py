@@ -9,6 +9,7 @@ SEVERITY_NAMES: dict[Severity, str] = {
     "warning": N_("Warning"),
     "note": N_("Note"),
 }
+OUT_OF_MEMORY = N_("Out of memory. Shorten the duration, or lengthen the time step.")
 
 
 def command_wording(units: DisplayUnits | None = None) -> Wording:

@@ -4,8 +4,19 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from engine.core.messages import Measure
-from engine.core.units import FLOW, NUMBER, POWER, PRESSURE, TIME, VOLUME, Dimension, unit_factor
+from engine.core.errors import InputError
+from engine.core.messages import N_, Measure, Option
+from engine.core.units import (
+    DIMENSIONS,
+    FLOW,
+    NUMBER,
+    POWER,
+    PRESSURE,
+    TIME,
+    VOLUME,
+    Dimension,
+    unit_factor,
+)
 
 SHARE = Dimension("share", "", "0.5", {"%": 0.01})
 """A fraction that people read in per cent: a share of a total, or a relative error."""
@@ -18,6 +29,27 @@ class DisplayUnits:
     """The unit in which each dimension is shown, by its name. Others suit the values' size."""
 
     chosen: Mapping[str, str] = field(default_factory=lambda: {PRESSURE.name: "bar"})
+
+    @classmethod
+    def named(cls, units: "str | DisplayUnits | None") -> "DisplayUnits":
+        """The units in a list such as "kPa,gpm". Each goes to the dimensions that it measures.
+
+        >>> DisplayUnits.named("kPa, ft").format(3.048, DIMENSIONS["head"])
+        '10 ft'
+        """
+        if isinstance(units, DisplayUnits):
+            return units
+        chosen = dict(cls().chosen)
+        for unit in filter(None, (word.strip() for word in (units or "").split(","))):
+            if not (found := [name for name, kind in DIMENSIONS.items() if unit in kind.usual]):
+                raise InputError(
+                    Option("units"),
+                    N_('"{unit}" is not a unit that can be shown', unit=unit),
+                    N_("Use units such as bar, kPa, psi, mca, l/s, l/min, m3/h, gpm, ft or ms."),
+                    code="unknown_display_unit",
+                )
+            chosen |= dict.fromkeys(found, unit)
+        return cls(chosen)
 
     def unit(self, dimension: Dimension, size: float = 1.0) -> tuple[str, float]:
         """A unit and its SI value, for values about as large as `size`."""

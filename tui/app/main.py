@@ -2,13 +2,12 @@
 
 import asyncio
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from typing import Any, ClassVar
 
 from textual import events
-from textual.app import App, ComposeResult, SystemCommand
+from textual.app import ComposeResult, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.containers import Container, VerticalGroup
 from textual.filter import LineFilter
@@ -16,9 +15,9 @@ from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Input, Static
 
-from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits
 from engine.core.units import DIMENSIONS
+from engine.model.display import Chart, HeatMap, Table
 from tui.app.bars import JobBar, KeyBar, TitleBar
 from tui.app.charset import CharsetFilter
 from tui.app.help import help_text
@@ -26,10 +25,9 @@ from tui.app.preferences import recall, remember
 from tui.app.rig_files import RigFiles
 from tui.plotting.glyphs import GLYPH_MODES, terminal_glyphs
 from tui.tabs.base import LabTab
-from tui.text import printable
 from tui.widgets.choice import Choice
-from tui.widgets.jobs import Jobs
 from tui.widgets.lab import Lab
+from tui.widgets.lab_app import LabApp
 from tui.widgets.prompts import Confirm, Notice, Pick
 from tui.widgets.views import ViewBar
 
@@ -62,7 +60,7 @@ def _tab_keys() -> Iterator[Binding]:
             yield _key(key, f"tab('{name}')", f"the {title} tab", show=False)
 
 
-class HammerApp(App[None]):
+class HammerApp(LabApp):
     TITLE = "hammer-tui"
     AUTO_FOCUS = "*"
     CSS_PATH = "app.tcss"
@@ -92,20 +90,14 @@ class HammerApp(App[None]):
     ]
 
     def __init__(self, lab: Lab, tab: str = "hammer") -> None:
-        self.glyphs = terminal_glyphs()
-        self.charset = {"braille": "unicode", "block": "console", "ascii": "ascii"}[self.glyphs]
+        self._title_bar, self._job_bar = TitleBar(), JobBar()
+        super().__init__(lab, self._job_bar.wake)
         self._charset_filter = CharsetFilter(self.charset)
-        super().__init__()
         self.animation_level = "none"
-        self.lab = lab
         self.tab: LabTab | None = None
-        """The tab on screen."""
         self.tabs: dict[str, LabTab] = {}
         """Those that have been opened."""
-        self.faults: list[Exception] = []
-        """Errors of our own that the app has shown and outlived."""
         self.on_leaving: Callable[[], object] = lambda: None
-        self._title_bar, self._job_bar = TitleBar(), JobBar()
         titles = {name: f"{n} {title}" for n, (name, title) in enumerate(TABS.items(), start=1)}
         self._tab_bar = ViewBar(titles, id="tab-bar")
         self._tab_bar.current = tab
@@ -113,7 +105,6 @@ class HammerApp(App[None]):
         self._too_small = Static(id="too-small")
         self._last_focus: dict[LabTab, Widget | None] = {}
         self._switching = asyncio.Lock()
-        self.jobs = Jobs(self, self._job_bar.wake)
         self.files = RigFiles(self)
 
     def compose(self) -> ComposeResult:
@@ -157,6 +148,9 @@ class HammerApp(App[None]):
         self._tab_bar.refresh()
         self.call_next(self._open_tab)
 
+    def exportable(self) -> Sequence[Table | Chart | HeatMap]:
+        return self.tab.exportable() if self.tab else []
+
     async def action_tab(self, name: str) -> None:
         self.show_tab(name)
         await self._open_tab()  # at once, so that keys typed ahead reach the new tab
@@ -189,38 +183,6 @@ class HammerApp(App[None]):
     def _lab_changed(self) -> None:
         self._title_bar.refresh()
         self.call_next(lambda: self.tab.catch_up() if self.tab else None)
-
-    # Messages and faults
-
-    def notify(self, message: str, **options: Any) -> None:
-        """Always plain text: a port's name looks like markup."""
-        options["markup"] = False
-        if options.get("severity") == "error":
-            options.setdefault("timeout", 10)
-        super().notify(printable(message), **options)
-
-    def explain(self, error: Exception) -> str:
-        """An error in a sentence. Any thread may call this."""
-        if isinstance(error, InputError):
-            return str(error)
-        if isinstance(error, MemoryError):
-            return "Out of memory. Shorten the duration, or lengthen the time step."
-        self.faults.append(error)
-        return f"A fault in hammer-tui ({type(error).__name__}: {error}). Your work is kept."
-
-    @contextmanager
-    def guarded(self) -> Iterator[None]:
-        """Show any error, and carry on."""
-        try:
-            yield
-        except Exception as error:
-            self.notify(self.explain(error), severity="error")
-
-    async def run_action(self, *arguments: Any, **options: Any) -> bool:
-        """A key that goes wrong must not end the app."""
-        with self.guarded():
-            return await super().run_action(*arguments, **options)
-        return True
 
     # Keys
 
@@ -303,7 +265,7 @@ class HammerApp(App[None]):
     def action_export(self) -> None:
         from tui.app.exporting import open_export
 
-        if blocks := self.tab.exportable() if self.tab else []:
+        if blocks := self.exportable():
             open_export(self, blocks)
         else:
             self.notify("This tab has no table or figure to export yet.")

@@ -9,6 +9,7 @@ from pathlib import Path
 import typer
 
 from engine.core.errors import Cancelled, InputError, nearest_name, suggest
+from engine.core.messages import N_
 from tui.cli.console import prepare_streams, say
 
 # Each lives in tui/cli/NAME.py as the function `command`, and imports the engine inside it.
@@ -76,7 +77,8 @@ def _with_command(arguments: list[str]) -> list[str]:
         except InputError:
             if nearest_name(arguments[0], COMMANDS):
                 cure = suggest(arguments[0], COMMANDS)
-                raise InputError(arguments[0], "there is no such command or rig", cure) from None
+                cause = N_("there is no such command or rig")
+                raise InputError(arguments[0], cause, cure, code="unknown_command") from None
             raise
     return ["open", *arguments]
 
@@ -96,7 +98,9 @@ def run(arguments: Sequence[str]) -> int:
         say("Cancelled.", error=True)
         return 130
     except MemoryError:
-        say("Out of memory. Shorten the duration, or lengthen the time step.", error=True)
+        from tui.wording import OUT_OF_MEMORY
+
+        say(OUT_OF_MEMORY, error=True)
         return 2
     except SystemExit as stop:
         return int(stop.code or 0)

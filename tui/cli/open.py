@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from engine.core.errors import InputError, suggest
+from engine.core.messages import N_
 from tui.cli.options import (
     CaseOption,
     RigArgument,
@@ -20,7 +21,7 @@ from tui.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from tui.widgets.lab import Lab
+    from tui.widgets.lab_state import Lab
 
 TabOption = Annotated[
     str | None,
@@ -46,13 +47,15 @@ def command(
         gc.enable()
 
     if tab is not None and tab not in TABS:
-        raise InputError("--tab", f'there is no tab "{tab}"', suggest(tab, TABS))
+        cause = N_('there is no tab "{tab}"', tab=tab)
+        raise InputError("--tab", cause, suggest(tab, TABS), code="unknown_tab")
     if not _has_terminal():
-        cure = (
+        cure = N_(
             "Run it in one (over SSH, with ssh -t), or use a command such as "
             "`hammer-tui simulate cartagena`; `hammer-tui --help` lists them."
         )
-        raise InputError("", "The app needs a terminal, and there is none here", cure)
+        cause = N_("The app needs a terminal, and there is none here")
+        raise InputError("", cause, cure, code="no_terminal")
     raise typer.Exit(run_on_terminal(HammerApp(lab, tab or _first_tab(lab))))
 
 
@@ -65,11 +68,12 @@ def open_lab(
 ) -> "Lab":
     """The lab that the command line describes. Each --set is an edit, unsaved and undoable."""
     from engine.editing.document import RigDocument
-    from tui.widgets.lab import Lab
+    from tui.widgets.lab_state import Lab
 
     lab = Lab(RigDocument.open(rig, wave_speed), case, display_units(units))
     if case is not None and case not in lab.cases:
-        raise InputError("--case", f'no case "{case}"', suggest(case, lab.cases))
+        cause = N_('no case "{case}"', case=case)
+        raise InputError("--case", cause, suggest(case, lab.cases), code="unknown_case")
     if settings:
         was_complete = lab.rig is not None
         pairs = (split_assignment(text, "--set") for text in settings)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from engine.core.errors import InputError
+from engine.core.messages import N_
 
 if TYPE_CHECKING:
     from engine.core.formatting import DisplayUnits
@@ -47,7 +48,8 @@ def split_assignment(text: str, flag: str) -> tuple[str, str]:
     for index, char in enumerate(text):
         if char == "=" and text[:index].count('"') % 2 == 0:
             return text[:index].strip(), text[index + 1 :].strip()
-    raise InputError(f"{flag} {text}", "there is no value", f"Write {flag} ADDRESS=VALUE.")
+    cure = N_("Write {flag} ADDRESS=VALUE.", flag=flag)
+    raise InputError(f"{flag} {text}", N_("there is no value"), cure, code="missing_assignment")
 
 
 def typed_value(text: str) -> Any:
@@ -79,14 +81,7 @@ def open_rig(
 
 
 def display_units(text: str | None) -> "DisplayUnits":
-    """The units that --units names; each goes to the dimensions that it measures."""
+    """The units that --units names."""
     from engine.core.formatting import DisplayUnits
-    from engine.core.units import DIMENSIONS
 
-    chosen = dict(DisplayUnits().chosen)
-    for unit in filter(None, (word.strip() for word in (text or "").split(","))):
-        if not (found := [name for name, kind in DIMENSIONS.items() if unit in kind.usual]):
-            cure = "Use units such as bar, kPa, psi, mca, l/s, l/min, m3/h, gpm, ft or ms."
-            raise InputError("--units", f'"{unit}" is not a unit that can be shown', cure)
-        chosen |= dict.fromkeys(found, unit)
-    return DisplayUnits(chosen)
+    return DisplayUnits.named(text)

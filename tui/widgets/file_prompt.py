@@ -7,6 +7,7 @@ from pathlib import Path
 from textual.app import App
 
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from tui.widgets.prompts import Confirm, TextPrompt
 
 
@@ -30,7 +31,8 @@ def ask_for_file(
             path = Path(name).expanduser()
             path.exists()
         except (OSError, RuntimeError, ValueError) as error:
-            raise InputError(name, f"it is not a usable path ({error})", "Type another.") from None
+            cause = N_("it is not a usable path ({reason})", reason=str(error))
+            raise InputError(name, cause, N_("Type another."), code="unusable_path") from None
         return path
 
     def named(name: str | None) -> None:

@@ -8,19 +8,16 @@ import contextvars
 import threading
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, Protocol, TypeVar, cast
 
 from textual.dom import DOMNode
 
 from engine.core.errors import Cancelled
 from engine.core.progress import Progress
 from tui.widgets.compilation import COMPILING, wait_for_kernel
-from tui.widgets.lab import app_of
-
-if TYPE_CHECKING:
-    from tui.app.main import HammerApp
 
 T = TypeVar("T")
 CANCELLED = "Cancelled."
@@ -43,10 +40,21 @@ class Job:
         self.share = share
 
 
+class _Host(Protocol):
+    """What jobs need of the app that holds them."""
+
+    jobs: "Jobs"
+
+    def call_later(self, callback: Callable[..., Any], *arguments: Any) -> bool: ...
+    def notify(self, message: str, **options: Any) -> None: ...
+    def explain(self, error: Exception) -> str: ...
+    def guarded(self) -> AbstractContextManager[None]: ...
+
+
 class Jobs:
     """The app's running jobs. Call its methods on the screen's thread."""
 
-    def __init__(self, app: "HammerApp", on_change: Callable[[], object]) -> None:
+    def __init__(self, app: _Host, on_change: Callable[[], object]) -> None:
         self.running: list[Job] = []
         self._app = app
         self._on_change = on_change
@@ -132,9 +140,9 @@ def run_job(
     It replaces the owner's job of the same `group`. With `kernel`, it first waits for the
     one-time compilation of the method of characteristics.
     """
-    app_of(owner).jobs.start(Job(owner, group, label, failed), work, done, kernel)
+    cast(_Host, owner.app).jobs.start(Job(owner, group, label, failed), work, done, kernel)
 
 
 def cancel_jobs(owner: DOMNode, group: str | None = None) -> None:
     """Stop an owner's jobs; neither of their callbacks is called."""
-    app_of(owner).jobs.drop(owner, group)
+    cast(_Host, owner.app).jobs.drop(owner, group)

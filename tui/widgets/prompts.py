@@ -12,6 +12,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Button, Input, OptionList, Static
 
 from engine.core.errors import InputError
+from tui.widgets.lab import app_of
 
 T = TypeVar("T")
 _MOST_LISTED = 300
@@ -68,7 +69,7 @@ class TextPrompt(Dialog[str]):
             if self._check:
                 self._check(text)
         except InputError as error:
-            self.query_one(".hint", Static).add_class("error").update(str(error))
+            self.query_one(".hint", Static).add_class("error").update(app_of(self).explain(error))
         else:
             self.answer(text)
 

@@ -11,8 +11,10 @@ from textual.widgets import Input
 
 from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits, format_number
+from engine.core.messages import N_
 from engine.core.units import Dimension, split_quantity
 from engine.model.schema import Quantity
+from tui.widgets.lab import app_of
 
 
 class QuantityInput(Input):
@@ -75,12 +77,13 @@ class QuantityInput(Input):
         si = None
         if text or not self.optional:
             try:
-                if not split_quantity(text, self.name or "", "Type a number and its unit.")[1]:
+                cure = N_("Type a number and its unit.")
+                if not split_quantity(text, self.name or "", cure)[1]:
                     text = f"{text} {self._unit}".strip()
                 si = self.quantity.parse(text, self.name or "")
             except InputError as error:
                 self.add_class("-refused")
-                self.app.notify(str(error), severity="error", markup=False)
+                self.app.notify(app_of(self).explain(error), severity="error")
                 return False
         self._settle(si, text)
         self.post_message(self.Committed(self, si, text or None))

@@ -144,7 +144,7 @@ class Sheet(Widget):
         try:
             self.accept(self.input.value.strip())
         except InputError as error:
-            self._settled, self.refusal = before, str(error)
+            self._settled, self.refusal = before, app_of(self).explain(error)
             self.input.select_all()
             self.moved()
             return False
