@@ -7,7 +7,7 @@ import numpy as np
 from engine.core import limits
 from engine.core.errors import InputError
 from engine.core.graphs import connected_groups
-from engine.moc.discretisation import Discretisation, boiling_floor, gas_content
+from engine.moc.discretisation import Discretisation, gas_content, vapour_heads
 from engine.moc.events import Events
 from engine.moc.grid import Grid
 from engine.moc.kernels import state as k
@@ -70,9 +70,9 @@ def _start_nodes(rig: Rig, nodes: k.Records) -> None:
     """As the last step of a long steady flow would leave them."""
     nodes["admittance"] = nodes["shunt"] + nodes["slack"]
     nodes["drive"] = nodes["slack"] * nodes["head"]
-    nodes["floor"] = boiling_floor(rig, nodes["elevation"], nodes["head"])
+    nodes["vapour_head"] = vapour_heads(rig, nodes["elevation"], nodes["head"])
     nodes["highest"] = nodes["lowest"] = nodes["head"]
-    cavity = nodes["gas"] / (nodes["head"] - nodes["floor"])
+    cavity = nodes["gas"] / (nodes["head"] - nodes["vapour_head"])
     nodes["cavity"] = nodes["carried"] = nodes["next_carried"] = cavity
 
 

@@ -50,6 +50,7 @@ def collect(run: MocRun, frames: Frames | None) -> TransientResult:
         min(part.min_pressure or 0.0 for part in parts[len(nodes) :]),
         findings=loose(moc_notes(run), "note"),
         frames=frames,
+        rig=run.rig,
     )
     result.findings.extend(loose(moc_warnings(run, result)))
     return result
@@ -60,9 +61,11 @@ def _sensors(run: MocRun) -> dict[str, Trace]:
     for row, (name, sensor) in enumerate(rig.sensors.items()):
         head, pressure = log.head[row], run.pressure[row]
         elevation = rig.sensor_elevation(sensor)
-        floor = elevation + rig.properties.vapour_head
-        if rig.simulation.cavitation != "none" and head[0] > floor + k.CAVITY_MARGIN:
-            np.maximum(head, floor, out=head)  # the profile may bend between two boiling points
+        vapour_head = elevation + rig.properties.vapour_head
+        if rig.simulation.cavitation != "none" and head[0] > vapour_head + k.CAVITY_MARGIN:
+            np.maximum(
+                head, vapour_head, out=head
+            )  # the profile may bend between two boiling points
         np.subtract(head, elevation, out=pressure)
         pressure *= rig.properties.weight
         traces[name] = Trace(run.time, pressure, name, head, log.flow[row])
@@ -77,7 +80,7 @@ def _nodes(run: MocRun) -> dict[str, TransientNode]:
         node = plain = TransientNode(run.steady.nodes[name].head, high, low, *pressures)
         if kind == k.OUTLET:
             node = replace(node, discharged=float(run.state.devices.outlets["discharged"][device]))
-        elif kind == k.AIR_PORT:
+        elif kind == k.AIR_VALVE:
             node = _with_gas(node, run.state.log.air[device])
         elif kind == k.STORAGE:
             tank, stored = run.state.devices.storages[device], run.state.log.stored[device]

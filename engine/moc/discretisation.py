@@ -15,8 +15,8 @@ from engine.model.rig import Rig
 from engine.steady.friction import TURBULENT_LIMIT, WallFriction
 
 _TABLE_VELOCITY = 16.0
-NO_BOILING = -1e6
-"""The floor, below its steady head, of a place that is already under vapour pressure."""
+NO_CAVITATION = -1e6
+"""The vapour head, relative to its steady head, given to a place that is already under vapour pressure."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,16 +39,19 @@ class Discretisation:
 
 
 def gas_content(rig: Rig) -> float:
-    """Free gas per unit of liquid volume, times its partial head: constant by Boyle's law."""
+    """Free gas per unit of liquid volume, times its partial head: constant by Boyle's law.
+
+    Only the discrete gas cavity model (DGCM) has any; with none, it is the vapour model (DVCM).
+    """
     if rig.simulation.cavitation != "gas":
         return 0.0
     return rig.simulation.void_fraction * rig.properties.atmosphere / rig.properties.weight
 
 
-def boiling_floor(rig: Rig, elevation: Any, head: Any) -> Any:
-    """The head at which a place boils. One that the steady flow already has there is exempt."""
-    floor = elevation + rig.properties.vapour_head
-    return np.where(head > floor + k.CAVITY_MARGIN, floor, head + NO_BOILING)
+def vapour_heads(rig: Rig, elevation: Any, head: Any) -> Any:
+    """The head at which a place cavitates. One that the steady flow already has there is exempt."""
+    vapour_head = elevation + rig.properties.vapour_head
+    return np.where(head > vapour_head + k.CAVITY_MARGIN, vapour_head, head + NO_CAVITATION)
 
 
 def reach_at(pipe: Pipe, reaches: int, at: float) -> int:
@@ -96,11 +99,11 @@ def discretise(rig: Rig, steady: SteadyResult, grid: Grid) -> Discretisation:
     lost = np.cumsum(np.append(0, points.resistance * scaled * np.abs(scaled) + laminar_loss))[:-1]
     inlets = np.array([steady.nodes[rig.pipes[name].source].head for name in names])
     head = (inlets + lost[pipes["first"]])[owner] - lost
-    points.floor[:] = boiling_floor(rig, elevation, head)
+    points.vapour_head[:] = vapour_heads(rig, elevation, head)
     points.highest[:] = points.lowest[:] = head
     for level in (even, odd):
         level.head[:], level.inflow[:], level.outflow[:] = head, scaled, scaled
-        level.cavity[:] = level.carried[:] = points.gas / (head - points.floor)
+        level.cavity[:] = level.carried[:] = points.gas / (head - points.vapour_head)
 
     tables = _drag_tables(pipes, friction, flows, varying, spacing)
     points.drag[:] = (varying * friction.drag(flows) * spacing * admittance)[owner]
@@ -132,7 +135,7 @@ def _place_profiles_and_fittings(
         elevation[first : last + 1] = np.interp(distance[first : last + 1], along, heights)
         elevation[first], elevation[last] = heights[0], heights[-1]
         for row in range(1, len(along) - 1) if reaches > 1 else ():
-            # A summit between two points is where the column parts, so the nearer takes its height.
+            # A summit between two points is where the column separates: the nearer takes its height.
             if heights[row] >= max(heights[row - 1], heights[row + 1]):
                 nearest = first + min(
                     max(round(along[row] / pipe.length * reaches), 1), reaches - 1

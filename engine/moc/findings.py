@@ -8,7 +8,7 @@ from engine.core.address import join_address, split_address
 from engine.core.formatting import DisplayUnits
 from engine.core.messages import listed
 from engine.core.units import PRESSURE, TIME, VOLUME
-from engine.moc.discretisation import NO_BOILING
+from engine.moc.discretisation import NO_CAVITATION
 from engine.moc.kernels import state as k
 from engine.moc.run import MocRun
 from engine.model.laws import PumpCurve
@@ -141,7 +141,7 @@ def _boiling(run: MocRun, result: TransientResult) -> Iterator[str]:
             'cavitate, so what follows is not physical: set simulation.cavitation = "gas".'
         )
         return
-    if (work.points.floor < work.initial_head + NO_BOILING / 2).any():
+    if (work.points.vapour_head < work.initial_head + NO_CAVITATION / 2).any():
         yield "Places that are at vapour pressure in the steady flow are run without cavities."
     if not result.cavities:
         return

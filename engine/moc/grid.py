@@ -22,7 +22,11 @@ _STEP_COST = 100
 
 @dataclass(frozen=True)
 class PipeGrid:
-    """A pipe's travel time is `reaches` + `lag` steps."""
+    """A pipe's travel time is `reaches` + `lag` steps.
+
+    Its Courant number, c·Δt/Δx, is reaches/(reaches + lag). The points are stepped as if it were
+    1, and the waves are delayed by `lag` at the ends, so that only the ends interpolate.
+    """
 
     wave_speed: float
     wave_speed_change: float

@@ -40,13 +40,13 @@ def _device_link(
     setting, column = events.add(timeline.settings[name])
     row = {"setting": setting, "column": column}
     if isinstance(law, PrescribedFlow):
-        return row | {"kind": k.METERED}
+        return row | {"kind": k.PRESCRIBED_FLOW}
     if isinstance(law, PumpCurve):
         row |= {"first_segment": len(segments), "segments": len(law.flows) - 1}
         segments += zip(law.flows[1:], *law.segments(), strict=True)
         row |= {"shut_time": k.NEVER, "overrun_time": k.NEVER}
         return row | {"kind": k.PUMP, "one_way": True}
-    return row | {"kind": k.THROTTLE, "resistance": law.resistance, "one_way": law.one_way}
+    return row | {"kind": k.LOCAL_LOSS, "resistance": law.resistance, "one_way": law.one_way}
 
 
 def _short_pipe(rig: Rig, steady: SteadyResult, grid: Grid, name: str) -> Row:

@@ -19,7 +19,7 @@ def node_records(
     rig: Rig, steady: SteadyResult, timeline: Timeline, events: Events
 ) -> tuple[k.Records, k.Devices, list[str]]:
     """The nodes, their devices, and notes on any demand that is not run as it was given."""
-    devices: dict[int, list[Row]] = {k.OUTLET: [], k.STORAGE: [], k.AIR_PORT: []}
+    devices: dict[int, list[Row]] = {k.OUTLET: [], k.STORAGE: [], k.AIR_VALVE: []}
     notes: list[str] = []
     piped = {end for pipe in rig.pipes.values() for end in (pipe.source, pipe.target)}
     rows = [
@@ -69,7 +69,7 @@ def _node(
         device["flow"] = state.outflow - demand
     elif law.air:
         kind, device = (
-            k.AIR_PORT,
+            k.AIR_VALVE,
             {"weight": properties.weight, "atmosphere": properties.atmosphere},
         )
         device |= {"inflow_area": law.air.inflow_area, "outflow_area": law.air.outflow_area}

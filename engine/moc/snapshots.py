@@ -43,7 +43,7 @@ class Snapshots:
         self._heads[row, : len(self._points)] = level.head[self._points]
         self._heads[row, len(self._points) :] = state.conditions.nodes["head"]
         if state.run["cavitation"][0]:
-            volumes = level.cavity * (level.head < state.points.floor + CAVITY_MARGIN)
+            volumes = level.cavity * (level.head < state.points.vapour_head + CAVITY_MARGIN)
             self._cavities[row] = np.add.reduceat(volumes, self._points)
         self._taken += 1
 

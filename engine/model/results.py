@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from engine.core import units
 from engine.core.address import join_address, split_address, take_name
@@ -167,7 +167,7 @@ class HandCalculation:
     closure_time: float
     velocity_change: float
     """In the pipe next to the valve."""
-    closure: str | None
+    closure: Literal["fast", "slow", "trip"] | None
     """Fast or slow; or trip, where Joukowsky's value is negative and bounds the fall."""
     joukowsky: float | None
     michaud: float | None
@@ -175,9 +175,47 @@ class HandCalculation:
     """The formula that applies."""
 
 
+Status = Literal["ok", "unrated", "over rating", "below atmosphere", "at vapour pressure"]
+
+
+@dataclass(frozen=True)
+class WorstPlace:
+    """The point of one pipe at which the pressure is highest, or lowest."""
+
+    link: str
+    at: float
+    pressure: float
+    limit: float | None
+    """The pipe's rating, or the vapour pressure as a gauge reads it."""
+    margin: float | None
+    """How far the pressure stays inside the limit; negative when it is passed."""
+    status: Status
+    """A code, which never changes."""
+
+
+@dataclass(frozen=True)
+class WorstPlaces(Exported):
+    """Every pipe's highest and lowest pressure, the worst first."""
+
+    headline = ("highest", "lowest")
+
+    highest: list[WorstPlace] = field(default_factory=list)
+    lowest: list[WorstPlace] = field(default_factory=list)
+
+    @property
+    def over_rating(self) -> list[WorstPlace]:
+        return [place for place in self.highest if place.status == "over rating"]
+
+    @property
+    def cavitating(self) -> list[WorstPlace]:
+        return [place for place in self.lowest if place.status == "at vapour pressure"]
+
+
 @dataclass(frozen=True, eq=False)
 class TransientResult(Result):
     """The answer of either transient solver."""
+
+    headline = ("method", "duration", "max_pressure", "min_pressure")
 
     method: str
     time_step: float
@@ -197,9 +235,12 @@ class TransientResult(Result):
     reverse_flow: list[str] = field(default_factory=list)
     hand: list[HandCalculation] = field(default_factory=list)
     method_reason: str = ""
+    worst_places: WorstPlaces = field(default_factory=WorstPlaces)
     findings: list[Finding] = field(default_factory=list)
     frames: Frames | None = field(default=None, metadata=UNEXPORTED)
     steady: SteadyResult | None = field(default=None, metadata=UNEXPORTED)
+    rig: Rig = field(kw_only=True, metadata=UNEXPORTED)
+    """As it was run: a rig that had no sensors has been given some."""
 
 
 def _keys(dimension: Dimension, names: str) -> dict[str, Dimension]:

@@ -51,6 +51,7 @@ def outcome(run: RigidRun, history: History) -> TransientResult:
         emptying_time=_emptying_time(run, columns, emptied),
         reverse_flow=_reversed(run, columns),
         steady=network.steady,
+        rig=rig,
     )
     lowest = {name: history.time[instants] for name, (_, instants) in enveloped.items()}
     result.findings.extend(loose(run_notes(run, result), "note"))

@@ -1,54 +1,33 @@
 """Whether a rig survives its transient: the worst places against rating and vapour pressure."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 
-from engine.core.formatting import DisplayUnits
-from engine.core.units import PRESSURE
-from engine.model.results import TransientResult
+from engine.core.address import join_address
+from engine.core.findings import Finding
+from engine.core.formatting import Amount
+from engine.core.messages import N_, sentences
+from engine.core.units import LENGTH, PRESSURE
+from engine.model.results import Status, TransientResult, WorstPlace, WorstPlaces
 from engine.model.rig import Rig
 
 # With gas cavities the pressure only tends to vapour pressure, so this near counts as reaching it.
 _VAPOUR_BAND = 0.02
 
 
-@dataclass(frozen=True)
-class Place:
-    """The point of one pipe at which the pressure is highest, or lowest."""
-
-    link: str
-    at: float
-    pressure: float
-    limit: float | None
-    """The pipe's rating, or the vapour pressure as a gauge reads it."""
-    margin: float | None
-    """How far the pressure stays inside the limit; negative when it is passed."""
-    status: str
-    """One of ok, unrated, over rating, below atmosphere and at vapour pressure."""
-
-
-@dataclass(frozen=True)
-class WorstPlaces:
-    """Every pipe's highest and lowest pressure, the worst first."""
-
-    highest: list[Place]
-    lowest: list[Place]
-
-    @property
-    def over_rating(self) -> list[Place]:
-        return [place for place in self.highest if place.status == "over rating"]
-
-    @property
-    def warnings(self) -> list[str]:
-        """Of ratings only: the solvers themselves warn of vapour pressure."""
-        if not (over := self.over_rating):
-            return []
-        worst, shown = over[0], DisplayUnits().format
-        rating = shown(worst.limit or 0.0, PRESSURE)
-        others = f" {len(over)} pipes pass their ratings in all." if len(over) > 1 else ""
-        return [
-            f'Pipe "{worst.link}" reaches {shown(worst.pressure, PRESSURE)} '
-            f"at {shown(worst.at)} m, above its rating of {rating}.{others}"
-        ]
+def rating_findings(worst: WorstPlaces) -> Iterator[Finding]:
+    """Of ratings only: the solvers themselves tell of vapour pressure."""
+    if not (over := worst.over_rating):
+        return
+    text = N_(
+        'Pipe "{pipe}" reaches {pressure} at {at}, above its rating of {rating}.',
+        pipe=over[0].link,
+        pressure=Amount(over[0].pressure, PRESSURE),
+        at=Amount(over[0].at, LENGTH),
+        rating=Amount(over[0].limit or 0.0, PRESSURE),
+    )
+    if len(over) > 1:
+        text = sentences(text, N_("{count} pipes pass their ratings in all.", count=len(over)))
+    yield Finding("over_rating", "danger", join_address("links", over[0].link), text)
 
 
 def worst_places(rig: Rig, result: TransientResult) -> WorstPlaces:
@@ -67,16 +46,16 @@ def worst_places(rig: Rig, result: TransientResult) -> WorstPlaces:
     return WorstPlaces(highest, lowest)
 
 
-def _against_rating(rig: Rig, link: str, at: float, pressure: float) -> Place:
+def _against_rating(rig: Rig, link: str, at: float, pressure: float) -> WorstPlace:
     if (rating := rig.pipes[link].rating) is None:
-        return Place(link, at, pressure, None, None, "unrated")
-    status = "over rating" if pressure > rating else "ok"
-    return Place(link, at, pressure, rating, rating - pressure, status)
+        return WorstPlace(link, at, pressure, None, None, "unrated")
+    status: Status = "over rating" if pressure > rating else "ok"
+    return WorstPlace(link, at, pressure, rating, rating - pressure, status)
 
 
-def _against_vapour(rig: Rig, link: str, at: float, pressure: float) -> Place:
+def _against_vapour(rig: Rig, link: str, at: float, pressure: float) -> WorstPlace:
     vapour, band = rig.properties.vapour_gauge, _VAPOUR_BAND * rig.properties.atmosphere
-    status = "below atmosphere" if pressure < -band else "ok"
+    status: Status = "below atmosphere" if pressure < -band else "ok"
     if pressure < vapour + band:
         status = "at vapour pressure"
-    return Place(link, at, pressure, vapour, pressure - vapour, status)
+    return WorstPlace(link, at, pressure, vapour, pressure - vapour, status)

@@ -19,7 +19,7 @@ from engine.steady.timeline import Timeline
 from engine.transient.added_sensors import telling_nodes
 from engine.transient.hand import hand_calculations
 from engine.transient.method import choose_method, rigid_warnings
-from engine.transient.protection import worst_places
+from engine.transient.protection import rating_findings, worst_places
 
 _METHODS = ("moc", "rigid")
 
@@ -46,8 +46,8 @@ def simulate(
             result = _disturb(rig, steady, method, progress, frames, exact_wave_speeds)
         else:
             result = _release(rig, progress)
-    over = loose(worst_places(rig, result).warnings, "danger")
-    return replace(result, findings=[*result.findings, *over])
+    worst = worst_places(rig, result)
+    return replace(result, worst_places=worst, findings=[*rating_findings(worst), *result.findings])
 
 
 def _steady_start(rig: Rig, method: str | None) -> SteadyResult | None:

@@ -1,5 +1,7 @@
 """A transient result as tables and charts."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from engine.core import units
@@ -8,9 +10,35 @@ from engine.core.formatting import SHARE, DisplayUnits
 from engine.model.display import Chart, Column, Series, Table
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
+from engine.views.protection import worst_places_table
 
 _METHODS = {"moc": "Method of characteristics", "rigid": "Rigid column"}
 _TIME = Column("time", units.TIME)
+_MOST_GRID_ROWS = 12
+
+
+def run_blocks(result: TransientResult) -> list[Table | Chart | str]:
+    """A run as people read it: how it was run, the sensors' chart, and then its tables."""
+    rig = result.rig
+    return [summary_text(rig, result), pressure_chart(rig, result), *run_tables(result)]
+
+
+def run_tables(
+    result: TransientResult, workings: Sequence[Table] = (), *, any_grid: bool = False
+) -> list[Table]:
+    """Those that have rows. `workings` follow the hand formulas; a long grid needs `any_grid`."""
+    grid = grid_table(result)
+    tables = [
+        sensors_table(result.rig, result),
+        hand_table(result),
+        *workings,
+        velocities_table(result),
+        storage_table(result),
+        cavities_table(result),
+        worst_places_table(result.worst_places),
+        *([grid] if any_grid or len(grid.rows) <= _MOST_GRID_ROWS else []),
+    ]
+    return [table for table in tables if len(table.rows)]
 
 
 def _pressures(*names: str) -> list[Column]:

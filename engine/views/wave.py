@@ -7,11 +7,12 @@ import numpy as np
 from engine.analysis.paths import Route
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.core.units import HEAD, LENGTH, PRESSURE, TIME
 from engine.model.display import Chart, Column, HeatMap, Series
 from engine.model.results import Frames, TransientResult
 from engine.model.rig import Rig
-from engine.views.protection import envelope_chart
+from engine.views.protection import drawable, envelope_curves
 
 _STIRRING = 1e-3
 _TRANSITS_MAPPED = 8
@@ -26,7 +27,8 @@ class Wave:
     ) -> None:
         frames = result.frames
         if frames is None or not any(leg.link in frames.head for leg in route.legs):
-            raise InputError("path", "no pipe on it carries a wave", "Choose a longer path.")
+            cause, cure = N_("no pipe on it carries a wave"), N_("Choose a longer path.")
+            raise InputError("path", cause, cure, code="path_without_pipe")
         self.time = frames.time
         self.distance, picks = _places(frames, route)
         self._volume = _gathered(frames.cavity_volume, picks)
@@ -40,21 +42,18 @@ class Wave:
         speeds = {leg: result.links[leg.link].wave_speed for leg in route.legs}
         self._transit = sum(leg.length / speed for leg, speed in speeds.items() if speed)
         self._ends = f"from {route.nodes[0]} to {route.nodes[-1]}"
-        envelope = envelope_chart(rig, result, route, pressure=pressure)
-        self._backdrop = [
-            replace(curve, style="ghost") if curve.label in ("highest", "lowest") else curve
-            for curve in envelope.series
-            if curve.label != "initial"
-        ]
+        curves = envelope_curves(rig, result, route, pressure)
+        ghosts = [replace(curve, style="ghost") for curve in (curves.highest, curves.lowest)]
+        self._backdrop = drawable([*ghosts, curves.rating, curves.vapour, curves.pipe])
+        self._vapour = curves.vapour.y
 
     @property
     def extremes(self) -> tuple[float, float]:
         """The range of all the frames and their backdrop, for an axis that holds still."""
         drawn = [self.values, *(curve.y for curve in self._backdrop if curve.style != "guide")]
-        floor = [curve.y for curve in self._backdrop if curve.label == "vapour"]
         low, high = min(map(np.nanmin, drawn)), max(map(np.nanmax, drawn))
-        near = [value for value in map(np.nanmin, floor) if value > 2 * low - high]
-        return float(min([low, *near])), float(high)
+        vapour = np.nanmin(self._vapour)
+        return float(min(low, vapour) if vapour > 2 * low - high else low), float(high)
 
     @property
     def onset(self) -> int:
@@ -73,8 +72,8 @@ class Wave:
         """One moment, between the envelopes of the whole run."""
         series = [Series("now", self.distance, self.values[frame]), *self._backdrop]
         if self._volume.any():
-            boiling = self._volume[frame] > 0
-            places, values = self.distance[boiling], self.values[frame][boiling]
+            cavitating = self._volume[frame] > 0
+            places, values = self.distance[cavitating], self.values[frame][cavitating]
             series.append(Series("cavity", places, values, "points"))
         return Chart(f"Wave {self._ends}", Column("Distance", LENGTH), self._value, series)
 

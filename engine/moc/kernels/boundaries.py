@@ -72,7 +72,7 @@ def keep_node(node: Record, devices: Devices, run: Record, time: float) -> None:
 
 
 @inlined
-def solve_joints(
+def solve_boundaries(
     conditions: BoundaryConditions, devices: Devices, run: Record, time: float
 ) -> None:
     for cluster in conditions.clusters:

@@ -4,7 +4,7 @@ rises, and then keeps what it took."""
 import math
 
 from engine.moc.kernels.jit import inlined, kernel
-from engine.moc.kernels.state import AIR_PORT, NEVER, OUTLET, STORAGE, Devices, Record
+from engine.moc.kernels.state import AIR_VALVE, NEVER, OUTLET, STORAGE, Devices, Record
 
 _GAMMA = 1.4
 _CHOKED = (2 / (_GAMMA + 1)) ** (_GAMMA / (_GAMMA - 1))
@@ -89,7 +89,7 @@ def device_flow(node: Record, devices: Devices, head: float, dt: float) -> float
         flow += outlet_flow(devices.outlets[node.device], head - node.elevation)
     elif node.kind == STORAGE:
         flow += storage_flow(devices.storages[node.device], head, dt)
-    elif node.kind == AIR_PORT:
+    elif node.kind == AIR_VALVE:
         port = devices.air_valves[node.device]
         flow += (port.volume - trapped_air(port, head - node.elevation, dt)[1]) / dt
     return flow
@@ -103,6 +103,6 @@ def keep_device(node: Record, devices: Devices, dt: float, time: float) -> None:
         devices.outlets[node.device].discharged += dt * flow
     elif node.kind == STORAGE:
         keep_storage(devices.storages[node.device], flow, dt, time)
-    elif node.kind == AIR_PORT:
+    elif node.kind == AIR_VALVE:
         port = devices.air_valves[node.device]
         port.mass, port.volume = trapped_air(port, node.head - node.elevation, dt)

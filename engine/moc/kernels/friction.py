@@ -30,7 +30,7 @@ def quasi_steady(
 ) -> None:
     """f at the local Reynolds number. Drag is straight in |q| between knots at 0, 1, 4, 9, …
 
-    The table holds each stretch's intercept and slope. Finding the knots in a loop of their own
+    The table holds each segment's intercept and slope. Finding the knots in a loop of their own
     lets that loop use vectors.
     """
     for i in range(len(drag)):

@@ -1,4 +1,4 @@
-"""Interior points: where a C⁺ and a C⁻ characteristic meet.
+"""Interior points: where a C⁺ and a C⁻ characteristic meet, at a Courant number of 1.
 
     C⁺: H = plus − plus_gain·q        C⁻: H = minus + minus_gain·q
 
@@ -70,8 +70,8 @@ def cavity_balance(liquid: float, carried: float, gas: float, swell: float) -> t
     """The head above vapour pressure, x, and the cavity's volume, V.
 
     `liquid` is the x that there would be with no cavity. Continuity gives
-    V = carried + swell·(x − liquid), and the gas law V·x = gas. With no gas this is the vapour
-    cavity: either x or V is zero.
+    V = carried + swell·(x − liquid), and the gas law V·x = gas: the discrete gas cavity model
+    (DGCM). With no gas it is the discrete vapour cavity model (DVCM): either x or V is zero.
     """
     excess = swell * liquid - carried
     larger = 0.5 * (abs(excess) + math.sqrt(excess * excess + 4 * swell * gas)) + 1e-100
@@ -83,7 +83,7 @@ def cavity_balance(liquid: float, carried: float, gas: float, swell: float) -> t
 
 @inlined
 def advance_cavitating(now: TimeLevel, new: TimeLevel, points: Points, run: Record) -> None:
-    """Every point, each with its cavity.
+    """Column separation: every point, each with its cavity.
 
     A point's characteristics come from its own values two steps ago, so its cavity steps by
     2·dt; `new` still holds that level when it is overwritten.
@@ -109,9 +109,9 @@ def advance_cavitating(now: TimeLevel, new: TimeLevel, points: Points, run: Reco
         swell = span * points.admittance[p] * (upstream + downstream)
         before = new.carried[p]
         kept, gas = damping * max(before, 0.0), (1 - damping) * points.gas[p]
-        above, free = cavity_balance(liquid - points.floor[p], before - kept, gas, swell)
+        above, free = cavity_balance(liquid - points.vapour_head[p], before - kept, gas, swell)
         volume = kept + free
-        meeting = points.floor[p] + above
+        meeting = points.vapour_head[p] + above
         new.head[p] = meeting
         new.inflow[p] = (plus - meeting) * upstream
         new.outflow[p] = (meeting - minus) * downstream

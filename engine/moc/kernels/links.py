@@ -2,11 +2,11 @@
 
 from engine.moc.kernels.jit import inlined
 from engine.moc.kernels.state import (
-    METERED,
+    LOCAL_LOSS,
     NEVER,
+    PRESCRIBED_FLOW,
     PUMP,
     SHORT_PIPE,
-    THROTTLE,
     BoundaryConditions,
     Record,
     Records,
@@ -16,13 +16,13 @@ from engine.moc.kernels.state import (
 @inlined
 def begin_link(link: Record, nodes: Records) -> None:
     """Set the link's law for this step. A `held` flow is prescribed, not solved for."""
-    if link.kind == THROTTLE:
+    if link.kind == LOCAL_LOSS:
         link.held = link.setting < 1e-12
         if link.held:
             link.flow = 0.0
         else:
             link.quadratic = link.resistance / link.setting**2
-    elif link.kind == METERED:
+    elif link.kind == PRESCRIBED_FLOW:
         link.held, link.flow = True, link.setting
     elif link.kind == SHORT_PIPE:
         link.offset = -link.series * link.stored_flow
@@ -48,7 +48,7 @@ def link_loss(link: Record, segments: Records) -> float:
 
 
 @inlined
-def watch_pump(link: Record, segments: Records, time: float) -> None:
+def note_pump_limits(link: Record, segments: Records, time: float) -> None:
     """Note when a pump first leaves the part of its behaviour that its curve describes."""
     if link.flow > 0:
         link.has_run = True
@@ -82,4 +82,4 @@ def keep_link(link: Record, conditions: BoundaryConditions, time: float) -> None
     if link.kind == SHORT_PIPE:
         keep_short_pipe(link, conditions.nodes)
     elif link.kind == PUMP:
-        watch_pump(link, conditions.segments, time)
+        note_pump_limits(link, conditions.segments, time)

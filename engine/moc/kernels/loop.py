@@ -1,7 +1,7 @@
 """The time loop."""
 
 from engine.core.arrays import Floats
-from engine.moc.kernels.boundaries import apply_schedules, gather, scatter, solve_joints
+from engine.moc.kernels.boundaries import apply_schedules, gather, scatter, solve_boundaries
 from engine.moc.kernels.friction import update_friction
 from engine.moc.kernels.interior import advance_cavitating, advance_liquid, advance_plain
 from engine.moc.kernels.recording import (
@@ -32,7 +32,7 @@ def run_steps(state: State, first: int, stop: int, last: int, schedules: Floats)
                 advance_liquid(now, new, points, run.plain_points + 0)
         advance_plain(now, new, points, run.plain_points + 0, run.uniform != 0)
         gather(now, points, state.ends, conditions.nodes)
-        solve_joints(conditions, devices, run, time)
+        solve_boundaries(conditions, devices, run, time)
         scatter(new, state.ends, conditions.nodes, run)
         record_series(new, conditions, devices, state.log, step)
         if step % 2 == 0 or step == last:
@@ -42,6 +42,6 @@ def run_steps(state: State, first: int, stop: int, last: int, schedules: Floats)
                     now, new, points, state.walls.pipes, conditions.nodes, state.log, time
                 )
             elif lowered and run.breach_time == NEVER:
-                note_breach(now.head, points.floor, run, time - run.dt)
-                note_breach(new.head, points.floor, run, time)
+                note_breach(now.head, points.vapour_head, run, time - run.dt)
+                note_breach(new.head, points.vapour_head, run, time)
         now, new = new, now

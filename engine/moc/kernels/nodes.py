@@ -15,8 +15,10 @@ def set_head(node: Record, draw: float, run: Record) -> None:
     node.head = (node.drive + node.inflow - draw) * node.impedance
     if run.cavitation:
         swell = 2 * run.dt * run.cavity_weight * node.admittance
-        above, node.cavity = cavity_balance(node.head - node.floor, node.carried, node.gas, swell)
-        node.head = node.floor + above
+        above, node.cavity = cavity_balance(
+            node.head - node.vapour_head, node.carried, node.gas, swell
+        )
+        node.head = node.vapour_head + above
         node.impedance *= swell * above / (swell * above + node.cavity)
 
 

@@ -58,15 +58,15 @@ def widen_envelope(old: TimeLevel, new: TimeLevel, points: Points) -> bool:
 
 
 @kernel
-def note_breach(head: Floats, floor: Floats, run: Record, time: float) -> None:
+def note_breach(head: Floats, vapour_head: Floats, run: Record, time: float) -> None:
     """Note the first time that a head falls below vapour pressure, and the worst point then."""
     below, worst = 0, 0.0
     for i in range(len(head)):
-        below += head[i] < floor[i]
+        below += head[i] < vapour_head[i]
     if below and run.breach_time == NEVER:
         for i in range(len(head)):
-            if head[i] - floor[i] < worst:
-                worst, run.breach_time, run.breach_point = head[i] - floor[i], time, i
+            if head[i] - vapour_head[i] < worst:
+                worst, run.breach_time, run.breach_point = head[i] - vapour_head[i], time, i
 
 
 @inlined
@@ -104,14 +104,18 @@ def follow_cavities(
     for index in range(len(nodes)):
         node = nodes[index]
         if node.kind != FIXED:
-            volume = node.cavity if node.head < node.floor + CAVITY_MARGIN else 0.0
+            volume = node.cavity if node.head < node.vapour_head + CAVITY_MARGIN else 0.0
             follow_cavity(log.node_cavities[index], volume, node.head, time)
     for index in range(len(pipes)):
         first, last, entry = pipes[index].first + 1, pipes[index].last, log.pipe_cavities[index]
-        head, floor, cavity = new.head[first:last], points.floor[first:last], new.cavity[first:last]
+        head, vapour_head, cavity = (
+            new.head[first:last],
+            points.vapour_head[first:last],
+            new.cavity[first:last],
+        )
         volume = 0.0
         for i in range(len(head)):
-            volume += cavity[i] * (head[i] < floor[i] + CAVITY_MARGIN)
+            volume += cavity[i] * (head[i] < vapour_head[i] + CAVITY_MARGIN)
         highest = max(old.head[entry.point], new.head[entry.point])
         if follow_cavity(entry, volume, highest, time):
             entry.point = first

@@ -18,12 +18,12 @@ Row = dict[str, Any]
 Indices = NDArray[np.uint32]
 
 STEADY, GROWING, BRUNONE, CONVOLUTION = range(4)
-FIXED, JUNCTION, OUTLET, STORAGE, AIR_PORT = range(5)
-THROTTLE, METERED, PUMP, SHORT_PIPE = range(4)
+FIXED, JUNCTION, OUTLET, STORAGE, AIR_VALVE = range(5)
+LOCAL_LOSS, PRESCRIBED_FLOW, PUMP, SHORT_PIPE = range(4)
 NONE = -1
 NEVER = -1.0
 KNOTS = 128
-"""Stretches in a pipe's table of wall drag."""
+"""Segments in a pipe's table of wall drag."""
 GROUP = 4
 """Exponentials that one pass over a pipe advances."""
 CAVITY_MARGIN = 0.1
@@ -53,8 +53,8 @@ RUN = _record(
 PIPE = _record("admittance wall_resistance table_scale brunone", "first last groups", "table")
 END = _record("sign admittance lag delayed arriving gain", "point neighbour reach node")
 NODE = _record(
-    "head setting elevation floor admittance drive inflow impedance shunt slack demand_scale draw"
-    " gas cavity carried next_carried highest lowest",
+    "head setting elevation vapour_head admittance drive inflow impedance shunt slack"
+    " demand_scale draw gas cavity carried next_carried highest lowest",
     "device",
     "kind column clustered",
 )
@@ -100,8 +100,8 @@ class Points(NamedTuple):
     """Wall friction that varies: a reach from this point loses drag·q more."""
     unsteady: Floats
     """The head that unsteady friction takes from a characteristic leaving this point."""
-    floor: Floats
-    """The head at which the liquid boils."""
+    vapour_head: Floats
+    """The head at which the liquid cavitates."""
     gas: Floats
     """Free gas: its volume times its partial head."""
     admittance: Floats
