@@ -26,6 +26,8 @@ _BACKLOG = 2048
 _LONGEST_DRAIN = 2.0
 _BETWEEN_GUESSES = 0.05
 _LONGEST_HUNT = 20.0
+_GRACE = 3.0
+"""Seconds for samples to follow the first byte, or a change of baud rate."""
 
 
 @dataclass(frozen=True)
@@ -125,7 +127,7 @@ class BoardLink:
                 data, unplugged = b"", True
             now = time.monotonic()
             if data:
-                patience = patience if detector.received else max(patience, now + 3)
+                patience = patience if detector.received else max(patience, now + _GRACE)
                 detector.feed(data, now)
                 self.last_data = now
             final = stopped or unplugged or now > patience
@@ -145,7 +147,7 @@ class BoardLink:
                 port.set_baud(self.baud)
                 detector.start_again()
                 if tried <= len(BAUD_RATES):
-                    patience = max(patience, min(now + 3, opened + _LONGEST_HUNT))
+                    patience = max(patience, min(now + _GRACE, opened + _LONGEST_HUNT))
             elif final:
                 failure = detector.failure(port.name, settings.baud, now - opened)
                 if not settings.insist:

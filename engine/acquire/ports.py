@@ -115,10 +115,11 @@ class Port:
         data = bytearray()
         deadline = time.monotonic() + 0.05
         try:
-            while len(data) < _MOST_AT_ONCE and time.monotonic() < deadline:
-                if not (piece := self._serial.read(_MOST_AT_ONCE)):
-                    break
+            # The clock is asked after a read: a thread that was held up must not find nothing.
+            while piece := self._serial.read(_MOST_AT_ONCE):
                 data += piece
+                if len(data) >= _MOST_AT_ONCE or time.monotonic() > deadline:
+                    break
         except OSError:
             if not data:
                 raise Unplugged from None

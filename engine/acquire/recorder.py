@@ -42,7 +42,7 @@ class Recorder:
         self.history: RingBuffer | None = None
         self.samples = self.clipped = 0
         self.extremes: tuple[float, float] | None = None
-        """The lowest and the highest raw reading; set it to None to start again."""
+        """The lowest and the highest raw reading."""
         self.recording: Recording | None = None
         self.shot: Recording | None = None
         self.trigger: Trigger | None = None
@@ -95,6 +95,9 @@ class Recorder:
 
     def disarm(self) -> None:
         self._orders.append(self._disarm)
+
+    def reset_extremes(self) -> None:
+        self._orders.append(lambda: setattr(self, "extremes", None))
 
     def mean(self, channel_settings: ChannelSettings) -> None:
         """Change the rig or the calibration, for the live view and for files not yet begun."""

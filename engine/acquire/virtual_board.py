@@ -1,6 +1,7 @@
 """A simulated rig behind a simulated board: the bytes that the real pair would send."""
 
 import math
+import threading
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from engine.traces.calibration import Calibration, calibration_from_rig, transdu
 
 BOARD_FORMATS = ("plx-daq", "frames")
 
+_GREETING = b"CLEARDATA\r\nLABEL,Time,x,t(s)\r\nMSG," + SYNTHETIC_MARK + b"\r\n"
 _TOP_COUNT = 1023
 _NOISE_COUNTS = 0.6
 _SHOT = 2.5
@@ -31,7 +33,10 @@ _ROWS_IN_SHEET = 10_001
 
 
 class VirtualBoard:
-    """Rests at the steady pressure until `shut`, plays the transient, and rests again."""
+    """Rests at the steady pressure until `shut`, plays the transient, and rests again.
+
+    One thread calls `advance`, and any other may shut the valve.
+    """
 
     def __init__(
         self, trace: Trace, calibration: Calibration, form: str = "plx-daq", seed: int = 0
@@ -40,6 +45,7 @@ class VirtualBoard:
         self.calibration = calibration
         self.format = form
         self._random = np.random.default_rng(seed)
+        self._lock = threading.Lock()
         self.restart()
 
     @classmethod
@@ -77,12 +83,18 @@ class VirtualBoard:
 
     def restart(self) -> None:
         """Reset, as an UNO does when its port is opened."""
-        self.time = 0.0
-        """Seconds since the reset, up to which bytes have been sent."""
-        self._shut_at = -math.inf
-        self._rows = 0
-        self._micros = self._line_free = _FIRST_US
-        self._greeted = False
+        with self._lock:
+            self.time = 0.0
+            """Seconds since the reset, up to which bytes have been sent."""
+            self._shut_at = -math.inf
+            self._rows = 0
+            self._micros = self._line_free = _FIRST_US
+            self._greeted = False
+
+    def follow(self, other: "VirtualBoard") -> None:
+        """Play another board's rig from now on, with no reset."""
+        with self._lock:
+            self.trace, self.calibration = other.trace, other.calibration
 
     @property
     def cycle(self) -> float:
@@ -95,19 +107,19 @@ class VirtualBoard:
 
     def shut(self) -> bool:
         """Start the rig's manoeuvre, unless the last one is still playing."""
-        if not self.at_rest:
-            return False
-        self._shut_at = self.time
-        return True
+        # In the middle of `advance`, `time` lags the samples, and the first wave would be cut off.
+        with self._lock:
+            if not self.at_rest:
+                return False
+            self._shut_at = self.time
+            return True
 
     def advance(self, time: float) -> bytes:
         """What the board sends from its last call until `time` seconds after its reset."""
-        greeting = b""
-        if not self._greeted:
-            greeting = b"CLEARDATA\r\nLABEL,Time,x,t(s)\r\nMSG," + SYNTHETIC_MARK + b"\r\n"
-            self._greeted = True
-        data = self._frames(time) if self.format == "frames" else self._lines(time)
-        self.time = time
+        with self._lock:
+            greeting = b"" if self._greeted else _GREETING
+            data = self._frames(time) if self.format == "frames" else self._lines(time)
+            self.time, self._greeted = time, True
         return greeting + data
 
     def _counts(self, time: Floats) -> list[int]:

@@ -108,6 +108,8 @@ class VirtualRig:
         self._repeat = repeat
         self._wire = _open_wire(loopback)
         self.port = self._wire.name
+        self.playing = False
+        """Whether it has a reader. Until it has seen one go, the next gets no reset."""
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name="virtual rig", daemon=True)
         self._thread.start()
@@ -128,10 +130,12 @@ class VirtualRig:
         try:
             while not self._stop.wait(_TICK):
                 if self._wire.is_open() and not self._stop.wait(_BOOT):
+                    self.playing = True
                     with suppress(OSError):  # the reader has gone
                         self._play()
                     with suppress(OSError):
                         self._wire.discard_unread()
+                    self.playing = False
         finally:
             self._wire.close()
 

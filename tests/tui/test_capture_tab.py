@@ -1,5 +1,6 @@
 """The Capture tab, by keyboard."""
 
+import math
 import os
 import shutil
 import signal
@@ -79,7 +80,10 @@ def test_the_virtual_rig_gives_pressures_for_a_sensor_with_no_range(monkeypatch)
 
 
 @needs_pty
-def test_one_key_opens_the_board_and_calibration_goes_into_the_file(board):
+def test_one_key_opens_the_board_and_calibration_goes_into_the_file(board, monkeypatch):
+    # This board is silent between its batches, for as long as the keys take.
+    monkeypatch.setattr("engine.acquire.status._SILENCE", math.inf)
+
     async def scenario(app, pilot):
         async def send(counts, first):
             board.run(board.send, steady(counts, first))
@@ -158,6 +162,7 @@ def test_the_browser_previews_notes_renames_and_recalibrates():
 
 
 @needs_pty
+@pytest.mark.slow
 def test_a_link_that_stalls_and_drops_mid_recording_loses_nothing():
     import termios
 
@@ -184,7 +189,7 @@ def test_a_link_that_stalls_and_drops_mid_recording_loses_nothing():
             press(b"5", b"No port is open")
             press(b"O", b"Baud rate")
             board.send(GREETING + lab_lines(range(100)))
-            press(b"board\r", b"samples/s")
+            press(b"board\r", b"peak")
             press(b"r", b"Recording")
             termios.tcflow(terminal, termios.TCOOFF)
             board.send(lab_lines(range(100, 20_000)))

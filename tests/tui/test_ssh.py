@@ -57,6 +57,7 @@ def _has_ended(pid):
 
 
 @needs_pty
+@pytest.mark.slow
 def test_a_link_dropped_mid_recording_keeps_every_sample_and_the_edits(ssh):
     state = os.environ["HAMMER_TUI_STATE"]
     app = ["env", f"HAMMER_TUI_STATE={state}", *APP, "--tab", "capture"]
@@ -68,7 +69,7 @@ def test_a_link_dropped_mid_recording_keeps_every_sample_and_the_edits(ssh):
         terminal.expect("Baud rate")
         board.send(GREETING + lab_lines(range(100)))
         terminal.send("board\r")
-        terminal.expect("samples/s")
+        terminal.expect("peak")
         terminal.send("r")
         terminal.expect("Recording")
         board.send(lab_lines(range(100, 2100)))

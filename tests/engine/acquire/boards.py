@@ -18,6 +18,8 @@ from engine.files.captures.file import read_capture
 needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
 GREETING = b"CLEARDATA\r\nLABEL,Time,x,t(s)\r\n"
 JUNK = b"\xf0\x00\xfe\x80\n7\n\x1c\xffME,49,13"
+_WAITING = 4000
+"""Bytes that a pseudo-terminal holds with no reader."""
 
 
 def reading(row):
@@ -48,10 +50,15 @@ def rows_in(path):
 
 
 class Board:
-    """`port` is a link to the pseudo-terminal, so that it can be unplugged and plugged in again."""
+    """`port` is a link to the pseudo-terminal, so that it can be unplugged and plugged in again.
+
+    Its scripts end with it. The system gives a closed descriptor's number to the next file that
+    is opened, so a script that lived on would write into another test's board.
+    """
 
     def __init__(self, name="board"):
         self.port = str(Path(name).resolve())
+        self._scripts, self._ended = [], threading.Event()
         self.plug()
 
     def plug(self):
@@ -72,24 +79,40 @@ class Board:
         return self
 
     def __exit__(self, *_):
+        self._ended.set()
+        for script in self._scripts:
+            script.join()
         self.unplug()
+
+    def wait_for(self, condition):
+        def holds():
+            if self._ended.is_set():
+                raise BrokenPipeError("the test has ended")
+            return condition()
+
+        return wait_for(holds)
 
     def send(self, data, largest_piece=4096):
         pieces, data = random.Random(0), memoryview(data)
         while data:
-            if not select.select([], [self.master], [], 60)[1]:
-                raise TimeoutError("nobody reads the port")
+            self.wait_for(lambda: select.select([], [self.master], [], 0.05)[1])
             with suppress(BlockingIOError):
                 data = data[os.write(self.master, data[: pieces.randint(1, largest_piece)]) :]
 
     def run(self, script, *arguments):
-        """Play a script in the background; it ends when the board is unplugged."""
+        """Play a script in the background. It must wait only in `send` and `wait_for`."""
 
         def play():
-            with suppress(OSError):
+            with suppress(BrokenPipeError):
                 script(*arguments)
 
-        threading.Thread(target=play, daemon=True).start()
+        self._scripts.append(threading.Thread(target=play, daemon=True))
+        self._scripts[-1].start()
+
+    def stream(self, data):
+        """Have the start waiting in the port, so that no reader finds it silent; send the rest."""
+        self.send(data[:_WAITING])
+        self.run(self.send, data[_WAITING:])
 
 
 def start_recording(*arguments, **streams):

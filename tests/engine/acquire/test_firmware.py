@@ -69,6 +69,7 @@ def assert_follows_the_sawtooth(capture):
 
 @needs_pty
 @needs_toolchain
+@pytest.mark.slow
 def test_ten_seconds_at_5_khz_lose_nothing_and_a_bad_frame_costs_itself_alone(cli):
     data = emulated(cli("firmware", "--json").json["sketch"], 10.002)
     whole = recorded(data, 50_000, "whole.csv")
@@ -86,6 +87,7 @@ def test_ten_seconds_at_5_khz_lose_nothing_and_a_bad_frame_costs_itself_alone(cl
 
 @needs_pty
 @needs_toolchain
+@pytest.mark.slow
 def test_the_top_rate_is_really_10_khz(cli):
     data = emulated(cli("firmware", "--rate", "10 kHz", "--json").json["sketch"], 1.002)
     capture = recorded(data, 10_000, "fast.csv")

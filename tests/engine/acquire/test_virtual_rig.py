@@ -1,7 +1,8 @@
 import json
 import subprocess
 import sys
-import time
+import threading
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
@@ -17,12 +18,14 @@ from engine.acquire import ports
 from engine.acquire.detection import Detector
 from engine.acquire.frames import encode_frame
 from engine.acquire.virtual_board import VirtualBoard
+from engine.acquire.virtual_rig import VirtualRig
 from engine.files.line_protocols.layout import LineHints
 from engine.files.line_protocols.log import Samples, read_serial_log
 from engine.files.workspace import bundled
-from tests.engine.acquire.boards import GREETING, JUNK, lab_lines, reading
+from tests.engine.acquire.boards import GREETING, JUNK, lab_lines, reading, wait_for
 
 COUNT = 25e5 / 1023
+SHOT = ("--rig", "cartagena", "--trigger", "2 bar", "--after", "0.1", "--json")
 
 
 def test_it_sends_as_the_labs_board_does():
@@ -55,21 +58,47 @@ def test_a_rig_with_no_transducer_gets_a_scale_that_holds_its_surge():
     assert 0 < ends[0] < ends[1] < 1023
 
 
-@pytest.mark.parametrize("flags", [[], ["--loopback"]])
-def test_another_process_can_record_it_and_knows_it_is_synthetic(cli, flags):
-    command = [sys.executable, "-m", "tui", "virtual-rig", "--json", "--shut-after", "0.3", *flags]
+def test_a_valve_shut_while_a_late_batch_is_made_still_gives_its_first_wave():
+    """A busy machine leaves the rig's thread a long batch, and the key comes in its middle."""
+    board = VirtualBoard.of(engine.load_rig("cartagena", "1400rpm"))
+    key, counts = threading.Thread(target=board.shut), board._counts
+
+    def interrupted(time):
+        if time[0] > 1.1 and key.ident is None:
+            key.start()
+            key.join(0.2)  # at once, unless the board makes it wait its turn
+        return counts(time)
+
+    board._counts = interrupted
+    data = board.advance(1.0) + board.advance(1.2)
+    key.join()
+    capture = read_serial_log((data + board.advance(1.6)).decode().split("\r\n"))
+    shot = replace(capture, calibration=board.calibration).trace
+    assert shot.first_surge == pytest.approx(board.trace.first_surge, abs=0.65e5)
+
+
+@pytest.mark.slow
+def test_another_process_can_record_it_and_knows_it_is_synthetic(cli):
+    command = [sys.executable, "-m", "tui", "virtual-rig", "--json", "--shut-after", "0.3"]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as process:
         try:
-            port = json.loads(process.stdout.readline())["port"]
-            shot = ("--rig", "cartagena", "--trigger", "2 bar", "--after", "0.1", "--json")
-            for _ in range(2):  # it starts again each time that its port is opened
-                summary = cli("record", "--port", port, *shot).json
-                assert summary["synthetic"]
-                assert summary["first_surge"] == pytest.approx(12e5, rel=0.06)
-                time.sleep(0.3)  # for the rig to notice that its port was closed
+            served = json.loads(process.stdout.readline())
+            summary = cli("record", "--port", served["port"], *SHOT).json
         finally:
             process.terminate()
     assert process.returncode == 0 or sys.platform == "win32"
+    assert summary["synthetic"]
+    assert summary["first_surge"] == pytest.approx(12e5, rel=0.06)
+
+
+@pytest.mark.parametrize("loopback", [False, True])
+def test_it_starts_again_each_time_that_its_port_is_opened(cli, loopback):
+    with VirtualRig(VirtualBoard.of(engine.load_rig("cartagena")), 0.2, loopback=loopback) as rig:
+        for _ in range(2):
+            summary = cli("record", "--port", rig.port, *SHOT).json
+            assert summary["synthetic"]
+            assert summary["first_surge"] == pytest.approx(12e5, rel=0.06)
+            wait_for(lambda: not rig.playing)
     assert len(list(Path("captures").iterdir())) == 2
 
 

@@ -42,17 +42,29 @@ def board():
 
 
 @pytest.fixture
+def impatient(monkeypatch):
+    """For a board that has said all that it will before the port is opened."""
+    monkeypatch.setattr("engine.acquire.link._GRACE", 0.0)
+
+
+def interrupt():
+    """Ctrl-C, unless the command has ended and it would be pytest's."""
+    if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        os.kill(os.getpid(), signal.SIGINT)
+
+
+@pytest.fixture
 def record(cli, board):
     """Record what a script sends, and press Ctrl-C when the file has that many rows."""
 
     def run(script, rows, *flags):
         def play():
             try:
-                board.send(script) if isinstance(script, bytes) else script()
-                wait_for(lambda: OUT.exists() and OUT.read_bytes().count(b",") >= 2 * rows)
-                wait_for(lambda: rows_in(OUT) >= rows)
+                board.stream(script) if isinstance(script, bytes) else script()
+                board.wait_for(lambda: OUT.exists() and OUT.read_bytes().count(b",") >= 2 * rows)
+                board.wait_for(lambda: rows_in(OUT) >= rows)
             finally:
-                os.kill(os.getpid(), signal.SIGINT)
+                interrupt()
 
         board.run(play)
         return cli("record", "--port", board.port, "--out", OUT, "--json", *flags)
@@ -64,6 +76,7 @@ def readings(rows):
     return [reading(row) for row in rows]
 
 
+@pytest.mark.slow
 def test_100_000_lines_with_junk_and_a_wrap_all_arrive_on_time(record, board):
     data = JUNK + GREETING + lab_lines(range(100_000), start=2**32 - 50_000_000)
     summary = record(lambda: board.send(data, 700), 100_000, "--rig", "cartagena").json
@@ -120,9 +133,9 @@ def test_lines_with_no_time_take_the_pcs_clock_and_say_so(record, board):
     assert (np.diff(read_capture(OUT).time) >= 0).all()
 
 
-def test_a_few_lines_are_enough_and_seconds_end_it(cli, board):
+def test_a_few_lines_are_enough_and_seconds_end_it(cli, board, impatient):
     board.send(lab_lines(range(3)))
-    flags = ("--point", "0=0", "--point", "100=1 bar", "--zero", "40", "--wait", "0.3")
+    flags = ("--point", "0=0", "--point", "100=1 bar", "--zero", "40", "--wait", "0.01")
     summary = cli("record", "--port", board.port, "--seconds", "0.1", "--json", *flags).json
     assert (summary["samples"], summary["max"]) == (3, pytest.approx(74e3))
     assert Path(summary["file"]).parent == Path("captures")
@@ -142,7 +155,7 @@ def test_faults_are_counted_and_marked(record):
 def test_after_an_unplug_it_reconnects_and_marks_the_gap(record, board):
     def replug():
         board.send(GREETING + lab_lines(range(100)) + b"DATA,TIME,5")
-        wait_for(lambda: rows_in(OUT) == 100)
+        board.wait_for(lambda: rows_in(OUT) == 100)
         board.unplug()
         time.sleep(0.3)
         board.plug()
@@ -160,7 +173,7 @@ def test_after_an_unplug_it_reconnects_and_marks_the_gap(record, board):
 def test_a_pseudo_terminal_that_closes_ends_the_recording(cli, board):
     def play():
         board.send(lab_lines(range(100)))
-        wait_for(lambda: rows_in(OUT) == 100)
+        board.wait_for(lambda: rows_in(OUT) == 100)
         board.unplug()
 
     port = os.ttyname(board.slave)
@@ -178,7 +191,7 @@ def test_a_pyserial_url_whose_server_sends_and_leaves(cli):
 
         threading.Thread(target=serve, daemon=True).start()
         url = f"socket://127.0.0.1:{server.getsockname()[1]}"
-        summary = cli("record", "--port", url, "--seconds", 1, "--out", OUT, "--json").json
+        summary = cli("record", "--port", url, "--seconds", 0.1, "--out", OUT, "--json").json
     assert (summary["samples"], summary["rate"]) == (299 * 16, pytest.approx(5000))
 
 
@@ -190,7 +203,7 @@ def shots(count):
 
 @pytest.mark.parametrize("trigger", [("--trigger", "5 bar"), ("--slope", "20000 counts/s")])
 def test_a_single_shot_ends_by_itself(cli, board, trigger):
-    board.run(board.send, shots(2))
+    board.stream(shots(2))
     flags = ("--rig", "cartagena", "--before", "201 ms", "--after", "401 ms", *trigger)
     summary = cli("record", "--port", board.port, "--out", OUT, "--json", *flags).json
     assert read_capture(OUT).raw.tolist() == [41] * 100 + [450] * 50 + [41] * 151
@@ -199,8 +212,9 @@ def test_a_single_shot_ends_by_itself(cli, board, trigger):
 
 def test_repeating_shots_are_numbered_past_what_exists(cli, board):
     OUT.write_text("mine")
-    board.run(board.send, shots(2))
-    flags = ("--trigger", "300 counts", "--after", "0.3", "--repeat", "--seconds", 1)
+    board.stream(shots(2))
+    board.run(lambda: (board.wait_for(lambda: rows_in("shot-3.csv")), interrupt()))
+    flags = ("--trigger", "300 counts", "--after", "0.3", "--repeat")
     summary = cli("record", "--port", board.port, "--out", OUT, "--json", *flags).json
     assert summary["files"] == ["shot-2.csv", "shot-3.csv"]
     assert OUT.read_text() == "mine"
@@ -246,14 +260,14 @@ def test_a_denied_port(board):
     assert sys.platform != "linux" or "usermod -aG dialout" in message
 
 
-def test_a_missing_port_a_silent_board_and_prose(cli, board):
+def test_a_missing_port_a_silent_board_and_prose(cli, board, impatient):
     assert "no such port. Plug" in refusal(cli, "absent")
-    assert "silent" in refusal(cli, board.port, "--wait", "0.2")
+    assert "silent" in refusal(cli, board.port, "--wait", "0.01")
     board.send(b"Hello there\r\n" * 9)
-    assert 'not samples: "Hello there"' in refusal(cli, board.port, "--wait", "0.2")
+    assert 'not samples: "Hello there"' in refusal(cli, board.port, "--wait", "0.01")
 
 
-def babble(board, understood=lambda: False):
+def babble(board, understood):
     """Garbage, as a wrong baud rate makes of anything, until the rate is right."""
     noise = random.Random(0)
     while not understood():
@@ -261,9 +275,9 @@ def babble(board, understood=lambda: False):
         time.sleep(0.01)
 
 
-def test_a_wrong_baud_rate(cli, board):
-    board.run(babble, board)
-    message = refusal(cli, board.port, "--baud", 9600, "--wait", "0.3")
+def test_a_wrong_baud_rate(cli, board, impatient):
+    board.send(random.Random(0).randbytes(2000))
+    message = refusal(cli, board.port, "--baud", 9600, "--wait", "0.01")
     assert "wrong baud rate" in message
     assert "Serial.begin" in message
 
@@ -321,9 +335,7 @@ def test_a_stalled_terminal_and_then_a_hang_up_lose_nothing(board):
     termios.tcflow(terminal, termios.TCOOFF)
     flags = ("--port", board.port, "--out", OUT)
     with start_recording(*flags, stdout=terminal, stderr=terminal) as process:
-        for start in range(0, 20_000, 4000):
-            board.send(lab_lines(range(start, start + 4000)))
-            time.sleep(0.1)
+        board.send(lab_lines(range(20_000)))
         wait_for(lambda: rows_in(OUT) == 20_000)
         board.send(lab_lines(range(20_000, 20_100)))
         os.close(master)
@@ -338,7 +350,7 @@ def test_a_full_disk_stops_it_and_keeps_whole_rows(board):
         "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (30000, 30000));"
         "from tui.cli.main import main; main()"
     )
-    board.run(board.send, lab_lines(range(5000)))
+    board.stream(lab_lines(range(5000)))
     command = [sys.executable, "-B", "-c", limited, "record", "--port", board.port, "--out", OUT]
     outcome = subprocess.run(command, capture_output=True, text=True, timeout=60)
     capture = read_capture(OUT)

@@ -212,7 +212,7 @@ class CaptureTab(LabTab):
 
     def action_reset_peak(self) -> None:
         if self.connection.recorder:
-            self.connection.recorder.extremes = None
+            self.connection.recorder.reset_extremes()
 
     # The port
 
@@ -261,7 +261,7 @@ class CaptureTab(LabTab):
 
     def _replay(self, board: VirtualBoard) -> None:
         if virtual := self.connection.virtual:
-            virtual.board.trace, virtual.board.calibration = board.trace, board.calibration
+            virtual.board.follow(board)
             self.connection.follow_lab()
 
     def _connect(self, port_settings: PortSettings, board: VirtualBoard | None) -> None:
