@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from engine.core import limits
 from engine.core.errors import InputError, Problem, suggest
+from engine.core.findings import loose
 from engine.editing.templates import TEMPLATES
 from engine.editing.toml_patch import patched
 from engine.editing.toml_statements import Statement, split_statements
@@ -18,8 +19,9 @@ from engine.editing.writer import rig_text
 from engine.files.rig_file import load_rig, parse_rig_text
 from engine.files.text import decode_text, read_bytes, sniff_encoding, write_atomically
 from engine.files.workspace import bundled, find_rig
-from engine.model.build import build_rig, rig_problems
-from engine.model.rig import Rig
+from engine.model.build import build_from, rig_problems
+from engine.model.frozen import frozen
+from engine.model.rig import Origin, Rig
 
 _UNDO_STEPS = 1000
 
@@ -71,7 +73,7 @@ class _Version:
 
     @classmethod
     def read(cls, content: bytes, label: str) -> Self:
-        return cls(parse_rig_text(decode_text(content), label), _Source(content))
+        return cls(frozen(parse_rig_text(decode_text(content), label)), _Source(content))
 
     def changed_to(self, data: Tables) -> Self:
         statements = self.source.statements if self.statements is None else self.statements
@@ -118,6 +120,7 @@ class RigDocument:
         self.notes = notes
         """What an importer simplified or assumed."""
         self._now = self._saved = _Version.read(content, self.label)
+        self._built: Rig | None = None
         self._past: list[_Version] = []
         self._future: list[_Version] = []
         self._stamp = self._disk_stamp()
@@ -177,7 +180,10 @@ class RigDocument:
         return Path("rigs", f"{self.path.stem if self.path else title or 'new-rig'}.toml")
 
     def build(self, case: str | None = None, overrides: Mapping[str, Any] | None = None) -> Rig:
-        return build_rig(self.data, case, overrides, file=self.label, notes=self.notes)
+        content, findings = self._now.source.content, tuple(loose(self.notes))
+        origin = Origin(self.data, self.label, case, overrides or {}, findings, content)
+        self._built = rig = build_from(origin, self._built)
+        return rig
 
     def problems(self) -> list[Problem]:
         """What the rig still lacks."""
@@ -197,7 +203,7 @@ class RigDocument:
     def apply(self, data: Tables) -> None:
         """Take edited tables, as one step to undo."""
         if not same(data, self.data):
-            self._advance(self._now.changed_to(data))
+            self._advance(self._now.changed_to(frozen(data)))
 
     def restore(self, content: bytes) -> None:
         """Take a whole text, such as a recovery copy, as one step to undo."""

@@ -8,10 +8,11 @@ from typing import Any
 
 from engine.core import limits
 from engine.core.errors import InputError
+from engine.core.findings import loose
 from engine.files.text import decode_text, read_bytes
 from engine.files.workspace import bundled, find_rig
-from engine.model.build import build_rig
-from engine.model.rig import Rig
+from engine.model.build import build_from
+from engine.model.rig import Origin, Rig
 
 _TOO_DEEP = ("", f"tables or lists nest deeper than {limits.NESTING}", "Check its brackets.")
 # tomllib's time grows as the square of a dotted key's length.
@@ -35,14 +36,16 @@ def load_rig(
         from engine.files.epanet import read_epanet
 
         data, notes = read_epanet(path, wave_speed)
-        return build_rig(data, case, overrides, file=label, notes=tuple(notes))
+        return build_from(Origin(data, label, case, overrides or {}, tuple(loose(notes))))
     if wave_speed is not None:
         cure = "Set links.NAME.wave_speed instead."
         raise InputError("--wave-speed", "it applies to EPANET files only", cure, file=label)
-    text = decode_text(read_bytes(path, limits.RIG_FILE_BYTES))
+    content = read_bytes(path, limits.RIG_FILE_BYTES)
+    text = decode_text(content)
     if not text.strip():
         raise InputError(label, "the file is empty", "See `hammer-tui examples` for rigs to copy.")
-    return build_rig(parse_rig_text(text, label), case, overrides, file=label)
+    tables = parse_rig_text(text, label)
+    return build_from(Origin(tables, label, case, overrides or {}, content=content))
 
 
 def parse_rig_text(text: str, file: str = "") -> dict[str, Any]:

@@ -10,36 +10,47 @@ from pydantic_core import ErrorDetails
 
 from engine.core.address import flatten, join_address
 from engine.core.errors import InputError, Problem, naming_file, suggest
-from engine.core.findings import loose
+from engine.core.messages import N_
+from engine.model.copying import origin_of_copy
+from engine.model.frozen import frozen
 from engine.model.integrity import case_problems, network_problems
+from engine.model.links import Pipe
 from engine.model.locate import COLLECTIONS, locate, part_class, with_value
 from engine.model.rig import Origin, Rig
 from engine.model.schema import Part, quantities_of
+from engine.model.settings import REMOVED
 
 P = TypeVar("P", bound=Part)
 
 
 def build_rig(
-    data: Mapping[str, Any],
+    tables: Mapping[str, Any],
     case: str | None = None,
     overrides: Mapping[str, Any] | None = None,
     *,
     file: str = "",
-    notes: tuple[str, ...] = (),
 ) -> Rig:
     """A rig from tables shaped like a rig file. The error lists every problem found."""
-    return _build(Origin(data, file, case, dict(overrides or {}), tuple(loose(notes))))
+    if not isinstance(tables, Mapping):
+        cure = N_('Give a dict with "nodes" and "links", or open a file with load_rig.')
+        raise InputError("", N_("a rig is built from tables"), cure, code="wrong_type")
+    return build_from(Origin(tables, file, case, overrides or {}))
 
 
 def with_overrides(rig: Rig, overrides: Mapping[str, Any]) -> Rig:
     """The same rig and case with more values overridden, by address."""
-    kept = {name: value for name, value in rig.origin.overrides.items() if name not in overrides}
-    return _build(replace(rig.origin, overrides=kept | dict(overrides)))
+    return build_from(rig.origin.with_overrides(overrides), rig)
 
 
 def in_case(rig: Rig, case: str | None) -> Rig:
     """The same rig in another case; its overrides still apply, on top."""
-    return _build(replace(rig.origin, case=case))
+    return build_from(replace(rig.origin, case=case), rig)
+
+
+def trace_copy(rig: Rig, copy: Rig) -> None:
+    """Give a changed copy the origin and the tables that would build it."""
+    copy._origin = origin_of_copy(rig, copy)
+    copy._tables = applied_tables(copy._origin)
 
 
 def rig_problems(data: Mapping[str, Any]) -> list[Problem]:
@@ -60,17 +71,22 @@ def build_part(kind: type[P], table: Any, place: str = "") -> P:
         raise InputError.of(found) from None
 
 
-def _build(origin: Origin) -> Rig:
+def build_from(origin: Origin, like: Rig | None = None) -> Rig:
+    """What it shares with the rig `like` is not checked again, so a small change is quick."""
     with naming_file(origin.file):
-        data = _applied(origin)
-        rig = _validated(data)
-        if problems := network_problems(rig) + case_problems(rig, origin.data):
+        data = applied_tables(origin)
+        rig = _validated(data, like)
+        problems = network_problems(rig)
+        if like is None or like.origin.data is not origin.data or like.cases != rig.cases:
+            problems += case_problems(rig, origin.data)
+        if problems:
             raise InputError.of(problems)
     rig._origin, rig._tables = origin, data
     return rig
 
 
-def _applied(origin: Origin) -> Mapping[str, Any]:
+def applied_tables(origin: Origin) -> Mapping[str, Any]:
+    """The origin's tables, with its case and then its overrides applied."""
     data = origin.data
     if isinstance(version := data.get("format"), int) and version > 1:
         cause = f"this rig is in format {version}, and this version reads format 1"
@@ -80,13 +96,15 @@ def _applied(origin: Origin) -> Mapping[str, Any]:
         cases = _validated({"cases": data.get("cases", {})}).cases
         if origin.case not in cases:
             raise InputError("cases", f'no case "{origin.case}"', suggest(origin.case, cases))
-        layers.insert(0, list(flatten(cases[origin.case].set)))
+        entries = flatten(cases[origin.case].set)
+        layers.insert(0, [(at, None if value == REMOVED else value) for at, value in entries])
     for changes in layers:
         for address, value in [*_displaced_by_materials(data, changes), *changes]:
             data = with_value(data, address, value)
     for address, value in chain(*layers):
         _check_sensor_name(origin.data, data, address, value)
-    return data
+    tables: Mapping[str, Any] = frozen(data)
+    return tables
 
 
 def _displaced_by_materials(
@@ -97,7 +115,7 @@ def _displaced_by_materials(
         if value is not None and address.strip().endswith("material"):
             slot = locate(data, address)
             if slot.name == "material":
-                for name in ("modulus", "roughness", *slot.owner.rivals("roughness")):
+                for name in Pipe.material_keys():
                     yield join_address(*slot.path, name), None
 
 
@@ -112,7 +130,7 @@ def _check_sensor_name(
         raise InputError(address, f'no "{name}" in sensors', suggest(name, known))
 
 
-def _validated(data: Mapping[str, Any]) -> Rig:
+def _validated(data: Mapping[str, Any], like: Rig | None = None) -> Rig:
     """Part by part, so that one bad part does not hide the others' problems."""
     problems: list[Problem] = []
     tables = dict(data)
@@ -120,7 +138,11 @@ def _validated(data: Mapping[str, Any]) -> Rig:
         if not isinstance(members := data.get(group), Mapping):
             continue
         tables[group] = {}
+        known = (like.tables.get(group) or {}) if like else {}
         for name, table in members.items():
+            if name in known and known[name] is table:
+                tables[group][name] = getattr(like, group)[name]
+                continue
             try:
                 tables[group][name] = _member(group, name, table)
             except InputError as error:

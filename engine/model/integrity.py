@@ -10,6 +10,7 @@ from engine.model.locate import locate
 from engine.model.nodes import Reservoir, Tank, Vent
 from engine.model.results import parse_result_value
 from engine.model.rig import Rig
+from engine.model.settings import REMOVED
 
 
 def network_problems(rig: Rig) -> list[Problem]:
@@ -90,7 +91,7 @@ def case_problems(rig: Rig, data: Mapping[str, Any]) -> list[Problem]:
                 for address, value in flatten(table):
                     if group == "measured":
                         parse_result_value(rig, address, value)
-                    elif quantity := locate(data, address).quantity:
+                    elif (quantity := locate(data, address).quantity) and value != REMOVED:
                         quantity.parse(value, address)
             except InputError as error:
                 problems += [

@@ -100,6 +100,11 @@ class Pipe(Link):
             raise InputError("roughness", cause, 'Give its unit, as in "0.05 mm".')
         return self
 
+    @classmethod
+    def material_keys(cls) -> list[str]:
+        """The keys that say what a material would."""
+        return ["modulus", "roughness", *cls.rivals("roughness")]
+
     def require_inside(self, place: str, distance: float) -> None:
         if distance > self.length * (1 + 1e-9):
             cause = f"{distance:g} m is past the end of the pipe, which is {self.length:g} m long"

@@ -1,16 +1,19 @@
 """The rig: one network that every solver reads."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from importlib import import_module
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import PrivateAttr
 
 from engine.core.arrays import Floats
+from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.model.fluid import Fluid, FluidProperties, Site
+from engine.model.frozen import FrozenDict, frozen, refuse_change
 from engine.model.links import CheckValve, Link, Pipe, Valve
 from engine.model.nodes import Node
 from engine.model.pump import Pump
@@ -27,12 +30,31 @@ LINK_TYPES: dict[str, type[Link]] = {
 class Origin:
     """What a rig was built from: the file's tables, then a case, then overrides."""
 
-    data: Mapping[str, Any]
+    data: Mapping[str, Any] = field(repr=False)
     file: str = ""
     case: str | None = None
     overrides: Mapping[str, Any] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
     """What an importer simplified or assumed; every result repeats them."""
+    content: bytes = field(default=b"", repr=False)
+    """The rig file as it was read, so that saving can keep its comments."""
+
+    def __post_init__(self) -> None:
+        for name in ("data", "overrides"):
+            object.__setattr__(self, name, frozen(getattr(self, name)))
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self
+
+    def with_overrides(self, overrides: Mapping[str, Any]) -> Self:
+        """The later ones go last, as they apply in order."""
+        kept = {name: value for name, value in self.overrides.items() if name not in overrides}
+        return replace(self, overrides=kept | dict(overrides))
+
+
+def _builder() -> Any:
+    """The builder imports this module, so a rig's own methods find it when they are called."""
+    return import_module("engine.model.build")
 
 
 class Rig(Part):
@@ -50,17 +72,79 @@ class Rig(Part):
     shortcut: Shortcut | None = key("A known point, for the 4/7-power estimate of flow", None)
     cases: dict[str, Case] = key("Named variants, by name", {})
 
-    _origin: Origin = PrivateAttr(default=Origin({}))
-    _tables: Mapping[str, Any] = PrivateAttr(default={})
+    _origin: Origin | None = PrivateAttr(default=None)
+    _tables: Mapping[str, Any] | None = PrivateAttr(default=None)
 
     @property
     def tables(self) -> Mapping[str, Any]:
         """The origin's tables with its case and overrides applied, as they were typed."""
-        return self._tables
+        return self.origin.data if self._tables is None else self._tables
 
     @property
     def origin(self) -> Origin:
+        if self._origin is None:  # it was made from parts, and not from tables
+            self._origin = Origin(self.model_dump())
         return self._origin
+
+    def with_overrides(self, overrides: Mapping[str, Any]) -> "Rig":
+        """A rig like this one, with other values by address. None removes a key."""
+        rig: Rig = _builder().with_overrides(self, overrides)
+        return rig
+
+    def in_case(self, case: str | None) -> "Rig":
+        """This rig in another of its cases, or in none. Its overrides still apply."""
+        rig: Rig = _builder().in_case(self, case)
+        return rig
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update)
+        if update:
+            _builder().trace_copy(self, copy)
+        return copy
+
+    def same_network(self, other: "Rig") -> bool:
+        """Whether the two are equal, leaving their cases aside."""
+        names = (name for name in Rig.model_fields if name != "cases")
+        return all(getattr(self, name) == getattr(other, name) for name in names)
+
+    def __eq__(self, other: object) -> bool:
+        """Rigs are equal by what they describe, wherever they came from."""
+        if not isinstance(other, Rig):
+            return NotImplemented
+        if not self.same_network(other) or self.cases.keys() != other.cases.keys():
+            return False
+        try:
+            return all(
+                case.measured == other.cases[name].measured
+                and self._as_case(name).same_network(other._as_case(name))
+                for name, case in self.cases.items()
+                if case != other.cases[name]
+            )
+        except InputError:
+            return False
+
+    def _as_case(self, name: str) -> "Rig":
+        """With the case's own values on top of any overrides."""
+        rig: Rig = _builder().build_rig(self.in_case(None).tables, name)
+        return rig
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.nodes, self.links))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in ("pipes", "properties"):  # pydantic lets a cached property be set
+            refuse_change()
+        super().__setattr__(name, value)
+
+    def __repr__(self) -> str:
+        origin = self._origin or Origin({})
+        title = f" {title[:60]!r}" if (title := self.name or origin.file) else ""
+        case = f" in case {origin.case!r}" if origin.case else ""
+        counts = {"node": len(self.nodes), "link": len(self.links), "sensor": len(self.sensors)}
+        parts = ", ".join(f"{count} {kind}{'s' * (count != 1)}" for kind, count in counts.items())
+        return f"<Rig{title}{case}: {parts}>"
+
+    __str__ = __repr__
 
     @cached_property
     def properties(self) -> FluidProperties:
@@ -68,7 +152,7 @@ class Rig(Part):
 
     @cached_property
     def pipes(self) -> dict[str, Pipe]:
-        return {name: link for name, link in self.links.items() if isinstance(link, Pipe)}
+        return FrozenDict({k: link for k, link in self.links.items() if isinstance(link, Pipe)})
 
     def profile(self, pipe: Pipe) -> tuple[Floats, Floats]:
         """Distances and elevations along a pipe, from node to node."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetCoreSchemaHandler
 from pydantic import model_validator as check
@@ -13,7 +13,9 @@ from pydantic_core import CoreSchema, core_schema
 from engine.core import units
 from engine.core.choices import match_choice
 from engine.core.errors import InputError, Problem, suggest
+from engine.core.messages import N_, Message
 from engine.core.units import Dimension, parse_quantity
+from engine.model.frozen import FrozenList, frozen
 
 _LARGEST = 1e30
 
@@ -29,18 +31,24 @@ class Quantity:
 
     def parse(self, value: object, place: str = "") -> float:
         si = parse_quantity(value, self.dimension, place)
+        if self.low <= si <= self.high and (si > 0 or not self.positive):
+            return si
+        cure = N_(
+            'Check the value and its unit, as in "{example}".', example=self.dimension.example
+        )
+        if self.dimension is units.NUMBER:
+            cure = N_("Check the value.")
+        raise InputError(place, self._excess(value, si), cure, code="out_of_range")
+
+    def _excess(self, value: object, si: float) -> Message:
         unit = f" {self.dimension.si}".rstrip()
         shown = f'"{value}"' if isinstance(value, str) else f"{si:g}{unit}"
-        cure = f'Check the value and its unit, as in "{self.dimension.example}".'
-        if self.dimension is units.NUMBER:
-            cure = "Check the value."
         if self.positive and si <= 0:
-            raise InputError(place, f"it must be greater than zero, and is {shown}", cure)
+            return N_("it must be greater than zero, and is {value}", value=shown)
+        limit = f"{self.low if si < self.low else self.high:g}{unit}"
         if si < self.low:
-            raise InputError(place, f"it must be at least {self.low:g}{unit}, and is {shown}", cure)
-        if si > self.high:
-            raise InputError(place, f"it must be at most {self.high:g}{unit}, and is {shown}", cure)
-        return si
+            return N_("it must be at least {limit}, and is {value}", limit=limit, value=shown)
+        return N_("it must be at most {limit}, and is {value}", limit=limit, value=shown)
 
     def __get_pydantic_core_schema__(self, source: Any, _: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.no_info_plain_validator_function(self.parse)
@@ -154,6 +162,38 @@ class Part(BaseModel):
             raise InputError.of(problems)
         return data
 
+    def model_post_init(self, _: Any, /) -> None:
+        values = self.__dict__
+        for name, held in values.items():
+            if type(held) is list:
+                values[name] = FrozenList(held)
+            elif type(held) is dict:
+                values[name] = frozen(held)
+        if "type" in values:  # which no dump may leave out
+            self.__pydantic_fields_set__.add("type")
+
+    def __deepcopy__(self, memo: dict[int, Any] | None = None) -> Self:
+        return self.__copy__()  # nothing in it can change, so all of it can be shared
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy with other values. They are checked, and replace their alternatives."""
+        if not update:
+            return self.__copy__()
+        keys = {attribute: name for name, attribute in self.known_keys().items()}
+        table = {keys[attribute]: getattr(self, attribute) for attribute in self.model_fields_set}
+        changes = {keys.get(attribute, attribute): value for attribute, value in update.items()}
+        for name, value in changes.items():
+            for rival in self.rivals(name) if value is not None else ():
+                table.pop(rival, None)
+        return self.model_validate({k: v for k, v in (table | changes).items() if v is not None})
+
+    def model_dump(self, **options: Any) -> dict[str, Any]:
+        """Its tables as a file would give them, in SI. `exclude_unset=False` adds the defaults."""
+        return super().model_dump(**_dump_options(options))
+
+    def model_dump_json(self, **options: Any) -> str:
+        return super().model_dump_json(**_dump_options(options))
+
     def require_one(self, *names: str) -> None:
         if all(getattr(self, name) is None for name in names):
             raise InputError(names[0], "missing", f"Give {' or '.join(names)}.")
@@ -164,6 +204,12 @@ class Part(BaseModel):
             if after[0] < before[0] or (after[0] == before[0] and not steps):
                 cause = f"{after[0]:g} does not come after {before[0]:g}"
                 raise InputError(f"{name}.{row}", cause, "List the rows in rising order.")
+
+
+def _dump_options(options: dict[str, Any]) -> dict[str, Any]:
+    """A default is left out unless the caller says what to leave: it may exclude a given key."""
+    chosen = any(name.startswith("exclude_") for name in options)
+    return {"by_alias": True, "serialize_as_any": True, "exclude_unset": not chosen} | options
 
 
 def find_in_annotation(annotation: Any, wanted: type) -> list[Any]:

@@ -8,6 +8,8 @@ from engine.model.schema import Part, Quantity, key, positive
 Friction = Literal["none", "steady", "quasi-steady", "growing", "brunone", "convolution"]
 Cavitation = Literal["none", "vapour", "gas"]
 Method = Literal["moc", "rigid"]
+REMOVED = ""
+"""As a value that a case sets, it removes the key. TOML has no None."""
 
 
 class Simulation(Part):

@@ -1,11 +1,11 @@
 """`hammer-tui examples`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from engine.core.errors import InputError, suggest
+from engine.core.messages import N_
 from tui.cli import options
 
 
@@ -18,41 +18,26 @@ def command(
 ) -> None:
     """List the bundled rigs and captures, or print or copy one rig."""
     import textwrap
-    import tomllib
 
-    from engine.files.text import write_atomically
-    from engine.files.workspace import bundled, bundled_rigs
+    import engine
+    from engine.files.examples import copy_example, example_text
     from tui.cli.console import say
     from tui.cli.output import present
 
-    rigs = bundled_rigs()
-    if name is None and not copy:
-        tables = {stem: tomllib.loads(path.read_text("utf-8")) for stem, path in rigs.items()}
-        listing = {
-            stem: {
-                "name": t["name"],
-                "description": t["description"],
-                "cases": [*t.get("cases", ())],
-            }
-            for stem, t in tables.items()
-        }
-        captures = sorted(path.stem for path in bundled("captures").glob("*.csv"))
+    if name is None:
+        found = engine.examples()
+        if copy:
+            cause, cure = N_("name a bundled rig"), suggest("", found.rigs)
+            raise InputError("--copy", cause, cure, code="unknown_rig")
         blocks = [
-            f"{stem}: {entry['name']}\n"
-            + textwrap.indent(textwrap.fill(entry["description"], 74), "    ")
-            for stem, entry in listing.items()
+            f"{stem}: {rig.name}\n" + textwrap.indent(textwrap.fill(rig.description, 74), "    ")
+            for stem, rig in found.rigs.items()
         ]
-        blocks.append(f"Synthetic captures: {', '.join(captures)}")
+        blocks.append(f"Synthetic captures: {', '.join(found.captures)}")
         blocks.append("Open a rig with `hammer-tui NAME`, or `hammer-tui simulate NAME`.")
-        present({"rigs": listing, "captures": captures}, blocks, as_json=as_json)
+        present(found.to_dict(), blocks, as_json=as_json)
         return
-    if name is None or name not in rigs:
-        raise InputError(name or "--copy", "name a bundled rig", suggest(name or "", rigs))
-    target, text = Path("rigs", rigs[name].name), rigs[name].read_text("utf-8")
-    if copy and target.exists():
-        raise InputError(str(target), "it exists already", "Rename or remove it first.")
-    if copy:
-        write_atomically(target, text.encode())
+    text, target = example_text(name), copy_example(name) if copy else None
     if as_json:
         present({"text": text, "file": str(target) if copy else None}, [], as_json=True)
     else:
