@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 from engine.core.errors import InputError
+from engine.core.messages import N_
 
 _GALLON = 3.785411784e-3
 _PSI = 6894.757293168361
@@ -120,19 +121,29 @@ def parse_quantity(value: object, dimension: Dimension, place: str = "") -> floa
     >>> parse_quantity("0,65 bar", PRESSURE)
     65000.0
     """
-    cure = f'Write it like "{dimension.example}".'
+    cure = N_('Write it like "{example}".', example=dimension.example)
     if isinstance(value, str):
         number, unit = split_quantity(value, place, cure)
         si = to_si(number, unit, dimension, place) if unit else number
     elif isinstance(value, bool) or not hasattr(value, "__float__"):
-        raise InputError(place, f"{_short(value)} is not a {dimension.name}", cure)
+        raise InputError(
+            place,
+            N_("{value} is not a {dimension}", value=_short(value), dimension=dimension.name),
+            cure,
+            code="not_a_number",
+        )
     else:
         try:
             si = float(value)
         except (OverflowError, TypeError):
             si = math.inf
     if not math.isfinite(si):
-        raise InputError(place, f"{_short(value)} is not a finite number", cure)
+        raise InputError(
+            place,
+            N_("{value} is not a finite number", value=_short(value)),
+            cure,
+            code="not_a_number",
+        )
     return si
 
 
@@ -145,20 +156,32 @@ def split_quantity(text: str, place: str = "", cure: str = "") -> tuple[float, s
     tidy = text.translate(_TYPOGRAPHY).strip()
     tidy = _SPACED.sub(lambda found: found[1] + found[2].replace(" ", ""), tidy)
     if not (match := _QUANTITY.fullmatch(tidy)):
-        raise InputError(place, f"{_short(text)} does not start with a number", cure)
+        raise InputError(
+            place,
+            N_("{text} does not start with a number", text=_short(text)),
+            cure,
+            code="not_a_number",
+        )
     digits, unit = match.groups()
     if _GROUPED.fullmatch(digits):
         raise InputError(
             place,
-            f"the comma in {_short(text)} could mark decimals or thousands",
-            f"Write {digits.replace(',', '.')} or {digits.replace(',', '')}.",
+            N_("the comma in {text} could mark decimals or thousands", text=_short(text)),
+            N_(
+                "Write {decimal} or {whole}.",
+                decimal=digits.replace(",", "."),
+                whole=digits.replace(",", ""),
+            ),
+            code="ambiguous_number",
         )
     if both := _BOTH_MARKS.fullmatch(digits):
         digits = digits.replace(both[1], "")
     try:
         return float(digits.replace(",", ".")), unit
     except ValueError:
-        raise InputError(place, f"{_short(text)} is not a number", cure) from None
+        raise InputError(
+            place, N_("{text} is not a number", text=_short(text)), cure, code="not_a_number"
+        ) from None
 
 
 def to_si(number: float, unit: str, dimension: Dimension, place: str = "") -> float:
@@ -166,7 +189,12 @@ def to_si(number: float, unit: str, dimension: Dimension, place: str = "") -> fl
     if dimension is TEMPERATURE:
         scale = _TEMPERATURES.get(re.sub(r"[° _]", "", unit.replace("℃", "C")).lower())
         if scale is None:
-            raise InputError(place, f"{_short(unit)} is not a temperature unit", "Use °C, °F or K.")
+            raise InputError(
+                place,
+                N_("{unit} is not a temperature unit", unit=_short(unit)),
+                N_("Use °C, °F or K."),
+                code="unknown_unit",
+            )
         return (number + scale[1]) * scale[0]
     # Fifteen digits, so that "700 mm" and "0.7 m" are the same float.
     return float(f"{number * unit_factor(unit, dimension, place):.15g}")
@@ -184,15 +212,30 @@ def unit_factor(unit: str, dimension: Dimension, place: str = "") -> float:
         return 1.0
     if factor := dimension.usual.get(name) or _pint_factor(name, dimension.si):
         return factor
-    cure = f'Write it like "{dimension.example}".'
+    cure = N_('Write it like "{example}".', example=dimension.example)
     if dimension is PRESSURE and _ABSOLUTE.search(name):
-        cure = "Give a plain unit: a pressure is gauge unless its key says otherwise."
-        raise InputError(place, f"{_short(unit)} marks an absolute pressure", cure)
+        cure = N_("Give a plain unit: a pressure is gauge unless its key says otherwise.")
+        raise InputError(
+            place,
+            N_("{unit} marks an absolute pressure", unit=_short(unit)),
+            cure,
+            code="absolute_unit",
+        )
     for other in DIMENSIONS.values():
         if name in other.usual or _pint_factor(name, other.si):
-            cause = f"{_short(unit)} is a unit of {other.name}, and this is a {dimension.name}"
-            raise InputError(place, cause, cure)
-    raise InputError(place, f"{_short(unit)} is not a unit of {dimension.name}", cure)
+            cause = N_(
+                "{unit} is a unit of {other}, and this is a {dimension}",
+                unit=_short(unit),
+                other=other.name,
+                dimension=dimension.name,
+            )
+            raise InputError(place, cause, cure, code="wrong_unit")
+    raise InputError(
+        place,
+        N_("{unit} is not a unit of {dimension}", unit=_short(unit), dimension=dimension.name),
+        cure,
+        code="unknown_unit",
+    )
 
 
 @cache

@@ -1,6 +1,7 @@
 """From a transducer's raw readings to gauge pressure."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -10,12 +11,16 @@ from numpy.typing import NDArray
 from engine.core.address import join_address
 from engine.core.arrays import Floats
 from engine.core.errors import InputError, suggest
+from engine.core.messages import N_, Option
+from engine.core.units import NUMBER, PRESSURE, parse_quantity
 from engine.model.rig import Rig
 
 RawUnit = Literal["counts", "V", "Pa", ""]
 """What raw readings are; empty where nobody knows."""
 Reference = Literal["gauge", "absolute"]
 Pair = tuple[float, float]
+Point = Sequence[float | str] | str
+"""A raw reading and its gauge pressure: a pair, or a text such as "450=10 bar"."""
 
 STANDARD_ATMOSPHERE = 101325.0
 
@@ -43,11 +48,21 @@ class Calibration:
     def __post_init__(self) -> None:
         numbers = (*self.readings, *self.pressures, self.atmosphere, self.zero)
         if not all(map(math.isfinite, numbers)):
-            raise InputError("calibration", "a value is not a finite number", "Give it again.")
-        for name, (first, second) in (("readings", self.readings), ("pressures", self.pressures)):
-            if first == second:
-                cure = "Take the two points at clearly different pressures."
-                raise InputError("calibration", f"its two {name} are equal", cure)
+            raise InputError(
+                "calibration",
+                N_("a value is not a finite number"),
+                N_("Give it again."),
+                code="bad_calibration",
+            )
+        cure = N_("Take the two points at clearly different pressures.")
+        if self.readings[0] == self.readings[1]:
+            raise InputError(
+                "calibration", N_("its two readings are equal"), cure, code="bad_calibration"
+            )
+        if self.pressures[0] == self.pressures[1]:
+            raise InputError(
+                "calibration", N_("its two pressures are equal"), cure, code="bad_calibration"
+            )
 
     @property
     def gain(self) -> float:
@@ -92,7 +107,12 @@ def transducer_of(rig: Rig, sensor: str | None = None) -> str | None:
     if sensor is None:
         return next((name for name, found in rig.sensors.items() if found.range), None)
     if sensor not in rig.sensors:
-        raise InputError(sensor, "the rig has no such sensor", suggest(sensor, rig.sensors))
+        raise InputError(
+            sensor,
+            N_("the rig has no such sensor"),
+            suggest(sensor, rig.sensors),
+            code="unknown_sensor",
+        )
     return sensor
 
 
@@ -103,15 +123,19 @@ def calibration_from_rig(rig: Rig, unit: RawUnit, sensor: str | None = None) -> 
         return Calibration(atmosphere=atmosphere, sensor=name or "")
     key = "volts" if unit == "V" else "counts"
     example = "volts = [0, 5]" if unit == "V" else "counts = [0, 1023]"
-    cure = f'Give it range = ["0 bar", "25 bar"] and {example}, with your transducer\'s values.'
+    keys = f'range = ["0 bar", "25 bar"], {example}'
     if name is None:
-        cause = f"no sensor says how {key} become pressure"
-        raise InputError("sensors", cause, cure.replace(" it ", " one "), file=rig.origin.file)
+        cause = N_("no sensor says how {key} become pressure", key=key)
+        cure = N_("Give one these keys, with your transducer's values: {keys}.", keys=keys)
+        raise InputError("sensors", cause, cure, file=rig.origin.file, code="no_transducer")
     found = rig.sensors[name]
     ends = getattr(found, key)
     if found.range is None or ends is None:
-        cause = f"it does not say how {key} become pressure"
-        raise InputError(join_address("sensors", name), cause, cure, file=rig.origin.file)
+        cause = N_("it does not say how {key} become pressure", key=key)
+        cure = N_("Give it these keys, with your transducer's values: {keys}.", keys=keys)
+        raise InputError(
+            join_address("sensors", name), cause, cure, file=rig.origin.file, code="no_transducer"
+        )
     return Calibration(ends, found.range, found.reference, atmosphere, scale=ends, sensor=name)
 
 
@@ -124,12 +148,41 @@ class Adjustment:
     zero: float | None = None
     """The reading with the transducer open to the air."""
 
+    @classmethod
+    def parse(cls, zero: float | str | None, points: Sequence[Point] | None) -> "Adjustment":
+        """From numbers, or from texts with units.
+
+        >>> Adjustment.parse("41", ["41=0 bar", (450, "10 bar")])
+        Adjustment(points=((41.0, 0.0), (450.0, 1000000.0)), zero=41.0)
+        """
+        reading = None if zero is None else parse_quantity(zero, NUMBER, Option("zero"))
+        if points is None or not len(points):
+            return cls(None, reading)
+        place = Option("points")
+        pairs = [point.split("=") if isinstance(point, str) else point for point in points]
+        if len(pairs) != 2 or any(np.shape(pair) != (2,) for pair in pairs):
+            cure = N_('Give two, such as "41=0 bar" and "450=10 bar".')
+            raise InputError(
+                place,
+                N_("it takes two pairs of reading and pressure"),
+                cure,
+                code="bad_calibration",
+            )
+        first, second = (
+            (parse_quantity(raw, NUMBER, place), parse_quantity(pressure, PRESSURE, place))
+            for raw, pressure in pairs
+        )
+        Calibration().through(first, second)  # equal points are refused before a recording begins
+        return cls((first, second), reading)
+
     def apply(self, calibration: Calibration | None) -> Calibration | None:
         if self.points:
             calibration = (calibration or Calibration()).through(*self.points)
         if self.zero is None:
             return calibration
         if calibration is None:
-            cure = "Name a rig whose sensor has a range, or calibrate with two points."
-            raise InputError("zero", "there is no calibration to zero", cure)
+            cure = N_("Name a rig whose sensor has a range, or calibrate with two points.")
+            raise InputError(
+                Option("zero"), N_("there is no calibration to zero"), cure, code="no_calibration"
+            )
         return calibration.zeroed(self.zero)

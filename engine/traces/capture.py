@@ -1,19 +1,25 @@
 """A measured record: raw readings against time, how they become pressure, and where from."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
-from engine.core.findings import Finding, HasFindings
+from engine.core.findings import Finding, worst_first
+from engine.core.messages import N_, Option
+from engine.model.result_base import Result, as_json
 from engine.model.trace import Trace
 from engine.traces.baseline import MeasuredTrace, baseline_and_noise
 from engine.traces.calibration import Calibration, RawUnit
+from engine.traces.checks import check_clipping, check_continuity, check_peak, check_vacuum
+
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -51,8 +57,39 @@ class Faults:
 
 
 @dataclass(frozen=True, eq=False)
-class Capture(HasFindings):
-    """At least one sample. Times are in s and never fall; the pressure channel is finite."""
+class Readings(MeasuredTrace):
+    """A channel's raw readings, with a trace's figures in their own unit."""
+
+    channel: str = ""
+    unit: RawUnit = ""
+
+    @property
+    def values(self) -> Floats:
+        return self.pressure
+
+
+class _Forwarded(Generic[_Value]):
+    """An attribute that one of a capture's parts holds."""
+
+    def __init__(self, part: str) -> None:
+        self._part = part
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, capture: "Capture | None", owner: type) -> _Value:
+        part = capture and getattr(capture, self._part)
+        return cast(_Value, getattr(part, self._name, None))
+
+
+@dataclass(frozen=True, eq=False)
+class Capture(Result):
+    """At least one sample. Times are in s and never fall; the pressure channel is finite.
+
+    Its pressures are gauge, in Pa, and None if it has no calibration.
+    """
+
+    headline = ("name", "samples", "duration", "first_surge")
 
     time: Floats
     channels: Mapping[str, Floats]
@@ -64,13 +101,86 @@ class Capture(HasFindings):
     name: str = ""
     metadata: Metadata = Metadata()
     faults: Faults = Faults()
-    assumed: tuple[str, ...] = ()
-    """What was taken for each column and unit, a sentence each."""
-    findings: tuple[Finding, ...] = ()
+    assumptions: tuple[Finding, ...] = ()
+    """What was taken for each column and unit. A capture file keeps them."""
+    import_warnings: tuple[Finding, ...] = ()
+    """What was left out or guessed in reading it."""
     after_gap: NDArray[np.bool_] | None = None
     """Which samples come first after lost ones, a reset or a reconnection."""
     path: Path | None = None
     """The file from which it was opened."""
+
+    pressure = _Forwarded[Floats | None]("_calibrated")
+    initial = _Forwarded[float | None]("_calibrated")
+    max = _Forwarded[float | None]("_calibrated")
+    min = _Forwarded[float | None]("_calibrated")
+    surge = _Forwarded[float | None]("_calibrated")
+    first_surge = _Forwarded[float | None]("_calibrated")
+    bad_lines = _Forwarded[int]("faults")
+    gaps = _Forwarded[int]("faults")
+    lost_samples = _Forwarded[int]("faults")
+    resets = _Forwarded[int]("faults")
+    reconnects = _Forwarded[int]("faults")
+    rig = _Forwarded[str]("metadata")
+    case = _Forwarded[str]("metadata")
+    date = _Forwarded[str]("metadata")
+    port = _Forwarded[str]("metadata")
+    baud = _Forwarded[int]("metadata")
+    source = _Forwarded[str]("metadata")
+    clock = _Forwarded[str]("metadata")
+    synthetic = _Forwarded[bool]("metadata")
+
+    @property
+    def notes(self) -> str:  # type: ignore[override]
+        """The user's own text. What other results call notes is `assumed` here."""
+        return self.metadata.notes
+
+    @property
+    def assumed(self) -> tuple[str, ...]:
+        return tuple(map(str, self.assumptions))
+
+    @cached_property
+    def findings(self) -> list[Finding]:  # type: ignore[override]
+        return worst_first([*self.import_warnings, *self._doubts(), *self.assumptions])
+
+    def _doubts(self) -> Iterator[Finding]:
+        yield from check_clipping(self.clipped)
+        if self.calibration:
+            yield from check_vacuum(self.trace, self.calibration.atmosphere)
+        yield from check_peak(self._calibrated or self.readings)
+        yield from check_continuity(self.faults.gaps, self.faults.lost_samples)
+
+    def json_keys(self, series: bool = False) -> list[str]:
+        return [
+            *("samples", "duration", "rate", *Trace.derived, "start_time", "peak_time"),
+            *("readings", "channels", "clipped", *asdict(self.faults), *asdict(self.metadata)),
+            *("assumed", "findings", "warnings", *(("time", "pressure") if series else ())),
+        ]
+
+    def to_dict(self, series: bool = False) -> dict[str, Any]:
+        """What `inspect` prints as JSON. With `series`, the samples too."""
+        figures = {name: getattr(self.readings, name) for name in Trace.derived}
+        readings = {"channel": self.channel, "unit": self.unit, **figures}
+        abridged = {
+            "readings": readings | ({"values": self.raw} if series else {}),
+            "channels": list(self.channels),
+        }
+        return {
+            name: as_json(abridged[name] if name in abridged else getattr(self, name))
+            for name in self.json_keys(series)
+        }
+
+    @property
+    def start_time(self) -> float:
+        return float(self.time[0])
+
+    @property
+    def peak_time(self) -> float:
+        return float(self.time[np.argmax((self._calibrated or self.readings).pressure)])
+
+    @property
+    def _calibrated(self) -> Trace | None:
+        return self.trace if self.calibration else None
 
     @property
     def channel(self) -> str:
@@ -99,19 +209,35 @@ class Capture(HasFindings):
         return int(np.count_nonzero(self.calibration.clipped(self.raw))) if self.calibration else 0
 
     @cached_property
+    def baseline(self) -> tuple[float, float]:
+        """The level of the raw readings before the first front, and their noise."""
+        return baseline_and_noise(self.time, self.raw)
+
+    @cached_property
     def readings(self) -> Trace:
         """The raw readings, in `unit`, with a trace's features. It needs no calibration."""
-        level, noise = baseline_and_noise(self.time, self.raw)
-        return MeasuredTrace(self.time, self.raw, self.name, baseline=level, noise=noise)
+        level, noise = self.baseline
+        return Readings(
+            self.time,
+            self.raw,
+            self.name,
+            baseline=level,
+            noise=noise,
+            channel=self.channel,
+            unit=self.unit,
+        )
 
     @cached_property
     def trace(self) -> Trace:
         """The gauge pressure."""
         line = self.calibration
         if line is None:
-            what = {"V": "volts", "counts": "counts"}.get(self.unit, "bare numbers")
-            cure = "Name a rig whose sensor has a range, with --rig."
-            raise InputError(self.name, f"it holds {what}, and no calibration", cure)
+            cause = {
+                "V": N_("it holds volts, and no calibration"),
+                "counts": N_("it holds counts, and no calibration"),
+            }.get(self.unit, N_("it holds bare numbers, and no calibration"))
+            cure = N_("Name a rig whose sensor has a range, with {rig}.", rig=Option("rig"))
+            raise InputError(self.name, cause, cure, code="no_calibration")
         return MeasuredTrace(
             self.time,
             line.gauge(self.raw),

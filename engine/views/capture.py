@@ -1,20 +1,25 @@
 """A capture for people and for scripts: its summary, its chart and its samples."""
 
-from dataclasses import asdict
+import json
+from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from engine.core import units
-from engine.core.formatting import format_number
+from engine.core.formatting import DisplayUnits, format_number
+from engine.core.messages import Message
+from engine.core.progress import Progress, unwatched
 from engine.core.units import Dimension
+from engine.files.captures.file import write_capture
+from engine.files.export import FORMATS, export, export_format
+from engine.files.text import write_atomically
 from engine.model.display import Cell, Chart, Column, Series, Table
-from engine.model.result_base import as_json
 from engine.model.trace import Trace
 from engine.traces.capture import Capture
-from engine.traces.fronts import without_spikes
 
-_FEATURES = ("initial", "max", "min", "surge", "first_surge")
+CAPTURE_FORMATS = (*FORMATS, ".json")
 
 
 def _shown(capture: Capture) -> tuple[Trace, Column]:
@@ -30,58 +35,7 @@ def _raw_column(capture: Capture) -> Column:
 
 
 def capture_summary(capture: Capture, series: bool = False) -> dict[str, Any]:
-    """What `inspect` and `record` print as JSON. Pressures are gauge Pa, or None without any."""
-    trace = capture.trace if capture.calibration else None
-    readings = {name: getattr(capture.readings, name) for name in _FEATURES}
-    summary = {
-        "samples": capture.samples,
-        "duration": capture.duration,
-        "rate": capture.rate,
-        **{name: getattr(trace, name, None) for name in _FEATURES},
-        "start_time": capture.time[0],
-        "peak_time": capture.time[np.argmax((trace or capture.readings).pressure)],
-        "readings": {"channel": capture.channel, "unit": capture.unit, **readings},
-        "channels": list(capture.channels),
-        "clipped": capture.clipped,
-        **asdict(capture.faults),
-        **asdict(capture.metadata),
-        "assumed": capture.assumed,
-        "warnings": [*capture.warnings, *_cautions(capture)],
-    }
-    if series:
-        summary["readings"]["values"] = capture.raw
-        summary |= {"time": capture.time, "pressure": trace.pressure if trace else None}
-    return dict(as_json(summary))
-
-
-def _cautions(capture: Capture) -> list[str]:
-    faults, cautions = capture.faults, []
-    if capture.clipped:
-        cautions.append(
-            f"{capture.clipped} samples lie at an end of the transducer's scale, so the true "
-            "pressure went further."
-        )
-    if capture.calibration and (low := capture.trace.min + capture.calibration.atmosphere) < -1e4:
-        cautions.append(
-            f"The lowest pressure is {-low / 1e3:.3g} kPa below a perfect vacuum: check the zero, "
-            "the unit and --reference."
-        )
-    if (spike := _spike_at_peak(_shown(capture)[0])) is not None:
-        cautions.append(
-            f"The highest sample, at {spike:.6g} s, stands alone and may be a stray reading. It "
-            "counts in max and surge; compare and fit leave it out."
-        )
-    if faults.gaps:
-        cautions.append(f"Gaps in the record: {faults.gaps}; samples lost: {faults.lost_samples}.")
-    return cautions
-
-
-def _spike_at_peak(trace: Trace) -> float | None:
-    peak = int(np.argmax(trace.pressure))
-    near = slice(max(peak - 20, 0), peak + 21)
-    around = Trace(trace.time[near], trace.pressure[near], noise=trace.noise)
-    alone = trace.max - without_spikes(around).max > 0.05 * trace.surge
-    return float(trace.time[peak]) if alone else None
+    return capture.to_dict(series)
 
 
 def capture_chart(capture: Capture) -> Chart:
@@ -97,10 +51,10 @@ def summary_table(capture: Capture) -> Table:
         Column("samples", units.NUMBER),
         Column("duration", units.TIME),
         Column("rate", units.FREQUENCY),
-        *(Column(name.replace("_", " "), column.dimension) for name in _FEATURES),
+        *(Column(name.replace("_", " "), column.dimension) for name in Trace.derived),
     ]
     row: list[Cell] = [capture.samples, capture.duration, capture.rate]
-    row += [getattr(trace, name) for name in _FEATURES]
+    row += [getattr(trace, name) for name in Trace.derived]
     what = "gauge pressure" if capture.calibration else f"{capture.unit or 'bare'} readings"
     return Table(f"{capture.name}: {what.replace('V ', 'voltage ')}", columns, [row])
 
@@ -123,14 +77,48 @@ def samples_table(capture: Capture) -> Table:
 def capture_blocks(capture: Capture) -> list[Table | Chart | str]:
     """The summary, the plot, and where the capture comes from and how it was read."""
     metadata = asdict(capture.metadata)
-    lines = ["Synthetic: made by a simulation, not measured."] if metadata.pop("synthetic") else []
+    lines: list[str] = (
+        ["Synthetic: made by a simulation, not measured."] if metadata.pop("synthetic") else []
+    )
     known = [f"{name}: {value}" for name, value in metadata.items() if value and name != "notes"]
     counts = asdict(capture.faults) | {"clipped": capture.clipped}
     known += [f"{name.replace('_', ' ')}: {format_number(n)}" for name, n in counts.items() if n]
     lines += filter(None, ["; ".join(known), capture.metadata.notes])
-    lines += [f"- {sentence}" for sentence in capture.assumed]
-    return [summary_table(capture), capture_chart(capture), "\n".join(lines)]
+    lines += [Message("- {text}", {"text": found.text}) for found in capture.assumptions]
+    # Still a message, so that each front door can name the options in its own way.
+    named = {f"line_{index}": line for index, line in enumerate(lines)}
+    origin = Message("\n".join(f"{{{name}}}" for name in named), named)
+    return [summary_table(capture), capture_chart(capture), origin]
 
 
 def exported_blocks(capture: Capture) -> list[Table | Chart]:
     return [samples_table(capture), capture_chart(capture), summary_table(capture)]
+
+
+def save_capture(
+    capture: Capture,
+    path: str | Path,
+    *,
+    rig: str | Path | None = None,
+    case: str | None = None,
+    overwrite: bool = False,
+    units: DisplayUnits | None = None,
+    progress: Progress = unwatched,
+) -> Capture:
+    """Write a capture file (.csv), or an export (.xlsx, .json, .png, .svg). Returns what was saved.
+
+    `rig` and `case` go into the file, so that it can be compared without naming them again.
+    A CSV may be a measurement, so it is replaced only with `overwrite`.
+    """
+    suffix, file = export_format(path, CAPTURE_FORMATS), Path(path).expanduser()
+    if rig is not None:
+        capture = replace(capture, metadata=replace(capture.metadata, rig=str(rig)))
+    if rig is not None or case is not None:
+        capture = replace(capture, metadata=replace(capture.metadata, case=case or ""))
+    if suffix == ".csv":
+        write_capture(file, capture, overwrite=overwrite, progress=progress)
+    elif suffix == ".json":
+        write_atomically(file, json.dumps(capture.to_dict(series=True)).encode())
+    else:
+        export(file, exported_blocks(capture), units, progress)
+    return capture

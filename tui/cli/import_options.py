@@ -1,4 +1,4 @@
-"""The flags that say how to read a trace. Each goes to the `ImportOptions` field of its name."""
+"""The flags that say how to read a trace. Each is a keyword of `engine.open_capture`."""
 
 from collections.abc import Callable
 from functools import wraps

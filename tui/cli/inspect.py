@@ -4,9 +4,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import engine
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from tui.cli import import_options as flags
-from tui.cli.calibration_options import PointOption, ZeroOption, adjustment
+from tui.cli.calibration_options import PointOption, ZeroOption
 from tui.cli.console import progress
 from tui.cli.options import (
     CaseOption,
@@ -24,43 +26,42 @@ if TYPE_CHECKING:
     from engine.model.rig import Rig
 
 
+@flags.reads_traces
 def command(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A trace, or a capture's name.")],
     rig: flags.CalibratingRigOption = None,
     case: CaseOption = None,
     settings: SetOption = None,
-    sensor: flags.SensorOption = None,
-    time_column: flags.TimeColumnOption = None,
-    column: flags.ColumnOption = None,
-    time_unit: flags.TimeUnitOption = None,
-    unit: flags.UnitOption = None,
-    reference: flags.ReferenceOption = None,
-    rate: flags.RateOption = None,
-    decimal: flags.DecimalOption = None,
-    sheet: flags.SheetOption = None,
     zero: ZeroOption = None,
     points: PointOption = None,
     as_json: JsonOption = False,
     series: SeriesOption = False,
     out: OutOption = None,
     units: UnitsOption = None,
+    *,
+    reading: flags.Reading,
 ) -> None:
     """Summarise and plot a trace: a capture, a workbook, a scope's export or any table."""
-    from engine.files.importers import ImportOptions, find_capture, open_capture
+    from engine.files.importers import find_capture
     from engine.views import capture as views
     from tui.cli.output import present
+    from tui.wording import command_wording
 
     path, shown = find_capture(file), display_units(units) if units else None
     refuse_own_input(out, path)
-    measured = adjustment(zero, points)
-    options = ImportOptions(
-        time_column, column, time_unit, unit, reference, rate, decimal, sheet, sensor, measured
-    )
+    calibrator = calibrating_rig(rig, case, settings, reading.get("sensor"))
     with progress("Reading") as report:
-        capture = open_capture(path, calibrating_rig(rig, case, settings, sensor), options, report)
+        capture = engine.open_capture(
+            path, calibrator, zero=zero, points=points, progress=report, **reading
+        )
+    wording = command_wording(shown)
     present(
-        views.capture_summary(capture, series),
-        views.capture_blocks(capture),
+        capture.to_dict(series),
+        [
+            wording(block) if isinstance(block, str) else block
+            for block in views.capture_blocks(capture)
+        ],
+        findings=capture.findings,
         as_json=as_json,
         out=out,
         exported=views.exported_blocks(capture) if out else None,
@@ -75,5 +76,10 @@ def calibrating_rig(
         return open_rig(rig, case, settings)
     for flag, given in (("--case", case), ("--set", settings), ("--sensor", sensor)):
         if given:
-            raise InputError(flag, "it applies to a rig, and none is named", "Add --rig RIG.")
+            raise InputError(
+                flag,
+                N_("it applies to a rig, and none is named"),
+                N_("Add --rig RIG."),
+                code="needs_rig",
+            )
     return None

@@ -12,7 +12,8 @@ import numpy as np
 from engine.core import limits
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
-from engine.core.findings import loose
+from engine.core.findings import Finding
+from engine.core.messages import N_
 from engine.core.progress import Progress, unwatched
 from engine.files.captures.header import KIND, Header, parse_header
 from engine.files.line_protocols.log import Samples
@@ -56,7 +57,7 @@ def write_capture(
         capture.calibration,
         capture.metadata,
         capture.faults,
-        capture.assumed,
+        capture.assumptions,
     )
     gaps = np.zeros(capture.samples, bool) if capture.after_gap is None else capture.after_gap
     samples = Samples(capture.time, np.column_stack(list(capture.channels.values())), gaps)
@@ -69,8 +70,13 @@ def write_capture(
 
 def refuse_existing(path: Path) -> None:
     if path.is_file() or path.is_dir():
-        cause = "it exists already, and a capture is never overwritten"
-        raise InputError(str(path), cause, f"Choose another name, such as {free_path(path).name}.")
+        cause = N_("it exists already, and a capture is never overwritten")
+        raise InputError(
+            str(path),
+            cause,
+            N_("Choose another name, such as {name}.", name=free_path(path).name),
+            code="capture_exists",
+        )
 
 
 def free_path(path: Path) -> Path:
@@ -86,8 +92,8 @@ def rename_capture(path: Path, name: str) -> Path:
     """Give a file another name in its folder, with the same extension."""
     name = name.strip().removesuffix(path.suffix).rstrip(". ")
     if not name or _UNUSABLE_NAME.search(name):
-        cure = 'Use a name without < > : " / \\ | ? *, which Windows refuses.'
-        raise InputError(name, "it cannot be a file's name", cure)
+        cure = N_('Use a name without < > : " / \\ | ? *, which Windows refuses.')
+        raise InputError(name, N_("it cannot be a file's name"), cure, code="bad_file_name")
     target = path.with_name(name + path.suffix)
     try:
         # Where case does not matter, a change of case alone names the same file.
@@ -95,8 +101,13 @@ def rename_capture(path: Path, name: str) -> Path:
             refuse_existing(target)
         return path.rename(target)
     except OSError as error:
-        cure = "Close the program that has it open, or check the folder's permissions."
-        raise InputError(str(path), f"cannot be renamed ({error.strerror})", cure) from None
+        cure = N_("Close the program that has it open, or check the folder's permissions.")
+        raise InputError(
+            str(path),
+            N_("cannot be renamed ({reason})", reason=error.strerror),
+            cure,
+            code="cannot_write",
+        ) from None
 
 
 def set_notes(path: Path, notes: str) -> None:
@@ -135,15 +146,23 @@ def parse_capture(content: bytes, path: Path, progress: Progress = unwatched) ->
     ]
     wanted = [name for name in header.columns if name != "pressure_Pa"]
     if missing := [name for name in wanted if name not in names]:
-        cure = "Restore it, or delete the # lines to open the file as a plain table."
-        raise InputError(str(path), f'its column "{missing[0]}" is missing', cure)
+        cure = N_("Restore it, or delete the # lines to open the file as a plain table.")
+        raise InputError(
+            str(path),
+            N_('its column "{name}" is missing', name=missing[0]),
+            cure,
+            code="missing_column",
+        )
     table, skipped = _rows(content, columns.end(), separator, [*map(names.index, wanted)], progress)
     if not len(table):
-        raise InputError(str(path), "it holds no samples", "Record it again.")
+        raise InputError(
+            str(path), N_("it holds no samples"), N_("Record it again."), code="no_samples"
+        )
     time, *raw, gap = np.ascontiguousarray(table.T)
     if (falls := np.flatnonzero(np.diff(time) < 0)).size:
-        cause = f"its time falls after {time[falls[0]]:g} s"
-        raise InputError(str(path), cause, "Sort its rows by time.")
+        cause = N_("its time falls after {time:g} s", time=time[falls[0]])
+        raise InputError(str(path), cause, N_("Sort its rows by time."), code="time_falls")
+    text = N_("Damaged or unfinished rows left out: {count}.", count=skipped)
     return Capture(
         time,
         dict(zip(header.channels, raw, strict=True)),
@@ -153,7 +172,7 @@ def parse_capture(content: bytes, path: Path, progress: Progress = unwatched) ->
         header.metadata,
         header.faults,
         header.assumed,
-        tuple(loose([f"Damaged or unfinished rows left out: {skipped}."] if skipped else ())),
+        (Finding("damaged_rows", "warning", None, text),) if skipped else (),
         gap > 0,
     )
 
@@ -166,8 +185,13 @@ def _as_utf8(content: bytes) -> bytes:
 
 def _split(content: bytes, file: str) -> tuple[Header, re.Match[bytes]]:
     if not (columns := _COLUMNS.search(content)):
-        cure = "Restore it, or delete the # lines to open the file as a plain table."
-        raise InputError(file, "the row of column names, from time_s on, is missing", cure)
+        cure = N_("Restore it, or delete the # lines to open the file as a plain table.")
+        raise InputError(
+            file,
+            N_("the row of column names, from time_s on, is missing"),
+            cure,
+            code="missing_column",
+        )
     lines = content[: columns.start()].decode(errors="replace").split("\n")
     try:
         comments = [line.strip() for line in lines if line.lstrip('" ').startswith("#")]

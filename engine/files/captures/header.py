@@ -5,17 +5,20 @@ import re
 import tomllib
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 import tomli_w
 
 from engine.core.errors import InputError
+from engine.core.findings import Finding
+from engine.core.messages import N_, Message, Option
 from engine.traces.calibration import Calibration, RawUnit
 from engine.traces.capture import Faults, Metadata
 
 FORMAT = 1
 KIND = "hammer-tui capture"
+_SAVED_OPTION = re.compile(r"\b([a-z_]+)=…")
 _COUNT_WIDTH = 12
 """Counts are padded, so that a recording can bring them up to date in place."""
 # A spreadsheet starts a cell after each separator, and would run what begins like a formula.
@@ -31,7 +34,7 @@ class Header:
     calibration: Calibration | None = None
     metadata: Metadata = Metadata()  # noqa: RUF009
     faults: Faults = Faults()  # noqa: RUF009
-    assumed: tuple[str, ...] = ()
+    assumed: tuple[Finding, ...] = ()
 
     @property
     def columns(self) -> list[str]:
@@ -41,7 +44,10 @@ class Header:
     def text(self) -> str:
         """The header, with the row of column names."""
         top = {"kind": KIND, "format": FORMAT, **asdict(self.metadata)}
-        top |= {"channels": self.channels, "unit": self.unit, "assumed": self.assumed}
+        top |= {"channels": self.channels, "unit": self.unit}
+        top["assumed"] = tuple(map(str, self.assumed))
+        if self.assumed:
+            top["assumed_codes"] = tuple(found.code for found in self.assumed)
         lines = _toml_lines(top)
         if self.calibration:
             lines += ["[calibration]", *_toml_lines(asdict(self.calibration))]
@@ -73,14 +79,25 @@ def parse_header(lines: list[str], separator: str) -> Header:
     try:
         data = _tables(lines, separator)
     except (ValueError, RecursionError, csv.Error) as error:
-        cure = "Undo the last edit of its # lines, or delete them to open it as a plain table."
-        raise InputError("header", f"not valid TOML ({error})", cure) from None
+        cure = N_("Undo the last edit of its # lines, or delete them to open it as a plain table.")
+        raise InputError(
+            "header", N_("not valid TOML ({error})", error=error), cure, code="bad_header"
+        ) from None
     if data.get("format") != FORMAT:
-        cause = f"its format is {data.get('format')}, and this version reads format {FORMAT}"
-        raise InputError("header", cause, "Update hammer-tui.")
+        cause = N_(
+            "its format is {found}, and this version reads format {known}",
+            found=data.get("format"),
+            known=FORMAT,
+        )
+        raise InputError("header", cause, N_("Update hammer-tui."), code="newer_format")
     unit, channels = _typed(data, "unit", ""), _texts(data, "channels") or ("raw",)
     if unit not in ("counts", "V", "Pa", ""):
-        raise InputError("unit", f'"{unit}" is not a raw unit', 'Use "counts", "V" or "Pa".')
+        raise InputError(
+            "unit",
+            N_('"{unit}" is not a raw unit', unit=unit),
+            N_('Use "counts", "V" or "Pa".'),
+            code="bad_header",
+        )
     faults = _typed(data, "faults", {})
     return Header(
         channels,
@@ -88,8 +105,23 @@ def parse_header(lines: list[str], separator: str) -> Header:
         _calibration(_typed(data, "calibration", {})),
         Metadata(**{key.name: _typed(data, key.name, key.default) for key in fields(Metadata)}),
         Faults(**{key.name: _typed(faults, key.name, 0) for key in fields(Faults)}),
-        _texts(data, "assumed"),
+        _assumptions(_texts(data, "assumed"), _texts(data, "assumed_codes")),
     )
+
+
+def _assumptions(texts: tuple[str, ...], codes: tuple[str, ...]) -> tuple[Finding, ...]:
+    """The codes are optional, and an edit by hand may have put them out of step."""
+    found = tuple(Finding("saved_assumption", "note", None, _message(text)) for text in texts)
+    if len(codes) != len(texts):
+        return found
+    return tuple(replace(one, code=code) for one, code in zip(found, codes, strict=True))
+
+
+def _message(text: str) -> Message:
+    """A saved sentence, with the options that it names as arguments again."""
+    options = {name: Option(name) for name in _SAVED_OPTION.findall(text)}
+    escaped = text.replace("{", "{{").replace("}", "}}")
+    return Message(_SAVED_OPTION.sub(r"{\1}", escaped), options)
 
 
 def _tables(lines: list[str], separator: str) -> dict[str, Any]:
@@ -112,7 +144,12 @@ def _typed(table: dict[str, Any], key: str, default: Any) -> Any:
         return float(value)
     if type(value) is not type(default):
         example = _toml(default) if not isinstance(default, dict | list) else "[…]"
-        raise InputError(key, "it is of the wrong kind", f"Write it like {key} = {example}.")
+        raise InputError(
+            key,
+            N_("it is of the wrong kind"),
+            N_("Write it like {key} = {example}.", key=key, example=example),
+            code="bad_header",
+        )
     return value
 
 
@@ -123,7 +160,12 @@ def _texts(table: dict[str, Any], key: str) -> tuple[str, ...]:
 def _pair(table: dict[str, Any], key: str) -> tuple[float, float]:
     items = _typed(table, key, [])
     if len(items) != 2:
-        raise InputError(f"calibration.{key}", "it must be two numbers", "Write it like [0, 1023].")
+        raise InputError(
+            f"calibration.{key}",
+            N_("it must be two numbers"),
+            N_("Write it like [0, 1023]."),
+            code="bad_header",
+        )
     return _typed({key: items[0]}, key, 0.0), _typed({key: items[1]}, key, 0.0)
 
 
@@ -132,8 +174,10 @@ def _calibration(table: dict[str, Any]) -> Calibration | None:
         return None
     reference = _typed(table, "reference", "gauge")
     if reference not in ("gauge", "absolute"):
-        cause = f'"{reference}" is not a reference'
-        raise InputError("calibration.reference", cause, 'Use "gauge" or "absolute".')
+        cause = N_('"{reference}" is not a reference', reference=reference)
+        raise InputError(
+            "calibration.reference", cause, N_('Use "gauge" or "absolute".'), code="bad_header"
+        )
     return Calibration(
         _pair(table, "readings"),
         _pair(table, "pressures"),

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.files.captures.file import format_rows, refuse_existing
 from engine.files.captures.header import Header
 from engine.files.line_protocols.log import Samples
@@ -18,8 +19,13 @@ _SYNC_SECONDS = 1.0
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:
-    cure = "Choose another folder, or free some space."
-    return InputError(str(path), f"cannot be written ({error.strerror})", cure)
+    cure = N_("Choose another folder, or free some space.")
+    return InputError(
+        str(path),
+        N_("cannot be written ({reason})", reason=error.strerror),
+        cure,
+        code="cannot_write",
+    )
 
 
 def check_writable(path: Path) -> None:
@@ -73,11 +79,14 @@ class CaptureWriter:
             self.rows += rows.count(b"\n", 0, whole)
             with suppress(OSError):
                 self._stream.truncate(before + whole)
-            cause = f"the recording stopped, as it cannot be written ({error.strerror})"
-            cure = (
-                f"It keeps its first {self.rows} samples. Free some space, or choose another disk."
+            cause = N_(
+                "the recording stopped, as it cannot be written ({reason})", reason=error.strerror
             )
-            raise InputError(str(self.path), cause, cure) from None
+            cure = N_(
+                "It keeps its first {rows} samples. Free some space, or choose another disk.",
+                rows=self.rows,
+            )
+            raise InputError(str(self.path), cause, cure, code="cannot_write") from None
         self.rows += len(samples)
 
     def close(self) -> None:

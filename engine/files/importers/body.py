@@ -11,6 +11,7 @@ import numpy as np
 from engine.core import limits
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.core.progress import Progress
 from engine.files.importers.cells import NumberFormat, is_number, tidy
 from engine.files.importers.layout import BLANKS, Row, TableLayout, split_lines
@@ -38,8 +39,14 @@ def read_body(
 ) -> Body:
     """The table that begins at character `start`."""
     if (cells := (text.count("\n", start) + 1) * len(number_formats)) > limits.OUTPUT_VALUES:
-        cause = f"its {cells:.3g} cells are past the limit of {limits.OUTPUT_VALUES:.3g}"
-        raise InputError("", cause, "Split it, or export fewer channels.")
+        cause = N_(
+            "its {cells:.3g} cells are past the limit of {limit:.3g}",
+            cells=cells,
+            limit=limits.OUTPUT_VALUES,
+        )
+        raise InputError(
+            "", cause, N_("Split it, or export fewer channels."), code="file_too_large"
+        )
     body, parts, line = Body(), [np.empty((0, len(number_formats)))], layout.start + 1
     while start < len(text):
         progress(start / len(text))
@@ -139,7 +146,9 @@ def _one_by_one(
             continue
         elif not any(map(tidy, cells)):
             continue
-        where = f"line {first_line + offset}: {lines[offset].strip()[:40]}"
+        where = N_(
+            "line {number}: {text}", number=first_line + offset, text=lines[offset].strip()[:40]
+        )
         if all(map(math.isnan, row)) and not is_number(tidy(cells[0])):
             body.prose += 1
             body.first_prose = body.first_prose or where

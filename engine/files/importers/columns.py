@@ -8,6 +8,8 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError, suggest
+from engine.core.findings import Finding
+from engine.core.messages import N_, Option
 from engine.files.importers.headings import Heading
 from engine.files.importers.options import ImportLog, ImportOptions
 
@@ -56,21 +58,26 @@ class TableColumn:
         return self.clock or self.heading.names_time
 
 
-def named_column(columns: Sequence[TableColumn], name: str, flag: str) -> TableColumn:
+def named_column(columns: Sequence[TableColumn], name: str, option: str) -> TableColumn:
     """A number is a place in the file, unless a heading is that very number."""
     for matches in (lambda c: c.heading.answers_to(name), lambda c: name == str(c.index + 1)):
         for column in filter(matches, columns):
             return column
     cure = suggest(name, [column.name for column in columns])
-    raise InputError(flag, f'there is no column of numbers "{name}"', cure)
+    raise InputError(
+        Option(option),
+        N_('there is no column of numbers "{name}"', name=name),
+        cure,
+        code="unknown_column",
+    )
 
 
 def choose_time(columns: Sequence[TableColumn], options: ImportOptions) -> TableColumn | None:
     if options.time_column is not None:
         if options.time_column.lower() == "none":
             return None
-        return named_column(columns, options.time_column, "--time-column")
-    taken = named_column(columns, options.column, "--column") if options.column else None
+        return named_column(columns, options.time_column, "time_column")
+    taken = named_column(columns, options.column, "column") if options.column else None
     rivals = [column for column in columns if column is not taken and len(columns) > 1]
     best = max(rivals, key=_merit_as_time, default=None)
     return best if best and _merit_as_time(best) > 0 else None
@@ -104,18 +111,26 @@ def choose_value(
     channels = [column for column in others if not column.is_timing and not column.counts_rows]
     channels = channels or [column for column in others if not column.is_timing]
     if options.column is not None:
-        best = named_column(others, options.column, "--column")
+        best = named_column(others, options.column, "column")
     elif channels:
         best = max(channels, key=_merit_as_pressure)
         alike = [c.name for c in channels if _merit_as_pressure(c) == _merit_as_pressure(best)]
         if len(alike) > 1:
-            log.warnings.append(
-                f"Any of {', '.join(alike[:8])} could be the pressure. "
-                "The first is taken; --column chooses another."
+            text = N_(
+                "Any of {names} could be the pressure. The first is taken; {column} "
+                "chooses another.",
+                names=", ".join(alike[:8]),
+                column=Option("column"),
             )
+            log.add(Finding("ambiguous_pressure_column", "warning", None, text))
     else:
-        cause = "it has times, and no column of readings"
-        raise InputError("", cause, "Name the column with --column, if there is one.")
+        cause = N_("it has times, and no column of readings")
+        raise InputError(
+            "",
+            cause,
+            N_("Name the column with {column}, if there is one.", column=Option("column")),
+            code="no_readings",
+        )
     return [best, *(column for column in channels if column is not best)]
 
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from engine.core.errors import InputError, suggest
+from engine.core.messages import N_
 from engine.files.workspace import bundled
 
 TRACE_SUFFIXES = (
@@ -30,11 +31,15 @@ def find_capture(name: str | Path) -> Path:
             if candidate.exists() and not candidate.is_dir():
                 return candidate
         if path.is_dir() and str(name) not in known_captures():
-            raise InputError(str(name), "it is a folder", "Name a file in it.")
+            raise InputError(
+                str(name), N_("it is a folder"), N_("Name a file in it."), code="is_folder"
+            )
     except (OSError, RuntimeError):
         pass  # not a usable path, so it can only be a name
     known = known_captures()
     if str(name) in known:
         return known[str(name)]
     cure = suggest(path.stem, known) if known else "Check the path."
-    raise InputError(str(name), "there is no such file or bundled capture", cure)
+    raise InputError(
+        str(name), N_("there is no such file or bundled capture"), cure, code="capture_not_found"
+    )

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from engine.core.errors import InputError
+from engine.core.findings import Finding
+from engine.core.messages import N_
 from engine.files.importers.cells import number, split_unit
 from engine.files.importers.headings import find_unit, parse_heading
 from engine.files.importers.layout import Row, TableLayout, find_headings, find_layout, with_unit
@@ -33,7 +35,7 @@ class Export:
     interval: float | None = None
     index_column: int | None = None
     """The column that counts intervals from the start."""
-    remarks: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
 
 def recognise(rows: list[Row], lines: Sequence[str], separator: str) -> Export:
@@ -70,17 +72,20 @@ def _setting(row: Row, at: int) -> float:
     return number(cell.replace(",", "."), ".")
 
 
-def _time_base(export: Export, start: float, interval: float, where: str) -> Export:
+def _time_base(export: Export, start: float, interval: float, keys: str) -> Export:
     if not (math.isfinite(start) and 0 < interval < math.inf):
-        log = f"Its {where} cannot be read, so they are ignored."
-        return replace(export, remarks=[*export.remarks, log])
+        text = N_("Its settings {keys} cannot be read, so they are ignored.", keys=keys)
+        found = Finding("unreadable_time_base", "warning", None, text)
+        return replace(export, findings=[*export.findings, found])
     return replace(export, start=start, interval=interval)
 
 
 def _labview(rows: list[Row], firsts: list[str], separator: str) -> Export:
     if "x_value" not in firsts:
-        cure = "Export it again from LabVIEW."
-        raise InputError("", "this LabVIEW file has no X_Value row above its data", cure)
+        cure = N_("Export it again from LabVIEW.")
+        raise InputError(
+            "", N_("this LabVIEW file has no X_Value row above its data"), cure, code="no_samples"
+        )
     top = firsts.index("x_value")
     above = dict(zip(firsts[:top], rows, strict=False))
     names = rows[top]
@@ -96,7 +101,7 @@ def _labview(rows: list[Row], firsts: list[str], separator: str) -> Export:
     }
     export, first = Export("LabVIEW", layout, headings), max(layout.columns[0], 1)
     start, interval = (_setting(above.get(key, []), first) for key in ("x0", "delta_x"))
-    return _time_base(export, start, interval, "X0 and Delta_X")
+    return _time_base(export, start, interval, "X0, Delta_X")
 
 
 def _rigol(rows: list[Row], top: int, separator: str) -> Export:
@@ -113,7 +118,7 @@ def _rigol(rows: list[Row], top: int, separator: str) -> Export:
         labels, indexed = labels[1:], False
     headings = {at: "".join(labels[at : at + 1]) for at in layout.columns}
     export = Export("Rigol oscilloscope", layout, headings, index_column=0 if indexed else None)
-    return _time_base(export, start, interval, "Start and Increment")
+    return _time_base(export, start, interval, "Start, Increment")
 
 
 def _tektronix(rows: list[Row], top: int, separator: str) -> Export:

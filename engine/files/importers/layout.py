@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.files.importers.cells import is_value, tidy
 from engine.files.importers.headings import find_unit, parse_heading
 
@@ -99,8 +100,8 @@ def find_layout(rows: Sequence[Row], separator: str, skip: int = 0) -> TableLayo
     shapes = [_shape(row) if at >= skip else (False, frozenset()) for at, row in enumerate(rows)]
     counts = Counter(shape for shape in reversed(shapes) if shape[1])
     if not counts:
-        cure = "Give a table of time and value, or a serial monitor's log."
-        raise InputError("", "it holds no rows of numbers", cure)
+        cure = N_("Give a table of time and value, or a serial monitor's log.")
+        raise InputError("", N_("it holds no rows of numbers"), cure, code="no_samples")
     # Settings have a label and one number; a few rows of data must outweigh a dozen of them.
     labelled, values = max(counts, key=lambda s: counts[s] * (0.05 if s[0] else len(s[1]) ** 0.5))
     data = [at for at, shape in enumerate(shapes) if shape[1] >= values and shape[0] <= labelled]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.core.progress import Progress
 from engine.files.importers.cells import time_of_day
 from engine.files.importers.options import ImportOptions
@@ -36,8 +37,8 @@ def read_monitor(text: str, options: ImportOptions, progress: Progress) -> Captu
     hints = LineHints(None, options.column, options.time_column, unit, options.frequency)
     capture = read_serial_log(lines, hints, arrivals, progress)
     if capture is None:
-        cure = "Check the baud rate at which it was saved."
-        raise InputError("", "no line of this serial log is a sample", cure)
+        cure = N_("Check the baud rate at which it was saved.")
+        raise InputError("", N_("no line of this serial log is a sample"), cure, code="no_samples")
     return capture
 
 

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from engine.core.errors import InputError
+from engine.core.findings import Finding
+from engine.core.messages import N_, Option
 from engine.files.importers.cells import NumberFormat, decimal_marks, split_unit, time_of_day
 from engine.files.importers.headings import Heading
 from engine.files.importers.layout import Row
@@ -14,7 +16,7 @@ _NAMES = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
 
 
-def find_spellings(
+def find_number_formats(
     rows: Sequence[Row],
     headings: Mapping[int, Heading],
     separator: str,
@@ -37,7 +39,14 @@ def find_spellings(
         if either and (either[-4] != decimal or not (given or proven or shared)):
             reading = either.replace(_OTHER[decimal], "").replace(",", ".")
             name = headings[at].text or f"column {at + 1}"
-            log.assumed.append(f'In "{name}", {either} is read as {reading} (--decimal).')
+            text = N_(
+                'In "{name}", {cell} is read as {reading} ({decimal}).',
+                name=name,
+                cell=either,
+                reading=reading,
+                decimal=Option("decimal"),
+            )
+            log.add(Finding("decimal_mark_assumed", "note", None, text))
         unit = _commonest([unit for _, unit in split[at]])
         number_formats[at] = NumberFormat(decimal or ".", _is_clock(cells[at]), unit)
     return number_formats
@@ -69,8 +78,16 @@ def _by_custom(cell: str, separator: str, has_clock: bool) -> str:
     if has_clock:  # PLX-DAQ, whose boards count in whole numbers
         return _OTHER[mark]
     as_decimal, as_whole = cell.replace(",", "."), cell.replace(mark, "")
-    cure = (
-        f"Give --decimal {_NAMES[mark]} for {as_decimal}, "
-        f"or --decimal {_NAMES[_OTHER[mark]]} for {as_whole}."
+    cure = N_(
+        "Give {this} for {as_decimal}, or {other} for {as_whole}.",
+        this=Option("decimal", _NAMES[mark]),
+        other=Option("decimal", _NAMES[_OTHER[mark]]),
+        as_decimal=as_decimal,
+        as_whole=as_whole,
     )
-    raise InputError("", f"the {_NAMES[mark]} in {cell} could mark decimals or thousands", cure)
+    cause = (
+        N_("the comma in {cell} could mark decimals or thousands", cell=cell)
+        if mark == ","
+        else N_("the point in {cell} could mark decimals or thousands", cell=cell)
+    )
+    raise InputError("", cause, cure, code="ambiguous_number")

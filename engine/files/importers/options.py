@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from engine.core import units
 from engine.core.errors import InputError
+from engine.core.findings import Finding, HasFindings
+from engine.core.messages import N_, Option
 from engine.model.schema import positive
 from engine.traces.calibration import Adjustment
 
@@ -13,7 +15,7 @@ _RATE = positive(units.FREQUENCY, 1e-6, 1e12)
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """Each is the flag of its name. Columns and sheets go by name, or by number from 1."""
+    """Each is a keyword of `open_capture`. Columns and sheets go by name, or by number from 1."""
 
     time_column: str | None = None
     """Or "none", to time the rows by `rate`."""
@@ -26,14 +28,21 @@ class ImportOptions:
     sheet: str | None = None
     sensor: str | None = None
     adjustment: Adjustment = field(default_factory=Adjustment)
-    """--zero and --point."""
+    """`zero` and `points`."""
 
     def __post_init__(self) -> None:
         if self.decimal is not None and self.decimal.lower() not in _MARKS:
-            raise InputError("--decimal", f'"{self.decimal}" is no mark', "Use point or comma.")
+            raise InputError(
+                Option("decimal"),
+                N_('"{decimal}" is no mark', decimal=self.decimal),
+                N_("Use point or comma."),
+                code="unknown_decimal_mark",
+            )
         if self.reference not in (None, "gauge", "absolute"):
-            cause = f'"{self.reference}" is not a reference'
-            raise InputError("--reference", cause, "Use gauge or absolute.")
+            cause = N_('"{reference}" is not a reference', reference=self.reference)
+            raise InputError(
+                Option("reference"), cause, N_("Use gauge or absolute."), code="unknown_reference"
+            )
 
     @property
     def decimal_mark(self) -> str | None:
@@ -41,13 +50,22 @@ class ImportOptions:
 
     @property
     def frequency(self) -> float | None:
-        return None if self.rate is None else _RATE.parse(self.rate, "--rate")
+        return None if self.rate is None else _RATE.parse(self.rate, Option("rate"))
 
 
 @dataclass
-class ImportLog:
-    """The sentences that tell the user how a file was read."""
+class ImportLog(HasFindings):
+    """How a file was read. Notes say what was assumed; warnings, what was left out or guessed."""
 
-    assumed: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    """What was left out, and guesses that may well be wrong."""
+    findings: list[Finding] = field(default_factory=list)
+
+    def add(self, finding: Finding) -> None:
+        self.findings.append(finding)
+
+    @property
+    def assumed(self) -> tuple[Finding, ...]:
+        return tuple(found for found in self.findings if found.severity == "note")
+
+    @property
+    def doubts(self) -> tuple[Finding, ...]:
+        return tuple(found for found in self.findings if found.severity != "note")

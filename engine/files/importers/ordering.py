@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
+from engine.core.messages import N_
 from engine.files.importers.options import ImportLog
 from engine.files.line_protocols.board_clock import usual_step
 
@@ -38,7 +40,8 @@ def put_in_order(times: Floats, wraps: list[float], log: ImportLog) -> Sequenced
         return found
     if len(falls) > 4 * np.count_nonzero(np.diff(times) > 0):
         found.take(slice(None, None, -1))
-        log.assumed.append("The newest row is on top, so the rows are reversed.")
+        text = N_("The newest row is on top, so the rows are reversed.")
+        log.add(Finding("rows_reversed", "note", None, text))
     step = usual_step(found.times[:100_000])
     grain = float(np.median(steps)) if len(steps := np.diff(np.unique(times[:100_000]))) else 0.0
     reach = 50 * max(step, grain)
@@ -59,7 +62,8 @@ def _unwrap(found: Sequenced, wraps: list[float], reach: float, log: ImportLog) 
         )
         if wrapped.any():
             found.times = found.times + wrap * np.concatenate([[0], np.cumsum(wrapped)])
-            log.assumed.append(f"The clock wraps round at {wrap:.10g}, and is unwrapped.")
+            text = N_("The clock wraps round at {wrap:.10g}, and is unwrapped.", wrap=wrap)
+            log.add(Finding("clock_unwrapped", "note", None, text))
 
 
 def _drop_strays(found: Sequenced, reach: float, log: ImportLog) -> None:
@@ -77,10 +81,13 @@ def _drop_strays(found: Sequenced, reach: float, log: ImportLog) -> None:
     last = last and not 0 <= times[0] - times[-1] <= reach  # or a ring, with one old row left
     stray = np.concatenate([[False], far & (around >= 0) & (around <= reach), [last]])
     if stray.any():
-        log.warnings.append(
-            f"Rows left out, as their time is far from both neighbours': {int(stray.sum())}, "
-            f"the first at {times[stray][0]:.10g}."
+        text = N_(
+            "Rows left out, as their time is far from both neighbours': {count}, "
+            "the first at {time:.10g}.",
+            count=int(stray.sum()),
+            time=times[stray][0],
         )
+        log.add(Finding("stray_times", "warning", None, text))
         found.take(~stray)
 
 
@@ -97,10 +104,12 @@ def _unroll_ring(found: Sequenced, wraps: list[float], reach: float, log: Import
             if 0 <= shifted + offset <= min(reach, wrap / 20 or reach):
                 found.times = times + offset * (np.arange(len(times)) < seams[0])
                 found.take(np.roll(np.arange(len(times)), -seams[0]))
-                log.assumed.append(
-                    f"The sheet is a ring (ROW,SET,2): its first {seams[0]} rows are the newest, "
-                    "and are moved to the end."
+                text = N_(
+                    "The sheet is a ring (ROW,SET,2): its first {count} rows are the "
+                    "newest, and are moved to the end.",
+                    count=seams[0],
                 )
+                log.add(Finding("ring_unrolled", "note", None, text))
                 return
 
 
@@ -113,18 +122,26 @@ def _settle_falls(found: Sequenced, step: float, log: ImportLog) -> None:
     drops, to_the_start = times[falls - 1] - times[falls], times[falls] <= times.min() + step
     resets = falls[(drops > slight) | (to_the_start & (drops > 10 * step) & (falls > 10))]
     if len(resets) > 3 + len(times) / 20 or (len(resets) and len(times) < 8):
-        log.warnings.append("The rows are in no order of time, and are sorted by it.")
+        text = N_("The rows are in no order of time, and are sorted by it.")
+        log.add(Finding("rows_unordered", "warning", None, text))
     elif len(resets):
         leaps = np.zeros(len(times))
         leaps[resets] = times[resets - 1] - times[resets] + step
         found.times, found.resets = times + np.cumsum(leaps), len(resets)
-        log.warnings.append(
-            f"The time starts again after {times[resets[0] - 1]:.10g} ({len(resets)} in all), as "
-            "when a board resets. The parts are joined end to end: split the file to see one alone."
+        text = N_(
+            "The time starts again after {time:.10g} ({count} in all), as when a "
+            "board resets. The parts are joined end to end: split the file to see "
+            "one alone.",
+            time=times[resets[0] - 1],
+            count=len(resets),
         )
+        log.add(Finding("clock_restarts", "warning", None, text))
     else:
-        log.assumed.append(
-            f"{np.count_nonzero(lag)} points are out of order, by up to {lag.max():.3g} in the "
-            "file's unit, and are sorted by time."
+        text = N_(
+            "{count} points are out of order, by up to {lag:.3g} in the file's "
+            "unit, and are sorted by time.",
+            count=np.count_nonzero(lag),
+            lag=lag.max(),
         )
+        log.add(Finding("points_sorted", "note", None, text))
     found.take(np.argsort(found.times, kind="stable"))

@@ -8,13 +8,17 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Finding
+from engine.core.formatting import Amount
+from engine.core.messages import N_, Option
 from engine.core.progress import Progress
+from engine.core.units import TIME
 from engine.files.importers.body import Body, read_body
 from engine.files.importers.columns import TableColumn, choose_time, choose_value
 from engine.files.importers.headings import Heading, parse_heading, reference_in_titles
 from engine.files.importers.instruments import Export, recognise, without_segment_headers
 from engine.files.importers.layout import find_separator, tidy_rows, with_unit
-from engine.files.importers.number_format import find_spellings
+from engine.files.importers.number_format import find_number_formats
 from engine.files.importers.options import ImportLog, ImportOptions
 from engine.files.importers.ordering import Sequenced, put_in_order
 from engine.files.importers.timing import (
@@ -88,7 +92,8 @@ def without_totals(text: str, log: ImportLog) -> str:
     footer = text[found.start() :]
     if any(_SAMPLE.match(line) for line in footer.split("\n")) or found.start() < len(footer):
         return text
-    log.assumed.append(f'The rows from "{found[1]}" down are statistics, and are left out.')
+    message = N_('The rows from "{label}" down are statistics, and are left out.', label=found[1])
+    log.add(Finding("statistics_left_out", "note", None, message))
     return text[: found.start()]
 
 
@@ -109,11 +114,13 @@ def _read_columns(
     progress: Progress,
 ) -> tuple[list[TableColumn], Body]:
     layout = export.layout
-    log.warnings += export.remarks
+    log.findings += export.findings
     headings = {at: parse_heading(name) for at, name in export.headings.items()}
     sample = tidy_rows([*head[layout.start :], *probes], layout.separator)
     _refuse_commas_for_both(export, sample)
-    number_formats = find_spellings(sample, headings, layout.separator, options.decimal_mark, log)
+    number_formats = find_number_formats(
+        sample, headings, layout.separator, options.decimal_mark, log
+    )
     start = sum(map(len, head[: layout.start])) + layout.start
     if export.source == "LabVIEW":
         text = without_segment_headers(text, start)
@@ -135,9 +142,17 @@ def _refuse_commas_for_both(export: Export, sample: Sequence[Sequence[str]]) -> 
     named = len(layout.preamble[-1])
     whole = all("." not in cell for row in sample for cell in row)
     if whole and 1 < named <= layout.columns[-1]:
-        cause = f"its rows have {layout.width} cells under {named} headings"
-        cure = "If commas mark both decimals and columns, save it again with semicolons or tabs."
-        raise InputError(f"line {layout.start + 1}", cause, cure)
+        cause = N_(
+            "its rows have {cells} cells under {headings} headings",
+            cells=layout.width,
+            headings=named,
+        )
+        cure = N_(
+            "If commas mark both decimals and columns, save it again with semicolons or tabs."
+        )
+        raise InputError(
+            N_("line {number}", number=layout.start + 1), cause, cure, code="ambiguous_number"
+        )
 
 
 def _usable_rows(
@@ -145,24 +160,47 @@ def _usable_rows(
 ) -> slice | np.ndarray:
     """The rows with both a time and a reading."""
     if body.prose:
-        log.warnings.append(
-            f"Lines of text among the data left out: {body.prose}, from {body.first_prose}"
+        message = N_(
+            "Lines of text among the data left out: {count}, from {first}",
+            count=body.prose,
+            first=body.first_prose,
         )
+        log.add(Finding("text_among_data", "warning", None, message))
     size = np.abs(value.values)
     usable = (np.abs(stamps) < _LARGEST) & (size < _LARGEST)
     if np.count_nonzero(usable) < 2:
-        cause = "it has fewer than two rows with both a time and a reading"
-        raise InputError("", cause, "Check the file, or give --time-column and --column.")
+        cause = N_("it has fewer than two rows with both a time and a reading")
+        raise InputError(
+            "",
+            cause,
+            N_(
+                "Check the file, or give {time_column} and {column}.",
+                time_column=Option("time_column"),
+                column=Option("column"),
+            ),
+            code="no_samples",
+        )
     if usable.all():
         return slice(None)
     if over := int(np.count_nonzero(size >= _LARGEST)):
-        log.warnings.append(f"Readings over range left out: {over}. The peak may be among them.")
+        message = N_(
+            "Readings over range left out: {count}. The peak may be among them.", count=over
+        )
+        log.add(Finding("over_range", "warning", None, message))
     if unreadable := int(np.count_nonzero(~usable)) - over:
         first = body.first_fault.get(value.index) or body.first_fault.get(
             time.index if time else -1
         )
-        where = f", from {first}" if first else "."
-        log.warnings.append(f"Rows without a time or a reading left out: {unreadable}{where}")
+        text = (
+            N_(
+                "Rows without a time or a reading left out: {count}, from {first}",
+                count=unreadable,
+                first=first,
+            )
+            if first
+            else N_("Rows without a time or a reading left out: {count}.", count=unreadable)
+        )
+        log.add(Finding("incomplete_rows", "warning", None, text))
     return usable
 
 
@@ -170,14 +208,29 @@ def _by_rate(
     export: Export, counter: TableColumn | None, rows: int, options: ImportOptions, log: ImportLog
 ) -> Floats:
     if rate := options.frequency:
-        log.assumed.append(f"Time: the rows are {1 / rate:g} s apart, as --rate says.")
+        message = N_(
+            "Time: the rows are {interval} apart, as {rate} says.",
+            interval=Amount(1 / rate, TIME, 6),
+            rate=Option("rate"),
+        )
+        log.add(Finding("time_from_rate", "note", None, message))
         return np.arange(rows) / rate
     if export.interval is None:
-        cure = 'Give the rate, as in --rate "600 Hz", or name the column with --time-column.'
-        raise InputError("", "no column is named as a time, or rises as one does", cure)
-    log.assumed.append(
-        f"Time: from {export.start:g} s, every {export.interval:g} s, as the header says (--rate)."
+        cure = N_(
+            "Give the rate, as in {rate}, or name the column with {time_column}.",
+            rate=Option("rate", "600Hz"),
+            time_column=Option("time_column"),
+        )
+        raise InputError(
+            "", N_("no column is named as a time, or rises as one does"), cure, code="no_time"
+        )
+    message = N_(
+        "Time: from {start}, every {interval}, as the header says ({rate}).",
+        start=Amount(export.start, TIME, 6),
+        interval=Amount(export.interval, TIME, 6),
+        rate=Option("rate"),
     )
+    log.add(Finding("time_from_header", "note", None, message))
     return export.start + export.interval * (counter.values if counter else np.arange(rows))
 
 
@@ -191,15 +244,25 @@ def _by_column(
 ) -> Sequenced:
     if time.clock:
         tick, wraps = 1.0, [DAY, DAY / 2, 3600.0]
-        log.assumed.append(f'Time: "{time.name}", as times of day (--time-column).')
+        message = N_(
+            'Time: "{name}", as times of day ({time_column}).',
+            name=time.name,
+            time_column=Option("time_column"),
+        )
+        log.add(Finding("time_of_day", "note", None, message))
     else:
         given = options.time_unit
         unit = time_unit(given) if given else find_tick(time, value, wall, log)
         # An unsigned long of micros() in this unit, of this unit itself, and an int of it.
         tick, wraps = unit.factor, [2**32 * 1e-6 / unit.factor, 2.0**32, 2.0**16]
-        log.assumed.append(
-            f'Time: "{time.name}", in {describe(unit)} (--time-column, --time-unit).'
+        message = N_(
+            'Time: "{name}", in {unit} ({time_column}, {time_unit}).',
+            name=time.name,
+            unit=describe(unit),
+            time_column=Option("time_column"),
+            time_unit=Option("time_unit"),
         )
+        log.add(Finding("time_column", "note", None, message))
     found = put_in_order(time.values[kept], wraps, log)
     since_boot = time.whole and tick < 1 and found.times[0] > 0 and not value.heading.unit
     counted = value.heading.unit is not None and value.heading.unit.kind == "counts"

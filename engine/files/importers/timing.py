@@ -4,6 +4,10 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Finding
+from engine.core.formatting import Amount
+from engine.core.messages import N_, Option
+from engine.core.units import TIME
 from engine.files.importers.columns import TableColumn
 from engine.files.importers.headings import Unit, find_unit
 from engine.files.importers.options import ImportLog
@@ -18,20 +22,25 @@ _NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nan
 def time_unit(text: str) -> Unit:
     unit = find_unit(text)
     if unit is None or unit.kind != "time":
-        raise InputError("--time-unit", f'"{text}" is not a unit of time', "Use s, ms, us or min.")
+        raise InputError(
+            Option("time_unit"),
+            N_('"{text}" is not a unit of time', text=text),
+            N_("Use s, ms, us or min."),
+            code="unknown_unit",
+        )
     return unit
 
 
 def find_tick(
     time: TableColumn, value: TableColumn, wall: TableColumn | None, log: ImportLog
 ) -> Unit:
-    """The unit of a column of numbers, with no flag to say it."""
+    """The unit of a column of numbers, with no option to say it."""
     stated = time.heading.unit if time.heading.names_time else None
     step = usual_step(time.sample if time.trend[0] >= time.trend[1] else -time.sample)
     if stated and (stated.symbol != "s" or not time.whole):
         return stated
     if not stated and _are_days(time.sample, step):
-        return Unit("days, as Excel counts them", "time", DAY)
+        return Unit(N_("days, as Excel counts them"), "time", DAY)
     if not stated and (since_1970 := _by_epoch(time.sample)):
         return since_1970
     witnessed = _by_wall_clock(step, time, wall) if wall else None
@@ -40,21 +49,39 @@ def find_tick(
         mislabelled = from_board and step >= _SLOWEST_LOGGER
         unit = witnessed or (time_unit("us") if mislabelled else stated)
         if unit != stated:
-            why = "the wall clock beside it" if witnessed else f"its step of {step:g}"
-            (log.assumed if witnessed else log.warnings).append(
-                f'"{time.name}" says seconds, but {why} shows {describe(unit)} (--time-unit).'
+            text = (
+                N_(
+                    '"{name}" says seconds, but the wall clock beside it shows {unit} '
+                    "({time_unit}).",
+                    name=time.name,
+                    unit=describe(unit),
+                    time_unit=Option("time_unit"),
+                )
+                if witnessed
+                else N_(
+                    '"{name}" says seconds, but its step of {step:g} shows {unit} ({time_unit}).',
+                    name=time.name,
+                    step=step,
+                    unit=describe(unit),
+                    time_unit=Option("time_unit"),
+                )
             )
+            log.add(Finding("time_mislabelled", "note" if witnessed else "warning", None, text))
         return unit
     if witnessed:
         return witnessed
     unit = time_unit("s")
     if time.whole and (from_board or step >= _SLOWEST_LOGGER):
         unit = time_unit(guess_tick(time.sample))
-    doubt = log.warnings if step >= 0.1 else log.assumed
-    doubt.append(
-        f'"{time.name}" has no unit, and steps by {step:.4g}: it is taken as {describe(unit)}. '
-        "--time-unit settles it."
+    text = N_(
+        '"{name}" has no unit, and steps by {step:.4g}: it is taken as {unit}. '
+        "{time_unit} settles it.",
+        name=time.name,
+        step=step,
+        unit=describe(unit),
+        time_unit=Option("time_unit"),
     )
+    log.add(Finding("time_unit_guessed", "warning" if step >= 0.1 else "note", None, text))
     return unit
 
 
@@ -99,10 +126,16 @@ def _lasted(times_of_day: Floats) -> float:
 def check_against_wall_clock(duration: float, wall: TableColumn, log: ImportLog) -> None:
     lasted = _lasted(wall.values[np.isfinite(wall.values)])
     if duration > 3 * lasted + 61 or duration < (lasted - 61) / 3 or (lasted > 2 > 100 * duration):
-        log.warnings.append(
-            f'These times span {duration:.4g} s, but "{wall.name}" spans {lasted:.4g} s. Check '
-            "--time-unit and --decimal."
+        text = N_(
+            'These times span {duration}, but "{wall_clock}" spans {lasted}. Check '
+            "{time_unit} and {decimal}.",
+            duration=Amount(duration, TIME),
+            wall_clock=wall.name,
+            lasted=Amount(lasted, TIME),
+            time_unit=Option("time_unit"),
+            decimal=Option("decimal"),
         )
+        log.add(Finding("clocks_disagree", "warning", None, text))
 
 
 def check_gaps(times: Floats, log: ImportLog) -> None:
@@ -110,22 +143,34 @@ def check_gaps(times: Floats, log: ImportLog) -> None:
     steps = np.diff(times)
     longest = int(np.argmax(steps))
     if steps[longest] > max(200 * usual_step(times[:10_000]), 0.2 * (times[-1] - times[0])):
-        log.warnings.append(
-            f"There are no samples for {steps[longest]:.4g} s after {times[longest]:.6g} s, which "
-            "the duration and the rate include."
+        text = N_(
+            "There are no samples for {pause} after {time}, which the duration and "
+            "the rate include.",
+            pause=Amount(steps[longest], TIME),
+            time=Amount(times[longest], TIME, 6),
         )
+        log.add(Finding("pause_in_record", "warning", None, text))
 
 
 def spread_evenly(times: Floats, name: str, log: ImportLog) -> Floats:
     """Times from a clock too coarse for its samples, by the rows at which it ticks."""
     ticks = np.flatnonzero(np.diff(times)) + 1
     if len(ticks) < 2:
-        cause = f'"{name}" changes too seldom to time the rows'
-        raise InputError("", cause, 'Give their rate, as in --rate "600 Hz".')
-    log.warnings.append(
-        f'"{name}" repeats from row to row, so the samples are spread evenly between its ticks. '
-        "--rate or --time-column gives better times."
+        cause = N_('"{name}" changes too seldom to time the rows', name=name)
+        raise InputError(
+            "",
+            cause,
+            N_("Give their rate, as in {rate}.", rate=Option("rate", "600Hz")),
+            code="no_time",
+        )
+    text = N_(
+        '"{name}" repeats from row to row, so the samples are spread evenly '
+        "between its ticks. {rate} or {time_column} gives better times.",
+        name=name,
+        rate=Option("rate"),
+        time_column=Option("time_column"),
     )
+    log.add(Finding("coarse_clock", "warning", None, text))
     rows = np.arange(len(times), dtype=float)
     inside = np.clip(rows, ticks[0], ticks[-1])
     pace = (times[ticks[-1]] - times[ticks[0]]) / (ticks[-1] - ticks[0])

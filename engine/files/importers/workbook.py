@@ -8,13 +8,15 @@ from typing import Any
 
 from engine.core import limits
 from engine.core.errors import InputError, suggest
+from engine.core.findings import Finding
+from engine.core.messages import N_, Option
 from engine.core.progress import Progress
 from engine.files.importers.options import ImportLog
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _EXTENT = re.compile(rb'dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d{1,9})"')
 _MOST_CELLS = limits.OUTPUT_VALUES // 5
-_SAVE_AS_CSV = "Open it in Excel, and save the sheet of data as CSV."
+_SAVE_AS_CSV = N_("Open it in Excel, and save the sheet of data as CSV.")
 _ROWS_AT_ONCE = 20_000
 
 
@@ -27,15 +29,22 @@ def sheet_text(content: bytes, wanted: str | None, log: ImportLog, progress: Pro
     sheets = _read_sheets(content, wanted)
     sizes = {name: sum(map(_holds_data, rows)) for name, rows in sheets.items()}
     if not sizes:
-        raise InputError("", "this workbook has no sheets of cells", _SAVE_AS_CSV)
+        raise InputError(
+            "", N_("this workbook has no sheets of cells"), _SAVE_AS_CSV, code="no_samples"
+        )
     name = max(sizes, key=sizes.__getitem__)
     rivals = [other for other, size in sizes.items() if size > max(sizes[name] / 10, 20)]
     if len(rivals) > 1:
-        log.warnings.append(
-            f'The sheets {", ".join(rivals[:8])} all hold data. "{name}" has the most and is '
-            "taken; --sheet chooses another."
+        message = N_(
+            'The sheets {names} all hold data. "{name}" has the most and is taken; '
+            "{sheet} chooses another.",
+            names=", ".join(rivals[:8]),
+            name=name,
+            sheet=Option("sheet"),
         )
-    log.assumed.append(f'Sheet: "{name}" (--sheet).')
+        log.add(Finding("ambiguous_sheet", "warning", None, message))
+    message = N_('Sheet: "{name}" ({sheet}).', name=name, sheet=Option("sheet"))
+    log.add(Finding("sheet_taken", "note", None, message))
     rows, lines = sheets[name], []
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         progress(start / len(rows))
@@ -64,8 +73,8 @@ def _read_sheets(content: bytes, wanted: str | None) -> dict[str, list[list[Any]
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # a panic in the Rust reader is no Exception
-        cause = f"it is not a workbook that can be read ({str(error)[:80]})"
-        raise InputError("", cause, _SAVE_AS_CSV) from None
+        cause = N_("it is not a workbook that can be read ({reason})", reason=str(error)[:80])
+        raise InputError("", cause, _SAVE_AS_CSV, code="unreadable_workbook") from None
 
 
 def _check_size(content: bytes) -> None:
@@ -75,8 +84,11 @@ def _check_size(content: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = archive.infolist()
         if sum(member.file_size for member in members) > limits.TRACE_FILE_BYTES:
-            cause = f"it unpacks to more than the limit of {limits.TRACE_FILE_BYTES / 1e6:g} MB"
-            raise InputError("", cause, _SAVE_AS_CSV)
+            cause = N_(
+                "it unpacks to more than the limit of {limit:g} MB",
+                limit=limits.TRACE_FILE_BYTES / 1000000.0,
+            )
+            raise InputError("", cause, _SAVE_AS_CSV, code="file_too_large")
         for member in members:
             if "worksheets/" not in member.filename:
                 continue
@@ -84,8 +96,17 @@ def _check_size(content: bytes) -> None:
                 extent = _EXTENT.search(stream.read(4000))
             if extent and _column_number(extent[1]) * int(extent[2]) > _MOST_CELLS:
                 corner = (extent[1] + extent[2]).decode()
-                cause = f"a sheet reaches {corner}, past the limit of {_MOST_CELLS:.3g} cells"
-                raise InputError("", cause, "Delete the stray cells, or copy the data to a CSV.")
+                cause = N_(
+                    "a sheet reaches {corner}, past the limit of {limit:.3g} cells",
+                    corner=corner,
+                    limit=_MOST_CELLS,
+                )
+                raise InputError(
+                    "",
+                    cause,
+                    N_("Delete the stray cells, or copy the data to a CSV."),
+                    code="file_too_large",
+                )
 
 
 def _column_number(letters: bytes) -> int:
@@ -97,7 +118,12 @@ def _named(wanted: str, names: list[str]) -> str:
     by_place = {str(place): name for place, name in enumerate(names, start=1)}
     if name := (by_place | by_name).get(wanted.strip().casefold()):
         return name
-    raise InputError("--sheet", f'there is no sheet "{wanted}"', suggest(wanted, names))
+    raise InputError(
+        Option("sheet"),
+        N_('there is no sheet "{wanted}"', wanted=wanted),
+        suggest(wanted, names),
+        code="unknown_sheet",
+    )
 
 
 def _holds_data(row: list[Any]) -> bool:

@@ -9,6 +9,8 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError, suggest
+from engine.core.findings import Finding
+from engine.core.messages import N_, Option
 from engine.files.line_protocols.board_clock import TICKS, guess_tick, usual_step
 from engine.files.line_protocols.formats import (
     LINE_FORMATS,
@@ -44,8 +46,10 @@ class LineHints:
 
     def __post_init__(self) -> None:
         if self.time_unit not in (None, *TICKS):
-            cause = f'"{self.time_unit}" is not a unit of a board\'s clock'
-            raise InputError("--time-unit", cause, "Use us, ms or s.")
+            cause = N_('"{time_unit}" is not a unit of a board\'s clock', time_unit=self.time_unit)
+            raise InputError(
+                Option("time_unit"), cause, N_("Use us, ms or s."), code="unknown_unit"
+            )
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,7 @@ class LineLayout:
     """The usual step between stamps, in ticks."""
     grouped: bool
     """Whether a sample's channels come on lines of their own."""
-    assumed: tuple[str, ...]
+    assumed: tuple[Finding, ...]
 
 
 def best_format(lines: Sequence[str], wanted: str | None = None) -> tuple[str, list[Fields]]:
@@ -108,15 +112,22 @@ def detect_layout(
         time = STAMP + str(main)
         names[time] = "Teleplot's ms"
     channels = {key: names[key] for key in (main, *keys) if key != time}
-    assumed = [f'"{names[main]}" is the pressure transducer (--column).'] * (len(channels) > 1)
+    text = N_(
+        '"{name}" is the pressure transducer ({column}).', name=names[main], column=Option("column")
+    )
+    assumed = [Finding("transducer_column", "note", None, text)] * (len(channels) > 1)
     grouped = isinstance(main, str) and len(fullest) < len(keys)
     if time is None:
         return LineLayout(name, channels, None, 1.0, 0.0, grouped, tuple(assumed))
     unit = hints.time_unit or guess_tick(columns[time], names[time], row_pace)
-    assumed.append(
-        f'"{names[time]}" is the board\'s clock, in {_TICK_NAMES[unit]}'
-        " (--time-column and --time-unit change that)."
+    text = N_(
+        '"{name}" is the board\'s clock, in {unit} ({time_column} and {time_unit} change that).',
+        name=names[time],
+        unit=_TICK_NAMES[unit],
+        time_column=Option("time_column"),
+        time_unit=Option("time_unit"),
     )
+    assumed.append(Finding("board_clock", "note", None, text))
     step = usual_step(columns[time][len(columns[time]) // 3 :])  # boards start off faster
     return LineLayout(name, channels, time, TICKS[unit], step, grouped, tuple(assumed))
 
@@ -138,14 +149,19 @@ def _names(form: str, lines: Sequence[str], keys: Sequence[Key]) -> dict[Key, st
     return names
 
 
-def _chosen(text: str, names: dict[Key, str], flag: str) -> Key:
+def _chosen(text: str, names: dict[Key, str], option: str) -> Key:
     for key, name in names.items():
         if text.casefold() in (name.casefold(), name.casefold().split(" (")[0]):
             return key
     for place, key in enumerate(names):
         if text == str(1 + (key if isinstance(key, int) else place)):
             return key
-    raise InputError(flag, f'the lines have no column "{text}"', suggest(text, names.values()))
+    raise InputError(
+        Option(option),
+        N_('the lines have no column "{text}"', text=text),
+        suggest(text, names.values()),
+        code="unknown_column",
+    )
 
 
 def _time_key(
@@ -154,14 +170,19 @@ def _time_key(
     if hints.time_column == "none":
         return None
     if hints.time_column is not None:
-        key = _chosen(hints.time_column, names, "--time-column")
+        key = _chosen(hints.time_column, names, "time_column")
         if len(names) == 1:
-            cause = "the lines have one column, which must be the pressure"
-            raise InputError("--time-column", cause, "Leave it out, and give --rate.")
+            cause = N_("the lines have one column, which must be the pressure")
+            raise InputError(
+                Option("time_column"),
+                cause,
+                N_("Leave it out, and give {rate}.", rate=Option("rate")),
+                code="no_readings",
+            )
         return key
     if len(names) == 1:
         return None
-    given = _chosen(hints.channel, names, "--column") if hints.channel else None
+    given = _chosen(hints.channel, names, "column") if hints.channel else None
     named = [key for key in names if key != given and _TIME_NAME.match(names[key])]
     clocks = [key for key in named if _runs_like_a_clock(columns[key], named=True)]
     if not clocks:
@@ -201,7 +222,7 @@ def _counts_lines(values: Floats) -> bool:
 
 def _main_key(names: dict[Key, str], columns: dict[Key, Floats], hints: LineHints) -> Key:
     if hints.channel is not None:
-        return _chosen(hints.channel, names, "--column")
+        return _chosen(hints.channel, names, "column")
 
     def unlikeliness(key: Key) -> tuple[bool, bool, bool]:
         name = names[key]

@@ -9,7 +9,11 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Finding
+from engine.core.formatting import Amount
+from engine.core.messages import N_, Option
 from engine.core.progress import Progress, unwatched
+from engine.core.units import TIME
 from engine.files.line_protocols.board_clock import BoardClock, Timed
 from engine.files.line_protocols.formats import LINE_FORMATS, Fields, last_data_line
 from engine.files.line_protocols.layout import LineHints, LineLayout, detect_layout
@@ -62,16 +66,21 @@ class LineReader:
         self._origin = 0.0
 
     @property
-    def assumed(self) -> tuple[str, ...]:
-        timing = {
-            "board": (),
-            "rate": (f"The lines carry no time: they are taken {self._interval:g} s apart.",),
-            "pc": (
-                "The lines carry no time: it comes from the PC's clock, which can be tens of"
-                " milliseconds off. Give --rate if the board's rate is known.",
-            ),
-        }
-        return (*self.layout.assumed, *timing[self.clock])
+    def assumed(self) -> tuple[Finding, ...]:
+        if self.clock == "board":
+            return self.layout.assumed
+        if self.clock == "rate":
+            text = N_(
+                "The lines carry no time: they are taken {interval} apart.",
+                interval=Amount(self._interval, TIME, 6),
+            )
+            return (*self.layout.assumed, Finding("lines_timed_by_rate", "note", None, text))
+        text = N_(
+            "The lines carry no time: it comes from the PC's clock, which can be "
+            "tens of milliseconds off. Give {rate} if the board's rate is known.",
+            rate=Option("rate"),
+        )
+        return (*self.layout.assumed, Finding("lines_timed_by_pc", "note", None, text))
 
     @property
     def faults(self) -> Faults:
@@ -206,7 +215,12 @@ def read_serial_log(
         return None
     reader = LineReader(layout, hints.rate)
     if reader.clock == "pc" and not pace:
-        raise InputError("", "its lines carry no time", 'Give their rate, as in --rate "600 Hz".')
+        raise InputError(
+            "",
+            N_("its lines carry no time"),
+            N_("Give their rate, as in {rate}.", rate=Option("rate", "600Hz")),
+            code="no_time",
+        )
     parts, start = [], len(lines) - len(without_torn_start(lines, layout))
     for end in _batch_ends(len(lines), arrivals if reader.clock == "pc" else None):
         progress(start / len(lines))
@@ -224,7 +238,7 @@ def read_serial_log(
         dict(zip(layout.channels.values(), samples.values.T, strict=True)),
         metadata=Metadata(source=layout.format, clock=reader.clock),
         faults=reader.faults,
-        assumed=reader.assumed,
+        assumptions=reader.assumed,
         after_gap=samples.after_gap,
     )
 
