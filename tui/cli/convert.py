@@ -1,6 +1,6 @@
 """`hammer-tui convert`: any trace to a capture or an export, and an EPANET file to a rig."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -20,8 +20,7 @@ from tui.cli.options import (
     UnitsOption,
     WaveSpeedOption,
     display_units,
-    split_assignment,
-    typed_value,
+    open_rig,
 )
 from tui.cli.shots import refuse_own_input
 
@@ -75,8 +74,10 @@ def command(
             )
         out = out or Path("rigs", f"{source.stem}.toml")
         _check_target(out, (".toml",), force)
-        payload, findings = _write_network(source, out, wave_speed, settings or [])
-        _announce(payload, findings, [], out, as_json)
+        network = open_rig(str(source), None, settings, wave_speed)
+        engine.save_rig(network, out)
+        sizes = {"nodes": len(network.nodes), "links": len(network.links)}
+        _announce(sizes, network.origin.findings, [], out, as_json)
     elif wave_speed is not None:
         raise InputError(
             "--wave-speed",
@@ -112,23 +113,6 @@ def _check_target(out: Path, formats: tuple[str, ...], force: bool) -> None:
             N_("Choose another --out, or add --force."),
             code="file_exists",
         )
-
-
-def _write_network(
-    source: Path, out: Path, wave_speed: str | None, settings: list[str]
-) -> tuple[dict[str, Any], Any]:
-    from engine.editing.writer import write_rig
-    from engine.files.epanet import read_epanet
-    from engine.model.build import build_rig
-    from engine.model.locate import with_value
-
-    found, notes = read_epanet(source, wave_speed)
-    tables: Mapping[str, Any] = found
-    for address, value in (split_assignment(text, "--set") for text in settings):
-        tables = with_value(tables, address, typed_value(value))
-    rig = build_rig(tables, file=str(source))
-    write_rig(out, tables, [f"Converted from the EPANET file {source.name}.", *notes])
-    return {"nodes": len(rig.nodes), "links": len(rig.links), "warnings": notes}, None
 
 
 def _announce(

@@ -132,7 +132,7 @@ def through_sensor(
 
 
 def adjusted(capture: Capture, options: ImportOptions, log: ImportLog) -> Capture:
-    """With the user's points and zero applied, and a word on how to calibrate it if it still is not."""
+    """With the user's points and zero, and a word on how to calibrate it if it still is not."""
     adjustment = options.adjustment
     line = adjustment.apply(capture.calibration)
     if adjustment.points:
