@@ -15,6 +15,13 @@ _SIDE_BY_SIDE = 2
 _TITLE = "Cases: model against measurement"
 
 
+def cases_blocks(comparison: CaseComparison, *, narrow: bool = False) -> list[Table | Chart]:
+    """Its tables and its chart: for a file, or `narrow` enough for a terminal."""
+    tables = cases_tables(comparison) if narrow else [cases_table(comparison)]
+    chart = surge_chart(comparison)
+    return [*tables, *([chart] if chart else [])]
+
+
 def cases_tables(comparison: CaseComparison, leave_out: str = "") -> list[Table]:
     """For people: narrow tables of two results each, a case a row. Empty if nothing is measured."""
     keys = [key for address, key in comparison.keys.items() if address != leave_out]

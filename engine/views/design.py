@@ -1,12 +1,12 @@
 """The answer to a design question, as tables."""
 
-from engine.analysis.design.solve import Design
+from engine.analysis.design.result import Design
 from engine.core.formatting import DisplayUnits
 from engine.core.units import NUMBER, Dimension
 from engine.model.display import Column, Table
 
 
-def design_tables(design: Design, units: DisplayUnits | None = None) -> list[Table]:
+def design_blocks(design: Design, units: DisplayUnits | None = None) -> list[Table]:
     """The inputs found, and each target beside its result. Rows differ in unit, so each has one."""
     shown = units or DisplayUnits()
 
@@ -28,17 +28,18 @@ def design_tables(design: Design, units: DisplayUnits | None = None) -> list[Tab
         [Column("Result"), Column("Is"), *numbers, Column("Met")],
         [
             [
-                target.key.address,
+                target.address,
                 target.relation,
-                *scaled(target.key.dimension, target.value, reached),
-                "yes" if kept else "NO",
+                *scaled(target.dimension, target.target, target.reached),
+                "yes" if target.met else "NO",
             ]
-            for target, reached, kept in zip(
-                design.targets, design.reached, design.kept, strict=True
-            )
+            for target in design.targets
         ],
     )
     return [inputs, targets]
+
+
+design_tables = design_blocks
 
 
 def settings_text(design: Design, units: DisplayUnits) -> dict[str, str | float]:

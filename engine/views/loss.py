@@ -11,6 +11,9 @@ from engine.core.units import FLOW, HEAD, LENGTH, NUMBER, POWER, PRESSURE, VELOC
 from engine.model.display import Cell, Chart, Column, Series, Table
 from engine.model.results import Loss
 
+SHARE_COLUMN = Column("Share", SHARE)
+PRESSURE_COLUMN = Column("Pressure", PRESSURE)
+VELOCITY_COLUMN = Column("U", VELOCITY)
 _LOSS_COLUMNS = {
     "link": Column("Link"),
     "kind": Column("Kind"),
@@ -18,14 +21,14 @@ _LOSS_COLUMNS = {
     "at": Column("At", LENGTH),
     "length": Column("Length", LENGTH),
     "flow": Column("Flow", FLOW),
-    "velocity": Column("U", VELOCITY),
+    "velocity": VELOCITY_COLUMN,
     "reynolds": Column("Re", NUMBER),
     "friction_factor": Column("f", NUMBER),
     "k": Column("K", NUMBER),
     "coefficient": Column("f or K", NUMBER),
     "head_loss": Column("Head loss", HEAD),
     "power": Column("Power", POWER),
-    "share": Column("Share", SHARE),
+    "share": SHARE_COLUMN,
 }
 _NARROW = ("link", "element", "velocity", "reynolds", "coefficient", "head_loss", "power", "share")
 _BY_POWER = "Shares are of the power lost, as heads on different branches do not add up."
@@ -64,10 +67,16 @@ def _loss_cell(study: SteadyStudy, loss: Loss, name: str) -> Cell:
 def kind_table(study: SteadyStudy) -> Table:
     in_line = study.balance.line_flow is not None
     rows: list[list[Cell]] = [
-        [item.kind, item.count, item.head_loss, item.power, item.share] for item in study.kinds
+        [item.kind, item.count, item.head_loss, item.power, item.share] for item in study.loss_kinds
     ]
-    head = sum(item.head_loss or 0.0 for item in study.kinds)
-    total: list[Cell] = ["Total", None, head, study.balance.lost, sum(k.share for k in study.kinds)]
+    head = sum(item.head_loss or 0.0 for item in study.loss_kinds)
+    total: list[Cell] = [
+        "Total",
+        None,
+        head,
+        study.balance.lost,
+        sum(k.share for k in study.loss_kinds),
+    ]
     columns = [Column("Kind"), Column("Count", NUMBER)]
     columns += [_LOSS_COLUMNS[name] for name in ("head_loss", "power", "share")]
     table = Table("Losses by kind", columns, rows, total, "" if in_line else _BY_POWER)
@@ -108,7 +117,7 @@ def node_table(study: SteadyStudy) -> Table:
         elevation = rig.sensor_elevation(rig.sensors[name])
         rows.append([name, "sensor", elevation, reading.head, reading.pressure, None])
     columns = [Column("Node"), Column("Type"), Column("Elevation", LENGTH), Column("Head", HEAD)]
-    columns += [Column("Pressure", PRESSURE), Column("Outflow", FLOW)]
+    columns += [PRESSURE_COLUMN, Column("Outflow", FLOW)]
     return Table("Nodes and sensors", columns, rows)
 
 
@@ -132,7 +141,7 @@ def link_table(study: SteadyStudy) -> Table:
 
 
 def grade_table(study: SteadyStudy) -> Table:
-    lines = study.grades
+    lines = study.grade_lines
     columns = [Column("Distance", LENGTH), Column("Elevation", HEAD)]
     columns += [Column("Hydraulic grade", HEAD), Column("Energy grade", HEAD)]
     rows = np.column_stack([lines.distance, lines.elevation, lines.head, lines.energy])
@@ -141,7 +150,7 @@ def grade_table(study: SteadyStudy) -> Table:
 
 
 def grade_chart(study: SteadyStudy) -> Chart:
-    lines = study.grades
+    lines = study.grade_lines
     series = [
         Series("energy", lines.distance, lines.energy),
         Series("hydraulic", lines.distance, lines.head),

@@ -5,16 +5,33 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.analysis.curves.study import SteadyStudy
-from engine.core.formatting import SHARE
-from engine.model.display import Chart, Column, Table
+from engine.core.messages import N_
+from engine.model.display import Chart, Table
 from engine.views import curve as curve_views
 from engine.views import loss as loss_views
 from engine.views.cases import cases_tables
+from engine.views.loss import PRESSURE_COLUMN, SHARE_COLUMN, VELOCITY_COLUMN
 
+VIEWS = (
+    "losses",
+    "kinds",
+    "balance",
+    "nodes",
+    "links",
+    "grades",
+    "system",
+    "pumps",
+    "ranges",
+    "cases",
+)
 CURVE_VIEWS = ("system", "pumps", "ranges")
 """The views that need the study's operating points."""
 # The columns by which a long table's most telling rows are chosen.
-_RANKED_BY = {"Share": "largest share", "Pressure": "lowest pressure", "U": "highest speed"}
+_RANKED_BY = {
+    SHARE_COLUMN: "largest share",
+    PRESSURE_COLUMN: "lowest pressure",
+    VELOCITY_COLUMN: "highest speed",
+}
 
 
 @dataclass(frozen=True)
@@ -38,8 +55,13 @@ class View:
         return [self.data, *self.charts] if self.data else list(self.blocks)
 
 
+def steady_blocks(study: SteadyStudy) -> list[Table | Chart]:
+    """Every table in full, and every chart. The losses come first."""
+    return [block for name in VIEWS for block in steady_view(study, name).exported]
+
+
 def steady_view(study: SteadyStudy, name: str) -> View:
-    """One of losses, kinds, balance, nodes, links, grades, system, pumps, ranges and cases."""
+    """One of `VIEWS`."""
     match name:
         case "losses":
             return View([loss_views.loss_table(study)], loss_views.loss_table(study, full=True))
@@ -62,24 +84,24 @@ def _curves(study: SteadyStudy, name: str) -> View:
     points = study.operating_points or []
     if name == "system":
         if not points:
-            return View(absent="No supply or pump drives a flow, so there is no system curve.")
+            return View(absent=N_("No supply or pump drives a flow, so there is no system curve."))
         charts = map(curve_views.system_chart, points)
         return View(
             [curve_views.operating_table(points), *charts], curve_views.system_table(points)
         )
     if not study.pumps:
-        return View(absent="The rig has no pumps.")
+        return View(absent=N_("The rig has no pumps."))
     if name == "pumps":
         return View([curve_views.pump_table(study), *curve_views.pump_charts(study)])
     if not any(point.ranges for point in points):
-        return View(absent="No pumps run in series or in parallel, so there are no ranges.")
+        return View(absent=N_("No pumps run in series or in parallel, so there are no ranges."))
     return View([curve_views.range_table(points)])
 
 
 def _cases(study: SteadyStudy) -> View:
     if study.comparison is None or study.case_flows is None:
         return View(
-            absent="A case has no solution." if study.rig.cases else "The rig has no cases."
+            absent=N_("A case has no solution.") if study.rig.cases else N_("The rig has no cases.")
         )
     flows = study.case_flows
     chart = curve_views.case_flow_chart(flows)
@@ -92,10 +114,11 @@ def abridged(table: Table, most: int, kept: int, cure: str = "") -> Table:
     if len(table.rows) <= most:
         return table
     rows: list[Any] = list(table.rows)
-    names, shown = [column.name for column in table.columns], f"the first {kept}"
-    if ranked := next((name for name in _RANKED_BY if name in names), None):
-        index, shown = names.index(ranked), f"the {kept} with the {_RANKED_BY[ranked]}"
-        rows.sort(key=lambda row: row[index] if ranked == "Pressure" else -abs(row[index] or 0.0))
+    shown = f"the first {kept}"
+    if ranked := next((column for column in _RANKED_BY if column in table.columns), None):
+        index, shown = table.columns.index(ranked), f"the {kept} with the {_RANKED_BY[ranked]}"
+        lowest = ranked == PRESSURE_COLUMN
+        rows.sort(key=lambda row: row[index] if lowest else -abs(row[index] or 0.0))
     total = ", and the total is of all" if table.total else ""
     note = f"Of {len(rows)} rows, these are {shown}{total}. {cure} {table.note}"
     return replace(table, rows=rows[:kept], note=" ".join(note.split()))
@@ -103,9 +126,9 @@ def abridged(table: Table, most: int, kept: int, cure: str = "") -> Table:
 
 def bar_lengths(table: Table) -> list[float]:
     """Each row's share over the largest; none for a table with no shares."""
-    if Column("Share", SHARE) not in table.columns:
+    if SHARE_COLUMN not in table.columns:
         return []
-    index = table.columns.index(Column("Share", SHARE))
+    index = table.columns.index(SHARE_COLUMN)
     shares = [max(float(row[index] or 0.0), 0.0) for row in table.rows]
     largest = max(shares, default=0.0) or 1.0
     return [share / largest for share in shares]

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.analysis.sweep.grid import Sweep, SweepAxis
+from engine.analysis.sweep.axis import SweepAxis
 from engine.analysis.sweep.regression import Regression
+from engine.analysis.sweep.result import Sweep
 from engine.analysis.sweep.run import MICHAUD_RATIO, Output
 from engine.core.address import join_address, split_address
 from engine.core.arrays import Floats
@@ -20,22 +21,16 @@ _MOST_CURVES = 8
 _SENSOR_KEYS = ("first_surge", "max", "min", MICHAUD_RATIO)
 
 
-def headline_results(sweep: Sweep) -> list[Output]:
-    """What was asked for; else the first sensor's surge, or whatever the rig has instead."""
-    if sweep.asked:
-        return sweep.outputs[: sweep.asked]
-    ranked = [
-        output
-        for key in ("emptying_time", "first_surge", "max_pressure")
-        for output in given_results(sweep)
-        if output.steps[-1] == key
-    ]
-    return (ranked or sweep.outputs)[:1]
-
-
-def given_results(sweep: Sweep) -> list[Output]:
-    """The results that at least one run gave."""
-    return [sweep.outputs[i] for i in np.flatnonzero(np.isfinite(sweep.values).any(axis=0))]
+def sweep_blocks(
+    sweep: Sweep, units: DisplayUnits | None = None, *, narrow: bool = False
+) -> list[Table | Chart | HeatMap]:
+    """The runs, then each main result's figure and regression. `narrow` suits a terminal."""
+    blocks: list[Table | Chart | HeatMap] = [runs_table(sweep, everything=not narrow)]
+    for address in (output.address for output in sweep.main_outputs):
+        blocks.append(sweep_map(sweep, address) or sweep_curves(sweep, address, units))
+        if fit := sweep.regressions.get(address):
+            blocks.append(regression_table(sweep, fit))
+    return blocks
 
 
 def short_names(addresses: Sequence[str]) -> list[str]:
@@ -59,7 +54,7 @@ def short_names(addresses: Sequence[str]) -> list[str]:
 def runs_table(sweep: Sweep, results: Sequence[str] = (), *, everything: bool = False) -> Table:
     """A row a run: these results, or the main ones; for export, `everything` by full address."""
     outputs = [sweep.output(address) for address in results] or _tabled(sweep)
-    outputs = given_results(sweep) if everything else outputs
+    outputs = sweep.given_outputs if everything else outputs
     addresses = [axis.address for axis in sweep.axes] + [output.address for output in outputs]
     names = addresses if everything else short_names(addresses)
     dimensions = [(axis.dimension or NUMBER) if axis.numeric else None for axis in sweep.axes]
@@ -76,14 +71,14 @@ def runs_table(sweep: Sweep, results: Sequence[str] = (), *, everything: bool = 
 
 
 def _tabled(sweep: Sweep) -> list[Output]:
-    headline = headline_results(sweep)
+    headline = sweep.main_outputs
     if sweep.asked:
         return headline
     sensors = list(dict.fromkeys(o.steps[1] for o in sweep.outputs if o.steps[0] == "sensors"))
     keys = _SENSOR_KEYS if len(sensors) == 1 else _SENSOR_KEYS[:1]
     others = [
         output
-        for output in given_results(sweep)
+        for output in sweep.given_outputs
         if (output.steps[-1] in keys if output.steps[0] == "sensors" else len(sensors) != 1)
     ]
     return list(dict.fromkeys([*headline, *others]))[:8]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.analysis.curves.study import study_steady
+import engine
 from engine.core.units import PRESSURE, TIME
 from engine.files.export import export
 from engine.model.build import build_rig
@@ -31,7 +31,7 @@ def _network():
     solve_steady(rig)
 
     def tabulate():
-        study = study_steady(rig, curves=False, cases=False)
+        study = engine.solve_steady(rig, curves=False, cases=False)
         for name in ("losses", "kinds", "balance", "nodes", "links", "grades"):
             steady_view(study, name)
 

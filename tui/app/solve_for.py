@@ -9,20 +9,25 @@ from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup, VerticalScroll
+from textual.content import Content
 from textual.widgets import Button, Input, Static
 
+import engine
 from engine.analysis.address_lists import input_addresses, result_addresses
-from engine.analysis.design.solve import Design, solve_for
+from engine.analysis.design.result import Design
 from engine.analysis.design.targets import parse_targets
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.model.results import result_key
 from engine.model.rig import Rig
-from engine.views.design import design_tables, settings_text
+from engine.views.design import design_blocks, settings_text
 from tui.widgets.address_rows import AddressRows
+from tui.widgets.findings import finding_lines
 from tui.widgets.jobs import CANCELLED, cancel_jobs, run_job
 from tui.widgets.lab import Lab, app_of, lab_of
 from tui.widgets.prompts import Dialog
 from tui.widgets.table import TableView
+from tui.wording import app_wording
 
 Entries = Sequence[tuple[str, str]]
 _HINT = (
@@ -57,7 +62,7 @@ class SolveForScreen(Dialog[None]):
     def _rig(self) -> Rig:
         lab = lab_of(self)
         if lab.rig is None:
-            raise InputError("", lab.why_no_rig)
+            raise InputError("", lab.why_no_rig, code="no_rig")
         return lab.rig
 
     def compose(self) -> ComposeResult:
@@ -91,17 +96,18 @@ class SolveForScreen(Dialog[None]):
             view.display = design is not None
         if design is not None:
             units = lab_of(self).units
-            for view, table in zip(self._tables, design_tables(design, units), strict=True):
+            for view, table in zip(self._tables, design_blocks(design, units), strict=True):
                 view.show(table, units)
                 view.can_focus = False
 
-    def _say(self, text: str, *, error: bool = False) -> None:
+    def _say(self, text: str | Content, *, error: bool = False) -> None:
         self._status.set_class(error, "error").update(text)
 
     def _with_unit(self, address: str, text: str) -> tuple[str, str]:
         """As in every field of the app, a bare number is in the unit on show."""
         if not text:
-            raise InputError(address, "it has no target", "Type a value beside it.")
+            cause, cure = N_("it has no target"), N_("Type a value beside it.")
+            raise InputError(address, cause, cure, code="missing_target")
         if re.fullmatch(r"[<>=≤≥\s]*[-+−\d.,eE ]+", text):
             dimension = result_key(self._rig, address).dimension
             unit, _ = lab_of(self).units.unit(dimension, 0.0)  # l/s and s, whatever the size
@@ -117,12 +123,12 @@ class SolveForScreen(Dialog[None]):
             rig, targets = self._rig, [self._with_unit(*entry) for entry in self._targets.entries]
             steady = all(target.key.steady for target in parse_targets(rig, targets))
         except InputError as error:
-            self._say(str(error), error=True)
+            self._say(error.worded(app_wording(lab_of(self).units)), error=True)
             return
         self._set_solving(True)
         run_job(
             self,
-            lambda progress: solve_for(rig, addresses, targets, progress=progress),
+            lambda progress: engine.solve_for(rig, addresses, targets, progress=progress),
             self._solved,
             label="Solving",
             failed=self._failed,
@@ -143,8 +149,11 @@ class SolveForScreen(Dialog[None]):
         self._set_solving(False)
         self._show(design)
         self._apply.label = "Apply to the rig" if design.met else "Apply the nearest"
-        lines = [design.failure or "Enter applies this; Esc leaves the rig as it is."]
-        self._say("\n".join([*lines, *design.warnings[:3]]), error=not design.met)
+        serious = (found for found in design.findings if found.severity != "note")
+        lines = finding_lines(serious, lab_of(self).units)
+        if design.met:
+            lines.insert(0, Content("Enter applies this; Esc leaves the rig as it is."))
+        self._say(Content("\n").join(lines))
         if design.met:
             self._apply.focus()
 

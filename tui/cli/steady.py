@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from engine.core.errors import InputError, suggest
+from engine.core.messages import N_
 from tui.cli.console import progress
 from tui.cli.options import (
     CaseOption,
@@ -59,39 +60,42 @@ def command(
     wave_speed: WaveSpeedOption = None,
 ) -> None:
     """Solve the steady flow: losses, grade lines, system and pump curves, and every case."""
-    from engine.analysis.curves.study import QUICK_LINKS, study_steady
-    from engine.analysis.paths import chosen_route
-    from engine.views.steady import CURVE_VIEWS, steady_view
+    import engine
+    from engine.views.steady import CURVE_VIEWS, steady_blocks, steady_view
     from tui.cli.output import check_out, present
 
     if table is not None and table not in TABLES:
-        raise InputError("--table", f'there is no table "{table}"', suggest(table, TABLES))
+        cause = N_('there is no table "{name}"', name=table)
+        raise InputError("--table", cause, suggest(table, TABLES), code="unknown_table")
     check_out(out)
     shown = display_units(units)
     opened = open_rig(rig, case, settings, wave_speed)
-    # The JSON has the same keys whatever --table says, so a small rig gets everything.
-    everything = len(opened.links) <= QUICK_LINKS and (as_json or table is None)
+    # The JSON has the same keys whatever --table says; a printed table needs only its own.
+    unasked = None if as_json or table is None else False
     with progress("Solving") as report:
-        study = study_steady(
+        study = engine.solve_steady(
             opened,
-            chosen_route(opened, start, end),
-            curves=everything or table in CURVE_VIEWS,
-            cases=everything or table == "cases",
+            start=start,
+            end=end,
+            curves=table in CURVE_VIEWS or unasked,
+            cases=table == "cases" or unasked,
             progress=report,
         )
     names = [table] if table else TABLES
     views = {name: steady_view(study, name) for name in names if out or not as_json}
     if table and table in views and views[table].absent:
-        raise InputError(f"--table {table}", views[table].absent, "Choose another table.")
+        cure = N_("Choose another table.")
+        raise InputError(f"--table {table}", views[table].absent, cure, code="empty_table")
     blocks = [] if as_json else _whole(views[table], shown) if table else _overview(views, shown)
-    if not (table or everything):
+    if not (table or study.with_curves):
         blocks.append("The system curves and the cases are left out: add --table system or cases.")
     present(
-        study.as_json(series) if as_json or out else {"warnings": study.warnings},
+        study.to_dict(series) if as_json or out else {},
         blocks,
         as_json=as_json,
+        findings=study.findings,
         out=out,
-        exported=[block for view in views.values() for block in view.exported],
+        exported=(views[table].exported if table else steady_blocks(study)) if out else None,
         units=shown if units else None,
     )
 

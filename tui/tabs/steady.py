@@ -5,9 +5,11 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Container, HorizontalGroup, Vertical
+from textual.content import Content
 from textual.widgets import Label, Static
 
-from engine.analysis.curves.study import QUICK_LINKS, SteadyStudy, study_steady
+import engine
+from engine.analysis.curves.study import SteadyStudy
 from engine.analysis.paths import chosen_route
 from engine.core.address import join_address
 from engine.core.errors import InputError
@@ -22,11 +24,13 @@ from engine.views.steady import CURVE_VIEWS, View, steady_view
 from tui.plotting.share_bars import with_bars
 from tui.tabs.base import LabTab
 from tui.widgets.choice import Choice
+from tui.widgets.findings import FindingStrip, finding_lines
 from tui.widgets.plot import Plot
 from tui.widgets.prompts import Notice, Pick
 from tui.widgets.quantity_input import QuantityInput
 from tui.widgets.table import TableView
 from tui.widgets.views import ViewBar
+from tui.wording import app_wording
 
 _PAGES = {
     "losses": "Losses",
@@ -66,7 +70,6 @@ class SteadyTab(LabTab):
         #case { width: 14; }
         #supply { width: 13; }
         #headline { width: 1fr; padding-left: 1; height: 1; text-wrap: nowrap; }
-        #warning { height: 1; color: $text-warning; text-wrap: nowrap; text-overflow: ellipsis; }
         #page, #side, Plot { height: 1fr; }
         #second, .-shared #first { height: auto; max-height: 55%; }
         #page.-shared.-tables #first { height: 1fr; max-height: 100%; }
@@ -95,6 +98,7 @@ class SteadyTab(LabTab):
         self._turn = 0
         self._bar, self._plot = ViewBar(_PAGES), Plot()
         self._first, self._second = TableView("Solving…", id="first"), TableView(id="second")
+        self._findings = FindingStrip("w shows all")
         self._case = Choice(id="case", name="Case")
         self._field = QuantityInput(PRESSURE, id="supply", name="Supply")
 
@@ -106,7 +110,7 @@ class SteadyTab(LabTab):
         with Container(id="page"):
             yield self._first
             yield Vertical(self._second, self._plot, id="side")
-        yield Static(id="warning", markup=False)
+        yield self._findings
 
     def refresh_view(self) -> None:
         lab, rig, page = self.lab, self.lab.rig, self._bar.current
@@ -118,16 +122,22 @@ class SteadyTab(LabTab):
             return
         if not all(end is None or end in rig.nodes for end in self._ends):
             self._ends = (None, None)
-        quick, ends, known = len(rig.links) <= QUICK_LINKS, self._ends, self.study
-        curves, cases = quick or page in CURVE_VIEWS, quick or page == "cases"
-        if known and known.rig is rig and known.holds(curves=curves, cases=cases):
+        (start, end), known = self._ends, self.study
+        curves, cases = page in CURVE_VIEWS, page == "cases"
+        if known and known.rig is rig and known.with_curves >= curves and known.with_cases >= cases:
             self.cancel_jobs()
             self._show(known)
             return
 
         def work(progress: Progress) -> SteadyStudy:
-            route = chosen_route(rig, *ends)
-            return study_steady(rig, route, curves=curves, cases=cases, progress=progress)
+            return engine.solve_steady(
+                rig,
+                start=start,
+                end=end,
+                curves=curves or None,
+                cases=cases or None,
+                progress=progress,
+            )
 
         self.run_job(work, self._show, label="Steady flow", failed=self._failed)
 
@@ -138,16 +148,13 @@ class SteadyTab(LabTab):
     def _say(self, text: str) -> None:
         self.study, self._views = None, []
         self.query_one("#headline", Static).update("")
-        self.query_one("#warning").display = False
+        self._findings.show((), self.lab.units)
         self._fill([], [], text)
 
     def _show(self, study: SteadyStudy) -> None:
         self.study = study
         self.query_one("#headline", Static).update(self._headline(study))
-        warning = self.query_one("#warning", Static)
-        warning.display = bool(study.warnings)
-        count = f"{len(study.warnings)} warnings" if len(study.warnings) > 1 else "Warning"
-        warning.update(f"{count} (w): {''.join(study.warnings[:1])}")
+        self._findings.show(study.findings, self.lab.units)
         self._bar.views = _pages(study.rig)
         self._bar.refresh()
         if self._bar.current not in self._bar.views:
@@ -232,14 +239,14 @@ class SteadyTab(LabTab):
             try:
                 self.lab.edit({self._supply: event.text})
             except InputError as error:
-                self.app.notify(str(error), severity="error")
+                self.app.notify(error.worded(app_wording(self.lab.units)), severity="error")
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action == "turn":
             return any(len(view.charts) > 1 or len(view.tables) > 2 for view in self._views)
         if action == "route":
             return self.study is not None and self._bar.current == "grades"
-        return bool(self.study and self.study.warnings) if action == "warnings" else True
+        return bool(self.study and self.study.findings) if action == "warnings" else True
 
     def action_page(self, step: int) -> None:
         self._bar.step(step)
@@ -256,7 +263,8 @@ class SteadyTab(LabTab):
 
     def action_warnings(self) -> None:
         if self.study:
-            self.app.push_screen(Notice("Warnings", "\n\n".join(self.study.warnings)))
+            lines = finding_lines(self.study.findings, self.lab.units)
+            self.app.push_screen(Notice("Warnings", Content("\n\n").join(lines)))
 
     def action_route(self) -> None:
         if self.study is None:

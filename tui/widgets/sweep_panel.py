@@ -6,23 +6,26 @@ from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup, Vertical
+from textual.content import Content
 from textual.widgets import Input, Static
 
+import engine
 from engine.analysis.address_lists import input_addresses, result_addresses
-from engine.analysis.sweep.grid import Sweep, sweep
-from engine.analysis.sweep.regression import regress
+from engine.analysis.sweep.result import Sweep
 from engine.analysis.sweep.run import outputs_of
 from engine.analysis.sweep.suggestion import suggest_values
-from engine.core.errors import InputError
+from engine.core.findings import Finding
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.rig import Rig
 from engine.views import sweep as views
 from tui.widgets.address_rows import AddressRows
 from tui.widgets.choice import Choice
+from tui.widgets.findings import finding_lines
 from tui.widgets.jobs import cancel_jobs, run_job
 from tui.widgets.lab import lab_of
 from tui.widgets.plot import Plot
 from tui.widgets.table import TableView
+from tui.wording import app_wording
 
 _VIEWS = ("map", "curves", "table", "regression")
 _HINT = (
@@ -118,7 +121,7 @@ class SweepPanel(Vertical):
             self._plot.focus()
         run_job(
             self,
-            lambda progress: sweep(rig, vary, results=results, progress=progress),
+            lambda progress: engine.sweep(rig, vary, results=results, progress=progress),
             finished,
             label="Sweeping",
             failed=self._status.update,
@@ -140,10 +143,10 @@ class SweepPanel(Vertical):
         return heat or views.sweep_curves(done, result, lab_of(self).units)
 
     def _regression(self, done: Sweep) -> Table | str:
-        try:
-            return views.regression_table(done, regress(done, self._result.value))
-        except InputError as error:
-            return f"No regression of {error}"
+        fit = done.regression(self._result.value)
+        if isinstance(fit, Finding):
+            return app_wording(lab_of(self).units)(fit.text)
+        return views.regression_table(done, fit)
 
     def _draw(self) -> None:
         if (done := self._kept()) is None:
@@ -162,4 +165,5 @@ class SweepPanel(Vertical):
             self._table.say(fit)
         stale = self._swept is not lab_of(self).rig
         summary = f"{len(done.values)} runs." + " The rig has changed since: sweep again." * stale
-        self._status.update(" ".join([summary, *done.warnings]))
+        serious = (found for found in done.findings if found.severity != "note")
+        self._status.update(Content(" ").join([Content(summary), *finding_lines(serious, units)]))

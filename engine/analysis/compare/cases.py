@@ -1,6 +1,6 @@
 """A rig's cases against what was measured in them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,22 +8,25 @@ from typing import Any
 from engine.analysis.paths import main_line
 from engine.core.address import flatten, join_address
 from engine.core.errors import InputError, suggest
-from engine.core.messages import listed
+from engine.core.findings import Finding
+from engine.core.messages import N_, listed
 from engine.core.progress import Progress, unwatched
 from engine.core.units import FLOW
 from engine.model.build import in_case
 from engine.model.locate import locate
-from engine.model.result_base import as_json
+from engine.model.result_base import UNEXPORTED, Exported, Result
 from engine.model.results import ResultKey, SteadyResult, TransientResult, parse_result_value
 from engine.model.rig import Rig
 from engine.steady.solve import solve_steady
 
 
 @dataclass(frozen=True)
-class Reading:
+class Reading(Exported):
     """One result in one case, as predicted and as measured."""
 
-    key: ResultKey
+    derived = ("error",)
+
+    key: ResultKey = field(metadata=UNEXPORTED)
     model: float
     measured: float
 
@@ -32,19 +35,39 @@ class Reading:
         return relative_error(self.model, self.measured)
 
 
-@dataclass(frozen=True)
-class CaseRun:
-    """One case: its rig, its steady flow, and its readings by address."""
+@dataclass(frozen=True, eq=False, repr=False)
+class CaseRun(Mapping[str, Reading]):
+    """One case's readings by address, with the rig and the steady flow that gave them."""
 
     rig: Rig
     steady: SteadyResult
     readings: dict[str, Reading]
+    findings: list[Finding]
+
+    def __getitem__(self, address: str) -> Reading:
+        return self.readings[address]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.readings)
+
+    def __len__(self) -> int:
+        return len(self.readings)
+
+    def __repr__(self) -> str:
+        return repr(self.readings)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {address: reading.to_dict() for address, reading in self.items()}
 
 
 @dataclass(frozen=True)
-class CaseComparison:
+class CaseComparison(Result):
+    """`cases[CASE][ADDRESS]` has `model`, `measured` and `error`."""
+
+    headline = ("cases",)
+
     cases: dict[str, CaseRun]
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     @property
     def keys(self) -> dict[str, ResultKey]:
@@ -53,15 +76,7 @@ class CaseComparison:
         return {address: item.key for run in runs for address, item in run.readings.items()}
 
     def as_json(self) -> dict[str, Any]:
-        """`cases.C."ADDRESS".{model,measured,error}`, and the warnings."""
-        cases = {
-            name: {
-                address: {"model": item.model, "measured": item.measured, "error": item.error}
-                for address, item in run.readings.items()
-            }
-            for name, run in self.cases.items()
-        }
-        return {"cases": as_json(cases), "warnings": self.warnings}
+        return self.to_dict()
 
 
 def relative_error(model: float | None, measured: float | None) -> float | None:
@@ -76,7 +91,8 @@ def relative_error(model: float | None, measured: float | None) -> float | None:
 def measurements(rig: Rig, case: str) -> list[tuple[ResultKey, float]]:
     """What was measured in a case, in SI."""
     if case not in rig.cases:
-        raise InputError("cases", f'no case "{case}"', suggest(case, rig.cases))
+        cause = N_('no case "{name}"', name=case)
+        raise InputError("cases", cause, suggest(case, rig.cases), code="unknown_case")
     return [parse_result_value(rig, *entry) for entry in flatten(rig.cases[case].measured)]
 
 
@@ -93,7 +109,6 @@ def compare_cases(
     """
     chosen = list(rig.cases if names is None else names)
     cases: dict[str, CaseRun] = {}
-    warned: dict[str, list[str]] = {}
     for done, name in enumerate(chosen):
 
         def report(share: float, done: int = done) -> None:
@@ -102,23 +117,40 @@ def compare_cases(
         report(0.0)
         measured = [item for item in measurements(rig, name) if item[0].steady or not steady_only]
         with _naming(name):
-            cases[name], warned[name] = _run_case(in_case(rig, name), measured, report)
-    return CaseComparison(cases, [*_masked(rig, chosen), *_gathered(warned)])
+            cases[name] = _run_case(in_case(rig, name), measured, report)
+    return CaseComparison(cases, case_findings(rig, cases))
 
 
-def _gathered(warned: dict[str, list[str]]) -> Iterator[str]:
-    """Each warning once. Those that start alike differ in their figures, so one stands for all."""
-    alike: dict[str, dict[str, list[str]]] = {}
-    for case, texts in warned.items():
-        for text in texts:
-            alike.setdefault(" ".join(text.split()[:6]), {}).setdefault(case, []).append(text)
+def case_findings(
+    rig: Rig, cases: Mapping[str, CaseRun], known: Collection[Finding] = ()
+) -> list[Finding]:
+    """What the cases found that is not `known`. Where only figures differ, one stands for all."""
+    alike: dict[tuple[str, str, str | None], dict[str, list[Finding]]] = {}
+    for case, run in cases.items():
+        for found in run.findings:
+            if found not in known:
+                kind = found.code, found.severity, found.place
+                alike.setdefault(kind, {}).setdefault(case, []).append(found)
+    gathered = list(_masked(rig, cases))
     for by_case in alike.values():
-        (first, texts), *others = by_case.items()
-        if len(by_case) == len(warned) > 1 and all(found == texts for _, found in others):
-            yield from texts
-            continue
-        likewise = f" Likewise in {listed([case for case, _ in others])}." if others else ""
-        yield f"{first}: {' '.join(texts)}{likewise}"
+        (first, findings), *others = by_case.items()
+        if len(by_case) == len(cases) > 1 and all(same == findings for _, same in others):
+            gathered += findings
+        else:
+            gathered += [_in_cases(found, first, list(by_case)[1:]) for found in findings]
+    return gathered
+
+
+def _in_cases(found: Finding, case: str, others: list[str]) -> Finding:
+    if not others:
+        return replace(found, text=N_("{case}: {finding}", case=case, finding=found.text))
+    text = N_(
+        "{case}: {finding} Likewise in {others}.",
+        case=case,
+        finding=found.text,
+        others=listed(others),
+    )
+    return replace(found, text=text)
 
 
 def flow_key(comparison: CaseComparison) -> ResultKey:
@@ -130,7 +162,7 @@ def flow_key(comparison: CaseComparison) -> ResultKey:
     return ResultKey(("links", main_line(first.rig).legs[0].link, "flow"), FLOW, steady=True)
 
 
-def _masked(rig: Rig, names: Iterable[str]) -> Iterator[str]:
+def _masked(rig: Rig, names: Iterable[str]) -> Iterator[Finding]:
     """An override of the very value that tells the cases apart spoils the comparison."""
     if not rig.origin.overrides:
         return
@@ -141,12 +173,13 @@ def _masked(rig: Rig, names: Iterable[str]) -> Iterator[str]:
         slot = locate(data, address)
         alike = (slot.name, *slot.owner.rivals(slot.name))
         if any(other.path == slot.path and other.name in alike for other in slots):
-            yield f"The override of {slot.address} replaces the value that the cases set."
+            text = N_(
+                "The override of {place} replaces the value that the cases set.", place=slot.address
+            )
+            yield Finding("override_masks_cases", "warning", slot.address, text)
 
 
-def _run_case(
-    rig: Rig, measured: list[tuple[ResultKey, float]], progress: Progress
-) -> tuple[CaseRun, list[str]]:
+def _run_case(rig: Rig, measured: list[tuple[ResultKey, float]], progress: Progress) -> CaseRun:
     transient: TransientResult | None = None
     if not all(key.steady for key, _ in measured):
         from engine.transient.simulate import simulate
@@ -157,7 +190,7 @@ def _run_case(
         key.address: Reading(key, key.read(steady if key.steady else transient or steady), value)
         for key, value in measured
     }
-    return CaseRun(rig, steady, readings), (transient or steady).warnings
+    return CaseRun(rig, steady, readings, (transient or steady).findings)
 
 
 @contextmanager

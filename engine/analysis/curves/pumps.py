@@ -1,7 +1,7 @@
 """Each pump's curve and duty, and the combined curve of a station with its ranges."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +10,7 @@ from engine.analysis.curves.stations import Branch
 from engine.core.arrays import Floats
 from engine.model.laws import PumpCurve
 from engine.model.pump import Pump
+from engine.model.result_base import SERIES
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.steady.friction import WallFriction
@@ -39,7 +40,7 @@ class PumpDuty:
     speed_ratio: float
     state: str
     """One of running, idle, stopped and extrapolated."""
-    curve: Curve
+    curve: Curve = field(metadata=SERIES)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from engine.core.progress import Progress, unwatched
 from engine.model.laws import PrescribedFlow
 from engine.model.links import Device
 from engine.model.pump import Pump
+from engine.model.result_base import SERIES
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.steady.balance import balance
@@ -34,9 +35,9 @@ class OperatingPoint:
     flow: float
     head: float
     """Across the station, or at the supply."""
-    system: Curve | None
+    system: Curve | None = field(metadata=SERIES)
     """None if demands or a valve's flow law fix the flow, whatever the head."""
-    available: Curve
+    available: Curve = field(metadata=SERIES)
     ranges: list[Range] = field(default_factory=list)
 
 

@@ -2,17 +2,21 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import reduce
 
 import numpy as np
 
+from engine.analysis.design.result import Design, ReachedTarget
 from engine.analysis.design.root_search import LineSearch, Precision, Space, Span, along, outwards
-from engine.analysis.design.targets import Target, Trials, parse_targets, read_results
-from engine.analysis.parameters import Parameter, free_parameters, overrides_for
+from engine.analysis.design.targets import Trials, parse_targets, read_results
+from engine.analysis.parameters import Parameter, free_parameters
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
-from engine.core.formatting import DisplayUnits
+from engine.core.findings import Finding
+from engine.core.formatting import SHARE, Amount
+from engine.core.messages import N_, Message, sentences
 from engine.core.progress import Progress, unwatched
+from engine.core.units import TIME
 from engine.model.build import with_overrides
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
@@ -24,50 +28,6 @@ _TRANSIENT = Precision(tolerance=1e-3, step=1e-2, resolution=1e-5)
 _GRID_STEP = 0.01
 # Results that go on changing for as long as a run lasts.
 _RUNNING = ("final_flow", "final_level", "discharged")
-_shown = DisplayUnits().format
-
-
-@dataclass(frozen=True)
-class Design:
-    """The answer to a design question; if it is not `met`, the nearest that was found."""
-
-    parameters: list[Parameter]
-    values: list[float]
-    targets: list[Target]
-    reached: list[float]
-    """Each target's result at `values`."""
-    kept: list[bool]
-    """Whether each target is met."""
-    determined: bool
-    """False if other values close by would do as well."""
-    failure: str
-    """Why the targets are not met; empty if they are."""
-    runs: int
-    warnings: list[str]
-
-    @property
-    def met(self) -> bool:
-        return all(self.kept)
-
-    @property
-    def overrides(self) -> dict[str, float]:
-        """The answer by address, with wildcards spelt out."""
-        return overrides_for(self.parameters, self.values)
-
-    def as_json(self) -> dict[str, Any]:
-        """A target has no scatter: `low` and `high` are the value, or null if it is not pinned."""
-        fitted = {}
-        for parameter, value in zip(self.parameters, self.values, strict=True):
-            bound = value if self.determined and self.met else None
-            fitted[parameter.address] = {"value": value, "low": bound, "high": bound}
-            fitted[parameter.address]["start"] = parameter.start
-        targets = [
-            {"address": target.key.address, "relation": target.relation, "target": target.value}
-            | {"reached": reached, "met": kept}
-            for target, reached, kept in zip(self.targets, self.reached, self.kept, strict=True)
-        ]
-        summary = {"met": self.met, "failure": self.failure or None, "runs": self.runs}
-        return {"fitted": fitted, "targets": targets, **summary, "warnings": self.warnings}
 
 
 def solve_for(
@@ -83,8 +43,9 @@ def solve_for(
     several answers, the search takes the first that it meets on its way out from the rig's values.
     """
     if not addresses or not targets:
-        cure = "Name an input, as in links.valve.k, and a result with its value."
-        raise InputError("", "a design question needs an unknown and a target", cure)
+        cause = N_("a design question needs an unknown and a target")
+        cure = N_("Name an input, as in links.valve.k, and a result with its value.")
+        raise InputError("", cause, cure, code="incomplete_question")
     rig = with_lasting_sensors(rig, rig)
     trials = Trials(rig, free_parameters(rig, addresses), parse_targets(rig, targets), progress)
     precision = _STEADY if trials.steady else _TRANSIENT
@@ -101,7 +62,7 @@ def solve_for(
 class _Found:
     point: Floats
     tolerance: float
-    remarks: Sequence[str] = ()
+    findings: Sequence[Finding] = ()
     determined: bool = True
     obstacle: str = ""
 
@@ -113,33 +74,50 @@ def _on_a_line(trials: Trials, precision: Precision) -> _Found:
     )
     x, bracket = line.solve(limit)
     point = np.array([x])
+    place = parameter.address
     if bracket is None and limit and line.at(x) <= 0:
-        extent = f"{_stretch(parameter, parameter.span)}, so they do not settle it"
-        remark = f"The limits hold for every {parameter.address} tried, {extent}."
+        text = N_(
+            "The limits hold for every {place} tried, between {low} and {high}, so they do not "
+            "settle it.",
+            place=place,
+            **_ends(parameter, parameter.span),
+        )
+        slack = Finding("limits_always_hold", "warning", place, text)
         unchanged = np.zeros(1) if line.at(0.0) <= 0 else point
-        return _Found(unchanged, precision.tolerance, [remark], determined=False)
+        return _Found(unchanged, precision.tolerance, [slack], determined=False)
     if bracket is None:
         return _Found(point, precision.tolerance)
-    if abs(line.at(x)) > precision.tolerance:
-        place = f"{parameter.address} = {_shown(parameter.value(x), parameter.dimension)}"
-        jump = f"The result jumps past the target at {place}"
-        if trials.steady or abs(line.at(x)) > _GRID_STEP:
-            return _Found(point, precision.tolerance, [f"{jump}."] * limit, obstacle=f"{jump}.")
-        remark = f"{jump}, and this is {abs(line.at(x)):.1%} from it."
-        return _Found(point, _GRID_STEP, [remark])
+    if (miss := abs(line.at(x))) > precision.tolerance:
+        value = Amount(parameter.value(x), parameter.dimension)
+        if trials.steady or miss > _GRID_STEP:
+            text = N_(
+                "The result jumps past the target at {place} = {value}.", place=place, value=value
+            )
+            jump = Finding("result_jumps", "warning", place, text)
+            return _Found(point, precision.tolerance, [jump] * limit, obstacle=text)
+        text = N_(
+            "The result jumps past the target at {place} = {value}, and this is {miss} from it.",
+            place=place,
+            value=value,
+            miss=Amount(miss, SHARE, 2),
+        )
+        return _Found(point, _GRID_STEP, [Finding("result_jumps", "warning", place, text)])
     line.look_around(x)
     rivals = [ends for ends in line.crossings(limit) if min(abs(x - end) for end in ends) > 0.01]
-    remarks = [
-        f"This is not the only answer: the target is also crossed with {parameter.address} "
-        f"{_stretch(parameter, ends)}. A sweep shows the whole response."
-        for ends in rivals[-1:]
-    ]
-    return _Found(point, precision.tolerance, remarks)
+    if not rivals:
+        return _Found(point, precision.tolerance)
+    text = N_(
+        "This is not the only answer: the target is also crossed with {place} between {low} and "
+        "{high}. A sweep shows the whole response.",
+        place=place,
+        **_ends(parameter, rivals[-1]),
+    )
+    return _Found(point, precision.tolerance, [Finding("another_answer", "warning", place, text)])
 
 
-def _stretch(parameter: Parameter, ends: Span) -> str:
-    low, high = (_shown(parameter.value(end), parameter.dimension) for end in ends)
-    return f"between {low} and {high}"
+def _ends(parameter: Parameter, span: Span) -> dict[str, Amount]:
+    low, high = (Amount(parameter.value(end), parameter.dimension) for end in span)
+    return {"low": low, "high": high}
 
 
 def _in_space(trials: Trials, precision: Precision) -> _Found:
@@ -147,13 +125,22 @@ def _in_space(trials: Trials, precision: Precision) -> _Found:
     point = space.solve()
     unknowns, equations = len(point), len(trials.residuals(point))
     if unknowns > equations:
-        cause = f"There are more unknowns ({unknowns}) than targets to settle them ({equations})"
+        text = N_(
+            "There are more unknowns ({unknowns}) than targets to settle them ({targets}): this is "
+            "one answer of many. Add a target, or solve for fewer inputs.",
+            unknowns=unknowns,
+            targets=equations,
+        )
+        doubt = Finding("too_few_targets", "warning", None, text)
     elif unknowns > 1 and _rank(space.slopes(point), precision) < unknowns:
-        cause = "The targets do not tell the unknowns apart"
+        text = N_(
+            "The targets do not tell the unknowns apart: this is one answer of many. "
+            "Add a target, or solve for fewer inputs."
+        )
+        doubt = Finding("dependent_targets", "warning", None, text)
     else:
         return _Found(point, precision.tolerance)
-    remark = f"{cause}: this is one answer of many. Add a target, or solve for fewer inputs."
-    return _Found(point, precision.tolerance, [remark], determined=False)
+    return _Found(point, precision.tolerance, [doubt], determined=False)
 
 
 def _rank(slopes: Floats, precision: Precision) -> int:
@@ -170,58 +157,91 @@ def _require_effects(trials: Trials, point: Floats, precision: Precision) -> Non
         places = (along(point, axis, x) for x in (*known, *outwards(point[axis], parameter.span)))
         changes = (np.abs(trials.misses(place) - here).max() for place in places)
         if not any(change > precision.tolerance for change in changes):
-            results = " or ".join(
-                f"{target.key.address} ({_shown(value, target.key.dimension)})"
-                for target, value in zip(trials.targets, trials.at(point).results, strict=True)
+            results = _series(
+                [
+                    N_(
+                        "{result} ({value})",
+                        result=target.key.address,
+                        value=Amount(value, target.key.dimension),
+                    )
+                    for target, value in zip(trials.targets, trials.at(point).results, strict=True)
+                ]
             )
-            cause = f"it has no effect on {results}, anywhere {_stretch(parameter, parameter.span)}"
-            raise InputError(parameter.address, cause, "Solve for another input.")
+            cause = N_(
+                "it has no effect on {results}, anywhere between {low} and {high}",
+                results=results,
+                **_ends(parameter, parameter.span),
+            )
+            cure = N_("Solve for another input.")
+            raise InputError(parameter.address, cause, cure, code="input_has_no_effect")
+
+
+def _series(items: Sequence[Message]) -> Message:
+    """A list whose amounts can still be shown in the reader's units."""
+    return reduce(lambda some, more: N_("{some}, {more}", some=some, more=more), items)
 
 
 def _verdict(trials: Trials, found: _Found) -> Design:
-    trial, values = trials.at(found.point), trials.values(found.point)
-    kept = [
-        bool((abs(miss) if target.relation == "=" else miss) <= found.tolerance)
-        for target, miss in zip(trials.targets, trials.misses(found.point), strict=True)
+    trial = trials.at(found.point)
+    targets = [
+        ReachedTarget(
+            target.key.address,
+            target.relation,
+            target.value,
+            reached,
+            bool((abs(miss) if target.relation == "=" else miss) <= found.tolerance),
+            target.key.dimension,
+        )
+        for target, reached, miss in zip(
+            trials.targets, trial.results.tolist(), trials.misses(found.point), strict=True
+        )
     ]
-    if all(kept):
-        failure, remarks = "", [*found.remarks, *_cut_short(trials, found.point)]
+    if missed := [target for target in targets if not target.met]:
+        failure = sentences(*_failure(trials, found, missed))
+        findings = [Finding("target_not_met", "danger", missed[0].address, failure)]
     else:
-        failure, remarks = " ".join(_failure(trials, found, kept)), []
+        failure, findings = None, [*found.findings, *_cut_short(trials, found.point)]
     return Design(
         list(trials.parameters),
-        values,
-        list(trials.targets),
-        trial.results.tolist(),
-        kept,
+        trials.values(found.point),
+        targets,
         found.determined,
         failure,
         len(trials.tried),
-        [*remarks, *trial.warnings],
+        [*findings, *trial.findings],
     )
 
 
-def _failure(trials: Trials, found: _Found, kept: Sequence[bool]) -> Iterator[str]:
-    for target, reached, good in zip(
-        trials.targets, trials.at(found.point).results, kept, strict=True
-    ):
-        if not good:
-            wanted, got = (_shown(value, target.key.dimension) for value in (target.value, reached))
-            asked = f"{target.key.address} {target.relation} {wanted}"
-            yield f"The target {asked} cannot be reached: the nearest found is {got}."
-    settings = [
-        f"{parameter.address} = {_shown(value, parameter.dimension)}"
-        + (" (the end of its range)" if value in (parameter.low, parameter.high) else "")
-        for parameter, value in zip(trials.parameters, trials.values(found.point), strict=True)
-    ]
-    yield f"That is with {' and '.join(settings)}."
+def _failure(trials: Trials, found: _Found, missed: Sequence[ReachedTarget]) -> Iterator[str]:
+    for target in missed:
+        yield N_(
+            "The target {result} {relation} {target} cannot be reached: the nearest found is "
+            "{reached}.",
+            result=target.address,
+            relation=target.relation,
+            target=Amount(target.target, target.dimension),
+            reached=Amount(target.reached, target.dimension),
+        )
+    settings = list(map(_setting, trials.parameters, trials.values(found.point)))
+    yield N_("That is with {settings}.", settings=_series(settings))
     if errors := [trial.error for trial in trials.tried.values() if trial.error]:
-        cause = errors[0].problems[0].cause.rstrip(".")
-        yield f"{len(errors)} of {len(trials.tried)} trials gave no result ({cause})."
-    yield found.obstacle or "Ease the target, or solve for another input."
+        yield N_(
+            "{failed} of {trials} trials gave no result ({cause}).",
+            failed=len(errors),
+            trials=len(trials.tried),
+            cause=errors[0].problems[0].cause,
+        )
+    yield found.obstacle or N_("Ease the target, or solve for another input.")
 
 
-def _cut_short(trials: Trials, point: Floats) -> Iterator[str]:
+def _setting(parameter: Parameter, value: float) -> Message:
+    place, amount = parameter.address, Amount(value, parameter.dimension)
+    if value in (parameter.low, parameter.high):
+        return N_("{place} = {value} (the end of its range)", place=place, value=amount)
+    return N_("{place} = {value}", place=place, value=amount)
+
+
+def _cut_short(trials: Trials, point: Floats) -> Iterator[Finding]:
     """A slow closure or a large vessel can seem to keep a limit only because the run ends first."""
     keys = [target.key for target in trials.targets]
     rig = trials.rig_at(point)
@@ -236,7 +256,11 @@ def _cut_short(trials: Trials, point: Floats) -> Iterator[str]:
     changes = np.abs(later - trials.at(point).results) / trials.scales()
     for key, value, change in zip(keys, later, changes, strict=True):
         if change > _GRID_STEP and key.steps[-1] not in _RUNNING:
-            yield (
-                f"The run ends too soon: over {_shown(run.duration)} s, {key.address} is "
-                f"{_shown(value, key.dimension)}. Lengthen simulation.duration and solve again."
+            text = N_(
+                "The run ends too soon: over {duration}, {result} is {value}. "
+                "Lengthen simulation.duration and solve again.",
+                duration=Amount(run.duration, TIME),
+                result=key.address,
+                value=Amount(value, key.dimension),
             )
+            yield Finding("design_run_too_short", "warning", "simulation.duration", text)

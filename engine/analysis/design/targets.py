@@ -14,6 +14,8 @@ from engine.analysis.parameters import Parameter, overrides_for
 from engine.core import units
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Finding
+from engine.core.messages import N_
 from engine.core.progress import Progress, unwatched
 from engine.model.build import with_overrides
 from engine.model.results import ResultKey, parse_result_value
@@ -69,7 +71,7 @@ class Trial:
     """One run. Where the rig is invalid, its results are NaN and `error` says why."""
 
     results: Floats
-    warnings: Sequence[str] = ()
+    findings: Sequence[Finding] = ()
     error: InputError | None = None
 
 
@@ -112,7 +114,7 @@ class Trials:
             self.report(share)
             spent = time.thread_time() - began
             if spent > patience / 10 and spent > share * patience:
-                raise InputError("", "the run would take too long")
+                raise InputError("", N_("the run would take too long"), code="trial_too_slow")
 
         self.report()
         try:
@@ -120,7 +122,7 @@ class Trials:
         except InputError as error:
             return Trial(np.full(len(self.targets), np.nan), error=error)
         self._seconds.append(time.thread_time() - began)
-        return Trial(np.array(values), run.warnings)
+        return Trial(np.array(values), run.findings)
 
     def scales(self) -> Floats:
         """What each miss is judged against: its target, or the first result if that is 0."""
@@ -161,5 +163,6 @@ def parse_targets(
     named = [(target.key.address, target.relation) for target in found]
     for index, name in enumerate(named):
         if name in named[:index]:
-            raise InputError(name[0], "this target is given twice", "Keep one of the two.")
+            cause, cure = N_("this target is given twice"), N_("Keep one of the two.")
+            raise InputError(name[0], cause, cure, code="repeated_target")
     return found

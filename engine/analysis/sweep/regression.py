@@ -1,13 +1,15 @@
 """A plane through a sweep's results: result = Σ coefficient·input + intercept."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.analysis.sweep.grid import Sweep, SweepAxis
+from engine.analysis.sweep.axis import SweepAxis
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.messages import N_
 
 
 @dataclass(frozen=True)
@@ -23,28 +25,30 @@ class Regression:
     runs: int
 
 
-def regress(sweep: Sweep, result: str) -> Regression:
-    """The linear regression of one result on the varied inputs."""
-    grid = sweep.grid(result)
+def regress(axes: Sequence[SweepAxis], grid: Floats, result: str) -> Regression:
+    """The linear regression of one result's `grid` on the varied inputs."""
     good = np.isfinite(grid.ravel())
     observed = grid.ravel()[good]
     if not good.any():
-        raise InputError(result, "no run gave this result", "Choose another.")
+        cause, cure = N_("no run gave this result"), N_("Choose another.")
+        raise InputError(result, cause, cure, code="result_never_given")
     terms: dict[str, Floats] = {}
-    for axis, levels in zip(sweep.axes, np.indices(grid.shape), strict=True):
+    for axis, levels in zip(axes, np.indices(grid.shape), strict=True):
         terms |= _terms(axis, levels.ravel()[good])
     if not terms or len(observed) < len(terms) + 2:
-        cause = f"{len(observed)} runs are too few to test a regression"
-        raise InputError(result, cause, "Give each input more values.")
+        cause = N_("{count} runs are too few to test a regression", count=len(observed))
+        raise InputError(result, cause, N_("Give each input more values."), code="too_few_runs")
     if np.ptp(observed) <= 1e-9 * np.abs(observed).max():
-        raise InputError(result, "it is the same in every run, so there is nothing to regress")
+        cause = N_("it is the same in every run, so there is nothing to regress")
+        raise InputError(result, cause, code="constant_result")
     inputs = np.column_stack(list(terms.values()))
     # Centred and scaled, as a roughness and a modulus are fifteen orders apart.
     mean, spread = inputs.mean(axis=0), inputs.std(axis=0)
     varying = observed - observed.mean()
     weights, _, rank, _ = np.linalg.lstsq((inputs - mean) / spread, varying, rcond=1e-9)
     if rank < len(terms):
-        raise InputError(result, "the runs that gave it do not tell the inputs apart")
+        cause = N_("the runs that gave it do not tell the inputs apart")
+        raise InputError(result, cause, code="dependent_inputs")
     slopes = weights / spread
     residuals = varying - (inputs - mean) @ slopes
     return Regression(

@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from engine.analysis.problems import problem_message
 from engine.core import units
 from engine.core.address import join_address, split_address
 from engine.core.errors import Cancelled, InputError
+from engine.core.findings import Finding
+from engine.core.messages import sentences
 from engine.core.progress import Progress
 from engine.model.build import with_overrides
 from engine.model.results import (
@@ -61,7 +64,7 @@ def _output(rig: Rig, address: str) -> Output:
 @dataclass(frozen=True)
 class Outcome:
     values: Sequence[float] = ()
-    warnings: Sequence[str] = ()
+    findings: Sequence[Finding] = ()
     error: str = ""
 
 
@@ -79,13 +82,14 @@ class SweepRunner:
         except Cancelled:
             raise
         except InputError as error:
-            return Outcome(error=" ".join(map(str, error.problems[:3])))
+            return Outcome(error=sentences(*map(problem_message, error.problems[:3])))
         except Exception as error:  # whatever it was, the other runs are worth having
             return Outcome(error=f"{type(error).__name__}: {error}")
 
     def _run(self, rig: Rig, progress: Progress) -> Outcome:
         sources, run = results_of(rig, self.outputs, progress)
-        return Outcome(list(map(Output.of, self.outputs, sources)), run.warnings)
+        serious = [found for found in run.findings if found.severity != "note"]
+        return Outcome(list(map(Output.of, self.outputs, sources)), serious)
 
 
 def rig_with(rig: Rig, addresses: Sequence[Sequence[str]], setting: Sequence[Any]) -> Rig:

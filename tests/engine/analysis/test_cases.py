@@ -21,7 +21,7 @@ def test_cartagenas_cases_give_the_recomputed_flows_and_surges():
     comparison = compare_cases(
         engine.load_rig("cartagena", None, AS_RECOMPUTED), progress=shares.append
     )
-    cases = comparison.as_json()["cases"].values()
+    cases = comparison.to_dict()["cases"].values()
     flows = [0.1369, 0.1685, 0.1909, 0.2185, 0.2462]
     assert [1e3 * case[FLOW]["model"] for case in cases] == pytest.approx(flows, rel=1e-3)
     surges = [12.00, 14.93, 17.05, 19.69, 22.40]
@@ -50,7 +50,7 @@ def test_steady_measurements_need_no_transient_and_zero_has_no_relative_error():
     nodes, settings = {"top": reservoir(5), "low": reservoir(0)}, {"method": "moc"}
     rig = rig_of(nodes, {"p": pipe("top", "low")}, cases=cases, simulation=settings)
     comparison = compare_cases(rig)
-    assert comparison.as_json()["cases"] == {
+    assert comparison.to_dict()["cases"] == {
         "a": {
             "nodes.low.pressure": {"model": 0, "measured": 0, "error": None},
             "nodes.top.head": {"model": 5, "measured": 4, "error": 0.25},

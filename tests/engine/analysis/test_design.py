@@ -64,7 +64,7 @@ def test_a_surge_above_joukowskys_is_out_of_reach():
     assert not design.met
     assert design.reached == pytest.approx([10e5], rel=0.002)
     assert "cannot be reached" in design.failure and "10 bar" in design.failure
-    assert design.as_json()["fitted"]["links.valve.closure.duration"]["low"] is None
+    assert design.to_dict()["fitted"]["links.valve.closure.duration"]["low"] is None
 
 
 def test_a_flow_that_the_open_valve_cannot_pass():

@@ -6,8 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import engine
-from engine.analysis.curves.study import study_steady
-from engine.analysis.paths import path_between
 from engine.model.build import build_rig
 from engine.views.steady import steady_view
 from tests.engine.analysis.steady_rigs import (
@@ -41,11 +39,11 @@ def at(curve, flow):
 
 
 def test_cartagenas_losses_add_up_to_its_fall():
-    study = study_steady(engine.load_rig("cartagena"))
+    study = engine.solve_steady(engine.load_rig("cartagena"))
     fall = 0.39 + 0.65e5 / 9800 - 1.08
-    assert sum(kind.head_loss for kind in study.kinds) == pytest.approx(fall, rel=1e-9)
+    assert sum(kind.head_loss for kind in study.loss_kinds) == pytest.approx(fall, rel=1e-9)
     assert study.balance.fall == pytest.approx(9800 * 0.1369e-3 * fall, rel=1e-3)
-    kinds = {kind.kind: kind for kind in study.kinds}
+    kinds = {kind.kind: kind for kind in study.loss_kinds}
     assert (kinds["elbow"].count, kinds["pipe friction"].count) == (14, 4)
     velocity = 0.1369e-3 / (math.pi * 0.012**2 / 4)
     assert kinds["vortex flowmeter"].head_loss == pytest.approx(24.5 * velocity**2 / 19.6, rel=1e-3)
@@ -53,9 +51,9 @@ def test_cartagenas_losses_add_up_to_its_fall():
 
 def test_equal_branches_are_not_taken_for_one_line():
     links = {"one": pipe("top", "low"), "two": pipe("top", "low")}
-    study = study_steady(rig_of({"top": reservoir(9), "low": reservoir(0)}, links))
+    study = engine.solve_steady(rig_of({"top": reservoir(9), "low": reservoir(0)}, links))
     assert study.balance.line_flow is None
-    assert study.kinds[0].head_loss is None
+    assert study.loss_kinds[0].head_loss is None
     assert study.balance.lost == pytest.approx(9800 * 9 * 2 * math.sqrt(9 / resistance(10)))
 
 
@@ -66,7 +64,7 @@ def test_grade_lines_step_at_fittings_and_lie_a_velocity_head_apart(backwards):
     fittings = [{"at": at, "k": k} for at, k in zip(places, (1, 4, 5), strict=True)]
     ends = ("low", "top") if backwards else ("top", "low")
     rig = rig_of({"top": reservoir(20), "low": reservoir(0)}, {"p": pipe(*ends, fittings=fittings)})
-    table = steady_view(study_steady(rig), "grades").data
+    table = steady_view(engine.solve_steady(rig), "grades").data
     expected = [(0, 20), (0, 19), (40, 15), (40, 11), (100, 5), (100, 0)]
     assert table.rows[:, [0, 2]] == pytest.approx(np.array(expected), abs=1e-8)
     assert table.rows[:, 3] - table.rows[:, 2] == pytest.approx(1.0)
@@ -74,7 +72,7 @@ def test_grade_lines_step_at_fittings_and_lie_a_velocity_head_apart(backwards):
 
 def test_a_gravity_system_curve_is_the_static_head_plus_the_losses():
     rig = rig_of({"top": reservoir(12), "low": reservoir(3)}, {"p": pipe("top", "low")})
-    (point,) = study_steady(rig).operating_points
+    (point,) = engine.solve_steady(rig).operating_points
     assert (point.name, point.head) == ("top", 12)
     assert point.flow == pytest.approx(math.sqrt(9 / resistance(10)))
     assert point.system.head == pytest.approx(3 + resistance(10) * point.system.flow**2)
@@ -82,7 +80,7 @@ def test_a_gravity_system_curve_is_the_static_head_plus_the_losses():
 
 def test_a_tank_can_be_the_supply():
     tank = {"type": "tank", "area": 1, "level": 4, "elevation": 8}
-    (point,) = study_steady(
+    (point,) = engine.solve_steady(
         rig_of({"top": tank, "low": reservoir(3)}, {"p": pipe("top", "low")})
     ).operating_points
     assert point.system.head == pytest.approx(3 + resistance(10) * point.system.flow**2)
@@ -91,7 +89,7 @@ def test_a_tank_can_be_the_supply():
 @pytest.mark.parametrize("feed", [pipe("top", "a"), pump("top", "a", 20, 100)])
 def test_a_demand_fixes_the_flow_whatever_the_head(feed):
     rig = rig_of({"top": reservoir(9), "b": {"demand": 0.02}}, {"feed": feed, "p": pipe("a", "b")})
-    study = study_steady(rig)
+    study = engine.solve_steady(rig)
     (point,) = study.operating_points
     assert (point.system, point.flow) == (None, pytest.approx(0.02))
     assert "fixed flow" in steady_view(study, "system").charts[0].series[0].label
@@ -99,12 +97,12 @@ def test_a_demand_fixes_the_flow_whatever_the_head(feed):
 
 def test_a_still_rig_has_no_system_curve():
     rig = rig_of({"a": reservoir(5), "b": reservoir(5)}, {"p": pipe("a", "b")})
-    assert "no system curve" in steady_view(study_steady(rig), "system").absent
+    assert "no system curve" in steady_view(engine.solve_steady(rig), "system").absent
 
 
 @pytest.mark.parametrize(("tower", "flows"), [(135, (0.02116, 0.03120)), (144, (0, 0.01918))])
 def test_the_pump_stations_curves_meet_at_its_recomputed_flows(tower, flows):
-    study = study_steady(build_rig(station_tables(tower)))
+    study = engine.solve_steady(build_rig(station_tables(tower)))
     (point,) = study.operating_points
     assert point.name == "p1 + (p2 | p3)"
     assert [study.pumps[name].flow for name in ("p2", "p3")] == pytest.approx(flows, rel=1e-3)
@@ -115,7 +113,7 @@ def test_the_pump_stations_curves_meet_at_its_recomputed_flows(tower, flows):
 
 
 def test_the_pump_stations_ranges():
-    (point,) = study_steady(build_rig(station_tables())).operating_points
+    (point,) = engine.solve_steady(build_rig(station_tables())).operating_points
     branches = [item for item in point.ranges if item.group == "p2 | p3"]
     found = [(item.delivering, item.max_head, item.min_head) for item in branches]
     assert found == [([], None, 11), (["p3"], 11, 10), (["p2", "p3"], 10, 0)]
@@ -130,13 +128,13 @@ def test_the_pump_stations_ranges():
 def test_pumps_from_two_sumps_at_one_level_are_in_parallel():
     links = {"a": pump("s1", "j", 20, 400), "b": pump("s2", "j", 20, 400), "p": pipe("j", "top")}
     nodes = {"s1": reservoir(0), "s2": reservoir(0), "top": reservoir(10)}
-    (point,) = study_steady(rig_of(nodes, links)).operating_points
+    (point,) = engine.solve_steady(rig_of(nodes, links)).operating_points
     assert point.available.head == pytest.approx(20 - 100 * point.available.flow**2, abs=1e-3)
 
 
 def test_a_circulating_pump_is_not_merged_with_its_own_return():
     links = {"pump": pump("sump", "j", 20, 400, speed_ratio=0.5), "loop": pipe("j", "sump")}
-    study = study_steady(rig_of({"sump": reservoir(0)}, links))
+    study = engine.solve_steady(rig_of({"sump": reservoir(0)}, links))
     (point,) = study.operating_points
     assert point.available.head == pytest.approx(5 - 400 * point.available.flow**2, abs=1e-4)
     assert point.system.head == pytest.approx(resistance(10) * point.system.flow**2)
@@ -146,7 +144,7 @@ def test_a_circulating_pump_is_not_merged_with_its_own_return():
 def test_a_demand_between_pumps_parts_them():
     links = {"a": pump("s", "j", 20, 400), "b": pump("j", "k", 20, 400), "p": pipe("k", "top")}
     nodes = {"s": reservoir(0), "j": {"demand": 0.01}, "top": reservoir(25)}
-    first, second = study_steady(rig_of(nodes, links)).operating_points
+    first, second = engine.solve_steady(rig_of(nodes, links)).operating_points
     assert first.flow - second.flow == pytest.approx(0.01)
     # The first pump must make up what the second does not.
     rest = first.system.flow - 0.01
@@ -185,7 +183,7 @@ def wire(shape, source, target, links):
 @given(SHAPES, st.floats(0, 30))
 def test_any_mix_of_pumps_crosses_its_system_curve_where_the_network_balances(shape, lift):
     links = wire(shape, "sump", "header", {}) | {"main": pipe("header", "top", 500)}
-    study = study_steady(rig_of({"sump": reservoir(0), "top": reservoir(lift)}, links))
+    study = engine.solve_steady(rig_of({"sump": reservoir(0), "top": reservoir(lift)}, links))
     assert abs(study.balance.residual) <= 1e-7 * study.balance.lost + 1e-9
     for point in study.operating_points:
         assert len(study.operating_points) == 1
@@ -208,15 +206,15 @@ def test_a_looped_network_with_a_leak_closes_by_power():
     data["nodes"]["n2_2"] = {"type": "leak", "diameter": 0.02}
     data["links"]["v0_0"] = valve("n1_0", "n0_0")
     rig = build_rig(data)
-    study = study_steady(rig, path_between(rig, "n3_3", "supply"))
+    study = engine.solve_steady(rig, start="n3_3", end="supply")
     assert study.balance.line_flow is None
     assert study.balance.lost == pytest.approx(study.balance.fall, rel=1e-6)
-    assert sum(kind.share for kind in study.kinds) == pytest.approx(1)
-    assert study.grades.head[-1] == pytest.approx(60)
+    assert sum(kind.share for kind in study.loss_kinds) == pytest.approx(1)
+    assert study.grade_lines.head[-1] == pytest.approx(60)
 
 
 def test_the_shortcut_gives_the_handouts_flows():
-    cases = study_steady(engine.load_rig("cartagena")).case_flows.cases.values()
+    cases = engine.solve_steady(engine.load_rig("cartagena")).case_flows.cases.values()
     assert [round(1e3 * case.shortcut, 3) for case in cases] == [0.104, 0.129, 0.147, 0.171, 0.195]
     assert [round(100 * case.error, 1) for case in cases][::4] == [1.4, -5.7]
 
@@ -224,7 +222,7 @@ def test_the_shortcut_gives_the_handouts_flows():
 def test_without_a_reference_the_shortcut_scales_the_first_measurement_and_says_so():
     data = dict(engine.load_rig("cartagena").origin.data)
     del data["shortcut"]
-    study = study_steady(build_rig(data))
+    study = engine.solve_steady(build_rig(data))
     cases = study.case_flows.cases
     assert cases["1800rpm"].shortcut == pytest.approx(0.135e-3 * 3 ** (4 / 7))
     assert cases["1000rpm"].shortcut_error is None
@@ -234,6 +232,6 @@ def test_without_a_reference_the_shortcut_scales_the_first_measurement_and_says_
 def test_a_case_with_no_solution_does_not_cost_the_others_their_answer():
     cases = {"slick": {"set": {"links.p.friction_factor": 0}}}
     rig = rig_of({"a": reservoir(5), "b": reservoir(0)}, {"p": pipe("a", "b")}, cases=cases)
-    study = study_steady(rig)
+    study = engine.solve_steady(rig)
     assert study.steady.links["p"].flow > 0
     assert "cases.slick" in study.warnings[0]

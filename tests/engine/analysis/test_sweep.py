@@ -8,7 +8,6 @@ import pytest
 
 import engine
 from engine.analysis.sweep.grid import sweep
-from engine.analysis.sweep.regression import regress
 from engine.model.build import with_overrides
 from engine.views.sweep import runs_table, sweep_curves, sweep_map
 from tests.engine.analysis.ideal_line import ideal_line
@@ -65,7 +64,7 @@ def test_the_surge_over_michauds_follows_the_closures_exponent(line):
     assert done.grid(RATIO) == pytest.approx(exact, rel=2e-3)
     plane = np.column_stack([t.ravel(), y.ravel(), np.ones(9)])
     weights = np.linalg.lstsq(plane, exact.ravel())[0]
-    fit = regress(done, RATIO)
+    fit = done.regression(RATIO)
     assert [*fit.coefficients.values(), fit.intercept] == pytest.approx(weights, rel=0.01)
     correlation = np.corrcoef(plane @ weights, exact.ravel())[0, 1]
     assert fit.r_squared == pytest.approx(correlation**2, abs=1e-3)
@@ -74,7 +73,7 @@ def test_the_surge_over_michauds_follows_the_closures_exponent(line):
 def test_a_steady_sweep_regresses_exactly_and_takes_names(line):
     vary = {"nodes.tank.head": "100:300:3", "nodes.end.elevation": "5; 0", "name": "a,b"}
     done = sweep(line, vary, results=["nodes.end.pressure"])
-    fit = regress(done, "nodes.end.pressure")
+    fit = done.regression("nodes.end.pressure")
     assert list(fit.coefficients.values()) == pytest.approx([9806.65, -9806.65, 0], abs=0.01)
     assert list(fit.coefficients)[2] == "name=b" and fit.r_squared == pytest.approx(1)
     heat = sweep_map(done, "nodes.end.pressure")
@@ -85,8 +84,8 @@ def test_a_steady_sweep_regresses_exactly_and_takes_names(line):
 
 def test_a_result_that_never_changes_has_no_regression(line):
     done = sweep(line, {DURATION: "1,2,3"}, results=["links.main.flow"], workers=1)
-    with pytest.raises(engine.InputError, match="same in every run"):
-        regress(done, "links.main.flow")
+    (found,) = (found for found in done.findings if found.code == "no_regression")
+    assert done.regressions == {} and "same in every run" in found.text
 
 
 @pytest.mark.parametrize("workers", [1, 2])

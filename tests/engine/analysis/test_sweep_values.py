@@ -33,7 +33,7 @@ from engine.core.units import LENGTH, NUMBER, PRESSURE, TEMPERATURE, TIME
     ],
 )
 def test_plain_lists_and_ranges(text, dimension, expected):
-    assert parse_values(text, dimension, "a") == (pytest.approx(expected), "")
+    assert parse_values(text, dimension, "a") == (pytest.approx(expected), None)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_plain_lists_and_ranges(text, dimension, expected):
 def test_a_reading_that_took_a_choice_is_stated(text, dimension, expected, reading):
     values, note = parse_values(text, dimension, "a")
     assert values == pytest.approx(expected)
-    assert reading in note
+    assert reading in note.text
 
 
 @pytest.mark.parametrize(
