@@ -1,6 +1,7 @@
 """Driving the app in tests, through Textual's pilot."""
 
 import asyncio
+import gc
 import html
 import re
 import time
@@ -16,6 +17,9 @@ from tui.cli.open import open_lab
 # Long enough for the solver's first compilation on a busy machine.
 PATIENCE = 240
 _SVG_CELL = 12.2
+_GLANCE = 0.004
+# At Python's 700, a quarter of a test's time goes in looking for garbage among live widgets.
+_ALLOCATIONS_PER_COLLECTION = 200_000
 
 
 def drive(scenario, rig=None, *, tab="hammer", size=(80, 24), case=None, settings=None, units=None):
@@ -25,11 +29,12 @@ def drive(scenario, rig=None, *, tab="hammer", size=(80, 24), case=None, setting
         app = HammerApp(open_lab(str(rig or "cartagena"), case, settings, units=units), tab)
 
         async def quiet(least):
-            """The pilot waits for an idle process, which costs 2 s a key while threads work."""
+            """In place of the pilot's own wait, which sleeps until the process uses little CPU."""
             await digested(app)
-            capture = app.tabs.get("capture")
-            if not (app.jobs.running or (capture and capture.connection.is_open)):
-                await wait_for_idle(least)
+            if not _has_threads(app):
+                await _at_rest(app)
+                if _has_threads(app):
+                    await wait_for_idle(least)
 
         with patch("textual.app.wait_for_idle", quiet), patch("textual.pilot.wait_for_idle", quiet):
             async with app.run_test(size=size, notifications=True) as pilot:
@@ -40,15 +45,42 @@ def drive(scenario, rig=None, *, tab="hammer", size=(80, 24), case=None, setting
                     if app.faults:
                         raise app.faults[0]
 
-    return asyncio.run(run())
+    usual = gc.get_threshold()
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    try:
+        return asyncio.run(run())
+    finally:
+        gc.set_threshold(*usual)
 
 
-async def until(pilot, condition, seconds=PATIENCE / 4):
+def _has_threads(app):
+    """Whether work goes on that the event loop cannot see, and that a test must wait for itself."""
+    capture = app.tabs.get("capture")
+    return bool(app.jobs.running or (capture and capture.connection.is_open))
+
+
+async def _at_rest(app):
+    """Run the event loop until no task can go on, and draw each frame without waiting for it."""
+    loop = asyncio.get_running_loop()
+    while not _has_threads(app):
+        await asyncio.sleep(0)
+        if loop._ready:
+            continue
+        due = [screen for screen in app.screen_stack if screen._update_timer._active.is_set()]
+        for screen in due:
+            screen._on_timer_update()
+        if app._resize_timer is not None:
+            await asyncio.sleep(_GLANCE)
+        elif not due:
+            return
+
+
+async def until(pilot, condition, seconds=PATIENCE / 4, every=0.02):
     """Wait for a condition, and fail with the screen's text if it never holds."""
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, f"gave up waiting:\n{screen_text(pilot.app)}"
-        await asyncio.sleep(0.02)
+        await asyncio.sleep(every)
     await pilot.pause()
 
 
@@ -56,7 +88,7 @@ async def settle(pilot):
     """Wait until no job runs and the screen is drawn."""
     await pilot.pause()
     while pilot.app.jobs.running:
-        await until(pilot, lambda: not pilot.app.jobs.running, PATIENCE)
+        await until(pilot, lambda: not pilot.app.jobs.running, PATIENCE, _GLANCE)
     await pilot.pause()
 
 
