@@ -10,7 +10,7 @@ from typing import get_origin
 from pydantic.fields import FieldInfo
 
 from engine.model.links import Link
-from engine.model.nodes import NODE_TYPES, Node, Tapped
+from engine.model.nodes import NODE_TYPES, DemandNode, Node
 from engine.model.rig import LINK_TYPES, Rig
 from engine.model.schema import Part, find_in_annotation, quantities_of
 
@@ -45,8 +45,8 @@ def _section(title: str, part: type[Part], shared: tuple[str, ...] = ()) -> Iter
 
 def _typed(group: str, types: dict[str, type[Node]] | dict[str, type[Link]]) -> Iterator[str]:
     for name, part in types.items():
-        repeats = issubclass(part, Tapped) and name != "junction"
-        shared = tuple(Tapped.model_fields) if repeats else ()
+        repeats = issubclass(part, DemandNode) and name != "junction"
+        shared = tuple(DemandNode.model_fields) if repeats else ()
         yield from _section(f'`{group}.NAME`, type `"{name}"`', part, shared)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from engine.core import limits
 from engine.core.errors import InputError
+from engine.core.messages import N_
 
 _STEP = re.compile(r"""\s*(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|([^.]+?))\s*(?:\.|$)""", re.S)
 _ROW = re.compile(r"(fittings|profile|table|curve|datasheet|range|volts|counts)\[(\d+)\]")
@@ -29,8 +30,8 @@ def split_address(address: str) -> list[str]:
             steps.append(re.sub(r"\\(.)", r"\1", quoted) if quoted else literal or bare or "")
         position = match.end()
     if position < len(address) or not steps or address.endswith("."):
-        cure = "Write names joined by dots, as in links.main.length."
-        raise InputError(address[:80], "this is not an address", cure)
+        cure = N_("Write names joined by dots, as in links.main.length.")
+        raise InputError(address[:80], N_("this is not an address"), cure, code="bad_address")
     return steps
 
 

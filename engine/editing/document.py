@@ -9,13 +9,14 @@ from typing import Any, Self
 
 from engine.core import limits
 from engine.core.errors import InputError, Problem, suggest
-from engine.core.findings import loose
+from engine.core.findings import Finding
+from engine.core.messages import N_
 from engine.editing.templates import TEMPLATES
 from engine.editing.toml_patch import patched
 from engine.editing.toml_statements import Statement, split_statements
 from engine.editing.toml_values import same
 from engine.editing.values import Tables, with_typed_value
-from engine.editing.writer import rig_text
+from engine.editing.writer import finding_comments, rig_text
 from engine.files.rig_file import load_rig, parse_rig_text
 from engine.files.text import decode_text, read_bytes, sniff_encoding, write_atomically
 from engine.files.workspace import bundled, find_rig
@@ -113,11 +114,11 @@ class RigDocument:
     """
 
     def __init__(
-        self, content: bytes, path: Path | None = None, notes: tuple[str, ...] = ()
+        self, content: bytes, path: Path | None = None, findings: tuple[Finding, ...] = ()
     ) -> None:
         self.path = path
         """The file that it came from or was last saved to; None for a new rig."""
-        self.notes = notes
+        self.findings = findings
         """What an importer simplified or assumed."""
         self._now = self._saved = _Version.read(content, self.label)
         self._built: Rig | None = None
@@ -133,15 +134,21 @@ class RigDocument:
             if wave_speed is not None:
                 load_rig(path, wave_speed=wave_speed)  # which refuses it, and says why
             return cls(read_bytes(path, limits.RIG_FILE_BYTES), path)
-        from engine.files.epanet import read_epanet
+        from engine.files.epanet import import_epanet
 
-        tables, notes = read_epanet(path, wave_speed)
-        return cls(rig_text(tables, notes).encode(), path, tuple(notes))
+        origin, _ = import_epanet(path, wave_speed)
+        text = rig_text(origin.data, finding_comments(origin.findings))
+        return cls(text.encode(), path, origin.findings)
 
     @classmethod
     def new(cls, template: str = "line") -> Self:
         if template not in TEMPLATES:
-            raise InputError(template, "there is no such template", suggest(template, TEMPLATES))
+            raise InputError(
+                template,
+                N_("there is no such template"),
+                suggest(template, TEMPLATES),
+                code="unknown_template",
+            )
         return cls(rig_text(TEMPLATES[template][1]).encode())
 
     @property
@@ -180,8 +187,8 @@ class RigDocument:
         return Path("rigs", f"{self.path.stem if self.path else title or 'new-rig'}.toml")
 
     def build(self, case: str | None = None, overrides: Mapping[str, Any] | None = None) -> Rig:
-        content, findings = self._now.source.content, tuple(loose(self.notes))
-        origin = Origin(self.data, self.label, case, overrides or {}, findings, content)
+        content = self._now.source.content
+        origin = Origin(self.data, self.label, case, overrides or {}, self.findings, content)
         self._built = rig = build_from(origin, self._built)
         return rig
 
@@ -231,7 +238,12 @@ class RigDocument:
         """Write the whole file or nothing, and return its path. On failure the edits stay."""
         target = self.save_path if path is None else Path(path).expanduser()
         if target.suffix.lower() == ".inp":
-            raise InputError(str(target), "a rig is saved as TOML", "End the name in .toml.")
+            raise InputError(
+                str(target),
+                N_("a rig is saved as TOML"),
+                N_("End the name in .toml."),
+                code="wrong_file_type",
+            )
         if not overwrite:
             self._check_way(target)
         write_atomically(target, self.content)
@@ -249,9 +261,16 @@ class RigDocument:
         except (OSError, ValueError):
             return  # writing will say what is wrong with the path
         if not ours:
-            raise FileInTheWay(str(target), "it exists already", "Choose another name.")
+            raise FileInTheWay(
+                str(target), N_("it exists already"), N_("Choose another name."), code="file_exists"
+            )
         if read_bytes(target, limits.RIG_FILE_BYTES) != self._saved.content:
-            raise FileInTheWay(str(target), "it has changed on disk", "Choose another name.")
+            raise FileInTheWay(
+                str(target),
+                N_("it has changed on disk"),
+                N_("Choose another name."),
+                code="file_changed",
+            )
 
     def _disk_stamp(self) -> tuple[int, ...] | None:
         try:

@@ -11,6 +11,7 @@ from typing import Any
 
 from engine.core.address import join_address
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.editing.cases import case_addresses, prefix_moved, readdressed
 from engine.editing.values import Steps, Tables, held_at, table_at, with_held
 from engine.model.locate import part_class
@@ -55,9 +56,14 @@ def free_name(stem: str, taken: Collection[str]) -> str:
 
 def check_name(data: Tables, group: str, name: str) -> None:
     if not name.strip():
-        raise InputError("", "a part needs a name", "Type one.")
+        raise InputError("", N_("a part needs a name"), N_("Type one."), code="missing_name")
     if name in table_at(data, (group,)):
-        raise InputError("", f'"{name}" is in {group} already', "Choose another name.")
+        raise InputError(
+            "",
+            N_('"{name}" is in {group} already', name=name, group=group),
+            N_("Choose another name."),
+            code="name_taken",
+        )
 
 
 def with_member(data: Tables, group: str, name: str, table: Tables, after: object = None) -> Tables:
@@ -165,7 +171,9 @@ def add_case(data: Tables, name: str) -> Edited:
 def add_fitting(data: Tables, near: Steps, fitting: Tables) -> Edited:
     """A fitting after the one at hand, or last in the pipe at hand."""
     if near[:1] != ("links",) or held_at(data, (*near[:2], "type")) != "pipe":
-        raise InputError("", "a fitting belongs to a pipe", "Select the pipe first.")
+        raise InputError(
+            "", N_("a fitting belongs to a pipe"), N_("Select the pipe first."), code="not_a_pipe"
+        )
     rows: list[tuple[int | None, Any]] = list(enumerate(fittings_of(data, near)))
     position = int(near[3]) + 1 if is_fitting(near) else len(rows)
     rows.insert(position, (None, fitting))
@@ -249,7 +257,12 @@ def delete(data: Tables, path: Steps) -> Edited:
         beside = (*path[:3], min(int(path[3]), len(rows) - 1)) if rows else path[:2]
         return _with_fittings(data, path, list(rows)), beside
     if held_at(data, path) is None:
-        raise InputError(join_address(*path), "there is no such part", "Select one first.")
+        raise InputError(
+            join_address(*path),
+            N_("there is no such part"),
+            N_("Select one first."),
+            code="unknown_name",
+        )
     gone, edited = [path, *dependents(data, path)], data
     for part in gone:
         edited = with_held(

@@ -14,6 +14,7 @@ from typing import BinaryIO
 
 from engine.core import limits
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.editing.document import RigDocument
 from engine.files.state import state_folder
 from engine.files.text import read_bytes, write_atomically
@@ -105,9 +106,9 @@ class RecoveryCopy:
                 self._note.truncate(0)
                 self._note.write(os.fsencode(origin or ""))
         except OSError as error:
-            cure = "Save often, or set HAMMER_TUI_STATE to a folder that can be written."
-            cause = f"cannot be written ({error.strerror})"
-            raise InputError(str(self.path.parent), cause, cure) from None
+            cure = N_("Save often, or set HAMMER_TUI_STATE to a folder that can be written.")
+            cause = N_("cannot be written ({strerror})", strerror=error.strerror)
+            raise InputError(str(self.path.parent), cause, cure, code="cannot_write") from None
         write_atomically(self.path, document.content)
         self._kept = document.content, document.path
 

@@ -9,10 +9,10 @@ from typing import Any
 from engine.core import limits
 from engine.core.address import flatten, join_address
 from engine.core.errors import InputError
-from engine.core.messages import N_, Wording
+from engine.core.messages import N_
 from engine.editing.document import RigDocument
 from engine.editing.values import Tables, held_at, in_unit_of, table_at, with_held
-from engine.editing.writer import rig_text
+from engine.editing.writer import finding_comments, rig_text
 from engine.files.rig_file import parse_rig_text
 from engine.files.text import decode_text, read_bytes, write_atomically
 from engine.model.build import applied_tables, build_rig
@@ -64,8 +64,7 @@ def _check_target(target: Path) -> None:
 
 
 def _comments(origin: Origin) -> list[str]:
-    source, by_key = Path(origin.file), Wording(option=lambda option: option.name)
-    notes = [by_key(finding.text) for finding in origin.findings]
+    source, notes = Path(origin.file), finding_comments(origin.findings)
     if source.suffix.lower() == ".inp":
         notes.insert(0, N_("Converted from the EPANET file {name}.", name=source.name))
     return notes

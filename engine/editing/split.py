@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.core.address import join_address
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.core.units import LENGTH, parse_quantity
 from engine.editing.cases import case_addresses, readdressed
 from engine.editing.parts import Edited, free_name, new_link, with_member
@@ -52,11 +53,18 @@ class _Cut:
         self.data, self.path, self.at = data, ("links", name), at
         self.table = table_at(data, self.path)
         if self.table.get("type") != "pipe":
-            raise InputError(join_address(*self.path), "this is not a pipe", "Select a pipe.")
+            raise InputError(
+                join_address(*self.path),
+                N_("this is not a pipe"),
+                N_("Select a pipe."),
+                code="not_a_pipe",
+            )
         self.pipe = pipe = build_part(Pipe, self.table, join_address(*self.path))
         if not 0 < at < pipe.length:
-            cure = f"Give a distance between 0 and {pipe.length:g} m."
-            raise InputError("", f"{at:g} m is not inside the pipe", cure)
+            cure = N_("Give a distance between 0 and {length:g} m.", length=pipe.length)
+            raise InputError(
+                "", N_("{at:g} m is not inside the pipe", at=at), cure, code="outside_pipe"
+            )
         self.sensors = [
             ("sensors", sensor)
             for sensor in table_at(data, ("sensors",))
@@ -82,8 +90,13 @@ class _Cut:
             else:
                 stuck = steps[:2] == self.path and steps[-1] not in _UNCHANGED_RESULTS
             if stuck:
-                place, cause = join_address(*table, *steps), "it is about the pipe as a whole"
-                raise InputError(place, cause, "Remove it from the case, then insert.")
+                place, cause = join_address(*table, *steps), N_("it is about the pipe as a whole")
+                raise InputError(
+                    place,
+                    cause,
+                    N_("Remove it from the case, then insert."),
+                    code="case_spans_pipe",
+                )
 
     def _shifted(self, typed: Any) -> str | float:
         return in_unit_of(typed, round(parse_quantity(typed, LENGTH) - self.at, 9), LENGTH)
@@ -122,8 +135,8 @@ class _Cut:
         vented, full = (first, second) if from_vent else (second, first)
         left = (self.pipe.filled or 0.0) - (self.pipe.length - self.at if from_vent else self.at)
         if left < 0:
-            cause, cure = "the pipe is dry there", "Insert within its filled length."
-            raise InputError(join_address(*self.path, "filled"), cause, cure)
+            cause, cure = N_("the pipe is dry there"), N_("Insert within its filled length.")
+            raise InputError(join_address(*self.path, "filled"), cause, cure, code="pipe_is_dry")
         vented["filled"], full["filled"] = in_unit_of(self.table["filled"], left, LENGTH), None
 
     def move_sensors(self, data: Tables, rest: str) -> Tables:

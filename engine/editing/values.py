@@ -9,6 +9,7 @@ from typing import Any
 
 from engine.core.address import join_address, split_address, take_name
 from engine.core.errors import InputError, suggest
+from engine.core.messages import N_
 from engine.core.units import LENGTH, Dimension, parse_quantity, split_quantity, to_si
 from engine.model.locate import Slot, locate, with_value
 
@@ -92,7 +93,12 @@ def with_typed_value(data: Tables, address: str, value: Any, case: str | None = 
     if steps[0] == "cases" and len(steps) > 3:
         name, (group, *rest) = take_name(steps[1:], cases := table_at(data, ("cases",)))
         if name not in cases:
-            raise InputError(address, f'no "{name}" in cases', suggest(name, cases))
+            raise InputError(
+                address,
+                N_('no "{name}" in cases', name=name),
+                suggest(name, cases),
+                code="unknown_case",
+            )
         if group == "set":
             return _with_override(data, name, locate(data, join_address(*rest)), value)
         return with_held(data, ("cases", name, group, *rest), value)

@@ -1,20 +1,22 @@
 """Writing a rig's tables as a tidy new file, laid out as the bundled rigs are."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import tomli_w
 
-from engine.files.text import write_atomically
+from engine.core.findings import Finding
+from engine.core.messages import Wording
 from engine.model.locate import COLLECTIONS
 
 Steps = tuple[str | int, ...]
 _WIDTH = 88
 
 
-def write_rig(path: Path, tables: Mapping[str, Any], comments: Sequence[str] = ()) -> None:
-    write_atomically(path, rig_text(tables, comments).encode())
+def finding_comments(findings: Iterable[Finding]) -> list[str]:
+    """For the top of a rig file, where an option goes by the name of its key."""
+    by_key = Wording(option=lambda option: option.name)
+    return [by_key(finding.text) for finding in findings]
 
 
 def rig_text(tables: Mapping[str, Any], comments: Sequence[str] = ()) -> str:

@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 from engine.core.errors import InputError
+from engine.core.messages import N_
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -26,11 +27,18 @@ def read_bytes(path: Path, limit: int) -> bytes:
             # Pipes and devices report no size, so they are read up to the limit.
             content = b"" if size > limit else stream.read(-1 if size else limit + 1)
     except OSError as error:
-        cause = f"cannot be read ({error.strerror})"
-        raise InputError(str(path), cause, "Check the path and its permissions.") from None
+        cause = N_("cannot be read ({strerror})", strerror=error.strerror)
+        raise InputError(
+            str(path), cause, N_("Check the path and its permissions."), code="cannot_read"
+        ) from None
     if max(size, len(content)) > limit:
-        cause = f"it is larger than the limit of {limit / 1e6:g} MB"
-        raise InputError(str(path), cause, "Check that it is the right file, or split it.")
+        cause = N_("it is larger than the limit of {size:g} MB", size=limit / 1e6)
+        raise InputError(
+            str(path),
+            cause,
+            N_("Check that it is the right file, or split it."),
+            code="file_too_large",
+        )
     return content
 
 
@@ -95,6 +103,6 @@ def write_atomically(path: Path, content: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        cause = f"cannot be written ({error.strerror})"
-        cure = "Choose another folder, free some space, or close the program that has it open."
-        raise InputError(str(path), cause, cure) from None
+        cause = N_("cannot be written ({strerror})", strerror=error.strerror)
+        cure = N_("Choose another folder, free some space, or close the program that has it open.")
+        raise InputError(str(path), cause, cure, code="cannot_write") from None

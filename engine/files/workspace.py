@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from engine.core.errors import InputError, suggest
+from engine.core.messages import N_
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -33,4 +34,9 @@ def find_rig(name: str | Path) -> Path:
     known = bundled_rigs() | workspace_rigs()
     if (stem := str(name).removesuffix(".toml")) in known:
         return known[stem]
-    raise InputError(str(name), "there is no such file or bundled rig", suggest(path.stem, known))
+    raise InputError(
+        str(name),
+        N_("there is no such file or bundled rig"),
+        suggest(path.stem, known),
+        code="unknown_rig",
+    )

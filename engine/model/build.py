@@ -89,13 +89,20 @@ def applied_tables(origin: Origin) -> Mapping[str, Any]:
     """The origin's tables, with its case and then its overrides applied."""
     data = origin.data
     if isinstance(version := data.get("format"), int) and version > 1:
-        cause = f"this rig is in format {version}, and this version reads format 1"
-        raise InputError("format", cause, "Upgrade hammer-tui.")
+        cause = N_(
+            "this rig is in format {version}, and this version reads format 1", version=version
+        )
+        raise InputError("format", cause, N_("Upgrade hammer-tui."), code="newer_format")
     layers = [list(origin.overrides.items())]
     if origin.case is not None:
         cases = _validated({"cases": data.get("cases", {})}).cases
         if origin.case not in cases:
-            raise InputError("cases", f'no case "{origin.case}"', suggest(origin.case, cases))
+            raise InputError(
+                "cases",
+                N_('no case "{case}"', case=origin.case),
+                suggest(origin.case, cases),
+                code="unknown_case",
+            )
         entries = flatten(cases[origin.case].set)
         layers.insert(0, [(at, None if value == REMOVED else value) for at, value in entries])
     for changes in layers:
@@ -127,7 +134,12 @@ def _check_sensor_name(
         return
     name, known = str(locate(after, address).path[1]), before.get("sensors", {})
     if name not in known and not {"node", "link"} & set(after["sensors"][name]):
-        raise InputError(address, f'no "{name}" in sensors', suggest(name, known))
+        raise InputError(
+            address,
+            N_('no "{name}" in sensors', name=name),
+            suggest(name, known),
+            code="unknown_name",
+        )
 
 
 def _validated(data: Mapping[str, Any], like: Rig | None = None) -> Rig:
@@ -159,7 +171,12 @@ def _validated(data: Mapping[str, Any], like: Rig | None = None) -> Rig:
 def _member(group: str, name: str, table: Any) -> Part:
     place = join_address(group, name)
     if not isinstance(table, Mapping):
-        raise InputError(place, "this should be a table", f"Put its keys under [{place}].")
+        raise InputError(
+            place,
+            N_("this should be a table"),
+            N_("Put its keys under [{place}].", place=place),
+            code="wrong_type",
+        )
     try:
         kind = part_class(Rig, group, table)
     except InputError as error:
@@ -181,28 +198,42 @@ def _explain(kind: type[Part], item: ErrorDetails, prefix: str) -> list[Problem]
     place = ".".join(filter(None, (prefix, join_address(*steps))))
     if isinstance(error := context.get("error"), InputError):
         return _under(place, error)
+    code = "wrong_type"
     match item["type"]:
         case "missing" if isinstance(steps[-1], str):
-            cause, cure = "missing", f"Add {_example(kind, steps)}."
+            cause, cure, code = N_("missing"), _how_to_add(kind, steps), "missing"
         case "missing" | "too_long" | "tuple_type":
-            cause, cure = "this should be a pair", "Write two values in brackets: [a, b]."
+            cause, cure = N_("this should be a pair"), N_("Write two values in brackets: [a, b].")
         case "too_short":
-            cause, cure = "too few rows", f"Give at least {context['min_length']}."
+            cause, code = N_("too few rows"), "too_few_rows"
+            cure = N_("Give at least {count}.", count=context["min_length"])
         case "list_type":
-            cause, cure = "this should be a list", "Put its rows in brackets: [ …, … ]."
+            cause, cure = N_("this should be a list"), N_("Put its rows in brackets: [ …, … ].")
         case "model_type" | "dict_type":
-            cause, cure = "this should be a table", "Write it as { key = value, … }."
+            cause, cure = N_("this should be a table"), N_("Write it as {{ key = value, … }}.")
         case "string_type":
-            cause, cure = "this should be text", "Put it in quotes."
+            cause, cure = N_("this should be text"), N_("Put it in quotes.")
+        case "bool_type" | "bool_parsing":
+            cause, cure = N_("this should be true or false"), N_("Correct the value.")
+        case "int_type" | "int_parsing" | "int_from_float":
+            cause, cure = N_("this should be a whole number"), N_("Correct the value.")
+        case "greater_than_equal":
+            cause = N_("it must be at least {limit}", limit=context["ge"])
+            cure, code = N_("Correct the value."), "out_of_range"
+        case "less_than_equal":
+            cause = N_("it must be at most {limit}", limit=context["le"])
+            cure, code = N_("Correct the value."), "out_of_range"
         case _:
-            cause, cure = item["msg"].replace("Input", "it"), "Correct the value."
-    return [Problem(place, cause, cure)]
+            cause = N_("this value is not valid ({reason})", reason=item["msg"])
+            cure = N_("Correct the value.")
+    return [Problem(place, cause, cure, code=code)]
 
 
-def _example(kind: type[Part], steps: tuple[str | int, ...]) -> str:
+def _how_to_add(kind: type[Part], steps: tuple[str | int, ...]) -> str:
     for step in steps[:-1]:
         if isinstance(step, str):
             kind = part_class(kind, step, {}) or kind
-    name = str(steps[-1])
-    found = quantities_of(kind, name)
-    return f'it, as in {name} = "{found[0].dimension.example}"' if found else f'{name} = "…"'
+    key = str(steps[-1])
+    if found := quantities_of(kind, key):
+        return N_('Add it, as in {key} = "{value}".', key=key, value=found[0].dimension.example)
+    return N_('Add {key} = "…".', key=key)

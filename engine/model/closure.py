@@ -8,6 +8,7 @@ import numpy as np
 from engine.core import units
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.model.schedule import Schedule, ramp, tabulated
 from engine.model.schema import Fraction, Part, Positive, Time, check, key, positive
 
@@ -51,11 +52,18 @@ class Closure(Part):
         if self.law == "characteristic":
             self.require_one("characteristic")
         elif self.characteristic and "law" not in self.model_fields_set:
-            cause = "a characteristic is given, and the default law would ignore it"
-            raise InputError("law", cause, 'Add law = "characteristic".')
+            cause = N_("a characteristic is given, and the default law would ignore it")
+            raise InputError(
+                "law", cause, N_('Add law = "characteristic".'), code="characteristic_unused"
+            )
         openings = [row[0] for row in self.characteristic or ()]
         if len(set(openings)) < len(openings):
-            raise InputError("characteristic", "an opening is listed twice", "Keep one row of it.")
+            raise InputError(
+                "characteristic",
+                N_("an opening is listed twice"),
+                N_("Keep one row of it."),
+                code="repeated_row",
+            )
         return self
 
     def opening(self) -> Schedule:

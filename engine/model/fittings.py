@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.core import units
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.model.fluid import FluidProperties, circle_area
 from engine.model.schema import (
     Bore,
@@ -108,8 +109,8 @@ class Fitting(Part):
     def _check_loss(self) -> Self:
         self.require_one("k", "kind", "kv", "cv", "datasheet")
         if self.kind in _NEED_OTHER_BORE and self.other_diameter is None:
-            cure = 'Give the bore on its other side, as in other_diameter = "19 mm".'
-            raise InputError("other_diameter", "missing", cure)
+            cure = N_('Give the bore on its other side, as in other_diameter = "19 mm".')
+            raise InputError("other_diameter", N_("missing"), cure, code="missing")
         return self
 
     @property

@@ -1,11 +1,13 @@
 """Checks that span a rig's parts: references, connectivity and cases."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from engine.core.address import flatten, join_address
 from engine.core.errors import InputError, Problem, suggest
 from engine.core.graphs import connected_groups
+from engine.core.messages import N_
 from engine.model.locate import locate
 from engine.model.nodes import Reservoir, Tank, Vent
 from engine.model.results import parse_result_value
@@ -23,22 +25,39 @@ def _link_problems(rig: Rig) -> Iterator[Problem]:
         for end, node in (("from", link.source), ("to", link.target)):
             if node not in rig.nodes:
                 place = join_address("links", name, end)
-                yield Problem(place, f'there is no node "{node}"', suggest(node, rig.nodes))
+                yield Problem(
+                    place,
+                    N_('there is no node "{node}"', node=node),
+                    suggest(node, rig.nodes),
+                    code="unknown_node",
+                )
         if link.source == link.target:
-            cause = "the link starts and ends at the same node"
-            yield Problem(join_address("links", name, "to"), cause, "Give it another end.")
+            cause = N_("the link starts and ends at the same node")
+            yield Problem(
+                join_address("links", name, "to"),
+                cause,
+                N_("Give it another end."),
+                code="link_to_itself",
+            )
     for name, pipe in rig.pipes.items():
         ends = (rig.nodes.get(pipe.source), rig.nodes.get(pipe.target))
         if pipe.filled is not None and not any(isinstance(end, Vent) for end in ends):
             cause, cure = (
-                "only a pipe from a vent can be partly filled",
-                "Remove it, or add a vent.",
+                N_("only a pipe from a vent can be partly filled"),
+                N_("Remove it, or add a vent."),
             )
-            yield Problem(join_address("links", name, "filled"), cause, cure)
+            yield Problem(
+                join_address("links", name, "filled"), cause, cure, code="filled_without_vent"
+            )
         for row, fitting in enumerate(pipe.fittings):
             if fitting.datasheet and fitting.coefficient(pipe.diameter, rig.properties) < 0:
                 place = join_address("links", name, "fittings", row, "datasheet_pipe_k")
-                yield Problem(place, "it is more than the datasheet's whole loss", "Reduce it.")
+                yield Problem(
+                    place,
+                    N_("it is more than the datasheet's whole loss"),
+                    N_("Reduce it."),
+                    code="negative_loss",
+                )
 
 
 def _connection_problems(rig: Rig) -> Iterator[Problem]:
@@ -48,32 +67,51 @@ def _connection_problems(rig: Rig) -> Iterator[Problem]:
         if isinstance(node, Reservoir | Vent) or (isinstance(node, Tank) and node.level is not None)
     }
     if not anchors:
-        cure = 'Give a node type = "reservoir", or make it a tank with a level.'
-        yield Problem("nodes", "the rig has no reservoir, so nothing sets its heads", cure)
+        cure = N_('Give a node type = "reservoir", or make it a tank with a level.')
+        yield Problem(
+            "nodes",
+            N_("the rig has no reservoir, so nothing sets its heads"),
+            cure,
+            code="no_reservoir",
+        )
     if not rig.links:
-        yield Problem("links", "the rig has no links", "Add a pipe between two nodes.")
+        yield Problem(
+            "links",
+            N_("the rig has no links"),
+            N_("Add a pipe between two nodes."),
+            code="no_links",
+        )
     if not anchors or not rig.links:
         return
     joins = [(link.source, link.target) for link in rig.links.values()]
     for group in connected_groups(rig.nodes, joins):
         place = join_address("nodes", group[0])
         if len(group) == 1:
-            yield Problem(place, "no link reaches this node", "Connect it, or remove it.")
+            yield Problem(
+                place,
+                N_("no link reaches this node"),
+                N_("Connect it, or remove it."),
+                code="unconnected_node",
+            )
         elif anchors.isdisjoint(group):
             names = ", ".join(group[:6]) + (", …" if len(group) > 6 else "")
-            cause = f"an island ({names}) has no path to a reservoir"
-            yield Problem(place, cause, "Connect it to the rest, or remove it.")
+            cause = N_("an island ({names}) has no path to a reservoir", names=names)
+            yield Problem(place, cause, N_("Connect it to the rest, or remove it."), code="island")
 
 
 def _sensor_problems(rig: Rig) -> Iterator[Problem]:
     for name, sensor in rig.sensors.items():
         place = join_address("sensors", name)
         if sensor.node is not None and sensor.node not in rig.nodes:
-            cause = f'there is no node "{sensor.node}"'
-            yield Problem(f"{place}.node", cause, suggest(sensor.node, rig.nodes))
+            cause = N_('there is no node "{node}"', node=sensor.node)
+            yield Problem(
+                f"{place}.node", cause, suggest(sensor.node, rig.nodes), code="unknown_node"
+            )
         elif sensor.link is not None and sensor.link not in rig.pipes:
-            cause = f'there is no pipe "{sensor.link}"'
-            yield Problem(f"{place}.link", cause, suggest(sensor.link, rig.pipes))
+            cause = N_('there is no pipe "{link}"', link=sensor.link)
+            yield Problem(
+                f"{place}.link", cause, suggest(sensor.link, rig.pipes), code="unknown_pipe"
+            )
         elif sensor.link is not None:
             try:
                 rig.pipes[sensor.link].require_inside(f"{place}.at", sensor.at or 0.0)
@@ -94,7 +132,5 @@ def case_problems(rig: Rig, data: Mapping[str, Any]) -> list[Problem]:
                     elif (quantity := locate(data, address).quantity) and value != REMOVED:
                         quantity.parse(value, address)
             except InputError as error:
-                problems += [
-                    Problem(f"{prefix}.{p.place}", p.cause, p.cure) for p in error.problems
-                ]
+                problems += [replace(p, place=f"{prefix}.{p.place}") for p in error.problems]
     return problems

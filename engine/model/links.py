@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from engine.core import units
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.model.closure import Closure
 from engine.model.fittings import Fitting, k_from_flow_coefficient
 from engine.model.fluid import FluidProperties, circle_area
@@ -96,8 +97,16 @@ class Pipe(Link):
             self.require_inside(f"fittings.{row}.at", fitting.at)
         self.require_inside("filled", self.filled or 0.0)
         if self.sand_roughness >= self.diameter / 2:
-            cause = f"{self.sand_roughness:g} m of roughness would fill the bore"
-            raise InputError("roughness", cause, 'Give its unit, as in "0.05 mm".')
+            cause = N_(
+                "{sand_roughness:g} m of roughness would fill the bore",
+                sand_roughness=self.sand_roughness,
+            )
+            raise InputError(
+                "roughness",
+                cause,
+                N_('Give its unit, as in "0.05 mm".'),
+                code="roughness_fills_bore",
+            )
         return self
 
     @classmethod
@@ -107,8 +116,17 @@ class Pipe(Link):
 
     def require_inside(self, place: str, distance: float) -> None:
         if distance > self.length * (1 + 1e-9):
-            cause = f"{distance:g} m is past the end of the pipe, which is {self.length:g} m long"
-            raise InputError(place, cause, f"Give a distance from 0 to {self.length:g} m.")
+            cause = N_(
+                "{distance:g} m is past the end of the pipe, which is {length:g} m long",
+                distance=distance,
+                length=self.length,
+            )
+            raise InputError(
+                place,
+                cause,
+                N_("Give a distance from 0 to {length:g} m.", length=self.length),
+                code="outside_pipe",
+            )
 
     @property
     def area(self) -> float:

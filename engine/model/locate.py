@@ -1,12 +1,13 @@
 """Following an address through a rig's tables, to read a value or to override it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.core.address import join_address, split_address, take_name
 from engine.core.choices import match_choice
 from engine.core.errors import InputError, suggest
+from engine.core.messages import N_
 from engine.model.links import Link
 from engine.model.nodes import NODE_TYPES, Node
 from engine.model.rig import LINK_TYPES, Rig
@@ -25,11 +26,16 @@ def part_class(owner: type[Part], name: str, table: Any) -> type[Part] | None:
     if kind is None and found[0] is Node:
         kind = "junction"
     if kind is None:
-        raise InputError("type", "missing", suggest("", types))
+        raise InputError("type", N_("missing"), suggest("", types), code="missing")
     if isinstance(kind, str) and kind in types:
         return types[kind]
     if (known := match_choice(kind, types)) is None:
-        raise InputError("type", f'"{kind}" is not a known type', suggest(str(kind), types))
+        raise InputError(
+            "type",
+            N_('"{kind}" is not a known type', kind=kind),
+            suggest(str(kind), types),
+            code="unknown_choice",
+        )
     return types[known]
 
 
@@ -64,7 +70,12 @@ def locate(data: Mapping[str, Any], address: str) -> Slot:
     while True:
         name, steps = steps[0], steps[1:]
         if name not in owner.known_keys():
-            raise InputError(address, f'unknown key "{name}"', suggest(name, owner.known_keys()))
+            raise InputError(
+                address,
+                N_('unknown key "{name}"', name=name),
+                suggest(name, owner.known_keys()),
+                code="unknown_key",
+            )
         if not steps:
             return Slot(path, owner, name)
         held = table.get(name) if isinstance(table, Mapping) else None
@@ -74,7 +85,12 @@ def locate(data: Mapping[str, Any], address: str) -> Slot:
             member, steps = take_name(steps, names)
             # A sensor can be made by overrides alone; elsewhere a new name is a slip.
             if member not in names and not (name == "sensors" and steps):
-                raise InputError(address, f'no "{member}" in {name}', suggest(member, names))
+                raise InputError(
+                    address,
+                    N_('no "{member}" in {name}', member=member, name=name),
+                    suggest(member, names),
+                    code="unknown_name",
+                )
             held, entry = names.get(member), (member,)
         elif isinstance(held, list) and held and isinstance(held[0], Mapping):
             index = _row(held, steps[0], address)
@@ -82,13 +98,13 @@ def locate(data: Mapping[str, Any], address: str) -> Slot:
         try:
             inner = part_class(owner, name, held)
         except InputError as error:
-            cause, cure = error.problems[0].cause, error.problems[0].cure
-            raise InputError(join_address(*path, name, *entry, "type"), cause, cure) from None
+            place = join_address(*path, name, *entry, "type")
+            raise InputError.of([replace(error.problems[0], place=place)]) from None
         if inner is None:
             return Slot(path, owner, name, _indices(held, steps, address))
         if not steps:
-            cure = f"Add one of its keys: {', '.join(inner.known_keys())}."
-            raise InputError(address, "this is a table, not a value", cure)
+            cure = N_("Add one of its keys: {names}.", names=", ".join(inner.known_keys()))
+            raise InputError(address, N_("this is a table, not a value"), cure, code="not_a_value")
         owner, path, table = inner, (*path, name, *entry), held
 
 
@@ -99,15 +115,23 @@ def _row(rows: Sequence[Any], step: str, address: str) -> int:
         return int(step)
     if names.count(step) == 1:
         return names.index(step)
-    cause = f'{names.count(step) or "no"} rows answer to "{step}"'
-    raise InputError(address, cause, f"Give a row's number, from 0 to {len(rows) - 1}.")
+    cause = N_('no rows answer to "{name}"', name=step)
+    if count := names.count(step):
+        cause = N_('{count} rows answer to "{name}"', count=count, name=step)
+    cure = N_("Give a row's number, from 0 to {last}.", last=len(rows) - 1)
+    raise InputError(address, cause, cure, code="unknown_row")
 
 
 def _indices(held: Any, steps: Sequence[str], address: str) -> tuple[int, ...]:
     indices = []
     for step in steps:
         if not isinstance(held, list | tuple) or not held:
-            raise InputError(address, f'nothing lies at "{step}"', "End the address before it.")
+            raise InputError(
+                address,
+                N_('nothing lies at "{step}"', step=step),
+                N_("End the address before it."),
+                code="bad_address",
+            )
         indices.append(_row(held, step, address))
         held = held[indices[-1]]
     return tuple(indices)

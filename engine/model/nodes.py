@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from engine.core import units
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.model.fluid import FluidProperties, circle_area
 from engine.model.laws import AirValveLaw, NodeLaw, Outlet, Storage
 from engine.model.schedule import constant, ramp, tabulated
@@ -42,7 +43,7 @@ class Node(Part):
         raise NotImplementedError
 
 
-class Tapped(Node):
+class DemandNode(Node):
     """A node from which water may be drawn."""
 
     demand: Flow = key("Flow drawn here; negative feeds the network", 0.0)
@@ -65,8 +66,13 @@ class Tapped(Node):
         self.require_rising("demand_schedule", steps=True)
         demands = [self.demand, *(row[1] for row in self.demand_schedule or ())]
         if (self.pressure_dependent or self.demand_pressure) and min(demands) < 0:
-            cause = "an inflow cannot depend on pressure"
-            raise InputError("demand", cause, "Remove pressure_dependent and demand_pressure.")
+            cause = N_("an inflow cannot depend on pressure")
+            raise InputError(
+                "demand",
+                cause,
+                N_("Remove pressure_dependent and demand_pressure."),
+                code="pressure_dependent_inflow",
+            )
         return self
 
     def law(self, properties: FluidProperties) -> NodeLaw:
@@ -79,7 +85,7 @@ class Tapped(Node):
         )
 
 
-class Junction(Tapped):
+class Junction(DemandNode):
     """A joint or a dead end, with an optional demand."""
 
     symbol: ClassVar[str] = "o"
@@ -125,7 +131,7 @@ class Vent(Node):
         return NodeLaw(vent=True)
 
 
-class Vessel(Tapped):
+class Vessel(DemandNode):
     """A node that stores water behind an optional throttle."""
 
     alternatives: ClassVar = (("area", "diameter"),)
@@ -165,8 +171,14 @@ class Tank(Vessel):
     def _check_size(self) -> Self:
         self.require_one("area", "diameter")
         if self.level and self.height and self.level > self.height:
-            cause = f"the level, {self.level:g} m, is above the rim at {self.height:g} m"
-            raise InputError("level", cause, "Lower the level or raise the height.")
+            cause = N_(
+                "the level, {level:g} m, is above the rim at {height:g} m",
+                level=self.level,
+                height=self.height,
+            )
+            raise InputError(
+                "level", cause, N_("Lower the level or raise the height."), code="level_above_rim"
+            )
         return self
 
     def storage(self, properties: FluidProperties) -> Storage:
@@ -207,8 +219,10 @@ class AirVessel(Vessel):
         if self.area or self.diameter:
             self.require_one("volume")
         if self.volume and self.volume <= self.gas_volume:
-            cause = "the gas fills the whole vessel"
-            raise InputError("gas_volume", cause, "Make it less than volume.")
+            cause = N_("the gas fills the whole vessel")
+            raise InputError(
+                "gas_volume", cause, N_("Make it less than volume."), code="vessel_without_water"
+            )
         return self
 
     def storage(self, properties: FluidProperties) -> Storage:
@@ -221,7 +235,7 @@ class AirVessel(Vessel):
         )
 
 
-class Orifice(Tapped):
+class Orifice(DemandNode):
     """A node that discharges to the air through a hole."""
 
     alternatives: ClassVar = (("area", "diameter"),)
@@ -277,7 +291,7 @@ class ReliefValve(Orifice):
         return Outlet(constant(coefficient), head, head * (1 + self.overpressure))
 
 
-class AirValve(Tapped):
+class AirValve(DemandNode):
     """Admits air below atmospheric pressure, and expels it as the pressure returns."""
 
     symbol: ClassVar[str] = "(V)"

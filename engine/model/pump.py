@@ -9,6 +9,7 @@ import numpy as np
 from engine.core import units
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.model.fluid import FluidProperties
 from engine.model.laws import PumpCurve
 from engine.model.links import Device
@@ -89,10 +90,22 @@ class Pump(Device):
         self.require_rising("speed_schedule", steps=True)
         for row, (before, after) in enumerate(pairwise(self.curve or ()), start=1):
             if after[1] > before[1]:
-                cause = "the head rises with the flow, so the operating point would not be unique"
-                raise InputError(f"curve.{row}", cause, "Start the curve at its highest point.")
+                cause = N_(
+                    "the head rises with the flow, so the operating point would not be unique"
+                )
+                raise InputError(
+                    f"curve.{row}",
+                    cause,
+                    N_("Start the curve at its highest point."),
+                    code="rising_pump_curve",
+                )
         if self.curve and self.curve[0][1] == 0:
-            raise InputError("curve", "every head is zero", "Give the pump's heads.")
+            raise InputError(
+                "curve",
+                N_("every head is zero"),
+                N_("Give the pump's heads."),
+                code="pump_without_head",
+            )
         return self
 
     def points(self, properties: FluidProperties) -> tuple[Floats, Floats]:
@@ -118,11 +131,11 @@ class Pump(Device):
         def speed(flow: float) -> Schedule:
             if self.trip is None:
                 return planned
-            power = flow * lift.head(flow, ratio)[0]
+            power = flow * curve.head(flow, ratio)[0]
             if power <= 0:  # idle or overrun: the duty gives no torque, so take mid-curve's
                 middle = ratio * flows[-1] / 2
-                power = middle * lift.head(middle, ratio)[0]
+                power = middle * curve.head(middle, ratio)[0]
             return self.trip.run_down(ratio, properties.weight * power)
 
-        lift = PumpCurve(flows, heads, ratio, speed)
-        return lift
+        curve = PumpCurve(flows, heads, ratio, speed)
+        return curve

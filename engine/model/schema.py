@@ -138,7 +138,7 @@ class Part(BaseModel):
             return data
         known = cls.known_keys()
         problems = [
-            Problem(str(name), "unknown key", suggest(str(name), known))
+            Problem(str(name), N_("unknown key"), suggest(str(name), known), code="unknown_key")
             for name in data
             if name not in known
         ]
@@ -149,15 +149,28 @@ class Part(BaseModel):
                 if (found := [name for name in member.split("+") if data.get(name) is not None])
             ]
             if len(given) > 1:
-                cause = f"{given[0]} and {given[1]} are alternatives, and both are given"
-                problems.append(Problem(given[1], cause, "Remove one of them."))
+                cause = N_(
+                    "{first} and {second} are alternatives, and both are given",
+                    first=given[0],
+                    second=given[1],
+                )
+                problems.append(
+                    Problem(given[1], cause, N_("Remove one of them."), code="conflicting_keys")
+                )
         for name, options in cls.options().items():
             if (typed := data.get(name)) is None or typed in options:
                 continue
             data = {**data, name: match_choice(typed, options)}
             if data[name] is None:
                 cure = suggest(str(typed), map(str, options))
-                problems.append(Problem(name, f'"{typed}" is not a choice here', cure))
+                problems.append(
+                    Problem(
+                        name,
+                        N_('"{typed}" is not a choice here', typed=typed),
+                        cure,
+                        code="unknown_choice",
+                    )
+                )
         if problems:
             raise InputError.of(problems)
         return data
@@ -196,14 +209,24 @@ class Part(BaseModel):
 
     def require_one(self, *names: str) -> None:
         if all(getattr(self, name) is None for name in names):
-            raise InputError(names[0], "missing", f"Give {' or '.join(names)}.")
+            cure = N_("Give {key}.", key=names[0])
+            if names[1:]:
+                cure = N_("Give {keys} or {last}.", keys=", ".join(names[:-1]), last=names[-1])
+            raise InputError(names[0], N_("missing"), cure, code="missing")
 
     def require_rising(self, name: str, *, steps: bool = False) -> None:
         """Check that a table's first column rises; with `steps` it may repeat, for a jump."""
         for row, (before, after) in enumerate(pairwise(getattr(self, name) or ()), start=1):
             if after[0] < before[0] or (after[0] == before[0] and not steps):
-                cause = f"{after[0]:g} does not come after {before[0]:g}"
-                raise InputError(f"{name}.{row}", cause, "List the rows in rising order.")
+                cause = N_(
+                    "{after:g} does not come after {before:g}", after=after[0], before=before[0]
+                )
+                raise InputError(
+                    f"{name}.{row}",
+                    cause,
+                    N_("List the rows in rising order."),
+                    code="rows_out_of_order",
+                )
 
 
 def _dump_options(options: dict[str, Any]) -> dict[str, Any]:

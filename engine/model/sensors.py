@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from engine.core import units
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.model.schema import Distance, Name, Number, Part, Pressure, Quantity, check, key
 
 Volts = Annotated[float, Quantity(units.VOLTAGE)]
@@ -36,5 +37,10 @@ class Sensor(Part):
         for name in ("range", "volts", "counts"):
             ends = getattr(self, name)
             if ends and ends[0] == ends[1]:
-                raise InputError(name, "its two ends are equal", "Give the low and the high end.")
+                raise InputError(
+                    name,
+                    N_("its two ends are equal"),
+                    N_("Give the low and the high end."),
+                    code="empty_scale",
+                )
         return self

@@ -25,10 +25,10 @@ from engine.model.rig import Rig
 from engine.model.schema import Part
 from engine.steady.solve import solve_steady
 
-_BEADS = 24
+_MARKERS = 24
 
 
-class Fact(NamedTuple):
+class DerivedValue(NamedTuple):
     label: str
     value: float | str | None
     dimension: Dimension = units.NUMBER
@@ -36,22 +36,27 @@ class Fact(NamedTuple):
     """The unit in which it is usually read, if that is not the display's."""
 
 
-def sound_parts(data: Tables) -> Rig:
+def valid_parts(data: Tables) -> Rig:
     """The parts of a half-built rig that are right in themselves, as an unchecked network."""
     found: dict[str, Any] = {"nodes": {}, "links": {}, "sensors": {}}
     for group in ("fluid", "site"):
-        if part := sound_part(data, (group,)):
+        if part := valid_part(data, (group,)):
             found[group] = part
     for group, members in list(found.items())[:3]:
         for name in table_at(data, (group,)):
-            part = sound_part(data, (group, name))
+            part = valid_part(data, (group, name))
             ends = (getattr(part, end, None) for end in ("source", "target"))
             if part and (group != "links" or all(end in found["nodes"] for end in ends)):
                 members[name] = part
     return build_part(Rig, found)
 
 
-def sound_part(data: Tables, path: Steps) -> Part | None:
+def fluid_of(data: Tables) -> FluidProperties:
+    """The fluid's properties, by default where a half-built rig has them wrong."""
+    return valid_parts({key: table_at(data, (key,)) for key in ("fluid", "site")}).properties
+
+
+def valid_part(data: Tables, path: Steps) -> Part | None:
     """A part, if it is right in itself. A pipe is none the worse for a half-built fitting."""
     table = table_at(data, path)
     for attempt in (table, with_held(table, ("fittings",), None)):
@@ -61,7 +66,7 @@ def sound_part(data: Tables, path: Steps) -> Part | None:
     return None
 
 
-class Survey:
+class PartInspector:
     """One state of a rig. What is slow to work out is kept from one selection to the next."""
 
     def __init__(self, data: Tables, complete: Rig | None) -> None:
@@ -69,7 +74,7 @@ class Survey:
 
     @cached_property
     def rig(self) -> Rig:
-        return self.complete or sound_parts(self.data)
+        return self.complete or valid_parts(self.data)
 
     @cached_property
     def steady(self) -> SteadyResult | None:
@@ -78,52 +83,56 @@ class Survey:
         except InputError:
             return None  # the Steady tab says why
 
-    def facts(self, path: Steps) -> list[Fact]:
-        found = [*self._own_facts(path), *self._flow_facts(path)]
-        return [fact for fact in found if fact.value is not None]
+    def values(self, path: Steps) -> list[DerivedValue]:
+        found = [*self._own_values(path), *self._flow_values(path)]
+        return [derived for derived in found if derived.value is not None]
 
-    def _own_facts(self, path: Steps) -> Iterator[Fact]:
+    def _own_values(self, path: Steps) -> Iterator[DerivedValue]:
         rig, properties = self.rig, self.rig.properties
         if path == ("fluid",):
-            yield Fact("density", properties.density, units.DENSITY)
-            yield Fact("bulk modulus", properties.bulk_modulus, units.PRESSURE, "GPa")
-            yield Fact("viscosity", properties.viscosity, units.VISCOSITY, "cSt")
-            yield Fact("vapour pressure", properties.vapour_pressure, units.PRESSURE, "kPa")
+            yield DerivedValue("density", properties.density, units.DENSITY)
+            yield DerivedValue("bulk modulus", properties.bulk_modulus, units.PRESSURE, "GPa")
+            yield DerivedValue("viscosity", properties.viscosity, units.VISCOSITY, "cSt")
+            yield DerivedValue("vapour pressure", properties.vapour_pressure, units.PRESSURE, "kPa")
         elif path[:1] == ("sensors",) and (sensor := rig.sensors.get(str(path[1]))):
             with suppress(KeyError):
-                yield Fact("elevation", rig.sensor_elevation(sensor), units.LENGTH)
+                yield DerivedValue("elevation", rig.sensor_elevation(sensor), units.LENGTH)
         elif path[:1] == ("links",) and (link := rig.links.get(str(path[1]))):
             if len(path) == 4:
                 if fitting := self._fitting(path):
                     k = fitting.coefficient(rig.pipes[str(path[1])].diameter, properties)
-                    yield Fact("K", k)
-                    yield Fact("K of all", k * fitting.count if fitting.count > 1 else None)
+                    yield DerivedValue("K", k)
+                    yield DerivedValue("K of all", k * fitting.count if fitting.count > 1 else None)
                 return
-            yield Fact("area", link.area, units.AREA, "cm2" if (link.area or 0) < 0.1 else "")
+            yield DerivedValue(
+                "area", link.area, units.AREA, "cm2" if (link.area or 0) < 0.1 else ""
+            )
             if isinstance(link, Pipe):
-                yield from _pipe_facts(link, properties)
+                yield from _pipe_values(link, properties)
 
     def _fitting(self, path: Steps) -> Fitting | None:
         if (pipe := self.rig.pipes.get(str(path[1]))) is None:
             return None
         if int(path[3]) < len(pipe.fittings):
             return pipe.fittings[int(path[3])]
-        return part if isinstance(part := sound_part(self.data, path), Fitting) else None
+        return part if isinstance(part := valid_part(self.data, path), Fitting) else None
 
-    def _flow_facts(self, path: Steps) -> Iterator[Fact]:
+    def _flow_values(self, path: Steps) -> Iterator[DerivedValue]:
         if len(path) < 2 or path[0] == "cases" or self.steady is None:
             return
         state = getattr(self.steady, str(path[0]))[path[1]]
         if path[0] != "links":
-            yield Fact("head", state.head, units.HEAD)
-            yield Fact("pressure", state.pressure, units.PRESSURE)
+            yield DerivedValue("head", state.head, units.HEAD)
+            yield DerivedValue("pressure", state.pressure, units.PRESSURE)
             return
-        yield Fact("flow", state.flow, units.FLOW)
-        yield Fact("U", state.velocity, units.VELOCITY)
-        yield Fact("Re", state.reynolds)
+        yield DerivedValue("flow", state.flow, units.FLOW)
+        yield DerivedValue("U", state.velocity, units.VELOCITY)
+        yield DerivedValue("Re", state.reynolds)
         if len(path) == 2:
-            yield Fact("f", state.friction_factor)
-            yield Fact("loss" if state.head_loss >= 0 else "rise", abs(state.head_loss), units.HEAD)
+            yield DerivedValue("f", state.friction_factor)
+            yield DerivedValue(
+                "loss" if state.head_loss >= 0 else "rise", abs(state.head_loss), units.HEAD
+            )
 
     def profile(self, path: Steps) -> Chart | None:
         """Elevations along the main line, or along a route through the part, which is marked."""
@@ -193,18 +202,18 @@ class Survey:
             elevation = float(np.interp(fitting.at, *rig.profile(rig.pipes[name])))
             name = fitting.label
         else:
-            # Beads, as a line over a line would not show without colour.
-            along = np.linspace(0, leg.length, 2 + round(_BEADS * leg.length / route.length))
-            beads = along, np.interp(along, *rig.profile(rig.pipes[name]))
-            return Series(name, *route.join({name: beads}), "points")
+            # Markers, as a line over a line would not show without colour.
+            along = np.linspace(0, leg.length, 2 + round(_MARKERS * leg.length / route.length))
+            markers = along, np.interp(along, *rig.profile(rig.pipes[name]))
+            return Series(name, *route.join({name: markers}), "points")
         return Series(name, np.array([at]), np.array([elevation]), "points")
 
 
-def _pipe_facts(pipe: Pipe, properties: FluidProperties) -> Iterator[Fact]:
+def _pipe_values(pipe: Pipe, properties: FluidProperties) -> Iterator[DerivedValue]:
     speed = pipe.celerity(properties)
-    yield Fact("wave speed", speed or "needs wall and material", units.VELOCITY)
-    yield Fact("2L/c", 2 * pipe.length / speed if speed else None, units.TIME)
-    yield Fact("ΣK", sum(k for _, k in pipe.local_losses(properties)) or None)
+    yield DerivedValue("wave speed", speed or "needs wall and material", units.VELOCITY)
+    yield DerivedValue("2L/c", 2 * pipe.length / speed if speed else None, units.TIME)
+    yield DerivedValue("ΣK", sum(k for _, k in pipe.local_losses(properties)) or None)
 
 
 def catalogue_note(
@@ -227,6 +236,7 @@ class DatasheetView(NamedTuple):
     summary: str
     notes: list[str]
     """One for each point."""
+    outliers: list[int]
     series: list[Series]
 
 
@@ -247,4 +257,4 @@ def datasheet_view(fitting: Fitting, diameter: float, properties: FluidPropertie
     if fit.outliers:
         summary += f", outlier: point {', '.join(str(row + 1) for row in fit.outliers)}"
         series.append(Series("outlier", odd[:, 0], odd[:, 1], "points"))
-    return DatasheetView(summary, notes, series)
+    return DatasheetView(summary, notes, fit.outliers, series)

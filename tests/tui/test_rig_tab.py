@@ -9,7 +9,7 @@ from textual.widgets import Input
 import engine
 from engine.editing import parts as edits
 from engine.editing.document import RigDocument
-from engine.editing.writer import write_rig
+from engine.editing.writer import rig_text
 from engine.model.nodes import NODE_TYPES
 from engine.model.rig import LINK_TYPES
 from tests.tui.driving import drive, screen_text, settle, until
@@ -205,7 +205,7 @@ def test_names_show_as_typed_on_the_other_tabs():
     pipe, sensor = "Válvula [nº 2]", "[/dev/ttyUSB0]"
     data, _ = edits.rename(RigDocument.open("cartagena").data, ("links", "narrow"), pipe)
     data, _ = edits.rename(data, ("sensors", "transducer"), sensor)
-    write_rig(Path("named.toml"), {**data, "name": f"{pipe} {sensor}"})
+    Path("named.toml").write_text(rig_text({**data, "name": f"{pipe} {sensor}"}), "utf-8")
 
     async def scenario(app, pilot):
         bodies = ""
@@ -241,7 +241,7 @@ def test_a_part_is_found_and_drawn_among_a_thousand():
     pipe = {"type": "pipe", "length": 10, "diameter": 0.3}
     links = {f"P{i}": pipe | {"from": f"N{i // 2}", "to": f"N{i + 1}"} for i in range(1000)}
     nodes = {f"N{i}": {"demand": 1e-5} for i in range(1001)} | {"N0": {"type": "reservoir"}}
-    write_rig(Path("town.toml"), {"nodes": nodes, "links": links})
+    Path("town.toml").write_text(rig_text({"nodes": nodes, "links": links}), "utf-8")
 
     async def scenario(app, pilot):
         await keys(pilot, "/P777⏎")

@@ -4,19 +4,17 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.editing.document import FileInTheWay, RigDocument
 from engine.editing.recovery import RecoveryCopy
 from engine.editing.templates import TEMPLATES
 from engine.editing.values import table_at
 from engine.files.workspace import bundled_rigs, find_rig, workspace_rigs
 from tui.widgets.jobs import run_job
+from tui.widgets.lab_app import LabApp
 from tui.widgets.prompts import Confirm, Pick, TextPrompt
-
-if TYPE_CHECKING:
-    from tui.app.main import HammerApp
 
 Then = Callable[[], object] | None
 _WATCH_SECONDS = 0.5
@@ -26,7 +24,7 @@ _ANOTHER = ""
 
 
 class RigFiles:
-    def __init__(self, app: "HammerApp") -> None:
+    def __init__(self, app: LabApp) -> None:
         self._app, self._lab = app, app.lab
         self._copy = RecoveryCopy()
         self._warned = self._closed = False
@@ -90,8 +88,9 @@ class RigFiles:
             self._lab.open(document)
             if tab or self._lab.rig is None:
                 self._app.show_tab(tab or "rig")
-            if document.notes:
-                self._app.notify("\n".join(document.notes), title=document.label, timeout=15)
+            if document.findings:
+                texts = (self._lab.wording(finding.text) for finding in document.findings)
+                self._app.notify("\n".join(texts), title=document.label, timeout=15)
             if then:
                 then()
 
@@ -139,9 +138,12 @@ class RigFiles:
             self._lab.document.save(path, overwrite=overwrite)
         except FileInTheWay as error:
             replace = "Replace it", partial(self._write, path, then, True)
-            self._ask(f"{path}: {error.problems[0].cause}.", {"a": elsewhere, "r": replace})
+            self._ask(
+                f"{path}: {self._lab.wording(error.problems[0].cause)}.",
+                {"a": elsewhere, "r": replace},
+            )
         except InputError as error:
-            question = f"{error}\nYour edits are still here."
+            question = N_("{error}\nYour edits are still here.", error=self._app.explain(error))
             self._ask(question, {"a": elsewhere, "n": ("Not now", None)})
         else:
             self._lab.changed()
@@ -187,7 +189,10 @@ class RigFiles:
         except InputError as error:
             if not self._warned:
                 self._warned = True
-                warning = f"Unsaved edits would not survive a crash. {error}"
+                warning = N_(
+                    "Unsaved edits would not survive a crash. {error}",
+                    error=self._app.explain(error),
+                )
                 self._app.call_later(self._app.notify, warning, severity="warning")
 
     def _offer_recovery(self) -> None:
@@ -227,7 +232,12 @@ def _path(name: str) -> Path:
     with suppress(RuntimeError):
         if (path := Path(name.strip('"')).expanduser()).name not in ("", ".."):
             return path
-    raise InputError(name, "this is not a file's name", "Type one, such as rigs/bench.toml.")
+    raise InputError(
+        name,
+        N_("this is not a file's name"),
+        N_("Type one, such as rigs/bench.toml."),
+        code="bad_file_name",
+    )
 
 
 def _target(name: str) -> Path:

@@ -11,28 +11,29 @@ from pathlib import Path
 from typing import Any
 
 from engine.core.errors import InputError, Problem
+from engine.core.messages import N_
 from engine.files.epanet import toolkit
 from engine.files.epanet.network import EpanetNetwork, network_in_si
 from engine.files.epanet.source import LINE_MARK
 
-_PATIENCE = 60
+_TIMEOUT = 60
 _UNBALANCED = 1
-_COMPLAINT = re.compile(r"^\s*(?:Input )?Error (\d+):? *(?:Error \d+: *)?(.*?):?\s*$")
+_ERROR_LINE = re.compile(r"^\s*(?:Input )?Error (\d+):? *(?:Error \d+: *)?(.*?):?\s*$")
 _SUMMARY = 200
-_CHECK = "Open it in EPANET, and mend it there."
+_CHECK = N_("Open it in EPANET, and mend it there.")
 _CURES = {
-    201: "Give every field of the line, in EPANET's order.",
-    202: "Write a number in its range, with a decimal point.",
-    203: "Define the node, or correct its name.",
-    204: "Define the link, or correct its name.",
-    205: "Define the pattern, or correct its name.",
-    206: "Define the curve, or correct its name.",
-    213: "Use a choice that EPANET 2.2 knows.",
-    215: "Rename one of the two.",
-    223: "EPANET needs at least one junction: add one.",
-    224: "Add a reservoir or a tank.",
-    233: "Connect it, or remove it.",
-    252: "Use at most 31 characters, with no space, semicolon or quote.",
+    201: N_("Give every field of the line, in EPANET's order."),
+    202: N_("Write a number in its range, with a decimal point."),
+    203: N_("Define the node, or correct its name."),
+    204: N_("Define the link, or correct its name."),
+    205: N_("Define the pattern, or correct its name."),
+    206: N_("Define the curve, or correct its name."),
+    213: N_("Use a choice that EPANET 2.2 knows."),
+    215: N_("Rename one of the two."),
+    223: N_("EPANET needs at least one junction: add one."),
+    224: N_("Add a reservoir or a tank."),
+    233: N_("Connect it, or remove it."),
+    252: N_("Use at most 31 characters, with no space, semicolon or quote."),
 }
 
 
@@ -40,16 +41,29 @@ def find_library() -> Path:
     """EPANET 2.2 inside wntr, found without importing wntr, which takes seconds."""
     spec = find_spec("wntr")
     if spec is None or not spec.submodule_search_locations:
-        cause = "EPANET files are read through wntr, the optional extra `epanet`, which is missing"
-        raise InputError("", cause, "Install it beside hammer-tui: pip install wntr")
+        cause = N_(
+            "EPANET files are read through wntr, the optional extra `epanet`, which is missing"
+        )
+        raise InputError(
+            "", cause, N_("Install it beside hammer-tui: pip install wntr"), code="epanet_missing"
+        )
     chip = "arm" if platform.machine().lower().startswith(("arm", "aarch")) else "x64"
     system = {"win32": "windows"}.get(sys.platform, sys.platform)
     folder = Path(spec.submodule_search_locations[0], "epanet", "libepanet", f"{system}-{chip}")
     for pattern in ("*epanet22.*", "*epanet2.*"):
         for library in folder.glob(pattern):
             return library
-    cause = f"this wntr has no EPANET library for {system} on {platform.machine()}"
-    raise InputError("", cause, "Upgrade wntr, or run `hammer-tui convert` on another PC.")
+    cause = N_(
+        "this wntr has no EPANET library for {system} on {chip}",
+        system=system,
+        chip=platform.machine(),
+    )
+    raise InputError(
+        "",
+        cause,
+        N_("Upgrade wntr, or run `hammer-tui convert` on another PC."),
+        code="epanet_missing",
+    )
 
 
 def balance(lines: list[str]) -> EpanetNetwork:
@@ -57,16 +71,21 @@ def balance(lines: list[str]) -> EpanetNetwork:
     text = "\n".join([*lines, "[END]", ""])
     # Names may have 31 bytes, so an accent should cost only one where it can.
     encoding = "latin-1" if max(text) <= "\xff" else "utf-8"
-    found, report = _survey(text.encode(encoding))
+    found, report = _run_toolkit(text.encode(encoding))
     if "error" in found:
         raise InputError.of(_problems(report.decode(encoding, errors="replace"), found["error"]))
     if found["warning"] == _UNBALANCED:
-        cause = "EPANET itself finds no balanced flow at the start time"
-        raise InputError("[OPTIONS]", cause, "Raise Trials, or check the valves and controls.")
+        cause = N_("EPANET itself finds no balanced flow at the start time")
+        raise InputError(
+            "[OPTIONS]",
+            cause,
+            N_("Raise Trials, or check the valves and controls."),
+            code="epanet_unbalanced",
+        )
     return network_in_si(found, encoding)
 
 
-def _survey(content: bytes) -> tuple[dict[str, Any], bytes]:
+def _run_toolkit(content: bytes) -> tuple[dict[str, Any], bytes]:
     command = [sys.executable, "-I", "-S", toolkit.__file__, str(find_library())]
     try:
         with tempfile.TemporaryDirectory(prefix="hammer-tui-") as folder:
@@ -76,34 +95,61 @@ def _survey(content: bytes) -> tuple[dict[str, Any], bytes]:
                 cwd=folder,
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
-                timeout=_PATIENCE,
+                timeout=_TIMEOUT,
             )
             if run.returncode:
                 said = run.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-                cause = f"EPANET's library stopped on it ({said or f'status {run.returncode}'})"
-                raise InputError("", cause, _CHECK)
+                status = N_("status {status}", status=run.returncode)
+                cause = N_("EPANET's library stopped on it ({reason})", reason=said or status)
+                raise InputError("", cause, _CHECK, code="epanet_crashed")
             return json.loads(run.stdout), Path(folder, toolkit.REPORT_FILE).read_bytes()
     except subprocess.TimeoutExpired:
-        cause = f"EPANET did not balance it in {_PATIENCE} s"
-        raise InputError("[OPTIONS]", cause, "Lower Trials, or check it in EPANET.") from None
+        cause = N_("EPANET did not balance it in {timeout} s", timeout=_TIMEOUT)
+        raise InputError(
+            "[OPTIONS]", cause, N_("Lower Trials, or check it in EPANET."), code="epanet_unbalanced"
+        ) from None
     except OSError as error:
-        cause = f"EPANET could not be run in a scratch folder ({error.strerror})"
-        raise InputError("", cause, "Free some space, or set TMPDIR.") from None
+        cause = N_(
+            "EPANET could not be run in a scratch folder ({strerror})", strerror=error.strerror
+        )
+        raise InputError(
+            "", cause, N_("Free some space, or set TMPDIR."), code="cannot_write"
+        ) from None
 
 
 def _problems(report: str, code: int) -> list[Problem]:
     """The report gives each error on a line, and then the line of input at fault, if any."""
     if stuck := re.search(r"ill-conditioned at node (\S+)", report):
-        cause = "EPANET cannot solve the network here"
-        return [Problem(f"node {stuck[1]}", cause, "Check that a reservoir or tank feeds it.")]
+        cause = N_("EPANET cannot solve the network here")
+        return [
+            Problem(
+                N_("node {name}", name=stuck[1]),
+                cause,
+                N_("Check that a reservoir or tank feeds it."),
+                code="epanet_unbalanced",
+            )
+        ]
     problems: list[Problem] = []
     for line in report.split("\n"):
         echoed, mark, number = line.rpartition(LINE_MARK)
         if mark and problems:
             last = problems.pop()
-            cause = f"{last.cause}: {echoed.strip()[:70]}"
-            problems.append(Problem(f"line {number.strip()}", cause, last.cure))
-        elif (found := _COMPLAINT.match(line)) and int(found[1]) != _SUMMARY:
-            cause = " ".join(found[2].split())
-            problems.append(Problem("", cause, _CURES.get(int(found[1]), _CHECK)))
-    return problems or [Problem("", f"EPANET refuses it with error {code}", _CHECK)]
+            cause = N_("{cause}: {line}", cause=last.cause, line=echoed.strip()[:70])
+            problems.append(
+                Problem(
+                    N_("line {number}", number=number.strip()),
+                    cause,
+                    last.cure,
+                    code="epanet_refused",
+                )
+            )
+        elif (found := _ERROR_LINE.match(line)) and int(found[1]) != _SUMMARY:
+            said = " ".join(found[2].split())
+            problems.append(
+                Problem("", said, _CURES.get(int(found[1]), _CHECK), code="epanet_refused")
+            )
+    return problems or [
+        Problem(
+            "", N_("EPANET refuses it with error {code}", code=code), _CHECK, code="epanet_refused"
+        )
+    ]

@@ -3,6 +3,8 @@
 from collections.abc import Container
 
 from engine.core.errors import InputError
+from engine.core.messages import N_
+from engine.files.epanet import findings
 from engine.files.epanet.draft import Draft, Keys
 from engine.files.epanet.network import FOOT, GRAVITY, SEEPAGE, EpanetLink
 from engine.files.epanet.pumps import pump_keys
@@ -31,7 +33,7 @@ def add_links(draft: Draft, wave_speed: str, weight: float) -> None:
             draft.links[link.name] = (
                 {"type": "valve"} | ends | _valve(link, draft, _ADDED_LOSS / max(fast, 1))
             )
-        _guard(link, draft, taken)
+        _add_status_valve(link, draft, taken)
 
 
 def _pipe(pipe: EpanetLink, draft: Draft, wave_speed: str) -> Keys:
@@ -62,37 +64,37 @@ def _manning_correction(diameter: float) -> float:
 def _pump(pump: EpanetLink, draft: Draft, weight: float) -> Keys:
     keys = pump_keys(pump, draft.network.units, weight)
     if pump.state == "closed":
-        draft.note("Pumps that are off at the start have speed_ratio = 0", pump.name)
+        draft.note(findings.pump_off, pump.name)
         return keys | {"speed_ratio": 0}
     if pump.law == "power" and pump.flow < SEEPAGE:
         draft.note(
-            "Constant power into a dead end has no finite head, so these pumps get a parabola "
-            "from the head that EPANET reports",
+            findings.dead_end_pump,
             pump.name,
         )
         head = max(-pump.head_loss, 1e-3)
         shutoff = draft.network.units.length_text(head)
-        return {"shutoff_head": shutoff, "coefficient": _rounded(head**3 / (2 * pump.lift) ** 2)}
+        return {
+            "shutoff_head": shutoff,
+            "coefficient": _rounded(head**3 / (2 * pump.head_times_flow) ** 2),
+        }
     return keys if pump.setting == 1 else keys | {"speed_ratio": _rounded(pump.setting)}
 
 
 def _valve(valve: EpanetLink, draft: Draft, allowed_loss: float) -> Keys:
     keys: Keys = {"diameter": draft.network.units.bore_text(valve.diameter)}
     if valve.shut:
-        draft.note("Valves that pass nothing at the start stay shut", valve.name)
+        draft.note(findings.valve_shut, valve.name)
         return keys | {"k": _rounded(valve.minor_loss) or _GATE_VALVE_K, "opening": 0}
     if _is_lossless(valve):
         k = float(f"{min(_GATE_VALVE_K, allowed_loss / max(_velocity_head(valve), 1e-12)):.2g}")
         draft.note(
-            "Open valves with no loss get a small k, so that they can close gradually (set the "
-            "real one before you close them)",
+            findings.lossless_valve,
             f"{valve.name} (k = {k:g})",
         )
         return keys | {"k": k}
     k = _loss_coefficient(valve)
     if valve.kind != "TCV":
-        remark = "Control valves do not regulate: they keep the loss coefficient of the start"
-        draft.note(remark, f"{valve.name} ({valve.kind}, k = {k:.4g})")
+        draft.note(findings.control_valve, f"{valve.name} ({valve.kind}, k = {k:.4g})")
     return keys | {"k": _rounded(k)}
 
 
@@ -111,23 +113,30 @@ def _loss_coefficient(valve: EpanetLink) -> float:
     if not regulates or abs(valve.head_loss) < 1e-4 or valve.target.starved:
         return valve.minor_loss
     if valve.head_loss * valve.flow < 0:
-        cause = f"this {valve.kind} raises the head along its flow, which no real valve can"
-        raise InputError(f"valve {valve.name}", cause, "Turn it round, or make it a pump.")
+        cause = N_(
+            "this {kind} raises the head along its flow, which no real valve can", kind=valve.kind
+        )
+        raise InputError(
+            N_("valve {name}", name=valve.name),
+            cause,
+            N_("Turn it round, or make it a pump."),
+            code="valve_raises_head",
+        )
     return abs(valve.head_loss) / _velocity_head(valve)
 
 
-def _guard(link: EpanetLink, draft: Draft, taken: set[str]) -> None:
+def _add_status_valve(link: EpanetLink, draft: Draft, taken: set[str]) -> None:
     """Our pipes and pumps have no status: a valve in series with them gives them EPANET's."""
     closed, pushed = link.state == "closed", link.head_loss > 1e-3
     bore = draft.network.units.bore_text(link.diameter or _PUMP_BRANCH)
     keys: Keys
     if link.kind == "CV" and not (closed and pushed):
         suffix, keys = "check", {"type": "check_valve", "diameter": bore}
-        draft.note("Pipes with a check valve start with one, named PIPE-check", link.name)
+        draft.note(findings.check_valve_added, link.name)
     elif closed and (link.kind in ("pipe", "CV") or (link.kind == "pump" and pushed)):
         suffix = "shut"
         keys = {"type": "valve", "diameter": bore, "k": _GATE_VALVE_K, "opening": 0}
-        draft.note("Closed links are closed by a valve, named LINK-shut", link.name)
+        draft.note(findings.closed_link, link.name)
     else:
         return
     # At the end with the lower head, so that the pipe stays full.

@@ -101,8 +101,8 @@ class EpanetLink:
     """A pump's speed ratio, or a throttle valve's K."""
     law: str
     """How a pump's head is given: by its power, by a formula through its curve, or by points."""
-    lift: float
-    """Head times flow, for a pump of constant power."""
+    head_times_flow: float
+    """For a pump of constant power."""
     curve: list[tuple[float, float]]
 
     @property
@@ -135,7 +135,7 @@ class EpanetNetwork:
 
 
 def network_in_si(found: dict[str, Any], encoding: str) -> EpanetNetwork:
-    """From the toolkit's survey, whose names are bytes in `encoding`."""
+    """From the toolkit's results, whose names are bytes in `encoding`."""
     units = Units(found["flow_unit"])
     for item in (*found["nodes"], *found["links"]):
         item["name"] = item["name"].encode("latin-1").decode(encoding, errors="replace")

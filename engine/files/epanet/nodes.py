@@ -3,6 +3,7 @@
 import math
 from itertools import pairwise
 
+from engine.files.epanet import findings
 from engine.files.epanet.draft import Draft, Keys
 from engine.files.epanet.network import GRAVITY, EpanetNode
 
@@ -17,7 +18,7 @@ def add_nodes(draft: Draft) -> None:
         if node.name in linked:
             draft.nodes[node.name] = makers[node.kind](node, draft)
         else:
-            draft.note("Left out, as no link reaches them", node.name)
+            draft.note(findings.unlinked_node, node.name)
 
 
 def _junction(node: EpanetNode, draft: Draft) -> Keys:
@@ -27,13 +28,13 @@ def _junction(node: EpanetNode, draft: Draft) -> Keys:
         keys = {"type": "leak"} | keys | _hole(node, draft)
         if node.pressure_head < 0 and not draft.network.pressure_driven:
             demand -= node.emitter * (-node.pressure_head) ** draft.network.emitter_exponent
-            draft.note("Emitters that suck water in do so at a fixed rate", node.name)
+            draft.note(findings.emitter_inflow, node.name)
     if demand:
         keys["demand"] = units.flow_text(demand)
     if demand > 0 and node.pressure_head >= _LEAST_PRESSURE:
         keys["pressure_dependent"] = True
     elif demand > 0:
-        draft.note("Demands with next to no pressure stay fixed in a transient", node.name)
+        draft.note(findings.fixed_demand, node.name)
     return keys
 
 
@@ -41,7 +42,7 @@ def _hole(node: EpanetNode, draft: Draft) -> Keys:
     """The orifice that passes the emitter's flow at the start."""
     excess = draft.network.emitter_exponent - 0.5
     if excess:
-        draft.note("Emitters keep their starting flow, but then follow an exponent of ½", node.name)
+        draft.note(findings.emitter_exponent, node.name)
     coefficient = node.emitter * (abs(node.pressure_head) ** excess)
     area = coefficient / math.sqrt(2 * GRAVITY)
     return {"area": f"{area * 1e6:.9g} mm2", "discharge_coefficient": 1}
@@ -49,8 +50,7 @@ def _hole(node: EpanetNode, draft: Draft) -> Keys:
 
 def _reservoir(node: EpanetNode, draft: Draft) -> Keys:
     draft.note(
-        "EPANET gives reservoirs no floor, so pipes leave them at the surface (lower their "
-        "elevation to correct the pressures nearby)",
+        findings.reservoir_elevation,
         node.name,
     )
     level = draft.network.units.length_text(node.head)
@@ -66,6 +66,6 @@ def _tank(node: EpanetNode, draft: Draft) -> Keys:
     slices = [(low, high) for low, high in pairwise(node.volumes) if high[0] > low[0]]
     if not slices:
         return keys | {"diameter": text(node.diameter)}
-    draft.note("Tanks with a volume curve keep the area of their starting level", node.name)
+    draft.note(findings.volume_curve, node.name)
     low, high = next((pair for pair in slices if level < pair[1][0]), slices[-1])
     return keys | {"area": f"{(high[1] - low[1]) / (high[0] - low[0]):.9g} m2"}

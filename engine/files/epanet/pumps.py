@@ -18,7 +18,7 @@ _MOST_HALVINGS = 12
 def pump_keys(pump: EpanetLink, units: Units, weight: float) -> dict[str, Any]:
     """The pump's curve at speed ratio 1. `weight` is the rig's ρ·g."""
     if pump.law == "power":
-        return {"power": f"{weight * pump.lift / 1e3:.9g} kW"}
+        return {"power": f"{weight * pump.head_times_flow / 1e3:.9g} kW"}
     if len(pump.curve) == 1:
         flow, head = pump.curve[0]
         return {

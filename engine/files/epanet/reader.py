@@ -1,12 +1,18 @@
 """From an .inp file to the tables of a rig."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from engine.core import limits, units
+from engine.core.address import join_address
 from engine.core.errors import InputError, naming_file
+from engine.core.findings import Finding
+from engine.core.formatting import Amount
+from engine.core.messages import N_, Option
 from engine.files.epanet.balance import balance
 from engine.files.epanet.draft import Draft
+from engine.files.epanet.findings import general_findings
 from engine.files.epanet.links import add_links
 from engine.files.epanet.network import GRAVITY, EpanetNetwork
 from engine.files.epanet.nodes import add_nodes
@@ -14,6 +20,8 @@ from engine.files.epanet.source import prepare
 from engine.files.epanet.supply import close_placeholders, drop_unsupplied_demands
 from engine.files.text import decode_text, read_bytes
 from engine.model.build import build_rig
+from engine.model.frozen import frozen
+from engine.model.rig import Origin, Rig
 from engine.model.schema import positive
 from engine.steady.solve import solve_steady
 
@@ -23,13 +31,14 @@ _AGREEMENT = 0.05
 _WAVE_SPEED = positive(units.VELOCITY, 1, 1e8)
 
 
-def read_epanet(
-    path: Path, wave_speed: float | str | None = None
-) -> tuple[dict[str, Any], list[str]]:
-    """The network at its start time as a rig's tables, and what was assumed or simplified."""
+def import_epanet(path: Path, wave_speed: float | str | None = None) -> tuple[Origin, Rig | None]:
+    """The network at its start time as a rig's tables, with what was assumed or simplified.
+
+    The rig that was built to check them comes too, if they make one, as it is slow to build.
+    """
     speed = DEFAULT_WAVE_SPEED
     if wave_speed is not None:
-        speed = _WAVE_SPEED.parse(wave_speed, "--wave-speed")
+        speed = _WAVE_SPEED.parse(wave_speed, Option("wave_speed"))
     text = decode_text(read_bytes(path, limits.RIG_FILE_BYTES))
     with naming_file(str(path)):
         source = prepare(text)
@@ -52,46 +61,40 @@ def read_epanet(
         "nodes": draft.nodes,
         "links": draft.links,
     }
-    notes = [*source.notes, *_general_notes(network), *draft.notes, *_disagreement(tables, network)]
+    tables = frozen(tables)
+    findings = [*source.findings, *general_findings(network), *draft.findings]
     if wave_speed is None:
-        cure = "--wave-speed changes it"
-        notes.insert(0, f"EPANET gives no wave speeds, so every pipe has {speed:g} m/s; {cure}.")
-    return tables, notes
-
-
-def _general_notes(network: EpanetNetwork) -> list[str]:
-    notes = [
-        "Demands, levels and speeds are those of the start time, and in a transient demands "
-        "follow the square root of the pressure. Patterns, water quality, energy and the map "
-        "are left out."
-    ]
-    if network.controls:
-        notes.append(
-            f"Controls and rules ({network.controls}) count only where they act at the start time."
+        text = N_(
+            "EPANET gives no wave speeds, so every pipe has {speed}; {option} changes it.",
+            speed=Amount(speed, units.VELOCITY),
+            option=Option("wave_speed"),
         )
-    if network.pressure_driven:
-        notes.append("Pressure-driven demands are fixed at what EPANET delivers at the start.")
-    if network.formula == "C-M":
-        notes.append("Manning's n is lowered by 0.3 %, to match EPANET's rounded constants.")
-    return notes
+        findings.insert(0, Finding("epanet_wave_speed", "warning", None, text))
+    rig = None
+    # Whoever builds or solves the rig reports an error, after any override that mends it.
+    with suppress(InputError):
+        rig = build_rig(tables)
+        findings += _disagreement(rig, network)
+    return Origin(tables, findings=tuple(findings)), rig
 
 
-def _disagreement(tables: dict[str, Any], network: EpanetNetwork) -> list[str]:
+def _disagreement(rig: Rig, network: EpanetNetwork) -> Iterator[Finding]:
     """Every import is checked against EPANET's own heads, so that no difference goes unsaid."""
-    try:
-        ours = solve_steady(build_rig(tables)).nodes
-    except InputError:
-        return []  # whoever builds or solves the rig reports this, after any --set that mends it
+    ours = solve_steady(rig).nodes
     gaps = {
         node.name: abs(ours[node.name].head - node.head)
         for node in network.nodes
         if node.name in ours and not node.starved
     }
     worst = max(gaps, key=gaps.__getitem__)
-    if gaps[worst] <= _AGREEMENT:
-        return []
-    count = sum(gap > _AGREEMENT for gap in gaps.values())
-    return [
-        f"Steady heads differ from EPANET's by over {_AGREEMENT} m at {count} of {len(gaps)} "
-        f"nodes, and most at {worst}: {gaps[worst]:.3g} m."
-    ]
+    if gaps[worst] > _AGREEMENT:
+        text = N_(
+            "Steady heads differ from EPANET's by over {limit} at {count} of {total} nodes, and "
+            "most at {node}: {gap}.",
+            limit=Amount(_AGREEMENT, units.HEAD),
+            count=sum(gap > _AGREEMENT for gap in gaps.values()),
+            total=len(gaps),
+            node=worst,
+            gap=Amount(gaps[worst], units.HEAD, 3),
+        )
+        yield Finding("epanet_heads_differ", "warning", join_address("nodes", worst), text)

@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from engine.core.errors import InputError, suggest
+from engine.core.findings import Finding
+from engine.core.messages import N_, sentences
 
 _HYDRAULIC = (
     *("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "EMITTERS", "DEMANDS"),
@@ -30,7 +32,7 @@ class Source:
 
     hydraulics: dict[str, list[str]] = field(default_factory=lambda: {s: [] for s in _HYDRAULIC})
     title: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     sections: set[str] = field(default_factory=set)
     states_units: bool = False
 
@@ -61,18 +63,34 @@ def prepare(text: str) -> Source:
     return source
 
 
+def _line(number: int) -> str:
+    return N_("line {number}", number=number)
+
+
 def _section(heading: str, number: int) -> str:
     name = heading.upper().strip("[]")
     if name not in _SECTIONS or not heading.endswith("]"):
         cure = suggest(heading, (f"[{known}]" for known in _SECTIONS))
-        raise InputError(f"line {number}", f"{heading[:40]} is not a section of EPANET's", cure)
+        raise InputError(
+            _line(number),
+            N_("{heading} is not a section of EPANET's", heading=heading[:40]),
+            cure,
+            code="unknown_section",
+        )
     return name
 
 
 def _refuse_leakage(fields: list[str], number: int) -> None:
     if any(word.strip("0.") for word in fields[1:]):
-        cause = f"pipe {fields[0][:40]} has EPANET 2.3's leakage, which is not supported"
-        raise InputError(f"line {number}", cause, "Give it as emitters, or remove [LEAKAGE].")
+        cause = N_(
+            "pipe {fields} has EPANET 2.3's leakage, which is not supported", fields=fields[0][:40]
+        )
+        raise InputError(
+            _line(number),
+            cause,
+            N_("Give it as emitters, or remove [LEAKAGE]."),
+            code="epanet_leakage",
+        )
 
 
 def _add_line(source: Source, section: str, fields: list[str], number: int) -> None:
@@ -84,27 +102,38 @@ def _add_line(source: Source, section: str, fields: list[str], number: int) -> N
     source.states_units |= section == "OPTIONS" and keyword.startswith("UNIT") and len(fields) > 1
     for word in fields[_FIRST_NUMBER.get(section, 1) :]:
         if len(word) < 40 and _NOT_FINITE.fullmatch(word):
-            cause = f"{word} is not a finite number, in [{section}]"
-            raise InputError(f"line {number}", cause, "Give its value.")
+            cause = N_("{word} is not a finite number, in [{section}]", word=word, section=section)
+            raise InputError(_line(number), cause, N_("Give its value."), code="not_finite")
         if word.count(":") > 2 and section in ("TIMES", "CONTROLS", "RULES"):  # it crashes EPANET
-            raise InputError(f"line {number}", f"{word[:40]} is not a time", "Write h:mm:ss.")
+            raise InputError(
+                _line(number),
+                N_("{word} is not a time", word=word[:40]),
+                N_("Write h:mm:ss."),
+                code="bad_time",
+            )
     rows = [fields]
     if section == "PATTERNS":  # EPANET would drop the end of a long row in silence
         rows = [[fields[0], *fields[at : at + 20]] for at in range(1, max(len(fields), 2), 20)]
     for row in rows:
         line = " ".join(row)
         if len(line.encode()) > _LONGEST_LINE or len(row) > _MOST_FIELDS or "\0" in line:
-            cause = f"this is not a line of [{section}]: {line[:40]}…"
-            raise InputError(f"line {number}", cause, "Check the file for damage there.")
+            cause = N_(
+                "this is not a line of [{section}]: {line}…", section=section, line=line[:40]
+            )
+            raise InputError(
+                _line(number), cause, N_("Check the file for damage there."), code="damaged_line"
+            )
         source.hydraulics[section].append(f"{line} {LINE_MARK}{number}")
 
 
 def _check_whole(source: Source) -> None:
     if not source.sections & {"JUNCTIONS", "PIPES"}:
-        cause = "it is not an EPANET input file: it has no [JUNCTIONS] or [PIPES]"
-        raise InputError("", cause, "In EPANET, use File > Export > Network.")
-    if not source.states_units:
-        cut = "" if "END" in source.sections else " It has no [END] either: is it cut short?"
-        source.notes.append(
-            f"[OPTIONS] gives no Units, so EPANET's default applies: GPM, feet and inches.{cut}"
+        cause = N_("it is not an EPANET input file: it has no [JUNCTIONS] or [PIPES]")
+        raise InputError(
+            "", cause, N_("In EPANET, use File > Export > Network."), code="not_epanet"
         )
+    if not source.states_units:
+        text = N_("[OPTIONS] gives no Units, so EPANET's default applies: GPM, feet and inches.")
+        if "END" not in source.sections:
+            text = sentences(text, N_("It has no [END] either: is it cut short?"))
+        source.findings.append(Finding("epanet_default_units", "warning", None, text))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from engine.core.graphs import connected_groups
+from engine.files.epanet import findings
 from engine.files.epanet.draft import Draft
 
 _PLACEHOLDER_BORE = 1e-4
@@ -15,7 +16,7 @@ def close_placeholders(draft: Draft) -> None:
     for index, link in enumerate(links):
         if link.kind in ("pipe", "CV") and link.diameter < _PLACEHOLDER_BORE:
             links[index] = replace(link, kind="pipe", state="closed", diameter=_STAND_IN_BORE)
-            draft.note("Pipes under 0.1 mm in bore become closed pipes of 100 mm", link.name)
+            draft.note(findings.placeholder_pipe, link.name)
 
 
 def drop_unsupplied_demands(draft: Draft) -> None:
@@ -31,4 +32,4 @@ def drop_unsupplied_demands(draft: Draft) -> None:
     for index, node in enumerate(nodes):
         if node.demand and (node.starved or node.name in cut_off):
             nodes[index] = replace(node, demand=0.0)
-            draft.note("Demands that nothing can supply are left out", node.name)
+            draft.note(findings.unsupplied_demand, node.name)

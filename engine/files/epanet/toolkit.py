@@ -28,7 +28,7 @@ _NODE_COUNT, _LINK_COUNT, _CONTROL_COUNT, _RULE_COUNT = 0, 2, 5, 6
 _FIRST_ERROR = 100
 
 
-class Refusal(Exception):
+class EpanetError(Exception):
     """EPANET's error code."""
 
 
@@ -44,7 +44,7 @@ class Project:
         """Call EN_function, and give its warning code."""
         code = int(getattr(self._library, f"EN_{function}")(self._handle, *arguments))
         if code >= _FIRST_ERROR:
-            raise Refusal(code)
+            raise EpanetError(code)
         return code
 
     def fetch(self, function: str, arguments: tuple[int, ...], *kinds: Any) -> list[Any]:
@@ -106,7 +106,7 @@ def _add_full_demands(project: Project, nodes: list[dict[str, Any]]) -> None:
         node["demand"] = project.number("getnodevalue", index, _DEMAND)
 
 
-def survey(project: Project) -> dict[str, Any]:
+def solve_network(project: Project) -> dict[str, Any]:
     """The network and its state at the start time, in the file's own units."""
     project.call("open", NETWORK_FILE.encode(), REPORT_FILE.encode(), b"")
     project.call("openH")
@@ -127,9 +127,9 @@ def survey(project: Project) -> dict[str, Any]:
 def main(library: str) -> None:
     project = Project(library)
     try:
-        found = survey(project)
-    except Refusal as refusal:
-        found = {"error": refusal.args[0]}
+        found = solve_network(project)
+    except EpanetError as error:
+        found = {"error": error.args[0]}
     project.call("close")  # which writes out the report
     json.dump(found, sys.stdout)
 

@@ -42,6 +42,7 @@ def test_the_other_cases_do_not_inherit_from_the_saved_one():
 
 def test_a_case_that_cannot_be_kept_is_not_changed_in_silence():
     tables = line() | {"cases": {"watched": {"set": {"sensors.s.node": "a"}}, "plain": {}}}
+    tables["sensors"] = {"first": {"node": "b"}}
     with pytest.raises(engine.InputError) as caught:
         engine.save_rig(engine.build_rig(tables, "watched"), "a.toml")
     assert caught.value.code == "case_not_kept" and not Path("a.toml").exists()

@@ -10,6 +10,7 @@ from engine.core import units
 from engine.core.address import join_address
 from engine.core.errors import InputError, suggest
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_
 from engine.editing.parts import REFERENCES, is_fitting
 from engine.editing.values import (
     Steps,
@@ -30,6 +31,7 @@ from engine.model.schema import Bore, Part, Quantity, find_in_annotation, quanti
 Kind = Literal["quantity", "count", "text", "choice", "table", "pair", "action", "unknown"]
 _YES_NO = {"yes": True, "no": False}
 _PRESENT: dict[str, Any] = {"yes": {}, "no": None}
+CASE_ACTIONS = {"set": N_("Override a value"), "measured": N_("Give a measured result")}
 TYPES: dict[str, dict[str, Any]] = {"nodes": NODE_TYPES, "links": LINK_TYPES}
 
 # What a number typed alone is in, where that is not the display's unit.
@@ -51,6 +53,8 @@ class Field:
     among: Callable[[], Mapping[str, Any]] = dict
     """Lists the choices, by name; late, as a large network has thousands."""
     rivals: tuple[str, ...] = ()
+    holds_table: bool = False
+    """Whether it only says that a table, such as a closure, is there."""
 
     @property
     def address(self) -> str:
@@ -93,16 +97,27 @@ class Field:
             return None
         if self.kind == "choice":
             if len(found := self.matches(text)) != 1:
-                raise InputError("", f'"{text}" is not a choice here', suggest(text, self.choices))
+                raise InputError(
+                    "",
+                    N_('"{text}" is not a choice here', text=text),
+                    suggest(text, self.choices),
+                    code="unknown_choice",
+                )
             return self.choices[found[0]]
         if self.kind == "count":
             if not (text.isdecimal() and len(text) < 8 and int(text) > 0):
-                raise InputError("", f'"{text}" is not a count', "Type a whole number from 1.")
+                raise InputError(
+                    "",
+                    N_('"{text}" is not a count', text=text),
+                    N_("Type a whole number from 1."),
+                    code="wrong_type",
+                )
             return int(text)
         if not self.quantities:
             return text
         quantity = self.quantities[column]
-        number, typed = units.split_quantity(text, "", "Type a number, then its unit if you wish.")
+        cure = N_("Type a number, then its unit if you wish.")
+        number, typed = units.split_quantity(text, "", cure)
         text = text if typed else f"{text} {unit}".strip()
         quantity.parse(text)
         return text if typed or unit else int(number) if text.isdecimal() else number
@@ -135,7 +150,7 @@ def fields_of(data: Tables, path: Steps) -> list[Field]:
     if owner is None:
         return [_type_field(path)]
     if path[:1] == ("cases",):
-        return [*_case_fields(data, path), *_strangers(data, path, owner)]
+        return [*_case_fields(data, path), *_unknown_keys(data, path, owner)]
     return list(_fields(data, path, owner, ""))
 
 
@@ -147,12 +162,14 @@ def _fields(data: Tables, path: Steps, owner: type[Part], indent: str) -> Iterat
             yield replace(_field(data, path, owner, name), label=indent + name.replace("_", " "))
         elif inner and owner is not Rig and get_origin(annotation) is not list:
             field = _field(data, path, owner, name)
-            yield replace(field, kind="choice", default="no", among=lambda: _PRESENT)
+            yield replace(
+                field, kind="choice", default="no", among=lambda: _PRESENT, holds_table=True
+            )
             yield from _fields(data, (*path, name), inner[0], f"{indent}  ")
-    yield from _strangers(data, path, owner)
+    yield from _unknown_keys(data, path, owner)
 
 
-def _strangers(data: Tables, path: Steps, owner: type[Part]) -> Iterator[Field]:
+def _unknown_keys(data: Tables, path: Steps, owner: type[Part]) -> Iterator[Field]:
     for name in table_at(data, path):
         if name not in owner.known_keys():
             yield Field((*path, name), name, "unknown", "An unknown key: clear it to remove it")
@@ -209,8 +226,8 @@ def _members(data: Tables, group: str) -> dict[str, str]:
 
 
 def _case_fields(data: Tables, path: Steps) -> Iterator[Field]:
-    for group, about in (("set", "Override a value"), ("measured", "Give a measured result")):
-        yield Field((*path, group), group, "action", f"{about}: press Enter")
+    for group, about in CASE_ACTIONS.items():
+        yield Field((*path, group), group, "action", N_("{action}: press Enter", action=about))
         for keys, _ in case_entries(table_at(data, (*path, group))):
             yield case_field(data, (*path, group), keys)
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from engine.core.address import join_address, split_address
-from engine.core.errors import InputError
+from engine.core.errors import InputError, Problem
+from engine.core.messages import N_
 from engine.editing.parts import REFERENCES, change_type, is_fitting, reconnect, rename
 from engine.editing.values import (
     Steps,
@@ -24,8 +26,9 @@ from engine.model.build import build_part
 from engine.model.fittings import Fitting
 from engine.model.fluid import FluidProperties
 from engine.model.locate import locate
-from engine.views.part import DatasheetView, catalogue_note, datasheet_view, sound_parts
+from engine.views.part import DatasheetView, catalogue_note, datasheet_view, fluid_of
 from tui.tabs.rig.fields import (
+    CASE_ACTIONS,
     Field,
     case_field,
     class_of,
@@ -50,6 +53,8 @@ class PartForm(Sheet):
         self._explain = explain
         self.path: Steps = ()
         self.fields: list[Field] = []
+        self._problems: dict[int, Problem] = {}
+        """By row."""
         self._new_entry: Field | None = None
         """An address that was just chosen for a case, and has no value yet."""
 
@@ -59,9 +64,7 @@ class PartForm(Sheet):
 
     @property
     def properties(self) -> FluidProperties:
-        return sound_parts(
-            {key: table_at(self._data, (key,)) for key in ("fluid", "site")}
-        ).properties
+        return fluid_of(self._data)
 
     @property
     def field(self) -> Field:
@@ -82,17 +85,15 @@ class PartForm(Sheet):
             self.fields.insert(after + 1, entry)
         keys = [field.path[len(path) :] for field in self.fields]
         self.row = keys.index(key) if key in keys else min(self.row, len(keys) - 1)
-        faults = self._faults()
-        self.show(
-            [self._line_of(field, faults.get(row, "")) for row, field in enumerate(self.fields)]
-        )
+        self._problems = self._problems_by_row()
+        self.show([self._line_of(f, self._problems.get(row)) for row, f in enumerate(self.fields)])
 
-    def _faults(self) -> dict[int, str]:
+    def _problems_by_row(self) -> dict[int, Problem]:
         found = {}
         for problem in lab_of(self).problems:
             path, steps = place_of(self._data, problem.place)
             if path == self.path and (row := self._row_of(steps)) is not None:
-                found[row] = problem.cause if problem.cause == "missing" else str(problem)
+                found[row] = problem
         return found
 
     def _row_of(self, steps: tuple[str, ...]) -> int | None:
@@ -106,7 +107,7 @@ class PartForm(Sheet):
         """Put the cursor on a key, or else on the first that a new part lacks or wants."""
         wanted = (i for i, f in enumerate(self.fields) if f.path[-1] not in _GIVEN_ON_ADDING)
         row = self._row_of(steps)
-        self.go(min(self._faults(), default=next(wanted, 0)) if row is None else row)
+        self.go(min(self._problems, default=next(wanted, 0)) if row is None else row)
 
     def _value(self, field: Field) -> tuple[Any, bool]:
         """The value in force, and whether it is the active case that gives it."""
@@ -118,7 +119,7 @@ class PartForm(Sheet):
                     return held_at(data, ("cases", case, "set", *keys)) if own else None, True
         return held_at(data, field.path), False
 
-    def _line_of(self, field: Field, fault: str) -> Line:
+    def _line_of(self, field: Field, problem: Problem | None) -> Line:
         (value, from_case), units = self._value(field), lab_of(self).units
         siblings = table_at(self._data, field.path[:-1])
         rival = next((name for name in field.rivals if name in siblings), "")
@@ -138,9 +139,11 @@ class PartForm(Sheet):
             hint = hint or "Enter lists"
             note = self._option_note(field, text) if text in field.choices else note
         note = f"in case {lab_of(self).case}" if from_case else note
-        return Line(
-            field.label, [Cell(text, hint)], fault.partition(": ")[2] or fault or note, bool(fault)
-        )
+        if problem:
+            wording = lab_of(self).wording
+            whole = replace(problem, place="").worded(wording)
+            note = wording(problem.cause) if problem.code == "missing" else whole
+        return Line(field.label, [Cell(text, hint)], note, problem is not None)
 
     def _option_note(self, field: Field, option: str) -> str:
         diameter = length_at(self._data, (*self.path[:2], "diameter"))
@@ -161,16 +164,16 @@ class PartForm(Sheet):
     def moved(self) -> None:
         if not self.fields or not self.lines:
             return
-        field, line = self.field, self.lines[self.row]
+        field, problem = self.field, self._problems.get(self.row)
         about = f"{field.about.rstrip('.')}."
         if replaced := [
             name for name in field.rivals if name in table_at(self._data, field.path[:-1])
         ]:
             about += f" It would replace {' and '.join(replaced)}."
         owner = class_of(self._data, self.path)
-        if owner and self.path and (field.label == "type" or not self.input.has_focus):
+        if owner and self.path and (field.path == (*self.path, "type") or not self.input.has_focus):
             about = summary_of(owner)
-        fault = line.note if line.faulty and line.note != "missing" else ""
+        fault = self.lines[self.row].note if problem and problem.code != "missing" else ""
         self._explain(self.refusal or fault or about, bool(self.refusal or fault))
 
     # Editing
@@ -178,9 +181,13 @@ class PartForm(Sheet):
     def accept(self, text: str) -> None:
         field = self.field
         if text and field.kind in ("table", "pair", "action"):
-            raise InputError("", "This is not typed here", "Press Enter.")
+            raise InputError(
+                "", N_("This is not typed here"), N_("Press Enter."), code="not_typed_here"
+            )
         if text and field.kind == "unknown":
-            raise InputError("", "The rig has no such key", "Clear it to remove it.")
+            raise InputError(
+                "", N_("The rig has no such key"), N_("Clear it to remove it."), code="unknown_key"
+            )
         unit = field.unit(self._value(field)[0], lab_of(self).units) if field.quantities else ""
         self._set(field, field.parse(text, unit))
 
@@ -258,7 +265,7 @@ class PartForm(Sheet):
         except InputError as error:
             key = join_address(*field.path[len(self.path) :])
             if own := [problem for problem in error.problems if problem.place.startswith(key)]:
-                raise InputError("", own[0].cause, own[0].cure) from None
+                raise InputError.of([replace(own[0], place="")]) from None
             return None
         diameter = length_at(self._data, (*self.path[:2], "diameter"))
         if isinstance(part, Fitting) and diameter and diameter > 0:
@@ -279,7 +286,7 @@ class PartForm(Sheet):
         self.revert()
         data = self._data
         addresses = _settable(data) if field.path[-1] == "set" else list(result_dimensions(data))
-        self.app.push_screen(Pick(field.about.partition(":")[0], addresses), chosen)
+        self.app.push_screen(Pick(CASE_ACTIONS[str(field.path[-1])], addresses), chosen)
 
 
 def _table_text(field: Field, value: Any) -> str:
@@ -299,7 +306,7 @@ def _settable(data: Tables) -> list[str]:
         for field in fields_of(data, path)
         if field.kind not in ("text", "unknown")
         and field.path[-1] not in _GIVEN_ON_ADDING
-        and field.default != "no"
+        and not field.holds_table
     ]
     fields.sort(key=lambda field: held_at(data, field.path) is None)
     return [field.address for field in fields]

@@ -13,13 +13,13 @@ from textual.widgets import Static
 from engine.editing.parts import Edited, is_fitting
 from engine.editing.values import Steps
 from engine.model.display import Chart, HeatMap, Table
-from engine.views.part import Fact, Survey
+from engine.views.part import DerivedValue, PartInspector
 from tui.plotting.text import one_line
 from tui.tabs.base import LabTab
-from tui.tabs.rig.facts import FactBar
+from tui.tabs.rig.derived_values import DerivedValueBar
 from tui.tabs.rig.form import PartForm
+from tui.tabs.rig.part_dialogs import PartDialogs
 from tui.tabs.rig.parts import PartList, place_of, row_of
-from tui.tabs.rig.structure import Structure
 from tui.widgets.lab import app_of
 from tui.widgets.plot import Plot
 from tui.widgets.prompts import Pick
@@ -89,14 +89,14 @@ class RigTab(LabTab):
         self._views = ViewBar({"schematic": "Schematic", "profile": "Profile"})
         self._part = Vertical(self.form, id="part")
         self._about, self._lacks = (Static(id=name, markup=False) for name in ("about", "lacks"))
-        self._facts = FactBar()
-        self._survey = Survey({}, None)
+        self._values = DerivedValueBar()
+        self._inspector = PartInspector({}, None)
         self._document: object = None
 
     def compose(self) -> ComposeResult:
         yield from (self._views, self.schematic, self.profile)
         yield Horizontal(self.parts, self._part, id="editing")
-        yield from (self._about, self._facts, self._lacks)
+        yield from (self._about, self._values, self._lacks)
 
     def on_mount(self) -> None:
         self.parts.border_title = "Parts"
@@ -110,15 +110,18 @@ class RigTab(LabTab):
 
     def refresh_view(self) -> None:
         lab, data = self.lab, self.lab.document.data
-        if data is not self._survey.data or lab.rig is not self._survey.complete:
-            self._survey = Survey(data, lab.rig)
+        if data is not self._inspector.data or lab.rig is not self._inspector.complete:
+            self._inspector = PartInspector(data, lab.rig)
         places = (place_of(data, problem.place)[0] for problem in lab.problems)
         self.parts.show(data, {path for path in places if path})
         if lab.document is not self._document:
             self._document = lab.document
             self.form.revert()
             self.parts.select_first()
-        lines = [f"! {one_line(str(problem))}" for problem in lab.problems[:_PROBLEMS_SHOWN]]
+        lines = [
+            f"! {one_line(problem.worded(lab.wording))}"
+            for problem in lab.problems[:_PROBLEMS_SHOWN]
+        ]
         if len(lab.problems) > _PROBLEMS_SHOWN:
             lines[-1] = f"! and {len(lab.problems) - len(lines) + 1} more: press ! to list them"
         self._lacks.update("\n".join(lines))
@@ -126,20 +129,20 @@ class RigTab(LabTab):
         self._show_selected()
 
     def _show_selected(self) -> None:
-        data, path, survey = self.lab.document.data, self.selected, self._survey
+        data, path, inspector = self.lab.document.data, self.selected, self._inspector
         title = f"{path[1]} · " * is_fitting(path) if path[1:] else ""
         self._part.border_title = Content(one_line(title + row_of(data, path).name))
         self.form.open(path)
         self.schematic.show(data, path)
         self.run_job(
-            lambda _: (survey.facts(path), survey.profile(path)),
-            self._show_survey,
+            lambda _: (inspector.values(path), inspector.profile(path)),
+            self._show_derived,
             label="Solving the steady flow",
         )
 
-    def _show_survey(self, found: tuple[Sequence[Fact], Chart | None]) -> None:
-        facts, profile = found
-        self._facts.show(facts, self.lab.units)
+    def _show_derived(self, found: tuple[Sequence[DerivedValue], Chart | None]) -> None:
+        values, profile = found
+        self._values.show(values, self.lab.units)
         self.profile.show(profile, self.lab.units)
 
     def _explain(self, text: str, refused: bool) -> None:
@@ -198,11 +201,11 @@ class RigTab(LabTab):
 
     def action_ask(self, operation: str) -> None:
         with app_of(self).guarded():
-            getattr(Structure(self), operation)()
+            getattr(PartDialogs(app_of(self), self.selected, self.apply), operation)()
 
     def action_reorder(self, step: int) -> None:
         with app_of(self).guarded():
-            Structure(self).reorder(step)
+            PartDialogs(app_of(self), self.selected, self.apply).reorder(step)
 
     def action_view(self) -> None:
         self._views.step()
@@ -229,7 +232,7 @@ class RigTab(LabTab):
                 self.select(path, key or None)
 
         if problems := self.lab.problems:
-            labels = {index: one_line(str(problem)) for index, problem in enumerate(problems)}
+            labels = dict(enumerate(one_line(item.worded(self.lab.wording)) for item in problems))
             self.app.push_screen(Pick("What the rig lacks", labels), chosen)
         else:
             self.app.notify("The rig lacks nothing.")

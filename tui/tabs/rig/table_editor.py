@@ -12,9 +12,11 @@ from textual.widgets import Static
 
 from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_
 from engine.model.display import Chart, Column, Series
 from engine.views.part import DatasheetView
 from tui.tabs.rig.fields import Field
+from tui.widgets.lab import app_of
 from tui.widgets.plot import Plot
 from tui.widgets.prompts import Dialog
 from tui.widgets.sheet import Cell, Line, Sheet
@@ -34,20 +36,22 @@ class RowSheet(Sheet):
         self._editor, self._field, self.rows = editor, field, rows
         self._blank = [None] * len(field.columns)
 
-    def redraw(self, notes: list[str]) -> None:
+    def redraw(self, view: DatasheetView | None) -> None:
         while self.rows[self.row + 1 :] and self.rows[-1] == self._blank:
             self.rows.pop()
         if not self.rows or (self._field.kind == "table" and self.rows[-1] != self._blank):
             self.rows.append(list(self._blank))
-        remaining = iter(notes)
+        remaining = enumerate(view.notes if view else ())
         lines = []
         for number, row in enumerate(self.rows):
             cells = [
                 Cell(self._field.text(value, column), self._unit(number, column))
                 for column, value in enumerate(row)
             ]
-            note = "" if None in row else next(remaining, "")
-            lines.append(Line(f"{number + 1:2}", cells, note, "outlier" in note))
+            point, note = (-1, "") if None in row else next(remaining, (-1, ""))
+            lines.append(
+                Line(f"{number + 1:2}", cells, note, view is not None and point in view.outliers)
+            )
         self.show(lines)
 
     def _unit(self, row: int, column: int) -> str:
@@ -95,13 +99,21 @@ class RowSheet(Sheet):
         try:
             for row, cells in enumerate(rows, start=self.row):
                 if len(cells) != len(self._blank) or (row and self._field.kind == "pair"):
-                    cure = f"Copy {' and '.join(self._field.columns)}, side by side."
-                    raise InputError("", "the pasted cells do not fit this table", cure)
+                    first, second = self._field.columns
+                    cure = N_(
+                        "Copy {first} and {second}, side by side.", first=first, second=second
+                    )
+                    raise InputError(
+                        "",
+                        N_("the pasted cells do not fit this table"),
+                        cure,
+                        code="paste_does_not_fit",
+                    )
                 self.rows += [list(self._blank)] * (row == len(self.rows))
                 for column, cell in enumerate(cells):
                     self._put(row, column, cell.strip())
         except InputError as error:
-            self.rows[:], self.refusal = before, str(error)
+            self.rows[:], self.refusal = before, app_of(self).explain(error)
             self.moved()
         else:
             self._editor.review()
@@ -120,7 +132,7 @@ class TableEditor(Dialog[Rows]):
     TableEditor Horizontal > Vertical { width: 50; max-width: 64%; }
     TableEditor RowSheet { height: 1fr; }
     TableEditor Plot { width: 1fr; height: 1fr; }
-    TableEditor #verdict { height: 2; }
+    TableEditor #summary { height: 2; }
     """
 
     def __init__(self, field: Field, rows: Rows, units: DisplayUnits, review: Review) -> None:
@@ -129,8 +141,8 @@ class TableEditor(Dialog[Rows]):
         self._sheet = RowSheet(self, field, rows)
         self._plot = Plot(empty="The plot follows the rows.")
         self._plot.can_focus, self._plot.display = False, field.kind == "table"
-        self._verdict = Static(id="verdict", markup=False)
-        self._finding, self._faulty = "", False
+        self._status = Static(id="summary", markup=False)
+        self._summary, self._faulty = "", False
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog"):
@@ -141,7 +153,7 @@ class TableEditor(Dialog[Rows]):
                     yield Static(" " * 4 + "".join(f"{name:14}" for name in self._field.columns))
                     yield self._sheet
                 yield self._plot
-            yield self._verdict
+            yield self._status
             yield Static(_KEYS, classes="hint")
 
     def on_mount(self) -> None:
@@ -154,10 +166,10 @@ class TableEditor(Dialog[Rows]):
         rows, view = self._complete(), None
         try:
             view = self._review(rows) if rows else None
-            self._finding, self._faulty = view.summary if view else "", False
+            self._summary, self._faulty = view.summary if view else "", False
         except InputError as error:
-            self._finding, self._faulty = str(error), True
-        self._sheet.redraw(view.notes if view else [])
+            self._summary, self._faulty = app_of(self).explain(error), True
+        self._sheet.redraw(view)
         self._plot.show(self._chart(rows, view), self.units)
         self.say("")
 
@@ -174,8 +186,8 @@ class TableEditor(Dialog[Rows]):
         return Chart("", x, y, view.series if view else plain)
 
     def say(self, refusal: str) -> None:
-        self._verdict.set_class(bool(refusal) or self._faulty, "error")
-        self._verdict.update(refusal or self._finding)
+        self._status.set_class(bool(refusal) or self._faulty, "error")
+        self._status.update(refusal or self._summary)
 
     def action_leave(self) -> None:
         for number, row in enumerate(self._sheet.rows):

@@ -2,23 +2,21 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.core.units import LENGTH, split_quantity
 from engine.editing import parts as edits
 from engine.editing.parts import Edited, check_name, free_name, is_fitting
 from engine.editing.split import insert_into_pipe
 from engine.editing.values import Steps, Tables, held_at, in_unit_of, length_at, table_at
 from engine.model.fittings import CATALOGUE
-from engine.views.part import catalogue_note
+from engine.views.part import catalogue_note, fluid_of
 from tui.tabs.rig.fields import TYPES, summary_of
 from tui.tabs.rig.parts import row_of
-from tui.widgets.lab import app_of
+from tui.widgets.lab_app import LabApp
 from tui.widgets.prompts import Confirm, Pick, TextPrompt
-
-if TYPE_CHECKING:
-    from tui.tabs.rig.tab import RigTab
 
 _GROUPS = {kind: group for group in ("links", "nodes") for kind in TYPES[group]}
 _OTHERS = {
@@ -42,20 +40,30 @@ def _kinds(*others: str) -> dict[str, str]:
     return {kind: f"{kind.replace('_', ' '):14}{about[kind]}" for kind in (*first, *about)}
 
 
-class Structure:
+class ApplyEdit(Protocol):
+    """Takes an edit into the rig, and with `key` goes on into the part's form."""
+
+    def __call__(self, edited: Edited, key: tuple[str, ...] | None = None) -> None: ...
+
+
+class PartDialogs:
     """One visit's questions, about the part that was selected when it began."""
 
-    def __init__(self, tab: "RigTab") -> None:
-        self._tab, self._app = tab, app_of(tab)
-        self._data: Tables = tab.lab.document.data
-        self._path: Steps = tab.selected
+    def __init__(self, app: LabApp, selected: Steps, apply: ApplyEdit) -> None:
+        self._app, self._path, self._apply = app, selected, apply
+        self._data: Tables = app.lab.document.data
 
     def _ask(self, dialog: Any, then: Callable[[Any], object]) -> None:
         def answered(answer: Any) -> None:
             if answer is not None:
                 with self._app.guarded():
-                    if self._tab.lab.document.data is not self._data:  # a slow file has opened
-                        raise InputError("", "The rig changed during this question", "Try again.")
+                    if self._app.lab.document.data is not self._data:  # a slow file has opened
+                        raise InputError(
+                            "",
+                            N_("The rig changed during this question"),
+                            N_("Try again."),
+                            code="rig_changed",
+                        )
                     then(answer)
 
         self._app.push_screen(dialog, answered)
@@ -65,16 +73,18 @@ class Structure:
         name = free_name(kind, table_at(self._data, (group,)))
         title = f"Name of the new {kind.replace('_', ' ')}"
         prompt = TextPrompt(title, name, check=partial(check_name, self._data, group))
-        self._ask(prompt, lambda name: self._tab.apply(edit(name), ()))
+        self._ask(prompt, lambda name: self._apply(edit(name), ()))
 
-    def _require_member(self, verb: str) -> None:
+    def _require_member(self, refusal: str) -> None:
         if len(self._path) < 2:
-            raise InputError("", f"Settings cannot be {verb}", "Select a part first.")
+            raise InputError("", refusal, N_("Select a part first."), code="not_a_part")
 
     def _pipe(self) -> Steps:
         pipe = self._path[:2]
         if pipe[:1] != ("links",) or held_at(self._data, (*pipe, "type")) != "pipe":
-            raise InputError("", "No pipe is selected", "Select the pipe first.")
+            raise InputError(
+                "", N_("No pipe is selected"), N_("Select the pipe first."), code="not_a_pipe"
+            )
         return pipe
 
     def add(self) -> None:
@@ -97,9 +107,9 @@ class Structure:
         def chosen(entry: str) -> None:
             fitting = {"kind": entry} if entry in CATALOGUE else {}
             key = ("at",) if fitting else (entry,)
-            self._tab.apply(edits.add_fitting(self._data, self._path, fitting), key)
+            self._apply(edits.add_fitting(self._data, self._path, fitting), key)
 
-        pipe, properties = self._pipe(), self._tab.form.properties
+        pipe, properties = self._pipe(), fluid_of(self._data)
         diameter = length_at(self._data, (*pipe, "diameter"))
         labels = {e: f"{e:22}{catalogue_note('kind', e, diameter, properties)}" for e in CATALOGUE}
         self._ask(Pick(f"Add a fitting to {pipe[1]}", _GIVEN_BY | labels), chosen)
@@ -107,7 +117,9 @@ class Structure:
     def insert(self) -> None:
         pipe, kinds = self._pipe(), _kinds()
         if length_at(self._data, (*pipe, "length")) is None:
-            raise InputError("", "The pipe has no length yet", "Give it one first.")
+            raise InputError(
+                "", N_("The pipe has no length yet"), N_("Give it one first."), code="missing"
+            )
         for kind in ("pipe", "vent"):
             del kinds[kind]
         self._ask(Pick(f"Insert into {pipe[1]}", kinds), partial(self._ask_place, pipe))
@@ -128,33 +140,33 @@ class Structure:
         self._ask(prompt, lambda text: self._ask_name(kind, partial(inserted, text)))
 
     def duplicate(self) -> None:
-        self._require_member("duplicated")
-        self._tab.apply(edits.duplicate(self._data, self._path))
+        self._require_member(N_("Settings cannot be duplicated"))
+        self._apply(edits.duplicate(self._data, self._path))
 
     def rename(self) -> None:
-        self._require_member("renamed")
-        old, lab = row_of(self._data, self._path).name, self._tab.lab
+        self._require_member(N_("Settings cannot be renamed"))
+        old, lab = row_of(self._data, self._path).name, self._app.lab
         renamed = partial(edits.rename, self._data, self._path)
 
         def named(name: str) -> None:
             if self._path == ("cases", lab.case):
                 lab.case = name
-            self._tab.apply(renamed(name))
+            self._apply(renamed(name))
 
         self._ask(TextPrompt(f"Rename {old}", old, "References to it follow.", renamed), named)
 
     def reorder(self, step: int) -> None:
-        self._require_member("moved")
-        self._tab.apply(edits.reorder(self._data, self._path, step))
+        self._require_member(N_("Settings cannot be moved"))
+        self._apply(edits.reorder(self._data, self._path, step))
 
     def delete(self) -> None:
-        self._require_member("deleted")
+        self._require_member(N_("Settings cannot be deleted"))
         name = row_of(self._data, self._path).name
         others = [] if is_fitting(self._path) else edits.dependents(self._data, self._path)
 
         def confirmed(answer: str) -> None:
             if answer == "y":
-                self._tab.apply(edits.delete(self._data, self._path))
+                self._apply(edits.delete(self._data, self._path))
                 self._app.notify(f"Deleted {name}. Ctrl+Z brings it back.")
 
         if not others:
