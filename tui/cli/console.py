@@ -43,12 +43,19 @@ def say(text: str = "", *, error: bool = False) -> None:
 
 def tell(findings: "Iterable[Finding]", units: "DisplayUnits | None" = None) -> None:
     """Findings on standard error, the worst first, and in colour on a terminal."""
+    import shutil
+    import textwrap
+
     from engine.core.findings import worst_first
     from tui.wording import SEVERITY_NAMES, command_wording
 
     wording = command_wording(units)
     for found in worst_first(findings):
         line = printable(f"{SEVERITY_NAMES[found.severity]}: {wording(found.text)}")
+        line = line.replace("\n", " ")
+        if sys.stderr.isatty():  # a log keeps each finding on one line, for searching
+            width = max(shutil.get_terminal_size().columns, 20)
+            line = textwrap.fill(line, width, subsequent_indent="  ", break_on_hyphens=False)
         if not os.environ.get("NO_COLOR"):
             line = typer.style(line, fg=_COLOURS[found.severity], bold=found.severity == "danger")
         typer.echo(line, err=True)  # which drops the colour where it is not a terminal

@@ -1,12 +1,12 @@
 """Findings on the screen: the worst first, and each in the colour of its severity."""
 
-import textwrap
 from collections.abc import Iterable, Sequence
 
 from textual.content import Content
 
 from engine.core.findings import Finding, Severity, worst_first
 from engine.core.formatting import DisplayUnits
+from tui.plotting.text import one_line
 from tui.widgets.lines import TextLines
 from tui.wording import app_wording
 
@@ -24,7 +24,9 @@ def finding_lines(findings: Iterable[Finding], units: DisplayUnits) -> list[Cont
     """One paragraph for each finding."""
     wording = app_wording(units)
     return [
-        Content.styled(_MARKS[found.severity] + wording(found.text), _COLOURS[found.severity])
+        Content.styled(
+            _MARKS[found.severity] + one_line(wording(found.text)), _COLOURS[found.severity]
+        )
         for found in worst_first(findings)
     ]
 
@@ -45,10 +47,8 @@ class FindingStrip(TextLines):
 
     def on_resize(self) -> None:
         whole, width = Content(" ").join(self._paragraphs), max(self.app.size.width, 40)
-        plain, lines, start = whole.plain.replace("\n", " "), [], 0
-        for line in textwrap.wrap(plain, width, max_lines=_LINES, placeholder=self._more):
-            kept = line.removesuffix(self._more)
-            start = max(plain.find(kept, start), start)
-            lines.append(whole[start : start + len(kept)] + line[len(kept) :])
-            start += len(kept)
+        lines = whole.wrap(width) if whole else []
+        if len(lines) > _LINES:
+            last = lines[_LINES - 1].wrap(width - len(self._more))[0].rstrip()
+            lines[_LINES - 1 :] = [last + self._more]
         self.set_lines(lines)
