@@ -63,6 +63,32 @@ class Picture:
     top: int = 0
 
 
+@dataclass(frozen=True)
+class Layout:
+    """What stands around a drawing, and the axes that are left for it."""
+
+    above: list[Row]
+    below: list[Row]
+    x: Axis
+    y: Axis
+    x_ticks: dict[int, str]
+    y_ticks: dict[int, str]
+    heading: str
+    """That of the x axis."""
+    left: int
+    """The cells before the drawing, for the y axis and its labels."""
+
+    def bottom_line(self) -> tuple[dict[int, str], str, str]:
+        """The x labels that have room, their line, and the heading that ends it."""
+        heading = " " + clipped(one_line(self.heading), self.x.cells // 2)
+        line, room, kept = "", self.left + self.x.cells - cell_len(heading), {}
+        for cell, label in sorted(self.x_ticks.items()):
+            start = max(self.left + cell - (len(label) - 1) // 2, 0)
+            if start > len(line) and start + len(label) <= room:
+                line, kept[cell] = line.ljust(start) + label, label
+        return kept, line.ljust(room), heading
+
+
 class Canvas:
     """The characters inside the frame, top row first."""
 
@@ -93,40 +119,26 @@ class Canvas:
         return rows
 
 
-def framed(
-    canvas: Canvas,
-    glyphs: Glyphs,
-    left: int,
-    y_ticks: dict[int, str],
-    x_ticks: dict[int, str],
-    x_heading: str,
-    hidden: tuple[bool, bool],
-) -> list[Row]:
-    """The drawing behind `left` cells of labels, with two rows for the x axis below it.
+def framed(canvas: Canvas, layout: Layout, glyphs: Glyphs, hidden: tuple[bool, bool]) -> Picture:
+    """The drawing in its layout, with two rows for the x axis below it.
 
     An arrow on the axis points to each side on which the zoom has `hidden` something.
     """
     upright, y_tick, corner, level, x_tick, _, pointer, *arrows = list(glyphs.frame)
-    height, width = canvas.chars.shape
+    (height, width), left = canvas.chars.shape, layout.left
     rows = []
     for index, runs in enumerate(canvas.rows()):
-        label = y_ticks.get(height - 1 - index)
+        label = layout.y_ticks.get(height - 1 - index)
         edge = f"{label}{y_tick}" if label else upright
         rows.append([(edge.rjust(left), Ink.AXIS), *runs])
-    heading = " " + clipped(one_line(x_heading), width // 2)
-    labels, room, ticked = "", left + width - cell_len(heading), set()
-    for cell, label in sorted(x_ticks.items()):
-        start = max(left + cell - (len(label) - 1) // 2, 0)
-        if start > len(labels) and start + len(label) <= room:
-            labels = labels.ljust(start) + label
-            ticked.add(cell)
+    ticked, labels, heading = layout.bottom_line()
     marks = dict.fromkeys(ticked, x_tick) | dict.fromkeys(canvas.pointers, pointer)
     rule = "".join(marks.get(cell, level) for cell in range(width))
     before, after = (arrow * cut for arrow, cut in zip(arrows, hidden, strict=True))
     line = (corner.rjust(left) + rule)[len(before) : left + width - len(after)]
     rows.append([(before, Ink.CURSOR), (line, Ink.AXIS), (after, Ink.CURSOR)])
-    rows.append([(labels.ljust(room), Ink.AXIS), (heading, Ink.TEXT)])
-    return rows
+    rows.append([(labels, Ink.AXIS), (heading, Ink.TEXT)])
+    return Picture(layout.above + rows + layout.below, layout.x, layout.y, left, len(layout.above))
 
 
 def clipped(text: str, width: int) -> str:

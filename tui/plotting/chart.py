@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from tui.plotting.canvas import (
     SERIES_INKS,
     Canvas,
     Ink,
+    Layout,
     Picture,
     Row,
     Viewport,
@@ -23,7 +25,7 @@ from tui.plotting.canvas import (
 )
 from tui.plotting.curves import Curves, PlotCurve
 from tui.plotting.glyphs import TerminalCapabilities
-from tui.plotting.raster import cell_codes, polyline, scatter
+from tui.plotting.raster import Dots, cell_codes, polyline, scatter
 
 _MARKERS = {"line": "*+ox#%sv", "ghost": ".,'", "guide": "-=~_"}
 _LAYERS = ("ghost", "guide", "line", "points")
@@ -34,7 +36,7 @@ _GUIDE_REACH = 2.0
 
 
 @dataclass(frozen=True)
-class _Pen:
+class Pen:
     curve: PlotCurve
     ink: int
     marker: str
@@ -50,6 +52,23 @@ def chart_picture(
     units: DisplayUnits,
     capabilities: TerminalCapabilities,
 ) -> Picture:
+    layout, pens = chart_layout(curves, view, width, height, units, capabilities)
+    canvas = Canvas(layout.x.cells, layout.y.cells)
+    with np.errstate(all="ignore"):
+        _draw_curves(canvas, pens, layout.x, layout.y, capabilities)
+    for place, char in ((view.anchor, ":"), (view.cursor, capabilities.glyphs.frame[5])):
+        canvas.upright(None if place is None else layout.x.cell(place), char)
+    return framed(canvas, layout, capabilities.glyphs, view.hidden(curves.span))
+
+
+def chart_layout(
+    curves: Curves,
+    view: Viewport,
+    width: int,
+    height: int,
+    units: DisplayUnits,
+    capabilities: TerminalCapabilities,
+) -> tuple[Layout, list[Pen]]:
     chart = curves.chart
     window = view.window or opened(curves.span or (0.0, 1.0))
     heights = view.y_range or _heights(curves, window)
@@ -63,24 +82,10 @@ def chart_picture(
     y_axis, y_ticks = ruled_axis(heights, max(height - len(above + below) - 2, 1), y_scale.factor)
     left = min(max([3, *map(len, y_ticks.values())]) + 1, width - 2)
     x_axis = Axis(*window, width - left)
-    canvas = Canvas(x_axis.cells, y_axis.cells)
-    with np.errstate(all="ignore"):
-        _draw_curves(canvas, pens, x_axis, y_axis, capabilities)
-    for place, char in ((view.anchor, ":"), (view.cursor, capabilities.glyphs.frame[5])):
-        canvas.upright(None if place is None else x_axis.cell(place), char)
     x_ticks = x_axis.ticks(x_scale.factor, 8)
     if sum(cell < x_axis.cells - len(x_scale.heading) - 3 for cell in x_ticks) < 3:
         x_ticks = x_axis.ticks(x_scale.factor, 4)  # the heading would leave too few to read
-    drawing = framed(
-        canvas,
-        capabilities.glyphs,
-        left,
-        y_ticks,
-        x_ticks,
-        x_scale.heading,
-        view.hidden(curves.span),
-    )
-    return Picture(above + drawing + below, x_axis, y_axis, left, len(above))
+    return Layout(above, below, x_axis, y_axis, x_ticks, y_ticks, x_scale.heading, left), pens
 
 
 def _heights(curves: Curves, window: Span) -> Span:
@@ -93,7 +98,7 @@ def _heights(curves: Curves, window: Span) -> Span:
     return min([low, *near]), max([high, *near])
 
 
-def _pens(curves: Curves, capabilities: TerminalCapabilities) -> list[_Pen]:
+def _pens(curves: Curves, capabilities: TerminalCapabilities) -> list[Pen]:
     pens, counts = [], Counter[str]()
     for curve in curves.all:
         number = counts[curve.style]
@@ -101,12 +106,12 @@ def _pens(curves: Curves, capabilities: TerminalCapabilities) -> list[_Pen]:
         # Guides take their colours from the far end, so that the data keeps its own.
         hue = -1 - number if curve.style == "guide" else counts["line"] + counts["points"]
         ink = Ink.GHOST if curve.style == "ghost" else Ink.SERIES + hue % SERIES_INKS
-        pens.append(_Pen(curve, ink, markers[number % len(markers)], number))
+        pens.append(Pen(curve, ink, markers[number % len(markers)], number))
         counts[curve.style] += 1
     return pens
 
 
-def _plain(pen: _Pen, capabilities: TerminalCapabilities) -> bool:
+def is_plain(pen: Pen, capabilities: TerminalCapabilities) -> bool:
     """Whether the curve is drawn with its marker alone, rather than in dots."""
     faint = pen.curve.style in ("ghost", "guide")
     return (
@@ -116,12 +121,40 @@ def _plain(pen: _Pen, capabilities: TerminalCapabilities) -> bool:
     )
 
 
-def _legend_item(pen: _Pen, capabilities: TerminalCapabilities, window: Span, heights: Span) -> Row:
+def is_tagged(pen: Pen, capabilities: TerminalCapabilities) -> bool:
+    """Whether a line of dots carries its marker here and there, for want of a colour."""
+    later_line = pen.curve.style == "line" and pen.number > 0
+    return later_line and not (capabilities.colour or is_plain(pen, capabilities))
+
+
+def tag_cells(pen: Pen, lit: Dots) -> Dots:
+    """Which of a line's cells carry its marker: one at least, however short the line is."""
+    used, tags = np.flatnonzero(lit.any(axis=0)), np.zeros_like(lit)
+    spaced = used[(used - 2 * pen.number) % _MARKER_SPACING == 0]
+    for column in spaced if len(spaced) else used[:1]:
+        rows = np.flatnonzero(lit[:, column])
+        tags[rows[len(rows) // 2], column] = True
+    return tags
+
+
+def dashed(dots: Dots) -> Dots:
+    rows, columns = np.nonzero(dots)
+    upright = len(columns) > 0 and columns.min() == columns.max()
+    dots[rows, columns] = (rows if upright else columns) % 4 < 3
+    return dots
+
+
+def back_to_front(pens: Iterable[Pen]) -> list[Pen]:
+    """The order of drawing, which leaves the first line on top of the other lines."""
+    return sorted(pens, key=lambda pen: (_LAYERS.index(pen.curve.style), -pen.number))
+
+
+def _legend_item(pen: Pen, capabilities: TerminalCapabilities, window: Span, heights: Span) -> Row:
     style, stroke, label = pen.curve.style, capabilities.glyphs.stroke, pen.curve.label
-    if _plain(pen, capabilities):
+    if is_plain(pen, capabilities):
         sample = pen.marker * (1 if style == "points" else 2)
     elif style == "line":
-        sample = stroke[0] + pen.marker if pen.number and not capabilities.colour else stroke
+        sample = stroke[0] + pen.marker if is_tagged(pen, capabilities) else stroke
     else:
         sample = "--" if style == "guide" else "··"
     if style == "guide" and (span := pen.curve.heights(window)):
@@ -130,14 +163,14 @@ def _legend_item(pen: _Pen, capabilities: TerminalCapabilities, window: Span, he
 
 
 def _draw_curves(
-    canvas: Canvas, pens: list[_Pen], x_axis: Axis, y_axis: Axis, capabilities: TerminalCapabilities
+    canvas: Canvas, pens: list[Pen], x_axis: Axis, y_axis: Axis, capabilities: TerminalCapabilities
 ) -> None:
-    """Back to front, with the first line on top. Lines that share a cell pool their dots."""
+    """Lines that share a cell pool their dots."""
     alphabet = np.array(list(capabilities.glyphs.cells))
     pooled = np.zeros(canvas.chars.shape, dtype=np.uint8)
     tagged = []
-    for pen in sorted(pens, key=lambda pen: (_LAYERS.index(pen.curve.style), -pen.number)):
-        style, plain = pen.curve.style, _plain(pen, capabilities)
+    for pen in back_to_front(pens):
+        style, plain = pen.curve.style, is_plain(pen, capabilities)
         bits = ((1,),) if plain else capabilities.glyphs.bits
         tall, wide = len(bits), len(bits[0])
         x, y = pen.curve.seen((x_axis.low, x_axis.high), x_axis.cells * wide)
@@ -146,26 +179,22 @@ def _draw_curves(
             *places, x_axis.cells * wide, y_axis.cells * tall
         )
         if style == "guide" and not plain:
-            rows, columns = np.nonzero(dots)
-            upright = len(columns) > 0 and columns.min() == columns.max()
-            dots[rows, columns] = (rows if upright else columns) % 4 < 3
+            dots = dashed(dots)
         codes = cell_codes(dots, bits)
         lit = codes > 0
         if style == "line":
             codes = pooled = pooled | codes
         canvas.chars[lit] = pen.marker if plain else alphabet[codes[lit]]
         canvas.inks[lit] = pen.ink
-        if style == "line" and pen.number and not (plain or capabilities.colour):
+        if is_tagged(pen, capabilities):
             tagged.append((pen, lit))
     for pen, lit in tagged:
-        for column in range(2 * pen.number % _MARKER_SPACING, x_axis.cells, _MARKER_SPACING):
-            if len(rows := np.flatnonzero(lit[:, column])):
-                canvas.chars[rows[len(rows) // 2], column] = pen.marker
+        canvas.chars[tag_cells(pen, lit)] = pen.marker
 
 
 def _readout(
     curves: Curves,
-    pens: list[_Pen],
+    pens: list[Pen],
     view: Viewport,
     units: DisplayUnits,
     grain: tuple[float, float],

@@ -1,6 +1,7 @@
 """One way to picture either kind of figure."""
 
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_
 from engine.model.display import Chart, HeatMap
 from tui.plotting.canvas import SMALLEST, Ink, Picture, Viewport
 from tui.plotting.chart import chart_picture
@@ -25,13 +26,17 @@ def picture(
     units: DisplayUnits,
     capabilities: TerminalCapabilities,
 ) -> Picture:
-    if width < SMALLEST[0] or height < SMALLEST[1]:
-        return message_picture("No room for the plot", width, height)
-    if data.span is None:
-        return message_picture("Nothing to plot", width, height)
+    if reason := why_no_picture(data, width, height):
+        return message_picture(reason, width, height)
     if isinstance(data, Curves):
         return chart_picture(data, view, width, height, units, capabilities)
     return heat_picture(data, view, width, height, units, capabilities)
+
+
+def why_no_picture(data: Drawable, width: int, height: int) -> str:
+    if width < SMALLEST[0] or height < SMALLEST[1]:
+        return N_("No room for the plot")
+    return N_("Nothing to plot") if data.span is None else ""
 
 
 def message_picture(text: str, width: int, height: int) -> Picture:

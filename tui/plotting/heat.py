@@ -14,6 +14,7 @@ from tui.plotting.canvas import (
     HEAT_LEVELS,
     Canvas,
     Ink,
+    Layout,
     Picture,
     Row,
     Viewport,
@@ -107,6 +108,19 @@ def heat_picture(
     units: DisplayUnits,
     capabilities: TerminalCapabilities,
 ) -> Picture:
+    layout, canvas = heat_layout(grid, view, width, height, units, capabilities)
+    return framed(canvas, layout, capabilities.glyphs, view.hidden(grid.span))
+
+
+def heat_layout(
+    grid: HeatGrid,
+    view: Viewport,
+    width: int,
+    height: int,
+    units: DisplayUnits,
+    capabilities: TerminalCapabilities,
+) -> tuple[Layout, Canvas]:
+    """With the shade of each cell."""
     heat, window, values = grid.heat, view.window or grid.x.span, opened(grid.range or (0.0, 1.0))
     x_scale, y_scale = Scale.of(heat.x, window, units), Scale.of(heat.y, grid.y.span, units)
     scale = Scale.of(heat.value, values, units)
@@ -130,10 +144,7 @@ def heat_picture(
         if (column := x_axis.cell(x)) is not None and (row := y_axis.cell(y)) is not None:
             canvas.chars[-1 - row, column], canvas.inks[-1 - row, column] = letter, Ink.MARK
     x_ticks = grid.x.ticks(x_axis, x_scale.factor, 8)
-    drawing = framed(
-        canvas, capabilities.glyphs, left, y_ticks, x_ticks, x_scale.heading, view.hidden(grid.span)
-    )
-    return Picture(above + drawing + below, x_axis, y_axis, left, len(above))
+    return Layout(above, below, x_axis, y_axis, x_ticks, y_ticks, x_scale.heading, left), canvas
 
 
 def _levels(shares: Floats, count: int) -> NDArray[np.int64]:

@@ -39,16 +39,33 @@ def scatter(x: Floats, y: Floats, width: int, height: int) -> Dots:
     return dots
 
 
-def polyline(x: Floats, y: Floats, width: int, height: int) -> Dots:
-    """The points joined in order. NaN leaves a gap."""
+def _clipping(x: Floats, y: Floats, width: int, height: int) -> tuple[Floats, Floats]:
+    """Liang and Barsky's: the shares of each segment at which it enters and leaves the frame."""
     start_x, start_y, run, rise = x[:-1], y[:-1], np.diff(x), np.diff(y)
     enter, leave = np.zeros_like(run), np.ones_like(run)
-    # Liang and Barsky's clipping: the share of each segment that lies between two edges.
     for start, change, size in ((start_x, run, width), (start_y, rise, height)):
         change = np.where(change == 0, 1e-300, change)
         near, far = -start / change, (size - start) / change
         enter = np.maximum(enter, np.minimum(near, far))
         leave = np.minimum(leave, np.maximum(near, far))
+    return enter, leave
+
+
+def visible_segments(x: Floats, y: Floats, width: int, height: int) -> NDArray[np.int64]:
+    """`[segment, end]` is the column and the row of a dot in the frame. NaN leaves a gap."""
+    enter, leave = _clipping(x, y, width, height)
+    seen = np.flatnonzero(enter < leave)
+    points, shares = np.column_stack([x, y]), np.column_stack([enter, leave])[seen, :, None]
+    ends = points[seen, None] * (1 - shares) + points[seen + 1, None] * shares
+    ends = ends[np.isfinite(ends).all(axis=(1, 2))]
+    dots = np.clip(ends + _SLACK, 0, [width - 1, height - 1]).astype(np.int64)
+    return dots[(dots[:, 0] != dots[:, 1]).any(axis=1)]
+
+
+def polyline(x: Floats, y: Floats, width: int, height: int) -> Dots:
+    """The points joined in order. NaN leaves a gap."""
+    start_x, start_y, run, rise = x[:-1], y[:-1], np.diff(x), np.diff(y)
+    enter, leave = _clipping(x, y, width, height)
     seen = np.flatnonzero(enter < leave)
     lengths = np.maximum(np.abs(run[seen]), np.abs(rise[seen])) * (leave - enter)[seen]
     most = max(min(width + height + 2, _MOST_SAMPLES // max(len(seen), 1)), 1)
