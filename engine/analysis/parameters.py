@@ -3,17 +3,20 @@
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from statistics import median
 from typing import Any
 
 from engine.analysis.start_values import holder_of, physical_range, start_values, typical_size
 from engine.core.address import join_address, split_address
-from engine.core.errors import InputError
+from engine.core.errors import InputError, nearest_name, suggest
+from engine.core.messages import N_
 from engine.core.units import Dimension
 from engine.model.build import with_overrides
 from engine.model.locate import Slot, locate
 from engine.model.rig import Rig
+from engine.model.schema import Part
 
 
 @dataclass(frozen=True)
@@ -76,8 +79,11 @@ def free_parameter(rig: Rig, address: str) -> Parameter:
     slots = slots_at(rig, address)
     quantity = slots[0].quantity
     if quantity is None:
-        cure = "Choose a length, a time, a coefficient or the like; a sweep can try other values."
-        raise InputError(address, "this is not a quantity that can vary smoothly", cure)
+        cause = N_("this is not a quantity that can vary smoothly")
+        cure = N_(
+            "Choose a length, a time, a coefficient or the like; a sweep can try other values."
+        )
+        raise InputError(address, cause, cure, code="not_a_quantity")
     start = median(start_values(rig, slots))
     size = median(typical_size(rig, slot) for slot in slots)
     lows, highs = zip(
@@ -85,9 +91,8 @@ def free_parameter(rig: Rig, address: str) -> Parameter:
     )
     low, high = max(lows), min(highs)
     if low >= high:
-        raise InputError(
-            address, "the rest of the rig leaves it no room to vary", "Choose another."
-        )
+        cause, cure = N_("the rest of the rig leaves it no room to vary"), N_("Choose another.")
+        raise InputError(address, cause, cure, code="no_room_to_vary")
     start = min(max(start, low), high)
     scale = low if low > 0 else min(size, start / 4) if low == 0 and start > 0 else size
     addresses = tuple(slot.address for slot in slots)
@@ -103,19 +108,36 @@ def slots_at(rig: Rig, address: str) -> list[Slot]:
     data, steps = _tables(rig), split_address(address)
     if not any("*" in step for step in steps):
         return [locate(data, address)]
-    slots, errors = [], []
-    for path in _matches(data, steps):
-        try:
+    slots, paths = [], list(_matches(data, steps))
+    for path in paths:
+        with suppress(InputError):
             slots.append(locate(data, join_address(*path)))
-        except InputError as error:
-            errors.append(error.problems[0])
     if slots := [slot for slot in slots if holder_of(rig, slot) is not None]:
         if len({slot.quantity and slot.quantity.dimension for slot in slots}) > 1:
-            raise InputError(address, "it matches values of different kinds", "Narrow it.")
+            cause, cure = N_("it matches values of different kinds"), N_("Narrow it.")
+            raise InputError(address, cause, cure, code="mixed_wildcard")
         return slots
-    hints = [problem.cure for problem in errors if problem.cure.startswith("Did")]
-    cure = hints[0] if hints else "Check the names and the key, as in links.*.roughness."
-    raise InputError(address, "nothing in the rig matches it", cure)
+    if meant := next(filter(None, (_meant_key(rig, path) for path in paths)), None):
+        cure = suggest(meant, [meant])
+    else:
+        cure = N_("Check the names and the key, as in links.*.roughness.")
+    raise InputError(address, N_("nothing in the rig matches it"), cure, code="nothing_matches")
+
+
+def _meant_key(rig: Rig, path: Sequence[str]) -> str | None:
+    """The key or the name that is misspelt at the first unknown step of a path, if one is."""
+    held: Any = rig
+    for step in path:
+        if isinstance(held, Part):
+            held = {key: getattr(held, name) for key, name in held.known_keys().items()}
+        elif isinstance(held, list | tuple):
+            held = {str(index): row for index, row in enumerate(held)}
+        if not isinstance(held, Mapping):
+            return None
+        if step not in held:
+            return nearest_name(step, held)
+        held = held[step]
+    return None
 
 
 def _tables(rig: Rig) -> dict[str, Any]:
@@ -151,8 +173,12 @@ def require_distinct(rig: Rig, inputs: Sequence[tuple[str, Sequence[str]]]) -> N
         slots = [locate(data, address) for address in addresses]
         for slot in slots:
             if (other := taken.get(slot.address)) is not None:
-                cause = "it is given twice" if other == label else f"{other} sets the same thing"
-                raise InputError(label, cause, "Keep one of the two.")
+                cause = (
+                    N_("it is given twice")
+                    if other == label
+                    else N_("{other} sets the same thing", other=other)
+                )
+                raise InputError(label, cause, N_("Keep one of the two."), code="repeated_input")
         for slot in slots:
             rivals = (join_address(*slot.path, rival) for rival in slot.owner.rivals(slot.name))
             taken |= dict.fromkeys([slot.address, *rivals], label)

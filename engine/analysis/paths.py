@@ -1,15 +1,16 @@
 """Routes through a rig, along which profiles, grade lines and envelopes are drawn."""
 
-import heapq
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError, suggest
-from engine.model.laws import LocalLoss, NodeLaw, PumpCurve
+from engine.core.graphs import shortest_paths
+from engine.core.messages import N_
+from engine.model.laws import LinkLaw, LocalLoss, NodeLaw, PrescribedFlow, PumpCurve
 from engine.model.links import Device, Pipe
 from engine.model.rig import Rig
 
@@ -96,30 +97,38 @@ class _Cost(NamedTuple):
     backwards: int = 0
     shut: int = 0
     length: float = 0.0
-    links: int = 0
+
+    def __add__(self, other: "_Cost") -> "_Cost":  # type: ignore[override]
+        return _Cost(
+            self.backwards + other.backwards, self.shut + other.shut, self.length + other.length
+        )
+
+
+_Step = tuple[str, str]
+"""A node, and the link by which a route leaves it."""
+_Exits = dict[str, list[tuple[_Step, str, _Cost]]]
 
 
 class _Reached(NamedTuple):
     cost: _Cost
+    links: int
     node: str
-    previous: str = ""
-    link: str | None = None
-
-
-_Exits = dict[str, list[tuple[str, str, _Cost]]]
+    last: _Step | None
 
 
 def path_between(rig: Rig, start: str, end: str) -> Route:
     """The shortest route, avoiding shut valves and the wrong way through pumps where it can."""
     for name in (start, end):
         if name not in rig.nodes:
-            raise InputError("path", f'there is no node "{name}"', suggest(name, rig.nodes))
+            cause = N_('there is no node "{name}"', name=name)
+            raise InputError("path", cause, suggest(name, rig.nodes), code="unknown_node")
     if start == end:
-        raise InputError("path", "it starts and ends at the same node", "Name two nodes.")
+        cause, cure = N_("it starts and ends at the same node"), N_("Name two nodes.")
+        raise InputError("path", cause, cure, code="path_has_one_node")
     reached = _explore(_exits(rig), start)
     if end not in reached:
-        cause = f'no links join "{start}" to "{end}"'
-        raise InputError("path", cause, "Name two nodes of the same network.")
+        cause = N_('no links join "{start}" to "{end}"', start=start, end=end)
+        raise InputError("path", cause, N_("Name two nodes of the same network."), code="no_path")
     return _route(rig, start, _links_to(reached, end))
 
 
@@ -143,14 +152,14 @@ def main_line(rig: Rig) -> Route:
     links: list[str] = []
     if (moving := _moving_link(rig, reached)) is not None:
         ends = (rig.links[moving].source, rig.links[moving].target)
-        near, far = sorted(ends, key=lambda name: reached[name].cost)
+        near, far = sorted(ends, key=lambda name: (reached[name].cost, reached[name].links))
         links = [*_links_to(reached, near), moving]
         reached = _explore(exits, far, avoid=_route(rig, start, links).nodes[:-1])
 
     def rank(name: str) -> tuple[bool, int, bool, float, int]:
         cost, law = reached[name].cost, laws[name]
         standing = 0 if law.vent else _standing(law)
-        return not cost.backwards, standing, law.demand.moves, cost.length, cost.links
+        return not cost.backwards, standing, law.demand.moves, cost.length, reached[name].links
 
     end = max((name for name in reached if name != start), key=rank)
     return _route(rig, start, links + _links_to(reached, end))
@@ -187,53 +196,53 @@ def _moving_link(rig: Rig, reached: Collection[str]) -> str | None:
     pumps = []
     for name, link in rig.links.items():
         if isinstance(link, Device) and link.source in reached:
-            law = link.law(rig.properties)
-            if not isinstance(law, PumpCurve):
-                if (law.opening if isinstance(law, LocalLoss) else law.share).moves:
-                    return name
-            elif law.speed(0.0).moves:
-                pumps.append(name)
+            match law := link.law(rig.properties):
+                case LocalLoss(opening=setting) | PrescribedFlow(share=setting):
+                    if setting.moves:
+                        return name
+                case PumpCurve():
+                    if law.speed(0.0).moves:
+                        pumps.append(name)
+                case _:
+                    assert_never(law)
     return pumps[0] if pumps else None
 
 
 def _exits(rig: Rig) -> _Exits:
     exits: _Exits = {name: [] for name in rig.nodes}
     for name, link in rig.links.items():
-        one_way = shut = False
-        if isinstance(link, Device):
-            law = link.law(rig.properties)
-            if isinstance(law, PumpCurve):
-                one_way, shut = True, law.speed_ratio == 0
-            elif isinstance(law, LocalLoss):
-                one_way, shut = law.one_way, law.opening.initial == 0
-        cost = _Cost(0, shut, link.length if isinstance(link, Pipe) else 0.0, 1)
-        exits[link.source].append((name, link.target, cost))
-        exits[link.target].append((name, link.source, _Cost(one_way, *cost[1:])))
+        one_way, shut = (
+            _barriers(link.law(rig.properties)) if isinstance(link, Device) else (False, False)
+        )
+        length = link.length if isinstance(link, Pipe) else 0.0
+        exits[link.source].append(((link.source, name), link.target, _Cost(0, shut, length)))
+        exits[link.target].append(((link.target, name), link.source, _Cost(one_way, shut, length)))
     return exits
 
 
+def _barriers(law: LinkLaw) -> tuple[bool, bool]:
+    """Whether a device is one-way, and whether it is shut."""
+    match law:
+        case PumpCurve():
+            return True, law.speed_ratio == 0
+        case LocalLoss():
+            return law.one_way, law.opening.initial == 0
+        case PrescribedFlow():
+            return False, False
+        case _:
+            assert_never(law)
+
+
 def _explore(exits: _Exits, start: str, avoid: Iterable[str] = ()) -> dict[str, _Reached]:
-    """Dijkstra's search."""
-    reached: dict[str, _Reached] = {}
-    done, queue = set(avoid), [_Reached(_Cost(), start)]
-    while queue:
-        here = heapq.heappop(queue)
-        if here.node in done:
-            continue
-        done.add(here.node)
-        reached[here.node] = here
-        for link, other, step in exits[here.node]:
-            if other not in done:
-                cost = _Cost._make(a + b for a, b in zip(here.cost, step, strict=True))
-                heapq.heappush(queue, _Reached(cost, other, here.node, link))
-    return reached
+    reached = map(_Reached._make, shortest_paths(exits, {start: _Cost()}, avoid))
+    return {place.node: place for place in reached}
 
 
 def _links_to(reached: Mapping[str, _Reached], end: str) -> list[str]:
-    links, here = [], reached[end]
-    while here.link is not None:
-        links.append(here.link)
-        here = reached[here.previous]
+    links = []
+    while (last := reached[end].last) is not None:
+        end, link = last
+        links.append(link)
     return links[::-1]
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from engine.core import units
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.model.closure import Closure
 from engine.model.fittings import Fitting, k_from_flow_coefficient
 from engine.model.fluid import Fluid, circle_area
@@ -66,8 +67,10 @@ def _start_value(rig: Rig, slot: Slot, steady: _Steady) -> float:
     for index in slot.indices:
         value = value[index]
     if isinstance(value, list | tuple):
-        cure = f"Add the row and the column, counted from 0, as in {slot.address}.0.1."
-        raise InputError(slot.address, "this holds several values", cure)
+        cure = N_(
+            "Add the row and the column, counted from 0, as in {place}.0.1.", place=slot.address
+        )
+        raise InputError(slot.address, N_("this holds several values"), cure, code="several_values")
     if value is None:
         value = _equivalent(rig, slot, holder, steady)
     return typical_size(rig, slot) if value is None else float(value)

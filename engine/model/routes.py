@@ -1,8 +1,8 @@
 """The quickest way from a node to a free surface, where a pressure wave turns back."""
 
-import heapq
 from collections.abc import Collection, Mapping
 
+from engine.core.graphs import shortest_paths
 from engine.model.rig import Rig
 
 
@@ -13,22 +13,14 @@ def routes_from(
 
     Links that are not in `cost` are free, and those in `avoid` are not crossed.
     """
-    touching: dict[str, list[tuple[str, str]]] = {name: [] for name in rig.nodes}
+    exits: dict[str, list[tuple[str, str, float]]] = {name: [] for name in rig.nodes}
     for name, link in rig.links.items():
         if name not in avoid:
-            touching[link.source].append((name, link.target))
-            touching[link.target].append((name, link.source))
-    found: dict[str, tuple[float, str | None]] = {}
-    queue: list[tuple[float, int, str, str | None]] = [(0.0, 0, n, None) for n in sorted(sources)]
-    while queue:
-        total, hops, node, back = heapq.heappop(queue)
-        if node in found:
-            continue
-        found[node] = (total, back)
-        for name, other in touching[node]:
-            if other not in found:
-                heapq.heappush(queue, (total + cost.get(name, 0.0), hops + 1, other, name))
-    return found
+            source, target, step = link.source, link.target, cost.get(name, 0.0)
+            exits[source].append((name, target, step))
+            exits[target].append((name, source, step))
+    reached = shortest_paths(exits, dict.fromkeys(sources, 0.0))
+    return {node: (total, back) for total, _, node, back in reached}
 
 
 def route_back(rig: Rig, routes: Mapping[str, tuple[float, str | None]], node: str) -> list[str]:

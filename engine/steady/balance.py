@@ -9,6 +9,7 @@ from engine.core.address import join_address
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.graphs import connected_groups
+from engine.core.messages import N_
 from engine.steady.network import Network
 
 Flags = NDArray[np.bool_]
@@ -45,7 +46,8 @@ def balance(network: Network) -> Balance:
         is_open ^= wrong > 0 if attempt < 8 else np.arange(len(wrong)) == wrong.argmax()
     _refuse_starved(network, pinned, heads)
     place = network.edges[int(wrong.argmax())].place
-    raise InputError(place, "no steady flow was found", "Check the pumps and check valves near it.")
+    cause, cure = N_("no steady flow was found"), N_("Check the pumps and check valves near it.")
+    raise InputError(place, cause, cure, code="no_steady_flow")
 
 
 def _pinned_heads(network: Network, is_open: Flags) -> dict[int, list[int]]:
@@ -89,8 +91,9 @@ def _refuse_starved(network: Network, parts: dict[int, list[int]], heads: Floats
             node = next(node for node in group if network.demands[node])
             raise InputError(
                 join_address("nodes", network.names[node], "demand"),
-                "shut valves, check valves or pumps leave this flow no path to a reservoir",
-                "Open a path, or give the demand a demand_pressure.",
+                N_("shut valves, check valves or pumps leave this flow no path to a reservoir"),
+                N_("Open a path, or give the demand a demand_pressure."),
+                code="demand_cut_off",
             )
 
 
@@ -133,8 +136,9 @@ def _newton(
         if np.abs(mismatch(loss)).max() < 1e-10 + 1e-13 * np.abs(heads).max():
             return heads, flows
     worst = network.edges[int(np.abs(flows / network.typical_flows).argmax())]
-    cause = "no steady flow was found: nothing limits the flow here"
-    raise InputError(worst.place, cause, "Give the path some friction, or a loss coefficient k.")
+    cause = N_("no steady flow was found: nothing limits the flow here")
+    cure = N_("Give the path some friction, or a loss coefficient k.")
+    raise InputError(worst.place, cause, cure, code="unlimited_flow")
 
 
 class _LinearSystem:

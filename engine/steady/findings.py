@@ -2,13 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import assert_never
 
 import numpy as np
 
 from engine.core.address import join_address
-from engine.core.messages import listed
-from engine.model.laws import PumpCurve
-from engine.model.results import SteadyResult
+from engine.core.findings import Finding
+from engine.core.formatting import Amount
+from engine.core.messages import N_, listed
+from engine.core.units import LENGTH, PRESSURE
+from engine.model.laws import LocalLoss, NodeLaw, PrescribedFlow, PumpCurve
+from engine.model.results import SteadyNode, SteadyResult
 from engine.model.rig import Rig
 from engine.steady.friction import LAMINAR_LIMIT, TURBULENT_LIMIT
 from engine.steady.losses import head_along
@@ -18,80 +22,137 @@ _HUGE_BORE = 10
 _HUGE_WALL = 0.1
 
 
-def steady_warnings(
+def steady_findings(
     rig: Rig, network: Network, result: SteadyResult, cut_off: Sequence[int]
-) -> list[str]:
-    found = [*_pumps(network, result), *_nodes(rig, network, result)]
-    if cut_off:
-        names = listed([network.names[node] for node in cut_off])
-        found.append(
-            f"Shut links cut off the part around {names}. Its head is not determined; "
-            "it is given the highest head beside it."
+) -> Iterator[Finding]:
+    yield from _devices(network, result)
+    for name, law in network.node_laws.items():
+        if law.vent or law.air or law.storage or law.outlet:
+            yield from _node(rig, join_address("nodes", name), law, result.nodes[name])
+    yield from _dead_ends(rig, network)
+    if names := [network.names[node] for node in cut_off]:
+        text = N_(
+            "Shut links cut off the part around {names}. Its head is not determined; "
+            "it is given the highest head beside it.",
+            names=listed(names),
         )
+        yield Finding("part_cut_off", "warning", join_address("nodes", names[0]), text)
     if rig.simulation.friction == "none" and any(
         pipe.friction_factor != 0 for pipe in rig.pipes.values()
     ):
-        found.append('simulation.friction = "none" removes wall friction from the steady flow too.')
-    return [*found, *_pipes(rig), *_boiling(rig, result), *_transitional(rig, network, result)]
+        text = N_('simulation.friction = "none" removes wall friction from the steady flow too.')
+        yield Finding("friction_removed", "warning", "simulation.friction", text)
+    yield from _pipes(rig)
+    yield from _cavitation(rig, result)
+    yield from _transitional(rig, network, result)
 
 
-def _pipes(rig: Rig) -> Iterator[str]:
-    """Values that are allowed, and more likely a slip."""
+def _pipes(rig: Rig) -> Iterator[Finding]:
+    """Values that are allowed, and more likely a slip. The place is that of the first pipe."""
     pipes = rig.pipes.items()
     if names := [name for name, pipe in pipes if pipe.diameter >= _HUGE_BORE]:
-        yield f'{listed(names)}: the bore is {_HUGE_BORE} m or more. For mm, write "12 mm".'
+        text = N_(
+            '{names}: the bore is {bore} m or more. For mm, write "12 mm".',
+            names=listed(names),
+            bore=_HUGE_BORE,
+        )
+        yield Finding("huge_bore", "warning", join_address("links", names[0], "diameter"), text)
     if names := [name for name, pipe in pipes if (pipe.wall or 0) > max(pipe.diameter, _HUGE_WALL)]:
-        yield f'{listed(names)}: the wall is thicker than the bore. For mm, write "2 mm".'
+        text = N_(
+            '{names}: the wall is thicker than the bore. For mm, write "2 mm".', names=listed(names)
+        )
+        yield Finding("huge_wall", "warning", join_address("links", names[0], "wall"), text)
     if names := [name for name, pipe in pipes if pipe.wave_speed and pipe.modulus]:
-        yield f"{listed(names)}: wave_speed is given, so modulus is not used."
+        text = N_("{names}: wave_speed is given, so modulus is not used.", names=listed(names))
+        yield Finding("modulus_unused", "warning", join_address("links", names[0], "modulus"), text)
     for name, pipe in pipes:
         for at, height in pipe.profile[:1] + pipe.profile[-1:]:
             end = {0.0: pipe.source, pipe.length: pipe.target}.get(at)
             if end and height and "elevation" not in rig.nodes[end].model_fields_set:
-                yield (
-                    f"{join_address('nodes', end)} has no elevation, so it stands at 0 m, but the "
-                    f"profile of {name} ends there at {height:g} m. Give it its elevation."
+                place = join_address("nodes", end)
+                text = N_(
+                    "{place} has no elevation, so it stands at 0 m, but the profile of {pipe} "
+                    "ends there at {height}. Give it its elevation.",
+                    place=place,
+                    pipe=name,
+                    height=Amount(height, LENGTH, 6),
                 )
+                yield Finding("elevation_missing", "warning", place, text)
 
 
-def _pumps(network: Network, result: SteadyResult) -> Iterator[str]:
+def _devices(network: Network, result: SteadyResult) -> Iterator[Finding]:
     for name, law in network.link_laws.items():
-        if not isinstance(law, PumpCurve):
-            continue
-        flow, speed, place = result.links[name].flow, law.speed_ratio, join_address("links", name)
-        if speed == 0:
-            if flow > 0:
-                yield f"{place}: the pump is stopped, and water flows through it."
-        elif flow <= 0:
-            yield f"{place}: the pump is idle: it cannot lift against the head across it."
-        elif flow > law.flows[-1] * speed * (1 + 1e-9):
-            yield f"{place}: the pump runs past the end of its curve, which is extrapolated."
-        elif flow < law.flows[0] * speed * (1 - 1e-9):
-            yield f"{place}: the pump runs before the start of its curve, which is extrapolated."
+        match law:
+            case PumpCurve():
+                yield from _pump(join_address("links", name), law, result.links[name].flow)
+            case LocalLoss() | PrescribedFlow():
+                pass
+            case _:
+                assert_never(law)
 
 
-def _nodes(rig: Rig, network: Network, result: SteadyResult) -> Iterator[str]:
+def _pump(place: str, law: PumpCurve, flow: float) -> Iterator[Finding]:
+    if (speed := law.speed_ratio) == 0:
+        if flow > 0:
+            text = N_("{place}: the pump is stopped, and water flows through it.", place=place)
+            yield Finding("flow_through_stopped_pump", "warning", place, text)
+    elif flow <= 0:
+        text = N_(
+            "{place}: the pump is idle: it cannot lift against the head across it.", place=place
+        )
+        yield Finding("pump_idle", "warning", place, text)
+    elif flow > law.flows[-1] * speed * (1 + 1e-9):
+        text = N_(
+            "{place}: the pump runs past the end of its curve, which is extrapolated.", place=place
+        )
+        yield Finding("pump_past_curve", "warning", place, text)
+    elif flow < law.flows[0] * speed * (1 - 1e-9):
+        text = N_(
+            "{place}: the pump runs before the start of its curve, which is extrapolated.",
+            place=place,
+        )
+        yield Finding("pump_before_curve", "warning", place, text)
+
+
+def _node(rig: Rig, place: str, law: NodeLaw, state: SteadyNode) -> Iterator[Finding]:
+    tank, outlet = law.storage, law.outlet
+    if law.vent:
+        text = N_(
+            "{place}: the steady flow is that with this vent kept full; simulate the emptying.",
+            place=place,
+        )
+        yield Finding("vent_kept_full", "warning", place, text)
+    elif law.air and state.pressure < 0:
+        text = N_(
+            "{place}: the steady pressure is below atmospheric, so this air valve would draw air.",
+            place=place,
+        )
+        yield Finding("steady_air_valve_open", "warning", place, text)
+    elif tank and tank.one_way and state.outflow < law.demand.initial - 1e-12:
+        text = N_(
+            "{place}: the steady head is below this one-way tank's level, so it is emptying.",
+            place=place,
+        )
+        yield Finding("steady_tank_emptying", "warning", place, text)
+    elif tank and tank.level is None and state.pressure < 0:
+        text = N_(
+            "{place}: the steady head is below this tank's floor, so it is dry and would draw air.",
+            place=place,
+        )
+        yield Finding("steady_tank_dry", "warning", place, text)
+    elif tank and tank.level is None and (state.level or 0) >= tank.height - 1e-9:
+        text = N_("{place}: this tank overflows in steady flow.", place=place)
+        yield Finding("steady_tank_overflows", "warning", place, text)
+    elif outlet and outlet.full_at and outlet.flow(state.pressure / rig.properties.weight):
+        text = N_(
+            "{place}: the steady pressure is above this relief valve's setting, so it is open.",
+            place=place,
+        )
+        yield Finding("steady_relief_valve_open", "warning", place, text)
+
+
+def _dead_ends(rig: Rig, network: Network) -> Iterator[Finding]:
     ends = Counter(end for link in rig.links.values() for end in (link.source, link.target))
-    for name, law in network.node_laws.items():
-        state, tank, advice = result.nodes[name], law.storage, ""
-        if law.vent:
-            advice = "the steady flow is that with this vent kept full; simulate the emptying"
-        elif law.air and state.pressure < 0:
-            advice = "the steady pressure is below atmospheric, so this air valve would draw air"
-        elif tank and tank.one_way and state.outflow < law.demand.initial - 1e-12:
-            advice = "the steady head is below this one-way tank's level, so it is emptying"
-        elif tank and tank.level is None and state.pressure < 0:
-            advice = "the steady head is below this tank's floor, so it is dry and would draw air"
-        elif tank and tank.level is None and (state.level or 0) >= tank.height - 1e-9:
-            advice = "this tank overflows in steady flow"
-        elif (
-            law.outlet
-            and law.outlet.full_at
-            and law.outlet.flow(state.pressure / rig.properties.weight)
-        ):
-            advice = "the steady pressure is above this relief valve's setting, so it is open"
-        if advice:
-            yield f"{join_address('nodes', name)}: {advice}."
     for name in network.link_laws:
         end = rig.links[name].target
         law = network.node_laws[end]
@@ -100,15 +161,19 @@ def _nodes(rig: Rig, network: Network, result: SteadyResult) -> Iterator[str]:
             and rig.nodes[end].type == "junction"
             and not (law.demand.initial or law.demand.moves)
         ):
-            yield (
-                f"{join_address('links', name)} leads to a dead end, so nothing flows in it. "
-                f'To discharge to the air, give {end} type = "reservoir".'
+            place = join_address("links", name)
+            text = N_(
+                "{place} leads to a dead end, so nothing flows in it. "
+                'To discharge to the air, give {node} type = "reservoir".',
+                place=place,
+                node=end,
             )
+            yield Finding("dead_end", "warning", place, text)
 
 
-def _boiling(rig: Rig, result: SteadyResult) -> Iterator[str]:
+def _cavitation(rig: Rig, result: SteadyResult) -> Iterator[Finding]:
     properties = rig.properties
-    places = [(state.pressure, "nodes", name, "") for name, state in result.nodes.items()]
+    places = [(state.pressure, "nodes", name, 0.0) for name, state in result.nodes.items()]
     for name, pipe in rig.pipes.items():
         if pipe.profile or pipe.fittings:
             distance, elevation = rig.profile(pipe)
@@ -116,17 +181,31 @@ def _boiling(rig: Rig, result: SteadyResult) -> Iterator[str]:
             at = np.minimum(np.concatenate([distance, beside]), pipe.length)
             head = head_along(rig, pipe, result.links[name], result.nodes[pipe.source].head, at)
             height = head - np.concatenate([elevation, np.interp(beside, distance, elevation)])
-            where = f" at {at[height.argmin()]:g} m"
+            where = float(at[height.argmin()])
             places.append((height.min() * properties.weight, "links", name, where))
     pressure, group, name, where = min(places)
-    if pressure < properties.vapour_gauge:
-        yield (
-            f"{join_address(group, name)}{where}: the steady pressure, {pressure / 1e5:.3g} bar, "
-            "is below vapour pressure. The real rig cannot run full there."
+    if pressure >= properties.vapour_gauge:
+        return
+    place, lowest = join_address(group, name), Amount(pressure, PRESSURE, 3)
+    if group == "links":
+        text = N_(
+            "{place} at {at}: the steady pressure, {pressure}, is below vapour pressure. "
+            "The real rig cannot run full there.",
+            place=place,
+            at=Amount(where, LENGTH, 6),
+            pressure=lowest,
         )
+    else:
+        text = N_(
+            "{place}: the steady pressure, {pressure}, is below vapour pressure. "
+            "The real rig cannot run full there.",
+            place=place,
+            pressure=lowest,
+        )
+    yield Finding("steady_cavitation", "danger", place, text)
 
 
-def _transitional(rig: Rig, network: Network, result: SteadyResult) -> Iterator[str]:
+def _transitional(rig: Rig, network: Network, result: SteadyResult) -> Iterator[Finding]:
     computed = {
         name for name, flag in zip(rig.pipes, network.walls.constant, strict=True) if not flag
     }
@@ -138,5 +217,9 @@ def _transitional(rig: Rig, network: Network, result: SteadyResult) -> Iterator[
         and LAMINAR_LIMIT < row.reynolds < TURBULENT_LIMIT
     ]
     if sum(row.share for row in rows) > 0.05:
-        names = listed(list(dict.fromkeys(row.link for row in rows)))
-        yield f"The flow in {names} is between laminar and turbulent, where f is uncertain."
+        names = list(dict.fromkeys(row.link for row in rows))
+        text = N_(
+            "The flow in {names} is between laminar and turbulent, where f is uncertain.",
+            names=listed(names),
+        )
+        yield Finding("transitional_flow", "warning", join_address("links", names[0]), text)

@@ -14,7 +14,7 @@ from engine.model.rig import Rig
 LAMINAR_LIMIT = 2000.0
 TURBULENT_LIMIT = 4000.0
 _GIVEN, _COLEBROOK, _SWAMEE_JAIN, _HAZEN_WILLIAMS = range(4)
-_CREEP = 1e-24
+_NEAR_REST = 1e-24
 """The flow that stands for rest, where f has no finite value."""
 
 
@@ -126,7 +126,7 @@ class WallFriction:
 
     def factor(self, flow: Floats) -> Floats:
         """Darcy's f."""
-        size = np.maximum(np.abs(flow), _CREEP)
+        size = np.maximum(np.abs(flow), _NEAR_REST)
         scale, power = self._power_law
         factor = scale * size**power
         for explicit, chosen in self._by_roughness:
@@ -136,7 +136,7 @@ class WallFriction:
 
     def drag(self, flow: Floats) -> Floats:
         """The head lost per metre and per unit flow, f·|Q|/(2g·D·A²); finite at rest."""
-        return self.factor(flow) * np.maximum(np.abs(flow), _CREEP) * self._darcy
+        return self.factor(flow) * np.maximum(np.abs(flow), _NEAR_REST) * self._darcy
 
     def slope(self, flow: Floats) -> Floats:
         """The head lost per metre, with the sign of the flow."""

@@ -7,12 +7,21 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import assert_never
 
 import numpy as np
 
 from engine.core.address import join_address
 from engine.core.arrays import Floats
-from engine.model.laws import LinkLaw, NodeLaw, Outlet, PrescribedFlow, PumpCurve, Storage
+from engine.model.laws import (
+    LinkLaw,
+    LocalLoss,
+    NodeLaw,
+    Outlet,
+    PrescribedFlow,
+    PumpCurve,
+    Storage,
+)
 from engine.model.links import Device, Link, Pipe
 from engine.model.rig import Rig
 from engine.steady.friction import WallFriction
@@ -39,8 +48,8 @@ class Edge:
 class Network:
     """The rig's nodes and links come first, in their order; fixed heads and extra edges follow."""
 
-    def __init__(self, rig: Rig, metered: Mapping[str, float] | None = None) -> None:
-        """Valves under the flow law are fully open, unless `metered` prescribes their flows."""
+    def __init__(self, rig: Rig, prescribed: Mapping[str, float] | None = None) -> None:
+        """Valves under the flow law are fully open, unless their flows are `prescribed`."""
         properties = rig.properties
         self.node_laws = {name: node.law(properties) for name, node in rig.nodes.items()}
         self.link_laws: dict[str, LinkLaw] = {
@@ -56,7 +65,7 @@ class Network:
         self.edges = [self._link_edge(rig, name, link) for name, link in rig.links.items()]
         for index, law in enumerate(self.node_laws.values()):
             self._add_node(index, law)
-        for name, flow in (metered or {}).items():
+        for name, flow in (prescribed or {}).items():
             edge = self.edges[list(rig.links).index(name)]
             edge.shut = True
             self.demands[edge.source] += flow
@@ -99,16 +108,18 @@ class Network:
             k = sum(k for _, k in link.local_losses(rig.properties))
             edge.resistance = rig.properties.resistance(k, link.diameter)
             return edge
-        law = self.link_laws[name]
-        if isinstance(law, PumpCurve):
-            edge.curve, edge.one_way = partial(_pump_loss, law), True
-            edge.typical_flow = min(float(np.median(law.flows)), 1.0)
-        elif isinstance(law, PrescribedFlow):
-            edge.resistance = law.resistance
-        else:
-            opening = law.opening.initial
-            edge.one_way, edge.shut = law.one_way, opening == 0
-            edge.resistance = law.resistance / max(opening, 1e-12) ** 2
+        match law := self.link_laws[name]:
+            case PumpCurve():
+                edge.curve, edge.one_way = partial(_pump_loss, law), True
+                edge.typical_flow = min(float(np.median(law.flows)), 1.0)
+            case PrescribedFlow():
+                edge.resistance = law.resistance
+            case LocalLoss():
+                opening = law.opening.initial
+                edge.one_way, edge.shut = law.one_way, opening == 0
+                edge.resistance = law.resistance / max(opening, 1e-12) ** 2
+            case _:
+                assert_never(law)
         return edge
 
     def _add_node(self, index: int, law: NodeLaw) -> None:
@@ -144,6 +155,17 @@ class Network:
         self.demands.append(0.0)
         self.edges.append(edge)
         return edge
+
+
+def prescribed_share(law: LinkLaw) -> float | None:
+    """The share of its fully open flow to which a link is held; None if the heads set its flow."""
+    match law:
+        case PrescribedFlow():
+            return None if law.share.initial == 1 else law.share.initial
+        case LocalLoss() | PumpCurve():
+            return None
+        case _:
+            assert_never(law)
 
 
 def _pump_loss(pump: PumpCurve, flow: float) -> tuple[float, float]:

@@ -1,19 +1,19 @@
 """The steady flow of any rig."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from engine.core.errors import naming_file
-from engine.core.findings import loose
 from engine.model.laws import PrescribedFlow
 from engine.model.results import SteadyLink, SteadyNode, SteadyResult, SteadySensor
 from engine.model.rig import Rig
 from engine.model.sensors import Sensor
 from engine.steady.balance import Balance, balance
-from engine.steady.findings import steady_warnings
+from engine.steady.findings import steady_findings
 from engine.steady.losses import loss_table, sensor_head
-from engine.steady.network import Network
+from engine.steady.network import Network, prescribed_share
 
 
 def solve_steady(rig: Rig) -> SteadyResult:
@@ -22,9 +22,9 @@ def solve_steady(rig: Rig) -> SteadyResult:
         network = Network(rig)
         solution = balance(network)
         prescribed = {
-            name: law.share.initial * float(solution.flows[list(rig.links).index(name)])
+            name: share * float(solution.flows[list(rig.links).index(name)])
             for name, law in network.link_laws.items()
-            if isinstance(law, PrescribedFlow) and law.share.initial != 1
+            if (share := prescribed_share(law)) is not None
         }
         if prescribed:
             network = Network(rig, prescribed)
@@ -35,9 +35,8 @@ def solve_steady(rig: Rig) -> SteadyResult:
     nodes = _nodes(rig, network, solution)
     sensors = {name: _sensor(rig, sensor, nodes, links) for name, sensor in rig.sensors.items()}
     result = SteadyResult(nodes, links, sensors, loss_table(rig, links))
-    result.findings.extend(rig.origin.findings)
-    result.findings.extend(loose(steady_warnings(rig, network, result, solution.cut_off)))
-    return result
+    findings = steady_findings(rig, network, result, solution.cut_off)
+    return replace(result, findings=[*rig.origin.findings, *findings])
 
 
 def full_flow(rig: Rig, steady: SteadyResult, name: str, law: PrescribedFlow) -> float:

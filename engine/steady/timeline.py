@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from typing import assert_never
 
 from engine.core.address import join_address
-from engine.model.laws import LinkLaw, NodeLaw, PrescribedFlow, PumpCurve
+from engine.model.laws import LinkLaw, LocalLoss, NodeLaw, PrescribedFlow, PumpCurve
 from engine.model.links import Device
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
@@ -57,9 +58,13 @@ class Timeline:
 
 
 def _setting(rig: Rig, steady: SteadyResult, name: str, law: LinkLaw) -> Schedule:
-    if isinstance(law, PumpCurve):
-        return law.speed(steady.links[name].flow)
-    if isinstance(law, PrescribedFlow):
-        flow = full_flow(rig, steady, name, law)
-        return law.share.mapped(lambda share: share * flow)
-    return law.opening
+    match law:
+        case PumpCurve():
+            return law.speed(steady.links[name].flow)
+        case PrescribedFlow():
+            flow = full_flow(rig, steady, name, law)
+            return law.share.mapped(lambda share: share * flow)
+        case LocalLoss():
+            return law.opening
+        case _:
+            assert_never(law)

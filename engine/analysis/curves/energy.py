@@ -67,8 +67,8 @@ def energy_balance(rig: Rig, steady: SteadyResult) -> EnergyBalance:
     weight, nodes = rig.properties.weight, steady.nodes.values()
     datum = min(node.head for node in nodes)
     fall = weight * sum(-node.outflow * (node.head - datum) for node in nodes)
-    lifts = (steady.links[name] for name, link in rig.links.items() if isinstance(link, Pump))
-    pumps = weight * sum(-link.flow * link.head_loss for link in lifts)
+    pumped = (steady.links[name] for name, link in rig.links.items() if isinstance(link, Pump))
+    pumps = weight * sum(-link.flow * link.head_loss for link in pumped)
     lost: dict[str, float] = defaultdict(float)
     for loss in steady.losses:
         lost[loss.kind if loss.kind in ("pipe", "fitting") else "valve"] += lost_power(rig, loss)

@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import assert_never
 
 import numpy as np
 
 from engine.analysis.curves.stations import Branch
 from engine.core.arrays import Floats
-from engine.model.laws import PumpCurve
+from engine.model.laws import LocalLoss, PrescribedFlow, PumpCurve
 from engine.model.pump import Pump
 from engine.model.result_base import SERIES
 from engine.model.results import SteadyResult
@@ -60,36 +61,36 @@ def pump_duties(rig: Rig, steady: SteadyResult) -> dict[str, PumpDuty]:
     duties = {}
     for name, pump in rig.links.items():
         if isinstance(pump, Pump):
-            lift, flow = pump.law(rig.properties), steady.links[name].flow
-            head, speed = -steady.links[name].head_loss, lift.speed_ratio
-            flows = np.linspace(*_span(pump, lift, flow), _DRAWN_POINTS)
+            law, flow = pump.law(rig.properties), steady.links[name].flow
+            head, speed = -steady.links[name].head_loss, law.speed_ratio
+            flows = np.linspace(*_span(pump, law, flow), _DRAWN_POINTS)
             if pump.curve:
-                flows = np.union1d(flows, lift.flows * (speed or 1.0))
-            curve = Curve(flows, _lift(lift, flows, speed or 1.0))
+                flows = np.union1d(flows, law.flows * (speed or 1.0))
+            curve = Curve(flows, _heads(law, flows, speed or 1.0))
             power = rig.properties.weight * flow * head
-            duties[name] = PumpDuty(flow, head, power, speed, _state(lift, flow), curve)
+            duties[name] = PumpDuty(flow, head, power, speed, _state(law, flow), curve)
     return duties
 
 
-def _state(lift: PumpCurve, flow: float) -> str:
-    if lift.speed_ratio == 0 or flow <= 0:
-        return "idle" if lift.speed_ratio else "stopped"
-    low, high = lift.flows[[0, -1]] * lift.speed_ratio
+def _state(law: PumpCurve, flow: float) -> str:
+    if law.speed_ratio == 0 or flow <= 0:
+        return "idle" if law.speed_ratio else "stopped"
+    low, high = law.flows[[0, -1]] * law.speed_ratio
     return "running" if low * (1 - 1e-9) <= flow <= high * (1 + 1e-9) else "extrapolated"
 
 
-def _span(pump: Pump, lift: PumpCurve, duty: float) -> tuple[float, float]:
+def _span(pump: Pump, law: PumpCurve, duty: float) -> tuple[float, float]:
     """The flows between which a pump's curve is worth drawing."""
     if pump.power or pump.coefficient == 0:
         typical = duty or _IDLE_FLOW
         return (typical / 2 if pump.power else 0.0), 2 * typical
-    speed = lift.speed_ratio or 1.0
-    return float(lift.flows[0] * speed), float(lift.flows[-1] * speed)
+    speed = law.speed_ratio or 1.0
+    return float(law.flows[0] * speed), float(law.flows[-1] * speed)
 
 
-def _lift(lift: PumpCurve, flows: Floats, speed: float) -> Floats:
-    shutoff, steepness = lift.segments()
-    segment = np.searchsorted(lift.flows[1:-1] * speed, flows)
+def _heads(law: PumpCurve, flows: Floats, speed: float) -> Floats:
+    shutoff, steepness = law.segments()
+    segment = np.searchsorted(law.flows[1:-1] * speed, flows)
     return shutoff[segment] * speed**2 - steepness[segment] * flows**2
 
 
@@ -121,9 +122,9 @@ class PumpStation:
         self.head = steady.nodes[branch.target].head - steady.nodes[branch.source].head
         self._spans, self._least = {}, 0.0
         for name in branch.pumps:
-            pump, lift = rig.links[name], network.link_laws[name]
-            assert isinstance(pump, Pump) and isinstance(lift, PumpCurve)
-            self._spans[name] = _span(pump, lift, steady.links[name].flow)
+            pump, law = rig.links[name], network.link_laws[name]
+            assert isinstance(pump, Pump) and isinstance(law, PumpCurve)
+            self._spans[name] = _span(pump, law, steady.links[name].flow)
             if pump.power:  # its head has no bound as the flow falls
                 self._least = self.flow / 2
         ends = [high for _, high in self._spans.values()]
@@ -170,15 +171,20 @@ class PumpStation:
     def _link_gain(self, name: str) -> _Gain:
         flows, law = self._flows, self._network.link_laws.get(name)
         tilt = 1e-9 * flows / flows[-1]
-        if isinstance(law, PumpCurve):
-            heads = _lift(law, flows, law.speed_ratio) - tilt
-            if law.speed_ratio:
-                return _Gain(flows, heads, {name: 0.0}, self._spans[name][1])
-            return _Gain(flows, heads, {}, math.inf)
-        loss = self._edges[name].resistance * flows**2
-        if pipe := self._rig.pipes.get(name):
-            loss += WallFriction.of(self._rig, [pipe]).slope(flows[:, None])[:, 0] * pipe.length
-        return _Gain(flows, -loss - tilt, {}, math.inf)
+        match law:
+            case PumpCurve():
+                heads = _heads(law, flows, law.speed_ratio) - tilt
+                if law.speed_ratio:
+                    return _Gain(flows, heads, {name: 0.0}, self._spans[name][1])
+                return _Gain(flows, heads, {}, math.inf)
+            case LocalLoss() | PrescribedFlow() | None:
+                loss = self._edges[name].resistance * flows**2
+                if pipe := self._rig.pipes.get(name):
+                    slope = WallFriction.of(self._rig, [pipe]).slope(flows[:, None])[:, 0]
+                    loss += slope * pipe.length
+                return _Gain(flows, -loss - tilt, {}, math.inf)
+            case _:
+                assert_never(law)
 
 
 def _in_series(parts: list[_Gain]) -> _Gain:

@@ -3,8 +3,9 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import assert_never
 
-from engine.model.laws import PrescribedFlow, PumpCurve
+from engine.model.laws import LocalLoss, PrescribedFlow, PumpCurve
 from engine.model.rig import Rig
 from engine.steady.network import Network
 
@@ -87,11 +88,18 @@ class _Graph:
         self.branches: dict[str, list[Branch]] = {name: [] for name in rig.nodes}
         self.waiting = deque(rig.nodes)
         for (name, link), edge in zip(rig.links.items(), network.edges, strict=False):
-            law = network.link_laws.get(name)
-            if edge.shut and isinstance(law, PrescribedFlow):  # it sets a flow, as a demand does
-                self.plain -= {link.source, link.target}
-            elif not edge.shut:
-                pumps = (name,) if isinstance(law, PumpCurve) else ()
+            pumps: tuple[str, ...] = ()
+            match law := network.link_laws.get(name):
+                case PumpCurve():
+                    pumps = (name,)
+                case PrescribedFlow():
+                    if edge.shut:  # it sets a flow, as a demand does
+                        self.plain -= {link.source, link.target}
+                case LocalLoss() | None:
+                    pass
+                case _:
+                    assert_never(law)
+            if not edge.shut:
                 self._add(Branch(link.source, link.target, pumps, edge.one_way, name))
 
     def reduce(self) -> None:

@@ -13,14 +13,13 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.graphs import connected_groups
 from engine.core.progress import Progress, unwatched
-from engine.model.laws import PrescribedFlow
 from engine.model.links import Device
 from engine.model.pump import Pump
 from engine.model.result_base import SERIES
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.steady.balance import balance
-from engine.steady.network import Network
+from engine.steady.network import Network, prescribed_share
 
 _POINTS, _FEWER_POINTS, _MANY_LINKS = 25, 9, 100
 
@@ -70,8 +69,7 @@ def _network(rig: Rig, steady: SteadyResult, shut: tuple[str, ...] = ()) -> Netw
     """A part-open valve under the flow law keeps its flow, as in the steady solution."""
     prescribed = dict.fromkeys(shut, 0.0)
     for name, link in rig.links.items():
-        law = link.law(rig.properties) if isinstance(link, Device) else None
-        if isinstance(law, PrescribedFlow) and law.share.initial != 1:
+        if isinstance(link, Device) and prescribed_share(link.law(rig.properties)) is not None:
             prescribed[name] = steady.links[name].flow
     return Network(rig, prescribed)
 
@@ -100,7 +98,7 @@ def _pumped(
 
 def _by_gravity(rig: Rig, steady: SteadyResult, progress: Progress) -> list[OperatingPoint]:
     network = _network(rig, steady)
-    # A tank's surface is a node of its own, behind the tank's throttle.
+    # A tank's surface is a node of its own, behind the loss at the tank's inlet.
     surfaces = {edge.place: max(edge.source, edge.target) for edge in network.edges}
     supplies = {
         name: index if index in network.fixed_heads else surfaces.get(join_address("nodes", name))
