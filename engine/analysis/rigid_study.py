@@ -4,13 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.core.address import join_address
 from engine.core.errors import InputError
+from engine.core.findings import Finding
+from engine.core.messages import N_
 from engine.core.progress import Progress, unwatched
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
 from engine.model.sensors import Sensor
-from engine.rigid.drain import TwoLines, two_lines_of
 from engine.rigid.manoeuvre import Manoeuvre, manoeuvre_of
+from engine.rigid.two_lines import TwoLines, two_lines_of
 from engine.transient.simulate import simulate
 
 MOST_CURVES = 6
@@ -27,7 +30,7 @@ class RigidStudy:
     lines: TwoLines | None
     time_unit: float
     """Of the two-line problem, in s, if the rig has that form."""
-    why_no_lines: str
+    why_no_lines: Finding | None
 
     @property
     def empties(self) -> bool:
@@ -35,19 +38,22 @@ class RigidStudy:
 
 
 def study_rigid(rig: Rig, progress: Progress = unwatched) -> RigidStudy:
-    rig = rig.model_copy(update={"sensors": _watched(rig)})
+    rig = rig.model_copy(update={"sensors": _sensors_to_plot(rig)})
     result = simulate(rig, "rigid", progress=progress)
     swings = {name: np.ptp(np.asarray(result.links[name].velocity)) for name in rig.pipes}
     liveliest = sorted(swings, key=lambda name: -swings[name])[:MOST_CURVES]
     pipes = [name for name in rig.pipes if name in liveliest]
     manoeuvre = manoeuvre_of(rig, result.steady) if result.steady else None
     try:
-        return RigidStudy(rig, result, pipes, manoeuvre, *two_lines_of(rig), "")
+        return RigidStudy(rig, result, pipes, manoeuvre, *two_lines_of(rig), None)
     except InputError as error:
-        return RigidStudy(rig, result, pipes, manoeuvre, None, 1.0, str(error))
+        problem = error.problems[0]
+        text = N_("{cause}. {cure}", cause=problem.cause, cure=problem.cure)
+        why = Finding("rig_not_on_map", "warning", None, text)
+        return RigidStudy(rig, result, pipes, manoeuvre, None, 1.0, why)
 
 
-def _watched(rig: Rig) -> dict[str, Sensor]:
+def _sensors_to_plot(rig: Rig) -> dict[str, Sensor]:
     """The free ends of the valves that move, or else of any device; then the rig's own sensors."""
     laws = {name: node.law(rig.properties) for name, node in rig.nodes.items()}
     devices = [link for name, link in rig.links.items() if name not in rig.pipes]
@@ -60,20 +66,18 @@ def _watched(rig: Rig) -> dict[str, Sensor]:
     return dict(list(sensors.items())[:MOST_CURVES])
 
 
-def velocity_probe(pipe: str) -> str:
-    """The name of the sensor at which `elastic_run` reads a pipe's flow."""
-    return f"middle of {pipe}"
+def middle_of(rig: Rig, pipe: str) -> tuple[str, float]:
+    """The address and the distance at which `elastic_run` keeps a pipe's flow."""
+    return join_address("links", pipe), rig.pipes[pipe].length / 2
 
 
 def elastic_run(study: RigidStudy, progress: Progress = unwatched) -> TransientResult:
     """The same rig for the same time, by the method of characteristics."""
     if study.empties:
-        raise InputError("", "It keeps every pipe full, and this rig empties from a vent")
+        cause = N_("It keeps every pipe full, and this rig empties from a vent")
+        raise InputError("", cause, code="vent_needs_rigid")
     rig = study.rig
-    probes = {
-        velocity_probe(name): Sensor(link=name, at=rig.pipes[name].length / 2)
-        for name in study.pipes
-    }
     simulation = rig.simulation.model_copy(update={"duration": study.result.duration})
-    rig = rig.model_copy(update={"sensors": rig.sensors | probes, "simulation": simulation})
-    return simulate(rig, "moc", progress=progress)
+    middles = [middle_of(rig, name) for name in study.pipes]
+    rig = rig.model_copy(update={"simulation": simulation})
+    return simulate(rig, "moc", progress=progress, series=middles)

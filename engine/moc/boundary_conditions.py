@@ -6,7 +6,9 @@ import numpy as np
 
 from engine.core import limits
 from engine.core.errors import InputError
+from engine.core.findings import Finding
 from engine.core.graphs import connected_groups
+from engine.core.messages import N_
 from engine.moc.discretisation import Discretisation, gas_content, vapour_heads
 from engine.moc.events import Events
 from engine.moc.grid import Grid
@@ -31,24 +33,27 @@ class BoundarySetup:
     ends: k.Records
     events: Events
     link_names: list[str]
-    notes: list[str]
+    findings: list[Finding]
 
 
 def set_boundary_conditions(
     rig: Rig, steady: SteadyResult, timeline: Timeline, grid: Grid, discretisation: Discretisation
 ) -> BoundarySetup:
     index, events = {name: position for position, name in enumerate(rig.nodes)}, Events()
-    nodes, devices, notes = node_records(rig, steady, timeline, events)
+    nodes, devices, findings = node_records(rig, steady, timeline, events)
     ends = _ends(rig, grid, discretisation, index)
     lumped = [name for name in rig.links if name not in grid.pipes or not grid.pipes[name].reaches]
     names, clusters, members = _clusters(rig, lumped, index, nodes)
     largest = max((row["last_link"] - row["first_link"] for row in clusters), default=0)
     if largest > limits.CLUSTER_LINKS:
-        cause = (
-            f"{largest} touching pipes, valves and pumps are shorter than one step, "
-            f"and the limit is {limits.CLUSTER_LINKS}"
+        cause = N_(
+            "{count} touching pipes, valves and pumps are shorter than one step, "
+            "and the limit is {limit}",
+            count=largest,
+            limit=limits.CLUSTER_LINKS,
         )
-        raise InputError("simulation.time_step", cause, "Shorten it, or use the rigid method.")
+        cure = N_("Shorten it, or use the rigid method.")
+        raise InputError("simulation.time_step", cause, cure, code="too_many_lumped_links")
     links, segments = link_records(rig, steady, timeline, grid, names, events)
 
     # A node takes half of the gas in each reach beside it, and a short pipe's shunt.
@@ -63,7 +68,7 @@ def set_boundary_conditions(
     _start_nodes(rig, nodes)
     groups = (records(k.CLUSTER, clusters), np.array(members, dtype=np.uint32))
     conditions = k.BoundaryConditions(nodes, links, *groups, segments, np.zeros((largest, largest)))
-    return BoundarySetup(conditions, devices, ends, events, names, notes)
+    return BoundarySetup(conditions, devices, ends, events, names, findings)
 
 
 def _start_nodes(rig: Rig, nodes: k.Records) -> None:

@@ -1,5 +1,6 @@
 """From the loop's arrays to a result."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,8 +8,8 @@ import numpy as np
 from engine.core.address import join_address
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
-from engine.core.findings import loose
-from engine.moc.findings import moc_notes, moc_warnings
+from engine.core.messages import N_
+from engine.moc.findings import moc_findings
 from engine.moc.kernels import state as k
 from engine.moc.run import MocRun
 from engine.model.results import (
@@ -19,17 +20,19 @@ from engine.model.results import (
     TransientNode,
     TransientResult,
 )
+from engine.model.series import Location, SeriesStore
 from engine.model.trace import Trace
 
 
-def collect(run: MocRun, frames: Frames | None) -> TransientResult:
+def collect(run: MocRun, frames: Frames | None, store: SeriesStore) -> TransientResult:
     grid, state, time = run.grid, run.state, run.time
     if not np.isfinite(run.level(grid.steps).head).all():
-        cause = "the run became unstable, so it has no result"
-        raise InputError("simulation", cause, "Shorten time_step, or check for an extreme value.")
-    nodes = _nodes(run)
+        cause = N_("the run became unstable, so it has no result")
+        cure = N_("Shorten time_step, or check for an extreme value.")
+        raise InputError("simulation", cause, cure, code="run_unstable")
+    nodes = _nodes(run, store)
     envelopes = _envelopes(run, nodes)
-    links = _links(run, envelopes)
+    links = _links(run, envelopes, store)
     parts: list[TransientNode | TransientLink] = [
         *nodes.values(),
         *map(links.__getitem__, envelopes),
@@ -41,43 +44,49 @@ def collect(run: MocRun, frames: Frames | None) -> TransientResult:
         grid.steps,
         float(time[-1]),
         time,
-        _sensors(run),
+        {name: _trace(run, row, name) for row, name in enumerate(run.rig.sensors)},
         nodes,
         links,
         envelopes,
         _cavities(run) if state.run["cavitation"][0] else [],
         max(part.max_pressure or 0.0 for part in parts),
         min(part.min_pressure or 0.0 for part in parts[len(nodes) :]),
-        findings=loose(moc_notes(run), "note"),
         frames=frames,
         rig=run.rig,
+        _store=store,
     )
-    result.findings.extend(loose(moc_warnings(run, result)))
-    return result
+    return replace(result, findings=moc_findings(run, result))
 
 
-def _sensors(run: MocRun) -> dict[str, Trace]:
-    rig, log, traces = run.rig, run.state.log, {}
-    for row, (name, sensor) in enumerate(rig.sensors.items()):
-        head, pressure = log.head[row], run.pressure[row]
-        elevation = rig.sensor_elevation(sensor)
-        vapour_head = elevation + rig.properties.vapour_head
-        if rig.simulation.cavitation != "none" and head[0] > vapour_head + k.CAVITY_MARGIN:
-            np.maximum(
-                head, vapour_head, out=head
-            )  # the profile may bend between two boiling points
-        np.subtract(head, elevation, out=pressure)
-        pressure *= rig.properties.weight
-        traces[name] = Trace(run.time, pressure, name, head, log.flow[row])
-    return traces
+def location_traces(run: MocRun, locations: Sequence[Location]) -> dict[Location, Trace]:
+    rows = enumerate(locations, start=len(run.rig.sensors))
+    return {location: _trace(run, row, location.address) for row, location in rows}
 
 
-def _nodes(run: MocRun) -> dict[str, TransientNode]:
+def _trace(run: MocRun, row: int, name: str) -> Trace:
+    rig, head, pressure = run.rig, run.state.log.head[row], run.pressure[row]
+    elevation = rig.sensor_elevation(run.sensors[row])
+    vapour_head = elevation + rig.properties.vapour_head
+    if rig.simulation.cavitation != "none" and head[0] > vapour_head + k.CAVITY_MARGIN:
+        np.maximum(head, vapour_head, out=head)  # the profile may bend between two cavities
+    np.subtract(head, elevation, out=pressure)
+    pressure *= rig.properties.weight
+    return Trace(run.time, pressure, name, head, run.state.log.flow[row])
+
+
+def _nodes(run: MocRun, store: SeriesStore) -> dict[str, TransientNode]:
     weight, nodes = run.rig.properties.weight, {}
     rows = run.state.conditions.nodes[["highest", "lowest", "elevation", "kind", "device"]].tolist()
     for name, (high, low, elevation, kind, device) in zip(run.rig.nodes, rows, strict=True):
         pressures = ((high - elevation) * weight, (low - elevation) * weight)
-        node = plain = TransientNode(run.steady.nodes[name].head, high, low, *pressures)
+        node = plain = TransientNode(
+            run.steady.nodes[name].head,
+            high,
+            low,
+            *pressures,
+            _location=Location("nodes", name),
+            _store=store,
+        )
         if kind == k.OUTLET:
             node = replace(node, discharged=float(run.state.devices.outlets["discharged"][device]))
         elif kind == k.AIR_VALVE:
@@ -133,7 +142,9 @@ def _envelopes(run: MocRun, nodes: dict[str, TransientNode]) -> dict[str, Envelo
     return envelopes
 
 
-def _links(run: MocRun, envelopes: dict[str, Envelope]) -> dict[str, TransientLink]:
+def _links(
+    run: MocRun, envelopes: dict[str, Envelope], store: SeriesStore
+) -> dict[str, TransientLink]:
     pipes, weight = run.state.walls.pipes, run.rig.properties.weight
     outflows = run.level(run.grid.steps).outflow[pipes["last"]] * pipes["admittance"]
     final = dict(zip(run.discretisation.names, outflows.tolist(), strict=True))
@@ -142,9 +153,9 @@ def _links(run: MocRun, envelopes: dict[str, Envelope]) -> dict[str, TransientLi
     )
     links = {}
     for name in run.rig.links:
-        flows = (run.steady.links[name].flow, final[name])
+        flows, location = (run.steady.links[name].flow, final[name]), Location("links", name)
         if name not in envelopes:
-            links[name] = TransientLink(*flows)
+            links[name] = TransientLink(*flows, _location=location, _store=store)
             continue
         envelope, laid = envelopes[name], run.grid.pipes[name]
         links[name] = TransientLink(
@@ -155,6 +166,8 @@ def _links(run: MocRun, envelopes: dict[str, Envelope]) -> dict[str, TransientLi
             wave_speed_change=laid.wave_speed_change,
             reaches=laid.reaches,
             treatment=laid.treatment,
+            _location=location,
+            _store=store,
         )
     return links
 

@@ -16,7 +16,7 @@ from engine.steady.friction import TURBULENT_LIMIT, WallFriction
 
 _TABLE_VELOCITY = 16.0
 NO_CAVITATION = -1e6
-"""The vapour head, relative to its steady head, given to a place that is already under vapour pressure."""
+"""A place already under vapour pressure gets a vapour head this far from its steady head."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +135,7 @@ def _place_profiles_and_fittings(
         elevation[first : last + 1] = np.interp(distance[first : last + 1], along, heights)
         elevation[first], elevation[last] = heights[0], heights[-1]
         for row in range(1, len(along) - 1) if reaches > 1 else ():
-            # A summit between two points is where the column separates: the nearer takes its height.
+            # The column separates at a summit, so the nearer grid point takes its height.
             if heights[row] >= max(heights[row - 1], heights[row + 1]):
                 nearest = first + min(
                     max(round(along[row] / pipe.length * reaches), 1), reaches - 1

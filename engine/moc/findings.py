@@ -1,66 +1,84 @@
 """What a user should know about a run: how it was set up, and where its model ends."""
 
 from collections.abc import Iterator
+from typing import assert_never
 
 import numpy as np
 
 from engine.core.address import join_address, split_address
-from engine.core.formatting import DisplayUnits
-from engine.core.messages import listed
-from engine.core.units import PRESSURE, TIME, VOLUME
+from engine.core.findings import Finding
+from engine.core.formatting import SHARE, Amount
+from engine.core.messages import N_, listed, sentences
+from engine.core.units import LENGTH, PRESSURE, TIME, VOLUME
 from engine.moc.discretisation import NO_CAVITATION
 from engine.moc.kernels import state as k
 from engine.moc.run import MocRun
-from engine.model.laws import PumpCurve
-from engine.model.results import TransientResult
+from engine.model import transient_findings as shared
+from engine.model.laws import LocalLoss, PrescribedFlow, PumpCurve
+from engine.model.results import Cavity, TransientResult
 
-_shown = DisplayUnits().format
 _FEWEST_STEPS = 10
+_FEWEST_REACHES = 8
 _LARGE_CAVITY = 0.1
-"""Discrete cavity models hold while a cavity is under about this share of its pipe."""
+"""The DGCM and the DVCM hold while a cavity is under about this share of its pipe."""
 
 
-def moc_notes(run: MocRun) -> list[str]:
-    notes = list(run.boundaries.notes)
-    if lumped := [name for name, pipe in run.grid.pipes.items() if not pipe.reaches]:
-        notes.append(
-            f"A wave crosses {listed(lumped)} within one step. Such a pipe is lumped: it keeps its "
-            "inertia, elasticity and friction, but its own ringing needs a shorter time_step."
-        )
-    if run.rig.simulation.friction == "quasi-steady" and not len(run.state.walls.tables):
-        notes.append("Every f is given, so quasi-steady friction is the same as steady friction.")
-    return notes
-
-
-def moc_warnings(run: MocRun, result: TransientResult) -> list[str]:
-    found = [
+def moc_findings(run: MocRun, result: TransientResult) -> list[Finding]:
+    cavitates = run.rig.simulation.cavitation != "none"
+    return [
+        *run.boundaries.findings,
+        *_set_up(run),
+        *_balance(run),
         *_resolution(run),
         *_hidden_peaks(run, result),
         *_storages(run),
-        *_pumps(run),
-        *_boiling(run, result),
+        *_devices(run),
+        *(_column_separation if cavitates else _below_vapour)(run, result),
     ]
-    if unsettled := int(run.state.run["unsettled"][0]):
-        found.append(
-            f"The valves and pumps did not balance in {unsettled} steps, so the result is in "
-            "doubt. Check for a path with no loss between two fixed heads."
+
+
+def _set_up(run: MocRun) -> Iterator[Finding]:
+    if lumped := [name for name, pipe in run.grid.pipes.items() if not pipe.reaches]:
+        text = N_(
+            "A wave crosses {pipes} within one step. Such a pipe is lumped: it keeps its "
+            "inertia, elasticity and friction, but its own ringing needs a shorter time_step.",
+            pipes=listed(lumped),
         )
-    return found
+        yield Finding("lumped_pipes", "note", join_address("links", lumped[0]), text)
+    if run.rig.simulation.friction == "quasi-steady" and not len(run.state.walls.tables):
+        text = N_("Every f is given, so quasi-steady friction is the same as steady friction.")
+        yield Finding("friction_factors_given", "note", "simulation.friction", text)
 
 
-def _resolution(run: MocRun) -> Iterator[str]:
+def _balance(run: MocRun) -> Iterator[Finding]:
+    if unsettled := int(run.state.run["unsettled"][0]):
+        text = N_(
+            "The valves and pumps did not balance in {count} steps, so the result is in "
+            "doubt. Check for a path with no loss between two fixed heads.",
+            count=unsettled,
+        )
+        yield Finding("devices_unbalanced", "danger", None, text)
+
+
+def _resolution(run: MocRun) -> Iterator[Finding]:
     step = run.grid.time_step
     for place, schedule in run.timeline.events:
         if 0 < schedule.pace < _FEWEST_STEPS * step:
-            yield (
-                f"{place} moves in {_shown(schedule.pace, TIME)}, under {_FEWEST_STEPS} steps of "
-                f"{_shown(step, TIME)}. Shorten simulation.time_step to resolve it."
+            text = N_(
+                "{place} moves in {time}, under {count} steps of {step}. "
+                "Shorten simulation.time_step to resolve it.",
+                place=place,
+                time=Amount(schedule.pace, TIME),
+                count=_FEWEST_STEPS,
+                step=Amount(step, TIME),
             )
-    if (reaches := run.grid.points - len(run.discretisation.names)) < 8:
-        yield f"The grid has only {reaches} reaches. Shorten simulation.time_step."
+            yield Finding("event_unresolved", "warning", place, text)
+    if (reaches := run.grid.points - len(run.discretisation.names)) < _FEWEST_REACHES:
+        text = N_("The grid has only {count} reaches. Shorten simulation.time_step.", count=reaches)
+        yield Finding("coarse_grid", "warning", "simulation.time_step", text)
 
 
-def _hidden_peaks(run: MocRun, result: TransientResult) -> Iterator[str]:
+def _hidden_peaks(run: MocRun, result: TransientResult) -> Iterator[Finding]:
     """A narrow lumped pipe at a valve that shuts within a step has a brief surge of its own."""
     rig, step = run.rig, run.grid.time_step
     sudden = {
@@ -73,97 +91,138 @@ def _hidden_peaks(run: MocRun, result: TransientResult) -> Iterator[str]:
         pipe = rig.pipes[name]
         if laid.reaches or sudden.isdisjoint((pipe.source, pipe.target)):
             continue
-        own = (
-            laid.wave_speed
-            * abs(run.steady.links[name].flow)
-            / (rig.properties.gravity * pipe.area)
-        )
+        flow = abs(run.steady.links[name].flow)
+        own = laid.wave_speed * flow / (rig.properties.gravity * pipe.area)
         ends = (result.nodes[pipe.source], result.nodes[pipe.target])
         seen = max(max(n.max_head - n.initial_head, n.initial_head - n.min_head) for n in ends)
         if own > 1.1 * seen:
-            yield (
-                f"{join_address('links', name)} is too short for this grid. So sudden a movement "
-                f"would briefly swing it by up to "
-                f"{_shown(own * rig.properties.weight, PRESSURE, 3)}, "
-                "more than is shown. Give the closure its real duration, or set "
-                f"simulation.time_step to {_shown(laid.lag * step / 2, TIME, 2)}."
+            place = join_address("links", name)
+            text = N_(
+                "{place} is too short for this grid. So sudden a movement would briefly swing it "
+                "by up to {pressure}, more than is shown. Give the closure its real duration, or "
+                "set simulation.time_step to {step}.",
+                place=place,
+                pressure=Amount(own * rig.properties.weight, PRESSURE, 3),
+                step=Amount(laid.lag * step / 2, TIME, 2),
             )
+            yield Finding("hidden_peak", "warning", place, text)
 
 
-def _storages(run: MocRun) -> Iterator[str]:
+def _storages(run: MocRun) -> Iterator[Finding]:
     nodes = run.state.conditions.nodes
     for index in np.flatnonzero(nodes["kind"] == k.STORAGE):
         tank = run.state.devices.storages[nodes["device"][index]]
         place = join_address("nodes", list(run.rig.nodes)[index])
         if tank["spilled"] > 1e-9 * tank["area"]:
-            yield f"{place} overflows, and spills {_shown(tank['spilled'], VOLUME)}."
+            volume = Amount(tank["spilled"], VOLUME)
+            text = N_("{place} overflows, and spills {volume}.", place=place, volume=volume)
+            yield shared.tank_overflows(place, text)
         if tank["dry_time"] != k.NEVER:
-            yield (
-                f"{place} runs dry at {_shown(tank['dry_time'], TIME)}. Air would then enter the "
-                "line, which the model leaves out: do not trust what follows."
+            text = N_(
+                "{place} runs dry at {time}. Air would then enter the line, which the model "
+                "leaves out: do not trust what follows.",
+                place=place,
+                time=Amount(tank["dry_time"], TIME),
             )
+            yield shared.tank_runs_dry(place, "danger", text)
 
 
-def _pumps(run: MocRun) -> Iterator[str]:
+def _devices(run: MocRun) -> Iterator[Finding]:
     for name, link in zip(run.boundaries.link_names, run.state.conditions.links, strict=True):
-        law, place = run.timeline.links.get(name), join_address("links", name)
-        if not isinstance(law, PumpCurve):
-            continue
-        if link["shut_time"] != k.NEVER:
-            yield (
-                f"{place}: the flow stops at {_shown(link['shut_time'], TIME)}. A check valve is "
-                "taken to shut there; without one the pump would run backwards."
-            )
-        if link["overrun_time"] != k.NEVER:
-            yield (
-                f"{place}: from {_shown(link['overrun_time'], TIME)} the flow drives the pump past "
-                "the end of its curve, which is extrapolated as a loss."
-            )
+        match law := run.timeline.links.get(name):
+            case PumpCurve():
+                yield from _pump(join_address("links", name), link)
+            case LocalLoss() | PrescribedFlow() | None:
+                pass
+            case _:
+                assert_never(law)
 
 
-def _boiling(run: MocRun, result: TransientResult) -> Iterator[str]:
-    rig, options, work = run.rig, run.state.run[0], run.discretisation
-    if rig.simulation.cavitation == "none":
-        boiling = [
-            n for n, node in result.nodes.items() if node.min_pressure < rig.properties.vapour_gauge
-        ]
-        if options["breach_time"] != k.NEVER:
-            point = int(options["breach_point"])
-            name = work.names[int(np.searchsorted(work.walls.pipes["last"], point))]
-            where = f"{join_address('links', name)} at {work.distance[point]:.4g} m"
-            when = f", at t = {_shown(options['breach_time'], TIME)}"
-        elif boiling:
-            where, when = join_address("nodes", boiling[0]), ""
-        else:
-            return
-        yield (
-            f"The pressure falls below vapour pressure, first in {where}{when}. The liquid would "
-            'cavitate, so what follows is not physical: set simulation.cavitation = "gas".'
+def _pump(place: str, link: k.Record) -> Iterator[Finding]:
+    if link["shut_time"] != k.NEVER:
+        text = N_(
+            "{place}: the flow stops at {time}. A check valve is taken to shut there; without "
+            "one the pump would run backwards.",
+            place=place,
+            time=Amount(link["shut_time"], TIME),
         )
+        yield shared.pump_flow_stops(place, text)
+    if link["overrun_time"] != k.NEVER:
+        text = N_(
+            "{place}: from {time} the flow drives the pump past the end of its curve, which is "
+            "extrapolated as a loss.",
+            place=place,
+            time=Amount(link["overrun_time"], TIME),
+        )
+        yield shared.pump_leaves_curve(place, text)
+
+
+def _below_vapour(run: MocRun, result: TransientResult) -> Iterator[Finding]:
+    options, work, vapour = run.state.run[0], run.discretisation, run.rig.properties.vapour_gauge
+    if options["breach_time"] != k.NEVER:
+        point = int(options["breach_point"])
+        name = work.names[int(np.searchsorted(work.walls.pipes["last"], point))]
+        place = join_address("links", name)
+        text = N_(
+            "The pressure falls below vapour pressure, first in {place} at {at}, at t = {time}.",
+            place=place,
+            at=Amount(work.distance[point], LENGTH),
+            time=Amount(options["breach_time"], TIME),
+        )
+    elif low := [name for name, node in result.nodes.items() if node.min_pressure < vapour]:
+        place = join_address("nodes", low[0])
+        text = N_("The pressure falls below vapour pressure, first in {place}.", place=place)
+    else:
         return
+    cure = N_(
+        "The liquid would cavitate, so what follows is not physical: "
+        'set simulation.cavitation = "gas".'
+    )
+    yield shared.cavitation_ignored(place, sentences(text, cure))
+
+
+def _column_separation(run: MocRun, result: TransientResult) -> Iterator[Finding]:
+    work = run.discretisation
     if (work.points.vapour_head < work.initial_head + NO_CAVITATION / 2).any():
-        yield "Places that are at vapour pressure in the steady flow are run without cavities."
+        text = N_("Places that are at vapour pressure in the steady flow are run without cavities.")
+        yield Finding("starts_at_vapour_pressure", "warning", None, text)
     if not result.cavities:
         return
     first, largest = min(result.cavities, key=lambda cavity: cavity.opens), result.cavities[0]
-    collapse = "is still open at the end"
-    if largest.collapses is not None and largest.collapse_pressure is not None:
-        pressure = _shown(largest.collapse_pressure, PRESSURE)
-        collapse = f"collapses at {_shown(largest.collapses, TIME)}, to {pressure}"
-    yield (
-        f"The pressure falls to vapour pressure, first in {first.place} at "
-        f"t = {_shown(first.opens, TIME)}. The largest cavity, "
-        f"{_shown(largest.max_volume, VOLUME, 3)} in {largest.place}, {collapse}."
+    opens = N_(
+        "The pressure falls to vapour pressure, first in {place} at t = {time}.",
+        place=first.place,
+        time=Amount(first.opens, TIME),
     )
+    yield Finding("column_separation", "danger", first.place, sentences(opens, _fate(largest)))
     group, name = split_address(largest.place)
     beside = (
         pipe.area * pipe.length
-        for own, pipe in rig.pipes.items()
+        for own, pipe in run.rig.pipes.items()
         if name in ((own,) if group == "links" else (pipe.source, pipe.target))
     )
-    if largest.max_volume <= _LARGE_CAVITY * sum(beside):
-        return
-    yield (
-        f"That cavity is over {_LARGE_CAVITY:.0%} of the pipe beside it, more than a discrete "
-        "cavity model describes well."
+    if largest.max_volume > _LARGE_CAVITY * sum(beside):
+        text = N_(
+            "The cavity in {place} is over {share} of the pipe beside it, more than a discrete "
+            "cavity model describes well.",
+            place=largest.place,
+            share=Amount(_LARGE_CAVITY, SHARE),
+        )
+        yield Finding("large_cavity", "warning", largest.place, text)
+
+
+def _fate(largest: Cavity) -> str:
+    volume = Amount(largest.max_volume, VOLUME, 3)
+    if largest.collapses is None or largest.collapse_pressure is None:
+        return N_(
+            "The largest cavity, {volume} in {largest}, is still open at the end.",
+            volume=volume,
+            largest=largest.place,
+        )
+    return N_(
+        "The largest cavity, {volume} in {largest}, collapses at {collapses}, to {pressure}.",
+        volume=volume,
+        largest=largest.place,
+        collapses=Amount(largest.collapses, TIME),
+        pressure=Amount(largest.collapse_pressure, PRESSURE),
     )

@@ -10,6 +10,7 @@ from engine.core import limits
 from engine.core.address import join_address
 from engine.core.arrays import Floats
 from engine.core.errors import InputError, Problem
+from engine.core.messages import N_, Option
 from engine.model.rig import Rig
 
 NUDGE = 1e-3
@@ -54,31 +55,44 @@ class Grid:
 def wave_speeds(rig: Rig) -> dict[str, float]:
     """Every pipe's wave speed; the error names each pipe that lacks one."""
     speeds = {name: pipe.celerity(rig.properties) for name, pipe in rig.pipes.items()}
-    cause = "the method of characteristics needs this pipe's wave speed"
-    cure = "Give wave_speed, or wall with modulus or material."
+    cause = N_("the method of characteristics needs this pipe's wave speed")
+    cure = N_("Give wave_speed, or wall with modulus or material.")
     problems = [
-        Problem(join_address("links", name, "wave_speed"), cause, cure)
+        Problem(join_address("links", name, "wave_speed"), cause, cure, code="no_wave_speed")
         for name, speed in speeds.items()
         if speed is None
     ]
     if not speeds:
-        problems = [Problem("links", "there is no pipe to carry a wave", "Add a pipe.")]
+        cause, cure = N_("there is no pipe to carry a wave"), N_("Add a pipe.")
+        problems = [Problem("links", cause, cure, code="no_pipe")]
     if problems:
         raise InputError.of(problems)
     return {name: speed for name, speed in speeds.items() if speed}
 
 
 def lay_grid(
-    rig: Rig, speeds: dict[str, float], duration: float, paces: Sequence[float], exact: bool
+    rig: Rig,
+    speeds: dict[str, float],
+    duration: float,
+    paces: Sequence[float],
+    exact: bool,
+    traces: int,
 ) -> Grid:
-    """With `exact`, no wave speed is moved at all, so results are continuous in them."""
+    """With `exact`, no wave speed is moved at all, so results are continuous in them.
+
+    `traces` is the number of places whose series the run keeps.
+    """
     travel = np.array([pipe.length / speeds[name] for name, pipe in rig.pipes.items()])
     step = rig.simulation.time_step or _best_fitting(travel, _wanted_step(travel, duration, paces))
     if step > travel.max() * (1 + NUDGE):
-        cause = f"a wave crosses the longest pipe in {travel.max():.3g} s, less than one step"
-        cure = f"Use at most {travel.max() / 10:.2g} s, or leave it out to have it chosen."
-        raise InputError("simulation.time_step", cause, cure)
-    _refuse_oversize(rig, float(travel.sum() / step), duration / step)
+        cause = N_(
+            "a wave crosses the longest pipe in {time:.3g} s, less than one step", time=travel.max()
+        )
+        cure = N_(
+            "Use at most {step:.2g} s, or leave it out to have it chosen.", step=travel.max() / 10
+        )
+        raise InputError("simulation.time_step", cause, cure, code="time_step_too_long")
+    _refuse_oversize(rig, float(travel.sum() / step), duration / step, traces)
     pipes = {
         name: _lay_pipe(speeds[name], crossing / step, 1e-12 if exact else NUDGE)
         for name, crossing in zip(rig.pipes, travel.tolist(), strict=True)
@@ -124,16 +138,42 @@ def _best_fitting(travel: Floats, wanted: float) -> float:
     return float(steps[np.argmin(misfit + 0.2 * NUDGE * wanted / steps)])
 
 
-def _refuse_oversize(rig: Rig, points: float, steps: float) -> None:
-    series = 1 + 3 * len(rig.sensors) + sum(n.type != "junction" for n in rig.nodes.values())
-    longer = "Lengthen simulation.time_step."
-    shorter = "Shorten simulation.duration, lengthen simulation.time_step, or use the rigid method."
-    for place, size, limit, what, cure in (
-        ("time_step", points, limits.GRID_POINTS, "grid points", longer),
-        ("duration", steps, limits.STEPS, "steps", shorter),
-        ("duration", points * steps, limits.POINT_UPDATES, "point updates", shorter),
-        ("duration", series * steps, limits.OUTPUT_VALUES, "output values", shorter),
-    ):
-        if size > limit:
-            cause = f"the run needs {size:.3g} {what}, and the limit is {limit:.3g}"
-            raise InputError(f"simulation.{place}", cause, cure)
+def _refuse_oversize(rig: Rig, points: float, steps: float, traces: int) -> None:
+    values = steps * (1 + 3 * traces + sum(n.type != "junction" for n in rig.nodes.values()))
+    place, updates = "simulation.duration", points * steps
+    cure = N_(
+        "Shorten simulation.duration, lengthen simulation.time_step, or use the rigid method."
+    )
+    if points > limits.GRID_POINTS:
+        place, cure = "simulation.time_step", N_("Lengthen simulation.time_step.")
+        cause = N_(
+            "the run needs {size:.3g} grid points, and the limit is {limit:.3g}",
+            size=points,
+            limit=limits.GRID_POINTS,
+        )
+    elif steps > limits.STEPS:
+        cause = N_(
+            "the run needs {size:.3g} steps, and the limit is {limit:.3g}",
+            size=steps,
+            limit=limits.STEPS,
+        )
+    elif updates > limits.POINT_UPDATES:
+        cause = N_(
+            "the run needs {size:.3g} point updates, and the limit is {limit:.3g}",
+            size=updates,
+            limit=limits.POINT_UPDATES,
+        )
+    elif values > limits.OUTPUT_VALUES:
+        cause = N_(
+            "the run needs {size:.3g} output values, and the limit is {limit:.3g}",
+            size=values,
+            limit=limits.OUTPUT_VALUES,
+        )
+        if traces > len(rig.sensors):
+            cure = N_(
+                "Name fewer places in {option}, or shorten simulation.duration.",
+                option=Option("series"),
+            )
+    else:
+        return
+    raise InputError(place, cause, cure, code="run_too_large")

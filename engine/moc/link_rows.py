@@ -1,6 +1,7 @@
 """Valves, pumps and short pipes as the compiled loop's records, in their steady state."""
 
 import math
+from typing import assert_never
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from engine.moc.events import Events
 from engine.moc.grid import Grid
 from engine.moc.kernels import state as k
 from engine.moc.kernels.state import Row, records
-from engine.model.laws import PrescribedFlow, PumpCurve
+from engine.model.laws import LocalLoss, PrescribedFlow, PumpCurve
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.steady.friction import TURBULENT_LIMIT, WallFriction
@@ -39,14 +40,22 @@ def _device_link(
     law = timeline.links[name]
     setting, column = events.add(timeline.settings[name])
     row = {"setting": setting, "column": column}
-    if isinstance(law, PrescribedFlow):
-        return row | {"kind": k.PRESCRIBED_FLOW}
-    if isinstance(law, PumpCurve):
-        row |= {"first_segment": len(segments), "segments": len(law.flows) - 1}
-        segments += zip(law.flows[1:], *law.segments(), strict=True)
-        row |= {"shut_time": k.NEVER, "overrun_time": k.NEVER}
-        return row | {"kind": k.PUMP, "one_way": True}
-    return row | {"kind": k.LOCAL_LOSS, "resistance": law.resistance, "one_way": law.one_way}
+    match law:
+        case LocalLoss():
+            return row | {
+                "kind": k.LOCAL_LOSS,
+                "resistance": law.resistance,
+                "one_way": law.one_way,
+            }
+        case PrescribedFlow():
+            return row | {"kind": k.PRESCRIBED_FLOW}
+        case PumpCurve():
+            row |= {"first_segment": len(segments), "segments": len(law.flows) - 1}
+            segments += zip(law.flows[1:], *law.segments(), strict=True)
+            row |= {"shut_time": k.NEVER, "overrun_time": k.NEVER}
+            return row | {"kind": k.PUMP, "one_way": True}
+        case _:
+            assert_never(law)
 
 
 def _short_pipe(rig: Rig, steady: SteadyResult, grid: Grid, name: str) -> Row:

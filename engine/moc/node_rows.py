@@ -4,6 +4,8 @@ import math
 
 from engine.core.address import join_address
 from engine.core.errors import InputError
+from engine.core.findings import Finding
+from engine.core.messages import N_
 from engine.moc.events import Events
 from engine.moc.kernels import state as k
 from engine.moc.kernels.state import Row, records
@@ -17,10 +19,10 @@ _AIR_GAS_CONSTANT = 287.05
 
 def node_records(
     rig: Rig, steady: SteadyResult, timeline: Timeline, events: Events
-) -> tuple[k.Records, k.Devices, list[str]]:
+) -> tuple[k.Records, k.Devices, list[Finding]]:
     """The nodes, their devices, and notes on any demand that is not run as it was given."""
     devices: dict[int, list[Row]] = {k.OUTLET: [], k.STORAGE: [], k.AIR_VALVE: []}
-    notes: list[str] = []
+    notes: list[Finding] = []
     piped = {end for pipe in rig.pipes.values() for end in (pipe.source, pipe.target)}
     rows = [
         _node(rig, steady, name, law, events, devices, notes, name in piped)
@@ -37,7 +39,7 @@ def _node(
     law: NodeLaw,
     events: Events,
     devices: dict[int, list[Row]],
-    notes: list[str],
+    notes: list[Finding],
     piped: bool,
 ) -> Row:
     state, properties, elevation = steady.nodes[name], rig.properties, rig.nodes[name].elevation
@@ -55,9 +57,13 @@ def _node(
         row["demand_scale"] = reference**-0.5
         demand = setting * math.sqrt(max(height, 0.0) / reference)
         if not law.pressure_dependent:
-            notes.append(f"{place} is fed by no pipe, so its demand follows its pressure.")
+            text = N_("{place} is fed by no pipe, so its demand follows its pressure.", place=place)
+            notes.append(Finding("demand_follows_pressure", "note", place, text))
     elif drawn and follows:
-        notes.append(f"{place} has no steady pressure to scale from, so its demand stays fixed.")
+        text = N_(
+            "{place} has no steady pressure to scale from, so its demand stays fixed.", place=place
+        )
+        notes.append(Finding("demand_stays_fixed", "note", place, text))
 
     kind, device = k.JUNCTION, None
     if law.outlet:
@@ -89,8 +95,9 @@ def _storage(rig: Rig, steady: SteadyResult, name: str, tank: Storage) -> Row:
     surface = rig.nodes[name].elevation + level
     gas_head = steady.nodes[name].head - surface + atmosphere
     if tank.gas_volume and gas_head <= 0:
-        cause = "the steady head cannot hold the water up in this vessel"
-        raise InputError(join_address("nodes", name), cause, "Lower it, or raise the pressure.")
+        cause = N_("the steady head cannot hold the water up in this vessel")
+        cure = N_("Lower it, or raise the pressure.")
+        raise InputError(join_address("nodes", name), cause, cure, code="vessel_too_high")
     return {
         "area": tank.area,
         "surface": surface,

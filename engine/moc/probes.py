@@ -1,5 +1,6 @@
 """Where on the grid each sensor reads."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,20 @@ from engine.moc.discretisation import Discretisation, reach_at
 from engine.moc.kernels import state as k
 from engine.model.rig import Rig
 from engine.model.sensors import Sensor
+from engine.model.series import Location
 
 
-def place_probes(rig: Rig, discretisation: Discretisation, link_names: list[str]) -> k.Records:
-    return k.records(
-        k.PROBE, [_probe(rig, s, discretisation, link_names) for s in rig.sensors.values()]
-    )
+def place_probes(
+    rig: Rig, locations: Sequence[Location], discretisation: Discretisation, link_names: list[str]
+) -> k.Records:
+    """The rig's sensors, and then the other locations."""
+    rows = [_probe(rig, sensor, discretisation, link_names) for sensor in rig.sensors.values()]
+    for location in locations:
+        if (device := location.device(rig)) is not None:
+            rows.append({"index": link_names.index(device), "on_link": True, "weight": 1.0})
+        else:
+            rows.append(_probe(rig, location.sensor(rig), discretisation, link_names))
+    return k.records(k.PROBE, rows)
 
 
 def _on_link(rig: Rig, node: str) -> tuple[str, float]:

@@ -9,6 +9,7 @@ from engine.moc.grid import Grid
 from engine.moc.kernels.state import State, TimeLevel
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
+from engine.model.sensors import Sensor
 from engine.steady.timeline import Timeline
 
 
@@ -23,7 +24,9 @@ class MocRun:
     state: State
     time: Floats
     pressure: Floats
-    """`[sensor, step]`, to be filled from the heads."""
+    """`[probe, step]`, to be filled from the heads."""
+    sensors: list[Sensor]
+    """What each probe reads: the rig's own sensors come first."""
 
     def level(self, step: int) -> TimeLevel:
         """The points, just after this step was taken."""

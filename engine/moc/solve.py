@@ -1,12 +1,14 @@
 """Running the method of characteristics on a rig."""
 
 import math
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from engine.core.progress import Progress, unwatched
 from engine.moc.boundary_conditions import set_boundary_conditions
-from engine.moc.collect import collect
+from engine.moc.collect import collect, location_traces
 from engine.moc.compiled import compile_kernel
 from engine.moc.discretisation import discretise
 from engine.moc.grid import lay_grid, wave_speeds
@@ -14,9 +16,11 @@ from engine.moc.kernels import state as k
 from engine.moc.probes import place_probes
 from engine.moc.run import MocRun
 from engine.moc.snapshots import Snapshots
-from engine.model.results import SteadyResult, TransientResult
+from engine.model.results import Frames, SteadyResult, TransientResult
 from engine.model.rig import Rig
 from engine.model.routes import routes_from
+from engine.model.series import Location, SeriesStore
+from engine.model.trace import Trace
 from engine.steady.losses import sensor_head
 from engine.steady.timeline import Timeline
 
@@ -31,12 +35,28 @@ def simulate_moc(
     progress: Progress = unwatched,
     frames: int = 0,
     exact_wave_speeds: bool = False,
+    locations: Sequence[Location] = (),
 ) -> TransientResult:
-    """The elastic transient that follows the steady state."""
-    run = _prepare(rig, steady, timeline, exact_wave_speeds)
+    """The elastic transient that follows the steady state. It keeps the series of `locations`."""
+    run = _prepare(rig, steady, timeline, exact_wave_speeds, locations)
+    snapshots = _advance(run, frames, progress)
+    again = partial(_run_again, steady, exact_wave_speeds)
+    store = SeriesStore(rig, len(run.time), again, location_traces(run, locations))
+    return collect(run, snapshots, store)
+
+
+def _run_again(
+    steady: SteadyResult, exact: bool, rig: Rig, locations: Sequence[Location]
+) -> dict[Location, Trace]:
+    run = _prepare(rig, steady, Timeline.of(rig, steady), exact, locations)
+    _advance(run, 0, unwatched)
+    return location_traces(run, locations)
+
+
+def _advance(run: MocRun, frames: int, progress: Progress) -> Frames | None:
     grid, state, loop = run.grid, run.state, compile_kernel()
     snapshots = Snapshots(run, frames)
-    work = grid.points + 20 * len(rig.nodes) + 10 * state.conditions.matrix.size
+    work = grid.points + 20 * len(run.rig.nodes) + 10 * state.conditions.matrix.size
     stride = max(_UPDATES_BETWEEN_REPORTS // work, 1)
     first = 1
     while first <= grid.steps:
@@ -47,7 +67,7 @@ def simulate_moc(
         snapshots.offer(stop - 1)
         progress((stop - 1) / grid.steps)
         first = stop
-    return collect(run, snapshots.frames())
+    return snapshots.frames()
 
 
 def natural_duration(
@@ -74,11 +94,14 @@ def natural_duration(
     return start + float(f"{busy + max(after, 0.2 * busy):.2g}")
 
 
-def _prepare(rig: Rig, steady: SteadyResult, timeline: Timeline, exact: bool) -> MocRun:
+def _prepare(
+    rig: Rig, steady: SteadyResult, timeline: Timeline, exact: bool, locations: Sequence[Location]
+) -> MocRun:
     settings, speeds = rig.simulation, wave_speeds(rig)
     duration = settings.duration or natural_duration(rig, steady, timeline, speeds)
     paces = [schedule.pace for _, schedule in timeline.events]
-    grid = lay_grid(rig, speeds, duration, paces, exact)
+    sensors = [*rig.sensors.values(), *(location.sensor(rig) for location in locations)]
+    grid = lay_grid(rig, speeds, duration, paces, exact, len(sensors))
     discretisation = discretise(rig, steady, grid)
     boundaries = set_boundary_conditions(rig, steady, timeline, grid, discretisation)
     conditions, devices, pipes = (
@@ -98,7 +121,7 @@ def _prepare(rig: Rig, steady: SteadyResult, timeline: Timeline, exact: bool) ->
         "uniform": np.ptp(discretisation.points.resistance) == 0,
         "breach_time": k.NEVER,
     }
-    probes = place_probes(rig, discretisation, boundaries.link_names)
+    probes = place_probes(rig, locations, discretisation, boundaries.link_names)
     # One block for all series: the allocator then reuses it from run to run.
     sizes = np.cumsum([*[len(probes)] * 3, len(devices.storages), len(devices.air_valves)])
     block = np.zeros((sizes[-1] + 1, grid.steps + 1))
@@ -116,11 +139,13 @@ def _prepare(rig: Rig, steady: SteadyResult, timeline: Timeline, exact: bool) ->
         devices,
         k.Log(probes, head, flow, stored, air, *cavities),
     )
-    head[:, 0] = [sensor_head(rig, s, steady.nodes, steady.links) for s in rig.sensors.values()]
+    head[:, 0] = [sensor_head(rig, s, steady.nodes, steady.links) for s in sensors]
     flow[:, 0] = [
         conditions.links["flow"][index]
         if on_link
         else discretisation.even.outflow[index] * admittance
         for index, on_link, admittance in probes[["index", "on_link", "admittance"]].tolist()
     ]
-    return MocRun(rig, steady, timeline, grid, discretisation, boundaries, state, time, pressure)
+    return MocRun(
+        rig, steady, timeline, grid, discretisation, boundaries, state, time, pressure, sensors
+    )

@@ -4,14 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
+
 from engine.core import units
 from engine.core.address import join_address, split_address, take_name
 from engine.core.arrays import Floats
 from engine.core.errors import InputError, suggest
 from engine.core.findings import Finding
+from engine.core.messages import N_
 from engine.core.units import Dimension, parse_quantity
-from engine.model.result_base import SERIES, UNEXPORTED, Exported, Result
+from engine.model.result_base import SERIES, UNEXPORTED, Exported, Result, as_json
 from engine.model.rig import Rig
+from engine.model.series import Location, SeriesStore, location_of
 from engine.model.trace import Trace
 
 
@@ -73,7 +77,23 @@ class SteadyResult(Result):
 
 
 @dataclass(frozen=True, eq=False)
-class TransientNode(Exported):
+class _TransientPart(Exported):
+    """A node or a link, whose series are worked out when they are first read."""
+
+    _location: Location = field(kw_only=True)
+    _store: SeriesStore = field(kw_only=True)
+
+    def kept_series(self) -> dict[str, Floats | None]:
+        """Of the series that are given on request, those that the run itself kept."""
+        raise NotImplementedError
+
+    def to_dict(self, series: bool = False) -> dict[str, Any]:
+        kept: dict[str, Any] = as_json(self.kept_series()) if series else {}
+        return super().to_dict(series) | kept
+
+
+@dataclass(frozen=True, eq=False)
+class TransientNode(_TransientPart):
     initial_head: float
     max_head: float
     min_head: float
@@ -92,9 +112,21 @@ class TransientNode(Exported):
     level: Floats | None = field(default=None, metadata=SERIES)
     gas_volume: Floats | None = field(default=None, metadata=SERIES)
 
+    @property
+    def head(self) -> Floats:
+        return np.asarray(self._store.trace(self._location).head)
+
+    @property
+    def pressure(self) -> Floats:
+        return self._store.trace(self._location).pressure
+
+    def kept_series(self) -> dict[str, Floats | None]:
+        asked = self._location in self._store.kept
+        return {"head": self.head, "pressure": self.pressure} if asked else {}
+
 
 @dataclass(frozen=True, eq=False)
-class TransientLink(Exported):
+class TransientLink(_TransientPart):
     initial_flow: float
     final_flow: float
     max_pressure: float | None = None
@@ -110,9 +142,30 @@ class TransientLink(Exported):
     min_velocity: float | None = None
     """The lowest signed velocity."""
     emptying_time: float | None = None
-    flow: Floats | None = field(default=None, metadata=SERIES)
-    velocity: Floats | None = field(default=None, metadata=SERIES)
     wet_length: Floats | None = field(default=None, metadata=SERIES)
+    _flow: Floats | None = None
+    _velocity: Floats | None = None
+    """The rigid column always keeps these two."""
+
+    @property
+    def flow(self) -> Floats:
+        """In an elastic pipe, at its `to` end."""
+        if self._flow is not None:
+            return self._flow
+        return np.asarray(self._store.trace(self._location).flow)
+
+    @property
+    def velocity(self) -> Floats | None:
+        """None for a link with no bore, such as a pump."""
+        if self._velocity is not None:
+            return self._velocity
+        area = self._store.rig.links[self._location.name].area
+        return self.flow / area if area else None
+
+    def kept_series(self) -> dict[str, Floats | None]:
+        if self._flow is None and self._location not in self._store.kept:
+            return {"flow": None, "velocity": None}
+        return {"flow": self.flow, "velocity": self.velocity}
 
 
 @dataclass(frozen=True, eq=False)
@@ -241,6 +294,14 @@ class TransientResult(Result):
     steady: SteadyResult | None = field(default=None, metadata=UNEXPORTED)
     rig: Rig = field(kw_only=True, metadata=UNEXPORTED)
     """As it was run: a rig that had no sensors has been given some."""
+    _store: SeriesStore = field(kw_only=True)
+
+    def trace(self, address: str, at: float | str | None = None) -> Trace:
+        """The pressure, head and flow at "nodes.NAME", or at the `to` end of "links.NAME".
+
+        `at` is a distance along a pipe. If the run did not keep this place, it is run again.
+        """
+        return self._store.trace(location_of(self.rig, address, at))
 
 
 def _keys(dimension: Dimension, names: str) -> dict[str, Dimension]:
@@ -286,8 +347,9 @@ class ResultKey:
         for step in self.steps:
             held = held[step] if isinstance(held, Mapping) else getattr(held, step)
         if held is None:
-            cure = "Choose a result that this part, this method and this duration give."
-            raise InputError(self.address, "the run has no such result", cure)
+            cure = N_("Choose a result that this part, this method and this duration give.")
+            cause = N_("the run has no such result")
+            raise InputError(self.address, cause, cure, code="result_not_given")
         return float(held)
 
 
@@ -297,15 +359,18 @@ def result_key(rig: Rig, address: str) -> ResultKey:
     if group in _WHOLE_RUN_KEYS and not rest:
         return ResultKey((group,), _WHOLE_RUN_KEYS[group], steady=False)
     if group not in STEADY_KEYS or not rest:
-        cure = "Write it like sensors.NAME.first_surge, links.NAME.flow or nodes.NAME.max_head."
-        raise InputError(address, "this is not the address of a result", cure)
+        cure = N_("Write it like sensors.NAME.first_surge, links.NAME.flow or nodes.NAME.max_head.")
+        cause = N_("this is not the address of a result")
+        raise InputError(address, cause, cure, code="unknown_result")
     members = getattr(rig, group)
     name, left = take_name(rest, members)
     if name not in members:
-        raise InputError(address, f'no "{name}" in {group}', suggest(name, members))
+        cause = N_('no "{name}" in {group}', name=name, group=group)
+        raise InputError(address, cause, suggest(name, members), code="unknown_part")
     known, last = STEADY_KEYS[group] | TRANSIENT_KEYS[group], ".".join(left)
     if last not in known:
-        raise InputError(address, f'"{last}" is not a result', suggest(last, known))
+        cause = N_('"{name}" is not a result', name=last)
+        raise InputError(address, cause, suggest(last, known), code="unknown_result")
     return ResultKey((group, name, last), known[last], last in STEADY_KEYS[group])
 
 

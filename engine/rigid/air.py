@@ -6,15 +6,16 @@ time, to the free surfaces below it. If it fills them all, the node floods again
 
 import numpy as np
 
+from engine.core.messages import N_
 from engine.rigid.breakpoints import Span
 from engine.rigid.network import DATUM, RigidNetwork
-from engine.rigid.state import End, ModelEnds, RigidState, reach
+from engine.rigid.state import End, Event, ModelEnds, RigidState, reach
 
 
 def run_out(network: RigidNetwork, state: RigidState, end: End) -> None:
     """A column's surface has reached the other end of its pipe."""
     state.hollow.remove(end)
-    state.record("empties", end[0])
+    state.record(Event.EMPTIES, end[0])
     _dry(network, state, end)
 
 
@@ -30,7 +31,7 @@ def admit(network: RigidNetwork, state: RigidState, node: int) -> None:
     """Air is drawn in through an air valve, or down an empty branch."""
     state.aired.add(node)
     if network.laws[node].air:
-        state.record("admits air", network.anchor(node))
+        state.record(Event.ADMITS_AIR, network.anchor(node))
 
 
 def uncover(network: RigidNetwork, state: RigidState, node: int) -> None:
@@ -43,19 +44,21 @@ def uncover(network: RigidNetwork, state: RigidState, node: int) -> None:
         and (1 - 2 * side) * state.flows[index] > 0
     ]
     if not leaving:
-        raise ModelEnds(f"the flows at {network.place(node)} cannot be balanced")
+        raise ModelEnds(N_("the flows at {place} cannot be balanced", place=network.place(node)))
     for index, side in leaving:
         edge = network.edges[index]
         if edge.pump or (edge.flow and edge.target != DATUM):
-            raise ModelEnds(f"air has reached {edge.place}, which cannot work without water")
+            raise ModelEnds(
+                N_("air has reached {place}, which cannot work without water", place=edge.place)
+            )
         if edge.tank:  # nothing presses water into it any more
             state.flows[index] = 0.0
         elif edge.pipe is None:
             _dry(network, state, (index, side))
-            state.record("goes unserved" if edge.target == DATUM else "passes air", index)
+            state.record(Event.UNSERVED if edge.target == DATUM else Event.PASSES_AIR, index)
         elif _breaks_away(network, state, (index, side)):
             if abs(state.flows[index]) > 0.1 * state.top_speed * edge.pipe.area:
-                state.record("is stopped", index)
+                state.record(Event.STOPPED, index)
             state.flows[index] = 0.0
         else:
             state.hollow.add((index, side))

@@ -36,13 +36,13 @@ class Circuit:
         carrying = sorted(self._carrying(state), key=network.rank)
         forest, pipeless = Forest(nodes), Forest(nodes)
         self.chords = [index for index in carrying if not forest.join(*ends[index])]
-        self.slivers = [
+        self.regularised = [
             index
             for index in carrying
             if not network.edges[index].pipe
-            and (index in network.slivers or not pipeless.join(*ends[index]))
+            and (index in network.regularised or not pipeless.join(*ends[index]))
         ]
-        """Edges given a sliver of inertia. The air can close pipeless loops of its own."""
+        """Edges given a regularising inertia. The air can close pipeless loops of its own."""
         self.held = [node for node in range(nodes) if forest.join(node, DATUM)]
         """One node of each part that is cut off. It keeps the head that it had."""
         tree = set(carrying).difference(self.chords).union(map(network.anchor, self.held))

@@ -16,7 +16,7 @@ class WaterColumn:
         self.pipe, self.properties, self.time = pipe, network.rig.properties, history.time
         self._network = network
         self.profile = network.rig.profile(pipe)
-        self.first, self.last = (np.clip(x, 0, pipe.length) for x in history.wet_stretch(index))
+        self.first, self.last = (np.clip(x, 0, pipe.length) for x in history.wet_ends(index))
         self.wet = np.maximum(self.last - self.first, 0)
         self.flow = history.flows[:, index]
         self.velocity = np.where(history.dry(index), 0.0, self.flow / pipe.area)

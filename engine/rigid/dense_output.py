@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from engine.core.arrays import Floats
+from engine.core.messages import N_
 from engine.rigid import radau
 from engine.rigid.breakpoints import SHUT
 from engine.rigid.phase import Instants, Phase
@@ -47,7 +48,9 @@ class DenseOutput:
         """Integrate, giving the rig at the stages of each step."""
         phase, whole = self.phase, self.phase.span.end - self.phase.start
         first = min(0.02 * phase.network.time_scale, whole)
-        for step in radau.steps(phase.rates, self._first, whole, first, _TOLERANCE, _floors(phase)):
+        for step in radau.steps(
+            phase.rates, self._first, whole, first, _TOLERANCE, _least_sizes(phase)
+        ):
             began, self.length = self.length, float(step.times[-1])
             self._series.append(step.series)
             self.knots.append(self.length)
@@ -60,10 +63,10 @@ class DenseOutput:
                 return
             yield now
         if self.length < whole:
-            raise ModelEnds("its equations have become singular")
+            raise ModelEnds(N_("its equations have become singular"))
 
     def leave(self, state: RigidState) -> None:
-        """Bring the state to the end of the stretch."""
+        """Bring the state to the end of the phase."""
         phase = self.phase
         phase.leave(state, self.at(np.array([self.length])))
         if self.length >= phase.span.end - phase.start:
@@ -82,21 +85,21 @@ class DenseOutput:
         return late
 
 
-def _floors(phase: Phase) -> radau.Floors:
+def _least_sizes(phase: Phase) -> radau.Floors:
     network, chords = phase.network, phase.circuit.chords
-    floors = [0.1 * network.flow_scale] * len(chords)
+    sizes = [0.1 * network.flow_scale] * len(chords)
     for kind, index in phase.columns:
         if kind == "gained":
-            floors.append(1e-3 * network.head_scale * network.tanks[index].compliance)
+            sizes.append(1e-3 * network.head_scale * network.tanks[index].compliance)
         elif kind.startswith("reach") and (pipe := network.edges[index].pipe):
-            floors.append(1e-3 * pipe.length)
+            sizes.append(1e-3 * pipe.length)
         else:
-            floors.append(network.flow_scale * network.time_scale)
+            sizes.append(network.flow_scale * network.time_scale)
     openings = [(n, opening) for n, c in enumerate(chords) if (opening := network.edges[c].opening)]
 
     def at(elapsed: float) -> Floats:
         """A valve's head follows from Q/opening, so its flow needs more digits as it shuts."""
-        found, time = np.array(floors), np.array([phase.start + elapsed])
+        found, time = np.array(sizes), np.array([phase.start + elapsed])
         for column, opening in openings:
             found[column] *= max(phase.span.values(opening, time)[0], SHUT)
         return found

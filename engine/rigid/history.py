@@ -51,8 +51,8 @@ class History:
     def stored(self, store: Store) -> Floats:
         return self.joined(lambda phase, now: phase.stored(store, now))
 
-    def wet_stretch(self, index: int) -> tuple[Floats, Floats]:
-        both = self.joined(lambda phase, now: np.column_stack(phase.wet_stretch(index, now)))
+    def wet_ends(self, index: int) -> tuple[Floats, Floats]:
+        both = self.joined(lambda phase, now: np.column_stack(phase.wet_ends(index, now)))
         return both[:, 0], both[:, 1]
 
 
@@ -64,35 +64,35 @@ def sample(run: RigidRun, first: tuple[Phase, Instants], progress: Progress) -> 
     if not _ROWS <= duration / step <= most:
         step = duration / _ROWS
     grid = np.arange(1, round(duration / step) + 1, dtype=float) * step
-    stretches = [stretch for stretch in run.stretches if stretch.length > 1e-9 * duration]
+    outputs = [output for output in run.outputs if output.length > 1e-9 * duration]
     parts = [first]
-    for stretch in stretches:
-        parts.append((stretch.phase, _refined(stretch, _times(stretch, grid), progress)))
+    for output in outputs:
+        parts.append((output.phase, _refined(output, _times(output, grid), progress)))
     return History(network, parts, step)
 
 
-def _times(stretch: DenseOutput, grid: Floats) -> Floats:
+def _times(output: DenseOutput, grid: Floats) -> Floats:
     """The grid's times, and the integrator's own wherever they are closer."""
-    knots, start = np.array(stretch.knots), stretch.phase.start
+    knots, start = np.array(output.knots), output.phase.start
     # The first moment is skipped: links of no length are still taking up their flows.
-    first = min(1e-4 * stretch.length, 1e-5 * stretch.phase.network.time_scale, 1e-3 * grid[0])
-    inside = grid[np.searchsorted(grid, start) : np.searchsorted(grid, stretch.end)] - start
+    first = min(1e-4 * output.length, 1e-5 * output.phase.network.time_scale, 1e-3 * grid[0])
+    inside = grid[np.searchsorted(grid, start) : np.searchsorted(grid, output.end)] - start
     close = np.diff(knots) < _PER_STEP * grid[0]
     own = np.linspace(knots[:-1][close], knots[1:][close], _PER_STEP, endpoint=False).ravel()
-    times = np.unique(np.concatenate([[first, stretch.length], inside, own]))
-    return times[(times >= first) & (times <= stretch.length)]
+    times = np.unique(np.concatenate([[first, output.length], inside, own]))
+    return times[(times >= first) & (times <= output.length)]
 
 
-def _refined(stretch: DenseOutput, times: Floats, progress: Progress) -> Instants:
+def _refined(output: DenseOutput, times: Floats, progress: Progress) -> Instants:
     """The rig at these times, and at closer ones round the extremes of every series."""
-    now = _evaluate(stretch, times, progress)
+    now = _evaluate(output, times, progress)
     series = np.hstack([now.flows, now.heads, now.stores])
     peaks = np.unique([series.argmax(axis=0), series.argmin(axis=0)])
     before, after = times[np.maximum(peaks - 1, 0)], times[np.minimum(peaks + 1, len(times) - 1)]
     closer = np.setdiff1d(np.linspace(before, after, 24)[1:-1], times)
     if not len(closer):
         return now
-    more = _evaluate(stretch, closer, progress)
+    more = _evaluate(output, closer, progress)
     found = np.hstack([more.flows, more.heads, more.stores])
     higher, lower = found.max(axis=0) > series.max(axis=0), found.min(axis=0) < series.min(axis=0)
     useful = np.union1d(found.argmax(axis=0)[higher], found.argmin(axis=0)[lower])
@@ -101,12 +101,12 @@ def _refined(stretch: DenseOutput, times: Floats, progress: Progress) -> Instant
     return Instants(*(np.concatenate([old, new[useful]])[order] for old, new in pairs))
 
 
-def _evaluate(stretch: DenseOutput, times: Floats, progress: Progress) -> Instants:
-    phase = stretch.phase
+def _evaluate(output: DenseOutput, times: Floats, progress: Progress) -> Instants:
+    phase = output.phase
     width = len(phase.network.edges) * (max(phase.free, 1) if phase.surfaces else 1)
     chunks = np.array_split(times, min(1 + len(times) * width // _CHUNK, len(times)))
     parts = []
     for chunk in chunks:
-        parts.append(vars(stretch.at(chunk)).values())
+        parts.append(vars(output.at(chunk)).values())
         progress(1.0)
     return Instants(*map(np.concatenate, zip(*parts, strict=True)))

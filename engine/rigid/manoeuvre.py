@@ -3,10 +3,11 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from typing import assert_never
 
 import numpy as np
 
-from engine.model.laws import LocalLoss
+from engine.model.laws import LocalLoss, PrescribedFlow, PumpCurve
 from engine.model.links import Device
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
@@ -44,14 +45,25 @@ def surge_bound(inertia_number: float, final_opening: float) -> float:
     return (k + math.sqrt(k * k + 4 * k)) / 2
 
 
+def local_loss_of(device: Device, rig: Rig) -> LocalLoss | None:
+    """Its law, if it is an orifice, as the closed-form solutions need."""
+    match law := device.law(rig.properties):
+        case LocalLoss():
+            return law
+        case PrescribedFlow() | PumpCurve():
+            return None
+        case _:
+            assert_never(law)
+
+
 def manoeuvre_of(rig: Rig, steady: SteadyResult) -> Manoeuvre | None:
     """The bound for this rig, if it is one frictionless line from a reservoir to such a valve."""
     devices = {name: link for name, link in rig.links.items() if isinstance(link, Device)}
     if len(devices) != 1 or not rig.pipes or not _single_line(rig):
         return None
     ((name, valve),) = devices.items()
-    law, flow = valve.law(rig.properties), steady.links[name].flow
-    if not isinstance(law, LocalLoss) or len(law.opening.breaks) != 2 or flow == 0:
+    law, flow = local_loss_of(valve, rig), steady.links[name].flow
+    if law is None or len(law.opening.breaks) != 2 or flow == 0:
         return None
     before, after = (valve.source, valve.target)[:: 1 if flow > 0 else -1]
     start, end = law.opening.breaks

@@ -7,20 +7,29 @@ while the node's head is known. Tanks, outlets and demands follow, also as edges
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import assert_never
 
 import numpy as np
 
 from engine.core.address import join_address
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
-from engine.model.laws import NodeLaw, Outlet, PrescribedFlow, PumpCurve, Storage
+from engine.core.messages import N_
+from engine.model.laws import (
+    LocalLoss,
+    NodeLaw,
+    Outlet,
+    PrescribedFlow,
+    PumpCurve,
+    Storage,
+)
 from engine.model.links import Device, Pipe
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.model.schedule import Schedule
 from engine.rigid.loops import Forest
 from engine.steady.friction import WallFriction
-from engine.steady.solve import full_flow
+from engine.steady.timeline import Timeline
 
 DATUM = -1
 
@@ -91,6 +100,7 @@ class RigidNetwork:
 
     rig: Rig
     steady: SteadyResult | None
+    timeline: Timeline | None
     pressure_heads: Floats | None
     edges: list[RigidEdge] = field(default_factory=list)
 
@@ -160,8 +170,8 @@ class RigidNetwork:
         return 1.0
 
     @cached_property
-    def sliver(self) -> tuple[float, float]:
-        """The inertia and the linear resistance given to a loop that has no pipe in it.
+    def regularisation(self) -> tuple[float, float]:
+        """The regularising inertia and linear resistance of a loop that has no pipe in it.
 
         Such a loop then obeys a stiff equation like all the others, and needs no inner
         iteration. The resistance acts only near zero flow, where it stops the loop from ringing.
@@ -202,7 +212,7 @@ class RigidNetwork:
         return 3, np.inf
 
     @cached_property
-    def slivers(self) -> set[int]:
+    def regularised(self) -> set[int]:
         """An edge of every loop that has no pipe: the same ones, whichever valves are open."""
         forest = Forest(len(self.names))
         pipeless = [
@@ -224,25 +234,27 @@ class RigidNetwork:
             edge.inertia = link.length / (properties.gravity * link.area)
             return edge
         assert isinstance(link, Device)
-        law = link.law(properties)
-        if isinstance(law, PumpCurve):
-            edge.pump, edge.direction = law, 1
-            edge.speed = law.speed(self.steady.links[name].flow if self.steady else 0.0)
-        elif isinstance(law, PrescribedFlow):
-            if self.steady is None:
-                cause = "the flow law scales a steady flow, and this rig starts from rest"
-                raise InputError(f"{edge.place}.closure.law", cause, 'Use law = "area".')
-            full = full_flow(self.rig, self.steady, name, law)
-            edge.flow = law.share.mapped(lambda share: share * full)
-        else:
-            edge.resistance, edge.opening = law.resistance, law.opening
-            edge.direction = int(law.one_way)
+        match law := link.law(properties):
+            case LocalLoss():
+                edge.resistance, edge.opening = law.resistance, law.opening
+                edge.direction = int(law.one_way)
+            case PrescribedFlow():
+                if self.timeline is None:
+                    cause = N_("the flow law scales a steady flow, and this rig starts from rest")
+                    place, cure = f"{edge.place}.closure.law", N_('Use law = "area".')
+                    raise InputError(place, cause, cure, code="flow_law_from_rest")
+                edge.flow = self.timeline.settings[name]
+            case PumpCurve():
+                edge.pump, edge.direction = law, 1
+                edge.speed = self.timeline.settings[name] if self.timeline else law.speed(0.0)
+            case _:
+                assert_never(law)
         return edge
 
     def _add_devices(self, node: int, law: NodeLaw) -> None:
         bare = RigidEdge(self.place(node), node, offset=float(self.elevations[node]))
         start = None if self.pressure_heads is None else float(self.pressure_heads[node])
-        if law.storage and (tank := self._tank(law.storage, start)):
+        if law.storage and (tank := self._tank(bare.place, law.storage, start)):
             self.edges.append(replace(bare, tank=tank, direction=-law.storage.one_way))
         if law.outlet:
             edge = _orifice(bare, law.outlet.coefficient, 1.0)
@@ -254,11 +266,12 @@ class RigidNetwork:
             self.edges.append(replace(bare, flow=law.demand))
         elif (reference := law.demand_head or start) is not None:
             if reference <= 0:
-                cause = "the demand cannot follow a starting pressure that is not positive"
-                raise InputError(bare.place, cause, "Give demand_pressure.")
+                cause = N_("the demand cannot follow a starting pressure that is not positive")
+                cure = N_("Give demand_pressure.")
+                raise InputError(bare.place, cause, cure, code="no_demand_pressure")
             self.edges.append(_orifice(bare, law.demand, reference))
 
-    def _tank(self, law: Storage, pressure_head: float | None) -> RigidTank | None:
+    def _tank(self, place: str, law: Storage, pressure_head: float | None) -> RigidTank | None:
         if law.level is not None and not law.gas_volume:
             return RigidTank(law, law.level)
         if pressure_head is None:
@@ -270,8 +283,9 @@ class RigidNetwork:
             law.level or 0.0,
         )
         if (gas_head := pressure_head - level + atmosphere) <= 0:
-            cause = "an air vessel's gas would start below absolute zero pressure"
-            raise InputError("nodes", cause, "Lower the vessel, or raise the head.")
+            cause = N_("an air vessel's gas would start below absolute zero pressure")
+            cure = N_("Lower the vessel, or raise the head.")
+            raise InputError(place, cause, cure, code="vessel_too_high")
         return RigidTank(law, level, gas_head, atmosphere)
 
 

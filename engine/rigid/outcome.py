@@ -1,18 +1,20 @@
 """A run's series, gathered into the result that both transient solvers give."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.core.findings import loose
 from engine.model.results import Envelope, TransientLink, TransientNode, TransientResult
 from engine.model.sensors import Sensor
+from engine.model.series import Location, SeriesStore
 from engine.model.trace import Trace
 from engine.rigid.columns import WaterColumn
-from engine.rigid.findings import run_notes, run_warnings
+from engine.rigid.findings import rigid_findings
 from engine.rigid.history import History
 from engine.rigid.run import RigidRun
+from engine.rigid.state import Event
 
 REVERSE_SHARE = 0.01
 """Backward flow slower than this share of the top speed is a wobble, not reverse flow."""
@@ -20,18 +22,18 @@ LAST_DROPS = 1e-3
 """The share of the water that may be left, as a column runs out, in a rig that counts as empty."""
 
 
-def outcome(run: RigidRun, history: History) -> TransientResult:
+def outcome(run: RigidRun, history: History, store: SeriesStore) -> TransientResult:
     network, rig = run.network, run.network.rig
     names, weight = list(rig.links), rig.properties.weight
     columns = {names[i]: WaterColumn(history, i, rig.pipes[names[i]]) for i in network.pipes}
     enveloped = {name: column.envelope() for name, column in columns.items()}
     envelopes = {name: envelope for name, (envelope, _) in enveloped.items()}
-    ran_out = {edge: time for time, what, edge in run.state.log if what == "empties"}
+    ran_out = {edge: time for time, what, edge in run.state.log if what is Event.EMPTIES}
     emptied = {names[edge]: time for edge, time in ran_out.items() if edge in run.state.dry}
-    links = {name: _link(history, index, name) for index, name in enumerate(names)}
+    links = {name: _link(history, index, name, store) for index, name in enumerate(names)}
     for name, column in columns.items():
         links[name] = _pipe(links[name], column, envelopes[name], weight, emptied.get(name))
-    nodes = {name: _node(run, history, node) for node, name in enumerate(network.names)}
+    nodes = {name: _node(run, history, node, store) for node, name in enumerate(network.names)}
     pressures = [p for link in links.values() for p in (link.min_pressure, link.max_pressure)]
     known = [pressure for pressure in pressures if pressure is not None]
     known = known or [p for node in nodes.values() for p in (node.min_pressure, node.max_pressure)]
@@ -42,7 +44,7 @@ def outcome(run: RigidRun, history: History) -> TransientResult:
         steps=run.steps,
         duration=run.state.time,
         time=history.time,
-        sensors={name: _trace(history, columns, name, s) for name, s in rig.sensors.items()},
+        sensors={name: _trace(history, name, s, columns) for name, s in rig.sensors.items()},
         nodes=nodes,
         links=links,
         envelopes=envelopes,
@@ -52,12 +54,10 @@ def outcome(run: RigidRun, history: History) -> TransientResult:
         reverse_flow=_reversed(run, columns),
         steady=network.steady,
         rig=rig,
+        _store=store,
     )
     lowest = {name: history.time[instants] for name, (_, instants) in enveloped.items()}
-    result.findings.extend(loose(run_notes(run, result), "note"))
-    result.findings.extend(network.steady.findings if network.steady else rig.origin.findings)
-    result.findings.extend(loose(run_warnings(run, history, result, lowest)))
-    return result
+    return replace(result, findings=rigid_findings(run, history, result, lowest))
 
 
 def _emptying_time(
@@ -81,15 +81,17 @@ def _emptying_time(
     return nearly if time[-1] > 1.1 * nearly else None  # a run cut short may yet have emptied
 
 
-def _link(history: History, index: int, name: str) -> TransientLink:
+def _link(history: History, index: int, name: str, store: SeriesStore) -> TransientLink:
     flow, area = history.flows[:, index], history.network.rig.links[name].area
-    link = TransientLink(float(flow[0]), float(flow[-1]), flow=flow)
+    link = TransientLink(
+        float(flow[0]), float(flow[-1]), _flow=flow, _location=Location("links", name), _store=store
+    )
     return _with_velocity(link, flow / area) if area else link
 
 
 def _with_velocity(link: TransientLink, velocity: Floats) -> TransientLink:
     top, lowest = float(np.abs(velocity).max()), float(velocity.min())
-    return replace(link, velocity=velocity, max_velocity=top, min_velocity=lowest)
+    return replace(link, _velocity=velocity, max_velocity=top, min_velocity=lowest)
 
 
 def _pipe(
@@ -108,17 +110,19 @@ def _pipe(
     )
 
 
-def _node(run: RigidRun, history: History, node: int) -> TransientNode:
+def _node(run: RigidRun, history: History, node: int, store: SeriesStore) -> TransientNode:
     network, heads = run.network, history.heads[:, node]
     high, low = float(heads.max()), float(heads.min())
-    floor, weight = float(network.elevations[node]), network.rig.properties.weight
+    elevation, weight = float(network.elevations[node]), network.rig.properties.weight
     found = TransientNode(
         float(heads[0]),
         high,
         low,
-        (high - floor) * weight,
-        (low - floor) * weight,
+        (high - elevation) * weight,
+        (low - elevation) * weight,
         discharged=run.state.stores.get(("discharged", node)),
+        _location=Location("nodes", network.names[node]),
+        _store=store,
     )
     for index, _ in network.ends[node]:
         if index in network.tanks:
@@ -129,7 +133,7 @@ def _node(run: RigidRun, history: History, node: int) -> TransientNode:
 def _with_tank(node: TransientNode, run: RigidRun, history: History, index: int) -> TransientNode:
     tank, gained = run.network.tanks[index], history.stored(("gained", index))
     level = np.clip(tank.levels(gained), 0, tank.law.height)
-    emptied = any(entry[1:] == ("runs dry", index) for entry in run.state.log)
+    emptied = any(entry[1:] == (Event.RUNS_DRY, index) for entry in run.state.log)
     # Through an outlet at its floor, a tank nears empty without ever quite crossing it.
     node = replace(node, ran_dry=emptied or bool(level[-1] < 1e-6 * level.max()))
     if tank.law.gas_volume:
@@ -148,7 +152,20 @@ def _with_tank(node: TransientNode, run: RigidRun, history: History, index: int)
     )
 
 
-def _trace(history: History, columns: dict[str, WaterColumn], name: str, sensor: Sensor) -> Trace:
+def location_traces(history: History, locations: Sequence[Location]) -> dict[Location, Trace]:
+    rig, traces = history.network.rig, {}
+    index = {name: position for position, name in enumerate(rig.links)}
+    piped = {at.name for at in locations if at.group == "links" and at.name in rig.pipes}
+    columns = {name: WaterColumn(history, index[name], rig.pipes[name]) for name in piped}
+    for location in locations:
+        trace = _trace(history, location.address, location.sensor(rig), columns)
+        if (device := location.device(rig)) is not None:
+            trace = replace(trace, flow=history.flows[:, index[device]])
+        traces[location] = trace
+    return traces
+
+
+def _trace(history: History, name: str, sensor: Sensor, columns: dict[str, WaterColumn]) -> Trace:
     network, rig = history.network, history.network.rig
     if sensor.link is None:
         node = network.index[sensor.node or ""]

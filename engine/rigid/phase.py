@@ -55,7 +55,9 @@ class Phase:
         self._set_constants(state)
         self._set_schedules()
         self._inertias = network.inertias.copy()
-        self._inertias[circuit.slivers] = network.sliver[0] if circuit.slivers else 0.0
+        self._inertias[circuit.regularised] = (
+            network.regularisation[0] if circuit.regularised else 0.0
+        )
         self._inertias[list(circuit.dry)] = 0.0
         loops = circuit.loops
         self._mobility = (
@@ -69,8 +71,8 @@ class Phase:
             self._offsets[[network.anchor(node) for node in nodes]] = heads[nodes]
         self._resistances = np.array([edge.resistance for edge in network.edges])
         self._least_drags = np.zeros(len(network.edges))
-        if circuit.slivers:
-            self._least_drags[circuit.slivers] = network.sliver[1]
+        if circuit.regularised:
+            self._least_drags[circuit.regularised] = network.regularisation[1]
         walls = network.walls
         self._lengths = np.array([pipe.length for pipe in network.rig.pipes.values()])
         self._walls = np.zeros(len(network.edges))
@@ -220,7 +222,7 @@ class Phase:
             return now.stores[:, self.columns[store]]
         return np.full(len(now.time), self.resting_stores.get(store, 0.0))
 
-    def wet_stretch(self, index: int, now: Instants) -> tuple[Floats, Floats]:
+    def wet_ends(self, index: int, now: Instants) -> tuple[Floats, Floats]:
         """The distances along a pipe at which its water starts and ends."""
         pipe = self.network.edges[index].pipe
         assert pipe

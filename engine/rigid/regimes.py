@@ -11,9 +11,11 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.messages import N_, Option
 from engine.core.progress import Progress, unwatched
-from engine.rigid.drain import TwoLines
+from engine.model.result_base import Exported
 from engine.rigid.outcome import LAST_DROPS, REVERSE_SHARE
+from engine.rigid.two_lines import TwoLines
 
 MOST_LINES = 100
 _USUAL = (1e4, 1e3)
@@ -26,8 +28,10 @@ _GONE = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
-class RegimeMap:
+class RegimeMap(Exported):
     """Arrays have a row for each K_f and a column for each K_v."""
+
+    headline = ("split", "kv", "kf")
 
     split: float
     kv: Floats
@@ -53,8 +57,13 @@ def regime_map(
 ) -> RegimeMap:
     """On logarithmic axes, from 1 to the `highest` K_v and K_f."""
     TwoLines(*highest, split)
+    if min(highest) <= 1:
+        cause, cure = N_("the axes start at 1"), N_("Give two values above 1.")
+        raise InputError(Option("highest"), cause, cure, code="out_of_range")
     if not 2 <= size <= MOST_LINES:
-        raise InputError("--size", f"{size} is out of range", f"Give 2 to {MOST_LINES}.")
+        cause = N_("{value:g} is out of range", value=size)
+        cure = N_("Give 2 to {most}.", most=MOST_LINES)
+        raise InputError(Option("size"), cause, cure, code="out_of_range")
     kv, kf = (np.geomspace(1.0, top, size) for top in highest)
     times, shares = _Cells(np.tile(kv, size), np.repeat(kf, size), split).run(progress)
     shares = shares.reshape(size, size)

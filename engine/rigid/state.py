@@ -1,10 +1,12 @@
 """Everything that a run carries across an event."""
 
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.messages import Message
 from engine.rigid.network import RigidNetwork
 
 End = tuple[int, int]
@@ -18,7 +20,27 @@ and `spilled` are a tank's volumes; `discharged` is the volume that has left the
 
 
 class ModelEnds(Exception):
-    """The rigid column has no meaning past this moment. The text says why."""
+    """The rigid column has no meaning past this moment."""
+
+    def __init__(self, reason: Message) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+class Event(Enum):
+    """What can happen to an edge."""
+
+    EMPTIES = auto()
+    ADMITS_AIR = auto()
+    PASSES_AIR = auto()
+    UNSERVED = auto()
+    """Air reaches a demand."""
+    STOPPED = auto()
+    """A column is brought to rest as air reaches its foot."""
+    OVERFLOWS = auto()
+    RUNS_DRY = auto()
+    JOLT = auto()
+    """Its flow jumps."""
 
 
 @dataclass
@@ -36,12 +58,12 @@ class RigidState:
     """The ends of pipes from which the water has drawn back."""
     dry: dict[int, int] = field(default_factory=dict)
     """Edges that the air has passed through, and the side by which it entered."""
-    log: list[tuple[float, str, int]] = field(default_factory=list)
+    log: list[tuple[float, Event, int]] = field(default_factory=list)
     """When what happened, and to which edge."""
     top_speed: float = 0.0
     share_done: float = 0.0
 
-    def record(self, what: str, edge: int) -> None:
+    def record(self, what: Event, edge: int) -> None:
         self.log.append((self.time, what, edge))
 
 

@@ -1,5 +1,7 @@
 """Deciding when a run that was given no duration has shown all there is to see."""
 
+from enum import Enum, auto
+
 import numpy as np
 
 from engine.core.arrays import Floats
@@ -12,6 +14,17 @@ _SETTLED = 1e-3
 _COASTING = 0.02
 """The share of the top flow below which water that coasts along a level pipe is let be."""
 _TURNS = 8
+
+
+class Ending(Enum):
+    """Why a run with no duration ended when it did."""
+
+    NO_FLOW = auto()
+    SETTLED = auto()
+    LEVEL_PIPES = auto()
+    SWINGING = auto()
+    LONGEST = auto()
+    CUT_SHORT = auto()
 
 
 class StopCriterion:
@@ -34,23 +47,23 @@ class StopCriterion:
     def next_look(self) -> float:
         return self.last_break + self._wait
 
-    def verdict(self, phase: Phase, now: Instants) -> str:
+    def ending(self, phase: Phase, now: Instants) -> Ending | None:
         """Why the run should end at `next_look`, if it should."""
         network, water = self.network, np.zeros(len(now.time))
         for index in {index for index, _ in phase.circuit.hollow}.union(phase.circuit.dry):
             if pipe := network.edges[index].pipe:
-                first, last = phase.wet_stretch(index, now)
+                first, last = phase.wet_ends(index, now)
                 water += (last - first - pipe.length) * pipe.area
         gained = [phase.stored(("gained", index), now) for index in network.tanks]
         self._times.append(now.time)
         self._values.append(np.column_stack([now.flows[:, : self._links], *gained, water]))
         while now.time[-1] >= self.next_look:
-            if verdict := self._look(phase.circuit):
-                return verdict
+            if ending := self._look(phase.circuit):
+                return ending
             self._wait *= 1.25
-        return ""
+        return None
 
-    def _look(self, circuit: Circuit) -> str:
+    def _look(self, circuit: Circuit) -> Ending | None:
         times, values = np.concatenate(self._times), np.concatenate(self._values)
         self._times, self._values = [times], [values]
         moments = [self.last_break, self.next_look - self._wait / 3, self.next_look]
@@ -59,22 +72,22 @@ class StopCriterion:
         if circuit.hollow and not any(self.network.holds_column(*end) for end in circuit.hollow):
             flows = np.abs(values[:, : self._links])
             if circuit.dry and flows[-1].max() < _COASTING * flows.max():
-                return "until water was left only in level pipes"
+                return Ending.LEVEL_PIPES
         if (
             values[first:, -1].min()
             < values[min(began, first) : first + 1, -1].min() - self._noise[-1]
         ):
-            return ""  # the pipes are still emptying, however slowly
+            return None  # the pipes are still emptying, however slowly
         moving = np.ptp(values[first:], axis=0) > _SETTLED * np.ptp(values, axis=0) + self._noise
         if not moving.any():
-            return "until it settled"
+            return Ending.SETTLED
         stores = [column for column in np.flatnonzero(moving) if column >= self._links]
         if (
             min(_turns(values[began:, column]) for column in stores or np.flatnonzero(moving))
             < _TURNS
         ):
-            return ""
-        return "for four swings or more; it had not yet settled"
+            return None
+        return Ending.SWINGING
 
 
 def _turns(values: Floats) -> int:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.messages import N_
 from engine.core.progress import Progress, unwatched
 from engine.rigid import air
 from engine.rigid.breakpoints import Span
 from engine.rigid.network import RigidNetwork
 from engine.rigid.phase import Instants, Phase
-from engine.rigid.state import ModelEnds, RigidState, Store, reach
+from engine.rigid.state import Event, ModelEnds, RigidState, Store, reach
 
 _FLOW_SLACK = 1e-8
 _LENGTH_SLACK = 1e-10
@@ -94,14 +95,16 @@ class Switches:
     def _spill(self, index: int, room: float) -> None:
         self.state.spilling.add(index)
         self.state.stores["gained", index] = room
-        self.state.record("overflows", index)
+        self.state.record(Event.OVERFLOWS, index)
 
     def _empty(self, index: int, floor: float) -> None:
         edge = self.network.edges[index]
         self.state.stores["gained", index] = floor
-        self.state.record("runs dry", index)
+        self.state.record(Event.RUNS_DRY, index)
         if edge.tank and edge.tank.law.gas_volume:
-            raise ModelEnds(f"{edge.place} has run dry, and its gas would enter the pipes")
+            raise ModelEnds(
+                N_("{place} has run dry, and its gas would enter the pipes", place=edge.place)
+            )
         self.state.aired.add(edge.source)
 
     def _columns(self) -> Iterator[Switch]:
@@ -164,8 +167,11 @@ class Switches:
 
     def _starve(self, node: int) -> None:
         raise ModelEnds(
-            f"shut links cut off the part around {self.network.place(node)} from every head, "
-            "while a flow is still imposed on it"
+            N_(
+                "shut links cut off the part around {place} from every head, "
+                "while a flow is still imposed on it",
+                place=self.network.place(node),
+            )
         )
 
 
@@ -190,14 +196,14 @@ def settle(
         due = due or switches.most_due(now, "unmet") or switches.most_due(now, "flow")
         if due is None:
             for index in jolted:
-                state.record("jolt", index)
+                state.record(Event.JOLT, index)
             state.flows = phase.carried(now.flows)[0]
             due = switches.most_due(now, "supply") or switches.most_due(now, "head")
         if due is None:
             return switches, unknowns
         due.act()
         progress(state.share_done)
-    raise ModelEnds("no state of its one-way valves and free surfaces is consistent")
+    raise ModelEnds(N_("no state of its one-way valves and free surfaces is consistent"))
 
 
 def _jolted(network: RigidNetwork, state: RigidState, kicks: Floats) -> list[int]:

@@ -1,12 +1,12 @@
 """The textbook estimates of a surge, for everything that stops a flow."""
 
+import math
 from collections.abc import Iterator, Sequence
+from typing import Literal, assert_never
 
-from engine.core.address import join_address
 from engine.core.errors import InputError
-from engine.model.build import with_overrides
+from engine.model.laws import LocalLoss, PrescribedFlow, PumpCurve
 from engine.model.links import Valve
-from engine.model.pump import Pump
 from engine.model.results import HandCalculation, SteadyResult
 from engine.model.rig import Rig
 from engine.model.routes import route_back, routes_from
@@ -25,16 +25,16 @@ def joukowsky_surge(density: float, wave_speed: float, velocity_change: float) -
 
 
 def michaud_surge(
-    density: float, stretches: Sequence[tuple[float, float]], closure_time: float
+    density: float, sections: Sequence[tuple[float, float]], closure_time: float
 ) -> float:
     """Pressure rise in Pa, Δp = 2ρ·Σ(L·ΔU)/t_c, for a flow that falls evenly and more slowly.
 
-    Each stretch is a length and its own change of velocity.
+    Each section is a length and its own change of velocity.
 
     >>> michaud_surge(1000, [(100, 2)], 4) / 1e5
     1.0
     """
-    return 2 * density * sum(length * change for length, change in stretches) / closure_time
+    return 2 * density * sum(length * change for length, change in sections) / closure_time
 
 
 def hand_calculations(
@@ -59,19 +59,35 @@ def _stoppages(
 
     A pump's flow counts as negative: its wave is a fall in pressure.
     """
-    for name in timeline.links:
-        link, flow = rig.links[name], steady.links[name].flow
-        if isinstance(link, Pump) and link.trip:
-            yield name, True, link.target, -flow, timeline.settings[name].pace
-        elif isinstance(link, Valve) and link.closure and (opening := link.closure.opening()).moves:
-            least, time = _narrowest(opening)
-            if flow and least < opening.initial:
-                lost = max(_flow_lost(rig, name, least, flow), 0.0)
-                yield name, True, link.source if flow > 0 else link.target, lost, time
+    for name, link_law in timeline.links.items():
+        link, flow, setting = rig.links[name], steady.links[name].flow, timeline.settings[name]
+        if not (flow and setting.moves):
+            continue
+        upstream = link.source if flow > 0 else link.target
+        match link_law:
+            case PumpCurve():
+                if _trips(setting):
+                    yield name, True, link.target, -flow, setting.pace
+            case LocalLoss():
+                least, time = _narrowest(link_law.opening)
+                if least < link_law.opening.initial:
+                    yield name, True, upstream, _flow_lost(rig, name, link_law, least, flow), time
+            case PrescribedFlow():
+                least, time = _narrowest(link_law.share)
+                if least < (initial := link_law.share.initial):
+                    yield name, True, upstream, abs(flow) * (1 - least / initial), time
+            case _:
+                assert_never(link_law)
     for name, law in timeline.nodes.items():
         if law.demand.moves:
             least, time = _narrowest(law.demand)
             yield name, False, name, max(law.demand.initial - least, 0.0), time
+
+
+def _trips(speed: Schedule) -> bool:
+    """Whether a pump loses its drive: it coasts without end, or it stops at once."""
+    first, last = speed.breaks[0], speed.breaks[-1]
+    return math.isinf(last) or (first == last and speed.at(last + 1) == 0)
 
 
 def _narrowest(opening: Schedule) -> tuple[float, float]:
@@ -80,14 +96,18 @@ def _narrowest(opening: Schedule) -> tuple[float, float]:
     return least, time - opening.breaks[0]
 
 
-def _flow_lost(rig: Rig, name: str, least: float, flow: float) -> float:
+def _flow_lost(rig: Rig, name: str, law: LocalLoss, least: float, flow: float) -> float:
     """How much less flows, in steady state, with the valve at its narrowest."""
     if least < 1e-9:
         return abs(flow)
-    closure = join_address("links", name, "closure")
+    # A plain valve with the same law stands in for the device, whatever its class.
+    link, k = rig.links[name], law.resistance / rig.properties.resistance(1.0, 1.0)
+    held = Valve.model_construct(
+        source=link.source, target=link.target, diameter=1.0, k=k, opening=least
+    )
     try:
-        narrowed = with_overrides(rig, {f"{closure}.initial": least, f"{closure}.final": least})
-        return abs(flow) - abs(solve_steady(narrowed).links[name].flow)
+        narrowed = rig.model_copy(update={"links": {**rig.links, name: held}})
+        return max(abs(flow) - abs(solve_steady(narrowed).links[name].flow), 0.0)
     except InputError:
         return 0.0  # no steady state at that opening, so no estimate
 
@@ -97,10 +117,11 @@ def _calculate(
 ) -> HandCalculation:
     density, pipes = rig.properties.density, [rig.pipes[name] for name in names]
     length, change = sum(pipe.length for pipe in pipes), lost / pipes[0].area
-    stretches = [(pipe.length, lost / pipe.area) for pipe in pipes]
-    michaud = michaud_surge(density, stretches, closure_time) if closure_time and lost > 0 else None
+    sections = [(pipe.length, lost / pipe.area) for pipe in pipes]
+    michaud = michaud_surge(density, sections, closure_time) if closure_time and lost > 0 else None
     speeds = [pipe.celerity(rig.properties) or 0.0 for pipe in pipes]
-    speed, round_trip, kind, joukowsky, surge = 0.0, None, None, None, michaud
+    kind: Literal["fast", "slow", "trip"] | None = None
+    speed, round_trip, joukowsky, surge = 0.0, None, None, michaud
     if all(speeds):
         round_trip = 2 * sum(pipe.length / c for pipe, c in zip(pipes, speeds, strict=True))
         speed, joukowsky = 2 * length / round_trip, joukowsky_surge(density, speeds[0], change)

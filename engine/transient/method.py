@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from engine.core.address import split_address
-from engine.core.formatting import DisplayUnits
-from engine.core.messages import listed
+from engine.core.findings import Finding, Severity
+from engine.core.formatting import Amount
+from engine.core.messages import N_, Message, listed
 from engine.core.units import TIME
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
@@ -13,7 +14,6 @@ from engine.model.routes import routes_from
 from engine.model.settings import Method
 from engine.steady.timeline import Timeline
 
-_shown = DisplayUnits().format
 _USUAL_WAVE_SPEED = 1200.0
 _SLOW = 10
 """An event that lasts this many round trips of the wave leaves elasticity little to do."""
@@ -33,43 +33,59 @@ class _Pace:
     closes: bool
 
 
-def choose_method(rig: Rig, steady: SteadyResult, timeline: Timeline) -> tuple[Method, str]:
+def choose_method(rig: Rig, steady: SteadyResult, timeline: Timeline) -> tuple[Method, Message]:
     """The elastic method, unless the rig rules it out or the transient is slow and long."""
     if not rig.pipes:
-        return "rigid", "there is no pipe to carry a wave"
+        return "rigid", N_("there is no pipe to carry a wave")
     paces = list(_paces(rig, timeline))
     unknown = [name for name, pipe in rig.pipes.items() if not pipe.celerity(rig.properties)]
     if unknown and not any(pace.closes and pace.time < pace.round_trip for pace in paces):
-        return "rigid", f"no wave speed is given for {listed(unknown)}"
+        return "rigid", N_("no wave speed is given for {pipes}", pipes=listed(unknown))
     if fast := [pace for pace in paces if pace.time < _SLOW * pace.round_trip]:
         return "moc", _too_fast(fast[0])
     duration = rig.simulation.duration
     if any(law.air for law in timeline.nodes.values()):
-        return "moc", "an air valve needs it"
+        return "moc", N_("an air valve needs it")
     tanks = any(law.storage for law in timeline.nodes.values())
     trips = _VERY_LONG if paces and not tanks else _LONG
     if duration and duration > trips * 2 * sum(_travel_times(rig).values()):
-        return "rigid", f"nothing moves fast, and the run lasts over {trips:,} round trips"
+        return "rigid", N_(
+            "nothing moves fast, and the run lasts over {count:,} round trips", count=trips
+        )
     filling = (
         law.storage and abs(steady.nodes[name].outflow - law.demand.initial) > 1e-12
         for name, law in timeline.nodes.items()
     )
     if duration is None and not paces and len(rig.pipes) <= _FEW_PIPES and any(filling):
-        return "rigid", "only the tanks' levels move"
-    return "moc", "it includes elasticity, and the run is short enough for it"
+        return "rigid", N_("only the tanks' levels move")
+    return "moc", N_("it includes elasticity, and the run is short enough for it")
 
 
-def rigid_warnings(rig: Rig, timeline: Timeline) -> list[str]:
-    return [
-        f"Too fast for a rigid column: {_too_fast(pace)}. Use the moc method."
-        for pace in _paces(rig, timeline)
-        if pace.time < _SLOW * pace.round_trip and (pace.closes or pace.time > 0)
-    ]
+def too_fast_for_rigid(rig: Rig, timeline: Timeline) -> Iterator[Finding]:
+    """Within one round trip the rigid column's surge is plainly wrong; past it, only in doubt."""
+    for pace in _paces(rig, timeline):
+        if pace.time < _SLOW * pace.round_trip and (pace.closes or pace.time > 0):
+            text = N_(
+                "Too fast for a rigid column: {reason}. Use the moc method.", reason=_too_fast(pace)
+            )
+            severity: Severity = "danger" if pace.time < pace.round_trip else "warning"
+            yield Finding("too_fast_for_rigid", severity, pace.place, text)
 
 
-def _too_fast(pace: _Pace) -> str:
-    moves = f"moves in {_shown(pace.time, TIME, 3)}" if pace.time else "moves at once"
-    return f"{pace.place} {moves}, and the wave's round trip is {_shown(pace.round_trip, TIME, 3)}"
+def _too_fast(pace: _Pace) -> Message:
+    trip = Amount(pace.round_trip, TIME, 3)
+    if not pace.time:
+        return N_(
+            "{place} moves at once, and the wave's round trip is {trip}",
+            place=pace.place,
+            trip=trip,
+        )
+    return N_(
+        "{place} moves in {time}, and the wave's round trip is {trip}",
+        place=pace.place,
+        time=Amount(pace.time, TIME, 3),
+        trip=trip,
+    )
 
 
 def _travel_times(rig: Rig) -> dict[str, float]:

@@ -1,24 +1,26 @@
 """One door to both transient solvers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import assert_never
 
 from engine.core.address import join_address
 from engine.core.choices import match_choice
 from engine.core.errors import InputError, naming_file, suggest
-from engine.core.findings import loose
+from engine.core.findings import Finding
+from engine.core.messages import N_
 from engine.core.progress import Progress, unwatched
-from engine.model.laws import LocalLoss
-from engine.model.links import Valve
+from engine.model.laws import LinkLaw, LocalLoss, PrescribedFlow, PumpCurve
 from engine.model.nodes import Vent
 from engine.model.results import SteadyResult, TransientResult
 from engine.model.rig import Rig
 from engine.model.sensors import Sensor
+from engine.model.series import Location, SeriesRequest, locations_of
 from engine.steady.solve import solve_steady
 from engine.steady.timeline import Timeline
 from engine.transient.added_sensors import telling_nodes
 from engine.transient.hand import hand_calculations
-from engine.transient.method import choose_method, rigid_warnings
+from engine.transient.method import choose_method, too_fast_for_rigid
 from engine.transient.protection import rating_findings, worst_places
 
 _METHODS = ("moc", "rigid")
@@ -31,95 +33,128 @@ def simulate(
     progress: Progress = unwatched,
     frames: int = 0,
     exact_wave_speeds: bool = False,
+    series: SeriesRequest = False,
 ) -> TransientResult:
     """Simulate the rig's transient by "moc" or "rigid"; by default, whichever suits it.
 
     `frames` keeps that many snapshots of every pipe. With `exact_wave_speeds` and a fixed time
     step, the result is continuous in the wave speeds. A rig with no sensors gets some.
+
+    Any node or link of the result gives its series when they are read, by running again. `series`
+    keeps them in this run instead: True for all, or addresses such as "nodes.summit",
+    "links.main" and ("links.main", "120 m").
     """
     asked = match_choice(method, _METHODS)
     if method is not None and asked is None:
-        raise InputError("method", f'"{method}" is not a method', suggest(method, _METHODS))
-    method = asked or rig.simulation.method
+        cause = N_('"{method}" is not a method', method=method)
+        raise InputError("method", cause, suggest(method, _METHODS), code="unknown_method")
+    method, locations = asked or rig.simulation.method, locations_of(rig, series)
     with naming_file(rig.origin.file):
         if steady := _steady_start(rig, method):
-            result = _disturb(rig, steady, method, progress, frames, exact_wave_speeds)
+            result = _disturb(rig, steady, method, progress, frames, exact_wave_speeds, locations)
         else:
-            result = _release(rig, progress)
+            result = _release(rig, progress, locations)
     worst = worst_places(rig, result)
     return replace(result, worst_places=worst, findings=[*rating_findings(worst), *result.findings])
 
 
+def _vents(rig: Rig) -> list[str]:
+    return [name for name, node in rig.nodes.items() if isinstance(node, Vent)]
+
+
 def _steady_start(rig: Rig, method: str | None) -> SteadyResult | None:
-    """The steady flow, or None for a rig that has none and may start from rest instead."""
-    vents = [name for name, node in rig.nodes.items() if isinstance(node, Vent)]
-    if vents and method == "moc":
-        cause = "the method of characteristics cannot follow a pipe that empties from a vent"
-        cure = "Use the rigid method, or make the node an air_valve."
-        raise InputError(join_address("nodes", vents[0]), cause, cure)
+    """The steady flow, or None for a rig that has none and starts from rest instead."""
+    if (vents := _vents(rig)) and method == "moc":
+        cause = N_("the method of characteristics cannot follow a pipe that empties from a vent")
+        cure = N_("Use the rigid method, or make the node an air_valve.")
+        raise InputError(join_address("nodes", vents[0]), cause, cure, code="vent_needs_rigid")
     try:
         return None if vents else solve_steady(rig)
     except InputError:
-        if method == "moc":
+        from engine.rigid.solve import can_start_from_rest
+
+        if method == "moc" or not can_start_from_rest(rig):
             raise
-        return None  # the rigid column raises it again, unless tanks let it start from rest
+        return None
 
 
-def _release(rig: Rig, progress: Progress) -> TransientResult:
+def _release(rig: Rig, progress: Progress, locations: Sequence[Location]) -> TransientResult:
     from engine.rigid.solve import simulate_rigid
 
-    result = simulate_rigid(_with_sensors(rig, None), progress)
-    vented = any(isinstance(node, Vent) for node in rig.nodes.values())
-    reason = "a pipe empties from a vent" if vented else "with no steady flow, it starts from rest"
-    return replace(result, method_reason=reason)
+    result = simulate_rigid(_with_sensors(rig, None, None), None, None, progress, locations)
+    reason = N_("with no steady flow, it starts from rest")
+    if _vents(rig):
+        reason = N_("a pipe empties from a vent")
+    return replace(result, method_reason=reason, findings=[*rig.origin.findings, *result.findings])
 
 
 def _disturb(
-    rig: Rig, steady: SteadyResult, method: str | None, progress: Progress, frames: int, exact: bool
+    rig: Rig,
+    steady: SteadyResult,
+    method: str | None,
+    progress: Progress,
+    frames: int,
+    exact: bool,
+    locations: Sequence[Location],
 ) -> TransientResult:
-    timeline, reason = Timeline.of(rig, steady), "as asked"
-    rig = _with_sensors(rig, steady)
+    timeline, reason = Timeline.of(rig, steady), N_("as asked")
+    rig = _with_sensors(rig, steady, timeline)
     if method is None:
         method, reason = choose_method(rig, steady, timeline)
-    warnings = [*_event_warnings(rig, timeline)]
+    findings = [*steady.findings, *_event_findings(rig, timeline)]
     if method == "moc":
         from engine.moc.solve import simulate_moc
 
-        result = simulate_moc(rig, steady, timeline, progress, frames, exact)
+        result = simulate_moc(rig, steady, timeline, progress, frames, exact, locations)
     else:
         from engine.rigid.solve import simulate_rigid
 
-        result = simulate_rigid(rig, progress)
-        warnings += rigid_warnings(rig, timeline)
-    hand, warnings = hand_calculations(rig, steady, timeline), warnings
+        result = simulate_rigid(rig, steady, timeline, progress, locations)
+        findings += too_fast_for_rigid(rig, timeline)
     return replace(
         result,
-        hand=hand,
+        hand=hand_calculations(rig, steady, timeline),
         method_reason=reason,
-        findings=[*steady.findings, *loose(warnings), *result.findings],
+        findings=[*findings, *result.findings],
         steady=steady,
     )
 
 
-def _with_sensors(rig: Rig, steady: SteadyResult | None) -> Rig:
+def _with_sensors(rig: Rig, steady: SteadyResult | None, timeline: Timeline | None) -> Rig:
     if rig.sensors:
         return rig
-    sensors = {name: Sensor(node=name) for name in telling_nodes(rig, steady)}
+    sensors = {name: Sensor(node=name) for name in telling_nodes(rig, steady, timeline)}
     return rig.model_copy(update={"sensors": sensors})
 
 
-def _event_warnings(rig: Rig, timeline: Timeline) -> Iterator[str]:
+def _event_findings(rig: Rig, timeline: Timeline) -> Iterator[Finding]:
     duration = rig.simulation.duration
     for place, schedule in timeline.events:
         if duration and schedule.breaks[0] >= duration:
-            yield f"{place} starts to move after the run ends. Lengthen simulation.duration."
-    for name, link in rig.links.items():
-        closure = link.closure if isinstance(link, Valve) else None
-        if closure and closure.initial == closure.final and "final" not in closure.model_fields_set:
-            yield f"{join_address('links', name)} stays shut. To open it, add closure.final = 1."
-    for name, law in timeline.links.items():
-        if isinstance(law, LocalLoss) and law.resistance == 0 and 0 < law.opening.pace < 1e300:
-            yield (
-                f"{join_address('links', name)} has k = 0, so it throttles nothing until it is "
-                'shut. Give it a k, or law = "flow".'
+            text = N_(
+                "{place} starts to move after the run ends. Lengthen simulation.duration.",
+                place=place,
             )
+            yield Finding("event_after_end", "warning", place, text)
+    for name, law in timeline.links.items():
+        place, closure = join_address("links", name), getattr(rig.links[name], "closure", None)
+        if closure and closure.initial == closure.final and "final" not in closure.model_fields_set:
+            text = N_("{place} stays shut. To open it, add closure.final = 1.", place=place)
+            yield Finding("valve_stays_shut", "warning", place, text)
+        if _moves_without_loss(law):
+            text = N_(
+                "{place} has k = 0, so it throttles nothing until it is shut. "
+                'Give it a k, or law = "flow".',
+                place=place,
+            )
+            yield Finding("valve_without_loss", "warning", place, text)
+
+
+def _moves_without_loss(law: LinkLaw) -> bool:
+    match law:
+        case LocalLoss():
+            return law.resistance == 0 and 0 < law.opening.pace < 1e300
+        case PrescribedFlow() | PumpCurve():
+            return False
+        case _:
+            assert_never(law)

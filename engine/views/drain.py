@@ -5,22 +5,39 @@ import numpy as np
 from engine.core.formatting import SHARE, format_number
 from engine.core.units import NUMBER
 from engine.model.display import Chart, Column, HeatMap, Series, Table
-from engine.rigid.drain import Drain, TwoLines
+from engine.rigid.drain import DrainResult
 from engine.rigid.regimes import RegimeMap
+from engine.rigid.two_lines import TwoLines
 
 _KV, _KF, _TIME = (Column(name, NUMBER) for name in ("K_v", "K_f", "time"))
 _EMPTYING, _REVERSE = Column("emptying time", NUMBER), Column("reverse speed", SHARE)
 
 
-def drain_summary(drain: Drain) -> str:
-    kv, kf, split = map(format_number, (drain.kv, drain.kf, drain.split))
+def drain_blocks(drain: DrainResult) -> list[Table | Chart | HeatMap | str]:
+    """The case in words and a table; then its charts, or else the maps."""
+    blocks: list[Table | Chart | HeatMap | str] = []
+    if lines := drain.lines:
+        blocks += [_summary(drain, lines), columns_table(drain)]
+    if drain.map:
+        return blocks + [draw(drain.map, lines, "this case") for draw in PICTURES.values()]
+    return [*blocks, *drain_charts(drain)]
+
+
+def drain_data(drain: DrainResult) -> list[Table]:
+    """The long tables, which lead an export: the map's cells and the time series."""
+    mapped = [map_table(drain.map)] if drain.map else []
+    return [*mapped, *([drain_series(drain)] if drain.lines else [])]
+
+
+def _summary(drain: DrainResult, case: TwoLines) -> str:
+    kv, kf, split = map(format_number, (case.kv, case.kf, case.split))
     end = "" if drain.emptying_time is None else f"Empty at t = {drain.emptying_time:.4g}. "
     why = "a column flows backwards" if drain.regime == "oscillating" else "no reverse flow"
     lines = [f"Two lines, one drain: K_v = {kv}, K_f = {kf}, split {split}."]
     return "\n".join([*lines, f"{end}The regime is {drain.regime}: {why}.", *drain.notes])
 
 
-def columns_table(drain: Drain) -> Table:
+def columns_table(drain: DrainResult) -> Table:
     names = ("starting length", "top speed", "lowest velocity", "runs out at")
     values = (drain.top_speeds, drain.lowest_velocities, drain.column_emptying_times)
     return Table(
@@ -31,7 +48,7 @@ def columns_table(drain: Drain) -> Table:
     )
 
 
-def drain_charts(drain: Drain) -> list[Chart]:
+def drain_charts(drain: DrainResult) -> list[Chart]:
     return [
         Chart(
             title,
@@ -46,7 +63,7 @@ def drain_charts(drain: Drain) -> list[Chart]:
     ]
 
 
-def drain_series(drain: Drain) -> Table:
+def drain_series(drain: DrainResult) -> Table:
     names = ("length 1", "length 2", "velocity 1", "velocity 2")
     rows = np.column_stack([drain.time, *drain.lengths, *drain.velocities])
     return Table("Time series", [_TIME, *(Column(name, NUMBER) for name in names)], rows)

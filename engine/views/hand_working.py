@@ -48,9 +48,9 @@ def hand_steps(rig: Rig, hand: HandCalculation) -> Iterator[Step]:
         numbers = f"{density}·{_n(speeds[hand.pipes[0]])}·{change}"
         yield Step("Joukowsky", "Δp = ρ·c·ΔU", numbers, hand.joukowsky, PRESSURE)
     if hand.michaud is not None:
-        stretches = [(pipe.length, flow / pipe.area) for pipe in pipes.values()]
-        terms = " + ".join(f"{_n(length)}·{_n(change)}" for length, change in stretches)
-        total = terms if spelt else _n(sum(length * change for length, change in stretches))
+        sections = [(pipe.length, flow / pipe.area) for pipe in pipes.values()]
+        terms = " + ".join(f"{_n(length)}·{_n(change)}" for length, change in sections)
+        total = terms if spelt else _n(sum(length * change for length, change in sections))
         numbers = f"2·{density}·({total})/{_n(hand.closure_time)}"
         yield Step("Michaud", "Δp = 2ρ·Σ(L·ΔU)/tc", numbers, hand.michaud, PRESSURE)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.analysis.rigid_study import MOST_CURVES, RigidStudy, velocity_probe
+from engine.analysis.rigid_study import MOST_CURVES, RigidStudy, middle_of
 from engine.core import units
 from engine.core.arrays import Floats
 from engine.core.formatting import DisplayUnits, format_number
@@ -46,7 +46,7 @@ def velocity_chart(study: RigidStudy, elastic: TransientResult | None = None) ->
     own = {name: np.asarray(result.links[name].velocity) for name in study.pipes}
     other = None
     if elastic:
-        flows = {name: np.asarray(elastic.sensors[velocity_probe(name)].flow) for name in own}
+        flows = {name: np.asarray(elastic.trace(*middle_of(study.rig, name)).flow) for name in own}
         other = elastic, {name: flow / pipes[name].area for name, flow in flows.items()}
     return _chart("Velocities", Column("velocity", units.VELOCITY), (result, own), other)
 

@@ -46,8 +46,13 @@ def _pressures(*names: str) -> list[Column]:
 
 
 def summary_text(rig: Rig, result: TransientResult) -> str:
+    """How it was run, with its notes."""
+    return "\n".join([method_text(result), *result.notes])
+
+
+def method_text(result: TransientResult) -> str:
     """The method and why it was used, its models and its grid."""
-    shown, settings = DisplayUnits().format, rig.simulation
+    shown, settings = DisplayUnits().format, result.rig.simulation
     lines = [f"{_METHODS[result.method]}: {result.method_reason}."]
     if result.method == "moc":
         change = max(abs(link.wave_speed_change or 0.0) for link in result.links.values())
@@ -61,7 +66,7 @@ def summary_text(rig: Rig, result: TransientResult) -> str:
         lines.append(
             f"Empty at {shown(result.emptying_time, units.TIME)}. Reverse flow: {backward}."
         )
-    return "\n".join([*lines, *result.notes])
+    return "\n".join(lines)
 
 
 def sensors_table(rig: Rig, result: TransientResult) -> Table:
@@ -183,10 +188,16 @@ def series_table(result: TransientResult) -> Table:
             (f"{name} flow", units.FLOW, trace.flow),
         ]
     for name, node in result.nodes.items():
+        asked = node.kept_series()
+        found.append((f"nodes.{name} pressure", units.PRESSURE, asked.get("pressure")))
+        found.append((f"nodes.{name} head", units.HEAD, asked.get("head")))
         found.append((f"{name} level", units.LENGTH, node.level))
         found.append((f"{name} gas volume", units.VOLUME, node.gas_volume))
     for name, link in result.links.items():
-        found.append((f"{name} velocity", units.VELOCITY, link.velocity))
+        asked = link.kept_series()
+        if asked["velocity"] is None and result.method == "moc":  # a pump has only its flow
+            found.append((f"links.{name} flow", units.FLOW, asked["flow"]))
+        found.append((f"{name} velocity", units.VELOCITY, asked["velocity"]))
         found.append((f"{name} wet length", units.LENGTH, link.wet_length))
     kept = {Column(name, kind): values for name, kind, values in found if values is not None}
     return Table("Time series", [_TIME, *kept], np.column_stack([result.time, *kept.values()]))

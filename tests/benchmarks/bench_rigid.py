@@ -1,12 +1,12 @@
 """The rigid column on a stiff drain, and the regime map."""
 
-from engine.rigid.drain import TwoLines, solve_drain
+import engine
 from engine.rigid.regimes import regime_map
 from tests.benchmarks.timing import seconds
 
 
 def _drain(kv, kf, duration=None, repeats=3):
-    return seconds(lambda: solve_drain(TwoLines(kv, kf, 0.7), duration), repeats)
+    return seconds(lambda: engine.drain(kv=kv, kf=kf, split=0.7, duration=duration), repeats)
 
 
 def measure() -> list[tuple[str, str, str, bool]]:

@@ -78,5 +78,5 @@ def test_escape_stops_the_map(monkeypatch):
         await press(pilot, "escape")
         assert "start the map again" in screen_text(app)
 
-    monkeypatch.setattr("tui.tabs.rigid.tab.regime_map", endless)
+    monkeypatch.setattr("engine.rigid.drain.regime_map", endless)
     drive(scenario, "regulating-tank", tab="rigid")

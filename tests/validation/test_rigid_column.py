@@ -8,8 +8,8 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 import engine
-from engine.rigid.drain import TwoLines, solve_drain, two_lines_of
 from engine.rigid.manoeuvre import manoeuvre_of
+from engine.rigid.two_lines import two_lines_of
 
 
 def simulate(name, case=None, method="rigid", **overrides):
@@ -117,13 +117,13 @@ def test_a_frictionless_surge_tank_has_the_textbook_period_and_amplitude(method)
 
 
 def test_a_nearly_shut_drain_is_a_liquid_pendulum():
-    drain = solve_drain(TwoLines(2e6, 0, 0.7), 4 * math.pi)
+    drain = engine.drain(kv=2e6, kf=0, split=0.7, duration=4 * math.pi)
     assert drain.lengths[1] == approx((1 - 0.4 * np.cos(drain.time)) / 2, abs=0.006)
     assert drain.emptying_time is None
 
 
 def test_friction_damps_the_pendulum():
-    drain = solve_drain(TwoLines(2e6, 100, 0.7), 10)
+    drain = engine.drain(kv=2e6, kf=100, split=0.7, duration=10)
     assert [length[-1] for length in drain.lengths] == approx([0.5034, 0.4916], abs=6e-5)
 
 
@@ -141,7 +141,7 @@ def test_the_oscillating_drain(cli):
 
 
 def test_with_no_valve_the_columns_are_independent():
-    drain = solve_drain(TwoLines(0, 150, 0.7))
+    drain = engine.drain(kv=0, kf=150, split=0.7)
     exact = [2 / 150**0.5 * math.acosh(math.exp(75 * length)) for length in (0.7, 0.3)]
     assert exact == approx([8.686, 3.787], abs=6e-4)
     assert drain.column_emptying_times == approx(exact, rel=1e-6)
@@ -172,7 +172,7 @@ def test_when_one_column_runs_out_the_other_carries_on_alone():
     last = solve_ivp(
         alone, (first.t[-1], 9), [length, speed], "LSODA", events=gone, rtol=1e-9, atol=1e-13
     )
-    drain = solve_drain(TwoLines(1, 0, 0.7))
+    drain = engine.drain(kv=1, kf=0, split=0.7)
     assert drain.column_emptying_times == approx([first.t[-1], last.t[-1]], rel=1e-3)
     assert "carries on alone" in drain.warnings[0]
 

@@ -1,14 +1,12 @@
 """`hammer-tui drain`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from tui.cli import options
-
-if TYPE_CHECKING:
-    from engine.rigid.drain import TwoLines
 
 
 def _number(help_text: str) -> Any:
@@ -34,59 +32,33 @@ def command(
     out: options.OutOption = None,
 ) -> None:
     """Empty two lines through one drain, without dimensions, or map the regimes."""
-    from engine.model import result_base as results
-    from engine.rigid.drain import USUAL_SPLIT, solve_drain
-    from engine.rigid.regimes import regime_map, widest_axes
-    from engine.views import drain as views
+    import engine
+    from engine.views.drain import drain_blocks, drain_data
     from tui.cli.console import progress
-    from tui.cli.output import Block, check_out, present
+    from tui.cli.output import check_out, present
 
     check_out(out)
-    given = _numbers(kv=kv, kf=kf, split=split, duration=duration)
-    until = given.pop("duration", None)
-    numbers = {"split": USUAL_SPLIT} | _rig_numbers(rig, case, settings) | given
-    lines = None if mapped and len(numbers) == 1 else _lines(numbers)
-    payload: dict[str, Any] = {}
-    blocks: list[Block] = []
-    exported: list[Block] = []
-    if lines:
-        with progress("Draining") as report:
-            drain = solve_drain(lines, until, report)
-        payload = results.as_json(drain, series)
-        blocks = [views.drain_summary(drain), views.columns_table(drain)]
-        blocks += [] if mapped else views.drain_charts(drain)
-        exported = [views.drain_series(drain)]
-    if mapped:
-        with progress("Mapping") as report:
-            found = regime_map(numbers["split"], size, widest_axes(lines), report)
-        payload["map"] = results.as_json(found)
-        blocks += [draw(found, lines, "this case") for draw in views.PICTURES.values()]
-        exported.insert(0, views.map_table(found))
-    present(payload, blocks, as_json=as_json, out=out, exported=[*exported, *blocks])
-
-
-def _numbers(**texts: str | None) -> dict[str, float]:
-    from engine.core.units import NUMBER, parse_quantity
-
-    given = {name: text for name, text in texts.items() if text is not None}
-    return {name: parse_quantity(text, NUMBER, f"--{name}") for name, text in given.items()}
-
-
-def _rig_numbers(rig: str | None, case: str | None, settings: list[str] | None) -> dict[str, float]:
-    from engine.rigid.drain import two_lines_of
-
-    if rig is not None:
-        return dict(vars(two_lines_of(options.open_rig(rig, case, settings))[0]))
-    if case or settings:
-        raise InputError("--case" if case else "--set", "there is no rig", "Name a rig before it.")
-    return {}
-
-
-def _lines(numbers: dict[str, float]) -> "TwoLines":
-    from engine.rigid.drain import TwoLines
-
-    for name in ("kv", "kf"):
-        if name not in numbers:
-            cure = "Try drain --kv 20 --kf 150 --split 0.7, or name a rig, or ask for --map."
-            raise InputError(f"--{name}", "it is missing", cure)
-    return TwoLines(**numbers)
+    if rig is None and (case or settings):
+        cause, cure = N_("there is no rig"), N_("Name a rig before it.")
+        raise InputError("--case" if case else "--set", cause, cure, code="no_rig")
+    opened = None if rig is None else options.open_rig(rig, case, settings)
+    with progress("Mapping" if mapped else "Draining") as report:
+        result = engine.drain(
+            opened,
+            kv=kv,
+            kf=kf,
+            split=split,
+            duration=duration,
+            map=mapped,
+            size=size,
+            progress=report,
+        )
+    blocks = drain_blocks(result)
+    present(
+        result.to_dict(series),
+        blocks,
+        as_json=as_json,
+        findings=result.findings,
+        out=out,
+        exported=[*drain_data(result), *blocks] if out else None,
+    )

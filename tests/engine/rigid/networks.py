@@ -4,9 +4,15 @@ import math
 
 import numpy as np
 
+import engine
+from engine.core.progress import unwatched
 from engine.model.build import build_rig
 
 G = 9.8
+
+
+def simulate_rigid(rig, progress=unwatched):
+    return engine.simulate(rig, "rigid", progress=progress)
 
 
 def area(diameter):

@@ -9,8 +9,17 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from engine.core.errors import Cancelled, InputError
-from engine.rigid.solve import simulate_rigid
-from tests.engine.rigid.networks import G, area, link, pipe, pump, reservoir, rig_of, valve
+from tests.engine.rigid.networks import (
+    G,
+    area,
+    link,
+    pipe,
+    pump,
+    reservoir,
+    rig_of,
+    simulate_rigid,
+    valve,
+)
 
 A = area(0.2)
 INERTIA, DYNAMIC = 100 / (G * A), 1 / (2 * G * A**2)

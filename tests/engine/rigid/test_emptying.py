@@ -7,11 +7,21 @@ import pytest
 from pytest import approx
 from scipy.integrate import solve_ivp
 
+import engine
 from engine.core.errors import Cancelled, InputError
-from engine.rigid.drain import TwoLines, solve_drain
 from engine.rigid.regimes import regime_map, widest_axes
-from engine.rigid.solve import simulate_rigid
-from tests.engine.rigid.networks import G, area, pipe, pump, reservoir, rig_of, valve, vent
+from engine.rigid.two_lines import TwoLines
+from tests.engine.rigid.networks import (
+    G,
+    area,
+    pipe,
+    pump,
+    reservoir,
+    rig_of,
+    simulate_rigid,
+    valve,
+    vent,
+)
 
 OUT = {"out": reservoir(0)}
 
@@ -144,7 +154,7 @@ def test_the_map_agrees_with_the_network_solver(split, size):
     found = regime_map(split, size, (300, 300))
     for row, kf in enumerate(found.kf):
         for column, kv in enumerate(found.kv):
-            drain = solve_drain(TwoLines(kv, kf, split))
+            drain = engine.drain(kv=kv, kf=kf, split=split)
             backward = max(-min(drain.lowest_velocities), 0) / max(drain.top_speeds)
             assert found.emptying_time[row, column] == approx(drain.emptying_time, rel=3e-3)
             assert found.reverse_share[row, column] == approx(backward, rel=0.03, abs=1e-3)
@@ -198,7 +208,7 @@ def test_a_pipe_open_to_the_air_has_no_pressure_at_all():
 
 
 def test_drain_says_when_it_stops_a_rising_column():
-    assert any("from rest" in note for note in solve_drain(TwoLines(10, 0, 0.7)).notes)
+    assert any("from rest" in note for note in engine.drain(kv=10, kf=0, split=0.7).notes)
 
 
 def test_a_branch_that_starts_empty_takes_water_like_one_that_holds_a_drop():

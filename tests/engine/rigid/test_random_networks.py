@@ -8,9 +8,16 @@ from pytest import approx
 from engine.core.errors import InputError
 from engine.model.links import CheckValve
 from engine.model.pump import Pump
-from engine.rigid.solve import simulate_rigid
 from engine.steady.solve import solve_steady
-from tests.engine.rigid.networks import pipe, random_drain, random_network, reservoir, rig_of, valve
+from tests.engine.rigid.networks import (
+    pipe,
+    random_drain,
+    random_network,
+    reservoir,
+    rig_of,
+    simulate_rigid,
+    valve,
+)
 
 
 @settings(max_examples=20)

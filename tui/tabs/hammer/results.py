@@ -10,23 +10,16 @@ from engine.model.display import Table
 from engine.views import run as views
 from engine.views.hand_working import working_table
 from tui.tabs.hammer.runs import TabRun
+from tui.widgets.findings import finding_lines
 from tui.widgets.table import TableView
 
 _VALVES_WORKED = 2
-_TABLES = 5 + _VALVES_WORKED
+_TABLES = 7 + _VALVES_WORKED
 
 
 def run_tables(run: TabRun, units: DisplayUnits) -> list[Table]:
-    result = run.result
-    tables = (
-        views.sensors_table(run.rig, result),
-        views.hand_table(result),
-        *(working_table(run.rig, hand, units) for hand in result.hand[:_VALVES_WORKED]),
-        views.cavities_table(result),
-        views.storage_table(result),
-        views.grid_table(result),
-    )
-    return [table for table in tables if table and len(table.rows)]
+    worked = [working_table(run.rig, hand, units) for hand in run.result.hand[:_VALVES_WORKED]]
+    return views.run_tables(run.result, worked, any_grid=True)
 
 
 class Results(VerticalScroll):
@@ -46,8 +39,7 @@ class Results(VerticalScroll):
         self.query(TableView).set(display=False)
 
     def show(self, run: TabRun, units: DisplayUnits) -> None:
-        lines = [Content(views.summary_text(run.rig, run.result))]
-        lines += [Content.styled(f"! {text}", "$text-warning") for text in run.result.warnings]
+        lines = [*finding_lines(run.result.findings, units), Content(views.method_text(run.result))]
         self.say(Content("\n").join(lines))
         for view, table in zip(self.query(TableView), run_tables(run, units), strict=False):
             view.display = True

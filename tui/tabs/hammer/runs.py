@@ -68,7 +68,7 @@ def simulate(rig: Rig, probe: Probe, progress: Progress, frames: int = 0) -> Tra
     return engine.simulate(probe.fitted_to(rig), "moc", progress=progress, frames=frames)
 
 
-def unfilmed(result: TransientResult) -> TransientResult:
+def without_frames(result: TransientResult) -> TransientResult:
     """Without its frames, which take most of its memory."""
     return replace(result, frames=None)
 

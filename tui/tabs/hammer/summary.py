@@ -62,9 +62,10 @@ def _sensor_lines(rig: Rig, trace: Trace, units: DisplayUnits) -> Iterator[Line]
 
 
 def _hand_lines(hand: HandCalculation, units: DisplayUnits) -> Iterator[Line]:
-    applies = "Michaud" if hand.closure == "slow" else "Joukowsky"
-    for label, value in (("Joukowsky", hand.joukowsky), ("Michaud", hand.michaud)):
+    slow = hand.closure == "slow"
+    formulas = (("Joukowsky", hand.joukowsky, not slow), ("Michaud", hand.michaud, slow))
+    for label, value, applies in formulas:
         if value is not None:
-            yield label, units.format(value, PRESSURE) + " ←" * (label == applies)
+            yield label, units.format(value, PRESSURE) + " ←" * applies
     if hand.round_trip is not None:
         yield "2L/c", f"{units.format(hand.round_trip, TIME, 3)}: {hand.closure}"

@@ -10,7 +10,8 @@ from textual.containers import Horizontal, VerticalScroll
 
 from engine.analysis.paths import Route, main_line, path_between
 from engine.core.errors import InputError
-from engine.core.findings import loose
+from engine.core.findings import Finding
+from engine.core.messages import N_
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
@@ -28,7 +29,12 @@ from tui.widgets.views import ViewBar
 
 _BUSY = "Simulating…"
 _AGAIN = "Change a value, here or in the Rig tab (1), or press v to try again."
-_STILL = "The pressure stays still here. Give a valve a closure (i), or add an event in tab 1."
+_STILL = Finding(
+    "pressure_still",
+    "warning",
+    None,
+    N_("The pressure stays still here. Give a valve a closure (i), or add an event in tab 1."),
+)
 _FRAMES = 2000
 _MOST_PINS = 6
 _ROOM_FOR_TABLES = 112
@@ -124,12 +130,12 @@ class HammerTab(LabTab):
             self._bring_up_to_date(rig)
 
     def _bring_up_to_date(self, rig: Rig) -> None:
-        probe, filmed = self._controls.probe, self.view in ("wave", "map")
+        probe, with_frames = self._controls.probe, self.view in ("wave", "map")
         asked = self._asked
-        if asked and asked[0] is rig and asked[1] == probe.node and asked[2] >= filmed:
+        if asked and asked[0] is rig and asked[1] == probe.node and asked[2] >= with_frames:
             self._draw()
             return
-        self._asked = rig, probe.node, filmed
+        self._asked = rig, probe.node, with_frames
         settings = {"rig": self.lab.document.label, **self._controls.summary()}
         self.cancel_jobs("frictions")
         last = self.run or self._previous
@@ -139,7 +145,7 @@ class HammerTab(LabTab):
         drains = any(node.type == "vent" for node in rig.nodes.values())
         way_on = "Press 4 for the Rigid column tab." if drains else _AGAIN
         self.run_job(
-            partial(runs.simulate, rig, probe, frames=_FRAMES * filmed),
+            partial(runs.simulate, rig, probe, frames=_FRAMES * with_frames),
             lambda result: self._arrived(TabRun(rig, probe.node, result, settings)),
             label="Simulating",
             failed=lambda text: self._failed(f"{text}\n\n{way_on}"),
@@ -191,7 +197,7 @@ class HammerTab(LabTab):
         self._summary.show(run, own, self._controls.valve, self.lab.units)
         still = [_STILL] if own and all(trace.max - trace.min < 1.0 for trace in own) else []
         self._findings.show(
-            () if self.view == "results" else [*loose(still), *run.result.findings], self.lab.units
+            () if self.view == "results" else [*still, *run.result.findings], self.lab.units
         )
 
     def _traces(self, run: TabRun, own: list[Trace]) -> list[Trace]:
@@ -277,7 +283,9 @@ class HammerTab(LabTab):
         elif len(self.pins) == _MOST_PINS:
             self.notify(f"{_MOST_PINS} runs are pinned, and more would not read. P removes them.")
         else:
-            self._set_pins([*self.pins, replace(self.run, result=runs.unfilmed(self.run.result))])
+            self._set_pins(
+                [*self.pins, replace(self.run, result=runs.without_frames(self.run.result))]
+            )
 
     def action_unpin(self) -> None:
         self._set_pins([])

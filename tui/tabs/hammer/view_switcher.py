@@ -12,7 +12,6 @@ from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.trace import Trace
-from engine.transient.protection import worst_places
 from engine.views.protection import envelope_chart, worst_places_table
 from engine.views.wave import Wave
 from tui.tabs.hammer.player import Player
@@ -20,6 +19,7 @@ from tui.tabs.hammer.results import Results, run_tables
 from tui.tabs.hammer.runs import TabRun, trace_chart
 from tui.widgets.plot import Plot
 from tui.widgets.table import TableView
+from tui.wording import app_wording
 
 if TYPE_CHECKING:
     from tui.widgets.sweep_panel import SweepPanel
@@ -102,7 +102,7 @@ class ViewSwitcher(Vertical):
         try:
             self._show(self.view, scene, units)
         except InputError as error:
-            self.say(str(error))
+            self.say(error.worded(app_wording(units)))
         else:
             self._scene = scene
 
@@ -124,7 +124,7 @@ class ViewSwitcher(Vertical):
             chart = envelope_chart(rig, result, scene.route, pressure=scene.pressure)
             self._plots[view].show(chart, units)
             most = 5 if self.app.size.height >= _TALL else 2
-            self._worst.show(worst_places_table(worst_places(rig, result), most), units)
+            self._worst.show(worst_places_table(result.worst_places, most), units)
             self._worst.display = True
         else:
             self._results.show(scene.run, units)
@@ -137,4 +137,6 @@ class ViewSwitcher(Vertical):
             return []
         plot = self.player.plot if self.view == "wave" else self._plots.get(self.view)
         shown = plot and plot.figure, self._worst.table if self.view == "envelope" else None
-        return [*(block for block in shown if block), *run_tables(self._scene.run, units)]
+        blocks = [block for block in shown if block]
+        titles = {block.title for block in blocks}
+        return [*blocks, *(t for t in run_tables(self._scene.run, units) if t.title not in titles)]

@@ -9,20 +9,22 @@ from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
+import engine
 from engine.analysis.rigid_study import RigidStudy, elastic_run, study_rigid
-from engine.core.findings import loose
+from engine.core.progress import Progress
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
-from engine.rigid.drain import USUAL_SPLIT
-from engine.rigid.regimes import RegimeMap, regime_map, widest_axes
+from engine.rigid.drain import DrainResult
+from engine.rigid.regimes import RegimeMap, widest_axes
+from engine.rigid.two_lines import USUAL_SPLIT
 from engine.views import rigid as rigid_views
 from engine.views import run as run_views
 from engine.views.drain import PICTURES, map_table
 from tui.tabs.base import LabTab
 from tui.tabs.rigid.inputs import Inputs
 from tui.text import abridged
-from tui.widgets.findings import FindingStrip
+from tui.widgets.findings import FindingStrip, finding_lines
 from tui.widgets.lab import app_of
 from tui.widgets.plot import Plot
 from tui.widgets.table import TableView
@@ -49,6 +51,7 @@ _EMPTY = {
     "heads": "There is no head to follow. Add a sensor in the Rig tab.",
 }
 _BUSY = "Simulating…"
+_TABLES = 5
 _ROOM_FOR_TWO = 36
 _ROOM_FOR_TABLES = 112
 MapKey = tuple[float, tuple[float, float]]
@@ -83,7 +86,7 @@ class RigidTab(LabTab):
         self._mapping: MapKey | None = None
         self._views, self._plot, self._second = ViewBar(_VIEWS), Plot(), Plot()
         self._inputs, self._figures, self._findings = Inputs(), Static(id="figures"), FindingStrip()
-        self._text, self._tables = Static(), [TableView() for _ in range(3)]
+        self._text, self._tables = Static(), [TableView() for _ in range(_TABLES)]
         self._results = VerticalScroll(self._text, *self._tables, id="results")
         self._side = VerticalScroll(self._inputs, self._figures, id="side", can_focus=False)
 
@@ -165,8 +168,9 @@ class RigidTab(LabTab):
     def _map(self) -> RegimeMap | None:
         """The map for this rig, if it is ready; else it is put in hand."""
 
-        def arrived(found: RegimeMap) -> None:
-            self._maps[key], self._mapping = found, None
+        def arrived(result: DrainResult) -> None:
+            assert result.map
+            self._maps[key], self._mapping = result.map, None
             self._draw()
 
         def failed(text: str) -> None:
@@ -176,7 +180,10 @@ class RigidTab(LabTab):
 
         if (key := self._map_key()) not in self._maps and self._mapping != key:
             self._mapping = key
-            work = partial(regime_map, key[0], 20, key[1])
+
+            def work(progress: Progress) -> DrainResult:
+                return engine.drain(split=key[0], map=True, highest=key[1], progress=progress)
+
             self.run_job(work, arrived, label="Mapping", failed=failed, group="map")
         return self._maps.get(key)
 
@@ -189,10 +196,10 @@ class RigidTab(LabTab):
             Content.assemble((f"{abridged(a, 14):15}", "$foreground 65%"), b) for a, b in figures
         ]
         self._figures.update(Content("\n").join(lines))
-        warnings = study.result.findings if study and self.view in _CHARTS else []
+        findings = study.result.findings if study and self.view in _CHARTS else []
         self._second.say("")
         if self.view in PICTURES and (study or self._message != _BUSY):
-            warnings = loose([study.why_no_lines]) if study and not study.lines else []
+            findings = [study.why_no_lines] if study and study.why_no_lines else []
             self._draw_maps()
         elif self.view == "results":
             self._draw_results()
@@ -200,7 +207,7 @@ class RigidTab(LabTab):
             self._plot.say(self._message)
         else:
             self._draw_charts(study)
-        self._findings.show(warnings, self.lab.units)
+        self._findings.show(findings, self.lab.units)
         self._arrange()
 
     def _draw_charts(self, study: RigidStudy) -> None:
@@ -223,13 +230,9 @@ class RigidTab(LabTab):
     def _draw_results(self) -> None:
         lines, tables = [Content(self._message)], []
         if study := self.study:
-            result = study.result
-            lines = [Content(run_views.summary_text(study.rig, result))]
-            lines += [Content.styled(f"! {text}", "$text-warning") for text in result.warnings]
-            tables = [run_views.velocities_table(result), run_views.storage_table(result)]
-            tables = [
-                t for t in (*tables, run_views.sensors_table(study.rig, result)) if len(t.rows)
-            ]
+            lines = finding_lines(study.result.findings, self.lab.units)
+            lines.append(Content(run_views.method_text(study.result)))
+            tables = run_views.run_tables(study.result)
         self._text.update(Content("\n").join(lines))
         for index, view in enumerate(self._tables):
             view.display = index < len(tables)
