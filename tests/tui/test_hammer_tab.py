@@ -201,3 +201,11 @@ def test_every_view_outlives_a_tiny_terminal_and_a_broken_rig(line):
         assert shows(app, "First surge 10 bar") and app.query_one("#trace", Plot).figure
 
     drive(scenario, line)
+
+
+def test_a_small_screen_shows_that_a_pipe_is_over_its_rating():
+    async def scenario(app, pilot):
+        return " ".join(screen_text(app).split())
+
+    shown = drive(scenario, "pumping-main", size=(80, 24))
+    assert re.search(r'!! Pipe "\w+" reaches 16\.\d+ bar .* above its rating of 10 bar', shown)

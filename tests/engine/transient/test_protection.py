@@ -45,7 +45,9 @@ def test_the_worst_place_is_the_one_nearest_its_own_rating(hill):
     assert (crest.link, crest.status, dip.status) == ("crest", "over rating", "ok")
     assert crest.margin == pytest.approx(10e5 - 5e5 - 60 * WEIGHT)
     assert (dip.at, dip.pressure) == pytest.approx((40, 5e5 + 70 * WEIGHT))
-    assert "above its rating of 10 bar" in worst.warnings[0]
+    first = hill[1].findings[0]
+    assert (first.code, first.severity, first.place) == ("over_rating", "danger", "links.crest")
+    assert first.arguments["rating"] == 10e5 and "above its rating of 10 bar" in first.text
 
 
 def test_the_lowest_pressure_is_on_the_crest(hill):

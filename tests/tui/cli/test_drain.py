@@ -5,6 +5,9 @@ import csv
 import pytest
 from pytest import approx
 
+import engine
+from tests.results import assert_mirrors
+
 
 def test_it_tells_people_the_time_and_the_regime(cli):
     outcome = cli("drain", "--kv", 20, "--kf", 150, "--split", "0,7")
@@ -55,3 +58,16 @@ def test_bad_input_gets_its_place_and_status_2(cli, arguments, place):
     outcome = cli("drain", *arguments.split())
     assert (outcome.status, outcome.out) == (2, "")
     assert place in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "keywords"),
+    [
+        ("--kv 20 --kf 150 --duration 2 --series", {"kv": 20, "kf": 150, "duration": 2}),
+        ("--map --size 2 --split 0.6 --series", {"map": True, "size": 2, "split": 0.6}),
+    ],
+)
+def test_a_scripts_result_mirrors_the_json(cli, flags, keywords):
+    printed = cli("drain", *flags.split(), "--json").json
+    assert_mirrors(engine.drain(**keywords), printed, series=True)
+    assert ("map" in printed, "kv" in printed) == ("map" in keywords, "kv" in keywords)

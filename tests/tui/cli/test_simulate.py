@@ -11,6 +11,7 @@ from pytest import approx
 
 import engine
 from engine.files.workspace import bundled_rigs
+from tests.results import assert_mirrors, codes
 from tests.rigs import line, pipe, reservoir
 
 
@@ -116,3 +117,16 @@ def test_help_loads_no_heavy_library():
     )
     assert "simulate" in done.stdout
     assert done.stdout.endswith("set()\n")
+
+
+@pytest.mark.parametrize("series", [False, True])
+@pytest.mark.parametrize("name", ["cartagena", "surge-tank"])
+def test_a_scripts_result_mirrors_the_json(cli, name, series):
+    printed = cli("simulate", name, "--json", *["--series"] * series).json
+    assert_mirrors(engine.simulate(engine.load_rig(name)), printed, series)
+
+
+def test_a_pipe_over_its_rating_is_told_first(cli):
+    outcome = cli("simulate", "pumping-main", "--json")
+    assert codes(outcome.json)[:2] == ["over_rating", "column_separation"]
+    assert "Danger: Pipe" in outcome.err.split("Warning:")[0]
