@@ -9,8 +9,32 @@ from numpy.typing import NDArray
 from engine.core.arrays import Floats
 from engine.model.result_base import SERIES, UNEXPORTED, Exported
 
-# An excursion smaller than this share of the largest is a ripple, not the first wave.
-_RIPPLE = 0.03
+SMALLEST_WAVE = 0.03
+"""A swing under this share of the largest is no wave, however clean the trace."""
+NOISE_BAND = 6.0
+"""Noise alone does not pass this many standard deviations, even in a million samples."""
+
+
+def wave_threshold(highest: float, noise: float, ripple: float = 0.0) -> float:
+    """How far a wave must rise, in a trace whose `highest` one is given."""
+    return max(SMALLEST_WAVE * highest, NOISE_BAND * noise, ripple)
+
+
+def first_wave(rise: Floats, noise: float, ripple: float = 0.0) -> slice:
+    """The samples from the first rise past `wave_threshold` until the rise is gone.
+
+    A simulation has no noise and no ripple, so its first wave is the first above 3 % of the surge.
+
+    >>> rise = np.array([0, 2, 0, 5, 9, 0, 100, 0.0])
+    >>> first_wave(rise, noise=0), first_wave(rise, noise=2)
+    (slice(3, 5, None), slice(6, 7, None))
+    """
+    above = rise > wave_threshold(float(rise.max()), noise, ripple)
+    start = int(np.argmax(above))
+    if not above[start]:
+        return slice(0, 0)
+    back = rise[start:] <= 0
+    return slice(start, start + int(np.argmax(back)) if back.any() else len(rise))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +75,7 @@ class Trace(Exported):
     @cached_property
     def first_wave(self) -> slice:
         """The samples from the first clear rise until the pressure is back at its initial value."""
-        threshold = max(_RIPPLE * self.surge, 6 * self.noise)
-        above = self.pressure > self.initial + threshold
-        start = int(np.argmax(above))
-        if not above[start]:
-            return slice(0, 0)
-        back = self.pressure[start:] <= self.initial
-        return slice(start, start + int(np.argmax(back)) if back.any() else len(self.pressure))
+        return first_wave(self.pressure - self.initial, self.noise)
 
     @property
     def first_surge(self) -> float:

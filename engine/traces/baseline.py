@@ -6,7 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.core.arrays import Floats
-from engine.model.trace import Trace
+from engine.model.trace import NOISE_BAND as NOISE_BAND
+from engine.model.trace import Trace, first_wave, wave_threshold
 
 _FRONT = 0.05
 """A front departs from rest by this share of the largest departure, and by six times the noise."""
@@ -16,10 +17,8 @@ _SHORT = 300
 _FEWEST_FOR_NOISE = 8
 _RESOLVED = 8
 """Beside a wave of this many samples, one of one or two is a spike."""
-SMALLEST_FRONT = 0.15
-"""A swell under this share of the largest is hum or a pump's ripple, and no front."""
-NOISE_BAND = 6.0
-"""Noise alone does not pass this many standard deviations, even in a million samples."""
+LARGEST_RIPPLE = 0.15
+"""A swing above this share of the largest is never taken for hum or a pump's ripple."""
 
 
 class MeasuredTrace(Trace):
@@ -33,13 +32,30 @@ class MeasuredTrace(Trace):
     def _wave_in(self, pressure: Floats) -> tuple[slice, int]:
         """The first wave, and how many of its samples stand clear of the rest."""
         rise = pressure - self.initial
-        clear = rise > max(SMALLEST_FRONT * float(rise.max()), NOISE_BAND * self.noise)
-        if not clear.any():
-            return slice(0, 0), 0
-        start = int(np.argmax(clear))
-        back = rise[start:] <= 0
-        wave = slice(start, start + int(np.argmax(back)) if back.any() else len(rise))
-        return wave, int(np.count_nonzero(clear[wave]))
+        ripple = _ripple(rise, self.noise)
+        wave = first_wave(rise, self.noise, ripple)
+        clear = rise[wave] > wave_threshold(float(rise.max()), self.noise, ripple)
+        return wave, int(np.count_nonzero(clear))
+
+
+def _ripple(rise: Floats, noise: float) -> float:
+    """How high ripple may reach in this trace: less, if it shows a smaller wave to be a true one.
+
+    Ripple comes again and again, and a slip of the instrument is over in a few samples. A true
+    wave comes alone, after a rest that is at least as long as itself.
+    """
+    highest = float(rise.max())
+    most, least = LARGEST_RIPPLE * highest, wave_threshold(highest, noise)
+    large = first_wave(rise, noise, most)
+    at_rest = np.flatnonzero(rise[: large.start] <= 0)
+    before = rise[: at_rest.max(initial=0) + 1]
+    small = first_wave(before, noise, least)
+    if np.count_nonzero(before[small] > least) < _RESOLVED:
+        return most
+    foot = int(np.flatnonzero(before[: small.start] <= 0).max(initial=0))
+    others = float(np.append(np.abs(before[:foot]), before[small.stop :]).max(initial=0))
+    alone = foot >= small.stop - foot and others < before[small].max() / 2
+    return others if alone else most
 
 
 def baseline_and_noise(time: Floats, pressure: Floats) -> tuple[float, float]:
@@ -59,7 +75,7 @@ def baseline_and_noise(time: Floats, pressure: Floats) -> tuple[float, float]:
     level, noise = _without_outliers(rest)
     noise *= len(rest) >= _FEWEST_FOR_NOISE
     # A record that starts at its front has one or two samples at rest, which look like a spike.
-    # Waves swing about the resting level, so the mean of the record tells the two apart.
+    # Waves swing about the baseline, so the mean of the record tells the two apart.
     first, middle = float(pressure[0]), float(pressure.mean())
     stands_out = abs(first - level) > max(NOISE_BAND * noise, _FRONT * float(np.ptp(pressure)))
     if stands_out and abs(first - middle) < abs(level - middle):
@@ -108,7 +124,7 @@ def _foot_of_front(pressure: Floats) -> int:
     if not away.any():
         return len(pressure)
     end = int(np.argmax(away))
-    large = int(np.argmax(departure > max(SMALLEST_FRONT * departure.max(), NOISE_BAND * noise)))
+    large = int(np.argmax(departure > max(LARGEST_RIPPLE * departure.max(), NOISE_BAND * noise)))
     # Small departures that come and go before the large one are ripple, and part of the rest.
     if np.count_nonzero(np.diff(away[:large])) > 4:
         end = large

@@ -12,7 +12,7 @@ from engine.core.address import join_address
 from engine.core.arrays import Floats
 from engine.core.errors import InputError, suggest
 from engine.core.messages import N_, Option
-from engine.core.units import NUMBER, PRESSURE, parse_quantity
+from engine.core.units import NUMBER, PRESSURE, STANDARD_ATMOSPHERE, parse_quantity
 from engine.model.rig import Rig
 
 RawUnit = Literal["counts", "V", "Pa", ""]
@@ -21,8 +21,6 @@ Reference = Literal["gauge", "absolute"]
 Pair = tuple[float, float]
 Point = Sequence[float | str] | str
 """A raw reading and its gauge pressure: a pair, or a text such as "450=10 bar"."""
-
-STANDARD_ATMOSPHERE = 101325.0
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.arrays import Floats
-from engine.model.trace import Trace
-from engine.traces.baseline import NOISE_BAND
+from engine.model.trace import NOISE_BAND, Trace, wave_threshold
 from engine.traces.fronts import crest, crossing, first_front, running_mean, smoothed
 
 PEAKS = 5
 VAPOUR_BAND = 20e3
 """Within this many Pa of vapour pressure, the liquid counts as at it."""
-# A swing smaller than this share of the largest is a ripple, not a wave.
-_RIPPLE = 0.03
 # Waves are told apart on a mean over this share of the first, which cavities' chatter cannot split.
 _SMOOTHING = 0.3
 _SPECTRUM_POINTS = 2**18
@@ -105,13 +102,13 @@ def features(trace: Trace, vapour: float | None = None) -> Features:
     if front.height < 0:
         waves = [wave for wave in waves if wave.start > 0]  # that one is the rest before the fall
     peaks = [crest(after.pressure[wave], trace.noise) for wave in waves[:PEAKS]]
-    boiling = _at_vapour(after, vapour)
-    unseen = _clipped_low(after, rest) & ~boiling
+    cavitation = _at_vapour(after, vapour)
+    unseen = _clipped_low(after, rest) & ~cavitation
     # Only a model with no cavitation sinks far below vapour pressure, and no cavity slows it.
     liquid = vapour is not None and smooth.min < vapour - 3 * VAPOUR_BAND
-    period, cavitating = _period(smooth, waves, rest, (boiling & (not liquid)) | unseen)
+    period, cavitating = _period(smooth, waves, rest, (cavitation & (not liquid)) | unseen)
     first = trace.pressure[trace.first_wave]
-    vapour_time = float(sample_spans(after.time)[boiling].sum())
+    vapour_time = float(sample_spans(after.time)[cavitation].sum())
     return Features(
         initial=trace.initial,
         first_surge=crest(first, trace.noise) - trace.initial if len(first) else 0.0,
@@ -147,7 +144,7 @@ def _steep(found: Features) -> bool:
 def _waves(trace: Trace, rest: float) -> list[slice]:
     """Each stretch above the level of rest that rises clear of noise and ripples."""
     swing = trace.pressure - rest
-    least = max(_RIPPLE * float(swing.max()), NOISE_BAND * trace.noise)
+    least = wave_threshold(float(swing.max()), trace.noise)
     edges = np.flatnonzero(np.diff(np.concatenate([[False], swing > 0, [False]])))
     if not len(edges):
         return []
@@ -169,7 +166,7 @@ def _at_vapour(trace: Trace, vapour: float | None) -> NDArray[np.bool_]:
     if vapour is None:
         return np.zeros(len(trace.time), dtype=bool)
     width = min(round((4 * trace.noise / VAPOUR_BAND) ** 2), 15) | 1
-    # A vote, as an average would carry the fronts into the floor.
+    # A vote, as an average would carry the fronts into the time at vapour pressure.
     return running_mean((trace.pressure < vapour + VAPOUR_BAND).astype(float), width) > 0.5
 
 
@@ -184,10 +181,10 @@ def _clipped_high(trace: Trace, rest: float) -> bool:
 
 
 def _period(
-    trace: Trace, waves: list[slice], rest: float, boiling: NDArray[np.bool_]
+    trace: Trace, waves: list[slice], rest: float, cavitation: NDArray[np.bool_]
 ) -> tuple[float | None, bool]:
     """Of the free oscillation after the last cavity if there is one, else of the first cycles."""
-    last = int(np.flatnonzero(boiling)[-1]) if boiling.any() else -1
+    last = int(np.flatnonzero(cavitation)[-1]) if cavitation.any() else -1
     free = [wave for wave in waves if wave.start > last]
     if len(free) >= 4:
         tail = between(trace, trace.time[free[0].start], trace.time[free[-1].stop - 1])

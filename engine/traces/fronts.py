@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.model.trace import Trace
-from engine.traces.baseline import NOISE_BAND, SMALLEST_FRONT
+from engine.model.trace import NOISE_BAND, Trace, first_wave
+from engine.traces.baseline import LARGEST_RIPPLE
 
 # Below this share of the largest excursion, a blip is no spike.
 _SMALLEST_SPIKE = 0.02
@@ -114,16 +114,15 @@ def crossing(time: Floats, values: Floats, index: int, level: float) -> float:
 def first_front(trace: Trace, sign: float = 0.0) -> Front | None:
     """The first front, or the first that moves as `sign` does; None if nothing clears the noise."""
     change = trace.pressure - trace.initial
-    size = change * math.copysign(1, sign) if sign else np.abs(change)
+    directions = [math.copysign(1, sign)] if sign else [1.0, -1.0]
+    # Traces are aligned on this front, so it must be one that no transducer's ripple could hide.
     # Under a pascal, a change is the solver's rounding.
-    least = max(SMALLEST_FRONT * float(size.max()), NOISE_BAND * trace.noise, 1.0)
-    start = int(np.argmax(size > least))
-    if size[start] <= least:
+    ripple = max(LARGEST_RIPPLE * max(float((change * way).max()) for way in directions), 1.0)
+    waves = {way: first_wave(change * way, trace.noise, ripple) for way in directions}
+    if not (found := [(wave.start, wave.stop, way) for way, wave in waves.items() if wave.stop]):
         return None
-    direction = math.copysign(1, change[start])
+    start, stop, direction = min(found)
     rise = change * direction
-    back = rise[start:] <= 0
-    stop = start + int(np.argmax(back)) if back.any() else len(rise)
     height = crest(rise[start:stop], trace.noise)
     if trace.noise:
         climb = int(np.argmax(rise[start:stop] >= 0.7 * height))

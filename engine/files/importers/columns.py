@@ -10,7 +10,7 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError, suggest
 from engine.core.findings import Finding
 from engine.core.messages import N_, Option
-from engine.files.importers.headings import Heading
+from engine.files.headings import Heading
 from engine.files.importers.options import ImportLog, ImportOptions
 
 _ENOUGH = 20_000

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.messages import N_
+from engine.files.headings import find_unit, parse_heading
 from engine.files.importers.cells import number, split_unit
-from engine.files.importers.headings import find_unit, parse_heading
 from engine.files.importers.layout import Row, TableLayout, find_headings, find_layout, with_unit
 
 _LABVIEW_SEGMENT = re.compile(

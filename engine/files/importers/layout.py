@@ -9,8 +9,8 @@ from itertools import pairwise
 
 from engine.core.errors import InputError
 from engine.core.messages import N_
+from engine.files.headings import find_unit, parse_heading
 from engine.files.importers.cells import is_value, tidy
-from engine.files.importers.headings import find_unit, parse_heading
 
 Row = list[str]
 BLANKS = " "

@@ -8,7 +8,7 @@ from engine.core.messages import N_
 from engine.core.progress import Progress
 from engine.files.importers.cells import time_of_day
 from engine.files.importers.options import ImportOptions
-from engine.files.importers.timing import DAY, time_unit
+from engine.files.importers.timing import DAY
 from engine.files.line_protocols.layout import LineHints, best_format
 from engine.files.line_protocols.log import read_serial_log
 from engine.traces.capture import Capture
@@ -33,8 +33,9 @@ def is_serial_log(head: Sequence[str]) -> bool:
 
 def read_monitor(text: str, options: ImportOptions, progress: Progress) -> Capture:
     lines, arrivals = _without_stamps(text.split("\n"))
-    unit = time_unit(options.time_unit).symbol if options.time_unit else None
-    hints = LineHints(None, options.column, options.time_column, unit, options.frequency)
+    hints = LineHints(
+        None, options.column, options.time_column, options.time_unit, options.frequency
+    )
     capture = read_serial_log(lines, hints, arrivals, progress)
     if capture is None:
         cure = N_("Check the baud rate at which it was saved.")

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.messages import N_, Option
+from engine.files.headings import Heading
 from engine.files.importers.cells import NumberFormat, decimal_marks, split_unit, time_of_day
-from engine.files.importers.headings import Heading
 from engine.files.importers.layout import Row
 from engine.files.importers.options import ImportLog
 

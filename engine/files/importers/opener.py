@@ -12,8 +12,8 @@ from engine.core.findings import Finding
 from engine.core.messages import N_, Option
 from engine.core.progress import Progress, unwatched
 from engine.files.captures.file import is_capture, parse_capture
+from engine.files.headings import parse_heading
 from engine.files.importers.finder import find_capture
-from engine.files.importers.headings import parse_heading
 from engine.files.importers.monitor import is_serial_log, read_monitor
 from engine.files.importers.options import ImportLog, ImportOptions
 from engine.files.importers.readings import adjusted, calibrated, reference_name, through_sensor

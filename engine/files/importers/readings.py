@@ -10,8 +10,8 @@ from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.formatting import Amount
 from engine.core.messages import N_, Message, Option
-from engine.core.units import LENGTH, PRESSURE
-from engine.files.importers.headings import Heading, Unit, find_reference, find_unit
+from engine.core.units import LENGTH, PRESSURE, Unit, rare_unit
+from engine.files.headings import Heading, find_reference, find_unit
 from engine.files.importers.options import ImportLog, ImportOptions
 from engine.model.rig import Rig
 from engine.traces.calibration import Calibration, RawUnit, calibration_from_rig, transducer_of
@@ -181,7 +181,7 @@ def adjusted(capture: Capture, options: ImportOptions, log: ImportLog) -> Captur
 
 
 def _given_unit(text: str) -> Unit:
-    unit = find_unit(text)
+    unit = find_unit(text) or rare_unit(text, ("pressure", "head", "volts"))
     if unit is None or unit.kind in ("time", "other"):
         cure = N_("Use a pressure (bar, kPa, psi, mca, …), a head (m, ft), V, mV or counts.")
         raise InputError(

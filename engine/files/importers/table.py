@@ -13,9 +13,9 @@ from engine.core.formatting import Amount
 from engine.core.messages import N_, Option
 from engine.core.progress import Progress
 from engine.core.units import TIME
+from engine.files.headings import Heading, parse_heading, reference_in_titles
 from engine.files.importers.body import Body, read_body
 from engine.files.importers.columns import TableColumn, choose_time, choose_value
-from engine.files.importers.headings import Heading, parse_heading, reference_in_titles
 from engine.files.importers.instruments import Export, recognise, without_segment_headers
 from engine.files.importers.layout import find_separator, tidy_rows, with_unit
 from engine.files.importers.number_format import find_number_formats
@@ -25,11 +25,10 @@ from engine.files.importers.timing import (
     DAY,
     check_against_wall_clock,
     check_gaps,
-    describe,
     find_tick,
     spread_evenly,
-    time_unit,
 )
+from engine.files.line_protocols.time_units import describe, time_unit
 from engine.traces.capture import Capture, Faults, Metadata
 
 _LARGEST = 1e30

@@ -7,28 +7,20 @@ from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.formatting import Amount
 from engine.core.messages import N_, Option
-from engine.core.units import TIME
+from engine.core.units import TIME, Unit
 from engine.files.importers.columns import TableColumn
-from engine.files.importers.headings import Unit, find_unit
 from engine.files.importers.options import ImportLog
-from engine.files.line_protocols.board_clock import guess_tick, usual_step
+from engine.files.line_protocols.board_clock import usual_step
+from engine.files.line_protocols.time_units import (
+    SECONDS,
+    SLOWEST_LOGGER,
+    believed_unit,
+    board_unit,
+    describe,
+    time_unit,
+)
 
 DAY = 86400.0
-_SLOWEST_LOGGER = 200
-"""Whole "seconds" this far apart, with a board's counts beside them, are its micros()."""
-_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
-
-
-def time_unit(text: str) -> Unit:
-    unit = find_unit(text)
-    if unit is None or unit.kind != "time":
-        raise InputError(
-            Option("time_unit"),
-            N_('"{text}" is not a unit of time', text=text),
-            N_("Use s, ms, us or min."),
-            code="unknown_unit",
-        )
-    return unit
 
 
 def find_tick(
@@ -37,8 +29,6 @@ def find_tick(
     """The unit of a column of numbers, with no option to say it."""
     stated = time.heading.unit if time.heading.names_time else None
     step = usual_step(time.sample if time.trend[0] >= time.trend[1] else -time.sample)
-    if stated and (stated.symbol != "s" or not time.whole):
-        return stated
     if not stated and _are_days(time.sample, step):
         return Unit(N_("days, as Excel counts them"), "time", DAY)
     if not stated and (since_1970 := _by_epoch(time.sample)):
@@ -46,8 +36,7 @@ def find_tick(
     witnessed = _by_wall_clock(step, time, wall) if wall else None
     from_board = value.whole and (not value.heading.unit or value.heading.unit.kind == "counts")
     if stated:
-        mislabelled = from_board and step >= _SLOWEST_LOGGER
-        unit = witnessed or (time_unit("us") if mislabelled else stated)
+        unit = believed_unit(stated, time.sample, witnessed, from_board)
         if unit != stated:
             text = (
                 N_(
@@ -70,9 +59,9 @@ def find_tick(
         return unit
     if witnessed:
         return witnessed
-    unit = time_unit("s")
-    if time.whole and (from_board or step >= _SLOWEST_LOGGER):
-        unit = time_unit(guess_tick(time.sample))
+    unit = SECONDS
+    if time.whole and (from_board or step >= SLOWEST_LOGGER):
+        unit = board_unit(time.sample)
     text = N_(
         '"{name}" has no unit, and steps by {step:.4g}: it is taken as {unit}. '
         "{time_unit} settles it.",
@@ -83,10 +72,6 @@ def find_tick(
     )
     log.add(Finding("time_unit_guessed", "warning" if step >= 0.1 else "note", None, text))
     return unit
-
-
-def describe(unit: Unit) -> str:
-    return _NAMES.get(unit.symbol, unit.symbol)
 
 
 def _are_days(times: Floats, step: float) -> bool:
@@ -111,7 +96,7 @@ def _by_wall_clock(step: float, time: TableColumn, wall: TableColumn) -> Unit | 
     lasted = _lasted(wall.sample)
     if lasted < 2:
         return None
-    for unit in map(time_unit, _NAMES):
+    for unit in map(time_unit, ("s", "ms", "us", "ns")):
         if 1 / 5 < step * len(time.sample) * unit.factor / lasted < 5:
             return unit
     return None

@@ -1,6 +1,5 @@
 """A board's timestamps as seconds that never fall: through wraps, resets and damaged stamps."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -8,16 +7,8 @@ import numpy as np
 
 from engine.core.arrays import Floats
 
-TICKS = {"us": 1e-6, "ms": 1e-3, "s": 1.0}
-
 _GAP = 2.5
 """A step this many times the usual one has lost samples. The lab's board varies by half."""
-_SLOWEST_MILLIS = 50
-"""Larger steps are microseconds, unless shown otherwise: nobody follows a surge at 20 Hz."""
-_FASTEST_LINES = 5e-5
-"""Lines closer than this, in s, came out of a buffer, and show nothing of the board's pace."""
-_MICROS = re.compile(r"micro|(?<![a-z])[uµμ]s(ec)?(?![a-z])", re.I)
-_MILLIS = re.compile(r"mill?i|(?<![a-z])ms(ec)?(?![a-z])", re.I)
 
 
 def usual_step(stamps: Floats) -> float:
@@ -26,29 +17,6 @@ def usual_step(stamps: Floats) -> float:
     if not (steps > 0).any():
         return 0.0
     return float(np.median(steps[steps > 0]) * np.mean(steps[steps >= 0] > 0))
-
-
-def guess_tick(stamps: Floats, label: str = "", pace: float | None = None) -> str:
-    """The unit of a board's stamps: "us", "ms" or "s".
-
-    `pace` is the time between lines by the PC's clock, if they were seen arriving. A label that
-    says seconds is not believed of whole numbers, as the lab's own sketch prints micros() so.
-
-    >>> guess_tick(np.array([1360.0, 2900, 4444]), "t(s)"), guess_tick(np.array([2.0, 4, 6]))
-    ('us', 'ms')
-    """
-    if _MICROS.search(label):
-        return "us"
-    if _MILLIS.search(label):
-        return "ms"
-    step = usual_step(stamps)
-    if pace and pace > _FASTEST_LINES and step:
-        for unit, tick in TICKS.items():
-            if 1 / 3 < step * tick / pace < 3:
-                return unit
-    if step < 0.5 and (stamps != np.round(stamps)).any():
-        return "s"
-    return "ms" if step < _SLOWEST_MILLIS else "us"
 
 
 @dataclass

@@ -3,6 +3,10 @@
 import math
 import re
 from collections.abc import Callable
+from functools import lru_cache
+
+from engine.core.units import UNITS
+from engine.files.headings import find_unit
 
 Key = int | str
 """A field's place in its line, or its name."""
@@ -10,11 +14,15 @@ Fields = dict[Key, float]
 
 _NUMBER = r"[+-]?(?:\d{1,20}(?:\.\d{0,20})?|\.\d{1,20})(?:[eE][+-]?0?\d\d?)?"
 _IS_NUMBER = re.compile(_NUMBER, re.A).fullmatch
-_UNIT = r"m?bar|[kM]?Pa|psi|m?V|[muµ]?s"
+# Before a blank, a word such as "min" or "adc" may begin the next label.
+_SYMBOLS = {unit.symbol for unit in UNITS.values() if unit.kind in ("pressure", "volts")}
+_UNIT = "|".join(map(re.escape, sorted({*_SYMBOLS, "s", "ms", "us", "µs"})))
+_LAST_UNIT = r"[^\W\d][^\s,;|:=]{0,20}(?= *(?:$|[,;|\t]))"
 _PAIR = re.compile(
     rf"[\s,;|]*([^\s,;:=>|][^,;:=\t|]{{0,40}}?) ?[:=]\s*({_NUMBER}|nan|inf|ovf)"
-    rf"(?: ?({_UNIT})\b(?! ?[:=]))?(?=$|[\s,;|])"
+    rf"(?: ?({_LAST_UNIT}|{_UNIT})(?! ?[:=]))?(?=$|[\s,;|])"
 )
+_known_unit = lru_cache(maxsize=64)(find_unit)
 _DATA = re.compile(r"(?<!CLEAR)DATA\s*,", re.I)
 _DIRECTIVE = re.compile(
     r"(CLEAR(DATA|SHEET|RANGE)|LABEL|RESETTIMER|MSG|CELL|ROW|CUSTOMBOX\d|DONE|BEEP|USER\d|RESET"
@@ -107,6 +115,8 @@ def plotter(line: str) -> list[Fields] | None:
         if not (pair := _PAIR.match(line, place)):
             return None
         name = f"{pair[1]} ({pair[3]})" if pair[3] else pair[1]
+        if pair[3] and not _known_unit(pair[3]):
+            return None
         if name in fields:
             return None
         fields[name] = float(pair[2]) if _IS_NUMBER(pair[2]) else math.nan

@@ -11,7 +11,7 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError, suggest
 from engine.core.findings import Finding
 from engine.core.messages import N_, Option
-from engine.files.line_protocols.board_clock import TICKS, guess_tick, usual_step
+from engine.files.line_protocols.board_clock import usual_step
 from engine.files.line_protocols.formats import (
     LINE_FORMATS,
     STAMP,
@@ -20,6 +20,7 @@ from engine.files.line_protocols.formats import (
     plain_cells,
     plx_labels,
 )
+from engine.files.line_protocols.time_units import board_unit, describe, time_unit
 
 _TIME_NAME = re.compile(
     r"(t|ts|time|timer|timestamp|tiempo|temps|zeit|elapsed|ms|us|s)(?![a-z])|.*(mill?is|micros)",
@@ -28,7 +29,6 @@ _TIME_NAME = re.compile(
 _PRESSURE_NAME = re.compile(r"p(?![a-z])|.*(press|presi|druck|(?<![a-z])(bar|k?pa|psi)\b)", re.I)
 _LARGEST_READING = 4095
 """Of a 12-bit converter."""
-_TICK_NAMES = {"us": "microseconds", "ms": "milliseconds", "s": "seconds"}
 
 
 @dataclass(frozen=True)
@@ -45,11 +45,8 @@ class LineHints:
     """Samples a second, for lines that carry no time."""
 
     def __post_init__(self) -> None:
-        if self.time_unit not in (None, *TICKS):
-            cause = N_('"{time_unit}" is not a unit of a board\'s clock', time_unit=self.time_unit)
-            raise InputError(
-                Option("time_unit"), cause, N_("Use us, ms or s."), code="unknown_unit"
-            )
+        if self.time_unit is not None:
+            time_unit(self.time_unit)
 
 
 @dataclass(frozen=True)
@@ -119,17 +116,21 @@ def detect_layout(
     grouped = isinstance(main, str) and len(fullest) < len(keys)
     if time is None:
         return LineLayout(name, channels, None, 1.0, 0.0, grouped, tuple(assumed))
-    unit = hints.time_unit or guess_tick(columns[time], names[time], row_pace)
+    unit = (
+        time_unit(hints.time_unit)
+        if hints.time_unit
+        else board_unit(columns[time], names[time], row_pace)
+    )
     text = N_(
         '"{name}" is the board\'s clock, in {unit} ({time_column} and {time_unit} change that).',
         name=names[time],
-        unit=_TICK_NAMES[unit],
+        unit=describe(unit),
         time_column=Option("time_column"),
         time_unit=Option("time_unit"),
     )
     assumed.append(Finding("board_clock", "note", None, text))
     step = usual_step(columns[time][len(columns[time]) // 3 :])  # boards start off faster
-    return LineLayout(name, channels, time, TICKS[unit], step, grouped, tuple(assumed))
+    return LineLayout(name, channels, time, unit.factor, step, grouped, tuple(assumed))
 
 
 def _names(form: str, lines: Sequence[str], keys: Sequence[Key]) -> dict[Key, str]:

@@ -98,7 +98,7 @@ def test_it_survives_notepad_and_excel(save):
     assert is_capture(content)
     capture = parse_capture(content, SAMPLE)
     same(capture, read_capture(SAMPLE))
-    assert not capture.warnings
+    assert not capture.import_warnings
 
 
 @settings(max_examples=40)

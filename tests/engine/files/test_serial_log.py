@@ -63,7 +63,7 @@ def test_every_line_format_gives_the_same_samples(template, heading, source):
     "template", ["{v}", "{v} {w}", "a:{v},b:{w}", ">a:{v}\n>b:{w}", "DATA,TIME,{v}"]
 )
 def test_lines_with_no_time_take_a_rate_and_say_so(template):
-    with pytest.raises(InputError, match="--rate"):
+    with pytest.raises(InputError, match=r"carry no time.*rate="):
         read_serial_log(lines_of(template))
     capture = read_serial_log(lines_of(template), LineHints(rate=250))
     assert list(capture.raw) == VALUES

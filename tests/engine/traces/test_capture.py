@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from engine import load_rig
 from engine.core.errors import InputError
+from engine.model.trace import Trace
 from engine.traces.baseline import baseline_and_noise, despiked
 from engine.traces.calibration import Adjustment, Calibration, calibration_from_rig
 from engine.traces.capture import Capture
@@ -49,7 +50,7 @@ def test_zeroing_keeps_the_slope_and_two_points_keep_the_scale():
 def test_a_capture_with_no_calibration_has_readings_and_no_trace():
     capture = Capture(np.arange(6.0), {"CH1": np.array([1, 1, 1, 1, 1, 3.0])}, "V")
     assert (capture.readings.max, capture.rate) == (3, 1)
-    with pytest.raises(InputError, match=r"volts.*--rig"):
+    with pytest.raises(InputError, match=r"volts.*rig="):
         _ = capture.trace
 
 
@@ -122,6 +123,27 @@ def test_the_first_wave_is_told_from_faults_before_and_on_it(fault):
     else:
         values[50 if fault == "spike" else 210] = 7 if fault == "spike" else 0
     assert readings(values).first_surge == pytest.approx(8, abs=0.05)
+
+
+@pytest.mark.parametrize(("early", "first_surge"), [(2.5, 100), (3.5, 3.5), (10, 10), (40, 40)])
+def test_a_clean_trace_has_one_first_wave_whether_simulated_or_measured(early, first_surge):
+    values = np.repeat([0, early, -early, 100, -50.0], [200, 40, 40, 40, 40])
+    assert Trace(np.arange(360.0), values).first_surge == first_surge
+    assert readings(values).first_surge == first_surge
+
+
+@pytest.mark.parametrize(
+    "before",
+    [
+        np.repeat([0, 8, 0, 7, 0.0], 20),
+        np.repeat([0, 12, 0.0], [50, 4, 46]),
+        np.repeat([0, 4, 0.0], [50, 30, 20]) + np.random.default_rng(3).normal(size=100) * 1.5,
+    ],
+    ids=["ripple", "slip", "lost in noise"],
+)
+def test_the_threshold_rises_with_ripple_and_noise(before):
+    values = np.r_[np.resize(before[:20], 200), before, np.repeat([100, -50.0], 40)]
+    assert readings(values).first_surge == pytest.approx(100, abs=1.5)
 
 
 @pytest.mark.parametrize("lead", [1, 2, 5])

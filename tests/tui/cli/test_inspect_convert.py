@@ -2,13 +2,19 @@
 
 import csv
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from pytest import approx
 from python_calamine import CalamineWorkbook
 
+import engine
+from engine.files.catalogue import list_captures, revise
+from engine.traces.calibration import Adjustment
+from engine.views.capture import save_capture
 from tests.engine.files.importers.sources import COUNTS, IN_COUNTS, TIME, write_workbook
+from tests.results import assert_mirrors, codes
 
 GAUGE = COUNTS / 1023 * 25e5 - 101325
 
@@ -29,6 +35,55 @@ def test_people_see_the_figures_and_what_was_assumed(cli, shot):
     shown = " ".join(cli("inspect", shot, "--rig", "cartagena", "--units", "kPa").out.split())
     assert f"{GAUGE.max() / 1e3:.0f}" in shown
     assert "1.360 is read as 1360" in shown and "in microseconds" in shown
+
+
+@pytest.mark.parametrize("rig", [None, "cartagena"])
+@pytest.mark.parametrize("series", [False, True])
+def test_a_scripts_capture_mirrors_the_json(cli, shot, rig, series):
+    flags = [*(["--rig", rig] if rig else []), *["--series"] * series]
+    printed = cli("inspect", shot, "--json", *flags).json
+    assert_mirrors(engine.open_capture(shot, rig), printed, series)
+    assert ("uncalibrated" in codes(printed)) == (rig is None) == (printed["max"] is None)
+    assert printed["notes"] == "" and "1.360 is read as 1360" in printed["assumed"][0]
+
+
+def test_a_script_calibrates_and_saves(shot):
+    opened = engine.open_capture(shot, points=[(41, 0), "141=1 bar"], zero="51", column=2)
+    assert opened.pressure == approx((COUNTS - 51) * 1e3)
+    save_capture(opened, "kept.csv", rig="cartagena", case="1400rpm")
+    kept = engine.open_capture("kept.csv")
+    assert kept.pressure == approx(opened.pressure) and kept.case == "1400rpm"
+    assert kept.assumptions == opened.assumptions
+    with pytest.raises(engine.InputError) as caught:
+        save_capture(opened, "kept.csv")
+    assert caught.value.code == "capture_exists"
+
+
+@pytest.mark.parametrize("points", [[(1, 2)], [1, 2], ["1", "2=3"], [(1, 0), (1, 5)], "1=2"])
+def test_bad_points_are_refused(shot, points):
+    with pytest.raises(engine.InputError) as caught:
+        engine.open_capture(shot, points=points)
+    assert caught.value.code == "bad_calibration"
+
+
+def test_flags_are_named_even_after_saving(cli, shot, capture):
+    for file in (shot, capture):
+        shown = cli("inspect", file).out
+        assert "(--decimal)" in shown and "=…" not in shown
+
+
+@pytest.mark.parametrize("coded", [True, False])
+def test_a_new_calibration_overrules_what_was_said_of_the_old(capture, coded):
+    lines = capture.read_text("utf-8").splitlines(keepends=True)
+    capture.write_text("".join(x for x in lines if coded or "assumed_codes" not in x), "utf-8")
+    before, entry = engine.open_capture(capture), list_captures()[0]
+    revise(
+        entry, before, replace(before, calibration=Adjustment(zero=51).apply(before.calibration))
+    )
+    after = engine.open_capture(capture)
+    assert "in microseconds" in " ".join(after.assumed)
+    assert ("turns 0 to 1023" in " ".join(after.assumed)) == (not coded)
+    assert ("recalibrated" in codes(after)) == (not coded)
 
 
 def test_a_capture_opens_by_name_and_knows_its_rig(cli, capture):
@@ -119,7 +174,7 @@ def test_a_spike_at_rest_is_the_maximum_but_not_the_first_surge(cli):
     Path("spike.csv").write_text(f"t [ms],p [bar]\n{rows}")
     found = cli("inspect", "spike.csv", "--json").json
     assert (found["surge"], found["first_surge"]) == (18e5, 8e5)
-    assert "at 0.03 s, stands alone" in found["warnings"][0]
+    assert "at 30 ms, stands alone" in found["warnings"][0]
 
 
 def test_adelaides_first_surge_is_not_a_slip_of_the_digitiser(cli, shared_data):

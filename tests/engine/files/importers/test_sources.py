@@ -9,6 +9,7 @@ from pytest import approx
 
 from tests.engine.files.importers import sources
 from tests.engine.files.importers.sources import COUNT, COUNTS, TIME, VOLTS, write_workbook
+from tests.results import codes
 
 ATMOSPHERE = 101325
 
@@ -49,7 +50,7 @@ def test_outside_files_open_without_a_rig(cli, shared_data, name, samples, rate,
     assert (found["samples"], found["rate"]) == (samples, approx(rate, rel=1e-4))
     assert (found["readings"]["unit"], found["readings"]["max"]) == (unit, approx(peak))
     assert found["max"] is None and found["pressure"] is None
-    assert any("--rig" in warning for warning in found["warnings"])
+    assert {"uncalibrated", "unknown_reading_unit"} & set(codes(found))
 
 
 def test_the_labs_wrapped_workbook(cli, shared_data):
@@ -104,7 +105,7 @@ def test_two_sheets_of_data_name_the_flag(cli):
         return [["t (s)", "p (bar)"], *([t, gain * v] for t, v in sources.PAIRS[:count])]
 
     write_workbook("runs.xlsx", {"short": sheet(2, 40), "long": sheet(1, 60)})
-    assert "--sheet" in inspect(cli, "runs.xlsx")["warnings"][0]
+    assert "--sheet" in cli("inspect", "runs.xlsx").err
     assert inspect(cli, "runs.xlsx", "--sheet", "short")["max"] == approx(2e5 * VOLTS.max())
 
 

@@ -10,9 +10,9 @@ from pytest import approx
 
 import engine
 from engine.core import limits
-from engine.files.importers import ImportOptions, open_capture
 from tests.engine.files.importers import sources
 from tests.engine.files.importers.sources import lines, write_workbook
+from tui.wording import command_wording
 
 TIME = [0.0, 0.5, 1.0, 1.5, 2.0]
 KPA = [100.5, 100.5, 1250.25, -30.0, 101.0]
@@ -24,13 +24,18 @@ SPANISH = CLEAN.replace(",", ";").replace(".", ",")
 
 def opened(content, rig=None, **options):
     Path("t.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return open_capture("t.csv", rig, ImportOptions(**options))
+    return engine.open_capture("t.csv", rig, **options)
 
 
 def refusal(content, **options):
     with pytest.raises(engine.InputError) as caught:
         opened(content, **options)
-    return str(caught.value)
+    return caught.value.worded(command_wording())
+
+
+def told(capture):
+    """The warnings, as a command words them."""
+    return [command_wording()(f.text) for f in capture.findings if f.severity != "note"]
 
 
 SAME = {
@@ -143,7 +148,7 @@ def test_one_column_needs_a_rate():
 
 def test_no_headings_name_the_flags():
     text = "0,1.5\n2,2.5\n4,1.5\n"
-    said = " ".join(opened(text).warnings)
+    said = " ".join(told(opened(text)))
     assert "--time-unit" in said and "--unit" in said
     capture = opened(text, time_unit="ms", unit="bar", reference="absolute")
     assert (capture.duration, capture.trace.max) == (approx(0.004), approx(2.5e5 - 101325))
@@ -152,7 +157,7 @@ def test_no_headings_name_the_flags():
 
 def test_two_pressures_name_the_flag():
     text = "t (s),p1 (bar),p2 (bar)\n0,1.5,3.5\n1,2.5,4.5\n"
-    assert "--column" in opened(text).warnings[0]
+    assert "--column" in told(opened(text))[0]
     assert opened(text, column="p2").trace.max == opened(text, column="3").trace.max == 4.5e5
     assert 'Did you mean "p2 (bar)"' in refusal(text, column="p2 bar")
 
@@ -206,7 +211,7 @@ def test_a_wall_clock_alone_spreads_its_samples():
     rows = [f"23:59:{57 + at // 100:02},50".replace("23:59:6", "00:00:0") for at in range(30, 560)]
     capture = opened(lines("Time,x", rows))
     assert capture.time == approx(np.arange(530) / 100)
-    assert "--rate" in capture.warnings[0]
+    assert "--rate" in told(capture)[0]
 
 
 def test_dates_with_fractions_are_times():
@@ -250,7 +255,7 @@ def test_a_long_file_reports_progress_and_can_be_cancelled():
 
     Path("long.csv").write_text(lines(HEADER, (f"{at}.5,1.25" for at in range(50_000))))
     with pytest.raises(engine.Cancelled):
-        open_capture("long.csv", progress=stop)
+        engine.open_capture("long.csv", progress=stop)
 
 
 @given(
@@ -313,7 +318,7 @@ def test_a_name_and_a_size_that_leave_one_unit_are_believed_aloud(heading, low, 
     text = lines(f"time [s],{heading}", [f"0,{low}", f"0.1,{high}", f"0.2,{low}"])
     capture = opened(text, engine.load_rig("cartagena"))
     assert capture.trace.max == approx(pascals)
-    assert "--unit settles it" in capture.warnings[0]
+    assert "--unit settles it" in told(capture)[0]
 
 
 def test_a_small_pressure_with_no_unit_could_be_in_any():
