@@ -161,6 +161,18 @@ def test_a_gap_keeps_its_length_even_across_a_wrap():
         assert (clock.gaps, clock.lost_samples, clock.resets) == (1, 49, 0)
 
 
+def test_a_board_that_slows_for_good_soon_stops_making_gaps():
+    assert timed([*range(0, 5000, 1000), *range(5000, 800_000, 4000)])[1].gaps < 10
+
+
+def test_a_board_that_reset_while_unplugged_resumes_after_the_time_away():
+    clock = BoardClock(1e-6, 1000)
+    clock.feed([50_000, 51_000, 52_000], [[0]] * 3)
+    clock.interrupt(3.0)
+    assert clock.feed([1000, 2000], [[0]] * 2).times == pytest.approx([3.002, 3.003])
+    assert (clock.resets, clock.gaps) == (1, 1)
+
+
 PIECES = [
     "DATA",
     "LABEL",

@@ -89,6 +89,30 @@ def test_a_short_table_that_is_all_wave_rests_at_its_first_row():
     assert baseline_and_noise(np.arange(18.0), pressure) == (1, 0)
 
 
+def test_a_simulations_first_wave_is_the_first_above_three_per_cent():
+    pressure = np.array([0, 2.9, 0, 3.1, 0, 100, 0])
+    assert Trace(np.arange(7.0), pressure).first_surge == 3.1
+
+
+def test_an_inverted_transducer_reads_back_clips_and_has_positive_noise():
+    line = Calibration((1000, 0), (0, 10e5), zero=2e3, scale=(1000, 0))
+    assert line.reading(np.array([2.48e5])) == pytest.approx([750])
+    assert list(line.clipped(np.array([0, 500, 1000.0]))) == [True, False, True]
+    raw = np.repeat([800, 200.0], 400) + np.random.default_rng(0).normal(size=800)
+    trace = Capture(np.arange(800.0), {"p": raw}, "counts", line).trace
+    assert trace.noise == pytest.approx(1e3, rel=0.1)
+
+
+def test_an_absolute_transducer_loses_the_sites_own_atmosphere():
+    rig = load_rig("cartagena", overrides={"site.atmospheric_pressure": "75 kPa"})
+    assert at(calibration_from_rig(rig, "V"), 2.5) == pytest.approx(12.5e5 - 75e3)
+
+
+def test_a_few_samples_at_rest_give_no_noise():
+    values = np.r_[[2.0, 2.1, 1.9, 2.0, 1.95], np.full(100, 50.0)]
+    assert baseline_and_noise(np.arange(105.0), values) == (pytest.approx(2, abs=0.05), 0)
+
+
 def test_despiking_is_the_running_median():
     values = np.random.default_rng(0).normal(size=50)
     assert list(despiked(values)[2:-2]) == [np.median(values[i : i + 5]) for i in range(46)]
@@ -125,7 +149,7 @@ def test_the_first_wave_is_told_from_faults_before_and_on_it(fault):
     assert readings(values).first_surge == pytest.approx(8, abs=0.05)
 
 
-@pytest.mark.parametrize(("early", "first_surge"), [(2.5, 100), (3.5, 3.5), (10, 10), (40, 40)])
+@pytest.mark.parametrize(("early", "first_surge"), [(2.5, 100), (6, 6), (10, 10), (40, 40)])
 def test_a_clean_trace_has_one_first_wave_whether_simulated_or_measured(early, first_surge):
     values = np.repeat([0, early, -early, 100, -50.0], [200, 40, 40, 40, 40])
     assert Trace(np.arange(360.0), values).first_surge == first_surge

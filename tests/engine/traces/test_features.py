@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from engine.model.trace import Trace
 from engine.traces.baseline import baseline_and_noise
-from engine.traces.features import features, spectrum
+from engine.traces.features import Features, features, sample_spans, spectrum, with_wave_speed
 from engine.traces.fronts import first_front, without_spikes
 
 BAR = 1e5
@@ -72,6 +72,20 @@ def test_time_at_vapour_is_counted_and_kept_out_of_the_period():
     assert found.period == pytest.approx(0.3, rel=1e-3)
     assert found.cavitating
     assert found.first_wave == pytest.approx(0.05, abs=2e-4)
+
+
+def test_the_decay_is_a_share_and_not_its_logarithm():
+    time = np.arange(-0.1, 2, 1e-3)
+    waves = np.where(time > 0, np.sin(2 * np.pi * time / 0.2) * 0.7 ** (time // 0.2), 0)
+    assert features(Trace(time, 10 * BAR * waves)).decay == pytest.approx(0.3, abs=0.02)
+
+
+def test_a_longer_period_means_a_slower_wave():
+    assert with_wave_speed(Features(period=0.1), Features(period=0.05), 1200).wave_speed == 600
+
+
+def test_a_sample_beside_a_gap_does_not_stand_for_it():
+    assert sample_spans(np.r_[np.arange(50.0), 1000 + np.arange(50.0)]).max() <= 3
 
 
 def test_a_falling_front_is_found():
