@@ -104,7 +104,7 @@ def test_an_inverted_transducer_reads_back_clips_and_has_positive_noise():
 
 
 def test_an_absolute_transducer_loses_the_sites_own_atmosphere():
-    rig = load_rig("cartagena", overrides={"site.atmospheric_pressure": "75 kPa"})
+    rig = load_rig("cartagena", overrides={"site.atmosphere": "75 kPa"})
     assert at(calibration_from_rig(rig, "V"), 2.5) == pytest.approx(12.5e5 - 75e3)
 
 
