@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import plotext
+import plotext  # type: ignore[import-untyped]
 from numpy.typing import NDArray
 from rich.text import Text
 
@@ -80,7 +80,7 @@ def cell_signals(canvas: Canvas) -> Iterator[Signal]:
 
 
 def _middles(dots: Dots) -> Floats:
-    return np.argwhere(dots[::-1].T) + 0.5
+    return np.argwhere(dots[::-1].T).astype(float) + 0.5
 
 
 def _chained(segments: NDArray[np.int64]) -> tuple[NDArray[np.int64], list[int]]:
