@@ -2,6 +2,7 @@
 
 import re
 
+from engine.core.messages import N_, Option
 from engine.acquire.frames import FRAME_BYTES, SYNC, FrameDecoder, find_frames
 from engine.acquire.line_decoder import LineDecoder, split_lines
 from engine.core.errors import InputError
@@ -102,26 +103,41 @@ class Detector:
     def failure(self, port: str, baud: int | None, waited: float) -> InputError:
         """Why nothing could be read, and what to do."""
         if not self.received:
-            cure = (
+            cause = N_("the board is silent: nothing came in {seconds:g} s", seconds=round(waited, 1))
+            cure = N_(
                 "Check that it is the board's port, that its sketch prints, and press its reset"
-                " button. If it starts late, give --wait."
+                " button. If it starts late, give {wait}.",
+                wait=Option("wait"),
             )
-            return InputError(
-                port, f"the board is silent: nothing came in {round(waited, 1):g} s", cure
-            )
-        lines = split_lines(self.data)[0]
-        if self._hints.format and find_frames(self.data)[0]:
-            return InputError(port, "the board sends binary frames", "Leave out --format.")
+            return InputError(port, cause, cure, code="silent_board")
+        wanted = self._hints.format
+        detect = N_("Leave out {format} to have it detected.", format=Option("format"))
+        if wanted and find_frames(self.data)[0]:
+            return InputError(port, N_("the board sends binary frames"), detect, code="wrong_format")
         if _is_garbage(self.data) or len(self.data) < min(self.received, 32):
-            cause = f"at {baud} baud" if baud else "at every baud rate that was tried"
-            cure = "Give --baud the number in the sketch's Serial.begin()"
-            cure += ", or leave it out to have it detected." if baud else "."
-            return InputError(port, f"wrong baud rate: only garbage arrives {cause}", cure)
-        example = (lines[-1] if lines else self.data.decode(errors="replace"))[:60]
-        what = f"{self._hints.format} samples" if self._hints.format else "samples"
-        cure = "Have the sketch print lines such as 512 or 512,1360 with Serial.println()."
-        cure = "Leave out --format to have it detected." if self._hints.format else cure
-        return InputError(port, f'its lines are not {what}: "{example}"', cure)
+            return _wrong_baud(port, baud)
+        lines = split_lines(self.data)[0]
+        line = (lines[-1] if lines else self.data.decode(errors="replace"))[:60]
+        if wanted:
+            cause = N_('its lines are not {format} samples: "{line}"', format=wanted, line=line)
+            return InputError(port, cause, detect, code="wrong_format")
+        cause = N_('its lines are not samples: "{line}"', line=line)
+        cure = N_("Have the sketch print lines such as 512 or 512,1360 with Serial.println().")
+        return InputError(port, cause, cure, code="lines_not_samples")
+
+
+def _wrong_baud(port: str, baud: int | None) -> InputError:
+    if baud:
+        cause = N_("wrong baud rate: only garbage arrives at {baud} baud", baud=baud)
+        cure = N_(
+            "Give {baud} the number in the sketch's Serial.begin(), or leave it out to have it"
+            " detected.",
+            baud=Option("baud"),
+        )
+    else:
+        cause = N_("wrong baud rate: only garbage arrives at every baud rate that was tried")
+        cure = N_("Give {baud} the number in the sketch's Serial.begin().", baud=Option("baud"))
+    return InputError(port, cause, cure, code="wrong_baud")
 
 
 def _is_garbage(data: bytes) -> bool:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from threading import Event
 from typing import Literal
 
+from engine.core.messages import N_, Option
 from engine.acquire.detection import BAUD_RATES, FORMATS, Decoder, Detector
 from engine.acquire.ports import Port, Unplugged, find_ports
 from engine.core.errors import InputError, suggest
@@ -44,10 +45,12 @@ class LinkSettings:
 
     def __post_init__(self) -> None:
         if (name := self.hints.format) not in (None, *FORMATS):
-            raise InputError("--format", f'"{name}" is not a format', suggest(name or "", FORMATS))
+            cause, cure = N_('"{name}" is not a format', name=name), suggest(name or "", FORMATS)
+            raise InputError(Option("format"), cause, cure, code="unknown_format")
         if self.baud is not None and not 50 <= self.baud <= 20_000_000:
-            cure = "Give the number in the sketch's Serial.begin()."
-            raise InputError("--baud", f"{self.baud} is not a baud rate", cure)
+            cause = N_("{baud} is not a baud rate", baud=self.baud)
+            cure = N_("Give the number in the sketch's Serial.begin().")
+            raise InputError(Option("baud"), cause, cure, code="invalid_baud")
 
 
 class BoardLink:
@@ -56,7 +59,7 @@ class BoardLink:
     def __init__(self, settings: LinkSettings, stop: Event) -> None:
         self.settings = settings
         self.state: State = "opening"
-        self.trouble = ""
+        self.trouble: InputError | None = None
         """Why the board cannot be read, while it is still being listened to."""
         self.baud = settings.baud or BAUD_RATES[0]
         self.decoder: Decoder | None = None
@@ -139,8 +142,9 @@ class BoardLink:
             if stopped:
                 return None
             if unplugged:
-                cure = "Check the cable, and that no other program is reading the port."
-                raise InputError(port.name, "the port closed before any sample came", cure)
+                cause = N_("the port closed before any sample came")
+                cure = N_("Check the cable, and that no other program is reading the port.")
+                raise InputError(port.name, cause, cure, code="port_closed")
             if guessed == now and not final and settings.baud is None and detector.baud_is_wrong():
                 tried += 1
                 self.baud = BAUD_RATES[tried % len(BAUD_RATES)]
@@ -152,8 +156,8 @@ class BoardLink:
                 failure = detector.failure(port.name, settings.baud, now - opened)
                 if not settings.insist:
                     raise failure
-                self.trouble, patience = str(failure), now + 1
-        self.trouble, self.synthetic = "", detector.synthetic
+                self.trouble, patience = failure, now + 1
+        self.trouble, self.synthetic = None, detector.synthetic
         self._deadline = detector.began + settings.seconds
         return self.decoder.feed(detector.data, self.last_data)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.core.messages import N_, Option
 from engine.acquire.recorder import Recorder
 from engine.core import units
 from engine.core.arrays import Floats
@@ -40,7 +41,7 @@ def shown_column(recorder: Recorder) -> Column:
 
 
 def latest_readings(recorder: Recorder, seconds: float = _CALM_SECONDS) -> Floats:
-    return recorder.history.last(seconds).values[:, 0] if recorder.history else np.empty(0)
+    return recorder.ring_buffer.last(seconds).values[:, 0] if recorder.ring_buffer else np.empty(0)
 
 
 def gauge(recorder: Recorder) -> Gauge | None:
@@ -66,9 +67,9 @@ def suggested_level(recorder: Recorder, falling: bool = False) -> float:
 
 def live_chart(recorder: Recorder, seconds: float) -> tuple[Chart, tuple[float, float]] | None:
     """The last seconds, with 0 as now, and a range for them that holds still."""
-    if recorder.history is None or (held := gauge(recorder)) is None:
+    if recorder.ring_buffer is None or (held := gauge(recorder)) is None:
         return None
-    recent, column = recorder.history.last(seconds), shown_column(recorder)
+    recent, column = recorder.ring_buffer.last(seconds), shown_column(recorder)
     across, values = np.array([-seconds, 0.0]), _shown(recorder, recent.values[:, 0])
     series = [Series(column.name, recent.time - recent.time[-1], values)]
     guides = {"peak hold": held.peak}
@@ -82,5 +83,5 @@ def live_chart(recorder: Recorder, seconds: float) -> tuple[Chart, tuple[float, 
     line = recorder.scaling.calibration if recorder.scaling else None
     least = _LEAST_SPAN * abs(line.gain) * float(np.ptp(line.scale)) if line and line.scale else 0.0
     margin = max(0.04 * (high - low), (least - (high - low)) / 2) or 1.0
-    title = "Live (synthetic)" if recorder.link.synthetic else "Live"
+    title = N_("Live (synthetic)") if recorder.link.synthetic else N_("Live")
     return Chart(title, Column("time", units.TIME), column, series), (low - margin, high + margin)

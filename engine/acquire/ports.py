@@ -13,6 +13,7 @@ from typing import Any
 import serial
 from serial.tools import list_ports
 
+from engine.core.messages import N_, Option
 from engine.core.errors import InputError
 
 VIRTUAL = "virtual"
@@ -63,7 +64,7 @@ def find_ports() -> list[PortInfo]:
         for port in sorted(list_ports.comports())
     ]
     virtual = PortInfo(
-        VIRTUAL, "", "The virtual rig: a simulation, played as a board would send it"
+        VIRTUAL, "", N_("The virtual rig: a simulation, played as a board would send it")
     )
     return [*sorted(found, key=lambda port: not port.board), virtual]
 
@@ -131,27 +132,35 @@ class Port:
 
 
 def _explained(name: str, error: Exception) -> InputError:
+    """On Windows, pyserial keeps the system's error only as the name in its text."""
     text = str(error)
     code = getattr(error, "errno", None)
     # Windows has no permissions on ports: it denies access to one that is in use.
     if code in (errno.EBUSY, errno.EAGAIN) or (os.name == "nt" and "PermissionError" in text):
-        cure = "Close the Arduino serial monitor, PLX-DAQ or the other hammer-tui, and try again."
-        return InputError(name, "the port is busy: another program has it open", cure)
+        cause = N_("the port is busy: another program has it open")
+        cure = N_("Close the Arduino serial monitor, PLX-DAQ or the other hammer-tui, and try again.")
+        return InputError(name, cause, cure, code="port_busy")
     if code in (errno.EACCES, errno.EPERM):
-        cure = f"Run `sudo usermod -aG {_group_of(name)} $USER`, then log out and in again."
+        command = f"sudo usermod -aG {_group_of(name)} $USER"
+        cure = N_("Run `{command}`, then log out and in again.", command=command)
         if sys.platform != "linux":
-            cure = "Ask an administrator for access to it."
-        return InputError(name, "permission to open the port is denied", cure)
+            cure = N_("Ask an administrator for access to it.")
+        cause = N_("permission to open the port is denied")
+        return InputError(name, cause, cure, code="port_denied")
     if "://" in name:
-        cure = "Check the address, as in socket://HOST:PORT, and that its server is running."
-        return InputError(name, f"it cannot be opened ({text.rpartition(': ')[2]})", cure)
+        cause = N_("it cannot be opened ({reason})", reason=text.rpartition(": ")[2])
+        cure = N_("Check the address, as in socket://HOST:PORT, and that its server is running.")
+        return InputError(name, cause, cure, code="port_unreachable")
     if code in (errno.ENOENT, errno.ENXIO, errno.ENODEV) or "FileNotFoundError" in text:
-        cure = "Plug the board in; `hammer-tui ports` lists the ports that there are."
-        return InputError(name, "there is no such port", cure)
+        cure = N_("Plug the board in; `hammer-tui ports` lists the ports that there are.")
+        return InputError(name, N_("there is no such port"), cure, code="unknown_port")
     if re.search("baud", text, re.I):
-        return InputError(name, "its driver refuses that baud rate", "Give another with --baud.")
-    cure = "`hammer-tui ports` lists the ports; `hammer-tui inspect` opens a saved log."
-    return InputError(name, f"it is not a working serial port ({text[:80]})", cure)
+        cause = N_("its driver refuses that baud rate")
+        cure = N_("Give another with {baud}.", baud=Option("baud"))
+        return InputError(name, cause, cure, code="baud_refused")
+    cause = N_("it is not a working serial port ({reason})", reason=text[:80])
+    cure = N_("`hammer-tui ports` lists the ports; `hammer-tui inspect` opens a saved log.")
+    return InputError(name, cause, cure, code="not_a_port")
 
 
 def _group_of(name: str) -> str:

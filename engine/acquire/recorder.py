@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.core.messages import N_, Option
 from engine.acquire.channel_settings import ChannelSettings, Scaling
 from engine.acquire.link import BoardLink, LinkSettings
 from engine.acquire.recording import Recording, Saved
@@ -39,7 +40,7 @@ class Recorder:
         self.link = BoardLink(settings, self._stop)
         self.channel_settings = channel_settings
         self.scaling: Scaling | None = None
-        self.history: RingBuffer | None = None
+        self.ring_buffer: RingBuffer | None = None
         self.samples = self.clipped = 0
         self.extremes: tuple[float, float] | None = None
         """The lowest and the highest raw reading."""
@@ -53,7 +54,7 @@ class Recorder:
         self.errors: deque[InputError] = deque()
         self._until_done = until_done
         self._orders: deque[Callable[[], None]] = deque()
-        self._watch: TriggerDetector | None = None
+        self._detector: TriggerDetector | None = None
         self._shot_path = Path()
         self._fault_log: deque[tuple[float, Faults]] = deque([(-1.0, Faults())], maxlen=5000)
         self._first_readings = np.empty(0)
@@ -63,9 +64,14 @@ class Recorder:
     def running(self) -> bool:
         return self._thread.is_alive()
 
+    @property
+    def port(self) -> str:
+        """The name by which the user knows it."""
+        return self.channel_settings.metadata.port or self.link.settings.port
+
     def rate(self) -> float:
         """Samples a second, over the last second."""
-        time = self.history.last(1.0).time if self.history else np.empty(0)
+        time = self.ring_buffer.last(1.0).time if self.ring_buffer else np.empty(0)
         return float((len(time) - 1) / np.ptp(time)) if len(time) > 1 and np.ptp(time) else 0.0
 
     def start(self) -> None:
@@ -99,7 +105,7 @@ class Recorder:
     def reset_extremes(self) -> None:
         self._orders.append(lambda: setattr(self, "extremes", None))
 
-    def mean(self, channel_settings: ChannelSettings) -> None:
+    def configure(self, channel_settings: ChannelSettings) -> None:
         """Change the rig or the calibration, for the live view and for files not yet begun."""
         self.channel_settings = channel_settings
         self._orders.append(self._rescale)
@@ -109,23 +115,24 @@ class Recorder:
             with closing(self.link.samples()) as stream:
                 for samples in stream:
                     if len(samples) or self.scaling:
-                        self._take_in(samples)
+                        self._receive(samples)
                         if self._until_done and not (self.recording or self.shot or self.trigger):
                             break
         except InputError as error:
             self.errors.append(error)
         except Exception as error:  # a thread's end must never pass for a finished recording
-            cause = f"a fault in hammer-tui stopped it ({type(error).__name__}: {error})"
-            self.errors.append(InputError("recorder", cause, "What was written is kept."))
+            cause = N_("a fault in hammer-tui stopped it ({kind}: {error})", kind=type(error).__name__, error=str(error))
+            cure = N_("What was written is kept.")
+            self.errors.append(InputError("recorder", cause, cure, code="recorder_fault"))
         finally:
             self._end_recording()
             self._disarm()
 
-    def _take_in(self, samples: Samples) -> None:
-        if self.history is None:
+    def _receive(self, samples: Samples) -> None:
+        if self.ring_buffer is None:
             self._first_readings = samples.values[:, 0].copy()
             self._rescale()
-            self.history = RingBuffer(samples.values.shape[1])
+            self.ring_buffer = RingBuffer(samples.values.shape[1])
         while self._orders:
             self._guarded(self._orders.popleft())
         faults = self.link.faults
@@ -143,10 +150,10 @@ class Recorder:
             self.errors.append(error)
 
     def _note(self, samples: Samples, faults: Faults) -> None:
-        assert self.scaling is not None and self.history is not None
+        assert self.scaling is not None and self.ring_buffer is not None
         raw = samples.values[:, 0]
         raw[:] = raw * self.scaling.factor + self.scaling.offset
-        self.history.add(samples)
+        self.ring_buffer.add(samples)
         self.samples += len(samples)
         if line := self.scaling.calibration:
             self.clipped += int(line.clipped(raw).sum())
@@ -168,7 +175,7 @@ class Recorder:
         metadata = replace(
             given,
             date=datetime.now().astimezone().isoformat(timespec="seconds"),
-            port=given.port or link.settings.port,
+            port=self.port,
             baud=link.baud,
             source=decoder.format,
             clock=decoder.clock,
@@ -183,8 +190,8 @@ class Recorder:
         earlier = (faults for then, faults in reversed(self._fault_log) if then < time)
         return next(earlier, self._fault_log[0][1])
 
-    def _finish(self, take: Recording | None) -> None:
-        if take is not None and (saved := take.close()):
+    def _finish(self, recording: Recording | None) -> None:
+        if recording is not None and (saved := recording.close()):
             self.last = saved
             self.paths.append(saved.path)
 
@@ -203,13 +210,14 @@ class Recorder:
     def _arm(self, trigger: Trigger, path: Path) -> None:
         assert self.scaling is not None
         if not trigger.raw and self.scaling.calibration is None:
-            cure = 'Name a rig with --rig, or give a raw reading, as in "300 counts".'
-            raise InputError("trigger", "the readings are not calibrated as pressures", cure)
-        self.trigger, self._watch, self._shot_path = trigger, TriggerDetector(trigger), path
+            cause = N_("the readings are not calibrated as pressures")
+            cure = N_('Name a rig with {rig}, or give a raw reading, as in "300 counts".', rig=Option("rig"))
+            raise InputError(Option("trigger"), cause, cure, code="trigger_uncalibrated")
+        self.trigger, self._detector, self._shot_path = trigger, TriggerDetector(trigger), path
 
     def _disarm(self) -> None:
         self._end_shot()
-        self.trigger = self._watch = None
+        self.trigger = self._detector = None
 
     def _end_shot(self) -> None:
         self._finish(self.shot)
@@ -217,19 +225,19 @@ class Recorder:
 
     def _write_shots(self, samples: Samples, faults: Faults) -> None:
         self._add_to_shot(samples, faults)
-        if self._watch is None or not len(samples):
+        if self._detector is None or not len(samples):
             return
-        assert self.scaling is not None and self.history is not None
-        trigger, raw, line = self._watch.trigger, samples.values[:, 0], self.scaling.calibration
+        assert self.scaling is not None and self.ring_buffer is not None
+        trigger, raw, line = self._detector.trigger, samples.values[:, 0], self.scaling.calibration
         value = raw if trigger.raw or line is None else line.gauge(raw)
-        for moment in self._watch.firings(samples.time, value):
+        for moment in self._detector.firings(samples.time, value):
             self._end_shot()
             start, path = moment - trigger.before, free_path(self._shot_path)
             earlier = self._faults_before(start)
             self.shot = Recording(path, self._header(), earlier, moment + trigger.after)
             if not trigger.repeat:
-                self.trigger = self._watch = None
-            self._add_to_shot(self.history.since(start), faults)
+                self.trigger = self._detector = None
+            self._add_to_shot(self.ring_buffer.since(start), faults)
 
     def _add_to_shot(self, samples: Samples, faults: Faults) -> None:
         if self.shot is not None:

@@ -33,7 +33,7 @@ class Recording:
         self.complete = False
         self._writer = CaptureWriter(path, header)
         self._earlier = earlier
-        self._digest = DecimatedSummary()
+        self._summary = DecimatedSummary()
         self._origin: float | None = None
 
     @property
@@ -54,11 +54,11 @@ class Recording:
             if written := samples[: self.rows - before]:
                 line = self._writer.header.calibration
                 clipped = int(line.clipped(written.values[:, 0]).sum()) if line else 0
-                self._digest.add(written, clipped)
+                self._summary.add(written, clipped)
 
     def close(self) -> Saved | None:
         """The finished file; None if no sample came, and then there is no file."""
         self._writer.close()
         if not self.rows:
             return None
-        return Saved(self.path, self._digest.capture(self._writer.header, self.path.stem))
+        return Saved(self.path, self._summary.capture(self._writer.header, self.path.stem))

@@ -7,7 +7,7 @@ import numpy as np
 from engine.files.line_protocols.log import Samples
 
 SECONDS = 30.0
-"""How far back the history surely reaches, at up to 10 kHz."""
+"""How far back the buffer surely reaches, at up to 10 kHz."""
 _ROWS = 400_000
 
 

@@ -3,37 +3,45 @@
 import time
 
 from engine.acquire.recorder import Recorder
+from engine.core.messages import N_, Message, sentences
 
 _SILENCE = 2.0
 
 
-def link_status(recorder: Recorder) -> str:
-    link, port = (
-        recorder.link,
-        recorder.channel_settings.metadata.port or recorder.link.settings.port,
-    )
+def link_status(recorder: Recorder) -> Message:
+    link, port = recorder.link, recorder.port
     if link.state == "reconnecting":
-        return f"{port} has gone: what came is kept, and it is reopened when it is back"
+        return N_("{port} has gone: what came is kept, and it is reopened when it is back", port=port)
     if link.decoder is None:
-        return f"Listening to {port} at {link.baud} baud"
+        return N_("Listening to {port} at {baud} baud", port=port, baud=link.baud)
     if (silent := time.monotonic() - link.last_data) > _SILENCE:
-        return f"{port} has been silent for {silent:.0f} s"
-    clock = {"pc": ", by the PC's clock", "rate": ", as given"}.get(link.decoder.clock, "")
-    return f"{recorder.rate():.0f} samples/s{clock}, {link.decoder.format} on {port}"
+        return N_("{port} has been silent for {seconds:.0f} s", port=port, seconds=silent)
+    stream = {"rate": recorder.rate(), "format": link.decoder.format, "port": port}
+    if link.decoder.clock == "pc":
+        return N_("{rate:.0f} samples/s, by the PC's clock, {format} on {port}", **stream)
+    if link.decoder.clock == "rate":
+        return N_("{rate:.0f} samples/s, as given, {format} on {port}", **stream)
+    return N_("{rate:.0f} samples/s, {format} on {port}", **stream)
 
 
-def fault_counts(recorder: Recorder) -> dict[str, int]:
+def fault_counts(recorder: Recorder) -> list[tuple[Message, int]]:
+    """Each kind of fault: its label with the count, and the bare count."""
     faults = recorder.link.faults
-    counts = {"bad": faults.bad_lines, "gaps": faults.gaps, "lost": faults.lost_samples}
-    return counts | {"resets": faults.resets, "clipped": recorder.clipped}
+    labels = (
+        N_("bad {count}", count=faults.bad_lines),
+        N_("gaps {count}", count=faults.gaps),
+        N_("lost {count}", count=faults.lost_samples),
+        N_("resets {count}", count=faults.resets),
+        N_("clipped {count}", count=recorder.clipped),
+    )
+    return [(label, label.arguments["count"]) for label in labels]
 
 
-def saving_status(recorder: Recorder) -> str:
+def saving_status(recorder: Recorder, armed: str = N_("Armed.")) -> Message:
     """What is being written or waited for; empty if nothing is."""
-    recording, shot = recorder.recording, recorder.shot
-    parts = [f"Recording {recording.path.name}: {recording.rows} samples"] if recording else []
+    recording, shot, writing = recorder.recording, recorder.shot, ""
+    if recording:
+        writing = N_("Recording {file}: {count} samples.", file=recording.path.name, count=recording.rows)
     if shot:
-        parts.append(f"Triggered: saving {shot.path.name}")
-    elif recorder.trigger:
-        parts.append("Armed")
-    return ". ".join(parts)
+        return sentences(writing, N_("Triggered: saving {file}.", file=shot.path.name))
+    return sentences(writing, armed if recorder.trigger else "")

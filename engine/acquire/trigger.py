@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from engine.core.messages import N_, Option
 from engine.acquire import ring_buffer
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
@@ -34,12 +35,47 @@ class Trigger:
 
     def __post_init__(self) -> None:
         if not 0 <= self.before <= ring_buffer.SECONDS:
-            cure = f"Give a time from 0 to {ring_buffer.SECONDS:g} s."
-            raise InputError("before", f"{self.before:g} s cannot be kept before a trigger", cure)
+            cause = N_("{seconds:g} s cannot be kept before a trigger", seconds=self.before)
+            cure = N_("Give a time from 0 to {most:g} s.", most=ring_buffer.SECONDS)
+            raise InputError(Option("before"), cause, cure, code="invalid_trigger")
         if self.after <= 0:
-            raise InputError("after", "it must be greater than zero", 'Write it like "2 s".')
+            cause, cure = N_("it must be greater than zero"), N_('Write it like "2 s".')
+            raise InputError(Option("after"), cause, cure, code="invalid_trigger")
         if self.kind == "slope" and not self.threshold:
-            raise InputError("slope", "it must not be zero", 'Write it like "100 bar/s".')
+            cause, cure = N_("it must not be zero"), N_('Write it like "100 bar/s".')
+            raise InputError(Option("slope"), cause, cure, code="invalid_trigger")
+
+
+def trigger_from(
+    level: float | str | None,
+    slope: float | str | None,
+    falling: bool,
+    before: float | str,
+    after: float | str,
+    repeat: bool,
+) -> Trigger | None:
+    """What the keywords of `record` ask for. Bare numbers are in SI."""
+    if level is not None and slope is not None:
+        cause = N_("it is an alternative to {trigger}", trigger=Option("trigger"))
+        raise InputError(Option("slope"), cause, N_("Give one of them."), code="invalid_trigger")
+    times = parse_quantity(before, TIME, Option("before")), parse_quantity(after, TIME, Option("after"))
+    if level is not None:
+        threshold, raw = parse_threshold(str(level), "level", Option("trigger"))
+        return Trigger(threshold, "level", falling, *times, repeat, raw)
+    if slope is not None:
+        threshold, raw = parse_threshold(str(slope), "slope", Option("slope"))
+        return Trigger(threshold, "slope", falling or threshold < 0, *times, repeat, raw)
+    given = {"falling": falling, "repeat": repeat}
+    given |= {"before": times[0] != Trigger.before, "after": times[1] != Trigger.after}
+    if idle := next(filter(given.get, given), None):
+        cause = N_("it applies to a trigger, and none is given")
+        cure = N_(
+            'Add {trigger}, as in "3 bar", or {slope}, as in "100 bar/s".',
+            trigger=Option("trigger"),
+            slope=Option("slope"),
+        )
+        raise InputError(Option(idle), cause, cure, code="invalid_trigger")
+    return None
 
 
 def parse_threshold(text: str, kind: str, place: str = "") -> tuple[float, bool]:
@@ -49,15 +85,17 @@ def parse_threshold(text: str, kind: str, place: str = "") -> tuple[float, bool]
     ((250000.0, False), (40000.0, True))
     """
     example = "100 bar/s" if kind == "slope" else "3 bar"
-    cure = f'Write it like "{example}", or as a reading: "{example.replace("bar", "counts")}".'
+    cure = N_('Write it like "{pressure}", or as a reading: "{reading}".', pressure=example, reading=example.replace("bar", "counts"))
     number, unit = split_quantity(text, place, cure)
     if kind == "slope" and unit:
         unit, _, per = unit.rpartition("/")
         if not unit:
-            raise InputError(place, f'"{text}" is not a slope', cure)
+            cause = N_('"{text}" is not a slope', text=text)
+            raise InputError(place, cause, cure, code="invalid_trigger")
         number /= unit_factor(per, TIME, place)
     if not math.isfinite(number):
-        raise InputError(place, f'"{text}" is not a finite number', cure)
+        cause = N_('"{text}" is not a finite number', text=text)
+        raise InputError(place, cause, cure, code="invalid_trigger")
     if factor := _RAW_UNITS.get(unit.strip()):
         return number * factor, True
     return (to_si(number, unit, PRESSURE, place) if unit else number), False

@@ -5,6 +5,7 @@ import threading
 
 import numpy as np
 
+from engine.core.messages import N_, Option
 from engine.acquire.detection import SYNTHETIC_MARK
 from engine.acquire.frames import READINGS, encode_frame
 from engine.core.arrays import Floats
@@ -60,20 +61,18 @@ class VirtualBoard:
         from engine.transient.simulate import simulate
 
         if form not in BOARD_FORMATS:
-            cause = f'the virtual rig does not speak "{form}"'
-            raise InputError("--format", cause, suggest(form, BOARD_FORMATS))
+            cause = N_('the virtual rig does not speak "{format}"', format=form)
+            raise InputError(Option("format"), cause, suggest(form, BOARD_FORMATS), code="unknown_format")
         name = transducer_of(rig, sensor) or next(iter(rig.sensors), None)
         if name is None:
-            cause = "the virtual rig plays a sensor's pressure, and the rig has no sensor"
-            raise InputError("sensors", cause, "Add one.", file=rig.origin.file)
+            cause = N_("the virtual rig plays a sensor's pressure, and the rig has no sensor")
+            raise InputError("sensors", cause, N_("Add one."), file=rig.origin.file, code="no_sensor")
         trace = simulate(rig, progress=progress).sensors[name]
         if trace.time[-1] < _SHOT:
-            longer = rig.simulation.model_copy(
-                update={"duration": min(_SHOT, 20 * float(trace.time[-1]))}
-            )
-            trace = simulate(
-                rig.model_copy(update={"simulation": longer}), progress=progress
-            ).sensors[name]
+            duration = min(_SHOT, 20 * float(trace.time[-1]))
+            longer = rig.simulation.model_copy(update={"duration": duration})
+            played = rig.model_copy(update={"simulation": longer})
+            trace = simulate(played, progress=progress).sensors[name]
         found, air = rig.sensors[name], rig.site.atmosphere
         if found.range and found.counts:
             return cls(trace, calibration_from_rig(rig, "counts", name), form)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from engine.core.messages import N_
 from tui.cli.options import JsonOption
 
 
@@ -18,15 +19,47 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Write the fast Arduino sketch, with the steps to wire and flash it."""
-    from engine.acquire.firmware import BAUD, period_for, write_firmware
-    from engine.core.units import FREQUENCY, parse_quantity
+    from engine.acquire.firmware import write_firmware
+    from engine.files.text import write_atomically
     from tui.cli.console import say
     from tui.cli.output import present
 
-    period = period_for(parse_quantity(rate, FREQUENCY, "--rate"))
-    sketch, steps = write_firmware(out, period)
+    firmware = write_firmware(out, rate)
+    sketch = firmware.sketch
+    steps = _steps(sketch)
+    write_atomically(sketch.with_name(f"{sketch.stem}-steps.txt"), steps.encode())
     if as_json:
-        payload = {"sketch": str(sketch), "rate": 1e6 / period, "baud": BAUD, "steps": steps}
-        present(payload, [], as_json=True)
-    else:
-        say(f"Wrote {sketch}: {1e6 / period:g} samples/s at {BAUD} baud.\n\n{steps.rstrip()}")
+        present(firmware.to_dict() | {"steps": steps}, [], as_json=True, findings=firmware.findings)
+        return
+    wrote = N_(
+        "Wrote {sketch}: {rate:g} samples/s at {baud} baud.",
+        sketch=sketch,
+        rate=firmware.rate,
+        baud=firmware.baud,
+    )
+    say(f"{wrote}\n\n{steps.rstrip()}")
+
+
+def _steps(sketch: Path) -> str:
+    return N_(
+        """\
+Wiring, for an Arduino UNO or Nano
+  Transducer's output (0 to 5 V) to A0. Never let it pass 5 V.
+  Transducer's ground to GND.
+  A 4-20 mA transducer needs a 250 ohm resistor from A0 to GND, which gives 1 to 5 V.
+
+Flashing
+  This replaces the sketch on the board, which cannot be read back: keep its source.
+  Open {sketch} in the Arduino IDE.
+  Choose the board and its port, and press Upload. Or run:
+    arduino-cli compile --upload --fqbn arduino:avr:uno --port PORT "{folder}"
+
+Recording
+  Close the IDE's serial monitor. The baud rate and the format are detected:
+    hammer-tui record --port PORT --rig RIG --seconds 5 --out shot.csv
+
+This firmware has run in an emulator only, never on a real board.
+""",
+        sketch=sketch,
+        folder=sketch.parent,
+    )

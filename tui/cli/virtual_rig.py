@@ -1,6 +1,5 @@
 """`hammer-tui virtual-rig`."""
 
-import json
 import math
 import os
 import sys
@@ -48,10 +47,13 @@ def command(
     """Play a rig's simulation on a serial port, as a board would send it."""
     from engine.acquire.virtual_board import VirtualBoard
     from engine.acquire.virtual_rig import VirtualRig
+    from engine.core.findings import Finding
+    from engine.core.messages import N_
     from engine.core.units import TIME
     from engine.model.schema import Quantity, positive
     from tui.cli.console import progress, say
     from tui.cli.options import open_rig
+    from tui.cli.output import present
     from tui.cli.signals import on_ending
 
     keyboard = sys.stdin is not None and sys.stdin.isatty()
@@ -63,17 +65,19 @@ def command(
         board = VirtualBoard.of(open_rig(rig, case, settings, wave_speed), form, sensor, report)
     ended = threading.Event()
     with VirtualRig(board, rest, repeat=True, loopback=loopback) as virtual, on_ending(ended.set):
-        if as_json:
-            print(json.dumps({"port": virtual.port, "synthetic": True, "warnings": []}), flush=True)
-        else:
-            say(f"The virtual rig is on {virtual.port}")
         (low, high), line = board.calibration.readings, board.calibration
         ends = [f'--point "{n:g}={line.gain * n + line.offset:.0f} Pa"' for n in (low, high)]
-        say(f"Its data is synthetic. Its scale is {' '.join(ends)}.", error=True)
-        say("Enter shuts the valve; Ctrl-C ends." if keyboard else "Ctrl-C ends.", error=True)
+        text = N_("Its data is synthetic. Its scale is {points}.", points=" ".join(ends))
+        synthetic = Finding("virtual_rig_scale", "note", None, text)
+        where = N_("The virtual rig is on {port}", port=virtual.port)
+        payload = {"port": virtual.port, "synthetic": True}
+        present(payload, [where], as_json=as_json, findings=[synthetic])
+        sys.stdout.flush()  # whoever started it is waiting for the port
+        say(text, error=True)
+        say(N_("Enter shuts the valve; Ctrl-C ends.") if keyboard else N_("Ctrl-C ends."), error=True)
 
         def shut() -> None:
-            say("The valve shuts." if board.shut() else "It is still shut.", error=True)
+            say(N_("The valve shuts.") if board.shut() else N_("It is still shut."), error=True)
 
         threading.Thread(target=_on_enter, args=(shut,), daemon=True).start()
         deadline = time.monotonic() + limit

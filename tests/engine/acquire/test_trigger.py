@@ -16,9 +16,9 @@ RINGING = np.where((TIME >= 1) & (SINCE < 0.8), 10e5 * np.sin(2 * np.pi * 12.5 *
 
 
 def firings(trigger, piece, pressure=RINGING):
-    watch = TriggerDetector(trigger)
+    detector = TriggerDetector(trigger)
     pieces = (slice(at, at + piece) for at in range(0, len(TIME), piece))
-    return [moment for rows in pieces for moment in watch.firings(TIME[rows], pressure[rows])]
+    return [moment for rows in pieces for moment in detector.firings(TIME[rows], pressure[rows])]
 
 
 @pytest.mark.parametrize("piece", [3, 77, 6000])
@@ -47,21 +47,21 @@ def samples_of(start, values):
 
 
 @given(st.lists(st.integers(1, 100_000), min_size=1, max_size=10))
-def test_the_history_always_holds_the_last_half_minute(sizes):
-    history, count = RingBuffer(1), 0
+def test_the_ring_buffer_always_holds_the_last_half_minute(sizes):
+    ring_buffer, count = RingBuffer(1), 0
     for size in sizes:
-        history.add(samples_of(count, np.arange(count, count + size)))
+        ring_buffer.add(samples_of(count, np.arange(count, count + size)))
         count += size
-    assert np.array_equal(history.last(30.0001).values[:, 0], np.arange(count)[-150_001:])
+    assert np.array_equal(ring_buffer.last(30.0001).values[:, 0], np.arange(count)[-150_001:])
 
 
 def test_a_long_recordings_summary_keeps_its_counts_and_peaks():
     values = 60.0 + np.arange(1_000_000) % 3
     values[700_000:700_100], values[700_050], values[900_000:900_100] = 400, 420, 800
-    digest = DecimatedSummary()
+    summary = DecimatedSummary()
     for start in range(0, len(values), 4000):
-        digest.add(samples_of(start, values[start : start + 4000]), 1)
-    capture = digest.capture(Header(("x",)), "long")
+        summary.add(samples_of(start, values[start : start + 4000]), 1)
+    capture = summary.capture(Header(("x",)), "long")
     assert len(capture.time) < 210_000
     assert (capture.samples, capture.clipped, capture.rate) == (10**6, 250, pytest.approx(5000))
     readings = capture.readings

@@ -9,8 +9,10 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
+from textual.content import Content
 from textual.widgets import Static
 
+from engine.core.messages import N_, sentences
 from engine.core.errors import InputError
 from engine.core.units import NUMBER, PRESSURE
 from engine.files.captures.file import rename_capture
@@ -24,6 +26,7 @@ from tui.tabs.capture.calibrating import ask_two_points, ask_zero
 from tui.tabs.capture.live import lone_chart
 from tui.widgets import jobs
 from tui.widgets.lab import app_of, lab_of
+from tui.widgets.findings import FindingStrip, finding_lines
 from tui.widgets.plot import Plot
 from tui.widgets.prompts import Notice, TextPrompt
 from tui.widgets.table import TableView
@@ -39,7 +42,7 @@ class Browser(Vertical):
 
     DEFAULT_CSS = """
     Browser > TableView { height: 30%; min-height: 4; }
-    Browser > Static { height: 2; color: $text-muted; }
+    Browser > Static { height: 1; text-wrap: nowrap; text-overflow: ellipsis; color: $text-muted; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("n", "notes", "notes", tooltip="edit the capture's notes"),
@@ -59,9 +62,10 @@ class Browser(Vertical):
         self._entries: list[Entry] = []
         self._extra: list[Path] = []
         self._list, self._plot, self._about = TableView(_EMPTY), Plot(), Static(markup=False)
+        self._findings = FindingStrip(N_("d shows all"))
 
     def compose(self) -> ComposeResult:
-        yield from (self._list, self._plot, self._about)
+        yield from (self._list, self._plot, self._about, self._findings)
 
     @property
     def entry(self) -> Entry | None:
@@ -79,8 +83,8 @@ class Browser(Vertical):
         metadata = [entry.metadata or Metadata() for entry in entries]
         shown = len(_COLUMNS) - (self.app.size.width < _ROOM_FOR_NOTES)
         rows = [
-            (e.label, e.date[:16], f.case, f.notes)[:shown]
-            for e, f in zip(entries, metadata, strict=True)
+            (entry.label, entry.date[:16], known.case, known.notes)[:shown]
+            for entry, known in zip(entries, metadata, strict=True)
         ]
         self._list.show(Table("", _COLUMNS[:shown], rows) if rows else None, lab_of(self).units)
         self._list.action_move(-len(rows))
@@ -95,6 +99,7 @@ class Browser(Vertical):
     def _preview(self) -> None:
         self.capture = None
         self._about.update("")
+        self._findings.show((), lab_of(self).units)
         if (entry := self.entry) is None:
             self._plot.say("")
             return
@@ -110,21 +115,28 @@ class Browser(Vertical):
             (capture.trace, PRESSURE) if capture.calibration else (capture.readings, NUMBER)
         )
         initial, surge = (units.format(value, kind) for value in (trace.initial, trace.first_surge))
-        figures = f"{capture.samples} samples at {capture.rate:.4g}/s"
-        figures += f"; initial {initial}, first surge {surge}"
-        self._about.update(
-            "\n".join([figures, " ".join([capture.metadata.notes, *capture.warnings]).strip()])
+        figures = N_(
+            "{count} samples at {rate:.4g}/s; initial {initial}, first surge {surge}.",
+            count=capture.samples,
+            rate=capture.rate,
+            initial=initial,
+            surge=surge,
         )
+        notes = " ".join(capture.metadata.notes.split())
+        self._about.update(lab_of(self).wording(sentences(figures, notes)))
+        self._findings.show(capture.findings, units)
 
     def chosen(self) -> tuple[Entry, Capture]:
         if self.entry is None or self.capture is None:
-            raise InputError("", "No capture is on show", "Move to one that opens, or record one.")
+            cure = N_("Move to one that opens, or record one.")
+            raise InputError("", N_("No capture is on show"), cure, code="no_capture")
         return self.entry, self.capture
 
     def _idle(self) -> tuple[Entry, Capture]:
         entry, capture = self.chosen()
         if self._is_busy(entry.path):
-            raise InputError(entry.path.name, "it is still being recorded", "Stop that first.")
+            cause, cure = N_("it is still being recorded"), N_("Stop that first.")
+            raise InputError(entry.path.name, cause, cure, code="still_recording")
         return entry, capture
 
     def _revise(self, entry: Entry, before: Capture, after: Capture) -> None:
@@ -162,7 +174,8 @@ class Browser(Vertical):
         with app_of(self).guarded():
             entry, _ = self._idle()
             if entry.bundled:
-                raise InputError(entry.path.stem, "a bundled capture keeps its name")
+                cause = N_("a bundled capture keeps its name")
+                raise InputError(entry.path.stem, cause, code="bundled_capture")
 
             def rename(name: str) -> None:
                 path = rename_capture(entry.path, name)
@@ -184,7 +197,10 @@ class Browser(Vertical):
         with app_of(self).guarded():
             entry, capture = self.chosen()
             texts = [block for block in capture_blocks(capture) if isinstance(block, str)]
-            self.app.push_screen(Notice(str(entry.path), "\n".join([*texts, *capture.warnings])))
+            lab = lab_of(self)
+            serious = (found for found in capture.findings if found.severity != "note")
+            lines = [*finding_lines(serious, lab.units), *map(Content, map(lab.wording, texts))]
+            self.app.push_screen(Notice(str(entry.path), Content("\n").join(lines)))
 
     def action_zero(self) -> None:
         with app_of(self).guarded():
@@ -210,8 +226,9 @@ class Browser(Vertical):
         with app_of(self).guarded():
             (entry, capture), lab = self._idle(), lab_of(self)
             if lab.rig is None:
-                raise InputError("", lab.why_no_rig)
+                raise InputError("", lab.why_no_rig, code="no_rig")
             if capture.unit not in ("counts", "V"):
-                raise InputError(capture.name, "it holds neither counts nor volts", "Try K.")
+                cause, cure = N_("it holds neither counts nor volts"), N_("Try K.")
+                raise InputError(capture.name, cause, cure, code="not_raw_readings")
             line = calibration_from_rig(lab.rig, capture.unit)
             self._revise(entry, capture, replace(capture, calibration=line))

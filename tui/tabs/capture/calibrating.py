@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
+from engine.core.messages import N_, sentences
 from engine.core.formatting import DisplayUnits
 from engine.core.units import NUMBER, PRESSURE, parse_quantity, split_quantity
 from engine.traces.calibration import Calibration, Pair
-from tui.app.main import HammerApp
+from tui.widgets.lab_app import LabApp
 from tui.widgets.prompts import TextPrompt
 
 Reading = Callable[[], float]
@@ -13,7 +14,7 @@ Reading = Callable[[], float]
 
 
 def ask_zero(
-    app: HammerApp, source: str, reading: Reading, done: Callable[[float], object]
+    app: LabApp, source: str, reading: Reading, done: Callable[[float], object]
 ) -> None:
     def read(text: str) -> float:
         return parse_quantity(text, NUMBER, "reading") if text else reading()
@@ -28,7 +29,7 @@ def ask_zero(
 
 
 def ask_two_points(
-    app: HammerApp, source: str, reading: Reading, done: Callable[[tuple[Pair, Pair]], object]
+    app: LabApp, source: str, reading: Reading, done: Callable[[tuple[Pair, Pair]], object]
 ) -> None:
     points: list[Pair] = []
 
@@ -54,7 +55,7 @@ def ask_two_points(
 
 def _point(text: str, reading: Reading, units: DisplayUnits) -> Pair:
     raw, _, pressure = text.rpartition("=")
-    if not split_quantity(pressure, "pressure", 'Write it like "10 bar".')[1]:
+    if not split_quantity(pressure, "pressure", N_('Write it like "10 bar".'))[1]:
         pressure = f"{pressure} {units.unit(PRESSURE)[0]}"
     return (
         parse_quantity(raw, NUMBER, "reading") if raw else reading(),

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from engine.core.messages import N_, sentences
 from engine.acquire.channel_settings import ChannelSettings
 from engine.acquire.link import LinkSettings
 from engine.acquire.live_views import suggested_level
@@ -74,15 +75,16 @@ class Connection:
     def streaming(self) -> Recorder:
         """The recorder, if samples have come; the error says what to do first."""
         if self.recorder is None or not self.is_open:
-            raise InputError("", "No port is open", "Press o to open one.")
+            raise InputError("", N_("No port is open"), N_("Press o to open one."), code="no_port")
         if not self.recorder.samples:
-            raise InputError("", "No sample has come yet", "Press v to see the raw lines.")
+            cure = N_("Press v to see the raw lines.")
+            raise InputError("", N_("No sample has come yet"), cure, code="no_samples")
         return self.recorder
 
     def follow_lab(self) -> None:
         """Take the lab's rig and case for the files to come."""
         if self.recorder and self.is_open:
-            self.recorder.mean(self._meaning())
+            self.recorder.configure(self._meaning())
             if self.recorder.trigger:
                 self.recorder.arm(self.recorder.trigger, self._path())
 

@@ -9,6 +9,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup, VerticalScroll
 from textual.widgets import Input, Static
 
+from engine.core.messages import N_, sentences
 from engine.acquire.channel_settings import ChannelSettings
 from engine.acquire.detection import FORMATS
 from engine.acquire.link import LinkSettings
@@ -21,6 +22,7 @@ from engine.files.line_protocols.layout import LineHints
 from engine.model.rig import Rig
 from tui.tabs.capture.connection import PortSettings, TriggerChoice
 from tui.widgets.choice import Choice
+from tui.widgets.lab import app_of
 from tui.widgets.prompts import Dialog
 
 T = TypeVar("T")
@@ -65,7 +67,7 @@ class _Form(Dialog[T]):
                 self.read({k: v.strip() if isinstance(v, str) else v for k, v in values.items()})
             )
         except InputError as error:
-            self.query_one(".hint", Static).add_class("error").update(str(error))
+            self.query_one(".hint", Static).add_class("error").update(app_of(self).explain(error))
 
     def read(self, values: dict[str, Any]) -> T:
         raise NotImplementedError
@@ -100,7 +102,8 @@ class PortForm(_Form[PortSettings]):
     def read(self, values: dict[str, Any]) -> PortSettings:
         given = {label: value or None for label, value in values.items()}
         if not given["Port"]:
-            raise InputError("Port", "it is empty", "Type a port, or virtual.")
+            cure = N_("Type a port, or virtual.")
+            raise InputError("Port", N_("it is empty"), cure, code="no_port")
         baud = given["Baud rate"] and round(parse_quantity(given["Baud rate"], NUMBER, "Baud rate"))
         options = ImportOptions(unit=given["Unit"], rate=given["Rate"], sensor=given["Sensor"])
         ChannelSettings(options=options)  # refuses an unknown unit
@@ -138,7 +141,7 @@ class TriggerForm(_Form[TriggerChoice]):
         is_slope = values["Kind"] == "slope" or text.endswith(("/s", "/ms"))
         if not text and not is_slope:
             return TriggerChoice(trigger)
-        if not split_quantity(text, "Threshold", 'Write a slope like "100 bar/s".')[1]:
+        if not split_quantity(text, "Threshold", N_('Write a slope like "100 bar/s".'))[1]:
             text = f"{text} {self._bare}{'/s' * is_slope}"
         trigger = replace(trigger, threshold=1.0, kind="slope" if is_slope else "level")
         threshold, raw = parse_threshold(text, trigger.kind, "Threshold")

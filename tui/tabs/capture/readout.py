@@ -10,6 +10,7 @@ from engine.acquire.recorder import Recorder
 from engine.acquire.status import fault_counts, link_status
 from engine.core.formatting import DisplayUnits
 from tui.widgets.lab import app_of
+from tui.wording import app_wording
 
 
 class Readout(HorizontalGroup):
@@ -38,11 +39,12 @@ class Readout(HorizontalGroup):
             digits.update(number)
         raw = recorder.scaling.unit if recorder.scaling else ""
         peak, low = (units.format(end, gauge.dimension) for end in (gauge.peak, gauge.low))
+        wording = app_wording(units)
         counts = (
-            (f"{name} {count}  ", "bold $text-warning" if count else "$text-muted")
-            for name, count in fault_counts(recorder).items()
+            (f"{wording(label)}  ", "bold $text-warning" if count else "$text-muted")
+            for label, count in fault_counts(recorder)
         )
-        rest = f"  low {low}\n{link_status(recorder)}\n"
+        rest = f"  low {low}\n{wording(link_status(recorder))}\n"
         figures = Content.assemble((f"peak {peak}", "bold"), rest, *counts)
         update_text(plain, Content(" ".join(number) if plain.display else ""))
         update_text(self.query_one("#unit", Static), Content(unit or raw or "raw"))

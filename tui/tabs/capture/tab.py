@@ -12,6 +12,7 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.widgets import Static
 
+from engine.core.messages import N_, sentences
 from engine.acquire.frames import FrameDecoder
 from engine.acquire.link import LinkSettings
 from engine.acquire.live_views import latest_readings
@@ -34,6 +35,7 @@ from tui.tabs.capture.live import LiveView
 from tui.tabs.capture.monitor import Monitor
 from tui.tabs.capture.readout import update_text
 from tui.widgets.lab import app_of
+from tui.tabs.capture.state_line import state_line
 from tui.widgets.prompts import Pick
 from tui.widgets.views import ViewBar
 
@@ -97,15 +99,15 @@ class CaptureTab(LabTab):
     def unfinished(self) -> str:
         recorder = self.connection.recorder
         writing = recorder and (recorder.recording or recorder.shot)
-        return f"{writing.path.name} is being recorded. Quitting saves it." if writing else ""
+        return N_("{file} is being recorded. Quitting saves it.", file=writing.path.name) if writing else ""
 
     def shut_down(self) -> None:
         self.connection.close()
 
     def _is_busy(self, path: Path) -> bool:
         recorder = self.connection.recorder
-        takes = (recorder.recording, recorder.shot) if recorder else ()
-        return any(take and take.path.resolve() == path.resolve() for take in takes)
+        writing = (recorder.recording, recorder.shot) if recorder else ()
+        return any(file and file.path.resolve() == path.resolve() for file in writing)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         """Keys that need a port stay, to say so; the list of captures has keys of its own."""
@@ -126,7 +128,7 @@ class CaptureTab(LabTab):
             elif self.visible_now:
                 self._draw(recorder)
         while recorder.errors:
-            self.notify(str(recorder.errors.popleft()), severity="error")
+            self.notify(app_of(self).explain(recorder.errors.popleft()), severity="error")
 
     def _draw(self, recorder: Recorder) -> None:
         if self._live.display:
@@ -134,47 +136,25 @@ class CaptureTab(LabTab):
         elif self._monitor.display and not self._live.paused:
             data = b"".join(tuple(recorder.link.monitor))
             self._monitor.show(data, isinstance(recorder.link.decoder, FrameDecoder))
-        update_text(self._state, self._state_text(recorder))
+        update_text(self._state, state_line(recorder, self.lab, self._live.paused, self._shot, not self._browser.display))
 
     def _announce(self, recorder: Recorder) -> None:
         if len(recorder.paths) > self._announced and (saved := recorder.last):
             self._announced, self._shot = len(recorder.paths), saved.path
             self._live.hold(saved.capture)
             if not (self.visible_now and self._live.display):
-                self.notify(f"Saved {saved.path}.")
+                self.notify(N_("Saved {file}.", file=saved.path))
             if self._browser.display:
                 self._browser.reload()
 
     def _port_closed(self, recorder: Recorder) -> None:
         self._timer.pause()
         self.connection.close()
-        self._live.closed(str(recorder.errors.pop()) if recorder.errors else "")
+        self._live.closed(app_of(self).explain(recorder.errors.pop()) if recorder.errors else "")
         update_text(
-            self._state, Content(f"Saved {self._shot}; k compares it." if self._shot else "")
+            self._state, Content(N_("Saved {file}; k compares it.", file=self._shot) if self._shot else "")
         )
         self.refresh_bindings()
-
-    def _state_text(self, recorder: Recorder) -> Content:
-        state, trigger = saving_status(recorder), recorder.trigger
-        if trigger and not recorder.shot:
-            edge = "falling" if trigger.falling else "rising"
-            shots = "repeating" if trigger.repeat else "single"
-            state += f": {edge} at {threshold_text(trigger, self.lab.units)}, {shots}"
-            state += ". Shut the valve" + " (x)" * bool(self.connection.virtual)
-        if self._live.paused and self._shot and not recorder.recording:
-            last = f"Saved {self._shot}; k compares, space goes live"
-            state = f"{state}. {last}" if state else last
-        elif self._live.paused:
-            state = f"Paused; space goes on. {state}"
-        if state:
-            return Content.styled(state, "bold $text-warning" if saving_status(recorder) else "")
-        warnings = recorder.scaling.warnings if recorder.scaling else ()
-        hint = (
-            "a arms the trigger and t sets it; r records everything"
-            if recorder.samples and not self._browser.display
-            else ""
-        )
-        return Content.styled(recorder.link.trouble or "".join(warnings[:1]) or hint, "$text-muted")
 
     # Views
 
@@ -254,7 +234,7 @@ class CaptureTab(LabTab):
         self, form: str, done: Callable[[VirtualBoard], object], sensor: str | None = None
     ) -> None:
         if (rig := self.lab.rig) is None:
-            raise InputError("", self.lab.why_no_rig)
+            raise InputError("", self.lab.why_no_rig, code="no_rig")
         self._played = rig
         work = partial(VirtualBoard.of, rig, form, sensor if sensor in rig.sensors else None)
         self.run_job(work, done, label="Simulating", group="virtual", kernel=True)
@@ -282,7 +262,7 @@ class CaptureTab(LabTab):
         with app_of(self).guarded():
             self.connection.streaming()
             if self.connection.virtual and not self.connection.virtual.board.shut():
-                self.notify("The valve is still shut. It reopens by itself in a moment.")
+                self.notify(N_("The valve is still shut. It reopens by itself in a moment."))
 
     # Saving
 
@@ -319,8 +299,8 @@ class CaptureTab(LabTab):
             if self._browser.display:
                 self._compare(self._browser.chosen()[1])
             elif self._shot is None:
-                cure = "Arm the trigger (a) and shut the valve, or choose a capture (V)."
-                raise InputError("", "There is no shot yet", cure)
+                cure = N_("Arm the trigger (a) and shut the valve, or choose a capture (V).")
+                raise InputError("", N_("There is no shot yet"), cure, code="no_capture")
             else:
                 work = partial(open_leniently, self._shot, self.lab.rig)
                 self.run_job(work, self._compare, label="Reading")
@@ -330,8 +310,9 @@ class CaptureTab(LabTab):
 
     def _compare(self, capture: Capture) -> None:
         if capture.calibration is None:
-            cure = "Give the rig's sensor a range (1), or calibrate it by two points (K)."
-            raise InputError(capture.name, "it holds raw readings, and no pressures", cure)
+            cause = N_("it holds raw readings, and no pressures")
+            cure = N_("Give the rig's sensor a range (1), or calibrate it by two points (K).")
+            raise InputError(capture.name, cause, cure, code="uncalibrated")
         for earlier in self.lab.captures:
             if earlier.name == capture.name:
                 self.lab.remove_capture(earlier)
@@ -345,7 +326,7 @@ class CaptureTab(LabTab):
 
     def _adjust(self, adjustment: Adjustment) -> None:
         self.connection.adjust(adjustment)
-        self.notify("The new calibration holds for this port, and goes into each new capture.")
+        self.notify(N_("The new calibration holds for this port, and goes into each new capture."))
 
     def action_zero(self) -> None:
         def zeroed(zero: float) -> None:
