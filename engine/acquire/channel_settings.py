@@ -6,6 +6,8 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Finding
+from engine.core.messages import N_, sentences
 from engine.files.importers.headings import parse_heading
 from engine.files.importers.options import ImportLog, ImportOptions
 from engine.files.importers.readings import adjusted, calibrated
@@ -24,8 +26,8 @@ class Scaling:
     factor: float
     offset: float
     calibration: Calibration | None
-    assumed: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    assumed: tuple[Finding, ...] = ()
+    doubts: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -53,12 +55,17 @@ class ChannelSettings:
                 capture, log = replace(capture, calibration=self.calibration), ImportLog()
             capture = adjusted(capture, self.options, log)
         except InputError as error:
-            log, rig = ImportLog(warnings=[f"The readings are kept raw: {error}"]), None
+            problem = error.problems[0]
+            cause = N_("The readings are kept raw: {cause}.", cause=problem.cause)
+            kept_raw = Finding("readings_kept_raw", "warning", None, sentences(cause, problem.cure))
+            log, rig = ImportLog([kept_raw]), None
             capture = self._read(label, readings, rig, log)
         # The readings go with the probe, as they may be what tells the unit.
         offset, one = self._read(label, np.append(readings, _PROBE), rig, ImportLog()).raw[-2:]
-        line, notes = capture.calibration, (tuple(log.assumed), tuple(log.warnings))
-        return Scaling(capture.unit, float(one - offset), float(offset), line, *notes)
+        line = capture.calibration
+        return Scaling(
+            capture.unit, float(one - offset), float(offset), line, log.assumed, log.doubts
+        )
 
     def _read(self, label: str, readings: Floats, rig: Rig | None, log: ImportLog) -> Capture:
         bare = Capture(np.zeros(len(readings)), {label: readings})

@@ -1,40 +1,16 @@
 """What a recording's summary needs, kept in bounded memory however long it runs."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
+from engine.acquire.recorded_capture import RecordedCapture, Totals
 from engine.files.captures.header import Header
 from engine.files.line_protocols.log import Samples
-from engine.model.trace import Trace
-from engine.traces.baseline import MeasuredTrace, baseline_and_noise
-from engine.traces.capture import Capture
+from engine.traces.baseline import baseline_and_noise
 
 _MOST_ROWS = 200_000
 _MOST_PARTS = 500
-
-
-@dataclass(frozen=True, eq=False)
-class _ThinnedCapture(Capture):
-    """A long recording with every peak, and with the counts and resting level of the whole."""
-
-    whole_samples: int = 0
-    whole_clipped: int = 0
-    rest: tuple[float, float] = (0.0, 0.0)
-
-    @property
-    def samples(self) -> int:
-        return self.whole_samples
-
-    @cached_property
-    def clipped(self) -> int:
-        return self.whole_clipped
-
-    @cached_property
-    def readings(self) -> Trace:
-        level, noise = self.rest
-        return MeasuredTrace(self.time, self.raw, self.name, baseline=level, noise=noise)
 
 
 class DecimatedSummary:
@@ -43,7 +19,7 @@ class DecimatedSummary:
     def __init__(self) -> None:
         self._parts: list[Samples] = []
         self._rows = self._samples = self._clipped = 0
-        self._rest: tuple[float, float] | None = None
+        self._baseline: tuple[float, float] | None = None
 
     def add(self, samples: Samples, clipped: int) -> None:
         self._parts.append(samples)
@@ -54,18 +30,26 @@ class DecimatedSummary:
             self._parts = [Samples.joined(self._parts)]
         if self._rows > _MOST_ROWS:
             whole = Samples.joined(self._parts)
-            self._rest = self._rest or baseline_and_noise(whole.time, whole.values[:, 0])
+            self._baseline = self._baseline or baseline_and_noise(whole.time, whole.values[:, 0])
             self._parts = [_thinned(whole)]
             self._rows = len(self._parts[0])
 
-    def capture(self, header: Header, name: str) -> Capture:
+    def capture(self, header: Header, path: Path) -> RecordedCapture:
         whole = Samples.joined(self._parts)
-        channels = dict(zip(header.channels, whole.values.T, strict=True))
-        shared = (whole.time, channels, header.unit, header.calibration, name, header.metadata)
-        more = (header.faults, header.assumed, (), whole.after_gap, None)
-        if self._rest is None:
-            return Capture(*shared, *more)
-        return _ThinnedCapture(*shared, *more, self._samples, self._clipped, self._rest)
+        return RecordedCapture(
+            whole.time,
+            dict(zip(header.channels, whole.values.T, strict=True)),
+            header.unit,
+            header.calibration,
+            path.stem,
+            header.metadata,
+            header.faults,
+            header.assumed,
+            after_gap=whole.after_gap,
+            path=path,
+            files=(path,),
+            totals=Totals(self._samples, self._clipped, self._baseline) if self._baseline else None,
+        )
 
 
 def _thinned(whole: Samples) -> Samples:

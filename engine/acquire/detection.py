@@ -2,10 +2,10 @@
 
 import re
 
-from engine.core.messages import N_, Option
 from engine.acquire.frames import FRAME_BYTES, SYNC, FrameDecoder, find_frames
 from engine.acquire.line_decoder import LineDecoder, split_lines
 from engine.core.errors import InputError
+from engine.core.messages import N_, Option
 from engine.files.line_protocols.formats import LINE_FORMATS
 from engine.files.line_protocols.layout import LineHints, best_format, detect_layout
 
@@ -103,7 +103,9 @@ class Detector:
     def failure(self, port: str, baud: int | None, waited: float) -> InputError:
         """Why nothing could be read, and what to do."""
         if not self.received:
-            cause = N_("the board is silent: nothing came in {seconds:g} s", seconds=round(waited, 1))
+            cause = N_(
+                "the board is silent: nothing came in {seconds:g} s", seconds=round(waited, 1)
+            )
             cure = N_(
                 "Check that it is the board's port, that its sketch prints, and press its reset"
                 " button. If it starts late, give {wait}.",
@@ -113,7 +115,9 @@ class Detector:
         wanted = self._hints.format
         detect = N_("Leave out {format} to have it detected.", format=Option("format"))
         if wanted and find_frames(self.data)[0]:
-            return InputError(port, N_("the board sends binary frames"), detect, code="wrong_format")
+            return InputError(
+                port, N_("the board sends binary frames"), detect, code="wrong_format"
+            )
         if _is_garbage(self.data) or len(self.data) < min(self.received, 32):
             return _wrong_baud(port, baud)
         lines = split_lines(self.data)[0]

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from engine.core.messages import N_, Option
 from engine.core.errors import InputError
 from engine.core.findings import Finding
+from engine.core.messages import N_, Option
 from engine.core.units import FREQUENCY, parse_quantity
-from engine.model.result_base import Result
 from engine.files.text import write_atomically
+from engine.model.result_base import Result
 
 NAME = "hammer_daq"
 BAUD = 500000

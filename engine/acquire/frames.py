@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from engine.core.findings import Finding
 from engine.files.line_protocols.log import Samples
 from engine.traces.capture import Faults
 
@@ -41,7 +42,7 @@ class FrameDecoder:
     format = "frames"
     clock = "board"
     channels: tuple[str, ...] = ("A0",)
-    assumed: tuple[str, ...] = ()
+    assumed: tuple[Finding, ...] = ()
 
     def __init__(self) -> None:
         self._rest = b""

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from threading import Event
 from typing import Literal
 
-from engine.core.messages import N_, Option
 from engine.acquire.detection import BAUD_RATES, FORMATS, Decoder, Detector
 from engine.acquire.ports import Port, Unplugged, find_ports
 from engine.core.errors import InputError, suggest
+from engine.core.messages import N_, Option
 from engine.files.line_protocols.layout import LineHints
 from engine.files.line_protocols.log import Samples
 from engine.traces.capture import Faults
@@ -76,6 +76,12 @@ class BoardLink:
     def faults(self) -> Faults:
         faults = self.decoder.faults if self.decoder else Faults()
         return replace(faults, reconnects=self._reconnects)
+
+    @property
+    def share_done(self) -> float:
+        """Of the time that it is to read; 0 if that has no end, or has not begun."""
+        left = self._deadline - time.monotonic()
+        return min(1 - left / self.settings.seconds, 1.0) if math.isfinite(left) else 0.0
 
     def samples(self) -> Generator[Samples, None, None]:
         """All that the board sends, until the time is up or the link is stopped."""

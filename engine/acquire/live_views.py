@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.messages import N_, Option
 from engine.acquire.recorder import Recorder
 from engine.core import units
 from engine.core.arrays import Floats
+from engine.core.messages import N_
 from engine.core.units import Dimension
 from engine.model.display import Chart, Column, Series
 
@@ -28,7 +28,8 @@ class Gauge:
     peak: float
 
 
-def _shown(recorder: Recorder, raw: Floats) -> Floats:
+def shown_values(recorder: Recorder, raw: Floats) -> Floats:
+    """As gauge pressures, if there is a calibration."""
     line = recorder.scaling.calibration if recorder.scaling else None
     return line.gauge(raw) if line else raw
 
@@ -49,7 +50,7 @@ def gauge(recorder: Recorder) -> Gauge | None:
     latest, extremes = latest_readings(recorder, _READOUT_SECONDS), recorder.extremes
     if not len(latest):
         return None
-    now, *ends = _shown(
+    now, *ends = shown_values(
         recorder, np.array([latest.mean(), *(extremes or latest[[-1, -1]])])
     ).tolist()
     return Gauge(shown_column(recorder).dimension or units.NUMBER, now, min(ends), max(ends))
@@ -57,7 +58,7 @@ def gauge(recorder: Recorder) -> Gauge | None:
 
 def suggested_level(recorder: Recorder, falling: bool = False) -> float:
     """A trigger level that stands clear of the present pressure and its noise."""
-    values = _shown(recorder, latest_readings(recorder))
+    values = shown_values(recorder, latest_readings(recorder))
     rest = float(np.median(values))
     calibrated = shown_column(recorder).dimension is units.PRESSURE
     least = _LEAST_RISE if calibrated else 0.2 * abs(rest) or 1.0
@@ -70,13 +71,13 @@ def live_chart(recorder: Recorder, seconds: float) -> tuple[Chart, tuple[float, 
     if recorder.ring_buffer is None or (held := gauge(recorder)) is None:
         return None
     recent, column = recorder.ring_buffer.last(seconds), shown_column(recorder)
-    across, values = np.array([-seconds, 0.0]), _shown(recorder, recent.values[:, 0])
+    across, values = np.array([-seconds, 0.0]), shown_values(recorder, recent.values[:, 0])
     series = [Series(column.name, recent.time - recent.time[-1], values)]
     guides = {"peak hold": held.peak}
     trigger = recorder.trigger
     if trigger and trigger.kind == "level":
         level = np.array([trigger.threshold])
-        guides["trigger"] = float((_shown(recorder, level) if trigger.raw else level)[0])
+        guides["trigger"] = float((shown_values(recorder, level) if trigger.raw else level)[0])
     series += [Series(name, across, np.full(2, at), "guide") for name, at in guides.items()]
     low = min(held.low, float(values.min()), *guides.values())
     high = max(float(values.max()), *guides.values())

@@ -13,8 +13,8 @@ from typing import Any
 import serial
 from serial.tools import list_ports
 
-from engine.core.messages import N_, Option
 from engine.core.errors import InputError
+from engine.core.messages import N_, Option
 
 VIRTUAL = "virtual"
 
@@ -138,7 +138,9 @@ def _explained(name: str, error: Exception) -> InputError:
     # Windows has no permissions on ports: it denies access to one that is in use.
     if code in (errno.EBUSY, errno.EAGAIN) or (os.name == "nt" and "PermissionError" in text):
         cause = N_("the port is busy: another program has it open")
-        cure = N_("Close the Arduino serial monitor, PLX-DAQ or the other hammer-tui, and try again.")
+        cure = N_(
+            "Close the Arduino serial monitor, PLX-DAQ or the other hammer-tui, and try again."
+        )
         return InputError(name, cause, cure, code="port_busy")
     if code in (errno.EACCES, errno.EPERM):
         command = f"sudo usermod -aG {_group_of(name)} $USER"

@@ -4,6 +4,7 @@ Nothing here waits for a screen. Callers leave orders and poll, so that a stalle
 terminal costs no sample.
 """
 
+import math
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -14,13 +15,14 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.core.messages import N_, Option
 from engine.acquire.channel_settings import ChannelSettings, Scaling
 from engine.acquire.link import BoardLink, LinkSettings
-from engine.acquire.recording import Recording, Saved
+from engine.acquire.recorded_capture import RecordedCapture
+from engine.acquire.recording import Recording
 from engine.acquire.ring_buffer import RingBuffer
 from engine.acquire.trigger import Trigger, TriggerDetector
 from engine.core.errors import InputError
+from engine.core.messages import N_, Option
 from engine.files.captures.file import free_path, refuse_existing
 from engine.files.captures.header import Header
 from engine.files.captures.writer import check_writable
@@ -37,6 +39,8 @@ class Recorder:
         self, settings: LinkSettings, channel_settings: ChannelSettings, *, until_done: bool = False
     ) -> None:
         self._stop = threading.Event()
+        # Not the thread's own state, which Ctrl-C in `Thread.join` spoils before Python 3.13.
+        self._ended = threading.Event()
         self.link = BoardLink(settings, self._stop)
         self.channel_settings = channel_settings
         self.scaling: Scaling | None = None
@@ -49,7 +53,7 @@ class Recorder:
         self.trigger: Trigger | None = None
         """The trigger, while it is armed."""
         self.paths: list[Path] = []
-        self.last: Saved | None = None
+        self.last: RecordedCapture | None = None
         """The latest of the finished files, which `paths` lists."""
         self.errors: deque[InputError] = deque()
         self._until_done = until_done
@@ -62,7 +66,7 @@ class Recorder:
 
     @property
     def running(self) -> bool:
-        return self._thread.is_alive()
+        return self._thread.ident is not None and not self._ended.is_set()
 
     @property
     def port(self) -> str:
@@ -81,9 +85,9 @@ class Recorder:
         """Ask it to save what it has and end. It does not wait, so a signal handler may call it."""
         self._stop.set()
 
-    def join(self, seconds: float = _PATIENCE) -> None:
-        if self.running:
-            self._thread.join(seconds)
+    def join(self, seconds: float | None = _PATIENCE) -> bool:
+        """Wait for its files to be closed, and say whether they are."""
+        return not self.running or self._ended.wait(seconds)
 
     def record(self, path: Path) -> None:
         """Write all that comes from now on to a new file."""
@@ -121,12 +125,19 @@ class Recorder:
         except InputError as error:
             self.errors.append(error)
         except Exception as error:  # a thread's end must never pass for a finished recording
-            cause = N_("a fault in hammer-tui stopped it ({kind}: {error})", kind=type(error).__name__, error=str(error))
+            cause = N_(
+                "a fault in hammer-tui stopped it ({kind}: {error})",
+                kind=type(error).__name__,
+                error=str(error),
+            )
             cure = N_("What was written is kept.")
             self.errors.append(InputError("recorder", cause, cure, code="recorder_fault"))
         finally:
-            self._end_recording()
-            self._disarm()
+            try:
+                self._end_recording()
+                self._disarm()
+            finally:
+                self._ended.set()
 
     def _receive(self, samples: Samples) -> None:
         if self.ring_buffer is None:
@@ -168,7 +179,7 @@ class Recorder:
             self.link.decoder.channels[0], self._first_readings
         )
 
-    def _header(self) -> Header:
+    def _new_file(self, path: Path, earlier: Faults, until: float = math.inf) -> Recording:
         link, scaling, decoder = self.link, self.scaling, self.link.decoder
         assert scaling is not None and decoder is not None
         given = self.channel_settings.metadata
@@ -182,9 +193,10 @@ class Recorder:
             synthetic=given.synthetic or link.synthetic,
         )
         assumed = (*decoder.assumed, *scaling.assumed)
-        return Header(
+        header = Header(
             decoder.channels, scaling.unit, scaling.calibration, metadata, Faults(), assumed
         )
+        return Recording(path, header, scaling.doubts, earlier, until)
 
     def _faults_before(self, time: float) -> Faults:
         earlier = (faults for then, faults in reversed(self._fault_log) if then < time)
@@ -193,11 +205,11 @@ class Recorder:
     def _finish(self, recording: Recording | None) -> None:
         if recording is not None and (saved := recording.close()):
             self.last = saved
-            self.paths.append(saved.path)
+            self.paths.append(saved.file)
 
     def _begin_recording(self, path: Path) -> None:
         self._end_recording()
-        self.recording = Recording(path, self._header(), self._fault_log[-1][1])
+        self.recording = self._new_file(path, self._fault_log[-1][1])
 
     def _write_recording(self, samples: Samples, faults: Faults) -> None:
         if self.recording is not None:
@@ -211,7 +223,10 @@ class Recorder:
         assert self.scaling is not None
         if not trigger.raw and self.scaling.calibration is None:
             cause = N_("the readings are not calibrated as pressures")
-            cure = N_('Name a rig with {rig}, or give a raw reading, as in "300 counts".', rig=Option("rig"))
+            cure = N_(
+                'Name a rig with {rig}, or give a raw reading, as in "300 counts".',
+                rig=Option("rig"),
+            )
             raise InputError(Option("trigger"), cause, cure, code="trigger_uncalibrated")
         self.trigger, self._detector, self._shot_path = trigger, TriggerDetector(trigger), path
 
@@ -234,7 +249,7 @@ class Recorder:
             self._end_shot()
             start, path = moment - trigger.before, free_path(self._shot_path)
             earlier = self._faults_before(start)
-            self.shot = Recording(path, self._header(), earlier, moment + trigger.after)
+            self.shot = self._new_file(path, earlier, moment + trigger.after)
             if not trigger.repeat:
                 self.trigger = self._detector = None
             self._add_to_shot(self.ring_buffer.since(start), faults)

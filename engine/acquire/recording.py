@@ -1,37 +1,37 @@
 """One stretch of a board's stream on its way into one capture file."""
 
 import math
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, replace
 from pathlib import Path
 
 import numpy as np
 
 from engine.acquire.decimated_summary import DecimatedSummary
+from engine.acquire.recorded_capture import RecordedCapture
+from engine.core.findings import Finding
 from engine.files.captures.header import Header
 from engine.files.captures.writer import CaptureWriter
 from engine.files.line_protocols.log import Samples
-from engine.traces.capture import Capture, Faults
-
-
-@dataclass(frozen=True)
-class Saved:
-    """A finished file. Of a very long one, `capture` holds the extremes only."""
-
-    path: Path
-    capture: Capture
+from engine.traces.capture import Faults
 
 
 class Recording:
     """Its times start at 0, and its faults are those since `earlier`."""
 
     def __init__(
-        self, path: Path, header: Header, earlier: Faults, until: float = math.inf
+        self,
+        path: Path,
+        header: Header,
+        doubts: tuple[Finding, ...],
+        earlier: Faults,
+        until: float = math.inf,
     ) -> None:
         self.path = path
         self.until = until
         """The board's time at which it ends."""
         self.complete = False
         self._writer = CaptureWriter(path, header)
+        self._doubts = doubts
         self._earlier = earlier
         self._summary = DecimatedSummary()
         self._origin: float | None = None
@@ -56,9 +56,11 @@ class Recording:
                 clipped = int(line.clipped(written.values[:, 0]).sum()) if line else 0
                 self._summary.add(written, clipped)
 
-    def close(self) -> Saved | None:
+    def close(self) -> RecordedCapture | None:
         """The finished file; None if no sample came, and then there is no file."""
         self._writer.close()
         if not self.rows:
             return None
-        return Saved(self.path, self._summary.capture(self._writer.header, self.path.stem))
+        return replace(
+            self._summary.capture(self._writer.header, self.path), import_warnings=self._doubts
+        )

@@ -11,7 +11,9 @@ _SILENCE = 2.0
 def link_status(recorder: Recorder) -> Message:
     link, port = recorder.link, recorder.port
     if link.state == "reconnecting":
-        return N_("{port} has gone: what came is kept, and it is reopened when it is back", port=port)
+        return N_(
+            "{port} has gone: what came is kept, and it is reopened when it is back", port=port
+        )
     if link.decoder is None:
         return N_("Listening to {port} at {baud} baud", port=port, baud=link.baud)
     if (silent := time.monotonic() - link.last_data) > _SILENCE:
@@ -41,7 +43,9 @@ def saving_status(recorder: Recorder, armed: str = N_("Armed.")) -> Message:
     """What is being written or waited for; empty if nothing is."""
     recording, shot, writing = recorder.recording, recorder.shot, ""
     if recording:
-        writing = N_("Recording {file}: {count} samples.", file=recording.path.name, count=recording.rows)
+        writing = N_(
+            "Recording {file}: {count} samples.", file=recording.path.name, count=recording.rows
+        )
     if shot:
         return sentences(writing, N_("Triggered: saving {file}.", file=shot.path.name))
     return sentences(writing, armed if recorder.trigger else "")

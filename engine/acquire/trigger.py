@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from engine.core.messages import N_, Option
 from engine.acquire import ring_buffer
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.messages import N_, Option
 from engine.core.units import PRESSURE, TIME, VOLTAGE, split_quantity, to_si, unit_factor
 
 _RAW_UNITS = {"raw": 1.0, "counts": 1.0, **VOLTAGE.usual}
@@ -58,7 +58,10 @@ def trigger_from(
     if level is not None and slope is not None:
         cause = N_("it is an alternative to {trigger}", trigger=Option("trigger"))
         raise InputError(Option("slope"), cause, N_("Give one of them."), code="invalid_trigger")
-    times = parse_quantity(before, TIME, Option("before")), parse_quantity(after, TIME, Option("after"))
+    times = (
+        parse_quantity(before, TIME, Option("before")),
+        parse_quantity(after, TIME, Option("after")),
+    )
     if level is not None:
         threshold, raw = parse_threshold(str(level), "level", Option("trigger"))
         return Trigger(threshold, "level", falling, *times, repeat, raw)
@@ -85,7 +88,11 @@ def parse_threshold(text: str, kind: str, place: str = "") -> tuple[float, bool]
     ((250000.0, False), (40000.0, True))
     """
     example = "100 bar/s" if kind == "slope" else "3 bar"
-    cure = N_('Write it like "{pressure}", or as a reading: "{reading}".', pressure=example, reading=example.replace("bar", "counts"))
+    cure = N_(
+        'Write it like "{pressure}", or as a reading: "{reading}".',
+        pressure=example,
+        reading=example.replace("bar", "counts"),
+    )
     number, unit = split_quantity(text, place, cure)
     if kind == "slope" and unit:
         unit, _, per = unit.rpartition("/")

@@ -5,11 +5,11 @@ import threading
 
 import numpy as np
 
-from engine.core.messages import N_, Option
 from engine.acquire.detection import SYNTHETIC_MARK
 from engine.acquire.frames import READINGS, encode_frame
 from engine.core.arrays import Floats
 from engine.core.errors import InputError, suggest
+from engine.core.messages import N_, Option
 from engine.core.progress import Progress, unwatched
 from engine.model.rig import Rig
 from engine.model.trace import Trace
@@ -62,11 +62,15 @@ class VirtualBoard:
 
         if form not in BOARD_FORMATS:
             cause = N_('the virtual rig does not speak "{format}"', format=form)
-            raise InputError(Option("format"), cause, suggest(form, BOARD_FORMATS), code="unknown_format")
+            raise InputError(
+                Option("format"), cause, suggest(form, BOARD_FORMATS), code="unknown_format"
+            )
         name = transducer_of(rig, sensor) or next(iter(rig.sensors), None)
         if name is None:
             cause = N_("the virtual rig plays a sensor's pressure, and the rig has no sensor")
-            raise InputError("sensors", cause, N_("Add one."), file=rig.origin.file, code="no_sensor")
+            raise InputError(
+                "sensors", cause, N_("Add one."), file=rig.origin.file, code="no_sensor"
+            )
         trace = simulate(rig, progress=progress).sensors[name]
         if trace.time[-1] < _SHOT:
             duration = min(_SHOT, 20 * float(trace.time[-1]))

@@ -3,49 +3,61 @@
 import os
 import shutil
 import sys
-from contextlib import suppress
-from itertools import count
+from contextlib import ExitStack, suppress
 
+from engine.acquire.recorded_capture import RecordedCapture
 from engine.acquire.recorder import Recorder
 from engine.acquire.status import fault_counts, link_status, saving_status
-from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits
-from engine.core.units import NUMBER, PRESSURE
-from engine.files.captures.file import read_capture
-from engine.views import capture as views
-from tui.cli.console import say
+from engine.core.messages import N_, sentences
+from engine.core.progress import Progress
+from engine.views.capture import capture_blocks
+from tui.cli.console import progress, say
 from tui.cli.output import present
 from tui.cli.signals import on_ending
 from tui.text import printable
+from tui.wording import command_wording
 
-_POLL = 0.25
 _LOG_EVERY = 40
 """Polls between status lines in a log, where one line cannot replace another."""
 
 
-def watch(recorder: Recorder) -> None:
-    """Run it to its end. A terminal that stalls or goes holds up this thread alone."""
-    live, announced = sys.stderr.isatty(), 0
-    with on_ending(recorder.stop):
-        recorder.start()
-        for poll in count():
-            recorder.join(_POLL)
-            running, fresh = recorder.running, recorder.paths[announced:]
-            announced += len(fresh)
-            with suppress(OSError):
-                if live:
-                    _overwrite(_status(recorder) if running and not fresh else "")
-                elif running and poll % _LOG_EVERY == 4:
-                    say(_status(recorder), error=True)
-                for path in fresh:
-                    say(f"Wrote {path}", error=True)
-            if not running:
-                return
+class StatusLine(ExitStack):
+    """A bar while the virtual rig is simulated; then the recorder's state, until a signal ends it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._bar: Progress | None = None
+        self._polls = self._announced = 0
+
+    def simulating(self, share: float) -> None:
+        if not self._polls:
+            self._bar = self._bar or self.enter_context(progress(N_("Simulating")))
+            self._bar(share)
+
+    def show(self, recorder: Recorder) -> None:
+        self._polls += 1
+        if self._polls == 1:
+            self.close()  # the bar
+            self.enter_context(on_ending(recorder.stop))
+            return
+        running, fresh = recorder.running, recorder.paths[self._announced :]
+        self._announced += len(fresh)
+        with suppress(OSError):  # a terminal that has gone ends no recording
+            if sys.stderr.isatty():
+                _overwrite(_status(recorder) if running and not fresh else "")
+            elif running and self._polls % _LOG_EVERY == 6:
+                say(_status(recorder), error=True)
+            for path in fresh:
+                say(N_("Wrote {file}", file=path), error=True)
 
 
 def _status(recorder: Recorder) -> str:
-    faults = ", ".join(f"{name} {n}" for name, n in fault_counts(recorder).items() if n)
-    return ". ".join(filter(None, [saving_status(recorder), faults, link_status(recorder)]))
+    wording = command_wording()
+    faults = ", ".join(wording(label) for label, count in fault_counts(recorder) if count)
+    return wording(
+        sentences(saving_status(recorder), faults and f"{faults}.", link_status(recorder))
+    )
 
 
 def _overwrite(text: str) -> None:
@@ -53,34 +65,14 @@ def _overwrite(text: str) -> None:
     print(f"\r{printable(text)[:width]:<{width}}", end="\r", file=sys.stderr, flush=True)
 
 
-def report(
-    recorder: Recorder, triggered: bool, as_json: bool, series: bool, units: DisplayUnits
-) -> None:
-    """Summarise the last file, as `inspect` would; or say why there is none."""
-    if recorder.errors:
-        raise recorder.errors[0]
-    if recorder.last is None or recorder.scaling is None:
-        if triggered and recorder.extremes:
-            cause = "it never fired, so nothing is saved"
-            raise InputError("trigger", cause, _range_seen(recorder, units))
-        raise InputError(
-            recorder.channel_settings.metadata.port, "no sample came, so nothing is saved"
-        )
-    path, capture = recorder.last.path, recorder.last.capture
-    if series and len(capture.time) < capture.samples:
-        capture = read_capture(path)
-    summary = views.capture_summary(capture, series)
-    summary["warnings"][:0] = recorder.scaling.warnings
-    summary |= {"file": str(path), "files": [str(saved) for saved in recorder.paths]}
+def report(capture: RecordedCapture, as_json: bool, series: bool, units: DisplayUnits) -> None:
+    """Summarise the last file, as `inspect` would."""
+    wording = command_wording(units)
+    blocks = [wording(part) if isinstance(part, str) else part for part in capture_blocks(capture)]
     try:
-        present(summary, views.capture_blocks(capture), as_json=as_json, units=units)
+        present(
+            capture.to_dict(series), blocks, as_json=as_json, findings=capture.findings, units=units
+        )
     except OSError:  # after a hang-up there is nobody to tell, and Python's exit would try again
         for stream in (sys.stdout, sys.stderr):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-
-
-def _range_seen(recorder: Recorder, units: DisplayUnits) -> str:
-    line = recorder.scaling.calibration if recorder.scaling else None
-    ends = sorted(line.gain * end + line.offset if line else end for end in recorder.extremes or ())
-    low, high = (units.format(end, PRESSURE if line else NUMBER) for end in ends)
-    return f"The readings stayed between {low} and {high}: check the threshold."

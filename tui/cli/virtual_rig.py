@@ -74,7 +74,10 @@ def command(
         present(payload, [where], as_json=as_json, findings=[synthetic])
         sys.stdout.flush()  # whoever started it is waiting for the port
         say(text, error=True)
-        say(N_("Enter shuts the valve; Ctrl-C ends.") if keyboard else N_("Ctrl-C ends."), error=True)
+        say(
+            N_("Enter shuts the valve; Ctrl-C ends.") if keyboard else N_("Ctrl-C ends."),
+            error=True,
+        )
 
         def shut() -> None:
             say(N_("The valve shuts.") if board.shut() else N_("It is still shut."), error=True)

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 
 from engine.acquire.decimated_summary import DecimatedSummary
@@ -14,7 +16,7 @@ def test_a_long_recording_keeps_its_counts_and_its_surges():
     for part in np.split(np.arange(count), 10):
         summary.add(Samples(part / 5000, values[part], np.zeros(len(part), bool)), clipped=1)
     header = Header(("p",), "Pa", Calibration(), Metadata(), Faults(), ())
-    capture = summary.capture(header, "long")
+    capture = summary.capture(header, Path("long.csv"))
     assert len(capture.time) < count / 2
     assert (capture.samples, capture.clipped) == (count, 10)
     assert (capture.trace.initial, capture.trace.first_surge, capture.trace.max) == (50, 650, 900)

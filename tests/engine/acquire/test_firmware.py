@@ -14,6 +14,7 @@ from engine.acquire.recorder import Recorder
 from engine.files.captures.file import read_capture
 from engine.traces.capture import Faults
 from tests.engine.acquire.boards import Board, needs_pty, wait_for
+from tests.results import codes
 
 HEADERS = Path("/usr/include/simavr")
 HARDWARE = [Path("/usr/share/arduino/hardware"), Path("/usr/share/arduino-builder")]
@@ -103,3 +104,6 @@ def test_it_comes_with_its_steps_and_spares_an_edited_sketch(cli):
     assert cli("firmware", "--out", "my sketch").status == 2
     assert Path("my sketch/my sketch.ino").read_text() == "mine"
     assert "10000 Hz" in cli("firmware", "--rate", "20 kHz").err
+    rounded = cli("firmware", "--rate", "3 kHz", "--json").json
+    assert (rounded["rate"], codes(rounded)) == (1e6 / 333, ["firmware_rate_rounded"])
+    assert rounded["steps"] == Path("hammer_daq/hammer_daq-steps.txt").read_text()

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -61,7 +63,7 @@ def test_a_long_recordings_summary_keeps_its_counts_and_peaks():
     summary = DecimatedSummary()
     for start in range(0, len(values), 4000):
         summary.add(samples_of(start, values[start : start + 4000]), 1)
-    capture = summary.capture(Header(("x",)), "long")
+    capture = summary.capture(Header(("x",)), Path("long.csv"))
     assert len(capture.time) < 210_000
     assert (capture.samples, capture.clipped, capture.rate) == (10**6, 250, pytest.approx(5000))
     readings = capture.readings

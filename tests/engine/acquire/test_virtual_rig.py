@@ -23,6 +23,7 @@ from engine.files.line_protocols.layout import LineHints
 from engine.files.line_protocols.log import Samples, read_serial_log
 from engine.files.workspace import bundled
 from tests.engine.acquire.boards import GREETING, JUNK, lab_lines, reading, wait_for
+from tests.results import codes
 
 COUNT = 25e5 / 1023
 SHOT = ("--rig", "cartagena", "--trigger", "2 bar", "--after", "0.1", "--json")
@@ -87,6 +88,7 @@ def test_another_process_can_record_it_and_knows_it_is_synthetic(cli):
         finally:
             process.terminate()
     assert process.returncode == 0 or sys.platform == "win32"
+    assert codes(served) == ["virtual_rig_scale"]
     assert summary["synthetic"]
     assert summary["first_surge"] == pytest.approx(12e5, rel=0.06)
 
@@ -120,6 +122,9 @@ def test_ports_are_listed_with_their_boards(cli, monkeypatch):
     assert ports.only_board() is None
     del found[1]
     assert ports.only_board() == "COM3"
+    assert codes(cli("ports", "--json").json) == []
+    del found[1]
+    assert codes(cli("ports", "--json").json) == ["no_board_found"]
 
 
 def decoded(pieces):

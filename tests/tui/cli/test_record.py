@@ -30,6 +30,7 @@ from tests.engine.acquire.boards import (
     start_recording,
     wait_for,
 )
+from tests.results import codes
 
 pytestmark = needs_pty
 OUT = Path("shot.csv")
@@ -111,13 +112,13 @@ def test_its_summary_is_that_of_inspect(record, cli):
 )
 def test_formats_are_detected_behind_junk(record, line, flags, source, clock):
     lines = (line.format(v=reading(n), ms=2 * n, us=2000 * n) for n in range(90))
-    summary = record(JUNK + b"\r\n" + "".join(lines).encode(), 90, *flags).json
-    capture = read_capture(OUT)
+    outcome = record(JUNK + b"\r\n" + "".join(lines).encode(), 90, *flags)
+    summary, capture = outcome.json, read_capture(OUT)
     assert capture.raw.tolist() == readings(range(90))
     assert capture.time == pytest.approx(np.arange(90) / 500)
     assert (summary["source"], summary["clock"], summary["bad_lines"]) == (source, clock, 0)
     assert summary["max"] is None
-    assert "--rig" in summary["warnings"][-1]
+    assert "--rig" in outcome.err
 
 
 def test_lines_with_no_time_take_the_pcs_clock_and_say_so(record, board):
@@ -129,7 +130,7 @@ def test_lines_with_no_time_take_the_pcs_clock_and_say_so(record, board):
     summary = record(paced, 25).json
     assert (summary["samples"], summary["clock"]) == (25, "pc")
     assert summary["max"] == 1000 * max(readings(range(25)))
-    assert "PC's clock" in " ".join(summary["assumed"])
+    assert "lines_timed_by_pc" in codes(summary)
     assert (np.diff(read_capture(OUT).time) >= 0).all()
 
 
@@ -230,7 +231,7 @@ def refusal(cli, port, *flags):
 def test_a_trigger_that_never_fires_gives_the_range_that_came(cli, board):
     board.send(shots(0)[:3000])
     flags = ("--rig", "cartagena", "--trigger", "5 bar", "--seconds", "0.1")
-    assert "between -0.01129 bar and" in refusal(cli, board.port, *flags)
+    assert "between -1.129 kPa and" in refusal(cli, board.port, *flags, "--units", "kPa")
 
 
 def test_it_never_overwrites(cli, board):
@@ -358,4 +359,4 @@ def test_a_full_disk_stops_it_and_keeps_whole_rows(board):
     assert f"keeps its first {capture.samples} samples" in outcome.stderr
     assert capture.raw.tolist() == readings(range(capture.samples))
     assert OUT.stat().st_size > 29_950
-    assert not capture.warnings
+    assert not capture.import_warnings

@@ -12,8 +12,8 @@ from textual.containers import Vertical
 from textual.content import Content
 from textual.widgets import Static
 
-from engine.core.messages import N_, sentences
 from engine.core.errors import InputError
+from engine.core.messages import N_, sentences
 from engine.core.units import NUMBER, PRESSURE
 from engine.files.captures.file import rename_capture
 from engine.files.catalogue import Entry, list_captures, open_leniently, revise
@@ -25,8 +25,8 @@ from engine.views.capture import capture_blocks
 from tui.tabs.capture.calibrating import ask_two_points, ask_zero
 from tui.tabs.capture.live import lone_chart
 from tui.widgets import jobs
-from tui.widgets.lab import app_of, lab_of
 from tui.widgets.findings import FindingStrip, finding_lines
+from tui.widgets.lab import app_of, lab_of
 from tui.widgets.plot import Plot
 from tui.widgets.prompts import Notice, TextPrompt
 from tui.widgets.table import TableView

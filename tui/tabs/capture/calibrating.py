@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from engine.core.messages import N_, sentences
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_
 from engine.core.units import NUMBER, PRESSURE, parse_quantity, split_quantity
 from engine.traces.calibration import Calibration, Pair
 from tui.widgets.lab_app import LabApp
@@ -13,9 +13,7 @@ Reading = Callable[[], float]
 """Gives the reading to use where none is typed."""
 
 
-def ask_zero(
-    app: LabApp, source: str, reading: Reading, done: Callable[[float], object]
-) -> None:
+def ask_zero(app: LabApp, source: str, reading: Reading, done: Callable[[float], object]) -> None:
     def read(text: str) -> float:
         return parse_quantity(text, NUMBER, "reading") if text else reading()
 

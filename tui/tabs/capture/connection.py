@@ -4,30 +4,19 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from engine.core.messages import N_, sentences
-from engine.acquire.channel_settings import ChannelSettings
-from engine.acquire.link import LinkSettings
+from engine.acquire.acquisition import Acquisition, PortSettings, rig_name
 from engine.acquire.live_views import suggested_level
 from engine.acquire.ports import VIRTUAL
 from engine.acquire.recorder import Recorder
 from engine.acquire.trigger import Trigger
 from engine.acquire.virtual_board import VirtualBoard
-from engine.acquire.virtual_rig import VirtualRig
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.files.captures.file import free_path
-from engine.files.importers.options import ImportOptions
-from engine.files.workspace import bundled
+from engine.model.rig import Rig
 from engine.traces.calibration import Adjustment
 from engine.traces.capture import Metadata
 from tui.widgets.lab import Lab
-
-
-@dataclass(frozen=True)
-class PortSettings:
-    """Which port to open, and what to take as given there."""
-
-    link: LinkSettings
-    options: ImportOptions = ImportOptions()  # noqa: RUF009
 
 
 @dataclass(frozen=True)
@@ -46,8 +35,15 @@ class Connection:
         self.port_settings: PortSettings | None = None
         self.choice = TriggerChoice()
         self.adjustment = Adjustment()
-        self.recorder: Recorder | None = None
-        self.virtual: VirtualRig | None = None
+        self._acquisition: Acquisition | None = None
+
+    @property
+    def recorder(self) -> Recorder | None:
+        return self._acquisition.recorder if self._acquisition else None
+
+    @property
+    def virtual_board(self) -> VirtualBoard | None:
+        return self._acquisition.board if self._acquisition else None
 
     @property
     def is_open(self) -> bool:
@@ -55,22 +51,15 @@ class Connection:
 
     def open(self, port_settings: PortSettings, board: VirtualBoard | None = None) -> None:
         self.close()
-        if self.port_settings is None or self.port_settings.link.port != port_settings.link.port:
+        if self.port_settings is None or self.port_settings.port != port_settings.port:
             self.adjustment = Adjustment()  # it was another transducer's
-        self.port_settings, self.virtual = port_settings, VirtualRig(board) if board else None
-        link = replace(port_settings.link, insist=True)
-        link = replace(link, port=self.virtual.port) if self.virtual else link
-        self.recorder = Recorder(link, self._meaning())
-        self.recorder.start()
+        self.port_settings = port_settings
+        self._acquisition = Acquisition(*self._from_lab(), board, attended=True)
+        self._acquisition.recorder.start()
 
     def close(self) -> None:
-        """Save what is being written, and let go of the port."""
-        if self.recorder:
-            self.recorder.stop()
-            self.recorder.join()
-        if self.virtual:
-            self.virtual.close()
-            self.virtual = None
+        if self._acquisition:
+            self._acquisition.close()
 
     def streaming(self) -> Recorder:
         """The recorder, if samples have come; the error says what to do first."""
@@ -83,10 +72,10 @@ class Connection:
 
     def follow_lab(self) -> None:
         """Take the lab's rig and case for the files to come."""
-        if self.recorder and self.is_open:
-            self.recorder.configure(self._meaning())
-            if self.recorder.trigger:
-                self.recorder.arm(self.recorder.trigger, self._path())
+        if self._acquisition and self.is_open:
+            self._acquisition.configure(*self._from_lab())
+            if trigger := self._acquisition.recorder.trigger:
+                self._acquisition.recorder.arm(trigger, self._path())
 
     def adjust(self, adjustment: Adjustment) -> None:
         scaling = self.streaming().scaling
@@ -105,20 +94,18 @@ class Connection:
     def record(self) -> None:
         self.streaming().record(free_path(self._path()))
 
-    def _meaning(self) -> ChannelSettings:
+    def _from_lab(self) -> tuple[PortSettings, Rig | None, Metadata]:
         assert self.port_settings is not None
-        path, rig = self._lab.document.path, self._lab.rig
-        name = "" if path is None else path.stem if path.parent == bundled("rigs") else str(path)
-        metadata = Metadata(name, self._lab.case or "", port=self.port_settings.link.port)
-        options = replace(self.port_settings.options, adjustment=self.adjustment)
-        if self.virtual:  # it has a transducer of its own, even where the rig describes none
-            return ChannelSettings(None, options, metadata, self.virtual.board.calibration)
-        if rig is not None and options.sensor not in rig.sensors:  # it was another rig's
-            options = replace(options, sensor=None)
-        return ChannelSettings(rig, options, metadata)
+        lab = self._lab
+        settings = self.port_settings.suited_to(lab.rig).adjusted(self.adjustment)
+        return settings, lab.rig, Metadata(rig_name(lab.document.path), lab.case or "")
 
     def _path(self) -> Path:
         path = self._lab.document.path
-        parts = (path.stem if path else "shot", self._lab.case, VIRTUAL if self.virtual else None)
+        parts = (
+            path.stem if path else "shot",
+            self._lab.case,
+            VIRTUAL if self.virtual_board else None,
+        )
         name = re.sub(r"[^\w.-]+", "_", "-".join(filter(None, parts)))
         return Path("captures", f"{name[:100]}.csv")

@@ -9,18 +9,16 @@ from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup, VerticalScroll
 from textual.widgets import Input, Static
 
-from engine.core.messages import N_, sentences
-from engine.acquire.channel_settings import ChannelSettings
+from engine.acquire.acquisition import PortSettings
 from engine.acquire.detection import FORMATS
-from engine.acquire.link import LinkSettings
 from engine.acquire.trigger import Trigger, parse_threshold
 from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_
 from engine.core.units import NUMBER, PRESSURE, TIME, parse_quantity, split_quantity
 from engine.files.importers.options import ImportOptions
-from engine.files.line_protocols.layout import LineHints
 from engine.model.rig import Rig
-from tui.tabs.capture.connection import PortSettings, TriggerChoice
+from tui.tabs.capture.connection import TriggerChoice
 from tui.widgets.choice import Choice
 from tui.widgets.lab import app_of
 from tui.widgets.prompts import Dialog
@@ -79,20 +77,22 @@ def _text(value: object, empty: str = "") -> Input:
 
 class PortForm(_Form[PortSettings]):
     def __init__(self, port_settings: PortSettings, rig: Rig | None) -> None:
-        link, hints, options = port_settings.link, port_settings.link.hints, port_settings.options
+        options = port_settings.options
         sensors: dict[str | None, str] = {
             None: "the first with a range",
             **{name: name for name in (rig.sensors if rig else ())},
         }
         fields: dict[str, Input | Choice] = {
-            "Port": _text(link.port, "a port, a pyserial URL or virtual"),
-            "Baud rate": _text(link.baud, _DETECTED),
-            "Format": Choice({None: _DETECTED, **{name: name for name in FORMATS}}, hints.format),
-            "Column": _text(hints.channel, "detected; the pressure's name or number"),
+            "Port": _text(port_settings.port, "a port, a pyserial URL or virtual"),
+            "Baud rate": _text(port_settings.baud, _DETECTED),
+            "Format": Choice(
+                {None: _DETECTED, **{name: name for name in FORMATS}}, port_settings.format
+            ),
+            "Column": _text(options.column, "detected; the pressure's name or number"),
             "Unit": _text(options.unit, "detected; counts, V, bar, …"),
-            "Time column": _text(hints.time_column, "detected; a name, a number or none"),
+            "Time column": _text(options.time_column, "detected; a name, a number or none"),
             "Time unit": Choice(
-                {None: _DETECTED, "us": "us", "ms": "ms", "s": "s"}, hints.time_unit
+                {None: _DETECTED, "us": "us", "ms": "ms", "s": "s"}, options.time_unit
             ),
             "Rate": _text(options.rate, "for lines with no time; else the PC's clock"),
             "Sensor": Choice(sensors, options.sensor if options.sensor in sensors else None),
@@ -105,11 +105,15 @@ class PortForm(_Form[PortSettings]):
             cure = N_("Type a port, or virtual.")
             raise InputError("Port", N_("it is empty"), cure, code="no_port")
         baud = given["Baud rate"] and round(parse_quantity(given["Baud rate"], NUMBER, "Baud rate"))
-        options = ImportOptions(unit=given["Unit"], rate=given["Rate"], sensor=given["Sensor"])
-        ChannelSettings(options=options)  # refuses an unknown unit
-        columns = given["Column"], given["Time column"], given["Time unit"]
-        hints = LineHints(given["Format"], *columns, options.frequency)
-        return PortSettings(LinkSettings(given["Port"], baud, hints), options)
+        options = ImportOptions(
+            time_column=given["Time column"],
+            column=given["Column"],
+            time_unit=given["Time unit"],
+            unit=given["Unit"],
+            rate=given["Rate"],
+            sensor=given["Sensor"],
+        )
+        return PortSettings(given["Port"], baud, given["Format"], options)
 
 
 def threshold_text(trigger: Trigger, units: DisplayUnits) -> str:

@@ -6,18 +6,18 @@ from dataclasses import replace
 from textual.app import ComposeResult
 from textual.containers import Vertical
 
-from engine.core.messages import N_, sentences
 from engine.acquire.live_views import gauge, live_chart
 from engine.acquire.recorder import Recorder
 from engine.acquire.status import link_status
 from engine.core.findings import Finding
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_
 from engine.model.display import Chart
 from engine.traces.capture import Capture
 from engine.views.capture import capture_chart
 from tui.tabs.capture.readout import Readout
-from tui.widgets.lab import lab_of
 from tui.widgets.findings import FindingStrip
+from tui.widgets.lab import lab_of
 from tui.widgets.plot import Plot
 
 _CLOSED = (
@@ -59,7 +59,7 @@ class LiveView(Vertical):
         if self.paused or (state, self._window) == self._drawn:
             return
         self._drawn = state, self._window
-        self._tell(recorder.scaling.findings if recorder.scaling else ())
+        self._tell(recorder.scaling.doubts if recorder.scaling else ())
         if found := live_chart(recorder, self._window):
             self._plot.show(found[0], units, found[1])
         elif trouble := recorder.link.trouble:

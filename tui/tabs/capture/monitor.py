@@ -3,7 +3,6 @@
 from textual.content import Content
 from textual.widget import Widget
 
-from engine.core.messages import N_, sentences
 from engine.acquire.frames import FRAME_BYTES, SYNC
 
 _ESCAPES = {byte: f"\\x{byte:02x}" for byte in (*range(32), *range(127, 256))}

@@ -13,7 +13,9 @@ from tui.tabs.capture.forms import threshold_text
 from tui.widgets.lab_state import Lab
 
 
-def state_line(recorder: Recorder, lab: Lab, paused: bool, shot: Path | None, live: bool) -> Content:
+def state_line(
+    recorder: Recorder, lab: Lab, paused: bool, shot: Path | None, live: bool
+) -> Content:
     """`shot` is the last file saved; `live` says whether the keys that record are at hand."""
     state = saving = saving_status(recorder, _armed(recorder, lab.units))
     if paused and shot and not recorder.recording:

@@ -12,15 +12,14 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.widgets import Static
 
-from engine.core.messages import N_, sentences
+from engine.acquire.acquisition import PortSettings
 from engine.acquire.frames import FrameDecoder
-from engine.acquire.link import LinkSettings
 from engine.acquire.live_views import latest_readings
 from engine.acquire.ports import VIRTUAL, find_ports, only_board
 from engine.acquire.recorder import Recorder
-from engine.acquire.status import saving_status
 from engine.acquire.virtual_board import VirtualBoard
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.core.units import PRESSURE
 from engine.files.catalogue import open_leniently
 from engine.model.rig import Rig
@@ -29,13 +28,13 @@ from engine.traces.capture import Capture
 from tui.tabs.base import LabTab
 from tui.tabs.capture.browser import Browser
 from tui.tabs.capture.calibrating import ask_two_points, ask_zero
-from tui.tabs.capture.connection import Connection, PortSettings, TriggerChoice
-from tui.tabs.capture.forms import PortForm, TriggerForm, threshold_text
+from tui.tabs.capture.connection import Connection, TriggerChoice
+from tui.tabs.capture.forms import PortForm, TriggerForm
 from tui.tabs.capture.live import LiveView
 from tui.tabs.capture.monitor import Monitor
 from tui.tabs.capture.readout import update_text
-from tui.widgets.lab import app_of
 from tui.tabs.capture.state_line import state_line
+from tui.widgets.lab import app_of
 from tui.widgets.prompts import Pick
 from tui.widgets.views import ViewBar
 
@@ -93,13 +92,18 @@ class CaptureTab(LabTab):
         self.connection.follow_lab()
         if self._browser.display:
             self._browser.reload()
-        if self.connection.virtual and self.lab.rig not in (None, self._played):
-            self._simulate(self.connection.virtual.board.format, self._replay)
+        settings = self.connection.port_settings
+        if settings and self.connection.virtual_board and self.lab.rig not in (None, self._played):
+            self._simulate(settings, self._replay)
 
     def unfinished(self) -> str:
         recorder = self.connection.recorder
         writing = recorder and (recorder.recording or recorder.shot)
-        return N_("{file} is being recorded. Quitting saves it.", file=writing.path.name) if writing else ""
+        return (
+            N_("{file} is being recorded. Quitting saves it.", file=writing.path.name)
+            if writing
+            else ""
+        )
 
     def shut_down(self) -> None:
         self.connection.close()
@@ -113,7 +117,7 @@ class CaptureTab(LabTab):
         """Keys that need a port stay, to say so; the list of captures has keys of its own."""
         if action in ("arm", "shut", "pause", "trigger", "record") and self._browser.display:
             return False
-        return action != "shut" or self.connection.virtual is not None
+        return action != "shut" or self.connection.virtual_board is not None
 
     # Keeping up
 
@@ -136,14 +140,19 @@ class CaptureTab(LabTab):
         elif self._monitor.display and not self._live.paused:
             data = b"".join(tuple(recorder.link.monitor))
             self._monitor.show(data, isinstance(recorder.link.decoder, FrameDecoder))
-        update_text(self._state, state_line(recorder, self.lab, self._live.paused, self._shot, not self._browser.display))
+        update_text(
+            self._state,
+            state_line(
+                recorder, self.lab, self._live.paused, self._shot, not self._browser.display
+            ),
+        )
 
     def _announce(self, recorder: Recorder) -> None:
         if len(recorder.paths) > self._announced and (saved := recorder.last):
-            self._announced, self._shot = len(recorder.paths), saved.path
-            self._live.hold(saved.capture)
+            self._announced, self._shot = len(recorder.paths), saved.file
+            self._live.hold(saved)
             if not (self.visible_now and self._live.display):
-                self.notify(N_("Saved {file}.", file=saved.path))
+                self.notify(N_("Saved {file}.", file=saved.file))
             if self._browser.display:
                 self._browser.reload()
 
@@ -152,7 +161,8 @@ class CaptureTab(LabTab):
         self.connection.close()
         self._live.closed(app_of(self).explain(recorder.errors.pop()) if recorder.errors else "")
         update_text(
-            self._state, Content(N_("Saved {file}; k compares it.", file=self._shot) if self._shot else "")
+            self._state,
+            Content(N_("Saved {file}; k compares it.", file=self._shot) if self._shot else ""),
         )
         self.refresh_bindings()
 
@@ -208,40 +218,31 @@ class CaptureTab(LabTab):
     def _choose(self, port: str | None) -> None:
         last = self.connection.port_settings
         if port is not None:
-            self._open(
-                last if last and last.link.port == port else PortSettings(LinkSettings(port))
-            )
+            self._open(last if last and last.port == port else PortSettings(port))
 
     def action_settings(self) -> None:
-        port_settings = self.connection.port_settings or PortSettings(
-            LinkSettings(only_board() or VIRTUAL)
-        )
+        port_settings = self.connection.port_settings or PortSettings(only_board() or VIRTUAL)
         self.app.push_screen(PortForm(port_settings, self.lab.rig), self._open)
 
     def _open(self, port_settings: PortSettings | None) -> None:
         if port_settings is None:
             return
         with app_of(self).guarded():
-            if port_settings.link.port == VIRTUAL:
-                form = port_settings.link.hints.format or "plx-daq"
-                self._simulate(
-                    form, partial(self._connect, port_settings), port_settings.options.sensor
-                )
+            if port_settings.port == VIRTUAL:
+                self._simulate(port_settings, partial(self._connect, port_settings))
             else:
                 self._connect(port_settings, None)
 
-    def _simulate(
-        self, form: str, done: Callable[[VirtualBoard], object], sensor: str | None = None
-    ) -> None:
+    def _simulate(self, settings: PortSettings, done: Callable[[VirtualBoard], object]) -> None:
         if (rig := self.lab.rig) is None:
             raise InputError("", self.lab.why_no_rig, code="no_rig")
         self._played = rig
-        work = partial(VirtualBoard.of, rig, form, sensor if sensor in rig.sensors else None)
+        work = partial(settings.suited_to(rig).virtual_board, rig)
         self.run_job(work, done, label="Simulating", group="virtual", kernel=True)
 
     def _replay(self, board: VirtualBoard) -> None:
-        if virtual := self.connection.virtual:
-            virtual.board.follow(board)
+        if playing := self.connection.virtual_board:
+            playing.follow(board)
             self.connection.follow_lab()
 
     def _connect(self, port_settings: PortSettings, board: VirtualBoard | None) -> None:
@@ -261,7 +262,7 @@ class CaptureTab(LabTab):
     def action_shut(self) -> None:
         with app_of(self).guarded():
             self.connection.streaming()
-            if self.connection.virtual and not self.connection.virtual.board.shut():
+            if (board := self.connection.virtual_board) and not board.shut():
                 self.notify(N_("The valve is still shut. It reopens by itself in a moment."))
 
     # Saving
