@@ -48,7 +48,7 @@ def write_firmware(target: Path, rate: float | str) -> Firmware:
     real, findings = 1e6 / period_us, []
     if not math.isclose(real, wanted):
         text = N_(
-            "The board counts whole microseconds, so it takes {rate:g} samples/s, and not {wanted:g}.",
+            "The board counts whole microseconds, so its rate is {rate:g} Hz, not {wanted:g} Hz.",
             rate=real,
             wanted=wanted,
         )

@@ -156,7 +156,7 @@ def _only_board() -> str:
 
 def _rig(rig: Rig | str | Path | None, case: str | None, sensor: str | None) -> Rig | None:
     if isinstance(rig, Rig):
-        return rig if case is None else rig.with_case(case)
+        return rig if case is None else rig.in_case(case)
     if rig is not None:
         return load_rig(rig, case)
     if case or sensor:

@@ -33,6 +33,7 @@ class Recording:
         self._writer = CaptureWriter(path, header)
         self._doubts = doubts
         self._earlier = earlier
+        self._breaks = 0
         self._summary = DecimatedSummary()
         self._origin: float | None = None
 
@@ -47,9 +48,17 @@ class Recording:
             self._origin = float(samples.time[0])
         samples = replace(samples[:end], time=samples.time[:end] - (self._origin or 0.0))
         counts = zip(astuple(faults), astuple(self._earlier), strict=True)
+        own = Faults(*(now - then for now, then in counts))
+        # One read can reach past both ends of a shot, and bring the counts of gaps outside it.
+        self._breaks += int(samples.after_gap.sum())
+        own = (
+            replace(own, gaps=min(own.gaps, self._breaks))
+            if self._breaks
+            else Faults(own.bad_lines)
+        )
         before = self.rows
         try:
-            self._writer.append(samples, Faults(*(now - then for now, then in counts)))
+            self._writer.append(samples, own)
         finally:
             if written := samples[: self.rows - before]:
                 line = self._writer.header.calibration

@@ -10,7 +10,15 @@ from engine.acquire import ring_buffer
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.messages import N_, Option
-from engine.core.units import PRESSURE, TIME, VOLTAGE, split_quantity, to_si, unit_factor
+from engine.core.units import (
+    PRESSURE,
+    TIME,
+    VOLTAGE,
+    parse_quantity,
+    split_quantity,
+    to_si,
+    unit_factor,
+)
 
 _RAW_UNITS = {"raw": 1.0, "counts": 1.0, **VOLTAGE.usual}
 _SLOPE_SPAN = 0.004

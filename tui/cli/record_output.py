@@ -23,7 +23,7 @@ _LOG_EVERY = 40
 
 
 class StatusLine(ExitStack):
-    """A bar while the virtual rig is simulated; then the recorder's state, until a signal ends it."""
+    """A bar while the virtual rig is simulated, then the recorder's state. A signal stops it."""
 
     def __init__(self) -> None:
         super().__init__()
