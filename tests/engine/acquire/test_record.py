@@ -7,9 +7,12 @@ import numpy as np
 import pytest
 
 import engine
+from engine.acquire.channel_settings import ChannelSettings
+from engine.acquire.link import LinkSettings
+from engine.acquire.recorder import Recorder
 from engine.files.captures.file import read_capture
 from engine.traces.capture import Faults
-from tests.engine.acquire.boards import Board, lab_lines, needs_pty, reading
+from tests.engine.acquire.boards import Board, lab_lines, needs_pty, reading, wait_for
 from tests.results import assert_mirrors, codes
 
 pytestmark = needs_pty
@@ -168,3 +171,36 @@ def test_refusals_have_codes_and_name_no_flag(keywords, code):
         engine.record("absent", **keywords)
     assert refused.value.code == code
     assert "--" not in str(refused.value)
+
+
+def test_a_head_is_taken_above_the_sensor(board):
+    rig = engine.load_rig("pumping-main")
+    name, sensor = max(rig.sensors.items(), key=lambda item: abs(rig.sensor_elevation(item[1])))
+    board.send(lines(range(100)))
+    capture = engine.record(board.port, rig=rig, sensor=name, unit="m", seconds=0.01)
+    assert rig.sensor_elevation(sensor) != 0
+    depth = 41 - rig.sensor_elevation(sensor)
+    assert capture.max == pytest.approx(rig.properties.weight * depth)
+
+
+def test_a_long_recording_counts_all_that_was_clipped(board, monkeypatch):
+    monkeypatch.setattr("engine.acquire.decimated_summary._MOST_ROWS", 80)
+    board.send(lines(range(150), [60], rest=1023))
+    assert engine.record(board.port, rig="cartagena", series=False, seconds=0.01).clipped == 130
+
+
+def test_a_recording_begun_later_has_no_earlier_faults_but_the_peak_is_held(board):
+    recorder = Recorder(LinkSettings(board.port), ChannelSettings())
+    board.send(lines(range(70), [30]) + b"DATA,TIME,4\r\n" + lines(range(75, 95)))
+    recorder.start()
+    try:
+        wait_for(lambda: recorder.samples == 90)
+        recorder.record(Path("later.csv"))
+        wait_for(lambda: recorder.recording)
+        board.send(lines(range(95, 120)))
+    finally:
+        recorder.stop()
+        recorder.join(None)
+    saved = read_capture(Path("later.csv"))
+    assert (saved.samples, saved.time[0], saved.faults) == (25, 0, Faults())
+    assert recorder.extremes == (41, 450)
