@@ -23,6 +23,19 @@ def test_brunones_k_adds_to_the_inertia_of_an_accelerating_column():
     assert velocity[-1] == approx(G * 0.2 * 20 / (2 * 100 * 1.1), rel=5e-3)
 
 
+@pytest.mark.parametrize(("year", "k"), [("1995", 0.0167), ("2003", 0.0218)])
+def test_brunones_k_comes_from_the_chosen_shear_decay_coefficient(year, k):
+    """k = √C*/2 at Re = 1e4, with Vardy and Brown's C* of 0.00112 and 0.0019."""
+    settings = {"friction": "brunone", "duration": 2, "time_step": 0.01}
+
+    def swing(**chosen):
+        tables = line(50, {"duration": 0.05}, 98066.5, settings | chosen, friction_factor=1e-3)
+        tables["fluid"] = {"density": 1000, "kinematic_viscosity": 1e-6}
+        return engine.simulate(build_rig(tables)).sensors["end"].head
+
+    assert swing(brunone_decay=year) == approx(swing(brunone_k=k), abs=0.05)
+
+
 def test_free_gas_slows_a_small_wave_as_in_a_bubbly_liquid():
     """1/a² = 1/c² + ρ·α/p (Wylie and Streeter), with p the gas's own pressure and α·p constant."""
     settings = {"cavitation": "gas", "void_fraction": 1e-3, "duration": 3, "time_step": 0.001}

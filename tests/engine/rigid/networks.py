@@ -4,15 +4,26 @@ import math
 
 import numpy as np
 
-import engine
+from engine.core.errors import InputError
 from engine.core.progress import unwatched
 from engine.model.build import build_rig
+from engine.rigid import solve
+from engine.steady.solve import solve_steady
+from engine.steady.timeline import Timeline
 
 G = 9.8
 
 
 def simulate_rigid(rig, progress=unwatched):
-    return engine.simulate(rig, "rigid", progress=progress)
+    """The solver alone, with no added sensors and no opinion on whether it suits the rig."""
+    try:
+        vented = any(node.type == "vent" for node in rig.nodes.values())
+        steady = None if vented else solve_steady(rig)
+    except InputError:
+        if not solve.can_start_from_rest(rig):
+            raise
+        steady = None
+    return solve.simulate_rigid(rig, steady, steady and Timeline.of(rig, steady), progress)
 
 
 def area(diameter):

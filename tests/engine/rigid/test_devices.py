@@ -294,3 +294,16 @@ def test_a_run_can_be_cancelled_and_an_endless_one_is_refused():
         simulate_rigid(rig_of(nodes, links, 10), cancel)
     with pytest.raises(InputError, match=r"simulation\.duration"):
         simulate_rigid(rig_of(nodes, links, 1e9))
+
+
+def test_a_raised_vessel_with_water_in_it_swings_with_the_period_of_its_own_gas():
+    """T = 2π·√(I·C), with 1/C = 1/A + n·H/V and H the absolute head of the gas."""
+    vessel = {"type": "air_vessel", "gas_volume": 1, "volume": 3, "diameter": 1, "elevation": 6}
+    step = {"type": "reservoir", "head_schedule": [[0, 20], [0.01, 20.01]]}
+    nodes = {"up": step, "vessel": vessel | {"polytropic": 1.2}}
+    result = simulate_rigid(rig_of(nodes, {"pipe": pipe("up", "vessel", f=0)}, 20))
+    gas_head = 20 - 6 - 2 / area(1) + ATMOSPHERE
+    period = 2 * math.pi * math.sqrt(INERTIA / (1 / area(1) + 1.2 * gas_head))
+    node = result.nodes["vessel"]
+    assert result.time[node.gas_volume.argmin()] == approx(period / 2 + 0.005, rel=2e-3)
+    assert (node.min_pressure, node.max_pressure) == approx((14e3 * G, 14.02e3 * G), rel=1e-5)
