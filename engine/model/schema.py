@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
@@ -18,6 +18,8 @@ from engine.core.units import Dimension, parse_quantity
 from engine.model.frozen import FrozenList, frozen
 
 _LARGEST = 1e30
+# A network repeats the same few bores and wave speeds thousands of times.
+_parse_text = lru_cache(maxsize=4096)(parse_quantity)
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Quantity:
     positive: bool = False
 
     def parse(self, value: object, place: str = "") -> float:
-        si = parse_quantity(value, self.dimension, place)
+        si = (_parse_text if type(value) is str else parse_quantity)(value, self.dimension, place)
         if self.low <= si <= self.high and (si > 0 or not self.positive):
             return si
         cure = N_(
@@ -120,6 +122,11 @@ class Part(BaseModel):
         return {info.alias or name: name for name, info in cls.model_fields.items()}
 
     @classmethod
+    @cache
+    def _alternative_keys(cls) -> list[list[list[str]]]:
+        return [[member.split("+") for member in group] for group in cls.alternatives]
+
+    @classmethod
     def rivals(cls, name: str) -> list[str]:
         """The keys that `name` replaces."""
         return [
@@ -142,11 +149,11 @@ class Part(BaseModel):
             for name in data
             if name not in known
         ]
-        for group in cls.alternatives:
+        for group in cls._alternative_keys():
             given = [
                 found[0]
                 for member in group
-                if (found := [name for name in member.split("+") if data.get(name) is not None])
+                if (found := [name for name in member if data.get(name) is not None])
             ]
             if len(given) > 1:
                 cause = N_(
