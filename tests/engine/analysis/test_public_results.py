@@ -8,6 +8,11 @@ import pytest
 import engine
 from engine.analysis.compare.cases import compare_cases
 from engine.analysis.curves import study
+from engine.analysis.sweep.run import Outcome
+from engine.core.findings import Finding
+from engine.core.formatting import SHARE, Amount
+from engine.core.messages import N_
+from engine.core.units import TIME
 from engine.model.build import build_rig, in_case
 from tests.results import assert_mirrors, codes
 from tests.rigs import pipe, reservoir
@@ -68,6 +73,12 @@ def test_a_sweep_counts_its_runs_findings_by_their_code():
     assert [codes(run) for run in done.runs] == [[], [], ["pump_idle"], ["pump_idle"]]
     assert codes(done) == ["pump_idle"]
     assert done.warnings == [f"In 2 of 4 runs, as in run 3: {done.runs[2].warnings[0]}"]
+
+
+def test_a_finding_with_a_share_comes_back_from_a_worker():
+    text = N_("{share} at {time}.", share=Amount(0.1, SHARE), time=Amount(0.02, TIME))
+    outcome = Outcome(findings=[Finding("example", "warning", None, text)])
+    assert pickle.loads(pickle.dumps(outcome)).findings[0].text == "10 % at 20 ms."
 
 
 def test_the_cases_findings_keep_their_code_and_place_and_are_not_said_twice():
