@@ -30,7 +30,7 @@ def test_brunones_k_comes_from_the_chosen_shear_decay_coefficient(year, k):
 
     def swing(**chosen):
         tables = line(50, {"duration": 0.05}, 98066.5, settings | chosen, friction_factor=1e-3)
-        tables["fluid"] = {"density": 1000, "kinematic_viscosity": 1e-6}
+        tables["fluid"] = {"density": 1000, "viscosity": 1e-6}
         return engine.simulate(build_rig(tables)).sensors["end"].head
 
     assert swing(brunone_decay=year) == approx(swing(brunone_k=k), abs=0.05)
