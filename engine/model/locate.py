@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 from engine.core.address import join_address, split_address, take_name
@@ -16,9 +17,14 @@ from engine.model.schema import Part, Quantity, find_in_annotation, quantities_o
 COLLECTIONS = ("nodes", "links", "sensors", "cases")
 
 
+@cache
+def _parts_under(owner: type[Part], name: str) -> list[type[Part]]:
+    return find_in_annotation(owner.model_fields[owner.known_keys()[name]].annotation, Part)
+
+
 def part_class(owner: type[Part], name: str, table: Any) -> type[Part] | None:
     """The class of a table held under `owner`'s key `name`; None if that key holds values."""
-    found = find_in_annotation(owner.model_fields[owner.known_keys()[name]].annotation, Part)
+    found = _parts_under(owner, name)
     if not found or found[0] not in (Node, Link):
         return found[0] if found else None
     types: Mapping[str, type[Part]] = NODE_TYPES if found[0] is Node else LINK_TYPES
