@@ -3,7 +3,6 @@
 import json
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -32,10 +31,6 @@ def _shown(capture: Capture) -> tuple[Trace, Column]:
 def _raw_column(capture: Capture) -> Column:
     dimension: Dimension = units.VOLTAGE if capture.unit == "V" else units.NUMBER
     return Column("counts" if capture.unit == "counts" else "reading", dimension)
-
-
-def capture_summary(capture: Capture, series: bool = False) -> dict[str, Any]:
-    return capture.to_dict(series)
 
 
 def capture_chart(capture: Capture) -> Chart:

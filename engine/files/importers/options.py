@@ -1,11 +1,10 @@
 """What a user can say of a file, in place of what would be detected; and what was detected."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from engine.core import units
 from engine.core.errors import InputError
-from engine.core.findings import Finding, HasFindings, loose
+from engine.core.findings import Finding, HasFindings
 from engine.core.messages import N_, Option
 from engine.model.schema import positive
 from engine.traces.calibration import Adjustment
@@ -54,11 +53,11 @@ class ImportOptions:
         return None if self.rate is None else _RATE.parse(self.rate, Option("rate"))
 
 
+@dataclass
 class ImportLog(HasFindings):
     """How a file was read. Notes say what was assumed; warnings, what was left out or guessed."""
 
-    def __init__(self, findings: Iterable[Finding] = (), warnings: Iterable[str] = ()) -> None:
-        self.findings: list[Finding] = [*findings, *loose(warnings)]
+    findings: list[Finding] = field(default_factory=list)
 
     def add(self, finding: Finding) -> None:
         self.findings.append(finding)
