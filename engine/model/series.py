@@ -1,6 +1,6 @@
 """The series of any node or link of a transient, with no sensor on it."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -55,7 +55,8 @@ def locations_of(rig: Rig, request: SeriesRequest) -> list[Location]:
 def location_of(rig: Rig, address: str, at: float | str | None = None) -> Location:
     """Check an address such as nodes.summit or links.main."""
     group, *rest = split_address(address)
-    members = {"nodes": rig.nodes, "links": rig.links}.get(group)
+    groups: dict[str, Collection[str]] = {"nodes": rig.nodes, "links": rig.links}
+    members = groups.get(group)
     name, left = take_name(rest, members) if members and rest else ("", rest)
     if members is None or not rest or (left and name in members):
         cause, cure = N_("this is not a node or a link"), N_("Write nodes.NAME or links.NAME.")

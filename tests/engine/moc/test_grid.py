@@ -75,9 +75,9 @@ def test_a_short_pipe_does_not_force_a_tiny_step():
 
 
 def test_the_brief_surge_that_a_narrow_short_pipe_hides_is_flagged():
-    warning = with_stub(0.5, bore=0.05).warnings[0]
-    assert "links.stub" in warning
-    assert "39.9 bar" in warning  # ρ·c·U at 4 m/s
+    (found,) = (f for f in with_stub(0.5, bore=0.05).findings if f.code == "hidden_peak")
+    assert found.place == "links.stub"
+    assert "39.9 bar" in found.text  # ρ·c·U at 4 m/s
     resolved = with_stub(0.5, bore=0.05, time_step=0.25e-3, duration=0.01)
     assert resolved.sensors["end"].surge == approx(39.9e5, rel=2e-3)
 
