@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.core import units
-from engine.core.formatting import SHARE, DisplayUnits
+from engine.core.findings import worst_first
+from engine.core.formatting import SHARE, Amount, DisplayUnits
+from engine.core.messages import N_, Message, Wording, sentences
 from engine.model.display import Cell, Chart, Column, Series, Table
 from engine.model.trace import Trace
 from engine.traces.features import between, spectrum
@@ -35,17 +37,20 @@ def spectra_chart(overlays: Sequence["Overlay"]) -> Chart:
 
 def _traces(overlays: Sequence["Overlay"]) -> list[Trace]:
     """Each measured trace, then each reference once, over the time that is compared."""
-    start = min(laid.measured.time[0] for laid in overlays)
-    end = max(laid.measured.time[-1] for laid in overlays)
-    references = {laid.reference.name: laid.reference for laid in overlays}
+    start = min(aligned.measured.time[0] for aligned in overlays)
+    end = max(aligned.measured.time[-1] for aligned in overlays)
+    references = {aligned.reference.name: aligned.reference for aligned in overlays}
     return [
-        *(laid.measured for laid in overlays),
+        *(aligned.measured for aligned in overlays),
         *(between(trace, start, end) for trace in references.values()),
     ]
 
 
 def residual_chart(overlays: Sequence["Overlay"]) -> Chart:
-    series = [Series(laid.measured.name, laid.measured.time, laid.residual) for laid in overlays]
+    series = [
+        Series(aligned.measured.name, aligned.measured.time, aligned.residual)
+        for aligned in overlays
+    ]
     ends = np.array([min(item.x[0] for item in series), max(item.x[-1] for item in series)])
     zero = Series("zero", ends, np.zeros(2), "guide")
     return Chart("Residual", _TIME, Column("Measured less model", units.PRESSURE), [*series, zero])
@@ -68,13 +73,24 @@ def feature_table(comparison: "Comparison", shown: DisplayUnits | None = None) -
     other = "Model" if comparison.sensor else "Reference"
     numbers = [Column(name, units.NUMBER) for name in ("Measured", other, "Hand")]
     columns = [Column("Feature"), Column("Unit"), *numbers, Column("Error", SHARE)]
-    sides = (("measured", comparison.measured), (other.lower(), comparison.model))
-    boiling = " and ".join(side for side, found in sides if found.cavitating)
-    note = f"Cavities lengthen the {boiling} period." if boiling else ""
-    period, by_hand = comparison.model.period, comparison.hand.period
-    if period and by_hand and not boiling and abs(by_hand / period - 1) > 0.05:
-        note = "The hand period, 4·ΣL/c, holds only for a plain line of one bore."
-    return Table(f"Features of {comparison.overlay.measured.name}", columns, rows, note=note)
+    title = f"Features of {comparison.overlay.measured.name}"
+    return Table(title, columns, rows, note=_period_note(comparison))
+
+
+def _period_note(comparison: "Comparison") -> str:
+    measured, model = comparison.measured, comparison.model
+    if measured.cavitating and model.cavitating:
+        return N_("Cavities lengthen both periods.")
+    if measured.cavitating:
+        return N_("Cavities lengthen the measured period.")
+    if model.cavitating and comparison.sensor:
+        return N_("Cavities lengthen the model period.")
+    if model.cavitating:
+        return N_("Cavities lengthen the reference period.")
+    by_hand = comparison.hand.period
+    if model.period and by_hand and abs(by_hand / model.period - 1) > 0.05:
+        return N_("The hand period, 4·ΣL/c, holds only for a plain line of one bore.")
+    return ""
 
 
 def summary_table(comparisons: Sequence["Comparison"]) -> Table:
@@ -108,13 +124,14 @@ def series_table(comparison: "Comparison") -> Table:
     return Table(f"Samples of {trace.name}", columns, rows)
 
 
-def verdict(comparison: "Comparison", shown: DisplayUnits | None = None) -> list[str]:
-    """In sentences: how far apart the traces are, and why that may be."""
-    shown, laid = shown or DisplayUnits(), comparison.overlay
-    rmse = shown.format(comparison.rmse, units.PRESSURE, 3)
-    span = shown.format(float(np.ptp(laid.measured.time)), units.TIME, 3)
-    causes = [diagnosis.text for diagnosis in comparison.diagnoses]
-    return [f"RMSE {rmse} over {span}. {comparison.why}", *(causes or ["No plain fault shows."])]
+def summary_text(comparison: "Comparison") -> Message:
+    """How far apart the traces are, and what the capture was set against."""
+    gap = N_(
+        "RMSE {rmse} over {span}.",
+        rmse=Amount(comparison.rmse, units.PRESSURE, 3),
+        span=Amount(float(np.ptp(comparison.time)), units.TIME, 3),
+    )
+    return sentences(gap, comparison.why, "" if comparison.causes else N_("No plain fault shows."))
 
 
 def comparison_blocks(
@@ -123,7 +140,17 @@ def comparison_blocks(
     """Everything about some comparisons, in reading order."""
     blocks: list[Table | Chart | str] = [summary_table(comparisons)] if comparisons else []
     for item in comparisons:
-        laid = [item.overlay]
-        blocks += [overlay_chart(laid), feature_table(item, shown), "\n".join(verdict(item, shown))]
-        blocks += [residual_chart(laid), spectra_chart(laid)]
+        aligned = [item.overlay]
+        texts = [summary_text(item), *(cause.text for cause in worst_first(item.causes))]
+        blocks += [overlay_chart(aligned), feature_table(item, shown)]
+        blocks.append("\n".join(map(Wording(shown), texts)))
+        blocks += [residual_chart(aligned), spectra_chart(aligned)]
     return blocks
+
+
+def exported_comparisons(
+    comparisons: Sequence["Comparison"], shown: DisplayUnits | None = None, series: bool = False
+) -> list[Table | Chart | str]:
+    """With `series` the samples come first, and so they are what a CSV holds."""
+    blocks, samples = comparison_blocks(comparisons, shown), map(series_table, comparisons)
+    return [*samples, *blocks] if series else [*blocks, *samples]

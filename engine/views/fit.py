@@ -1,8 +1,9 @@
 """Tables and charts of a fit."""
 
-from engine.analysis.fit.outcome import Fit
+from engine.analysis.fit.result import Fit
 from engine.core import units
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_, Wording, sentences
 from engine.model.display import Cell, Chart, Column, Table
 from engine.views.cases import cases_tables, surge_chart
 from engine.views.compare import overlay_chart
@@ -43,23 +44,26 @@ def fitted_captures_table(fit: Fit) -> Table:
 
 
 def fit_chart(fit: Fit) -> Chart | None:
-    if fit.cases is not None:
-        return surge_chart(fit.cases)
+    if fit.case_comparison is not None:
+        return surge_chart(fit.case_comparison)
     return overlay_chart([item.overlay for item in fit.captures], "Measured and fitted")
 
 
-def fit_notes(fit: Fit) -> list[str]:
-    """What was fitted to what, and what is a prediction."""
-    if fit.cases is None or not fit.measured:
-        return fit.notes
-    seen = f"Fitted to {' and '.join(fit.measured)} in {', '.join(fit.fitted_cases)}."
-    others = [name for name in fit.cases.cases if name not in fit.fitted_cases]
-    return [f"{seen} Predicted: {', '.join(others)}." if others else seen, *fit.notes]
+def fitted_to(fit: Fit) -> str:
+    """Which of the cases' measurements the fit saw, and which cases are predictions."""
+    if not fit.measured:
+        return ""
+    results, cases = ", ".join(fit.measured), ", ".join(fit.fitted_cases)
+    others = ", ".join(name for name in fit.cases if name not in fit.fitted_cases)
+    seen = N_("Fitted to {results} in {cases}.", results=results, cases=cases)
+    return sentences(seen, others and N_("Predicted: {cases}.", cases=others))
 
 
 def fit_blocks(fit: Fit, shown: DisplayUnits | None = None) -> list[Table | Chart | str]:
     """Everything about a fit but its warnings, in reading order."""
-    tables = [fitted_captures_table(fit)] if fit.cases is None else cases_tables(fit.cases)
+    cases = fit.case_comparison
+    tables = [fitted_captures_table(fit)] if cases is None else cases_tables(cases)
     chart = fit_chart(fit)
-    text = "\n".join(fit_notes(fit))
+    notes = [found.text for found in fit.findings if found.severity == "note"]
+    text = "\n".join(map(Wording(shown), filter(None, [fitted_to(fit), *notes])))
     return [estimates_table(fit, shown), *filter(None, [text]), *tables, *filter(None, [chart])]

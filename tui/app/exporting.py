@@ -3,23 +3,22 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import engine
 from engine.core.errors import InputError
-from engine.files.export import export, export_format
+from engine.core.messages import N_
+from engine.files.export import export_format
 from engine.model.display import Chart, HeatMap, Table
 from tui.widgets.file_prompt import ask_for_file
 from tui.widgets.jobs import run_job
+from tui.widgets.lab_app import LabApp
 from tui.widgets.prompts import Pick
-
-if TYPE_CHECKING:
-    from tui.app.main import HammerApp
 
 Blocks = Sequence[Table | Chart | HeatMap]
 _HINT = "xlsx holds everything; csv one table or the data of one figure; png and svg one figure."
 
 
-def open_export(app: "HammerApp", blocks: Blocks) -> None:
+def open_export(app: LabApp, blocks: Blocks) -> None:
     """Ask where, then which block if the format holds only one, and write it."""
     stem = f"{app.lab.document.save_path.stem}-{app.tab_name}"
     check, then = partial(_fitting, blocks), partial(_choose, app, blocks)
@@ -32,10 +31,11 @@ def _fitting(blocks: Blocks, name: str) -> Blocks:
         return blocks
     if figures := [block for block in blocks if not isinstance(block, Table)]:
         return figures
-    raise InputError(name, "there is no figure on show", "Export to .xlsx or .csv.")
+    cause, cure = N_("there is no figure on show"), N_("Export to .xlsx or .csv.")
+    raise InputError(name, cause, cure, code="no_chart")
 
 
-def _choose(app: "HammerApp", blocks: Blocks, path: Path) -> None:
+def _choose(app: LabApp, blocks: Blocks, path: Path) -> None:
     blocks = _fitting(blocks, str(path))
     if len(blocks) == 1 or export_format(path) == ".xlsx":
         _write(app, blocks, path)
@@ -50,10 +50,11 @@ def _choose(app: "HammerApp", blocks: Blocks, path: Path) -> None:
     )
 
 
-def _write(app: "HammerApp", blocks: Blocks, path: Path) -> None:
+def _write(app: LabApp, blocks: Blocks, path: Path) -> None:
+    units = app.lab.units
     run_job(
         app,
-        partial(export, path, blocks, app.lab.units),
+        lambda progress: engine.export(blocks, path, units, progress=progress),
         lambda _: app.notify(f"Wrote {path}"),
         label=f"Writing {path.name}",
         group=str(path),

@@ -1,15 +1,17 @@
 """A report on the app's state, with a command that owns up to what it cannot reproduce."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from engine.analysis.compare.shots import Shot, shot_of
-from engine.analysis.fit.outcome import Fit
+import engine
+from engine.analysis.compare.shots import Shot
+from engine.analysis.fit.result import Fit
 from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_
 from engine.core.progress import Progress
 from engine.editing.document import RigDocument
 from engine.editing.toml_values import same
@@ -18,9 +20,10 @@ from engine.files.text import decode_text
 from engine.files.workspace import bundled, find_rig
 from engine.model.rig import Rig
 from engine.traces.capture import Capture
-from engine.views.report import Recipe, write_report
-from engine.views.report.content import lab_report
+from engine.views.report.page import Reproduction
+from engine.views.report.report import Report
 from tui.command_line import command_line
+from tui.wording import app_wording
 
 Flags = dict[str, str | Sequence[str] | None]
 
@@ -37,37 +40,39 @@ class LabSnapshot:
     fit: Fit | None
     units: DisplayUnits
 
-    def write_report(self, path: Path, progress: Progress) -> list[str]:
-        """Write the report, and give its warnings."""
-        shots, refused = [], []
-        for capture, nudge in self.captures:
-            try:
-                shots.append((shot_of(capture, self.rig), nudge))
-            except InputError as error:
-                refused.append(f"A capture is left out. {error}")
-        report = lab_report(
-            self.rig, shots, self.fit, self.units, lambda share: progress(share / 2)
+    def write_report(self, path: Path, progress: Progress) -> Report:
+        return engine.report(
+            self.rig,
+            [capture for capture, _ in self.captures],
+            path,
+            nudge=[nudge for _, nudge in self.captures],
+            fit=self.fit,
+            units=self.units,
+            skip_unusable=True,
+            wording=app_wording(),
+            reproduction=lambda shots: self._reproduction(shots, path),
+            progress=progress,
         )
-        report = replace(report, warnings=[*refused, *report.warnings])
-        write_report(
-            path, report, self._recipe(shots, path), lambda share: progress((1 + share) / 2)
-        )
-        return report.warnings
 
-    def _recipe(self, shots: Sequence[tuple[Shot, float]], out: Path) -> Recipe:
-        caveats, rig_text = [], ""
+    def _reproduction(self, shots: Sequence[tuple[Shot, float]], out: Path) -> Reproduction:
+        caveats: list[str] = []
+        rig_text = ""
         if (rig := self._saved_rig()) is None:
             rig, rig_text = f"{out.stem}.toml", decode_text(self.rig_content)
             caveats.append(
-                "This report has unsaved edits: no file holds the rig as it was reported. "
-                f"Save the text below as {rig} before running the command."
+                N_(
+                    "This report has unsaved edits: no file holds the rig as it was reported. "
+                    "Save the text below as {file} before running the command.",
+                    file=rig,
+                )
             )
         names = []
         for shot, _ in shots:
             found = self._saved_capture(shot.capture)
             names.append(found or f"{shot.capture.name}.csv")
             if found is None:
-                caveats.append(f"Put the path of the capture {shot.capture.name} for {names[-1]}.")
+                given = {"capture": shot.capture.name, "file": names[-1]}
+                caveats.append(N_("Put the path of the capture {capture} for {file}.", **given))
         cases = [shot.rig.origin.case for shot, _ in shots] or [self.rig.origin.case]
         nudges = [f"{nudge:.12g} s" for _, nudge in shots]
         flags: Flags = {
@@ -79,7 +84,7 @@ class LabSnapshot:
             "--out": str(out),
         }
         caveats += self._fit_caveats([shot.capture.name for shot, _ in shots])
-        return Recipe(command_line("report", [rig, *names], flags), caveats, rig_text)
+        return Reproduction(command_line("report", [rig, *names], flags), caveats, rig_text)
 
     def _saved_rig(self) -> str | None:
         """The name or path that opens this very rig, if one does."""
@@ -118,13 +123,14 @@ class LabSnapshot:
     def _fit_caveats(self, reported: Sequence[str]) -> Iterator[str]:
         if self.fit is None:
             return
-        yield (
+        yield N_(
             "The fit was made in the app, from the start values in its table. The command fits "
             "again from the rig as reported, so later edits of the rig would change its answer."
         )
         fitted = [item.name for item in self.fit.captures]
         if fitted and sorted(fitted) != sorted(reported):
-            yield f"The fit was to {', '.join(fitted)}, which are not the command's captures."
+            names = ", ".join(fitted)
+            yield N_("The fit was to {names}, which are not the command's captures.", names=names)
 
     def _units_flag(self) -> str | None:
         default = DisplayUnits().chosen

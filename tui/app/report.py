@@ -2,15 +2,12 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from engine.core.progress import Progress
 from engine.files.export import REPORT_FORMATS, export_format
 from tui.widgets.file_prompt import ask_for_file
 from tui.widgets.jobs import run_job
-
-if TYPE_CHECKING:
-    from tui.app.main import HammerApp
+from tui.widgets.lab_app import LabApp
 
 _HINT = (
     "One page for any browser, with the open rig and case, the captures of the Compare tab and "
@@ -18,14 +15,14 @@ _HINT = (
 )
 
 
-def open_report(app: "HammerApp") -> None:
+def open_report(app: LabApp) -> None:
     """Ask for a file's name, and write the report on the lab as it is then."""
     stem = f"{app.lab.document.save_path.stem}-report"
     check = partial(export_format, known=REPORT_FORMATS)
     ask_for_file(app, "Write the report to", stem, ".html", _HINT, check, partial(_write, app))
 
 
-def _write(app: "HammerApp", path: Path) -> None:
+def _write(app: LabApp, path: Path) -> None:
     lab = app.lab
     if lab.rig is None:
         app.notify(lab.why_no_rig, severity="warning")
@@ -36,7 +33,7 @@ def _write(app: "HammerApp", path: Path) -> None:
     def work(progress: Progress) -> list[str]:
         from tui.app.lab_snapshot import LabSnapshot
 
-        return LabSnapshot(*state).write_report(path, progress)
+        return LabSnapshot(*state).write_report(path, progress).warnings
 
     def done(warnings: list[str]) -> None:
         more = f", with {len(warnings)} warning{'s' * (len(warnings) > 1)}" if warnings else ""

@@ -1,13 +1,12 @@
 """`hammer-tui fit`: the values that best explain captures or measurements, or that meet targets."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from engine.core.errors import InputError
-from tui.cli import import_options as flags
-from tui.cli.console import progress, say
+from tui.cli.console import progress
+from tui.cli.import_options import Reading, reads_traces
 from tui.cli.options import (
     JsonOption,
     OutOption,
@@ -20,15 +19,11 @@ from tui.cli.options import (
 from tui.cli.shots import (
     CapturesArgument,
     RigOrCaptureArgument,
+    flag_names,
     is_capture,
-    open_shots,
     refuse_own_input,
     rig_and_captures,
 )
-
-if TYPE_CHECKING:
-    from engine.core.formatting import DisplayUnits
-    from engine.model.rig import Rig
 
 _FOR = "A value to fit; repeatable. links.*.roughness fits one value for every pipe."
 _TARGET = "A result to meet, or with <= or >= a limit to keep; repeatable."
@@ -40,6 +35,7 @@ _MEASURED = "Fit to this measured result of the cases only, such as links.main.f
 _TABLES = ("nodes.", "links.", "sensors.", "fluid.", "site.", "simulation.")
 
 
+@reads_traces
 def command(
     rig: RigOrCaptureArgument,
     addresses: Annotated[list[str], typer.Option("--for", metavar="ADDRESS", help=_FOR)],
@@ -56,20 +52,13 @@ def command(
     out: OutOption = None,
     units: UnitsOption = None,
     wave_speed: WaveSpeedOption = None,
-    time_column: flags.TimeColumnOption = None,
-    column: flags.ColumnOption = None,
-    time_unit: flags.TimeUnitOption = None,
-    unit: flags.UnitOption = None,
-    reference: flags.ReferenceOption = None,
-    rate: flags.RateOption = None,
-    decimal: flags.DecimalOption = None,
-    sheet: flags.SheetOption = None,
-    sensor: flags.SensorOption = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Fit a rig's values to captures, else to targets, else to its cases' measurements."""
-    from engine.analysis.fit.captures import fit_captures
-    from engine.analysis.fit.cases import fit_cases
-    from engine.files.importers import ImportOptions
+    import engine
+    from engine.analysis.fit.result import Fit
+    from engine.views.design import design_blocks
     from engine.views.fit import fit_blocks
     from tui.cli.output import check_out, present
 
@@ -78,25 +67,23 @@ def command(
     captures, more_addresses, more_targets = _sorted_words(captures or [])
     addresses, targets = [*addresses, *more_addresses], [*(targets or ()), *more_targets]
     refuse_own_input(out, rig, *captures)
-    options = ImportOptions(
-        time_column, column, time_unit, unit, reference, rate, decimal, sheet, sensor
-    )
-    opened, paths = rig_and_captures(rig, captures, settings, wave_speed, options)
-    if measured and (paths or targets):
-        cause = "it chooses among the cases' measurements, which this fit does not use"
-        raise InputError("--measured", cause, "Leave it out.")
-    if targets and not paths:
-        _meet_targets(opened, addresses, targets, cases or [], as_json, out, shown)
-        return
-    shots = open_shots(opened, paths, cases or [], options) if paths else []
-    with progress("Fitting") as report:
-        if shots:
-            fit = fit_captures(shots, addresses, progress=report)
-        else:
-            fit = fit_cases(opened, addresses, cases or (), measured or (), progress=report)
-    if targets:
-        fit.warnings.append("The fit is to the captures, so --target was not used.")
-    present(fit.as_json(), fit_blocks(fit, shown), as_json=as_json, out=out, units=shown)
+    opened, paths = rig_and_captures(rig, captures, settings, wave_speed, reading)
+    pairs = [(text, "") if paths else split_assignment(text, "--target") for text in targets]
+    with flag_names(), progress("Solving" if targets and not paths else "Fitting") as report:
+        found = engine.fit(
+            opened,
+            addresses,
+            paths,
+            cases=cases,
+            measured=measured,
+            targets=pairs,
+            progress=report,
+            **reading,
+        )
+    blocks = fit_blocks(found, shown) if isinstance(found, Fit) else design_blocks(found, shown)
+    present(found.to_dict(), blocks, as_json=as_json, findings=found.findings, out=out, units=shown)
+    if not isinstance(found, Fit) and not found.met:
+        raise typer.Exit(1)
 
 
 def _sorted_words(words: list[str]) -> tuple[list[str], list[str], list[str]]:
@@ -105,30 +92,3 @@ def _sorted_words(words: list[str]) -> tuple[list[str], list[str], list[str]]:
     targets = [word for word in loose if "=" in word]
     addresses = [word for word in loose if "=" not in word and word.startswith(_TABLES)]
     return [word for word in words if word not in targets + addresses], addresses, targets
-
-
-def _meet_targets(
-    rig: "Rig",
-    addresses: list[str],
-    targets: list[str],
-    cases: list[str],
-    as_json: bool,
-    out: Path | None,
-    shown: "DisplayUnits | None",
-) -> None:
-    from engine.analysis.design.solve import solve_for
-    from engine.model.build import in_case
-    from engine.views.design import design_tables
-    from tui.cli.output import present
-
-    if len(cases) > 1:
-        raise InputError("--case", "targets are met in one case", "Give it once.")
-    pairs = [split_assignment(text, "--target") for text in targets]
-    with progress("Solving") as report:
-        design = solve_for(
-            in_case(rig, *cases) if cases else rig, addresses, pairs, progress=report
-        )
-    present(design.as_json(), design_tables(design, shown), as_json=as_json, out=out, units=shown)
-    if not design.met:
-        say(design.failure, error=True)
-        raise typer.Exit(1)

@@ -1,26 +1,21 @@
 """`hammer-tui report`: a lab report in one self-contained HTML page."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from engine.core.errors import InputError
-from tui.cli import import_options as flags
 from tui.cli.console import progress
+from tui.cli.import_options import Reading, reads_traces
 from tui.cli.options import JsonOption, SetOption, UnitsOption, WaveSpeedOption, display_units
 from tui.cli.shots import (
     CapturesArgument,
     RigOrCaptureArgument,
-    open_shots,
+    flag_names,
+    job_wording,
     refuse_own_input,
     rig_and_captures,
 )
-
-if TYPE_CHECKING:
-    from engine.analysis.compare.shots import Shot
-    from engine.analysis.fit.outcome import Fit
-    from engine.model.rig import Rig
 
 _CASE = "The case to report on. With captures, their case: one for all, or one for each."
 _FOR = "Add a fit of this value, to the captures or else to the cases; repeatable."
@@ -30,6 +25,7 @@ _NUDGE = 'Move the captures later once aligned, such as "2 ms": once for all, or
 _OUT = "An .html page, by default RIG-report.html; or an .xlsx of its tables and charts."
 
 
+@reads_traces
 def command(
     rig: RigOrCaptureArgument,
     captures: CapturesArgument = None,
@@ -51,43 +47,21 @@ def command(
     out: Annotated[Path | None, typer.Option("--out", metavar="FILE", help=_OUT)] = None,
     units: UnitsOption = None,
     wave_speed: WaveSpeedOption = None,
-    time_column: flags.TimeColumnOption = None,
-    column: flags.ColumnOption = None,
-    time_unit: flags.TimeUnitOption = None,
-    unit: flags.UnitOption = None,
-    reference: flags.ReferenceOption = None,
-    rate: flags.RateOption = None,
-    decimal: flags.DecimalOption = None,
-    sheet: flags.SheetOption = None,
-    sensor: flags.SensorOption = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Write a lab report: the rig, its losses, the hand calculation, the runs, captures and fit."""
+    import engine
     from engine.files.export import REPORT_FORMATS, export_format
-    from engine.files.importers import ImportOptions
-    from engine.model.build import in_case
-    from engine.views.report import Recipe, write_report
-    from engine.views.report.content import lab_report
+    from engine.views.report.page import Reproduction
     from tui.cli.output import present
     from tui.command_line import command_line
 
-    shown, cases = display_units(units), cases or []
+    shown = display_units(units)
     out = out or Path(f"{Path(rig).stem}-report.html")
     export_format(out, REPORT_FORMATS)
     refuse_own_input(out, rig, *(captures or ()))
-    options = ImportOptions(
-        time_column, column, time_unit, unit, reference, rate, decimal, sheet, sensor
-    )
-    opened, paths = rig_and_captures(rig, captures, settings, wave_speed, options)
-    moved = _nudges(nudges or [], len(paths))
-    if len(cases) > 1 and not paths:
-        raise InputError("--case", "a report is on one case", "Give it once; see also --fit-case.")
-    shots = open_shots(opened, paths, cases, options) if paths else []
-    to_cases = bool(fit_cases or measured or not shots)
-    fit = _fit(opened, [] if to_cases else shots, addresses, fit_cases or cases, measured)
-    if fit is None and (fit_cases or measured):
-        flag = "--fit-case" if fit_cases else "--measured"
-        raise InputError(flag, "there is nothing to fit", "Name a value with --for.")
-
+    opened, paths = rig_and_captures(rig, captures, settings, wave_speed, reading)
     given = {
         "--case": cases,
         "--set": settings,
@@ -96,49 +70,27 @@ def command(
         "--fit-case": fit_cases,
         "--measured": measured,
         "--nudge": nudges,
-        **{f"--{k.replace('_', '-')}": v for k, v in vars(options).items() if isinstance(v, str)},
+        **{f"--{name.replace('_', '-')}": value for name, value in reading.items()},
         "--units": units,
         "--out": str(out),
     }
-    recipe = Recipe(command_line("report", [rig, *(captures or ())], given))
-    subject = in_case(opened, cases[0]) if cases else opened
-    with progress("Working out the report") as watch:
-        report = lab_report(subject, list(zip(shots, moved, strict=True)), fit, shown, watch)
-    with progress("Drawing") as watch:
-        write_report(out, report, recipe, watch)
-    payload = {
-        "report": str(out),
-        "case": report.case,
-        "sections": [section.title for section in report.sections],
-        "command": recipe.command,
-        "warnings": report.warnings,
-    }
-    present(payload, [f"Wrote {out}"], as_json=as_json)
-
-
-def _nudges(texts: list[str], count: int) -> list[float]:
-    from engine.core.units import TIME, parse_quantity
-
-    if texts and (not count or len(texts) not in (1, count)):
-        cause = f"{len(texts)} given, for {count} captures"
-        raise InputError("--nudge", cause, "Give it once for all the captures, or once for each.")
-    times = [parse_quantity(text, TIME, "--nudge") for text in texts]
-    return times if len(times) == count else (times or [0.0]) * count
-
-
-def _fit(
-    rig: "Rig",
-    shots: "list[Shot]",
-    addresses: list[str] | None,
-    cases: list[str],
-    measured: list[str] | None,
-) -> "Fit | None":
-    if not addresses:
-        return None
-    from engine.analysis.fit.captures import fit_captures
-    from engine.analysis.fit.cases import fit_cases
-
-    with progress("Fitting") as watch:
-        if shots:
-            return fit_captures(shots, addresses, progress=watch)
-        return fit_cases(rig, addresses, cases, measured or (), progress=watch)
+    how = Reproduction(command_line("report", [rig, *(captures or ())], given))
+    with flag_names(), progress("Working out the report") as report:
+        written = engine.report(
+            opened,
+            paths,
+            out,
+            cases=cases,
+            nudge=nudges,
+            addresses=addresses,
+            fit_cases=fit_cases,
+            measured=measured,
+            units=shown,
+            wording=job_wording(),
+            reproduction=lambda _: how,
+            progress=report,
+            **reading,
+        )
+    present(
+        written.to_dict(), [f"Wrote {out}"], as_json=as_json, findings=written.findings, units=shown
+    )

@@ -1,21 +1,24 @@
-"""What `compare` and `fit` share: opening captures, each in its rig and case."""
+"""What `compare`, `fit` and `report` share: a rig or a capture first, and then captures."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from engine.core.errors import InputError
+from engine.core.messages import N_, Option, Wording
 from tui.cli.console import progress
+from tui.cli.import_options import Reading
 from tui.cli.options import open_rig
 
 if TYPE_CHECKING:
-    from engine.analysis.compare.shots import Shot
-    from engine.files.importers import ImportOptions
     from engine.model.rig import Rig
-    from engine.traces.capture import Capture
+
+_FLAGS = {"addresses": "for", "cases": "case", "fit_cases": "fit_case", "targets": "target"}
+"""The keywords whose flags have other names."""
 
 RigOrCaptureArgument = Annotated[
     str,
@@ -43,28 +46,32 @@ def is_capture(name: str) -> bool:
     return found.suffix.lower() in set(TRACE_SUFFIXES) - {".txt", ""}
 
 
-def read_capture(path: str, rig: "Rig | None", options: "ImportOptions | None") -> "Capture":
-    from engine.files.importers import open_capture
+def job_wording() -> Wording:
+    """The commands' wording, in which each keyword has its flag's name.
 
-    with progress(f"Reading {path}") as report:
-        return open_capture(path, rig, options, report)
+    >>> job_wording()(Option("addresses"))
+    '--for'
+    """
+    from tui.wording import command_wording
+
+    flag = command_wording().option
+    return Wording(
+        option=lambda given: flag(Option(_FLAGS.get(given.name, given.name), given.value))
+    )
 
 
-def open_shots(
-    rig: "Rig", paths: Sequence[str], cases: Sequence[str], options: "ImportOptions | None" = None
-) -> list["Shot"]:
-    """`cases` is empty to leave each capture in its own, or holds one for all, or one for each."""
-    from engine.analysis.compare.shots import shot_of
-
-    if len(cases) not in (0, 1, len(paths)):
-        cause = f"it is given {len(cases)} times, for {len(paths)} captures"
-        raise InputError("--case", cause, "Give it once for all, or once for each, in order.")
-    each = cases if len(cases) > 1 else [cases[0] if cases else None] * len(paths)
-    sensor = options.sensor if options else None
-    return [
-        shot_of(read_capture(path, rig, options), rig, case, sensor)
-        for path, case in zip(paths, each, strict=True)
-    ]
+@contextmanager
+def flag_names() -> Iterator[None]:
+    """Bad input within names these commands' flags."""
+    try:
+        yield
+    except InputError as error:
+        word = job_wording()
+        error.problems = [
+            replace(item, place=word(item.place), cause=word(item.cause), cure=word(item.cure))
+            for item in error.problems
+        ]
+        raise
 
 
 def rig_and_captures(
@@ -72,25 +79,25 @@ def rig_and_captures(
     others: Sequence[str] | None,
     settings: Sequence[str] | None,
     wave_speed: str | None,
-    options: "ImportOptions",
+    reading: Reading,
 ) -> tuple["Rig", list[str]]:
     """The rig and the captures that the arguments name."""
+    import engine
+
     paths = list(others or ())
     if is_capture(first):
         paths.insert(0, first)
-        if not (first := read_capture(first, None, options).metadata.rig):
-            raise InputError(paths[0], "it names no rig", "Give the rig first, then the captures.")
+        with progress(f"Reading {first}") as report:
+            first = engine.open_capture(first, progress=report, **reading).metadata.rig
+        if not first:
+            cure = N_("Give the rig first, then the captures.")
+            raise InputError(paths[0], N_("it names no rig"), cure, code="no_rig")
     return open_rig(first, None, settings, wave_speed), paths
 
 
 def refuse_own_input(out: Path | None, *sources: str | Path | None) -> None:
-    """A measurement cannot be taken again, so no output may replace a file that is being read."""
-    from engine.files.importers import find_capture
+    """Before any long work, refuse an output that would replace a file that is being read."""
+    if out is not None:
+        from engine.files import export
 
-    if out is None or not out.expanduser().is_file():
-        return
-    for source in filter(None, sources):
-        with suppress(InputError):  # it may be a rig's name
-            source = find_capture(source)
-        if Path(source).is_file() and out.expanduser().samefile(source):
-            raise InputError("--out", f"{out} is the file being read", "Choose another name.")
+        export.refuse_own_input(out, *sources)

@@ -7,7 +7,10 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
-from engine.core.formatting import format_number
+from engine.core.findings import Finding
+from engine.core.formatting import Amount
+from engine.core.messages import N_
+from engine.core.units import PRESSURE
 from engine.model.fluid import FluidProperties
 from engine.model.trace import Trace
 from engine.traces.features import VAPOUR_BAND, between, sample_spans
@@ -53,14 +56,21 @@ def paired_fronts(measured: Trace, reference: Trace) -> tuple[Front, Front]:
     """The first front of the reference, and the measured one that answers to it."""
     expected = first_front(reference)
     if expected is None:
-        cause = "nothing moves there in the model, so there is no front to align on"
-        raise InputError(reference.name, cause, "Give a valve a closure, or lengthen the duration.")
+        cause = N_("nothing moves there in the model, so there is no front to align on")
+        cure = N_("Give a valve a closure, or lengthen the duration.")
+        raise InputError(reference.name, cause, cure, code="model_has_no_front")
     found = first_front(measured, expected.height)
     if found is None or abs(found.height) < _FAINTEST * abs(expected.height):
-        verb, size = "rise" if expected.height > 0 else "fall", abs(expected.height) / 1e5
-        cause = f"it holds no transient like the expected {verb} of {format_number(size, 3)} bar"
-        cure = "Check that the valve moved while recording, and the capture's units and its rig."
-        raise InputError(measured.name, cause, cure)
+        size = Amount(abs(expected.height), PRESSURE, 3)
+        cause = (
+            N_("it holds no transient like the expected rise of {size}", size=size)
+            if expected.height > 0
+            else N_("it holds no transient like the expected fall of {size}", size=size)
+        )
+        cure = N_(
+            "Check that the valve moved while recording, and the capture's units and its rig."
+        )
+        raise InputError(measured.name, cause, cure, code="no_transient")
     if measured.clipped is not None and measured.clipped.any():
         # A clipped wave has lost its half height, so cut the reference down to match.
         ceiling = measured.pressure[measured.clipped].max() - measured.initial + reference.initial
@@ -70,16 +80,18 @@ def paired_fronts(measured: Trace, reference: Trace) -> tuple[Front, Front]:
     return found, expected
 
 
-def short_run(found: Front, expected: Front, reference: Trace) -> tuple[str, ...]:
+def short_run(found: Front, expected: Front, reference: Trace) -> tuple[Finding, ...]:
     """A warning, if the reference stops before the measured first wave is over."""
     if found.ends is None or expected.ends is not None:
         return ()
     if reference.time[-1] - expected.time > found.ends - found.time:
         return ()
-    return (
-        f"The trace of {reference.name} ends before the first wave does, so little of the capture"
+    text = N_(
+        "The trace of {reference} ends before the first wave does, so little of the capture"
         " is used. For a model, lengthen simulation.duration.",
+        reference=reference.name,
     )
+    return (Finding("reference_too_short", "warning", "simulation.duration", text),)
 
 
 def overlay(measured: Trace, reference: Trace, shift: float) -> Overlay:
@@ -90,8 +102,9 @@ def overlay(measured: Trace, reference: Trace, shift: float) -> Overlay:
     foot = front.time - front.rise_time if front else reference.time[0]
     shared = between(moved, foot - _LEAD * (end - foot), end)
     if len(shared.time) < 4:
-        cause = "under four of its samples fall within the time that is compared"
-        raise InputError(measured.name, cause, "Check its unit of time, and any nudge.")
+        cause = N_("under four of its samples fall within the time that is compared")
+        cure = N_("Check its unit of time, and any nudge.")
+        raise InputError(measured.name, cause, cure, code="no_overlap")
     return Overlay(shared, reference, shift)
 
 
@@ -112,8 +125,8 @@ def level_offset(
     after = np.linspace(0, span, 2000)
     found = np.interp(front.time + after, measured.time, measured.pressure)
     known = np.interp(expected.time + after, reference.time, reference.pressure)
-    if abs((floor := np.percentile(known, 15)) - properties.vapour_gauge) < VAPOUR_BAND:
-        return float(np.percentile(found, 15) - floor)
+    if abs((trough := np.percentile(known, 15)) - properties.vapour_gauge) < VAPOUR_BAND:
+        return float(np.percentile(found, 15) - trough)
     # Over several cycles, each swings about its level of rest.
     swings = front.ends is not None and span > 8 * (front.ends - front.time)
     return float(np.average(found - known, weights=np.hanning(len(after)))) if swings else None

@@ -1,9 +1,8 @@
 """A capture against a run of its rig, or against another capture."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from engine.analysis.compare.alignment import (
     Overlay,
@@ -16,15 +15,19 @@ from engine.analysis.compare.alignment import (
 )
 from engine.analysis.compare.cases import relative_error
 from engine.analysis.compare.diagnoses import Diagnosis, Evidence, diagnose
-from engine.analysis.compare.shots import Shot, label_of, transient_of
+from engine.analysis.compare.shots import Shot, about, doubts_about, label_of, transient_of
 from engine.core import units
+from engine.core.arrays import Floats
+from engine.core.findings import Finding, worst_first
 from engine.core.formatting import SHARE
+from engine.core.messages import N_
 from engine.core.progress import Progress, unwatched
 from engine.core.units import Dimension
 from engine.model.build import with_overrides
 from engine.model.fluid import FluidProperties
-from engine.model.result_base import as_json
+from engine.model.result_base import UNEXPORTED, Result
 from engine.model.results import HandCalculation, TransientResult
+from engine.model.rig import Rig
 from engine.model.trace import Trace
 from engine.traces.capture import Capture
 from engine.traces.features import PEAKS, Features, between, features, with_wave_speed
@@ -54,22 +57,55 @@ class FeatureRow:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Result):
     """One capture against one reference, which the fields call the model."""
 
     name: str
     against: str
     """The reference's name."""
-    why: str
-    overlay: Overlay
-    measured: Features
-    model: Features
-    hand: Features
-    diagnoses: list[Diagnosis]
+    why: str = field(metadata=UNEXPORTED)
+    overlay: Overlay = field(metadata=UNEXPORTED)
+    measured: Features = field(metadata=UNEXPORTED)
+    model: Features = field(metadata=UNEXPORTED)
+    hand: Features = field(metadata=UNEXPORTED)
+    causes: list[Finding] = field(metadata=UNEXPORTED)
+    """The diagnoses, as findings."""
+    remarks: tuple[Finding, ...] = field(metadata=UNEXPORTED)
+    """The findings about the capture, the reference, and how the two were paired."""
+    path: Path | None = field(metadata=UNEXPORTED)
     synthetic: bool
     case: str | None = None
     sensor: str | None = None
-    warnings: tuple[str, ...] = ()
+
+    derived = ("rmse", "features", "diagnoses", "shift")
+    derived_series = ("time", "pressure", "residual")
+    headline = ("name", "against", "rmse")
+
+    @property
+    def findings(self) -> list[Finding]:
+        return worst_first([*(about(self.name, cause) for cause in self.causes), *self.remarks])
+
+    @property
+    def diagnoses(self) -> list[Diagnosis]:
+        return [Diagnosis.of(cause) for cause in self.causes]
+
+    @property
+    def shift(self) -> float:
+        """The capture's time, less the model's."""
+        return self.overlay.shift
+
+    @property
+    def time(self) -> Floats:
+        """Of the samples that are compared, on the model's clock."""
+        return self.overlay.measured.time
+
+    @property
+    def pressure(self) -> Floats:
+        return self.overlay.measured.pressure
+
+    @property
+    def residual(self) -> Floats:
+        return self.overlay.residual
 
     @property
     def rmse(self) -> float:
@@ -85,14 +121,20 @@ class Comparison:
             rows[name] = FeatureRow(measured, model, hand, error)
         return rows
 
-    def as_json(self, series: bool = False) -> dict[str, Any]:
-        names = ("name", "against", "case", "sensor", "synthetic", "rmse", "features", "diagnoses")
-        found = {name: getattr(self, name) for name in names} | {"shift": self.overlay.shift}
-        if series:
-            trace = self.overlay.measured
-            found |= {"time": trace.time, "pressure": trace.pressure}
-            found["residual"] = self.overlay.residual
-        return dict(as_json(found))
+
+@dataclass(frozen=True, eq=False)
+class CaptureComparison(Result):
+    """Some captures, each against its reference."""
+
+    captures: list[Comparison]
+    against_path: Path | None = field(default=None, metadata=UNEXPORTED)
+    """The reference's file, if it is a capture."""
+
+    headline = ("captures",)
+
+    @property
+    def findings(self) -> list[Finding]:
+        return worst_first(found for item in self.captures for found in item.findings)
 
 
 def _read(found: Features, name: str) -> float | None:
@@ -112,7 +154,7 @@ class Reference:
     free_period: float | None = None
     """The model's period with no cavities, where its own trace never shows that."""
     simulated: bool = True
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 def predict(shot: Shot, progress: Progress = unwatched) -> Reference:
@@ -127,12 +169,13 @@ def predict(shot: Shot, progress: Progress = unwatched) -> Reference:
         period = features(simulate(liquid, progress=progress).sensors[shot.sensor]).period
     hand = _hand(run, shot) if run.method == "moc" else None
     name = shot.model_name
-    return Reference(replace(trace, name=name), properties, hand, period, True, tuple(run.warnings))
+    doubts = tuple(found for found in run.findings if found.severity != "note")
+    return Reference(replace(trace, name=name), properties, hand, period, True, doubts)
 
 
 def capture_reference(capture: Capture, properties: FluidProperties) -> Reference:
     trace = replace(transient_of(capture), name=label_of(capture))
-    return Reference(trace, properties, simulated=False)
+    return Reference(trace, properties, simulated=False, findings=doubts_about(capture))
 
 
 def _hand(run: TransientResult, shot: Shot) -> HandCalculation | None:
@@ -144,72 +187,78 @@ def _hand(run: TransientResult, shot: Shot) -> HandCalculation | None:
     return next((hand for hand in run.hand if near & set(hand.pipes)), None)
 
 
-def compare_shots(
-    shots: Sequence[Shot], nudge: float = 0.0, progress: Progress = unwatched
-) -> list[Comparison]:
-    """Each shot against a run of its own rig and case."""
-    found: list[Comparison] = []
-    for shot in shots:
-        reference = predict(shot, lambda share: progress((len(found) + share) / len(shots)))
-        found.append(compare_shot(shot, reference, nudge))
-    return found
+class RunCache:
+    """Keeps the model's runs, so that a nudge or one more capture of the same case costs none."""
+
+    def __init__(self, rig: Rig) -> None:
+        self.rig = rig
+        self._references: dict[tuple[str | None, str], Reference] = {}
+
+    def predict(self, shot: Shot, progress: Progress) -> Reference:
+        key = shot.rig.origin.case, shot.sensor
+        if key not in self._references:
+            self._references[key] = predict(shot, progress)
+        return self._references[key]
 
 
 def compare_shot(shot: Shot, reference: Reference, nudge: float = 0.0) -> Comparison:
     found = compare_capture(shot.capture, reference, nudge)
-    warnings = shot.warnings + found.warnings
+    remarks = (*shot.findings, *found.remarks, shot.pairing_note)
     case = shot.rig.origin.case
-    return replace(found, why=shot.why, case=case, sensor=shot.sensor, warnings=warnings)
+    return replace(found, why=shot.why, case=case, sensor=shot.sensor, remarks=remarks)
 
 
 def compare_capture(capture: Capture, reference: Reference, nudge: float = 0.0) -> Comparison:
     """Align on the first front, then move the capture later by `nudge` seconds."""
     trace, properties = transient_of(capture), reference.properties
     front, expected = paired_fronts(trace, reference.trace)
-    rested = starts_at_rest(trace, front)
+    has_baseline = starts_at_rest(trace, front)
     offset = level_offset(trace, reference.trace, front, properties)
-    lift = atmospheres(offset, properties) * properties.atmosphere
-    if not rested:
-        trace = replace(trace, baseline=reference.trace.initial + lift, noise=0.0)
+    datum_error = atmospheres(offset, properties) * properties.atmosphere
+    if not has_baseline:
+        trace = replace(trace, baseline=reference.trace.initial + datum_error, noise=0.0)
         front, expected = paired_fronts(trace, reference.trace)
     trace = replace(trace, name=label_of(capture))
-    laid = overlay(trace, reference.trace, front.time - expected.time - nudge)
+    aligned = overlay(trace, reference.trace, front.time - expected.time - nudge)
     measured, model = _features(
-        overlay(trace, reference.trace, laid.shift + nudge), reference, lift
+        overlay(trace, reference.trace, aligned.shift + nudge), reference, datum_error
     )
-    if not rested:
+    if not has_baseline:
         measured = replace(measured, initial=None)
     spikes = int((trace.pressure != capture.trace.pressure).sum())
-    evidence = Evidence(laid, measured, model, properties, offset, spikes, reference.simulated)
+    evidence = Evidence(aligned, measured, model, properties, offset, spikes, reference.simulated)
     return Comparison(
         name=capture.name,
         against=reference.trace.name,
-        why=f"Against {reference.trace.name}.",
-        overlay=laid,
+        why=N_("Against {reference}.", reference=reference.trace.name),
+        overlay=aligned,
         measured=measured,
         model=model,
         hand=_hand_features(reference.hand),
-        diagnoses=diagnose(evidence),
+        path=capture.path,
+        causes=diagnose(evidence),
         synthetic=capture.metadata.synthetic,
-        warnings=(
-            *(f"{capture.name}: {text}" for text in capture.warnings),
+        remarks=(
+            *doubts_about(capture),
             *short_run(front, expected, reference.trace),
-            *reference.warnings,
+            *reference.findings,
         ),
     )
 
 
-def _features(laid: Overlay, reference: Reference, lift: float) -> tuple[Features, Features]:
+def _features(
+    aligned: Overlay, reference: Reference, datum_error: float
+) -> tuple[Features, Features]:
     """Of both traces over the same time, so that their lengths do not matter.
 
-    `lift` is by how much a mix-up of gauge and absolute pressure has raised the measured one.
+    `datum_error` is how far a mix-up of gauge and absolute pressure has raised the measured one.
     """
     vapour = reference.properties.vapour_gauge
-    measured = features(laid.measured, vapour + lift)
-    model = features(between(laid.reference, -math.inf, laid.measured.time[-1]), vapour)
+    measured = features(aligned.measured, vapour + datum_error)
+    model = features(between(aligned.reference, -math.inf, aligned.measured.time[-1]), vapour)
     free = model
     if model.cavitating and not measured.cavitating:
-        whole = features(laid.reference, vapour)
+        whole = features(aligned.reference, vapour)
         period = reference.free_period if whole.cavitating else whole.period
         free = replace(model, period=period, cavitating=False)
     speed = _acoustic_speed(reference.hand, free)

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.errors import InputError
+from engine.core.findings import Finding
+from engine.core.messages import N_, Message
 from engine.model.build import in_case
 from engine.model.rig import Rig
 from engine.model.trace import Trace
@@ -28,9 +30,9 @@ class Shot:
     """Its pressures, with stray readings mended."""
     rig: Rig
     sensor: str
-    why: str
+    why: Message
     """Which rig and case these are, and why."""
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     @property
     def name(self) -> str:
@@ -39,6 +41,21 @@ class Shot:
     @property
     def model_name(self) -> str:
         return f"model {self.rig.origin.case or ''}".strip()
+
+    @property
+    def pairing_note(self) -> Finding:
+        return about(self.name, Finding("capture_paired", "note", None, self.why))
+
+
+def about(capture: str, finding: Finding) -> Finding:
+    """The same finding, saying which of several captures it is about."""
+    text = N_("{capture}: {sentence_0}", capture=capture, sentence_0=finding.text)
+    return replace(finding, text=text)
+
+
+def doubts_about(capture: Capture) -> tuple[Finding, ...]:
+    """What was in doubt when a capture was read is in doubt in any result that rests on it."""
+    return tuple(about(capture.name, item) for item in capture.findings if item.severity != "note")
 
 
 def label_of(capture: Capture) -> str:
@@ -51,14 +68,17 @@ def label_of(capture: Capture) -> str:
 def transient_of(capture: Capture) -> Trace:
     """A capture's pressures with stray readings mended, if it holds a transient."""
     trace = without_spikes(capture.trace)
-    cure = "Record again, and shut the valve while recording."
+    cure = N_("Record again, and shut the valve while recording.")
     if capture.samples < _FEWEST_SAMPLES or capture.duration <= 0:
-        raise InputError(capture.name, "it has too few samples to hold a transient", cure)
+        cause = N_("it has too few samples to hold a transient")
+        raise InputError(capture.name, cause, cure, code="too_few_samples")
     if trace.max == trace.min:
-        cure = "Check the transducer's wiring and the column that was read, and record again."
-        raise InputError(capture.name, "it is flat: the pressure never changes", cure)
+        cause = N_("it is flat: the pressure never changes")
+        cure = N_("Check the transducer's wiring and the column that was read, and record again.")
+        raise InputError(capture.name, cause, cure, code="flat_capture")
     if first_front(trace) is None:
-        raise InputError(capture.name, "it holds no transient: nothing clears its noise", cure)
+        cause = N_("it holds no transient: nothing clears its noise")
+        raise InputError(capture.name, cause, cure, code="no_transient")
     clipped = _piled_at_top(trace)
     if trace.clipped is not None:
         # A model with no cavitation may fall past a vacuum, where no transducer can follow it.
@@ -86,28 +106,44 @@ def _converter_step(trace: Trace) -> float:
 
 def shot_of(capture: Capture, rig: Rig, case: str | None = None, sensor: str | None = None) -> Shot:
     """In `case` if one is given, else in the capture's own, else in the one that `rig` is in."""
-    trace, own, warnings = transient_of(capture), capture.metadata.case, []
-    if case is not None:
-        reason = f'as asked; the capture names "{own}"' if own not in ("", case) else "as asked"
+    trace, own, findings = transient_of(capture), capture.metadata.case, []
+    if case is not None and own not in ("", case):
+        reason = N_('as asked; the capture names "{case}"', case=own)
+    elif case is not None:
+        reason = N_("as asked")
     elif own in rig.cases:
-        case, reason = own, "the capture's own"
+        case, reason = own, N_("the capture's own")
+    elif own:
+        case, reason = rig.origin.case, N_('as the rig has no case "{case}"', case=own)
+        text = N_(
+            '{capture} names case "{case}", which this rig lacks.', capture=capture.name, case=own
+        )
+        findings.append(Finding("capture_case_missing", "warning", "cases", text))
     else:
-        case, reason = rig.origin.case, "as the capture names none"
-        if own:
-            reason = f'as the rig has no case "{own}"'
-            warnings.append(f'{capture.name} names case "{own}", which this rig lacks.')
+        case, reason = rig.origin.case, N_("as the capture names none")
     # A Windows path takes either separator, and captures travel between systems.
     taken_on, given = (
         PureWindowsPath(name).stem for name in (capture.metadata.rig, rig.origin.file)
     )
     if taken_on and given and taken_on != given:
-        warnings.append(f"{capture.name} was taken on rig {taken_on}, and is set against {given}.")
+        text = N_(
+            "{capture} was taken on rig {taken_on}, and is set against {rig}.",
+            capture=capture.name,
+            taken_on=taken_on,
+            rig=given,
+        )
+        findings.append(Finding("capture_of_another_rig", "warning", None, text))
     if case != rig.origin.case:
         rig = in_case(rig, case)
     sensor = _sensor(capture, rig, sensor)
-    where = f"case {case} ({reason})" if case else f"no case ({reason})"
-    why = f"Rig {given or rig.name or 'as open'}, {where if rig.cases else 'which has no cases'}"
-    return Shot(capture, trace, rig, sensor, f"{why}, sensor {sensor}.", tuple(warnings))
+    names = {"rig": given or rig.name or N_("as open"), "sensor": sensor}
+    if not rig.cases:
+        why = N_("Rig {rig}, which has no cases, sensor {sensor}.", **names)
+    elif case:
+        why = N_("Rig {rig}, case {case} ({why}), sensor {sensor}.", case=case, why=reason, **names)
+    else:
+        why = N_("Rig {rig}, no case ({why}), sensor {sensor}.", why=reason, **names)
+    return Shot(capture, trace, rig, sensor, why, tuple(findings))
 
 
 def _sensor(capture: Capture, rig: Rig, asked: str | None) -> str:
@@ -115,6 +151,6 @@ def _sensor(capture: Capture, rig: Rig, asked: str | None) -> str:
     if asked is None and own in rig.sensors:
         return own
     if not rig.sensors:
-        cause, cure = "the rig has no sensor", "Add one where the transducer stands."
-        raise InputError("sensors", cause, cure, file=rig.origin.file)
+        cause, cure = N_("the rig has no sensor"), N_("Add one where the transducer stands.")
+        raise InputError("sensors", cause, cure, file=rig.origin.file, code="no_sensor")
     return transducer_of(rig, asked) or next(iter(rig.sensors))

@@ -7,10 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.analysis.compare.cases import compare_cases, measurements
-from engine.analysis.fit.least_squares import correlation_length, descend, jacobian, scan, spread
-from engine.analysis.fit.outcome import (
+from engine.analysis.fit.least_squares import (
+    coordinate_search,
+    correlation_length,
+    jacobian,
+    levenberg_marquardt,
+    uncertainty,
+)
+from engine.analysis.fit.result import (
     Fit,
-    Watcher,
+    OnImprovement,
     estimates,
     fit_parameters,
     guesses,
@@ -22,6 +28,9 @@ from engine.analysis.fit.runs import FitRunner
 from engine.analysis.parameters import Parameter, overrides_for
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Finding
+from engine.core.formatting import SHARE, Amount
+from engine.core.messages import N_, Option
 from engine.core.progress import Progress, unwatched
 from engine.model.build import in_case, with_overrides
 from engine.model.results import ResultKey, TransientResult, result_key
@@ -34,10 +43,10 @@ ASSUMED_ERROR = 0.02
 # moves a little as events fall differently between time steps.
 _NO_EFFECT, _GRID_JITTER = 1e-5, 5e-3
 _REACHES = (0.35, 0.7, 1.4, 2.8)
-_CURE = "Fit a whole captured trace, or fewer values."
+_CURE = N_("Fit a whole captured trace, or fewer values.")
 
 
-class _Misses:
+class _RelativeErrors:
     """model/measured − 1 of the chosen measurements, at any place in the search."""
 
     def __init__(
@@ -116,7 +125,7 @@ def fit_cases(
     measured: Sequence[str] = (),
     *,
     progress: Progress = unwatched,
-    watch: Watcher | None = None,
+    on_improvement: OnImprovement | None = None,
 ) -> Fit:
     """Least squares on the relative errors of the `measured` results in `cases`; by default, all.
 
@@ -124,49 +133,57 @@ def fit_cases(
     """
     chosen = _chosen(rig, cases, measured)
     parameters = fit_parameters(in_case(rig, next(iter(chosen))), addresses)
-    misses, notes = _Misses(rig, parameters, chosen, progress), []
-    if not measured and (steady := _steady_alone(rig, misses, progress)):
-        misses = steady
-        notes.append("These values set the steady flow, so the transient results are predictions.")
-    bounds = misses.runner.bounds
-    steps = np.full(len(parameters), 1e-4 if misses.steady.all() else 1e-2)
+    errors, notes = _RelativeErrors(rig, parameters, chosen, progress), []
+    if not measured and (steady := _steady_alone(rig, errors, progress)):
+        errors = steady
+        text = N_("These values set the steady flow, so the transient results are predictions.")
+        notes.append(Finding("fit_to_steady_results", "note", None, text))
+    bounds = errors.runner.bounds
+    steps = np.full(len(parameters), 1e-4 if errors.steady.all() else 1e-2)
 
     def improved(x: Floats) -> None:
-        if watch:
-            watch(_predictions(rig, misses, x, list(misses.chosen)))
+        if on_improvement:
+            on_improvement(_predictions(rig, errors, x, list(errors.chosen)))
 
-    x = scan(misses, np.zeros(len(parameters)), _REACHES, bounds, len(parameters))
-    felt = misses.effects(x)
+    x = coordinate_search(errors, np.zeros(len(parameters)), _REACHES, bounds, len(parameters))
+    felt = errors.effects(x)
     for parameter, rows in zip(parameters, felt, strict=True):
         if not rows.any():
-            raise no_effect(parameter, "the measurements")
+            raise no_effect(parameter, N_("it has no effect on the measurements"))
     # Measurements that no parameter touches say nothing of the fit's scatter.
     moved = np.flatnonzero(felt.any(axis=0))
-    x = descend(lambda place: misses(place)[moved], x, steps, bounds, 30, 1e-4, improved)
-    slopes, left = jacobian(misses, x, steps, bounds)[moved], misses(x)[moved]
+    x = levenberg_marquardt(
+        lambda place: errors(place)[moved], x, steps, bounds, 30, 1e-4, improved
+    )
+    slopes, left = jacobian(errors, x, steps, bounds)[moved], errors(x)[moved]
     spare = len(left) - len(x)
     if spare > 0:
         variance, freedom = float(left @ left) / spare * correlation_length(left), float(spare)
     else:
         variance, freedom = (ASSUMED_ERROR / 1.96) ** 2, np.inf
-        notes.append(
+        text = N_(
             "No measurement is left over to show their scatter, so the intervals assume that each"
-            f" is good to {ASSUMED_ERROR * 100:.0f} %."
+            " is good to {error}.",
+            error=Amount(ASSUMED_ERROR, SHARE),
         )
-    held = spread(slopes, variance * slopes.T @ slopes, freedom)
-    found, warnings = estimates(parameters, x, held, _CURE)
+        notes.append(Finding("fit_assumed_scatter", "note", None, text))
+    accuracy = uncertainty(slopes, variance * slopes.T @ slopes, freedom)
+    found, warnings = estimates(parameters, x, accuracy, _CURE)
     if (worst := float(np.abs(left).max())) > 0.1:
-        warnings.append(f"The best fit still misses a measurement by {worst * 100:.0f} %.")
+        text = N_(
+            "The best fit still misses a measurement by {error}.", error=Amount(worst, SHARE, 2)
+        )
+        warnings.append(Finding("fit_misses_measurement", "warning", None, text))
     warnings += overridden_in_cases(rig, parameters, list(rig.cases))
-    fit = _predictions(rig, misses, x, None)
-    used = [misses.rows[row][1].address for row in moved]
+    fit = _predictions(rig, errors, x, None)
+    of_cases = fit.case_comparison.findings if fit.case_comparison else ()
+    used = [errors.rows[row][1].address for row in moved]
     return replace(
         fit,
         estimates=found,
         measured=list(dict.fromkeys(used)),
-        correlation=held.correlation,
-        notes=notes,
-        warnings=[*warnings, *(fit.cases.warnings if fit.cases else ())],
+        correlation=accuracy.correlation,
+        findings=[*warnings, *(item for item in of_cases if item.severity != "note"), *notes],
     )
 
 
@@ -179,30 +196,37 @@ def _chosen(
         for name in cases or rig.cases
     }
     for address in wanted - {key.address for entries in chosen.values() for key, _ in entries}:
-        raise InputError(address, "no chosen case measures it", "Name a result that they hold.")
+        cause, cure = N_("no chosen case measures it"), N_("Name a result that they hold.")
+        raise InputError(address, cause, cure, code="not_measured")
     if not any(chosen.values()):
-        cure = "Give a capture or a --target, or add measured values to a case."
-        raise InputError("cases", "there are no measurements to fit to", cure, file=rig.origin.file)
+        cause = N_("there are no measurements to fit to")
+        cure = N_(
+            "Give a capture or {targets}, or add measured values to a case.",
+            targets=Option("targets"),
+        )
+        raise InputError("cases", cause, cure, file=rig.origin.file, code="no_measurements")
     return {name: entries for name, entries in chosen.items() if entries}
 
 
-def _steady_alone(rig: Rig, misses: _Misses, progress: Progress) -> _Misses | None:
+def _steady_alone(rig: Rig, errors: _RelativeErrors, progress: Progress) -> _RelativeErrors | None:
     """The steady measurements, if they can settle every value.
 
     A surge also depends on the closure, whose errors should not leak into a roughness.
     """
-    if misses.steady.all() or misses.steady.sum() < len(misses.parameters):
+    if errors.steady.all() or errors.steady.sum() < len(errors.parameters):
         return None
-    kept = {name: [row for row in rows if row[0].steady] for name, rows in misses.chosen.items()}
-    steady = _Misses(
-        rig, misses.parameters, {n: rows for n, rows in kept.items() if rows}, progress
+    kept = {name: [row for row in rows if row[0].steady] for name, rows in errors.chosen.items()}
+    steady = _RelativeErrors(
+        rig, errors.parameters, {n: rows for n, rows in kept.items() if rows}, progress
     )
-    return steady if steady.effects(np.zeros(len(misses.parameters))).any(axis=1).all() else None
+    return steady if steady.effects(np.zeros(len(errors.parameters))).any(axis=1).all() else None
 
 
-def _predictions(rig: Rig, misses: _Misses, x: Floats, names: Sequence[str] | None) -> Fit:
-    values = values_at(misses.parameters, x)
-    fitted = with_overrides(rig, overrides_for(misses.parameters, values))
-    cases = compare_cases(fitted, names, progress=misses.runner.report)
-    found = guesses(misses.parameters, x)
-    return Fit(found, misses.runner.runs, cases=cases, fitted_cases=list(misses.chosen))
+def _predictions(rig: Rig, errors: _RelativeErrors, x: Floats, names: Sequence[str] | None) -> Fit:
+    values = values_at(errors.parameters, x)
+    fitted = with_overrides(rig, overrides_for(errors.parameters, values))
+    cases = compare_cases(fitted, names, progress=errors.runner.report)
+    found = guesses(errors.parameters, x)
+    return Fit(
+        rig, found, errors.runner.runs, case_comparison=cases, fitted_cases=list(errors.chosen)
+    )

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.analysis.fit.least_squares import Spread, autocorrelation, jacobian, spread
+from engine.analysis.fit.least_squares import Uncertainty, autocorrelation, jacobian, uncertainty
 from engine.analysis.fit.windows import Window
 from engine.core.arrays import Floats
 
@@ -12,9 +12,9 @@ from engine.core.arrays import Floats
 _FINEST = 1e-3
 
 
-def capture_spread(
+def capture_uncertainty(
     window: Window, x: Floats, steps: Floats, bounds: tuple[Floats, Floats]
-) -> Spread:
+) -> Uncertainty:
     """From each block's own variance and autocorrelation, and from the grid's own error."""
     left, slopes = window(x), _trusted_slopes(window, x, steps, bounds)
     inverse = np.linalg.pinv(slopes.T @ slopes, hermitian=True)
@@ -29,7 +29,9 @@ def capture_spread(
         shares.append((leverage, spare))
     leverages, spares = np.array(shares).T
     # Welch and Satterthwaite's degrees of freedom, for a sum of estimated variances.
-    held = spread(slopes, meat, leverages.sum() ** 2 / (np.sum(leverages**2 / spares) + 1e-300))
+    held = uncertainty(
+        slopes, meat, leverages.sum() ** 2 / (np.sum(leverages**2 / spares) + 1e-300)
+    )
     finer = np.nan_to_num(window.gaps(x, refinement=2) * window.weights - left, posinf=0.0)
     # A first-order scheme loses half its error when its step is halved. That is a bias, so it adds.
     drift = 2 * inverse @ slopes.T @ finer

@@ -25,7 +25,7 @@ def jacobian(
     return np.where(np.isfinite(slopes), slopes, 0.0)
 
 
-def scan(
+def coordinate_search(
     residuals: Residuals,
     x: Floats,
     reaches: Sequence[float],
@@ -45,7 +45,7 @@ def scan(
     return x
 
 
-def descend(
+def levenberg_marquardt(
     residuals: Residuals,
     x: Floats,
     steps: Floats,
@@ -113,7 +113,7 @@ def correlation_length(values: Floats) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class Uncertainty:
     """How well the data hold the parameters, in their coordinates."""
 
     half_widths: Floats
@@ -123,7 +123,7 @@ class Spread:
     """How many times wider each interval is than if the other parameters were known."""
 
 
-def spread(slopes: Floats, meat: Floats, freedom: float) -> Spread:
+def uncertainty(slopes: Floats, meat: Floats, freedom: float) -> Uncertainty:
     """The sandwich (JᵀJ)⁻¹·JᵀΣJ·(JᵀJ)⁻¹, given `meat` = JᵀΣJ with Σ the residuals' covariance."""
     from scipy.special import stdtrit
 
@@ -134,4 +134,4 @@ def spread(slopes: Floats, meat: Floats, freedom: float) -> Spread:
     variance = np.diag(inverse @ (meat / np.outer(sizes, sizes)) @ inverse)
     inflation = np.sqrt(np.diag(inverse))
     half_widths = stdtrit(max(freedom, 1.0), 0.975) * np.sqrt(np.abs(variance)) / sizes
-    return Spread(half_widths, inverse / np.outer(inflation, inflation), inflation)
+    return Uncertainty(half_widths, inverse / np.outer(inflation, inflation), inflation)

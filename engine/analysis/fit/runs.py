@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.analysis.fit.outcome import values_at
+from engine.analysis.fit.result import values_at
 from engine.analysis.parameters import Parameter, overrides_for
 from engine.core.arrays import Floats
 from engine.core.progress import Progress

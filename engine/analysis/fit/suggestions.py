@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from engine.core.address import join_address
+from engine.core.messages import N_
 from engine.model.links import Valve
 from engine.model.rig import Rig
 
@@ -27,10 +28,12 @@ def suggestions(rig: Rig, traces: bool) -> list[Suggestion]:
     found = [Suggestion(f"{at}.closure.duration", usual=len(valves) == 1) for at, _ in valves]
     found += [Suggestion(f"{at}.closure.exponent") for at, _ in valves]
     alike = len({pipe.celerity(rig.properties) for pipe in rig.pipes.values()}) == 1
-    found.append(Suggestion("links.*.wave_speed", "one for all pipes", traces and alike))
+    found.append(Suggestion("links.*.wave_speed", N_("one for all pipes"), traces and alike))
     if not alike and not all(pipe.wave_speed for pipe in rig.pipes.values()):
-        found.append(Suggestion("fluid.bulk_modulus", "moves every pipe's wave speed", traces))
-    found.append(Suggestion("links.*.roughness", "one for all pipes", not traces and not valves))
+        found.append(Suggestion("fluid.bulk_modulus", N_("moves every pipe's wave speed"), traces))
+    found.append(
+        Suggestion("links.*.roughness", N_("one for all pipes"), not traces and not valves)
+    )
     found += [Suggestion(f"{at}.k") for at, _ in valves]
     if rig.simulation.friction == "brunone":
         found.append(Suggestion("simulation.brunone_k"))

@@ -16,11 +16,13 @@ from engine.analysis.compare.alignment import (
     short_run,
     starts_at_rest,
 )
-from engine.analysis.compare.shots import Shot
+from engine.analysis.compare.shots import Shot, doubts_about
 from engine.analysis.fit.least_squares import correlation_length
 from engine.analysis.fit.runs import FitRunner
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Finding
+from engine.core.messages import N_, sentences
 from engine.model.trace import Trace
 from engine.traces.features import between, sample_spans
 from engine.traces.fronts import SAMPLES_ON_A_FRONT, Front, first_front, smoothed, step_at
@@ -36,7 +38,7 @@ _BLUR = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class PreparedShot:
     """A shot made ready to fit."""
 
     shot: Shot
@@ -48,40 +50,44 @@ class Record:
     model_front: float
     edges: list[float]
     """Where each window ends, as times after the front."""
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
-def record_of(shot: Shot, model: Trace) -> Record:
-    trace, properties, warnings = (
-        replace(shot.trace, name=shot.name),
-        shot.rig.properties,
-        shot.warnings,
-    )
+def prepare_shot(shot: Shot, model: Trace) -> PreparedShot:
+    trace, properties = replace(shot.trace, name=shot.name), shot.rig.properties
+    findings = [*shot.findings, *doubts_about(shot.capture)]
     front, expected = paired_fronts(trace, model)
     if count := atmospheres(level_offset(trace, model, front, properties), properties):
-        offset, side = count * properties.atmosphere, "above" if count > 0 else "below"
+        offset = count * properties.atmosphere
         trace = replace(trace, pressure=trace.pressure - offset, baseline=trace.initial - offset)
-        warnings += (
-            f"{shot.name} lies one atmosphere {side} the model, so gauge and absolute pressure"
-            " seem to be mixed up; the fit took that offset out.",
-        )
+        if count > 0:
+            lies = N_("{capture} lies one atmosphere above the model.", capture=shot.name)
+        else:
+            lies = N_("{capture} lies one atmosphere below the model.", capture=shot.name)
+        why = N_("Gauge and absolute pressure seem to be mixed up; the fit took that offset out.")
+        findings.append(Finding("fit_removed_atmosphere", "warning", None, sentences(lies, why)))
     if not starts_at_rest(trace, front):
         trace = replace(trace, baseline=model.initial, noise=0.0)
     front, expected = paired_fronts(trace, model)
     if front.rise_time < SAMPLES_ON_A_FRONT * step_at(trace, front):
-        warnings += (
-            f"{shot.name} is sampled too slowly for its front. A closure fitted to it is rough,"
+        text = N_(
+            "{capture} is sampled too slowly for its front. A closure fitted to it is rough,"
             " and the intervals may be too narrow.",
+            capture=shot.name,
         )
-    warnings += short_run(front, expected, model)
+        findings.append(Finding("fit_undersampled", "warning", None, text))
+    findings += short_run(front, expected, model)
     start = overlay(trace, model, front.time - expected.time)
     trace = replace(start.measured, time=start.measured.time + start.shift)
     after = trace.time[trace.time >= front.time] - front.time
     if len(after) < _FEWEST_SAMPLES // 2:
-        cure = "Record for longer, or sample faster."
-        raise InputError(shot.name, "too few samples follow its front to fit anything", cure)
+        cause = N_("too few samples follow its front to fit anything")
+        cure = N_("Record for longer, or sample faster.")
+        raise InputError(shot.name, cause, cure, code="too_few_samples")
     lasts = (front.ends or np.inf) - front.time
-    return Record(shot, trace, front, start, expected.time, _edges(after, lasts), warnings)
+    return PreparedShot(
+        shot, trace, front, start, expected.time, _edges(after, lasts), tuple(findings)
+    )
 
 
 def _edges(after: Floats, first_wave: float) -> list[float]:
@@ -116,7 +122,9 @@ class Window:
     shift counts from where the two fronts coincide, so it need not follow the other values.
     """
 
-    def __init__(self, records: Sequence[Record], runner: FitRunner, stages: Sequence[int]) -> None:
+    def __init__(
+        self, records: Sequence[PreparedShot], runner: FitRunner, stages: Sequence[int]
+    ) -> None:
         self.records, self.runner, self.count = records, runner, len(runner.parameters)
         self.stages = stages
         self.spans = [record.edges[stage] for record, stage in zip(records, stages, strict=True)]
@@ -163,14 +171,17 @@ class Window:
             for record, (model, front), nudge in parts
         ]
 
-    def _model(self, record: Record, span: float, x: Floats, finer: int) -> tuple[Trace, float]:
+    def _model(
+        self, record: PreparedShot, span: float, x: Floats, finer: int
+    ) -> tuple[Trace, float]:
         # A trial's front may come later than the first run's; then it must run for longer.
         arrives = record.model_front + record.edges[0]
         while True:
             run = self.runner.run(record.shot.rig, x, arrives + 1.02 * span, finer)
             model = run.sensors[record.shot.sensor]
             if (front := first_front(model, record.front.height)) is None:
-                raise InputError(record.shot.sensor, "nothing moves there with these values")
+                cause = N_("nothing moves there with these values")
+                raise InputError(record.shot.sensor, cause, code="model_has_no_front")
             if front.time <= arrives:
                 return Trace(model.time, model.pressure, record.start.reference.name), front.time
             arrives = 2 * front.time
@@ -186,8 +197,8 @@ class Window:
     def __call__(self, x: Floats) -> Floats:
         return self.gaps(x) * self.weights
 
-    def blurred(self, x: Floats) -> Floats:
-        """Residuals of smoothed traces, which feel a steep front from afar and between samples."""
+    def smoothed_residuals(self, x: Floats) -> Floats:
+        """Residuals of smoothed traces, which find a steep front even if the model's is far off."""
         try:
             parts = zip(self.records, self.traces, self.models(x), strict=True)
         except InputError:

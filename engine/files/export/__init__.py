@@ -6,10 +6,12 @@ from pathlib import Path
 
 from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_, Option
 from engine.core.progress import Progress, unwatched
 from engine.files.captures.file import is_capture, refuse_existing
 from engine.files.export.delimited import csv_bytes
 from engine.files.export.sheets import as_table
+from engine.files.importers.finder import find_capture
 from engine.files.text import write_atomically
 from engine.model.display import Chart, HeatMap, Table
 
@@ -21,9 +23,13 @@ def export_format(path: Path | str, known: Sequence[str] = FORMATS) -> str:
     """A file's extension in lower case, if it is a known one. Ask before any long work."""
     suffix = Path(path).suffix.lower()
     if suffix not in known:
-        cause = f'"{suffix}" is not a format written here' if suffix else "it has no extension"
-        *others, last = known
-        raise InputError(str(path), cause, f"End its name in {', '.join(others)} or {last}.")
+        cause = N_("it has no extension")
+        if suffix:
+            cause = N_('"{suffix}" is not a format written here', suffix=suffix)
+        cure = N_(
+            "End its name in {others} or {last}.", others=", ".join(known[:-1]), last=known[-1]
+        )
+        raise InputError(str(path), cause, cure, code="unknown_format")
     return suffix
 
 
@@ -44,7 +50,8 @@ def export(
     tables = [block for block in blocks if isinstance(block, Table)]
     charts = [block for block in blocks if not isinstance(block, Table)]
     if not blocks:
-        raise InputError(str(path), "there is nothing to export", "Get a result first.")
+        cause, cure = N_("there is nothing to export"), N_("Get a result first.")
+        raise InputError(str(path), cause, cure, code="nothing_to_export")
     if suffix == ".csv":
         content = csv_bytes(as_table((tables or charts)[0]), units, progress)
     elif suffix == ".xlsx":
@@ -56,9 +63,21 @@ def export(
 
         content = figure_bytes(charts[0], units or DisplayUnits(), suffix[1:])
     else:
-        cause = "this result is a table, with no chart to draw"
-        raise InputError(str(path), cause, "End its name in .csv or .xlsx.")
+        cause = N_("this result is a table, with no chart to draw")
+        raise InputError(str(path), cause, N_("End its name in .csv or .xlsx."), code="no_chart")
     write_atomically(file, content)
+
+
+def refuse_own_input(out: Path | None, *sources: str | Path | None, option: str = "out") -> None:
+    """A measurement cannot be taken again, so no output may replace a file that is being read."""
+    if out is None or not out.expanduser().is_file():
+        return
+    for source in filter(None, sources):
+        with suppress(InputError):  # it may be a rig's name
+            source = find_capture(source)
+        if Path(source).is_file() and out.expanduser().samefile(source):
+            cause = N_("{file} is the file being read", file=str(out))
+            raise InputError(Option(option), cause, N_("Choose another name."), code="out_is_input")
 
 
 def _spare_capture(file: Path) -> None:

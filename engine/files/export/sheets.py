@@ -2,13 +2,22 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from engine.core.findings import Severity
 from engine.core.formatting import DisplayUnits
 from engine.model.display import Cell, Chart, Column, HeatMap, Series, Table
 
 _CHUNK_CELLS = 50_000
+
+
+@dataclass(frozen=True)
+class FindingsTable(Table):
+    """A table whose rows a workbook colours."""
+
+    severities: Sequence[Severity | None] = ()
 
 
 def as_table(block: Table | Chart | HeatMap) -> Table:

@@ -11,8 +11,10 @@ import xlsxwriter
 
 from engine.core.errors import InputError
 from engine.core.formatting import SHARE, DisplayUnits
+from engine.core.messages import N_
 from engine.core.progress import Progress
 from engine.files.export.sheets import (
+    FindingsTable,
     as_table,
     chunks,
     column_units,
@@ -27,6 +29,7 @@ _MOST_ROWS, _MOST_COLUMNS, _MOST_SERIES = 1_048_576, 16_384, 255
 _MOST_BARS = 60
 _STREAMED_CELLS = 200_000
 _NOTES = "Notes"
+_SEVERITY_COLOURS = {"danger": "#B00020", "warning": "#8A5A00", "note": "#555555"}
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {"line": {"width": 1.5}, "marker": {"type": "none"}},
     "points": {"line": {"none": True}, "marker": {"type": "circle", "size": 6}},
@@ -42,13 +45,15 @@ def workbook_bytes(
     tables = [as_table(block) for block in blocks]
     for table in tables:
         if len(table.rows) + 2 > _MOST_ROWS or len(table.columns) > _MOST_COLUMNS:
-            cause = f"{len(table.rows)} rows of {len(table.columns)} are more than a sheet holds"
-            raise InputError(table.title, cause, "Export it to a .csv file.")
+            size = {"rows": len(table.rows), "columns": len(table.columns)}
+            cause = N_("{rows} rows of {columns} are more than a sheet holds", **size)
+            cure = N_("Export it to a .csv file.")
+            raise InputError(table.title, cause, cure, code="sheet_too_large")
     sizes = [len(table.rows) * len(table.columns) for table in tables]
     stream, charted = io.BytesIO(), any(isinstance(block, Chart) for block in blocks)
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         options = {"constant_memory": sum(sizes) > _STREAMED_CELLS, "tmpdir": scratch}
-        book = _Book(xlsxwriter.Workbook(stream, options), units)
+        book = _WorkbookWriter(xlsxwriter.Workbook(stream, options), units)
         try:
             for index, (block, table) in enumerate(zip(blocks, tables, strict=True)):
 
@@ -62,13 +67,17 @@ def workbook_bytes(
     return stream.getvalue()
 
 
-class _Book:
+class _WorkbookWriter:
     """Charts take every name from a cell: given as text, a name could be read as a formula."""
 
     def __init__(self, workbook: Any, units: DisplayUnits | None) -> None:
         self.workbook, self.units = workbook, units
         self.bold = workbook.add_format({"bold": True})
         self.percent = workbook.add_format({"num_format": "0.0%"})
+        self.colours: dict[str | None, Any] = {
+            severity: workbook.add_format({"font_color": colour, "bold": severity == "danger"})
+            for severity, colour in _SEVERITY_COLOURS.items()
+        }
         self.notes: list[list[str]] = [["Sheet", "Title", "Note", "Chart's y axis"]]
 
     def add(
@@ -109,6 +118,9 @@ class _Book:
             sheet.set_column(
                 index, index, max(len(name) + 2, 12 if column.dimension else 20), style
             )
+        styles = {}
+        if isinstance(table, FindingsTable):
+            styles = {row: self.colours.get(kind) for row, kind in enumerate(table.severities, 1)}
         sheet.freeze_panes(1, 0)
         _write_row(sheet, 0, names, self.bold)
         for start, stop in chunks(table):
@@ -116,7 +128,7 @@ class _Book:
             rows = table.rows[start:stop]
             plain = rows.tolist() if isinstance(rows, np.ndarray) else rows
             for index, row in enumerate(plain, start + 1):
-                _write_row(sheet, index, scaled(row, factors))
+                _write_row(sheet, index, scaled(row, factors), styles.get(index))
         if table.total:
             _write_row(sheet, len(table.rows) + 1, scaled(table.total, factors))
 

@@ -7,10 +7,12 @@ from datetime import date
 from importlib.metadata import version
 from importlib.resources import files
 
+from engine.core.findings import Severity
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_, Wording
 from engine.core.progress import Progress
 from engine.model.display import Chart, HeatMap, Table
-from engine.views.report.content import Block, Report
+from engine.views.report.content import Block, ReportContent
 from engine.views.report.markup import text
 from engine.views.report.schematic import schematic
 from engine.views.schematic import SchematicLayout
@@ -21,10 +23,15 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 # A longer table may break across printed pages, and a longer cell across lines.
 _UNBROKEN_ROWS = 16
 _UNBROKEN_LETTERS = 18
+SEVERITY_LABELS: dict[Severity, str] = {
+    "danger": N_("Danger"),
+    "warning": N_("Warning"),
+    "note": N_("Note"),
+}
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Reproduction:
     """How to make the report again."""
 
     command: str
@@ -34,48 +41,61 @@ class Recipe:
     """The rig file, if no file on disk holds the rig as it was reported."""
 
 
-def page(report: Report, recipe: Recipe, progress: Progress) -> str:
+def page(
+    report: ReportContent, reproduction: Reproduction, wording: Wording, progress: Progress
+) -> str:
     style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
-    facts = [f"Case {report.case}"] if report.case else []
-    facts += [date.today().isoformat(), f"hammer-tui {version('hammer-tui')}"]
-    sections = {**dict(_sections(report, progress)), **dict(_closing(report, recipe))}
+    details = [f"Case {report.case}"] if report.case else []
+    details += [date.today().isoformat(), f"hammer-tui {version('hammer-tui')}"]
+    sections = dict(
+        [*_sections(report, wording, progress), *_closing(report, reproduction, wording)]
+    )
     numbered = list(enumerate(sections, 1))
     links = "".join(f'<a href="#s{number}">{text(title)}</a>' for number, title in numbered)
     body = "".join(
         f'<section id="s{number}">\n<h2>{number}. {text(title)}</h2>\n{sections[title]}</section>\n'
         for number, title in numbered
     )
-    if count := len(report.warnings):
-        facts.append(f"{count} warning{'s' * (count > 1)} in section {len(sections) - 1}")
+    if count := sum(found.severity != "note" for found in report.findings):
+        details.append(f"{count} warning{'s' * (count > 1)} in section {len(sections) - 1}")
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         f"<title>{text(report.title)}</title>\n<style>\n{style}</style>\n</head>\n<body>\n"
         f"<header>\n<h1>{text(report.title)}</h1>\n"
-        f"<p>{text(' · '.join(facts))}</p>\n"
+        f"<p>{text(' · '.join(details))}</p>\n"
         f"<nav>{links}</nav>\n</header>\n{body}</body>\n</html>\n"
     )
 
 
-def _sections(report: Report, progress: Progress) -> Iterator[tuple[str, str]]:
+def _sections(
+    report: ReportContent, wording: Wording, progress: Progress
+) -> Iterator[tuple[str, str]]:
     done, total = 0, sum(len(section.blocks) for section in report.sections)
     for section in report.sections:
         parts = []
         for block in section.blocks:
             progress(done / total)
-            parts.append(_block(block, report.units, f"f{done}"))
+            worded = wording(block) if isinstance(block, str) else block
+            parts.append(_block(worded, report.units, f"f{done}"))
             done += 1
         yield section.title, "".join(parts)
 
 
-def _closing(report: Report, recipe: Recipe) -> Iterator[tuple[str, str]]:
-    items = "".join(f"<li>{text(warning)}</li>\n" for warning in report.warnings)
-    yield "Warnings", f'<ul class="warnings">\n{items}</ul>\n' if items else _paragraph("None.")
-    how = f'<pre id="command">{text(recipe.command)}</pre>\n'
-    how += _paragraph("\n".join(recipe.caveats))
-    if recipe.rig_text:
-        how += f'<pre id="rig">\n{text(recipe.rig_text)}</pre>\n'
+def _closing(
+    report: ReportContent, reproduction: Reproduction, wording: Wording
+) -> Iterator[tuple[str, str]]:
+    items = "".join(
+        f'<li class="{found.severity}"><strong>{text(SEVERITY_LABELS[found.severity])}</strong>'
+        f"<span>{text(wording(found.text))}</span></li>\n"
+        for found in report.findings
+    )
+    yield "Warnings", f'<ul class="findings">\n{items}</ul>\n' if items else _paragraph("None.")
+    how = f'<pre id="command">{text(reproduction.command)}</pre>\n'
+    how += _paragraph("\n".join(reproduction.caveats))
+    if reproduction.rig_text:
+        how += f'<pre id="rig">\n{text(reproduction.rig_text)}</pre>\n'
     yield "To reproduce this report", how
 
 

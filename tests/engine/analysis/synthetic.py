@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from engine.analysis.compare.shots import shot_of
-from engine.analysis.fit.captures import fit_captures
+import engine
 from engine.files.rig_file import load_rig
 from engine.traces.calibration import Calibration
 from engine.traces.capture import Capture, Metadata
@@ -40,8 +39,8 @@ def recovery_trial(seed, settings=None, more=()):
     case = ("1000rpm", "1400rpm", "1800rpm")[seed % 3]
     capture = board_capture(sensor_trace(cartagena(case, closure, speed, settings)), seed)
     start = closure * (1.3 if seed & 1 else 0.7), speed * (1.1 if seed & 2 else 0.9)
-    shot = shot_of(capture, cartagena(case, *start, settings))
-    return fit_captures([shot], [CLOSURE, SPEED, *more]), (closure, speed)
+    rig = cartagena(case, *start, settings)
+    return engine.fit(rig, [CLOSURE, SPEED, *more], capture), (closure, speed)
 
 
 def cartagena(case, closure, speed, settings=None):

@@ -14,12 +14,14 @@ from textual.widgets import Button, Input, SelectionList, Static
 
 from engine.analysis.compare.cases import measurements
 from engine.analysis.compare.shots import label_of
-from engine.analysis.fit.outcome import fit_parameters
+from engine.analysis.fit.result import fit_parameters
 from engine.analysis.fit.suggestions import suggestions
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.model.rig import Rig
 from engine.traces.capture import Capture
 from tui.widgets.prompts import Dialog
+from tui.wording import app_wording
 
 
 @dataclass(frozen=True)
@@ -31,11 +33,11 @@ class FitRequest:
     measured: list[str]
 
 
-class Ticks(SelectionList[int]):
+class CheckList(SelectionList[int]):
     """A list to tick, whose marks differ in shape as well as in colour."""
 
     DEFAULT_CSS = """
-    Ticks { height: auto; max-height: 7; text-wrap: nowrap; text-overflow: ellipsis; }
+    CheckList { height: auto; max-height: 7; text-wrap: nowrap; text-overflow: ellipsis; }
     """
 
     def __init__(self, labels: Sequence[str], ticked: Sequence[bool]) -> None:
@@ -52,7 +54,7 @@ class Ticks(SelectionList[int]):
 
 class FitDialog(Dialog[FitRequest]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "start", "fit", priority=True)]
-    AUTO_FOCUS = "Ticks"
+    AUTO_FOCUS = "CheckList"
     DEFAULT_CSS = "FitDialog .dialog { width: 78; }"
 
     def __init__(self, rig: Rig, captures: Sequence[Capture], last: Sequence[str]) -> None:
@@ -63,7 +65,7 @@ class FitDialog(Dialog[FitRequest]):
         self._addresses = list(dict.fromkeys([*(item.address for item in offered), *last]))
         notes = {item.address: f"  ({item.note})" for item in offered if item.note}
         ticked = last or [item.address for item in offered if item.usual]
-        self._values = Ticks(
+        self._values = CheckList(
             [address + notes.get(address, "") for address in self._addresses],
             [address in ticked for address in self._addresses],
         )
@@ -72,7 +74,7 @@ class FitDialog(Dialog[FitRequest]):
         self._measured = list(dict.fromkeys(keys))
         sources = [*map(label_of, captures), *(f"case {name}" for name in self._cases)]
         sources += [f"measured {address}" for address in self._measured]
-        self._sources = Ticks(sources, [True] * len(sources))
+        self._sources = CheckList(sources, [True] * len(sources))
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="dialog", can_focus=False):
@@ -93,13 +95,14 @@ class FitDialog(Dialog[FitRequest]):
         try:
             self.answer(self._request())
         except InputError as error:
-            self.query_one(".hint", Static).add_class("error").update(str(error))
+            self.query_one(".hint", Static).add_class("error").update(error.worded(app_wording()))
 
     def _request(self) -> FitRequest:
         typed = filter(None, map(str.strip, self.query_one(Input).value.split(";")))
         addresses = [*(self._addresses[row] for row in sorted(self._values.selected)), *typed]
         if not addresses:
-            raise InputError("", "There is nothing to fit", "Tick a value with Space.")
+            cause, cure = N_("There is nothing to fit"), N_("Tick a value with Space.")
+            raise InputError("", cause, cure, code="nothing_to_fit")
         fit_parameters(self._rig, addresses)
         rows = set(self._sources.selected)
         captures = [item for row, item in enumerate(self._captures) if row in rows]
@@ -107,6 +110,10 @@ class FitDialog(Dialog[FitRequest]):
         listed = enumerate(self._measured, len(self._cases))
         measured = [address for row, address in listed if row in rows]
         if not captures and not (cases and measured):
-            needed = "a capture" if self._captures else "a case and a measured result"
-            raise InputError("", "There is nothing to fit to", f"Tick {needed}.")
+            cure = (
+                N_("Tick a capture.")
+                if self._captures
+                else N_("Tick a case and a measured result.")
+            )
+            raise InputError("", N_("There is nothing to fit to"), cure, code="no_measurements")
         return FitRequest(addresses, captures, cases, measured)

@@ -2,11 +2,13 @@
 
 from textual.app import ComposeResult
 from textual.containers import Container, Vertical, VerticalScroll
+from textual.content import Content
 from textual.widgets import Static
 
 from engine.core.formatting import DisplayUnits
 from tui.tabs.compare.panes import Panes
 from tui.text import printable
+from tui.widgets.findings import finding_lines
 from tui.widgets.plot import Plot
 from tui.widgets.table import TableView
 
@@ -21,7 +23,7 @@ class ComparePanel(Vertical):
     ComparePanel.-alone TableView { height: 1fr; max-height: 100%; }
     ComparePanel.-beside #figures { layout: horizontal; }
     ComparePanel.-beside TableView { width: 58; height: 1fr; max-height: 100%; margin-left: 1; }
-    ComparePanel #words { height: auto; max-height: 25%; scrollbar-size: 1 1; }
+    ComparePanel #words { height: auto; max-height: 35%; scrollbar-size: 1 1; }
     ComparePanel #words:focus { background: $foreground 8%; }
     ComparePanel.-empty #words { height: 1fr; max-height: 100%; align: center middle; }
     ComparePanel.-empty #words Static { text-align: center; color: $text-muted; }
@@ -48,7 +50,9 @@ class ComparePanel(Vertical):
         self._panes = panes
         self._plot.show(panes.chart, units)
         self._table.show(panes.table, units)
-        self._text.update(printable("\n".join(filter(None, panes.lines))))
+        lines = [Content(printable(line)) for line in panes.lines if line]
+        lines[1:1] = finding_lines(panes.findings, units)
+        self._text.update(Content("\n").join(lines))
         self._place()
 
     def on_resize(self) -> None:
@@ -60,7 +64,7 @@ class ComparePanel(Vertical):
         self._plot.display = bool(panes.chart) and (beside or panes.main != "table")
         self._table.display = bool(panes.table) and (beside or panes.main != "chart")
         self._figures.display = bool(panes.chart or panes.table)
-        self._words.display = bool(panes.lines)
+        self._words.display = bool(panes.lines or panes.findings)
         self.set_class(beside, "-beside")
         self.set_class(not self._plot.display, "-alone")
         self.set_class(not self._figures.display, "-empty")

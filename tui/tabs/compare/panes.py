@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from engine.analysis.compare.cases import CaseComparison
 from engine.analysis.compare.comparison import Comparison
-from engine.analysis.fit.outcome import Fit
+from engine.analysis.fit.result import Fit
+from engine.core.findings import Finding
 from engine.core.formatting import DisplayUnits
 from engine.core.units import PRESSURE, TIME
 from engine.model.display import Chart, Table
@@ -13,6 +14,7 @@ from engine.traces.fronts import first_front
 from engine.views import compare as compare_views
 from engine.views import fit as fit_views
 from engine.views.cases import cases_table, cases_tables, surge_chart
+from tui.wording import app_wording
 
 VIEWS = {
     "overlay": "Overlay",
@@ -27,7 +29,7 @@ NO_CAPTURE = (
     "With no hardware, the Capture tab offers a virtual rig."
 )
 NO_FIT = "Nothing is fitted yet. Press f to fit values to the captures, or F to the cases."
-_NO_CASES = (
+NO_CASES = (
     "This rig's cases hold no measurements. Add some in the Rig tab (1), "
     "or press o to compare with a capture."
 )
@@ -45,6 +47,8 @@ class Panes:
     lines: Sequence[str] = ()
     main: str = "both"
     """What stays where there is no room for both: "chart", "table" or "both"."""
+    findings: Sequence[Finding] = ()
+    """They stand after the first of the lines."""
 
 
 def message(text: str) -> Panes:
@@ -55,11 +59,12 @@ def capture_panes(
     view: str, current: Comparison, drawn: Sequence[Comparison], nudge: float, units: DisplayUnits
 ) -> Panes:
     chart = _CHARTS.get(view, compare_views.overlay_chart)([item.overlay for item in drawn])
-    lines = [*compare_views.verdict(current, units), *_warned(current.warnings)]
+    summary = app_wording(units)(compare_views.summary_text(current))
     if nudge:
-        lines[0] = f"Nudged by {units.format(nudge, TIME, 3)}. {lines[0]}"
+        summary = f"Nudged by {units.format(nudge, TIME, 3)}. {summary}"
+    findings = [*current.causes, *_serious(current.remarks)]
     table = compare_views.feature_table(current, units)
-    return Panes(chart, table, lines, "table" if view == "features" else "chart")
+    return Panes(chart, table, [summary], "table" if view == "features" else "chart", findings)
 
 
 def first_waves(panes: Panes, comparison: Comparison) -> Panes:
@@ -83,10 +88,9 @@ def first_waves(panes: Panes, comparison: Comparison) -> Panes:
 
 def cases_panes(cases: CaseComparison) -> Panes:
     if not (tables := cases_tables(cases)):
-        return message(_NO_CASES)
+        return message(NO_CASES)
     table = tables[0] if len(tables) == 1 else cases_table(cases)
-    note = " ".join([table.note, *_warned(cases.warnings)])
-    return Panes(surge_chart(cases), replace(table, note=note))
+    return Panes(surge_chart(cases), table, findings=_serious(cases.findings))
 
 
 def fit_panes(fit: Fit, state: str, units: DisplayUnits) -> Panes:
@@ -96,10 +100,12 @@ def fit_panes(fit: Fit, state: str, units: DisplayUnits) -> Panes:
         for item in fit.captures
         if fit.correlation is not None
     ]
-    errors = [table.note for table in cases_tables(fit.cases)] if fit.cases else []
-    lines = [state, *_warned(fit.warnings), *gains, *fit_views.fit_notes(fit), *errors]
-    return Panes(fit_views.fit_chart(fit), fit_views.estimates_table(fit, units), lines)
+    cases = fit.case_comparison
+    errors = [table.note for table in cases_tables(cases)] if cases else []
+    lines = [f"{state} {fit_views.fitted_to(fit)}".strip(), *gains, *errors]
+    table = fit_views.estimates_table(fit, units)
+    return Panes(fit_views.fit_chart(fit), table, lines, findings=fit.findings)
 
 
-def _warned(warnings: Sequence[str]) -> list[str]:
-    return [f"Warning: {text}" for text in warnings]
+def _serious(findings: Sequence[Finding]) -> list[Finding]:
+    return [found for found in findings if found.severity != "note"]

@@ -8,15 +8,14 @@ from typing import Any, ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
-from engine.analysis.compare.cases import CaseComparison, compare_cases
-from engine.analysis.compare.comparison import Comparison
-from engine.analysis.compare.shots import label_of, shot_of
-from engine.analysis.fit.captures import fit_captures
-from engine.analysis.fit.cases import fit_cases
-from engine.analysis.fit.outcome import Fit
+import engine
+from engine.analysis.compare.cases import CaseComparison
+from engine.analysis.compare.comparison import Comparison, RunCache
+from engine.analysis.compare.shots import label_of
+from engine.analysis.fit.result import Fit
 from engine.core.errors import InputError
 from engine.core.progress import Progress
-from engine.files.importers import find_capture, known_captures, open_capture
+from engine.files.importers import find_capture, known_captures
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.rig import Rig
 from engine.traces.capture import Capture
@@ -25,7 +24,7 @@ from engine.views.fit import fit_blocks
 from tui.tabs.base import LabTab
 from tui.tabs.compare import panes
 from tui.tabs.compare.fit_dialog import FitDialog, FitRequest
-from tui.tabs.compare.pairing import Against, Pairing
+from tui.tabs.compare.pairing import ReferenceChoice, compare_each
 from tui.tabs.compare.panel import ComparePanel
 from tui.widgets.prompts import Pick, TextPrompt
 from tui.widgets.views import ViewBar
@@ -33,6 +32,16 @@ from tui.widgets.views import ViewBar
 # One press of a nudge, as a share of the first wave's length.
 _NUDGE = 0.02
 _ELSEWHERE = ""
+
+
+def _compare_cases(rig: Rig, progress: Progress) -> CaseComparison:
+    found = engine.compare(rig, progress=progress)
+    assert isinstance(found, CaseComparison)
+    return found
+
+
+def _open_capture(path: str, rig: Rig | None, progress: Progress) -> Capture:
+    return engine.open_capture(path, rig, progress=progress)
 
 
 class CompareTab(LabTab):
@@ -61,8 +70,8 @@ class CompareTab(LabTab):
     def __init__(self) -> None:
         super().__init__()
         self._bar, self._panel = ViewBar(panes.VIEWS), ComparePanel()
-        self._pairing: Pairing | None = None
-        self._against = Against()
+        self._runs: RunCache | None = None
+        self._against = ReferenceChoice()
         self._together = self._whole = False
         self._current: Capture | None = None
         self._newest: Capture | None = None
@@ -90,16 +99,16 @@ class CompareTab(LabTab):
             self._current = self._newest
         gone = self._against.capture and self._against.capture not in captures
         if gone or self._against.case not in (None, *self.lab.cases):
-            self._against = Against()
-        if rig is not None and (self._pairing is None or self._pairing.rig is not rig):
-            self._pairing = Pairing(rig)
+            self._against = ReferenceChoice()
+        if rig is not None and (self._runs is None or self._runs.rig is not rig):
+            self._runs = RunCache(rig)
         self._compare()
         self._show()
 
     def _compare(self) -> None:
-        if self._pairing and self.lab.rig and self.lab.captures:
+        if self._runs and self.lab.rig and self.lab.captures:
             asked = list(self.lab.captures), self._against, dict(self.lab.nudges)
-            work = partial(self._pairing.compare, *asked)
+            work = partial(compare_each, self._runs, *asked, self.lab.wording)
             self.run_job(work, self._compared, label="Comparing", failed=self._stop, kernel=True)
 
     def _compared(self, found: dict[Capture, Comparison | str]) -> None:
@@ -143,11 +152,13 @@ class CompareTab(LabTab):
             self._cases = rig, found
             self._show()
 
+        if not any(case.measured for case in rig.cases.values()):
+            return panes.message(panes.NO_CASES)
         shown = self._cases[1] if self._cases else "Running the cases…"
         if self._cases is None or self._cases[0] is not rig:
             self._cases = rig, shown
             self.run_job(
-                lambda progress: compare_cases(rig, progress=progress),
+                partial(_compare_cases, rig),
                 keep,
                 label="Running the cases",
                 failed=keep,
@@ -219,23 +230,23 @@ class CompareTab(LabTab):
         if path == _ELSEWHERE:
             self._ask(TextPrompt("The capture's path", check=find_capture), self._open)
             return
-        work = partial(open_capture, path, self.lab.rig, None)
+        work = partial(_open_capture, path, self.lab.rig)
         self.run_job(work, self.lab.add_capture, label="Reading", group=path)
 
     def action_against(self) -> None:
         options = [
-            Against(),
-            *(Against(f"the model in case {name}", case=name) for name in self.lab.cases),
-            *(Against(f"run {label}", run=run) for label, run in self.lab.pinned.items()),
+            ReferenceChoice(),
+            *(ReferenceChoice(f"the model in case {name}", case=name) for name in self.lab.cases),
+            *(ReferenceChoice(f"run {label}", run=run) for label, run in self.lab.pinned.items()),
             *(
-                Against(f"capture {label_of(other)}", capture=other)
+                ReferenceChoice(f"capture {label_of(other)}", capture=other)
                 for other in self.lab.captures
                 if other is not self._current
             ),
         ]
         self._ask(Pick("Compare with", {item: item.label for item in options}), self._set_against)
 
-    def _set_against(self, against: Against) -> None:
+    def _set_against(self, against: ReferenceChoice) -> None:
         self._against = against
         self._compare()
 
@@ -261,14 +272,20 @@ class CompareTab(LabTab):
         case, app = self._against.case, self.app
 
         def work(progress: Progress) -> Fit:
-            def watch(fit: Fit) -> None:
+            def show(fit: Fit) -> None:
                 app.call_later(self._fit_moved, request.addresses, fit)
 
-            if not request.captures:
-                asked = request.addresses, request.cases, request.measured
-                return fit_cases(rig, *asked, progress=progress, watch=watch)
-            shots = [shot_of(capture, rig, case) for capture in request.captures]
-            return fit_captures(shots, request.addresses, progress=progress, watch=watch)
+            found = engine.fit(
+                rig,
+                request.addresses,
+                request.captures,
+                cases=case if request.captures else request.cases,
+                measured=request.measured,
+                progress=progress,
+                on_improvement=show,
+            )
+            assert isinstance(found, Fit)
+            return found
 
         self._addresses, self._fitting, self._trial = request.addresses, True, None
         self._fit_state = "Fitting… Esc cancels."
@@ -307,7 +324,7 @@ class CompareTab(LabTab):
         try:
             self.lab.document.set_values(values, cases.pop() if len(cases) == 1 else None)
         except InputError as error:
-            self.app.notify(str(error), severity="error")
+            self.app.notify(error.worded(self.lab.wording), severity="error")
             return
         self._fit_state = "These values were put in the rig. Ctrl+Z undoes that, and Ctrl+S saves."
         self._bar.select("fit")
