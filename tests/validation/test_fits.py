@@ -30,6 +30,7 @@ def test_one_roughness_brings_all_five_flows_within_four_per_cent(cli):
     assert max(abs(case[FLOW]["error"]) for case in found["cases"].values()) < 0.04
 
 
+@pytest.mark.slow
 def test_a_peak_alone_cannot_tell_the_closure_time_from_its_exponent(cli):
     unknowns = ("--for", CLOSURE, "--for", EXPONENT, "--case", "1000rpm", "--case", "1800rpm")
     found = cli("fit", "cartagena", *unknowns, *SHORT, "--json").json
@@ -37,6 +38,7 @@ def test_a_peak_alone_cannot_tell_the_closure_time_from_its_exponent(cli):
     assert [item["low"] for item in found["fitted"].values()] == [None, None]
 
 
+@pytest.mark.slow
 def test_a_whole_synthetic_trace_can_tell_them_apart():
     fit, truth = recovery_trial(2, more=[EXPONENT])
     assert [item.value for item in fit.estimates] == pytest.approx([*truth, 1], rel=0.02)
@@ -44,6 +46,7 @@ def test_a_whole_synthetic_trace_can_tell_them_apart():
     assert fit.runs <= 300
 
 
+@pytest.mark.slow
 def test_synthetic_captures_give_back_the_closure_time_and_the_wave_speed():
     """The benchmark runs all hundred trials."""
     held = 0
@@ -56,6 +59,7 @@ def test_synthetic_captures_give_back_the_closure_time_and_the_wave_speed():
     assert held >= 5  # of 8; true 95 % intervals fail this less than once in a thousand
 
 
+@pytest.mark.slow
 def test_the_measured_adelaide_trace_aligns_unaided_and_a_fit_lowers_its_rmse(cli, shared_data):
     coarse = ("--set", "simulation.time_step=0.2 ms")
     inputs = ("adelaide", shared_data("adelaide_1.40.csv"), *coarse, "--json")

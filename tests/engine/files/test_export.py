@@ -69,6 +69,18 @@ def test_given_units_go_in_the_headings(tmp_path):
     ]
 
 
+def test_a_charts_numbers_and_its_picture_are_in_the_given_units(tmp_path):
+    for name in ("a.csv", "a.svg"):
+        export(tmp_path / name, [chart_of("p")], DisplayUnits({"pressure": "kPa"}))
+    assert read_csv(tmp_path / "a.csv")[:3] == [
+        ["Time [ms]", "p [kPa]"],
+        ["0", "100"],
+        ["100", "300"],
+    ]
+    labels = re.findall(r">([^<>]+)</text>", (tmp_path / "a.svg").read_text("utf-8"))
+    assert {"Pressure [kPa]", "300"} <= set(labels)
+
+
 def test_a_chart_gives_its_series_and_a_map_its_cells(tmp_path):
     chart = chart_of("one", "two")
     chart.series.append(Series("limit", TIMES[:2], np.zeros(2), "guide"))

@@ -166,6 +166,7 @@ def test_the_aligned_samples_can_be_exported(cli):
     assert [float(row[3]) for row in rows] == pytest.approx(found["residual"], abs=0.01)
 
 
+@pytest.mark.slow
 def test_several_captures_are_fitted_each_in_its_own_case_and_time(cli):
     truth, names = {"simulation.duration": 0.12, CLOSURE: 0.031}, []
     for seed, (case, lead) in enumerate([("1000rpm", 0.3), ("1800rpm", 1.7)]):
@@ -186,6 +187,7 @@ def test_a_fit_from_far_off_does_not_lock_on_to_the_wrong_period(cli, speed, clo
     assert found["fitted"][SHUTS]["value"] == pytest.approx(0.012, rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_tanks_swing_is_fitted_and_not_taken_for_a_wave_speed(cli):
     capture = board_capture(sensor_trace(load_rig("surge-tank")), rate=1, lead=60)
     inputs = ("surge-tank", saved(capture), "--set=nodes.shaft.diameter=6.5", "--json")
