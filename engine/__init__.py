@@ -1,49 +1,82 @@
-"""Water hammer, headless: load a rig, solve its steady flow, simulate a transient."""
+"""Water hammer, headless: one function for each job, and the types that they return."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from engine.acquire.record import record
+    from engine.acquire.recorded_capture import RecordedCapture
+    from engine.analysis.compare.cases import CaseComparison
+    from engine.analysis.compare.compare import compare
+    from engine.analysis.compare.comparison import CaptureComparison
+    from engine.analysis.curves.study import SteadyStudy
+    from engine.analysis.curves.study import solve_steady
+    from engine.analysis.design.result import Design
     from engine.analysis.design.solve import solve_for
+    from engine.analysis.fit.fit import fit
+    from engine.analysis.fit.result import Fit
     from engine.analysis.sweep.grid import sweep
-    from engine.core.errors import Cancelled, InputError
+    from engine.analysis.sweep.result import Sweep
+    from engine.core.errors import Cancelled
+    from engine.core.errors import InputError
+    from engine.core.findings import Finding
+    from engine.editing.save import save_rig
+    from engine.files.examples import examples
+    from engine.files.importers.opener import open_capture
     from engine.files.rig_file import load_rig
+    from engine.model.build import build_rig
+    from engine.model.results import SteadyResult
+    from engine.model.results import TransientResult
     from engine.model.rig import Rig
-    from engine.steady.solve import solve_steady
+    from engine.model.trace import Trace
+    from engine.rigid.drain import DrainResult
+    from engine.rigid.drain import drain
+    from engine.traces.capture import Capture
     from engine.transient.simulate import simulate
+    from engine.views.capture import save_capture
+    from engine.views.exporting import export
+    from engine.views.report.report import Report
+    from engine.views.report.report import report
 
-__all__ = [
-    "Cancelled",
-    "InputError",
-    "Rig",
-    "load_rig",
-    "simulate",
-    "solve_for",
-    "solve_steady",
-    "sweep",
-]
+__version__ = "0.1.0"
 
 # Imported on first use, so that `hammer-tui --help` does not wait for numba and scipy.
 _HOMES = {
     "Cancelled": "engine.core.errors",
+    "Capture": "engine.traces.capture",
+    "CaptureComparison": "engine.analysis.compare.comparison",
+    "CaseComparison": "engine.analysis.compare.cases",
+    "Design": "engine.analysis.design.result",
+    "DrainResult": "engine.rigid.drain",
+    "Finding": "engine.core.findings",
+    "Fit": "engine.analysis.fit.result",
     "InputError": "engine.core.errors",
+    "RecordedCapture": "engine.acquire.recorded_capture",
+    "Report": "engine.views.report.report",
     "Rig": "engine.model.rig",
+    "SteadyResult": "engine.model.results",
+    "SteadyStudy": "engine.analysis.curves.study",
+    "Sweep": "engine.analysis.sweep.result",
+    "Trace": "engine.model.trace",
+    "TransientResult": "engine.model.results",
     "build_rig": "engine.model.build",
     "compare": "engine.analysis.compare.compare",
     "drain": "engine.rigid.drain",
     "examples": "engine.files.examples",
     "export": "engine.views.exporting",
     "fit": "engine.analysis.fit.fit",
+    "load_rig": "engine.files.rig_file",
     "open_capture": "engine.files.importers.opener",
     "record": "engine.acquire.record",
     "report": "engine.views.report.report",
+    "save_capture": "engine.views.capture",
     "save_rig": "engine.editing.save",
-    "load_rig": "engine.files.rig_file",
     "simulate": "engine.transient.simulate",
     "solve_for": "engine.analysis.design.solve",
     "solve_steady": "engine.analysis.curves.study",
     "sweep": "engine.analysis.sweep.grid",
 }
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
@@ -53,4 +86,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

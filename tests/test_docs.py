@@ -35,6 +35,12 @@ def test_the_python_examples_run():
     names = {}
     exec("\n".join(blocks(page, "python")), names)
     assert names["result"].sensors["transducer"].first_surge == pytest.approx(16.9e5, rel=0.02)
+    # The virtual rig shuts as the rig file says, and the fit started a third away from that.
+    true = names["rig"].links["solenoid"].closure.duration
+    assert names["fit"].fitted[names["duration"]].value == pytest.approx(true, rel=0.03)
+    assert engine.load_rig("bench").links["solenoid"].closure.duration == pytest.approx(true, 0.03)
+    assert Path("lab.html").exists()
+    assert Path("wave.xlsx").exists()
 
 
 def test_the_example_rig_opens():
