@@ -9,34 +9,29 @@ if TYPE_CHECKING:
     from engine.analysis.compare.cases import CaseComparison
     from engine.analysis.compare.compare import compare
     from engine.analysis.compare.comparison import CaptureComparison
-    from engine.analysis.curves.study import SteadyStudy
-    from engine.analysis.curves.study import solve_steady
+    from engine.analysis.curves.study import SteadyStudy, solve_steady
     from engine.analysis.design.result import Design
     from engine.analysis.design.solve import solve_for
     from engine.analysis.fit.fit import fit
     from engine.analysis.fit.result import Fit
     from engine.analysis.sweep.grid import sweep
     from engine.analysis.sweep.result import Sweep
-    from engine.core.errors import Cancelled
-    from engine.core.errors import InputError
+    from engine.core.errors import Cancelled, InputError
     from engine.core.findings import Finding
     from engine.editing.save import save_rig
     from engine.files.examples import examples
     from engine.files.importers.opener import open_capture
     from engine.files.rig_file import load_rig
     from engine.model.build import build_rig
-    from engine.model.results import SteadyResult
-    from engine.model.results import TransientResult
+    from engine.model.results import SteadyResult, TransientResult
     from engine.model.rig import Rig
     from engine.model.trace import Trace
-    from engine.rigid.drain import DrainResult
-    from engine.rigid.drain import drain
+    from engine.rigid.drain import DrainResult, drain
     from engine.traces.capture import Capture
     from engine.transient.simulate import simulate
     from engine.views.capture import save_capture
     from engine.views.exporting import export
-    from engine.views.report.report import Report
-    from engine.views.report.report import report
+    from engine.views.report.report import Report, report
 
 __version__ = "0.1.0"
 

@@ -10,6 +10,8 @@ SEVERITY_NAMES: dict[Severity, str] = {
     "note": N_("Note"),
 }
 OUT_OF_MEMORY = N_("Out of memory. Shorten the duration, or lengthen the time step.")
+_FLAGS = {"addresses": "for", "cases": "case", "fit_cases": "fit_case", "targets": "target"}
+"""The keywords whose flags have other names."""
 
 
 def command_wording(units: DisplayUnits | None = None) -> Wording:
@@ -31,7 +33,7 @@ def app_wording(units: DisplayUnits | None = None) -> Wording:
 
 
 def _flag(option: Option) -> str:
-    flag = "--" + option.name.replace("_", "-")
+    flag = "--" + _FLAGS.get(option.name, option.name).replace("_", "-")
     return flag if option.value is None or option.value is True else f"{flag} {option.value}"
 
 

@@ -8,7 +8,7 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.messages import N_, sentences
-from engine.files.importers.headings import parse_heading
+from engine.files.headings import parse_heading
 from engine.files.importers.options import ImportLog, ImportOptions
 from engine.files.importers.readings import adjusted, calibrated
 from engine.model.rig import Rig

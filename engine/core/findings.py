@@ -73,8 +73,3 @@ class HasFindings:
     def notes(self) -> list[str]:
         """The texts of the notes."""
         return [str(found) for found in worst_first(self.findings) if found.severity == "note"]
-
-
-def loose(texts: Iterable[str], severity: Severity = "warning") -> list[Finding]:
-    """Texts that have no code of their own yet."""
-    return [Finding("loose", severity, None, Message("{text}", {"text": text})) for text in texts]

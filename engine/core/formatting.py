@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from engine.core.errors import InputError
 from engine.core.messages import N_, Measure, Option
@@ -18,7 +19,13 @@ from engine.core.units import (
     unit_factor,
 )
 
-SHARE = Dimension("share", "", "0.5", {"%": 0.01})
+
+class _Share(Dimension):
+    def __reduce__(self) -> Any:
+        return "SHARE"  # pickled by its name here, as it is not in the table of dimensions
+
+
+SHARE = _Share("share", "", "0.5", {"%": 0.01})
 """A fraction that people read in per cent: a share of a total, or a relative error."""
 _NOISE = {"head": 1e-9, "length": 1e-10, "velocity": 1e-9, "pressure": 1e-4, "power": 1e-9}
 _NOISE |= {"flow": 1e-15, "volume": 1e-15}

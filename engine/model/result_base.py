@@ -120,6 +120,8 @@ def _html_tables(title: str, data: Mapping[str, Any]) -> Iterator[str]:
             }
             rows = [(label, *map(record.get, keys)) for label, record in records.items()]
             yield _html_table(name, ["", *keys], rows) if keys else ""
+            if not keys:
+                yield from _html_tables(name, {str(key): held for key, held in records.items()})
         elif isinstance(value, dict):
             yield from _html_tables(name, value)
 

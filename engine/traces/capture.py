@@ -140,7 +140,7 @@ class Capture(Result):
         return tuple(map(str, self.assumptions))
 
     @cached_property
-    def findings(self) -> list[Finding]:  # type: ignore[override]
+    def findings(self) -> list[Finding]:
         return worst_first([*self.import_warnings, *self._doubts(), *self.assumptions])
 
     def _doubts(self) -> Iterator[Finding]:

@@ -39,9 +39,6 @@ def design_blocks(design: Design, units: DisplayUnits | None = None) -> list[Tab
     return [inputs, targets]
 
 
-design_tables = design_blocks
-
-
 def settings_text(design: Design, units: DisplayUnits) -> dict[str, str | float]:
     """The answer as a rig file would have it, to seven digits and with units."""
     settings: dict[str, str | float] = {}

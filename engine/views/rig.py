@@ -48,7 +48,7 @@ def device_table(rig: Rig, units: DisplayUnits) -> Table:
     return Table("Devices and sensors", [*map(Column, ("Name", "Type", "Values"))], rows)
 
 
-def medium_sentence(rig: Rig) -> str:
+def fluid_sentence(rig: Rig) -> str:
     properties, number = rig.properties, format_number
     return (
         f"The liquid has a density of {number(properties.density)} kg/m³, a bulk modulus of "

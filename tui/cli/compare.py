@@ -18,7 +18,6 @@ from tui.cli.options import (
 from tui.cli.shots import (
     CapturesArgument,
     RigOrCaptureArgument,
-    flag_names,
     is_capture,
     refuse_own_input,
     rig_and_captures,
@@ -62,7 +61,7 @@ def command(
         opened, paths = None, [rig, *paths]
     else:
         opened, paths = rig_and_captures(rig, paths, settings, wave_speed, reading)
-    with flag_names(), progress("Comparing") as report:
+    with progress("Comparing") as report:
         found = engine.compare(
             opened,
             paths,

@@ -52,7 +52,7 @@ def command(
     With no --out, they go to captures/NAME.csv and rigs/NAME.toml.
     """
     from engine.files.importers import find_capture
-    from engine.views.capture import CAPTURE_FORMATS, save_capture
+    from engine.views.capture import CAPTURE_FORMATS
 
     if target and out:
         raise InputError(
@@ -96,7 +96,7 @@ def command(
                 source, calibrator, zero=zero, points=points, progress=report, **reading
             )
         with progress("Writing") as report:
-            capture = save_capture(
+            capture = engine.save_capture(
                 capture, out, rig=rig, case=case, overwrite=force, units=shown, progress=report
             )
         _announce(capture.to_dict(), capture.findings, capture.assumptions, out, as_json)

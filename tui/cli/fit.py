@@ -19,7 +19,6 @@ from tui.cli.options import (
 from tui.cli.shots import (
     CapturesArgument,
     RigOrCaptureArgument,
-    flag_names,
     is_capture,
     refuse_own_input,
     rig_and_captures,
@@ -69,7 +68,7 @@ def command(
     refuse_own_input(out, rig, *captures)
     opened, paths = rig_and_captures(rig, captures, settings, wave_speed, reading)
     pairs = [(text, "") if paths else split_assignment(text, "--target") for text in targets]
-    with flag_names(), progress("Solving" if targets and not paths else "Fitting") as report:
+    with progress("Solving" if targets and not paths else "Fitting") as report:
         found = engine.fit(
             opened,
             addresses,

@@ -10,7 +10,7 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from engine.core.findings import Finding, loose, worst_first
+from engine.core.findings import Finding, worst_first
 from engine.core.formatting import DisplayUnits
 from engine.files.text import write_atomically
 from engine.model.display import Chart, HeatMap, Table
@@ -34,7 +34,7 @@ def present(
     blocks: Sequence[Block],
     *,
     as_json: bool,
-    findings: Sequence[Finding] | None = None,
+    findings: Sequence[Finding] = (),
     out: Path | None = None,
     exported: Sequence[Block] | None = None,
     units: DisplayUnits | None = None,
@@ -44,7 +44,7 @@ def present(
     `out` receives `exported`, by default the blocks: a CSV holds their first table, a picture
     their first chart, and a workbook them all. Exports are in SI unless `units` is given.
     """
-    findings = worst_first(loose(payload.get("warnings", ())) if findings is None else findings)
+    findings = worst_first(findings)
     serious = [found for found in findings if found.severity != "note"]
     payload = {**payload, "findings": plain(findings), "warnings": list(map(str, serious))}
     check_out(out)

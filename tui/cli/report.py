@@ -11,11 +11,10 @@ from tui.cli.options import JsonOption, SetOption, UnitsOption, WaveSpeedOption,
 from tui.cli.shots import (
     CapturesArgument,
     RigOrCaptureArgument,
-    flag_names,
-    job_wording,
     refuse_own_input,
     rig_and_captures,
 )
+from tui.wording import command_wording
 
 _CASE = "The case to report on. With captures, their case: one for all, or one for each."
 _FOR = "Add a fit of this value, to the captures or else to the cases; repeatable."
@@ -75,7 +74,7 @@ def command(
         "--out": str(out),
     }
     how = Reproduction(command_line("report", [rig, *(captures or ())], given))
-    with flag_names(), progress("Working out the report") as report:
+    with progress("Working out the report") as report:
         written = engine.report(
             opened,
             paths,
@@ -86,7 +85,7 @@ def command(
             fit_cases=fit_cases,
             measured=measured,
             units=shown,
-            wording=job_wording(),
+            wording=command_wording(),
             reproduction=lambda _: how,
             progress=report,
             **reading,

@@ -1,24 +1,19 @@
 """What `compare`, `fit` and `report` share: a rig or a capture first, and then captures."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from engine.core.errors import InputError
-from engine.core.messages import N_, Option, Wording
+from engine.core.messages import N_
 from tui.cli.console import progress
 from tui.cli.import_options import Reading
 from tui.cli.options import open_rig
 
 if TYPE_CHECKING:
     from engine.model.rig import Rig
-
-_FLAGS = {"addresses": "for", "cases": "case", "fit_cases": "fit_case", "targets": "target"}
-"""The keywords whose flags have other names."""
 
 RigOrCaptureArgument = Annotated[
     str,
@@ -44,34 +39,6 @@ def is_capture(name: str) -> bool:
         return Path(name).suffix.lower() in TRACE_SUFFIXES or name in known_captures()
     # A rig may be saved as .txt, so only what can be nothing but a table counts.
     return found.suffix.lower() in set(TRACE_SUFFIXES) - {".txt", ""}
-
-
-def job_wording() -> Wording:
-    """The commands' wording, in which each keyword has its flag's name.
-
-    >>> job_wording()(Option("addresses"))
-    '--for'
-    """
-    from tui.wording import command_wording
-
-    flag = command_wording().option
-    return Wording(
-        option=lambda given: flag(Option(_FLAGS.get(given.name, given.name), given.value))
-    )
-
-
-@contextmanager
-def flag_names() -> Iterator[None]:
-    """Bad input within names these commands' flags."""
-    try:
-        yield
-    except InputError as error:
-        word = job_wording()
-        error.problems = [
-            replace(item, place=word(item.place), cause=word(item.cause), cure=word(item.cure))
-            for item in error.problems
-        ]
-        raise
 
 
 def rig_and_captures(

@@ -75,9 +75,6 @@ class CaseComparison(Result):
         runs = self.cases.values()
         return {address: item.key for run in runs for address, item in run.readings.items()}
 
-    def as_json(self) -> dict[str, Any]:
-        return self.to_dict()
-
 
 def relative_error(model: float | None, measured: float | None) -> float | None:
     """model/measured − 1, which a measurement of zero does not have.

@@ -94,7 +94,7 @@ class SteadyStudy(Result):
         return case_flows(self.rig, self.comparison) if self.comparison and self.cases else None
 
     @cached_property
-    def findings(self) -> list[Finding]:  # type: ignore[override]
+    def findings(self) -> list[Finding]:
         """Those of this flow, and what else the rig's cases find."""
         return worst_first([*self.steady.findings, *self._cases[1]])
 
@@ -151,6 +151,3 @@ def solve_steady(
     if progress is not None:
         study._work_out(progress)
     return study
-
-
-study_steady = solve_steady

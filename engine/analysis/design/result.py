@@ -1,7 +1,6 @@
 """The answer to a design question."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from engine.analysis.design.targets import Relation
 from engine.analysis.parameters import Parameter, overrides_for
@@ -74,6 +73,3 @@ class Design(Result):
     def overrides(self) -> dict[str, float]:
         """The answer by address, with wildcards spelt out."""
         return overrides_for(self.parameters, self.values)
-
-    def as_json(self) -> dict[str, Any]:
-        return self.to_dict()

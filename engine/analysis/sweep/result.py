@@ -124,7 +124,7 @@ class Sweep(Result):
         return {fit.result: fit for fit in self._regressed if isinstance(fit, Regression)}
 
     @cached_property
-    def findings(self) -> list[Finding]:  # type: ignore[override]
+    def findings(self) -> list[Finding]:
         """How the values were read, which runs failed, and what the others found."""
         return worst_first(
             [

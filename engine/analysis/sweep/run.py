@@ -1,6 +1,5 @@
 """One run of a sweep, and the few numbers that are kept of it."""
 
-import copyreg
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +10,6 @@ from engine.core import units
 from engine.core.address import join_address, split_address
 from engine.core.errors import Cancelled, InputError
 from engine.core.findings import Finding
-from engine.core.formatting import SHARE
 from engine.core.messages import sentences
 from engine.core.progress import Progress
 from engine.model.build import with_overrides
@@ -26,14 +24,6 @@ from engine.transient.results_of import Result, results_of
 
 MICHAUD_RATIO = "michaud_ratio"
 """A sensor's first surge over Michaud's 2ρ·L·ΔU/t_c; a result that only a sweep has."""
-
-
-def _share() -> units.Dimension:
-    return SHARE
-
-
-# Findings come back from the workers pickled, and SHARE is not in the table of dimensions.
-copyreg.pickle(units.Dimension, lambda kind: (_share, ()) if kind is SHARE else kind.__reduce__())
 
 
 class Output(ResultKey):

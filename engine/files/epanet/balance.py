@@ -45,7 +45,10 @@ def find_library() -> Path:
             "EPANET files are read through wntr, the optional extra `epanet`, which is missing"
         )
         raise InputError(
-            "", cause, N_("Install it beside hammer-tui: pip install wntr"), code="epanet_missing"
+            "",
+            cause,
+            N_("Install it beside hammer-tui: pip install wntr six"),
+            code="epanet_missing",
         )
     chip = "arm" if platform.machine().lower().startswith(("arm", "aarch")) else "x64"
     system = {"win32": "windows"}.get(sys.platform, sys.platform)

@@ -34,8 +34,6 @@ _TABLE_OPTIONS = ("time_column", "time_unit", "rate", "decimal")
 def open_capture(
     path: str | Path,
     rig: Rig | str | Path | None = None,
-    options: ImportOptions | None = None,
-    progress: Progress = unwatched,
     *,
     time_column: str | int | None = None,
     column: str | int | None = None,
@@ -48,6 +46,7 @@ def open_capture(
     sensor: str | None = None,
     zero: float | str | None = None,
     points: Sequence[Point] | None = None,
+    progress: Progress = unwatched,
 ) -> Capture:
     """Open a trace of any known kind, by path or by name.
 
@@ -59,7 +58,7 @@ def open_capture(
     and gauge pressure, such as `[(41, "0 bar"), (450, "10 bar")]`.
     """
     file, log = find_capture(path), ImportLog()
-    options = options or ImportOptions(
+    options = ImportOptions(
         time_column=_as_text(time_column),
         column=_as_text(column),
         time_unit=_as_text(time_unit),

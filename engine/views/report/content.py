@@ -8,7 +8,7 @@ from engine.analysis.compare.arguments import part_of
 from engine.analysis.compare.cases import compare_cases
 from engine.analysis.compare.comparison import compare_shot, predict
 from engine.analysis.compare.shots import Shot
-from engine.analysis.curves.study import QUICK_LINKS, study_steady
+from engine.analysis.curves.study import QUICK_LINKS, solve_steady
 from engine.analysis.fit.result import Fit
 from engine.analysis.rigid_study import study_rigid
 from engine.core.errors import InputError
@@ -20,7 +20,6 @@ from engine.core.units import TIME
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.nodes import Vent
 from engine.model.rig import Rig
-from engine.steady.solve import solve_steady
 from engine.steady.timeline import Timeline
 from engine.transient.simulate import simulate
 from engine.views import rig as rig_views
@@ -140,23 +139,23 @@ def _rig(rig: Rig, units: DisplayUnits) -> Section:
         counts = {"shown": len(layout.nodes), "count": len(rig.nodes)}
         blocks.append(N_("The schematic shows {shown} of the {count} nodes.", **counts))
     tables = (rig_views.pipe_table(rig, units), rig_views.device_table(rig, units))
-    blocks += [*(table for table in tables if len(table.rows)), rig_views.medium_sentence(rig)]
+    blocks += [*(table for table in tables if len(table.rows)), rig_views.fluid_sentence(rig)]
     return Section("The rig", _short([block for block in blocks if block]))
 
 
 def _steady(rig: Rig, progress: Progress) -> list[Section]:
     if any(isinstance(node, Vent) for node in rig.nodes.values()):
-        losses = steady_view(study_steady(rig, curves=False, cases=False), "losses").blocks
+        losses = steady_view(solve_steady(rig, curves=False, cases=False), "losses").blocks
         remark = N_("These lines empty. The losses are those of a flow with the vents kept full.")
         return [Section("Steady flow", _short([remark, *losses]))]
-    study = study_steady(rig, curves=len(rig.links) <= QUICK_LINKS, progress=progress)
+    study = solve_steady(rig, curves=len(rig.links) <= QUICK_LINKS, progress=progress)
     blocks = [block for name in _STEADY_VIEWS for block in steady_view(study, name).blocks]
     return [Section("Steady flow", _short(blocks), study.findings)]
 
 
 def _transient(rig: Rig, units: DisplayUnits, progress: Progress) -> list[Section]:
     unasked = len(rig.links) > _NETWORK_LINKS and rig.simulation.duration is None
-    if unasked and not Timeline.of(rig, solve_steady(rig)).events:
+    if unasked and not Timeline.of(rig, solve_steady(rig).steady).events:
         why = N_("Nothing moves in this network, so no transient was run. Set simulation.duration.")
         return [Section("Transient", [why])]
     run = simulate(rig, progress=part_of(progress, 0, 0.5))
