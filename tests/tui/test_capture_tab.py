@@ -202,3 +202,22 @@ def test_a_link_that_stalls_and_drops_mid_recording_loses_nothing():
             os.close(master)
             os.close(terminal)
     assert read_capture(out).raw.tolist() == [reading(row) for row in range(100, 20_100)]
+
+
+@needs_pty
+def test_findings_show_under_the_live_plot_and_in_the_browser(board):
+    async def scenario(app, pilot):
+        board.send(steady(50, 0, 100))
+        await pilot.press("o")
+        await sees(pilot, "! The readings are kept raw")
+        await pilot.press("r")
+        await sees(pilot, "Recording soares.csv")
+        board.send(steady(50, 120, 100))
+        await pilot.press("X", "V")
+        await sees(pilot, "100 samples at")
+        await sees(pilot, "! ")
+        await pilot.press("d")
+        await sees(pilot, "! Gaps in the record")
+        assert " --" not in screen_text(app)
+
+    drive(scenario, "soares", tab="capture")
