@@ -69,4 +69,5 @@ class ChannelSettings:
 
     def _read(self, label: str, readings: Floats, rig: Rig | None, log: ImportLog) -> Capture:
         bare = Capture(np.zeros(len(readings)), {label: readings})
-        return calibrated(bare, parse_heading(label), rig, self.options, log)
+        options = self.options if rig is not None else replace(self.options, sensor=None)
+        return calibrated(bare, parse_heading(label), rig, options, log)
