@@ -23,6 +23,7 @@ from engine.model.schema import (
     Part,
     Positive,
     PositivePressure,
+    Pressure,
     Quantity,
     check,
     key,
@@ -82,6 +83,9 @@ class Pipe(Link):
     )
     manning: Annotated[float, positive(units.NUMBER, high=1)] | None = key("Manning's n", None)
     rating: PositivePressure | None = key("Highest allowed gauge pressure", None)
+    min_rating: Pressure | None = key(
+        "Lowest allowed gauge pressure; vapour pressure if not given", None
+    )
     filled: Distance | None = key("Wet length at the start, for a pipe from a vent", None)
     profile: list[tuple[Distance, Elevation]] = key(
         "Elevations between its ends", [], columns=("distance", "elevation")
@@ -96,6 +100,10 @@ class Pipe(Link):
         for row, fitting in enumerate(self.fittings):
             self.require_inside(f"fittings.{row}.at", fitting.at)
         self.require_inside("filled", self.filled or 0.0)
+        if self.rating and self.min_rating is not None and self.min_rating >= self.rating:
+            cause = N_("the lowest allowed pressure is not below the highest")
+            cure = N_("Make it less than rating.")
+            raise InputError("min_rating", cause, cure, code="ratings_out_of_order")
         if self.sand_roughness >= self.diameter / 2:
             cause = N_(
                 "{sand_roughness:g} m of roughness would fill the bore",
