@@ -1,7 +1,7 @@
 """What the solvers return. Attributes mirror the JSON keys, and all values are SI."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -16,6 +16,7 @@ from engine.core.units import Dimension, parse_quantity
 from engine.model.result_base import SERIES, UNEXPORTED, Exported, Result, as_json
 from engine.model.rig import Rig
 from engine.model.series import Location, SeriesStore, location_of
+from engine.model.settings import Method
 from engine.model.trace import Trace
 
 
@@ -228,7 +229,17 @@ class HandCalculation:
     """The formula that applies."""
 
 
-Status = Literal["ok", "unrated", "over rating", "below atmosphere", "at vapour pressure"]
+Status = Literal[
+    "ok",
+    "unconfirmed",
+    "unrated",
+    "over rating",
+    "under rating",
+    "below atmosphere",
+    "at vapour pressure",
+]
+"""A place within its limit is "unconfirmed", not "ok", unless the run's checks hold."""
+Verdict = Literal["pass", "fail", "unknown"]
 
 
 @dataclass(frozen=True)
@@ -239,11 +250,13 @@ class WorstPlace:
     at: float
     pressure: float
     limit: float | None
-    """The pipe's rating, or the vapour pressure as a gauge reads it."""
+    """The pipe's `rating` or `min_rating`; by default, the vapour pressure as a gauge reads it."""
     margin: float | None
     """How far the pressure stays inside the limit; negative when it is passed."""
     status: Status
     """A code, which never changes."""
+    time: float | None = None
+    """When the pressure is reached."""
 
 
 @dataclass(frozen=True)
@@ -260,8 +273,51 @@ class WorstPlaces(Exported):
         return [place for place in self.highest if place.status == "over rating"]
 
     @property
+    def under_rating(self) -> list[WorstPlace]:
+        return [place for place in self.lowest if place.status == "under rating"]
+
+    @property
     def cavitating(self) -> list[WorstPlace]:
         return [place for place in self.lowest if place.status == "at vapour pressure"]
+
+
+@dataclass(frozen=True)
+class Checks(Exported):
+    """What a run found when it looked at its own duration, grid and method."""
+
+    checked: bool = False
+    """False for a quick first answer, and for a run that holds another's choices."""
+    settled: bool = False
+    """Whether the run went on until no worse extreme was to be expected."""
+    grid_change: float | None = None
+    """How far the extremes moved between the last two grids, over the range of pressure."""
+    peak_spread: float | None = None
+    """The same for the later peaks of chaotic collapses, which `grid_change` leaves out."""
+    grids: int = 1
+    """How many grids were run."""
+    hold: bool = False
+    """Whether the duration, the grid and the method all passed."""
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The method, duration and grid of a run, for a search to hold."""
+
+    method: Method
+    duration: float
+    time_step: float | None = None
+    """None for the rigid column, which chooses its steps as it goes."""
+    reach_length: float | None = None
+
+    def covering(self, other: "Choices") -> "Choices":
+        """Choices that serve both runs: equal to these, if these already do.
+
+        >>> Choices("moc", 20, 0.01).covering(Choices("moc", 50, 0.02))
+        Choices(method='moc', duration=50, time_step=0.01, reach_length=None)
+        """
+        elastic = [choices for choices in (self, other) if choices.time_step]
+        finest = min(elastic, key=lambda choices: choices.time_step or 0.0, default=self)
+        return replace(finest, duration=max(self.duration, other.duration))
 
 
 @dataclass(frozen=True, eq=False)
@@ -289,12 +345,23 @@ class TransientResult(Result):
     hand: list[HandCalculation] = field(default_factory=list)
     method_reason: str = ""
     worst_places: WorstPlaces = field(default_factory=WorstPlaces)
+    verdict: Verdict = "unknown"
+    verdict_text: str = ""
+    """The verdict in whole sentences: what fails, where, when and by how much, or what is open."""
+    checks: Checks = field(default_factory=Checks)
     findings: list[Finding] = field(default_factory=list)
     frames: Frames | None = field(default=None, metadata=UNEXPORTED)
     steady: SteadyResult | None = field(default=None, metadata=UNEXPORTED)
     rig: Rig = field(kw_only=True, metadata=UNEXPORTED)
     """As it was run: a rig that had no sensors has been given some."""
     _store: SeriesStore = field(kw_only=True)
+
+    @property
+    def choices(self) -> Choices:
+        """For `simulate(other, hold=…)`."""
+        if self.method == "rigid":
+            return Choices("rigid", self.duration)
+        return Choices("moc", self.duration, self.time_step)
 
     def trace(self, address: str, at: float | str | None = None) -> Trace:
         """The pressure, head and flow at "nodes.NAME", or at the `to` end of "links.NAME".

@@ -12,10 +12,21 @@ from engine.model.rig import Rig
 
 # With gas cavities the pressure only tends to vapour pressure, so this near counts as reaching it.
 _VAPOUR_BAND = 0.02
+_ROUNDING = 1.0
+"""In Pa. An open end stays at a `min_rating` of 0, and must not fail by its last digits."""
 
 
 def rating_findings(worst: WorstPlaces) -> Iterator[Finding]:
     """Of ratings only: the solvers themselves tell of vapour pressure."""
+    for under in worst.under_rating[:1]:
+        text = N_(
+            'Pipe "{pipe}" falls to {pressure} at {at}, below its lowest allowed {rating}.',
+            pipe=under.link,
+            pressure=Amount(under.pressure, PRESSURE),
+            at=Amount(under.at, LENGTH),
+            rating=Amount(under.limit or 0.0, PRESSURE),
+        )
+        yield Finding("under_rating", "danger", join_address("links", under.link), text)
     if not (over := worst.over_rating):
         return
     text = N_(
@@ -42,7 +53,7 @@ def worst_places(rig: Rig, result: TransientResult) -> WorstPlaces:
             _against_vapour(rig, name, float(envelope.distance[bottom]), float(low[bottom]))
         )
     highest.sort(key=lambda place: (place.limit is None, -place.pressure / (place.limit or 1.0)))
-    lowest.sort(key=lambda place: place.pressure)
+    lowest.sort(key=lambda place: place.margin or 0.0)
     return WorstPlaces(highest, lowest)
 
 
@@ -56,6 +67,10 @@ def _against_rating(rig: Rig, link: str, at: float, pressure: float) -> WorstPla
 def _against_vapour(rig: Rig, link: str, at: float, pressure: float) -> WorstPlace:
     vapour, band = rig.properties.vapour_gauge, _VAPOUR_BAND * rig.properties.atmosphere
     status: Status = "below atmosphere" if pressure < -band else "ok"
+    rating = rig.pipes[link].min_rating
+    limit = vapour if rating is None else max(rating, vapour)
     if pressure < vapour + band:
         status = "at vapour pressure"
-    return WorstPlace(link, at, pressure, vapour, pressure - vapour, status)
+    elif pressure < limit - _ROUNDING:
+        status = "under rating"
+    return WorstPlace(link, at, pressure, limit, pressure - limit, status)

@@ -12,7 +12,7 @@ from engine.core.messages import N_
 from engine.core.progress import Progress, unwatched
 from engine.model.laws import LinkLaw, LocalLoss, PrescribedFlow, PumpCurve
 from engine.model.nodes import Vent
-from engine.model.results import SteadyResult, TransientResult
+from engine.model.results import Checks, Choices, SteadyResult, TransientResult
 from engine.model.rig import Rig
 from engine.model.sensors import Sensor
 from engine.model.series import Location, SeriesRequest, locations_of
@@ -21,7 +21,7 @@ from engine.steady.timeline import Timeline
 from engine.transient.added_sensors import telling_nodes
 from engine.transient.hand import hand_calculations
 from engine.transient.method import choose_method, too_fast_for_rigid
-from engine.transient.protection import rating_findings, worst_places
+from engine.transient.verdict import with_verdict
 
 _METHODS = ("moc", "rigid")
 
@@ -34,8 +34,14 @@ def simulate(
     frames: int = 0,
     exact_wave_speeds: bool = False,
     series: SeriesRequest = False,
+    check: bool = True,
+    hold: Choices | None = None,
 ) -> TransientResult:
     """Simulate the rig's transient by "moc" or "rigid"; by default, whichever suits it.
+
+    The run checks its own duration, grid and method. `check=False` gives a quick first answer.
+    `hold` takes the `choices` of another run, and makes one run with them that is continuous in
+    the inputs. Neither is checked, so neither can pass.
 
     `frames` keeps that many snapshots of every pipe. With `exact_wave_speeds` and a fixed time
     step, the result is continuous in the wave speeds. A rig with no sensors gets some.
@@ -49,13 +55,19 @@ def simulate(
         cause = N_('"{method}" is not a method', method=method)
         raise InputError("method", cause, suggest(method, _METHODS), code="unknown_method")
     method, locations = asked or rig.simulation.method, locations_of(rig, series)
+    if hold:
+        rig, method, exact_wave_speeds, check = _holding(rig, hold), hold.method, True, False
     with naming_file(rig.origin.file):
         if steady := _steady_start(rig, method):
             result = _disturb(rig, steady, method, progress, frames, exact_wave_speeds, locations)
         else:
             result = _release(rig, progress, locations)
-    worst = worst_places(rig, result)
-    return replace(result, worst_places=worst, findings=[*rating_findings(worst), *result.findings])
+    return with_verdict(replace(result, checks=Checks(checked=check)))
+
+
+def _holding(rig: Rig, choices: Choices) -> Rig:
+    held = {"duration": choices.duration, "time_step": choices.time_step}
+    return rig.model_copy(update={"simulation": rig.simulation.model_copy(update=held)})
 
 
 def _vents(rig: Rig) -> list[str]:
