@@ -86,7 +86,7 @@ def test_a_broken_rig_says_what_to_do_and_names_show_as_typed():
         assert "[/dev/ttyUSB0]" in screen_text(app)
         app.lab.edit({"links.valve.k": None})
         await settle(pilot)
-        assert "Press 1" in await press(pilot, "v", "V")
+        assert "Rig tab (1)" in await press(pilot, "v", "V")
         assert "Total" in await press(pilot, "ctrl+z")
 
     drive(scenario, saved(line_tables("[/dev/ttyUSB0]")), tab="steady")

@@ -33,6 +33,8 @@ class Lab:
         self.fit: Any = None
         """The last fit, for the report."""
         self.revision = 0
+        self.rigs_opened = 0
+        """Grows when another rig is opened. A tab then drops what it holds of the last one."""
         self._source: tuple[object, str | None, str] | None = None
         self._outcome: Rig | InputError
         self._subscribers: list[Callable[[], object]] = []
@@ -65,7 +67,7 @@ class Lab:
     @property
     def why_no_rig(self) -> str:
         """What a tab says in place of its results."""
-        advice = N_("The rig is not complete. Press 1 to mend it in the Rig tab.")
+        advice = N_("The rig is not complete. Mend it in the Rig tab (1).")
         lines = [problem.worded(self.wording) for problem in self.problems[:_PROBLEMS_SHOWN]]
         return "\n".join([advice, *lines])
 
@@ -94,8 +96,11 @@ class Lab:
         self._announce()
 
     def open(self, document: "RigDocument") -> None:
+        """Whatever belongs to the last rig leaves with it, unless its own file is read again."""
         if document.path is None or document.path != self.document.path:
             self.case, self.fit = None, None
+            self.captures, self.nudges, self.pinned = [], {}, {}
+            self.rigs_opened += 1
         self.document = document
         self.changed()
 
