@@ -26,7 +26,7 @@ from engine.model.trace import Trace
 
 def collect(run: MocRun, frames: Frames | None, store: SeriesStore) -> TransientResult:
     grid, state, time = run.grid, run.state, run.time
-    if not np.isfinite(run.level(grid.steps).head).all():
+    if not np.isfinite(run.level(run.steps).head).all():
         cause = N_("the run became unstable, so it has no result")
         cure = N_("Shorten time_step, or check for an extreme value.")
         raise InputError("simulation", cause, cure, code="run_unstable")
@@ -41,7 +41,7 @@ def collect(run: MocRun, frames: Frames | None, store: SeriesStore) -> Transient
         "moc",
         grid.time_step,
         grid.points,
-        grid.steps,
+        run.steps,
         float(time[-1]),
         time,
         {name: _trace(run, row, name) for row, name in enumerate(run.rig.sensors)},
@@ -146,7 +146,7 @@ def _links(
     run: MocRun, envelopes: dict[str, Envelope], store: SeriesStore
 ) -> dict[str, TransientLink]:
     pipes, weight = run.state.walls.pipes, run.rig.properties.weight
-    outflows = run.level(run.grid.steps).outflow[pipes["last"]] * pipes["admittance"]
+    outflows = run.level(run.steps).outflow[pipes["last"]] * pipes["admittance"]
     final = dict(zip(run.discretisation.names, outflows.tolist(), strict=True))
     final |= zip(
         run.boundaries.link_names, run.state.conditions.links["flow"].tolist(), strict=True

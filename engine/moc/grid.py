@@ -11,7 +11,9 @@ from engine.core.address import join_address
 from engine.core.arrays import Floats
 from engine.core.errors import InputError, Problem
 from engine.core.messages import N_, Option
+from engine.model.results import SteadyResult
 from engine.model.rig import Rig
+from engine.steady.timeline import Timeline
 
 NUDGE = 1e-3
 """The most by which a wave speed is moved to give its pipe a whole number of reaches."""
@@ -43,13 +45,24 @@ class PipeGrid:
 
 @dataclass(frozen=True)
 class Grid:
+    """Setting `time_step` and `reach_length` in the rig's simulation gives this grid again."""
+
     time_step: float
-    steps: int
+    reach_length: float | None
+    """None for one reach a step."""
     pipes: dict[str, PipeGrid]
 
     @property
     def points(self) -> int:
         return sum(pipe.reaches + 1 for pipe in self.pipes.values() if pipe.reaches)
+
+    @property
+    def work(self) -> float:
+        """For each simulated second, in point updates of about 5 ns with the default physics."""
+        return (self.points + 100 * len(self.pipes)) / self.time_step
+
+    def steps(self, duration: float) -> int:
+        return max(math.ceil(duration / self.time_step - 1e-6), 1)
 
 
 def wave_speeds(rig: Rig) -> dict[str, float]:
@@ -70,20 +83,29 @@ def wave_speeds(rig: Rig) -> dict[str, float]:
     return {name: speed for name, speed in speeds.items() if speed}
 
 
-def lay_grid(
-    rig: Rig,
-    speeds: dict[str, float],
-    duration: float,
-    paces: Sequence[float],
-    exact: bool,
-    traces: int,
+def first_grid(
+    rig: Rig, steady: SteadyResult, timeline: Timeline, duration: float, exact: bool = False
 ) -> Grid:
-    """With `exact`, no wave speed is moved at all, so results are continuous in them.
+    """The grid that the rig asks for, or else a first guess for a run of about this duration."""
+    travel, settings = _travel_times(rig), rig.simulation
+    paces = [schedule.pace for _, schedule in timeline.events]
+    step = settings.time_step or _best_fitting(travel, _wanted_step(travel, duration, paces))
+    return lay_grid(rig, step, None, exact)
 
-    `traces` is the number of places whose series the run keeps.
-    """
-    travel = np.array([pipe.length / speeds[name] for name, pipe in rig.pipes.items()])
-    step = rig.simulation.time_step or _best_fitting(travel, _wanted_step(travel, duration, paces))
+
+def finer_grid(rig: Rig, grid: Grid, factor: float = 2.0, exact: bool = False) -> Grid:
+    """With a step and reaches about `factor` times shorter. Under 1, the grid is coarser."""
+    travel = _travel_times(rig)
+    return lay_grid(rig, _best_fitting(travel, grid.time_step / factor), None, exact)
+
+
+def _travel_times(rig: Rig) -> Floats:
+    return np.array([rig.pipes[name].length / speed for name, speed in wave_speeds(rig).items()])
+
+
+def lay_grid(rig: Rig, step: float, reach_length: float | None, exact: bool = False) -> Grid:
+    """With `exact`, no wave speed is moved at all, so results are continuous in them."""
+    speeds, travel = wave_speeds(rig), _travel_times(rig)
     if step > travel.max() * (1 + NUDGE):
         cause = N_(
             "a wave crosses the longest pipe in {time:.3g} s, less than one step", time=travel.max()
@@ -92,12 +114,11 @@ def lay_grid(
             "Use at most {step:.2g} s, or leave it out to have it chosen.", step=travel.max() / 10
         )
         raise InputError("simulation.time_step", cause, cure, code="time_step_too_long")
-    _refuse_oversize(rig, float(travel.sum() / step), duration / step, traces)
     pipes = {
         name: _lay_pipe(speeds[name], crossing / step, 1e-12 if exact else NUDGE)
         for name, crossing in zip(rig.pipes, travel.tolist(), strict=True)
     }
-    return Grid(step, max(math.ceil(duration / step - 1e-6), 1), pipes)
+    return Grid(step, reach_length, pipes)
 
 
 def _lay_pipe(speed: float, steps: float, nudge: float) -> PipeGrid:
@@ -138,7 +159,9 @@ def _best_fitting(travel: Floats, wanted: float) -> float:
     return float(steps[np.argmin(misfit + 0.2 * NUDGE * wanted / steps)])
 
 
-def _refuse_oversize(rig: Rig, points: float, steps: float, traces: int) -> None:
+def refuse_oversize(rig: Rig, grid: Grid, duration: float, traces: int) -> None:
+    """`traces` is the number of places whose series the run keeps."""
+    points, steps = float(grid.points), duration / grid.time_step
     values = steps * (1 + 3 * traces + sum(n.type != "junction" for n in rig.nodes.values()))
     place, updates = "simulation.duration", points * steps
     cure = N_(

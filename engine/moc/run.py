@@ -28,6 +28,10 @@ class MocRun:
     sensors: list[Sensor]
     """What each probe reads: the rig's own sensors come first."""
 
+    @property
+    def steps(self) -> int:
+        return len(self.time) - 1
+
     def level(self, step: int) -> TimeLevel:
         """The points, just after this step was taken."""
         return self.state.odd if step % 2 else self.state.even

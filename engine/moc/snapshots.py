@@ -1,7 +1,10 @@
 """Snapshots of the whole network, thinned in time and space so that memory stays bounded."""
 
+import sys
+
 import numpy as np
 
+from engine.core.arrays import Floats
 from engine.moc.kernels.state import CAVITY_MARGIN
 from engine.moc.run import MocRun
 from engine.model.results import Frames
@@ -12,9 +15,9 @@ _MOST_VALUES = 10_000_000
 
 class Snapshots:
     def __init__(self, run: MocRun, count: int) -> None:
-        self._run, self._taken = run, 0
+        self._run, self._spacing, self._count = run, 0.0, 0
         grid, rig = run.grid, run.rig
-        self._steps = np.zeros(0, dtype=int)
+        self._taken: list[tuple[int, Floats, Floats]] = []
         if count <= 0:
             return
         stride = -(-grid.points // _MOST_PLACES)
@@ -24,43 +27,49 @@ class Snapshots:
         }
         self._points = np.concatenate(list(self._places.values()))
         width = len(self._points) + len(rig.nodes)
-        count = max(min(count, grid.steps + 1, _MOST_VALUES // width), 2)
-        self._steps = np.unique(np.linspace(0, grid.steps, count).round().astype(int))
-        self._heads = np.zeros((len(self._steps), width))
-        self._cavities = np.zeros((len(self._steps), len(self._points)))
-        self.offer(0)
+        self._count = max(min(count, _MOST_VALUES // width), 2)
+        self._taken.append(self._frame(0))
+
+    def plan(self, last: int) -> None:
+        """The run goes on to this step. If there is no room, every other frame is dropped."""
+        if not self._count:
+            return
+        self._spacing = self._spacing or max(last / (self._count - 1), 1.0)
+        while round(self._spacing * (self._count - 1)) < last:
+            self._spacing, self._taken = 2 * self._spacing, self._taken[::2]
 
     @property
     def next_step(self) -> int:
-        waiting = self._taken < len(self._steps)
-        return int(self._steps[self._taken]) if waiting else self._run.grid.steps + 1
+        return round(self._spacing * len(self._taken)) if self._count else sys.maxsize
 
     def offer(self, step: int) -> None:
         """Take a frame, if one is due at this step."""
-        if step != self.next_step:
-            return
-        level, state, row = self._run.level(step), self._run.state, self._taken
-        self._heads[row, : len(self._points)] = level.head[self._points]
-        self._heads[row, len(self._points) :] = state.conditions.nodes["head"]
-        if state.run["cavitation"][0]:
-            volumes = level.cavity * (level.head < state.points.vapour_head + CAVITY_MARGIN)
-            self._cavities[row] = np.add.reduceat(volumes, self._points)
-        self._taken += 1
+        if step == self.next_step:
+            self._taken.append(self._frame(step))
 
-    def frames(self) -> Frames | None:
-        if not self._taken:
+    def _frame(self, step: int) -> tuple[int, Floats, Floats]:
+        level, state = self._run.level(step), self._run.state
+        heads = np.append(level.head[self._points], state.conditions.nodes["head"])
+        volumes = level.cavity * (level.head < state.points.vapour_head + CAVITY_MARGIN)
+        return step, heads, np.add.reduceat(volumes, self._points) * state.run["cavitation"][0]
+
+    def frames(self, step: int) -> Frames | None:
+        """They end with the present step."""
+        if not self._count:
             return None
+        taken = self._taken if self._taken[-1][0] == step else [*self._taken, self._frame(step)]
+        steps, heads, cavities = map(np.array, zip(*taken, strict=True))
         run, start = self._run, 0
-        frames = Frames(self._steps * run.grid.time_step, {}, {}, {})
+        frames = Frames(steps * run.grid.time_step, {}, {}, {})
         for name, places in self._places.items():
             columns, start = slice(start, start + len(places)), start + len(places)
             frames.distance[name] = run.discretisation.distance[places]
-            frames.head[name] = self._heads[:, columns]
-            frames.cavity_volume[name] = self._cavities[:, columns]
+            frames.head[name] = heads[:, columns]
+            frames.cavity_volume[name] = cavities[:, columns]
         column = {name: start + index for index, name in enumerate(run.rig.nodes)}
         for name, pipe in run.rig.pipes.items():
             if name not in self._places:
                 frames.distance[name] = np.array([0.0, pipe.length])
-                frames.head[name] = self._heads[:, [column[pipe.source], column[pipe.target]]]
-                frames.cavity_volume[name] = np.zeros((self._taken, 2))
+                frames.head[name] = heads[:, [column[pipe.source], column[pipe.target]]]
+                frames.cavity_volume[name] = np.zeros((len(steps), 2))
         return frames

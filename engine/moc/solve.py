@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,12 +12,13 @@ from engine.moc.boundary_conditions import set_boundary_conditions
 from engine.moc.collect import collect, location_traces
 from engine.moc.compiled import compile_kernel
 from engine.moc.discretisation import discretise
-from engine.moc.grid import lay_grid, wave_speeds
+from engine.moc.grid import Grid, first_grid, refuse_oversize, wave_speeds
 from engine.moc.kernels import state as k
+from engine.moc.look import Extremes, Look
 from engine.moc.probes import place_probes
 from engine.moc.run import MocRun
 from engine.moc.snapshots import Snapshots
-from engine.model.results import Frames, SteadyResult, TransientResult
+from engine.model.results import SteadyResult, TransientResult
 from engine.model.rig import Rig
 from engine.model.routes import routes_from
 from engine.model.series import Location, SeriesStore
@@ -28,6 +30,133 @@ _FRICTION = {"growing": k.GROWING, "brunone": k.BRUNONE, "convolution": k.CONVOL
 _UPDATES_BETWEEN_REPORTS = 10_000_000
 
 
+class Solver:
+    """An elastic transient from the steady state, which can be advanced again and again.
+
+    It keeps the series of the rig's sensors and of `locations`, and up to `frames` snapshots.
+    Solvers share nothing, so several may advance at once on threads.
+    """
+
+    def __init__(
+        self,
+        rig: Rig,
+        steady: SteadyResult,
+        timeline: Timeline,
+        grid: Grid,
+        locations: Sequence[Location] = (),
+        frames: int = 0,
+    ) -> None:
+        self.grid, self._locations, self._step = grid, locations, 0
+        self._run = _prepare(rig, steady, timeline, grid, locations)
+        self._snapshots = Snapshots(self._run, frames)
+        points, nodes = self._run.state.points, self._run.state.conditions.nodes
+        self._kept = [points.highest, points.lowest, nodes["highest"], nodes["lowest"]]
+        self._kept = [row.copy() for row in self._kept]
+        self._extremes = self._take_extremes()
+        self._recent: Extremes | None = None
+        self._first_collapse: Extremes | None = None
+        self._volume, self._largest, self._shrunk = 0.0, 0.0, False
+
+    @property
+    def time(self) -> float:
+        return self._step * self.grid.time_step
+
+    def advance(self, until: float, progress: Progress = unwatched) -> None:
+        """Run on to this time. `progress` hears the share of this advance that is done."""
+        grid, start, last = self.grid, self._step, self.grid.steps(until)
+        if last <= start:
+            return
+        refuse_oversize(self._run.rig, grid, until, len(self._run.sensors))
+        state, loop = self._lengthen_logs(last), compile_kernel()
+        self._snapshots.plan(last)
+        work = grid.work * grid.time_step + 10 * state.conditions.matrix.size
+        stride = max(min(int(_UPDATES_BETWEEN_REPORTS // work), last // 60), 1)
+        while self._step < last:
+            first = self._step + 1
+            stop = min(first + stride, last + 1, self._snapshots.next_step + 1)
+            settings = self._run.boundaries.events.rows(first, stop, grid.time_step)
+            loop(state, first, stop, stop - 1 if stop > last else 0, settings)
+            self._step = stop - 1
+            self._snapshots.offer(self._step)
+            self._follow()
+            progress((self._step - start) / (last - start))
+
+    def look(self) -> Look:
+        """Cheap, whatever the length of the run so far."""
+        state, recent, self._recent = self._run.state, self._recent, None
+        nodes, names = state.conditions.nodes, list(self._run.rig.nodes)
+        air, stored = (
+            {names[i]: log[nodes["device"][i]] for i in np.flatnonzero(nodes["kind"] == kind)}
+            for kind, log in ((k.AIR_VALVE, state.log.air), (k.STORAGE, state.log.stored))
+        )
+        recent = recent or self._take_extremes()
+        volumes = (self._volume, self._largest)
+        return Look(self.time, self._extremes, recent, self._first_collapse, *volumes, air, stored)
+
+    def result(self) -> TransientResult:
+        """The run so far. It may still be advanced afterwards."""
+        run = self._finished()
+        again = partial(_run_again, run.steady, self.grid, self.time)
+        store = SeriesStore(run.rig, len(run.time), again, location_traces(run, self._locations))
+        return collect(run, self._snapshots.frames(self._step), store)
+
+    def _finished(self) -> MocRun:
+        points, nodes = self._run.state.points, self._run.state.conditions.nodes
+        points.highest[:], points.lowest[:], nodes["highest"], nodes["lowest"] = self._kept
+        time = np.arange(self._step + 1) * self.grid.time_step
+        return replace(self._run, time=time, pressure=np.empty_like(self._run.state.log.head))
+
+    def _lengthen_logs(self, last: int) -> k.State:
+        log = self._run.state.log
+        longer = {
+            name: np.pad(getattr(log, name), ((0, 0), (0, last - self._step)))
+            for name in ("head", "flow", "stored", "air")
+        }
+        self._run = replace(self._run, state=self._run.state._replace(log=log._replace(**longer)))
+        return self._run.state
+
+    def _take_extremes(self) -> Extremes:
+        run = self._run
+        points, nodes, work = run.state.points, run.state.conditions.nodes, run.discretisation
+        rows = [points.highest, points.lowest, nodes["highest"], nodes["lowest"]]
+        index = {name: i for i, name in enumerate(run.rig.nodes)}
+        order = {name: i for i, name in enumerate(work.names)}
+        found = []
+        for side, pick in enumerate((np.maximum, np.minimum)):
+            at_nodes = rows[2 + side] - nodes["elevation"]
+            along = pick.reduceat(rows[side] - work.elevation, work.walls.pipes["first"])
+            in_pipes = [
+                along[order[name]]
+                if name in order
+                else pick(at_nodes[index[pipe.source]], at_nodes[index[pipe.target]])
+                for name, pipe in run.rig.pipes.items()
+            ]
+            found.append(np.append(at_nodes, in_pipes) * run.rig.properties.weight)
+            for row in (side, 2 + side):
+                pick(self._kept[row], rows[row], out=self._kept[row])
+        if self._step % 2 == 0:
+            points.highest[:] = points.lowest[:] = run.level(self._step).head
+        nodes["highest"] = nodes["lowest"] = nodes["head"]
+        times = np.full(len(found[0]), self.time)
+        return Extremes(found[0], found[1], times, times)
+
+    def _follow(self) -> None:
+        latest, state = self._take_extremes(), self._run.state
+        self._extremes = self._extremes.joined(latest)
+        self._recent = self._recent.joined(latest) if self._recent else latest
+        if state.run["cavitation"][0]:
+            level = self._run.level(self._step)
+            self._volume = float(
+                level.cavity @ (level.head < state.points.vapour_head + k.CAVITY_MARGIN)
+            )
+        if self._volume > self._largest:
+            self._largest, self._shrunk, self._first_collapse = self._volume, False, None
+        elif self._volume < 0.05 * self._largest:
+            self._shrunk = True
+        elif self._shrunk and self._volume > 0.1 * self._largest and not self._first_collapse:
+            self._first_collapse = self._extremes
+
+
 def simulate_moc(
     rig: Rig,
     steady: SteadyResult,
@@ -37,37 +166,20 @@ def simulate_moc(
     exact_wave_speeds: bool = False,
     locations: Sequence[Location] = (),
 ) -> TransientResult:
-    """The elastic transient that follows the steady state. It keeps the series of `locations`."""
-    run = _prepare(rig, steady, timeline, exact_wave_speeds, locations)
-    snapshots = _advance(run, frames, progress)
-    again = partial(_run_again, steady, exact_wave_speeds)
-    store = SeriesStore(rig, len(run.time), again, location_traces(run, locations))
-    return collect(run, snapshots, store)
+    """One run, on the first grid and for the natural duration."""
+    duration = rig.simulation.duration or natural_duration(rig, steady, timeline, wave_speeds(rig))
+    grid = first_grid(rig, steady, timeline, duration, exact_wave_speeds)
+    solver = Solver(rig, steady, timeline, grid, locations, frames)
+    solver.advance(duration, progress)
+    return solver.result()
 
 
 def _run_again(
-    steady: SteadyResult, exact: bool, rig: Rig, locations: Sequence[Location]
+    steady: SteadyResult, grid: Grid, duration: float, rig: Rig, locations: Sequence[Location]
 ) -> dict[Location, Trace]:
-    run = _prepare(rig, steady, Timeline.of(rig, steady), exact, locations)
-    _advance(run, 0, unwatched)
-    return location_traces(run, locations)
-
-
-def _advance(run: MocRun, frames: int, progress: Progress) -> Frames | None:
-    grid, state, loop = run.grid, run.state, compile_kernel()
-    snapshots = Snapshots(run, frames)
-    work = grid.points + 20 * len(run.rig.nodes) + 10 * state.conditions.matrix.size
-    stride = max(_UPDATES_BETWEEN_REPORTS // work, 1)
-    first = 1
-    while first <= grid.steps:
-        stop = min(first + stride, grid.steps + 1, snapshots.next_step + 1)
-        loop(
-            state, first, stop, grid.steps, run.boundaries.events.rows(first, stop, grid.time_step)
-        )
-        snapshots.offer(stop - 1)
-        progress((stop - 1) / grid.steps)
-        first = stop
-    return snapshots.frames()
+    solver = Solver(rig, steady, Timeline.of(rig, steady), grid, locations)
+    solver.advance(duration)
+    return location_traces(solver._finished(), locations)
 
 
 def natural_duration(
@@ -95,13 +207,11 @@ def natural_duration(
 
 
 def _prepare(
-    rig: Rig, steady: SteadyResult, timeline: Timeline, exact: bool, locations: Sequence[Location]
+    rig: Rig, steady: SteadyResult, timeline: Timeline, grid: Grid, locations: Sequence[Location]
 ) -> MocRun:
-    settings, speeds = rig.simulation, wave_speeds(rig)
-    duration = settings.duration or natural_duration(rig, steady, timeline, speeds)
-    paces = [schedule.pace for _, schedule in timeline.events]
+    settings = rig.simulation
     sensors = [*rig.sensors.values(), *(location.sensor(rig) for location in locations)]
-    grid = lay_grid(rig, speeds, duration, paces, exact, len(sensors))
+    refuse_oversize(rig, grid, 0.0, len(sensors))
     discretisation = discretise(rig, steady, grid)
     boundaries = set_boundary_conditions(rig, steady, timeline, grid, discretisation)
     conditions, devices, pipes = (
@@ -122,11 +232,9 @@ def _prepare(
         "breach_time": k.NEVER,
     }
     probes = place_probes(rig, locations, discretisation, boundaries.link_names)
-    # One block for all series: the allocator then reuses it from run to run.
-    sizes = np.cumsum([*[len(probes)] * 3, len(devices.storages), len(devices.air_valves)])
-    block = np.zeros((sizes[-1] + 1, grid.steps + 1))
-    head, flow, pressure, stored, air, (time,) = np.split(block, sizes)
-    np.multiply(np.arange(grid.steps + 1, dtype=np.int32), grid.time_step, out=time)
+    sizes = [*[len(probes)] * 2, len(devices.storages), len(devices.air_valves)]
+    head, flow, stored, air = (np.zeros((size, 1)) for size in sizes)
+    time, pressure = np.zeros(1), head
     cavities = (np.zeros(size, k.CAVITY_LOG) for size in (len(rig.nodes), len(pipes)))
     state = k.State(
         k.records(k.RUN, [options]),

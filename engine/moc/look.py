@@ -1,0 +1,47 @@
+"""What can be seen of a run between two advances."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.core.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Extremes:
+    """Gauge pressures, and when they came: the rig's nodes in order, and then its pipes."""
+
+    highest: Floats
+    lowest: Floats
+    highest_time: Floats
+    lowest_time: Floats
+
+    def joined(self, later: "Extremes") -> "Extremes":
+        higher, lower = later.highest > self.highest, later.lowest < self.lowest
+        return Extremes(
+            np.where(higher, later.highest, self.highest),
+            np.where(lower, later.lowest, self.lowest),
+            np.where(higher, later.highest_time, self.highest_time),
+            np.where(lower, later.lowest_time, self.lowest_time),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Look:
+    time: float
+    extremes: Extremes
+    recent: Extremes
+    """Since the look before this one."""
+    first_collapse: Extremes | None
+    """Up to the end of the main collapse; None until there has been one.
+
+    That is when the cavities, having shrunk from their largest total volume so far to almost
+    nothing, grow again. Later peaks are chaotic.
+    """
+    cavity_volume: float
+    """Of all the vapour cavities that are open now."""
+    largest_cavity_volume: float
+    air: dict[str, Floats]
+    """The volume of each air valve's pocket at every step."""
+    stored: dict[str, Floats]
+    """The volume that each tank or vessel has gained, at every step."""
