@@ -12,7 +12,7 @@ _BRACKETED = re.compile(r"[(\[{<]((?:[^()\[\]{}<>]|\(\w{1,8}\))*)[)\]}>]")
 _ABSOLUTE = re.compile(r"(?<![a-z])p?abs(olut[eao]?|olue?|olutdruck)?(?![a-z])")
 _GAUGE = re.compile(r"(?<![a-z])(gauge|gage|rel|relativ[eao]?|manometrica)(?![a-z])")
 _TIME_WORDS = "time|timer|timestamp|tiempo|temps|tempo|zeit|tid|tijd|czas|cas|aika|elapsed|hora"
-_TIME = re.compile(rf"(?<![a-z])({_TIME_WORDS}|x-axis|x_value)(?![a-z])|^t(?![a-z])")
+_TIME = re.compile(rf"(?<![a-z])({_TIME_WORDS}|x-axis|x_value)(?![a-z])|^ts?(?![a-z])")
 _PRESSURE = re.compile(r"press|presi|druck|druk|tryck|transdu|^p(abs|rel)?(?![a-z])")
 _HEAD = re.compile(r"head|altura|carga|piezo|hgl|hauteur|^h(?![a-z])")
 _INDEX = re.compile(r"(index|indice|sample|samples|muestra|sequence|seq|row|point|n|no|nr|i|#)\.?")
@@ -20,6 +20,12 @@ _LABEL = re.compile(r"[^d]|raw|utc|local", re.I)
 """In brackets, these are no units: pint would read "time (a)" as years."""
 _UNMISTAKABLE = ("Pa", "kPa", "MPa", "bar", "mbar", "psi")
 _LONGEST = 200
+DAYS = Unit("d", "time", 86400.0)
+_IN_DAYS = re.compile(r"day fraction|fraction of (a |the )?day|fraccion del? dia")
+_BOARD_CLOCK = re.compile(r"(mill?is|micros)(?![a-z])")
+"""A variable's name may end so, as lastmicros does."""
+_RATING = re.compile(r"[(\[]\s*\d[\d.,]* ?(psi|[km]?pa|m?bar)[adg]?\s*[)\]]")
+"""A transducer's range, as in "valve (100 psi) (cm)"."""
 
 
 def find_unit(text: str) -> Unit | None:
@@ -78,7 +84,7 @@ class Heading:
 
     @property
     def names_pressure(self) -> bool:
-        return bool(_PRESSURE.search(folded(self.text)))
+        return bool(_PRESSURE.search(folded(self.text)) or _RATING.search(folded(self.text)))
 
     @property
     def names_head(self) -> bool:
@@ -99,6 +105,8 @@ def parse_heading(text: str) -> Heading:
     ['kPa', 'ms', 'bar', 'V']
     """
     text = " ".join(text[:_LONGEST].split())
+    if _IN_DAYS.search(folded(text)):
+        return Heading(text, DAYS)
     bracketed = [inside.strip() for inside in _BRACKETED.findall(text)]
     for inside in reversed(bracketed):
         if unit := find_unit(inside):
@@ -136,5 +144,7 @@ def _trailing_unit(text: str) -> Unit | None:
     inner = (find_unit(word) for word in re.split(r"[ _/]", spaced)[1:])  # as in p_kPa_valve
     if unit := next((unit for unit in inner if unit and unit.symbol in _UNMISTAKABLE), None):
         return unit
+    if clock := _BOARD_CLOCK.search(spaced.lower()):
+        return UNITS["us" if clock[1] == "micros" else "ms"]
     first = find_unit(re.split(r"[ _\d]", spaced)[0])  # as in ADC0 or "millis since start"
     return first if first and len(first.symbol) > 1 and first.kind in ("counts", "time") else None

@@ -8,9 +8,9 @@ from engine.core.messages import N_
 from engine.core.progress import Progress
 from engine.files.importers.cells import time_of_day
 from engine.files.importers.options import ImportOptions
-from engine.files.importers.timing import DAY
 from engine.files.line_protocols.layout import LineHints, best_format
 from engine.files.line_protocols.log import read_serial_log
+from engine.files.stream.time_units import DAY
 from engine.traces.capture import Capture
 
 _STAMP = re.compile(r"\s*(?:(\d\d:\d\d:\d\d[.,:]\d{3}) ?-?>|\[(\d\d:\d\d:\d\d[.,:]\d{3})\]) ?")

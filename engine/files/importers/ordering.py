@@ -9,7 +9,7 @@ from engine.core.arrays import Floats
 from engine.core.findings import Finding
 from engine.core.messages import N_
 from engine.files.importers.options import ImportLog
-from engine.files.line_protocols.board_clock import usual_step
+from engine.files.stream import usual_step
 
 _SLIP = 0.02
 """Points out of order by less than this share of the record were only written down so."""

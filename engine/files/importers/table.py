@@ -15,20 +15,19 @@ from engine.core.progress import Progress
 from engine.core.units import TIME
 from engine.files.headings import Heading, parse_heading, reference_in_titles
 from engine.files.importers.body import Body, read_body
-from engine.files.importers.columns import TableColumn, choose_time, choose_value
 from engine.files.importers.instruments import Export, recognise, without_segment_headers
 from engine.files.importers.layout import find_separator, tidy_rows, with_unit
 from engine.files.importers.number_format import find_number_formats
 from engine.files.importers.options import ImportLog, ImportOptions
 from engine.files.importers.ordering import Sequenced, put_in_order
 from engine.files.importers.timing import (
-    DAY,
     check_against_wall_clock,
     check_gaps,
-    find_tick,
     spread_evenly,
 )
-from engine.files.line_protocols.time_units import describe, time_unit
+from engine.files.stream import Choices, Column, Reading, interpret
+from engine.files.stream.columns import distinct_names
+from engine.files.stream.time_units import DAY
 from engine.traces.capture import Capture, Faults, Metadata
 
 _LARGEST = 1e30
@@ -55,17 +54,23 @@ def read_table(
     counter = next((column for column in columns if column.index == export.index_column), None)
     columns = [column for column in columns if column is not counter]
     timed_by_settings = export.source.startswith("Rigol") and options.time_column is None
-    time = None if timed_by_settings else choose_time(columns, options)
-    channels = choose_value(columns, time, options, log)
+    choices = Choices(
+        options.column,
+        "none" if timed_by_settings else options.time_column,
+        options.time_unit,
+        bool(options.frequency or export.interval),
+    )
+    reading = interpret(columns, choices)
+    time, channels = reading.time, reading.channels
+    log.findings += [f for f in reading.findings if not (options.frequency and "time" in f.code)]
     if time is None or options.frequency:
         stamps = _by_rate(export, counter, len(channels[0].values), options, log)
         kept = _usable_rows(stamps, channels[0], counter, body, log)
         found = put_in_order(stamps[kept], [], log)
     else:
         kept = _usable_rows(time.values, channels[0], time, body, log)
-        wall = next((column for column in columns if column.clock and column is not time), None)
-        found = _by_column(time, kept, channels[0], wall, options, log)
-    names = _distinct_names(channels)
+        found = _by_column(time, kept, reading, log)
+    names = distinct_names(channels)
     capture = Capture(
         found.times,
         {
@@ -80,7 +85,7 @@ def read_table(
     return capture, replace(channels[0].heading, titled=reference_in_titles(titles))
 
 
-def _heads(row: Sequence[str], column: TableColumn) -> bool:
+def _heads(row: Sequence[str], column: Column) -> bool:
     return any(cell and cell in column.heading.text for cell in row[column.index :][:1])
 
 
@@ -111,7 +116,7 @@ def _read_columns(
     options: ImportOptions,
     log: ImportLog,
     progress: Progress,
-) -> tuple[list[TableColumn], Body]:
+) -> tuple[list[Column], Body]:
     layout = export.layout
     log.findings += export.findings
     headings = {at: parse_heading(name) for at, name in export.headings.items()}
@@ -128,7 +133,7 @@ def _read_columns(
         if number_format.unit and not headings[at].unit:
             headings[at] = parse_heading(with_unit(headings[at].text, number_format.unit))
     columns = [
-        TableColumn(at, headings[at], body.columns[at], number_formats[at].clock) for at in headings
+        Column(at, headings[at], body.columns[at], number_formats[at].clock) for at in headings
     ]
     return columns, body
 
@@ -155,7 +160,7 @@ def _refuse_commas_for_both(export: Export, sample: Sequence[Sequence[str]]) -> 
 
 
 def _usable_rows(
-    stamps: Floats, value: TableColumn, time: TableColumn | None, body: Body, log: ImportLog
+    stamps: Floats, value: Column, time: Column | None, body: Body, log: ImportLog
 ) -> slice | np.ndarray:
     """The rows with both a time and a reading."""
     if body.prose:
@@ -204,7 +209,7 @@ def _usable_rows(
 
 
 def _by_rate(
-    export: Export, counter: TableColumn | None, rows: int, options: ImportOptions, log: ImportLog
+    export: Export, counter: Column | None, rows: int, options: ImportOptions, log: ImportLog
 ) -> Floats:
     if rate := options.frequency:
         message = N_(
@@ -234,34 +239,11 @@ def _by_rate(
 
 
 def _by_column(
-    time: TableColumn,
-    kept: slice | np.ndarray,
-    value: TableColumn,
-    wall: TableColumn | None,
-    options: ImportOptions,
-    log: ImportLog,
+    time: Column, kept: slice | np.ndarray, reading: Reading, log: ImportLog
 ) -> Sequenced:
-    if time.clock:
-        tick, wraps = 1.0, [DAY, DAY / 2, 3600.0]
-        message = N_(
-            'Time: "{name}", as times of day ({time_column}).',
-            name=time.name,
-            time_column=Option("time_column"),
-        )
-        log.add(Finding("time_of_day", "note", None, message))
-    else:
-        given = options.time_unit
-        unit = time_unit(given) if given else find_tick(time, value, wall, log)
-        # An unsigned long of micros() in this unit, of this unit itself, and an int of it.
-        tick, wraps = unit.factor, [2**32 * 1e-6 / unit.factor, 2.0**32, 2.0**16]
-        message = N_(
-            'Time: "{name}", in {unit} ({time_column}, {time_unit}).',
-            name=time.name,
-            unit=describe(unit),
-            time_column=Option("time_column"),
-            time_unit=Option("time_unit"),
-        )
-        log.add(Finding("time_column", "note", None, message))
+    tick, value, wall = reading.tick.factor, reading.channels[0], reading.wall
+    # An unsigned long of micros() in this unit, of this unit itself, and an int of it.
+    wraps = [DAY, DAY / 2, 3600.0] if time.clock else [2**32 * 1e-6 / tick, 2.0**32, 2.0**16]
     found = put_in_order(time.values[kept], wraps, log)
     since_boot = time.whole and tick < 1 and found.times[0] > 0 and not value.heading.unit
     counted = value.heading.unit is not None and value.heading.unit.kind == "counts"
@@ -275,11 +257,3 @@ def _by_column(
     if wall is not None:
         check_against_wall_clock(float(found.times[-1] - found.times[0]), wall, log)
     return found
-
-
-def _distinct_names(channels: Sequence[TableColumn]) -> list[str]:
-    names: list[str] = []
-    for column in channels:
-        taken = column.name in names
-        names.append(f"{column.name}, column {column.index + 1}" if taken else column.name)
-    return names
