@@ -38,6 +38,10 @@ class SteadyLink:
     velocity: float | None = None
     reynolds: float | None = None
     friction_factor: float | None = None
+    leakage: float | None = None
+    """What a pipe loses through its `leaks`. Its `flow` is then that at its `to` end."""
+    _stretches: tuple[tuple[float, Any, "SteadyLink"], ...] = field(default=(), repr=False)
+    """Of a pipe with leaks: each stretch's start, its `Pipe` and its state."""
 
 
 @dataclass(frozen=True)
@@ -132,6 +136,10 @@ class TransientLink(_TransientPart):
     final_flow: float
     max_pressure: float | None = None
     min_pressure: float | None = None
+    max_pressure_time: float | None = None
+    min_pressure_time: float | None = None
+    discharged: float | None = field(default=None, kw_only=True)
+    """The volume that left through a pipe's `leaks`."""
     # The method of characteristics: how the pipe lies on the grid.
     wave_speed: float | None = None
     wave_speed_change: float | None = None
@@ -226,7 +234,19 @@ class HandCalculation:
     joukowsky: float | None
     michaud: float | None
     surge: float | None
-    """The formula that applies."""
+    """The formula that suits that kind of closure."""
+    velocity_changes: list[float] = field(default_factory=list)
+    """In each of `pipes`, for Michaud's sum. Pipes in parallel share the flow."""
+    sharing: list[str] = field(default_factory=list)
+    """The pipes that meet where the wave starts, and among which Joukowsky's surge is shared."""
+    node: str = ""
+    """Where the wave starts."""
+    simulated: float | None = None
+    """The run's largest rise there; for a trip, its largest fall."""
+    applies: bool = True
+    """False if `surge` is far from `simulated`."""
+    remark: str = ""
+    """Why it is far."""
 
 
 Status = Literal[

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from engine.core.progress import Progress
-from engine.model.results import ResultKey, SteadyResult, TransientResult
+from engine.model.results import Choices, ResultKey, SteadyResult, TransientResult
 from engine.model.rig import Rig
 from engine.steady.solve import solve_steady
 
@@ -11,7 +11,7 @@ Result = SteadyResult | TransientResult
 
 
 def results_of(
-    rig: Rig, keys: Sequence[ResultKey], progress: Progress
+    rig: Rig, keys: Sequence[ResultKey], progress: Progress, hold: Choices | None = None
 ) -> tuple[list[Result], Result]:
     """The result that holds each key, and the fullest one. A rig may have no steady flow."""
     if all(key.steady for key in keys):
@@ -19,7 +19,7 @@ def results_of(
         return [steady] * len(keys), steady
     from engine.transient.simulate import simulate
 
-    run = simulate(rig, progress=progress)
+    run = simulate(rig, progress=progress, hold=hold)
     if not any(key.steady for key in keys):
         return [run] * len(keys), run
     steady = run.steady or solve_steady(rig)
