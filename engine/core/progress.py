@@ -8,3 +8,8 @@ Progress = Callable[[float], None]
 
 def unwatched(share: float) -> None:
     """The progress callback of a caller who does not look."""
+
+
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    """The progress of a step that takes the job from `start` to `end`."""
+    return lambda share: progress(start + share * (end - start))

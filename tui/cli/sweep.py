@@ -47,6 +47,10 @@ def command(
     workers: Annotated[
         int | None, typer.Option("--workers", metavar="N", min=1, help="Cores to use; default all.")
     ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to run on."),
+    ] = None,
     as_json: JsonOption = False,
     out: OutOption = None,
     units: UnitsOption = None,
@@ -66,7 +70,13 @@ def command(
     varied = [split_assignment(text, "--vary") for text in [*vary, *(more or ())]]
     with progress("Sweeping") as report:
         done = engine.sweep(
-            opened, varied, results=result or (), method=method, workers=workers, progress=report
+            opened,
+            varied,
+            results=result or (),
+            method=method,
+            scheduler=scheduler,
+            workers=workers,
+            progress=report,
         )
     present(
         done.to_dict() if as_json or out else {},

@@ -9,7 +9,7 @@ from typing import Any
 from engine.analysis.compare.shots import Shot, shot_of
 from engine.core.errors import InputError, suggest
 from engine.core.messages import N_, Option
-from engine.core.progress import Progress
+from engine.core.progress import Progress, part_of
 from engine.core.units import TIME, parse_quantity
 from engine.files.importers import open_capture
 from engine.files.rig_file import load_rig
@@ -29,11 +29,6 @@ _READING_SHARE = 0.2
 def wrong_type(name: str, given: object, cure: str) -> InputError:
     cause = N_("it cannot be of type {kind}", kind=type(given).__name__)
     return InputError(Option(name), cause, cure, code="wrong_type")
-
-
-def part_of(progress: Progress, start: float, end: float) -> Progress:
-    """The progress of a step that takes the job from `start` to `end`."""
-    return lambda share: progress(start + share * (end - start))
 
 
 def _as_list(given: Any) -> list[Any]:

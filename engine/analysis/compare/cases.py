@@ -77,12 +77,14 @@ class CaseComparison(Result):
 
 
 def relative_error(model: float | None, measured: float | None) -> float | None:
-    """model/measured − 1, which a measurement of zero does not have.
+    """model/measured − 1, which a measurement of zero, or next to zero, does not have.
 
     >>> relative_error(3, 4), relative_error(3, 0)
     (-0.25, None)
     """
-    return model / measured - 1 if measured and model is not None else None
+    if not measured or model is None or abs(model) > 1000 * abs(measured):
+        return None
+    return model / measured - 1
 
 
 def measurements(rig: Rig, case: str) -> list[tuple[ResultKey, float]]:

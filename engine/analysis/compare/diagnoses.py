@@ -16,6 +16,8 @@ from engine.traces.features import VAPOUR_BAND, Features
 from engine.traces.fronts import SAMPLES_ON_A_FRONT, first_front, step_at
 
 _SPEED_TOLERANCE = 0.03
+# Values that are this many times apart are not the same thing, and a percentage would mislead.
+_UNLIKE = 5.0
 _SURGE_TOLERANCE = 0.1
 _KINDS = {
     "atmosphere_offset": "atmosphere",
@@ -175,7 +177,11 @@ def _period(evidence: Evidence, coarse: bool) -> Iterator[Finding]:
     else:
         cure = N_("Check the lengths, the wave speed and the capture's unit of time.")
     gap = {"share": _share(abs(ratio - 1)), "other": evidence.other}
-    if ratio > 1:
+    if ratio > _UNLIKE:
+        found = N_("The period is many times that of {other}.", other=evidence.other)
+        cure = N_("Check that the capture belongs to this rig, and check its unit of time.")
+        yield Finding("period_long", "warning", None, sentences(found, cure))
+    elif ratio > 1:
         found = N_("The period is {share} longer than that of {other}.", **gap)
         yield Finding("period_long", "warning", None, sentences(found, implied, cure))
     else:
@@ -189,6 +195,16 @@ def _surge(evidence: Evidence) -> Iterator[Finding]:
         return
     ratio = measured.first_surge / model.first_surge
     if abs(ratio - 1) < _SURGE_TOLERANCE:
+        return
+    if not 1 / _UNLIKE < ratio < _UNLIKE:
+        text = N_(
+            "The first surge is {measured}, and that of {other} is {model}. Check that the capture"
+            " belongs to this rig and case, and check its unit.",
+            measured=_pressure(measured.first_surge),
+            model=_pressure(model.first_surge),
+            other=evidence.other,
+        )
+        yield Finding("surge_differs", "warning", None, text)
         return
     gap = {"share": _share(abs(ratio - 1)), "other": evidence.other}
     if ratio > 1:

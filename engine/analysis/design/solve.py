@@ -1,7 +1,7 @@
 """Design questions: the inputs that give chosen results, steady or transient."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from engine.analysis.design.result import Design, ReachedTarget
 from engine.analysis.design.root_search import LineSearch, Precision, Space, Span, along, outwards
 from engine.analysis.design.targets import Trials, parse_targets, read_results
+from engine.analysis.holding import AGREEMENT
 from engine.analysis.parameters import Parameter, free_parameters
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
@@ -24,10 +25,9 @@ from engine.transient.added_sensors import with_lasting_sensors
 
 _STEADY = Precision(tolerance=1e-5, step=1e-4, resolution=1e-9)
 _TRANSIENT = Precision(tolerance=1e-3, step=1e-2, resolution=1e-5)
-# When an input moves the grid by one reach, a result steps. A step this small still counts as met.
+# A result can step, as when a cavity opens. A step this small still counts as met.
 _GRID_STEP = 0.01
-# Results that go on changing for as long as a run lasts.
-_RUNNING = ("final_flow", "final_level", "discharged")
+_SEARCHES = 5
 
 
 def solve_for(
@@ -51,8 +51,13 @@ def solve_for(
     precision = _STEADY if trials.steady else _TRANSIENT
     origin = np.zeros(len(addresses))
     search = _on_a_line if len(trials.residuals(origin)) == len(origin) == 1 else _in_space
-    found = search(trials, precision)
-    if (error := trials.at(found.point).error) is not None:
+    for searches in range(1, _SEARCHES + 1):
+        found = search(trials, precision)
+        if searches == _SEARCHES:
+            found = _unconfirmed(trials, found)
+        elif not trials.recheck(found.point, precision.tolerance):
+            break
+    if (error := trials.checked(found.point).error) is not None:
         raise error
     _require_effects(trials, found.point, precision)
     return _verdict(trials, found)
@@ -65,6 +70,20 @@ class _Found:
     findings: Sequence[Finding] = ()
     determined: bool = True
     obstacle: str = ""
+
+
+def _unconfirmed(trials: Trials, found: _Found) -> _Found:
+    """The last answer of a search whose checks kept moving it."""
+    gaps = trials.misses_of(trials.checked(found.point)) - trials.misses(found.point)
+    if not (gap := float(np.abs(gaps).max())) > found.tolerance:
+        return found
+    text = N_(
+        "The search ran on one grid. At its answer, a checked run differs from that by {gap}, so "
+        "leave a margin.",
+        gap=Amount(gap, SHARE, 2),
+    )
+    doubt = Finding("answer_moves_with_grid", "warning", None, text)
+    return replace(found, tolerance=_GRID_STEP, findings=[*found.findings, doubt], obstacle=text)
 
 
 def _on_a_line(trials: Trials, precision: Precision) -> _Found:
@@ -182,7 +201,7 @@ def _series(items: Sequence[Message]) -> Message:
 
 
 def _verdict(trials: Trials, found: _Found) -> Design:
-    trial = trials.at(found.point)
+    trial = trials.checked(found.point)
     targets = [
         ReachedTarget(
             target.key.address,
@@ -193,7 +212,7 @@ def _verdict(trials: Trials, found: _Found) -> Design:
             target.key.dimension,
         )
         for target, reached, miss in zip(
-            trials.targets, trial.results.tolist(), trials.misses(found.point), strict=True
+            trials.targets, trial.results.tolist(), trials.misses_of(trial), strict=True
         )
     ]
     if missed := [target for target in targets if not target.met]:
@@ -207,7 +226,7 @@ def _verdict(trials: Trials, found: _Found) -> Design:
         targets,
         found.determined,
         failure,
-        len(trials.tried),
+        trials.runs,
         [*findings, *trial.findings],
     )
 
@@ -253,14 +272,14 @@ def _cut_short(trials: Trials, point: Floats) -> Iterator[Finding]:
     except InputError:
         return  # past a limit on size; the answer itself stands
     assert isinstance(run, TransientResult)
-    changes = np.abs(later - trials.at(point).results) / trials.scales()
-    for key, value, change in zip(keys, later, changes, strict=True):
-        if change > _GRID_STEP and key.steps[-1] not in _RUNNING:
+    changes = np.abs(later - trials.checked(point).results) / trials.scales()
+    for target, value, change in zip(trials.targets, later, changes, strict=True):
+        if change > AGREEMENT and not target.running:
             text = N_(
                 "The run ends too soon: over {duration}, {result} is {value}. "
                 "Lengthen simulation.duration and solve again.",
                 duration=Amount(run.duration, TIME),
-                result=key.address,
-                value=Amount(value, key.dimension),
+                result=target.key.address,
+                value=Amount(value, target.key.dimension),
             )
             yield Finding("design_run_too_short", "warning", "simulation.duration", text)

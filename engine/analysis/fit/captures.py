@@ -168,6 +168,8 @@ def fit_captures(
     search.refine(window)
     while wider := search.widened(window):
         search.refine(window := wider)
+    if runner.recheck(search.x):
+        search.refine(window := Window(records, runner, window.stages))
     if not search.has_gained(window):
         search.fit_unweighted(window)
     accuracy = capture_uncertainty(window, search.x, search.steps, search.bounds)

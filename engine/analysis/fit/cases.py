@@ -152,9 +152,15 @@ def fit_cases(
             raise no_effect(parameter, N_("it has no effect on the measurements"))
     # Measurements that no parameter touches say nothing of the fit's scatter.
     moved = np.flatnonzero(felt.any(axis=0))
-    x = levenberg_marquardt(
-        lambda place: errors(place)[moved], x, steps, bounds, 30, 1e-4, improved
-    )
+
+    def descend(start: Floats) -> Floats:
+        return levenberg_marquardt(
+            lambda place: errors(place)[moved], start, steps, bounds, 30, 1e-4, improved
+        )
+
+    if errors.runner.recheck(x := descend(x)):
+        errors.known.clear()
+        x = descend(x)
     slopes, left = jacobian(errors, x, steps, bounds)[moved], errors(x)[moved]
     spare = len(left) - len(x)
     if spare > 0:
@@ -177,13 +183,15 @@ def fit_cases(
     warnings += overridden_in_cases(rig, parameters, list(rig.cases))
     fit = _predictions(rig, errors, x, None)
     of_cases = fit.case_comparison.findings if fit.case_comparison else ()
+    # A case's cavity is a doubt about the fit, and must not stand before the fit's own doubts.
+    warnings += [replace(item, severity="warning") for item in of_cases if item.severity != "note"]
     used = [errors.rows[row][1].address for row in moved]
     return replace(
         fit,
         estimates=found,
         measured=list(dict.fromkeys(used)),
         correlation=accuracy.correlation,
-        findings=[*warnings, *(item for item in of_cases if item.severity != "note"), *notes],
+        findings=[*warnings, *notes],
     )
 
 

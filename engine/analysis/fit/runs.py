@@ -1,6 +1,7 @@
 """Runs of a rig whose results vary smoothly with the values being fitted."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,9 +10,12 @@ from engine.analysis.parameters import Parameter, overrides_for
 from engine.core.arrays import Floats
 from engine.core.progress import Progress
 from engine.model.build import with_overrides
-from engine.model.results import TransientResult
+from engine.model.results import Choices, TransientResult
 from engine.model.rig import Rig
 from engine.transient.simulate import simulate
+
+# A step that the answer needs this much finer than the held one is worth another search.
+_FINER = 0.7
 
 
 class FitRunner:
@@ -26,16 +30,17 @@ class FitRunner:
         self.bounds = (lows, highs)
         self.runs = 0
         self._settled: dict[int, tuple[Rig, TransientResult]] = {}
+        self._held: dict[int, Choices] = {}
 
     def report(self, share: float = 0.0) -> None:
         """The number of runs is not known ahead, so the share closes in on 1."""
         self.progress(1 - 0.25 ** (self.runs / self.expected))
 
-    def trial(self, rig: Rig, x: Floats, settings: dict[str, float] | None = None) -> Rig:
+    def trial(self, rig: Rig, x: Floats) -> Rig:
         self.runs += 1
         self.report()
         values = overrides_for(self.parameters, values_at(self.parameters, x))
-        return with_overrides(rig, values | (settings or {}))
+        return with_overrides(rig, values)
 
     def settle(self, rig: Rig) -> TransientResult:
         """Run the rig as it is, as `simulate` would, and keep its choices for later runs."""
@@ -47,9 +52,22 @@ class FitRunner:
     def run(
         self, rig: Rig, x: Floats, duration: float | None = None, refinement: int = 1
     ) -> TransientResult:
-        like = self.settle(rig)
-        settings = {"simulation.duration": duration or like.duration}
-        if like.method == "moc":
-            settings["simulation.time_step"] = like.time_step / refinement
-        trial = self.trial(rig, x, settings)
-        return simulate(trial, like.method, progress=self.report, exact_wave_speeds=True)
+        held = self._held.get(id(rig)) or self.settle(rig).choices
+        held = replace(
+            held,
+            duration=duration or held.duration,
+            time_step=held.time_step and held.time_step / refinement,
+            reach_length=held.reach_length and held.reach_length / refinement,
+        )
+        return simulate(self.trial(rig, x), progress=self.report, hold=held)
+
+    def recheck(self, x: Floats) -> bool:
+        """Check the held choices at an answer. If it needs more, hold that, and say so."""
+        changed = False
+        for key, (rig, first) in self._settled.items():
+            held = self._held.get(key, first.choices)
+            needed = simulate(self.trial(rig, x), progress=self.report).choices
+            finer = (needed.time_step or np.inf) < _FINER * (held.time_step or np.inf)
+            if finer or _FINER * needed.duration > held.duration:
+                self._held[key], changed = held.covering(needed), True
+        return changed

@@ -3,16 +3,19 @@
 import math
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import closing, suppress
+from contextlib import nullcontext, suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from engine.analysis.parameters import require_distinct
 from engine.analysis.sweep.axis import SweepAxis, sweep_axis
-from engine.analysis.sweep.parallel import run_all, will_fork
+from engine.analysis.sweep.cluster import dask_executor
+from engine.analysis.sweep.filling import fill
+from engine.analysis.sweep.parallel import CAN_FORK, run_all
 from engine.analysis.sweep.result import Sweep
-from engine.analysis.sweep.run import Outcome, SweepRunner, outputs_of, rig_with
+from engine.analysis.sweep.run import SweepRunner, outputs_of, rig_with
 from engine.analysis.sweep.values import require_size
 from engine.core import limits
 from engine.core.errors import Cancelled, InputError
@@ -30,6 +33,7 @@ def sweep(
     results: Sequence[str] = (),
     method: str | None = None,
     executor: Executor | None = None,
+    scheduler: str | None = None,
     workers: int | None = None,
     progress: Progress = unwatched,
 ) -> Sweep:
@@ -37,8 +41,9 @@ def sweep(
 
     Values are a sequence, or text such as "10 ms; 20 ms" or "10 ms:50 ms:9". Each run keeps its
     sensors' figures and the `results` named; if those are all steady, no transient is run. The runs
-    go to `executor`, or else to `workers` cores, by default all. A failed run is recorded as such.
-    `method` gives every run the same solver.
+    go to `executor`, or to the Dask `scheduler` at that address, or else to `workers` cores, by
+    default all. A failed run is recorded as such. `method` gives every run the same solver. The
+    runs hold one grid and duration where the checks of the outermost and the worst runs allow it.
     """
     pairs = list(vary.items() if isinstance(vary, Mapping) else vary)
     if not pairs:
@@ -47,6 +52,9 @@ def sweep(
     if workers is not None and workers < 1:
         cause, cure = N_("it must be at least 1"), N_("Leave it out to use every core.")
         raise InputError(Option("workers"), cause, cure, code="too_few_workers")
+    if scheduler and executor:
+        cause, cure = N_("an executor is given too"), N_("Give one of the two.")
+        raise InputError(Option("scheduler"), cause, cure, code="unused_argument")
     if method:
         rig = with_overrides(rig, {"simulation.method": method})
     axes = [sweep_axis(rig, address, values) for address, values in pairs]
@@ -59,14 +67,10 @@ def sweep(
     runner = SweepRunner(rig, [axis.addresses for axis in axes], outputs)
     values = np.full((count, len(outputs)), np.nan)
     done = Sweep(axes, outputs, asked, values, {}, {}, rig.origin.findings)
-    if executor is None and workers != 1 and count > 1 and will_fork():
-        _warm_up(runner, next(iter(done.settings())))
-    outcomes = run_all(
-        runner, iter(done.settings()), count, executor=executor, workers=workers, progress=progress
-    )
-    with closing(outcomes):  # so that Ctrl-C here stops the workers too
-        for index, outcome in outcomes:
-            _record(done, index, outcome)
+    with dask_executor(scheduler) if scheduler else nullcontext(executor) as pool:
+        if pool is None and workers != 1 and count > 1 and CAN_FORK:
+            _warm_up(runner, next(iter(done.settings())), progress)
+        fill(done, runner, partial(run_all, executor=pool, workers=workers), progress)
     if len(done.errors) == count:
         cause = N_("Every run failed. The first: {reason}", reason=done.errors[0])
         raise InputError("", cause, code="every_run_failed")
@@ -95,7 +99,7 @@ def _require_room(runs: int, outputs: int) -> None:
         raise InputError("sweep", cause, cure, code="sweep_too_large")
 
 
-def _warm_up(runner: SweepRunner, setting: Sequence[Any]) -> None:
+def _warm_up(runner: SweepRunner, setting: Sequence[Any], progress: Progress) -> None:
     """Start a run and drop it once it is under way: forked workers then inherit a loaded solver."""
 
     def until_under_way(share: float) -> None:
@@ -104,18 +108,4 @@ def _warm_up(runner: SweepRunner, setting: Sequence[Any]) -> None:
 
     with suppress(Cancelled):
         runner(setting, until_under_way)
-
-
-def _record(done: Sweep, index: int, outcome: Outcome | Exception) -> None:
-    if isinstance(outcome, Exception):
-        done.errors[index] = N_(
-            "its worker was lost ({kind}: {reason})",
-            kind=type(outcome).__name__,
-            reason=str(outcome),
-        )
-    elif outcome.error:
-        done.errors[index] = outcome.error
-    else:
-        done.values[index] = outcome.values
-        if own := [found for found in outcome.findings if found not in done.rig_findings]:
-            done.run_findings[index] = own
+    progress(0.0)  # a display that watched the compiler can now end its thread

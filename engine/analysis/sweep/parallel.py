@@ -20,12 +20,13 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from engine.core.errors import Cancelled
-from engine.core.progress import Progress
+from engine.core.progress import Progress, part_of
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 Task = Callable[[Item, Progress], Answer]
 
+CAN_FORK = sys.platform == "linux"
 _BATCH_SECONDS = 0.1  # long enough to hide the cost of sending a batch
 _POLL_SECONDS = 0.1
 _UNKNOWN_WORKERS = 128  # how many a caller's executor is kept busy for, unless we are told
@@ -60,10 +61,10 @@ def run_all(
     else:
         for index, item in enumerate(items):
             progress(index / count)
-            yield index, task(item, _within(progress, index, count))
+            yield index, task(item, part_of(progress, index / count, (index + 1) / count))
 
 
-def will_fork() -> bool:
+def _will_fork() -> bool:
     """Whether our own pool would be of processes.
 
     Setting a run up holds the GIL, so processes are the faster for short runs. A fork is only safe
@@ -71,16 +72,12 @@ def will_fork() -> bool:
     run an unguarded script again. Everywhere else we use threads.
     """
     alone = threading.active_count() == 1 and not multiprocessing.current_process().daemon
-    return sys.platform == "linux" and alone
-
-
-def _within(progress: Progress, index: int, count: int) -> Progress:
-    return lambda share: progress((index + share) / count)
+    return CAN_FORK and alone
 
 
 @contextmanager
 def _own_pool(workers: int) -> Iterator[Executor]:
-    pool, stop = _processes(workers) if will_fork() else _threads(workers)
+    pool, stop = _processes(workers) if _will_fork() else _threads(workers)
     try:
         yield pool
     finally:

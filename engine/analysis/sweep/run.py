@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from engine.analysis.holding import Hold
 from engine.analysis.problems import problem_message
 from engine.core import units
 from engine.core.address import join_address, split_address
@@ -66,6 +67,8 @@ class Outcome:
     values: Sequence[float] = ()
     findings: Sequence[Finding] = ()
     error: str = ""
+    hold: Hold | None = None
+    """What the run chose, if it was a transient."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +78,7 @@ class SweepRunner:
     rig: Rig
     addresses: Sequence[Sequence[str]]
     outputs: Sequence[Output]
+    hold: Hold | None = None
 
     def __call__(self, setting: Sequence[Any], progress: Progress) -> Outcome:
         try:
@@ -87,9 +91,10 @@ class SweepRunner:
             return Outcome(error=f"{type(error).__name__}: {error}")
 
     def _run(self, rig: Rig, progress: Progress) -> Outcome:
-        sources, run = results_of(rig, self.outputs, progress)
+        sources, run = (self.hold.results if self.hold else results_of)(rig, self.outputs, progress)
         serious = [found for found in run.findings if found.severity != "note"]
-        return Outcome(list(map(Output.of, self.outputs, sources)), serious)
+        chosen = Hold.of(rig, run) if isinstance(run, TransientResult) else None
+        return Outcome(list(map(Output.of, self.outputs, sources)), serious, hold=chosen)
 
 
 def rig_with(rig: Rig, addresses: Sequence[Sequence[str]], setting: Sequence[Any]) -> Rig:

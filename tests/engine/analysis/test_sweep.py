@@ -45,7 +45,7 @@ def test_it_runs_on_a_callers_processes_and_leaves_them_open(line):
         assert executor.submit(abs, -1).result() == 1
 
 
-def test_it_runs_on_a_dask_cluster(line):
+def test_it_runs_on_a_dask_cluster(line, cli):
     distributed = pytest.importorskip("distributed", reason="the extra `dask` is not installed")
     local = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1"}
     quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
@@ -54,6 +54,12 @@ def test_it_runs_on_a_dask_cluster(line):
         distributed.Client(cluster) as client,
     ):
         check_michaud(line, executor=client.get_executor())
+        rig, vary = engine.save_rig(line, "line.toml"), f"--vary={DURATION}=4,8"
+        with distributed.get_task_stream(client) as tasks:
+            swept = cli("sweep", rig, vary, "--scheduler", cluster.scheduler_address, "--json").json
+    surges = [run["sensors"]["end"]["first_surge"] for run in swept["runs"]]
+    assert surges == pytest.approx([5e5, 2.5e5], rel=1e-3)
+    assert len(tasks.data) == 2
 
 
 def test_the_surge_over_michauds_follows_the_closures_exponent(line):

@@ -77,3 +77,20 @@ def test_ctrl_c_stops_the_sweep_and_its_workers():
 def test_units_left_unquoted_get_the_cure(cli):
     outcome = cli("sweep", "cartagena", "--vary", f"{DURATION}=10", "ms,20", "ms")
     assert outcome.status == 2 and "Quote values" in outcome.err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_the_command_runs_its_workers_in_processes():
+    script = (
+        "import os; from tui.cli.main import main;"
+        "os.register_at_fork(after_in_parent=lambda: os.write(2, b'forked')); main()"
+    )
+    vary = ["--vary", f"{DURATION}=20 ms,40 ms", "--workers", "2", "--json"]
+    command = [sys.executable, "-c", script, "sweep", "cartagena", *PLAIN, *vary]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert done.stderr.count("forked") == 2
+
+
+def test_a_scheduler_that_is_no_address_is_explained(cli):
+    outcome = cli("sweep", "cartagena", "--vary", f"{DURATION}=1,2", "--scheduler", "nothing://")
+    assert outcome.status == 2 and "--scheduler" in outcome.err and "Dask" in outcome.err
