@@ -146,10 +146,13 @@ _QUANTITY = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*)", 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _BOTH_MARKS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
 _SPACED = re.compile(r"^([+-]?[1-9]\d{0,2})((?: \d{3})+)(?!\d)")
+_POINTED = re.compile(r"\s*[+-]?[1-9]\d{0,2}\.\d{3}(?![\d.,]|[eE][+-]?\d)")
+_FRACTION = re.compile(r"^(?:(\d{1,3})[ -])?(\d{1,2})/([1-9]\d?)(?![\d.,])", re.A)
+_CLASS = re.compile(r"^PN ?(\d+(?:[.,]\d)?)$", re.I | re.A)
 _TYPOGRAPHY = str.maketrans(
     {"−": "-", "–": "-", "²": "2", "³": "3", "⁵": "5", "µ": "u", "μ": "u", "·": "*", "º": "°"}
     | dict.fromkeys("\u00a0\u202f\u2009\t", " ")
-    | {"^": ""}
+    | {"^": "", "¼": " 1/4", "½": " 1/2", "¾": " 3/4", "⅜": " 3/8", "″": '"', "”": '"'}
 )
 _SPELLINGS = {
     "barg": "bar",
@@ -219,8 +222,14 @@ def split_quantity(text: str, place: str = "", cure: str = "") -> tuple[float, s
 
     >>> split_quantity("1 200,5 m")
     (1200.5, 'm')
+    >>> split_quantity("1 1/2 in"), split_quantity("PN16")
+    ((1.5, 'in'), (16.0, 'bar'))
     """
     tidy = text.translate(_TYPOGRAPHY).strip()
+    if not tidy[:1].isdigit():
+        tidy = _CLASS.sub(r"\1 bar", tidy)
+    elif "/" in tidy and (parts := _FRACTION.match(tidy := " ".join(tidy.split()))):
+        return int(parts[1] or 0) + int(parts[2]) / int(parts[3]), tidy[parts.end() :].strip()
     tidy = _SPACED.sub(lambda found: found[1] + found[2].replace(" ", ""), tidy)
     if not (match := _QUANTITY.fullmatch(tidy)):
         raise InputError(
@@ -249,6 +258,27 @@ def split_quantity(text: str, place: str = "", cure: str = "") -> tuple[float, s
         raise InputError(
             place, N_("{text} is not a number", text=_short(text)), cure, code="not_a_number"
         ) from None
+
+
+def could_be_thousands(text: str) -> bool:
+    """Whether the point, which we read as decimal, would group thousands in Spain or Germany.
+
+    >>> could_be_thousands("3.000 m"), could_be_thousands("0.125 m")
+    (True, False)
+    """
+    return _POINTED.match(text) is not None
+
+
+def as_understood(text: str) -> str:
+    """A typed quantity with its number written so that it has only one reading.
+
+    >>> as_understood("3.000 m"), as_understood("1.234 km"), as_understood("0,65 bar")
+    ('3 m', '1.2340 km', '0,65 bar')
+    """
+    if not (found := _POINTED.match(text)):
+        return text
+    digits = found[0].rstrip("0").rstrip(".") if found[0].endswith("0") else f"{found[0]}0"
+    return digits + text[found.end() :]
 
 
 def to_si(number: float, unit: str, dimension: Dimension, place: str = "") -> float:

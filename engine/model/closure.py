@@ -10,7 +10,7 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.messages import N_
 from engine.model.schedule import Schedule, ramp, tabulated
-from engine.model.schema import Fraction, Part, Positive, Time, check, key, positive
+from engine.model.schema import Fraction, Part, Positive, Time, Usual, check, key, positive
 
 # Opening and K/K₀, after Martínez Fernández (2016): his fit for a gate valve, and the middle of
 # his table's range for a globe valve.
@@ -32,7 +32,7 @@ class Closure(Part):
     start: Time = key("When the valve starts to move", 0.0)
     duration: Time = key("How long it moves; 0 is at once", 0.0)
     exponent: Annotated[float, positive(units.NUMBER, 1e-3, 100)] = key(
-        "Above 1 it moves fast at first, below 1 at the end", 1.0
+        "Above 1 it moves fast at first, below 1 at the end", 1.0, usual=Usual(0.05, 20)
     )
     initial: Fraction = key("Opening before it moves", 1.0)
     final: Fraction = key("Opening after it moves", 0.0)

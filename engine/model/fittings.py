@@ -11,19 +11,24 @@ from engine.core.errors import InputError
 from engine.core.messages import N_
 from engine.model.fluid import FluidProperties, circle_area
 from engine.model.schema import (
+    USUAL_FLOW,
     Bore,
     Coefficient,
     Distance,
     Name,
     Part,
     Positive,
-    PositivePressure,
+    Usual,
     check,
     key,
     positive,
 )
 
 _OUTLIER = 0.15
+DatasheetPoint = tuple[
+    Annotated[float, positive(units.FLOW, usual=USUAL_FLOW)],
+    Annotated[float, positive(units.PRESSURE, usual=Usual(5, 1e7, "bar"))],
+]
 
 
 def _fluids() -> Any:
@@ -95,7 +100,7 @@ class Fitting(Part):
     other_diameter: Bore | None = key("The other bore of a contraction or an expansion", None)
     kv: Positive | None = key("Flow coefficient: m³/h at a drop of 1 bar", None)
     cv: Positive | None = key("Flow coefficient: US gal/min at a drop of 1 psi", None)
-    datasheet: list[tuple[Annotated[float, positive(units.FLOW)], PositivePressure]] | None = key(
+    datasheet: list[DatasheetPoint] | None = key(
         "Points to which K is fitted", None, columns=("flow", "pressure drop"), min_length=1
     )
     datasheet_pipe_k: Coefficient = key(

@@ -5,31 +5,37 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from engine.core import units
-from engine.model.schema import Part, Quantity, key, positive
+from engine.model.schema import Part, Quantity, Usual, key, positive
 
 
 class Fluid(Part):
     """Water at a temperature. Any property may be overridden, for another liquid."""
 
     temperature: Annotated[float, Quantity(units.TEMPERATURE, 273.15, 373.15)] = key(
-        "Of the water, 0 to 100 °C", 293.15
+        "Of the water, 0 to 100 °C", 293.15, usual=Usual(273.15, 373.15)
     )
-    density: Annotated[float, positive(units.DENSITY, 50, 3e4)] | None = key("Density", None)
-    bulk_modulus: Annotated[float, positive(units.PRESSURE, 1e4)] | None = key("Bulk modulus", None)
+    density: Annotated[float, positive(units.DENSITY, 50, 3e4)] | None = key(
+        "Density", None, usual=Usual(400, 14e3)
+    )
+    bulk_modulus: Annotated[float, positive(units.PRESSURE, 1e4)] | None = key(
+        "Bulk modulus", None, usual=Usual(2e7, 3e10, "GPa")
+    )
     viscosity: Annotated[float, positive(units.VISCOSITY, 1e-12, 1)] | None = key(
-        "Kinematic viscosity", None
+        "Kinematic viscosity", None, usual=Usual(1e-7, 5e-4, "cSt")
     )
     vapour_pressure: Annotated[float, Quantity(units.PRESSURE, 0, 1e8)] | None = key(
-        "Vapour pressure, absolute", None
+        "Vapour pressure, absolute", None, usual=Usual(200, 5e6, "kPa")
     )
 
 
 class Site(Part):
     """Gravity and air pressure."""
 
-    gravity: Annotated[float, positive(units.ACCELERATION, 0.1, 100)] = key("Gravity", 9.80665)
+    gravity: Annotated[float, positive(units.ACCELERATION, 0.1, 100)] = key(
+        "Gravity", 9.80665, usual=Usual(9, 10.5)
+    )
     atmosphere: Annotated[float, positive(units.PRESSURE, 1e3, 1e8)] = key(
-        "Air pressure, absolute", 101325.0
+        "Air pressure, absolute", 101325.0, usual=Usual(4.5e4, 1.2e5, "mbar")
     )
 
 

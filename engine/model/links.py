@@ -25,6 +25,7 @@ from engine.model.schema import (
     PositivePressure,
     Pressure,
     Quantity,
+    Usual,
     check,
     key,
     positive,
@@ -64,27 +65,36 @@ class Pipe(Link):
     length: Length = key("Length along the pipe")
     diameter: Bore = key("Inner diameter")
     material: str | None = key("Gives the roughness and the modulus, unless they are given", None)
-    wall: Length | None = key("Wall thickness, for the wave speed", None)
+    wall: Length | None = key(
+        "Wall thickness, for the wave speed", None, usual=Usual(1e-4, 0.4, "mm")
+    )
     modulus: Annotated[float, positive(units.PRESSURE, 1e4)] | None = key(
-        "Young's modulus of the wall", None
+        "Young's modulus of the wall", None, usual=Usual(1e6, 5e11, "MPa")
     )
     wave_speed: Annotated[float, positive(units.VELOCITY, 1, 1e8)] | None = key(
-        "Wave speed, if it is known", None
+        "Wave speed, if it is known", None, usual=Usual(20, 2000, "ft/s")
     )
     friction_factor: Annotated[float, Quantity(units.NUMBER, 0, 1e4)] | None = key(
-        "Darcy's f, the same at every flow; 0 is no friction", None
+        "Darcy's f, the same at every flow; 0 is no friction", None, usual=Usual(0, 0.5)
     )
-    roughness: Distance | None = key("Sand roughness; 0 is smooth", None)
+    roughness: Distance | None = key(
+        "Sand roughness; 0 is smooth", None, usual=Usual(0, 0.02, "mm")
+    )
     formula: Literal["colebrook", "swamee-jain"] = key(
         "How f follows from the roughness; EPANET uses swamee-jain", "colebrook"
     )
     hazen_williams: Annotated[float, positive(units.NUMBER, 1, 1e4)] | None = key(
-        "Hazen–Williams C", None
+        "Hazen–Williams C", None, usual=Usual(30, 200)
     )
-    manning: Annotated[float, positive(units.NUMBER, high=1)] | None = key("Manning's n", None)
+    manning: Annotated[float, positive(units.NUMBER, high=1)] | None = key(
+        "Manning's n", None, usual=Usual(0.005, 0.06)
+    )
     rating: PositivePressure | None = key("Highest allowed gauge pressure", None)
     min_rating: Pressure | None = key(
-        "Lowest allowed gauge pressure; vapour pressure if not given", None
+        "Lowest allowed gauge pressure; vapour pressure if not given",
+        None,
+        usual=Usual(500, 1e7, "bar"),
+        seldom=True,
     )
     filled: Distance | None = key("Wet length at the start, for a pipe from a vent", None)
     profile: list[tuple[Distance, Elevation]] = key(

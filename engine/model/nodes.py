@@ -24,6 +24,7 @@ from engine.model.schema import (
     Pressure,
     Quantity,
     Time,
+    Usual,
     Volume,
     check,
     key,
@@ -31,6 +32,9 @@ from engine.model.schema import (
 )
 
 Discharge = Annotated[float, positive(units.NUMBER, high=1)]
+_DEPTH = Usual(0, 1e3, "mm")
+_GAS = Usual(1e-7, 400, "l")
+_HOLE = Usual(1e-5, 2, "mm")
 
 
 class Node(Part):
@@ -136,7 +140,7 @@ class Vessel(DemandNode):
 
     alternatives: ClassVar = (("area", "diameter"),)
     area: Area | None = key("Plan area", None)
-    diameter: Length | None = key("Diameter, if it is round", None)
+    diameter: Length | None = key("Diameter, if it is round", None, usual=Usual(5e-3, 150, "mm"))
     throttle_diameter: Bore | None = key("Bore of the connection, for k_in and k_out", None)
     k_in: Coefficient = key("Loss coefficient of the connection when filling", 0.0)
     k_out: Coefficient = key("Loss coefficient of the connection when emptying", 0.0)
@@ -164,8 +168,10 @@ class Tank(Vessel):
 
     symbol: ClassVar[str] = "|_|"
     type: Literal["tank"] = "tank"
-    level: Distance | None = key("Water level above its elevation at the start", None)
-    height: Length | None = key("Height of the rim above its elevation; it overflows there", None)
+    level: Distance | None = key("Water level above its elevation at the start", None, usual=_DEPTH)
+    height: Length | None = key(
+        "Height of the rim above its elevation; it overflows there", None, usual=_DEPTH
+    )
 
     @check(mode="after")
     def _check_size(self) -> Self:
@@ -192,7 +198,7 @@ class OneWayTank(Vessel):
 
     symbol: ClassVar[str] = "|v|"
     type: Literal["one_way_tank"] = "one_way_tank"
-    level: Length = key("Water level above its elevation at the start")
+    level: Length = key("Water level above its elevation at the start", usual=_DEPTH)
 
     @check(mode="after")
     def _check_size(self) -> Self:
@@ -208,8 +214,10 @@ class AirVessel(Vessel):
 
     symbol: ClassVar[str] = "(A)"
     type: Literal["air_vessel"] = "air_vessel"
-    gas_volume: Volume = key("Volume of gas at the steady pressure")
-    volume: Volume | None = key("Whole volume; without it the vessel never runs dry", None)
+    gas_volume: Volume = key("Volume of gas at the steady pressure", usual=_GAS)
+    volume: Volume | None = key(
+        "Whole volume; without it the vessel never runs dry", None, usual=_GAS
+    )
     polytropic: Annotated[float, Quantity(units.NUMBER, 1, 1.7)] = key(
         "Exponent n in p·Vⁿ = constant", 1.2
     )
@@ -239,8 +247,8 @@ class Orifice(DemandNode):
     """A node that discharges to the air through a hole."""
 
     alternatives: ClassVar = (("area", "diameter"),)
-    area: Area | None = key("Area of the opening", None)
-    diameter: Bore | None = key("Diameter of the opening", None)
+    area: Area | None = key("Area of the opening", None, usual=Usual(1e-10, 3, "mm2"))
+    diameter: Bore | None = key("Diameter of the opening", None, usual=_HOLE)
     discharge_coefficient: Discharge = key("C_d in Q = C_d·A·√(2g·h)", 0.6)
 
     @check(mode="after")
@@ -283,7 +291,7 @@ class ReliefValve(Orifice):
     type: Literal["relief_valve"] = "relief_valve"
     set_pressure: PositivePressure = key("Gauge pressure at which it starts to open")
     overpressure: Annotated[float, positive(units.NUMBER, 1e-4, 10)] = key(
-        "Share of the set pressure that it takes to open fully", 0.1
+        "Share of the set pressure that it takes to open fully", 0.1, usual=Usual(0, 1, "%")
     )
 
     def outlet(self, coefficient: float, properties: FluidProperties) -> Outlet:
@@ -296,9 +304,11 @@ class AirValve(DemandNode):
 
     symbol: ClassVar[str] = "(V)"
     type: Literal["air_valve"] = "air_valve"
-    diameter: Bore = key("Bore of the inflow orifice")
+    diameter: Bore = key("Bore of the inflow orifice", usual=Usual(5e-4, 0.8, "mm"))
     outflow_diameter: Distance | None = key(
-        "Bore of the outflow orifice, if it differs; 0 traps the air", None
+        "Bore of the outflow orifice, if it differs; 0 traps the air",
+        None,
+        usual=Usual(0, 0.8, "mm"),
     )
     discharge_coefficient: Discharge = key("C_d of both orifices", 0.6)
 

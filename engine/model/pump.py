@@ -14,11 +14,22 @@ from engine.model.fluid import FluidProperties
 from engine.model.laws import PumpCurve
 from engine.model.links import Device
 from engine.model.schedule import Schedule, constant, ramp, tabulated
-from engine.model.schema import Part, Quantity, Time, check, key, positive
+from engine.model.schema import (
+    USUAL_FLOW,
+    USUAL_HEAD,
+    Part,
+    Quantity,
+    Time,
+    Usual,
+    check,
+    key,
+    positive,
+)
 
-SpeedRatio = Annotated[float, Quantity(units.NUMBER, 0, 10)]
+SpeedRatio = Annotated[float, Quantity(units.NUMBER, 0, 10, usual=Usual(0, 2, "%"))]
 CurvePoint = tuple[
-    Annotated[float, Quantity(units.FLOW, 0, 1e6)], Annotated[float, Quantity(units.HEAD, 0, 1e6)]
+    Annotated[float, Quantity(units.FLOW, 0, 1e6, usual=USUAL_FLOW)],
+    Annotated[float, Quantity(units.HEAD, 0, 1e6, usual=USUAL_HEAD)],
 ]
 # A constant power's hyperbola is tabulated over these heads, in steps of 1 %.
 _POWER_HEADS = np.geomspace(2000.0, 0.05, 1066)
@@ -30,10 +41,12 @@ class Trip(Part):
     """A loss of power. The rotor coasts against a torque that falls as its speed squared."""
 
     start: Time = key("When the power fails", 0.0)
-    inertia: Annotated[float, Quantity(units.INERTIA, 0)] = key(
+    inertia: Annotated[float, Quantity(units.INERTIA, 0, usual=Usual(0, 1e6))] = key(
         "Of the impeller, the motor and the water in them; 0 stops at once"
     )
-    speed: Annotated[float, positive(units.ROTATION)] = key("Speed of rotation at speed ratio 1")
+    speed: Annotated[float, positive(units.ROTATION, usual=Usual(8, 420, "rpm"))] = key(
+        "Speed of rotation at speed ratio 1"
+    )
     efficiency: Annotated[float, positive(units.NUMBER, high=1)] = key(
         "The pump's efficiency before the trip", 0.75
     )
@@ -60,16 +73,16 @@ class Pump(Device):
         ("trip", "speed_schedule"),
     )
     type: Literal["pump"] = "pump"
-    shutoff_head: Annotated[float, positive(units.HEAD, high=1e6)] | None = key(
-        "a in H = a − b·Q²", None
+    shutoff_head: Annotated[float, positive(units.HEAD, high=1e6, usual=Usual(0.1, 3e3))] | None = (
+        key("a in H = a − b·Q²", None)
     )
-    coefficient: Annotated[float, Quantity(units.RESISTANCE, 0)] | None = key(
+    coefficient: Annotated[float, Quantity(units.RESISTANCE, 0, usual=Usual(0, 1e14))] | None = key(
         "b in H = a − b·Q²", None
     )
     curve: list[CurvePoint] | None = key(
         "Points of its curve, joined by parabolas", None, columns=("flow", "head"), min_length=2
     )
-    power: Annotated[float, positive(units.POWER)] | None = key(
+    power: Annotated[float, positive(units.POWER, usual=Usual(1, 5e8, "kW"))] | None = key(
         "Constant power given to the water, in place of a curve", None
     )
     speed_ratio: SpeedRatio = key("Its speed over the speed of its curve", 1.0)

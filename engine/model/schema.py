@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetCoreSchemaHandler
 from pydantic import model_validator as check
@@ -22,6 +22,15 @@ _LARGEST = 1e30
 _parse_text = lru_cache(maxsize=4096)(parse_quantity)
 
 
+class Usual(NamedTuple):
+    """The sizes, in SI, that a value has in real rigs. Its sign does not count, and 0 is usual."""
+
+    low: float
+    high: float
+    unit: str = ""
+    """The unit that people have in mind when they leave it out."""
+
+
 @dataclass(frozen=True)
 class Quantity:
     """Marks a float as a physical quantity: it parses units, and holds the physical bounds."""
@@ -30,6 +39,7 @@ class Quantity:
     low: float = -_LARGEST
     high: float = _LARGEST
     positive: bool = False
+    usual: Usual | None = None
 
     def parse(self, value: object, place: str = "") -> float:
         si = (_parse_text if type(value) is str else parse_quantity)(value, self.dimension, place)
@@ -56,8 +66,10 @@ class Quantity:
         return core_schema.no_info_plain_validator_function(self.parse)
 
 
-def positive(dimension: Dimension, low: float = 1e-12, high: float = _LARGEST) -> Quantity:
-    return Quantity(dimension, low, high, positive=True)
+def positive(
+    dimension: Dimension, low: float = 1e-12, high: float = _LARGEST, usual: Usual | None = None
+) -> Quantity:
+    return Quantity(dimension, low, high, True, usual)
 
 
 def _name(value: object) -> object:
@@ -66,26 +78,40 @@ def _name(value: object) -> object:
 
 
 Name = Annotated[str, BeforeValidator(_name)]
-Elevation = Annotated[float, Quantity(units.LENGTH, -1e5, 1e5)]
-Length = Annotated[float, positive(units.LENGTH, 1e-6, 1e7)]
-Bore = Annotated[float, positive(units.LENGTH, 1e-5, 1e3)]
-Distance = Annotated[float, Quantity(units.LENGTH, 0, 1e7)]
-Head = Annotated[float, Quantity(units.HEAD, -1e6, 1e6)]
-Area = Annotated[float, positive(units.AREA)]
-Volume = Annotated[float, positive(units.VOLUME)]
-Time = Annotated[float, Quantity(units.TIME, 0)]
-Flow = Annotated[float, Quantity(units.FLOW, -1e6, 1e6)]
-Pressure = Annotated[float, Quantity(units.PRESSURE, -1e10, 1e10)]
-PositivePressure = Annotated[float, positive(units.PRESSURE)]
-Number = Annotated[float, Quantity(units.NUMBER)]
-Coefficient = Annotated[float, Quantity(units.NUMBER, 0)]
-Positive = Annotated[float, positive(units.NUMBER)]
+USUAL_FLOW = Usual(0, 1e3, "l/s")
+USUAL_HEAD = Usual(0, 6e3)
+Elevation = Annotated[float, Quantity(units.LENGTH, -1e5, 1e5, usual=Usual(0, 6e3, "mm"))]
+Length = Annotated[float, positive(units.LENGTH, 1e-6, 1e7, Usual(1e-3, 5e5, "m"))]
+Bore = Annotated[float, positive(units.LENGTH, 1e-5, 1e3, Usual(5e-4, 4, "mm"))]
+Distance = Annotated[float, Quantity(units.LENGTH, 0, 1e7, usual=Usual(0, 5e5, "m"))]
+Head = Annotated[float, Quantity(units.HEAD, -1e6, 1e6, usual=USUAL_HEAD)]
+Area = Annotated[float, positive(units.AREA, usual=Usual(1e-6, 1e7))]
+Volume = Annotated[float, positive(units.VOLUME, usual=Usual(1e-7, 2e5, "l"))]
+Time = Annotated[float, Quantity(units.TIME, 0, usual=Usual(0, 1e6, "ms"))]
+Flow = Annotated[float, Quantity(units.FLOW, -1e6, 1e6, usual=USUAL_FLOW)]
+Pressure = Annotated[float, Quantity(units.PRESSURE, -1e10, 1e10, usual=Usual(500, 1e8, "bar"))]
+PositivePressure = Annotated[float, positive(units.PRESSURE, usual=Usual(5e3, 1e8, "bar"))]
+Number = Annotated[float, Quantity(units.NUMBER, usual=Usual(0, 2**32))]
+Coefficient = Annotated[float, Quantity(units.NUMBER, 0, usual=Usual(0, 1e20))]
+Positive = Annotated[float, positive(units.NUMBER, usual=Usual(1e-4, 1e8))]
 Fraction = Annotated[float, Quantity(units.NUMBER, 0, 1)]
 
 
-def key(description: str, default: Any = ..., *, columns: tuple[str, ...] = (), **more: Any) -> Any:
-    """A key of a rig file. `columns` names the members of a pair, or the columns of a table."""
-    extra: dict[str, Any] = {"columns": list(columns)} if columns else {}
+def key(
+    description: str,
+    default: Any = ...,
+    *,
+    columns: tuple[str, ...] = (),
+    usual: Usual | None = None,
+    seldom: bool = False,
+    **more: Any,
+) -> Any:
+    """A key of a rig file. `columns` names the members of a pair, or the columns of a table.
+
+    `usual` replaces the usual range of its type. A form lists a `seldom` key last.
+    """
+    given = {"columns": list(columns), "usual": usual, "seldom": seldom}
+    extra: dict[str, Any] = {name: value for name, value in given.items() if value}
     return Field(default, description=description, json_schema_extra=extra, **more)
 
 
@@ -256,3 +282,18 @@ def quantities_of(part: type[Part], name: str) -> list[Quantity]:
     info = part.model_fields[part.known_keys()[name]]
     found = [item for item in info.metadata if isinstance(item, Quantity)]
     return found or find_in_annotation(info.annotation, Quantity)
+
+
+def usual_ranges(part: type[Part], name: str) -> list[Usual | None]:
+    """One for each of `quantities_of`. A pure number with close bounds is usual within them."""
+    extra: Any = part.model_fields[part.known_keys()[name]].json_schema_extra or {}
+    return [
+        extra.get("usual")
+        or quantity.usual
+        or (Usual(0, quantity.high) if _closely_bounded(quantity) else None)
+        for quantity in quantities_of(part, name)
+    ]
+
+
+def _closely_bounded(quantity: Quantity) -> bool:
+    return quantity.dimension is units.NUMBER and 0 <= quantity.low < quantity.high <= 20

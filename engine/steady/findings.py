@@ -10,7 +10,7 @@ from engine.core.address import join_address
 from engine.core.findings import Finding
 from engine.core.formatting import Amount
 from engine.core.messages import N_, listed
-from engine.core.units import LENGTH, PRESSURE
+from engine.core.units import HEAD, LENGTH, PRESSURE, VELOCITY
 from engine.model.laws import LocalLoss, NodeLaw, PrescribedFlow, PumpCurve
 from engine.model.results import SteadyNode, SteadyResult
 from engine.model.rig import Rig
@@ -18,8 +18,10 @@ from engine.steady.friction import LAMINAR_LIMIT, TURBULENT_LIMIT
 from engine.steady.losses import head_along
 from engine.steady.network import Network
 
-_HUGE_BORE = 10
-_HUGE_WALL = 0.1
+_FASTEST = 30.0
+"""In m/s. Only a jet is faster."""
+_LEAST_SUCTION_HEAD = 1.0
+"""In m above vapour pressure. Hardly any pump needs less (its NPSH)."""
 
 
 def steady_findings(
@@ -42,42 +44,57 @@ def steady_findings(
     ):
         text = N_('simulation.friction = "none" removes wall friction from the steady flow too.')
         yield Finding("friction_removed", "warning", "simulation.friction", text)
-    yield from _pipes(rig)
+    yield from _too_fast(rig, result)
+    yield from _suctions(rig, network, result)
+    yield from _demands(network, result)
     yield from _cavitation(rig, result)
     yield from _transitional(rig, network, result)
 
 
-def _pipes(rig: Rig) -> Iterator[Finding]:
-    """Values that are allowed, and more likely a slip. The place is that of the first pipe."""
-    pipes = rig.pipes.items()
-    if names := [name for name, pipe in pipes if pipe.diameter >= _HUGE_BORE]:
+def _too_fast(rig: Rig, result: SteadyResult) -> Iterator[Finding]:
+    speeds = ((abs(result.links[name].velocity or 0.0), name) for name in rig.pipes)
+    speed, name = max(speeds, default=(0.0, ""))
+    if speed > _FASTEST:
+        place = join_address("links", name)
         text = N_(
-            '{names}: the bore is {bore} m or more. For mm, write "12 mm".',
-            names=listed(names),
-            bore=_HUGE_BORE,
+            "{place}: the steady velocity is {velocity}, which is far too high for a pipe. "
+            "Check its bore, its losses, and the units of the flows and the heads.",
+            place=place,
+            velocity=Amount(speed, VELOCITY, 3),
         )
-        yield Finding("huge_bore", "warning", join_address("links", names[0], "diameter"), text)
-    if names := [name for name, pipe in pipes if (pipe.wall or 0) > max(pipe.diameter, _HUGE_WALL)]:
-        text = N_(
-            '{names}: the wall is thicker than the bore. For mm, write "2 mm".', names=listed(names)
-        )
-        yield Finding("huge_wall", "warning", join_address("links", names[0], "wall"), text)
-    if names := [name for name, pipe in pipes if pipe.wave_speed and pipe.modulus]:
-        text = N_("{names}: wave_speed is given, so modulus is not used.", names=listed(names))
-        yield Finding("modulus_unused", "warning", join_address("links", names[0], "modulus"), text)
-    for name, pipe in pipes:
-        for at, height in pipe.profile[:1] + pipe.profile[-1:]:
-            end = {0.0: pipe.source, pipe.length: pipe.target}.get(at)
-            if end and height and "elevation" not in rig.nodes[end].model_fields_set:
-                place = join_address("nodes", end)
+        yield Finding("velocity_too_high", "warning", place, text)
+
+
+def _suctions(rig: Rig, network: Network, result: SteadyResult) -> Iterator[Finding]:
+    properties = rig.properties
+    for name, law in network.link_laws.items():
+        if isinstance(law, PumpCurve) and law.speed_ratio and result.links[name].flow > 0:
+            pressure = result.nodes[rig.links[name].source].pressure
+            spare = (pressure - properties.vapour_gauge) / properties.weight
+            if spare < _LEAST_SUCTION_HEAD:
+                place = join_address("links", name)
                 text = N_(
-                    "{place} has no elevation, so it stands at 0 m, but the profile of {pipe} "
-                    "ends there at {height}. Give it its elevation.",
+                    "{place}: the suction is within {margin} of vapour pressure, or below it. "
+                    "A real pump would cavitate and lose its head. Check the elevations.",
                     place=place,
-                    pipe=name,
-                    height=Amount(height, LENGTH, 6),
+                    margin=Amount(_LEAST_SUCTION_HEAD, HEAD),
                 )
-                yield Finding("elevation_missing", "warning", place, text)
+                yield Finding("steady_suction_at_vapour", "danger", place, text)
+
+
+def _demands(network: Network, result: SteadyResult) -> Iterator[Finding]:
+    names = [
+        name
+        for (name, state), demand in zip(result.nodes.items(), network.demands, strict=False)
+        if demand > 0 and state.pressure < -1 and network.node_laws[name].demand.initial > 0
+    ]
+    if names:
+        text = N_(
+            "The steady pressure at {names} is below atmospheric, so no water could be drawn "
+            "there. Reduce the demand, or give it a demand_pressure.",
+            names=listed(names),
+        )
+        yield Finding("steady_demand_not_met", "warning", join_address("nodes", names[0]), text)
 
 
 def _devices(network: Network, result: SteadyResult) -> Iterator[Finding]:

@@ -10,6 +10,7 @@ from engine.model.laws import PrescribedFlow
 from engine.model.results import SteadyLink, SteadyNode, SteadyResult, SteadySensor
 from engine.model.rig import Rig
 from engine.model.sensors import Sensor
+from engine.model.slips import input_findings
 from engine.steady.balance import Balance, balance
 from engine.steady.findings import steady_findings
 from engine.steady.losses import loss_table, sensor_head
@@ -36,7 +37,7 @@ def solve_steady(rig: Rig) -> SteadyResult:
     sensors = {name: _sensor(rig, sensor, nodes, links) for name, sensor in rig.sensors.items()}
     result = SteadyResult(nodes, links, sensors, loss_table(rig, links))
     findings = steady_findings(rig, network, result, solution.cut_off)
-    return replace(result, findings=[*rig.origin.findings, *findings])
+    return replace(result, findings=[*rig.origin.findings, *input_findings(rig), *findings])
 
 
 def full_flow(rig: Rig, steady: SteadyResult, name: str, law: PrescribedFlow) -> float:

@@ -60,6 +60,10 @@ def typed_value(text: str) -> Any:
     """
     import tomllib
 
+    from engine.core.units import could_be_thousands
+
+    if could_be_thousands(text) and text.endswith("0"):
+        return text  # as a number, 3.000 could no longer be told from 3
     try:
         return tomllib.loads(f"value = {text}")["value"] if text else None
     except (ValueError, RecursionError):

@@ -12,9 +12,18 @@ from textual.widgets import Input
 from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits, format_number
 from engine.core.messages import N_
-from engine.core.units import Dimension, split_quantity
+from engine.core.units import Dimension, as_understood, could_be_thousands, split_quantity
 from engine.model.schema import Quantity
 from tui.widgets.lab import app_of
+
+
+def point_notice(typed: str) -> str:
+    """Says how a number such as 3.000 was understood."""
+    return N_(
+        "{typed} is read as {value}, because a point marks decimals.",
+        typed=typed,
+        value=as_understood(typed),
+    )
 
 
 class QuantityInput(Input):
@@ -81,6 +90,9 @@ class QuantityInput(Input):
                 if not split_quantity(text, self.name or "", cure)[1]:
                     text = f"{text} {self._unit}".strip()
                 si = self.quantity.parse(text, self.name or "")
+                if could_be_thousands(text):
+                    typed, text = text, as_understood(text)
+                    self.app.notify(point_notice(typed), severity="warning")
             except InputError as error:
                 self.add_class("-refused")
                 self.app.notify(app_of(self).explain(error), severity="error")

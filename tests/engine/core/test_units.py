@@ -51,7 +51,7 @@ def test_quantities(text, dimension, si):
         ("1.200.000 Pa", u.PRESSURE, "not a number"),
         ("3 bar", u.LENGTH, "unit of pressure"),
         ("2 bara", u.PRESSURE, "absolute"),
-        ("1/2 in", u.LENGTH, "not a unit"),
+        ("1/0 in", u.LENGTH, "not a unit"),
         ("1 mPa*s", u.VISCOSITY, "not a unit of kinematic"),
         ("25 Hz", u.ROTATION, "frequency"),
         ("nan", u.NUMBER, "number"),

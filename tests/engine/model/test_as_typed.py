@@ -55,7 +55,7 @@ def test_a_roughness_set_beside_a_material_stays():
 @pytest.mark.parametrize(
     ("keys", "warning"),
     [
-        ({"diameter": 12}, "the bore is 10 m or more"),
+        ({"diameter": 12}, "has no unit"),
         ({"wave_speed": None, "wall": 1.5, "material": "steel"}, "thicker than the bore"),
         ({"modulus": 3e9}, "modulus is not used"),
         ({"profile": [[0, 0], [100, 2]]}, "nodes.end has no elevation"),

@@ -83,7 +83,7 @@ class Field:
             return "no" if value is False else "yes"
         if self.quantities and isinstance(value, int | float):
             return f"{value} {self.quantities[column].dimension.si}".strip()
-        return str(value)
+        return units.as_understood(str(value)) if self.quantities else str(value)
 
     def default_text(self, display: DisplayUnits) -> str:
         if self.kind == "quantity" and self.default is not None:
@@ -120,7 +120,9 @@ class Field:
         number, typed = units.split_quantity(text, "", cure)
         text = text if typed else f"{text} {unit}".strip()
         quantity.parse(text)
-        return text if typed or unit else int(number) if text.isdecimal() else number
+        if typed or unit:
+            return units.as_understood(text)
+        return int(number) if text.isdecimal() else number
 
     @cached_property
     def choices(self) -> Mapping[str, Any]:

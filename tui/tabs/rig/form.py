@@ -9,6 +9,7 @@ from typing import Any
 from engine.core.address import join_address, split_address
 from engine.core.errors import InputError, Problem
 from engine.core.messages import N_
+from engine.core.units import could_be_thousands
 from engine.editing.parts import REFERENCES, change_type, is_fitting, reconnect, rename
 from engine.editing.values import (
     Steps,
@@ -40,6 +41,7 @@ from tui.tabs.rig.parts import part_rows, place_of
 from tui.tabs.rig.table_editor import Rows, TableEditor
 from tui.widgets.lab import app_of, lab_of
 from tui.widgets.prompts import Pick
+from tui.widgets.quantity_input import point_notice
 from tui.widgets.sheet import Cell, Line, Sheet
 
 _GIVEN_ON_ADDING = ("type", "from", "to")
@@ -190,6 +192,8 @@ class PartForm(Sheet):
             )
         unit = field.unit(self._value(field)[0], lab_of(self).units) if field.quantities else ""
         self._set(field, field.parse(text, unit))
+        if unit and could_be_thousands(text):
+            self.app.notify(point_notice(text), severity="warning")
 
     def _set(self, field: Field, value: Any) -> None:
         lab = lab_of(self)
