@@ -5,9 +5,9 @@ from typing import Annotated, ClassVar, Literal, Self
 from engine.core import units
 from engine.core.errors import InputError
 from engine.core.messages import N_
-from engine.model.schema import Distance, Name, Number, Part, Pressure, Quantity, Usual, check, key
+from engine.model.schema import Distance, Name, Number, Part, Pressure, Quantity, check, key
 
-Volts = Annotated[float, Quantity(units.VOLTAGE, usual=Usual(0, 30, "mV"))]
+Volts = Annotated[float, Quantity(units.VOLTAGE)]
 
 
 class Sensor(Part):

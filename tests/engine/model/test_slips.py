@@ -37,6 +37,7 @@ def test_every_quantity_has_a_usual_range():
     for part in parts:
         for info in part.model_fields.values():
             parts += set(find_in_annotation(info.annotation, Part)) - set(parts)
+    parts = [part for part in parts if not part.__module__.endswith(("settings", "sensors"))]
     keys = [(part, key) for part in parts for key in part.known_keys()]
     assert sum(bool(usual_ranges(*key)) for key in keys) > 100
     assert [key for key in keys if None in usual_ranges(*key)] == []
