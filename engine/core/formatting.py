@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from engine.core.errors import InputError
+from engine.core.language import ENGLISH, Language
 from engine.core.messages import N_, Measure, Option
 from engine.core.units import (
     DIMENSIONS,
@@ -36,6 +37,8 @@ class DisplayUnits:
     """The unit in which each dimension is shown, by its name. Others suit the values' size."""
 
     chosen: Mapping[str, str] = field(default_factory=lambda: {PRESSURE.name: "bar"})
+    language: Language = ENGLISH
+    """That of the words and the decimal mark that go with the values."""
 
     @classmethod
     def named(cls, units: "str | DisplayUnits | None") -> "DisplayUnits":
@@ -84,7 +87,10 @@ class DisplayUnits:
         """
         value = without_noise(value, dimension)
         unit, factor = self.unit(dimension, value)
-        return f"{format_number(value / factor, digits)} {unit}".strip()
+        return f"{self.number(value / factor, digits)} {unit}".strip()
+
+    def number(self, value: float, digits: int = 4) -> str:
+        return self.language.number(format_number(value, digits))
 
 
 @dataclass(frozen=True)
@@ -95,8 +101,9 @@ class Amount(Measure):
     dimension: Dimension
     digits: int = 4
 
-    def shown_in(self, units: DisplayUnits | None) -> str:
-        return (units or DisplayUnits()).format(self.value, self.dimension, self.digits)
+    def shown_in(self, units: DisplayUnits | None, language: Language) -> str:
+        shown = replace(units, language=language) if units else DisplayUnits(language=language)
+        return shown.format(self.value, self.dimension, self.digits)
 
 
 def without_noise(value: float, dimension: Dimension | None) -> float:

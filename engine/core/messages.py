@@ -1,13 +1,15 @@
 """What the engine says to a user: whole-sentence templates, with their arguments kept apart.
 
 A message is a `str`, in English, so a script can print it as it is. A front door may word it
-again, in its own units and with its own names for the options.
+again, in its own language and units, and with its own names for the options.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
+
+from engine.core.language import ENGLISH, Language
 
 
 class Message(str):
@@ -58,7 +60,7 @@ class Measure(ABC):
     """An argument that is shown in the reader's units; see `Amount`."""
 
     @abstractmethod
-    def shown_in(self, units: Any) -> str: ...
+    def shown_in(self, units: Any, language: Language) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,8 @@ class Wording:
     option: Callable[[Option], str] = str
     cures: Mapping[str, str] = field(default_factory=dict)
     """By a problem's code, what to do here, in place of the engine's own cure."""
+    language: Language | None = None
+    """By default that of the units, or else English."""
 
     def __call__(self, text: str) -> str:
         if isinstance(text, Option):
@@ -77,12 +81,25 @@ class Wording:
         return self.fill(text.template, text.arguments) if isinstance(text, Message) else text
 
     def fill(self, template: str, arguments: Mapping[str, Any]) -> str:
-        return template.format_map({name: self._shown(held) for name, held in arguments.items()})
+        language = self.language or (self.units.language if self.units else ENGLISH)
+        shown = {name: self._shown(held, language) for name, held in arguments.items()}
+        return language.translate(template).format_map(shown)
 
-    def _shown(self, argument: Any) -> Any:
+    def _shown(self, argument: Any, language: Language) -> Any:
         if isinstance(argument, Measure):
-            return argument.shown_in(self.units)
+            return argument.shown_in(self.units, language)
+        if isinstance(argument, float) and language is not ENGLISH:
+            return _Number(argument, language)
         return self(argument) if isinstance(argument, str) else argument
+
+
+@dataclass(frozen=True)
+class _Number:
+    value: float
+    language: Language
+
+    def __format__(self, specification: str) -> str:
+        return self.language.number(format(self.value, specification))
 
 
 _PLAIN = Wording()
