@@ -9,7 +9,7 @@ from typing import get_origin
 
 from pydantic.fields import FieldInfo
 
-from engine.model.links import Link
+from engine.model.links import Link, Pipe
 from engine.model.nodes import NODE_TYPES, DemandNode, Node
 from engine.model.rig import LINK_TYPES, Rig
 from engine.model.schema import Part, find_in_annotation, quantities_of
@@ -22,7 +22,7 @@ def format_reference() -> str:
 
 def _section(title: str, part: type[Part], shared: tuple[str, ...] = ()) -> Iterator[str]:
     keys = {key: part.model_fields[name] for key, name in part.known_keys().items()}
-    keys = {key: info for key, info in keys.items() if key != "type" and key not in shared}
+    keys = {key: info for key, info in keys.items() if key not in ("type", "enabled", *shared)}
     inner = {key: find_in_annotation(info.annotation, Part) for key, info in keys.items()}
     yield from (f"### {title}", "")
     if part is not Rig:
@@ -38,7 +38,7 @@ def _section(title: str, part: type[Part], shared: tuple[str, ...] = ()) -> Iter
             yield from _typed("nodes", NODE_TYPES)
         elif found and found[0] is Link:
             yield from _typed("links", LINK_TYPES)
-        elif found:
+        elif found and (part, key) != (Pipe, "closure"):  # it is described with the valve
             named = ".NAME" if get_origin(keys[key].annotation) is dict else ""
             yield from _section(f"`{prefix}{key}{named}`", found[0])
 
@@ -68,7 +68,8 @@ def _value(part: type[Part], key: str, info: FieldInfo) -> str:
         pair = f"[{', '.join(map(str, columns))}]"
         return f"rows of {pair}" if "list[" in str(info.annotation) else pair
     if quantities := quantities_of(part, key):
-        return quantities[0].dimension.name
+        words = (f"`{word}`" for word in getattr(quantities[0], "words", ()))
+        return ", ".join((quantities[0].dimension.name, *words))
     if words := part.options().get(key):
         return ", ".join(f"`{word}`" for word in words)
     kinds = {bool: "true or false", int: "whole number", dict: "table"}

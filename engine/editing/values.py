@@ -11,6 +11,7 @@ from engine.core.address import join_address, split_address, take_name
 from engine.core.errors import InputError, suggest
 from engine.core.messages import N_
 from engine.core.units import LENGTH, Dimension, parse_quantity, split_quantity, to_si
+from engine.model.links import Pipe
 from engine.model.locate import Slot, locate, with_value
 
 Tables = Mapping[str, Any]
@@ -108,6 +109,9 @@ def with_typed_value(data: Tables, address: str, value: Any, case: str | None = 
     former = held_at(data, slot_steps(slot))
     if value is None and former is None:
         return data
+    if slot.owner is Pipe and slot.name == "size" and value is not None:
+        for name in Pipe.displaced_by("size"):
+            data = with_held(data, (*slot.path, name), None)
     return with_value(data, address, _as_typed(slot, value, former))
 
 
@@ -148,8 +152,8 @@ def _as_typed(slot: Slot, value: Any, former: Any) -> Any:
         return [list(row) if isinstance(row, tuple) else row for row in value]
     if value is None or (quantity := slot.quantity) is None:
         return value
-    si = quantity.parse(value, slot.address)
-    return in_unit_of(former, si, quantity.dimension) if isinstance(value, Real) else value
+    si = quantity.read(value, slot.address)
+    return in_unit_of(former, float(si), quantity.dimension) if isinstance(value, Real) else value
 
 
 def in_unit_of(former: Any, si: float, dimension: Dimension) -> str | float:

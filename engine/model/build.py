@@ -15,7 +15,7 @@ from engine.model.copying import origin_of_copy
 from engine.model.frozen import frozen
 from engine.model.integrity import case_problems, network_problems
 from engine.model.links import Pipe
-from engine.model.locate import COLLECTIONS, locate, part_class, with_value
+from engine.model.locate import COLLECTIONS, locate, matching, part_class, part_named, with_value
 from engine.model.rig import Origin, Rig
 from engine.model.schema import Part, quantities_of
 from engine.model.settings import REMOVED
@@ -106,31 +106,43 @@ def applied_tables(origin: Origin) -> Mapping[str, Any]:
         entries = flatten(cases[origin.case].set)
         layers.insert(0, [(at, None if value == REMOVED else value) for at, value in entries])
     for changes in layers:
-        for address, value in [*_displaced_by_materials(data, changes), *changes]:
-            data = with_value(data, address, value)
+        data = _applied(data, changes)
     for address, value in chain(*layers):
         _check_sensor_name(origin.data, data, address, value)
     tables: Mapping[str, Any] = frozen(data)
     return tables
 
 
-def _displaced_by_materials(
+def _applied(data: Mapping[str, Any], changes: list[tuple[str, Any]]) -> Mapping[str, Any]:
+    """New parts come first, so that the other changes, and their wildcards, can reach them."""
+    parts = [(at, new) for at, new in changes if isinstance(new, Mapping) and part_named(data, at)]
+    for address, table in parts:
+        data = with_value(data, address, table)
+    rest = (change for change in changes if change not in parts)
+    values = [(match, value) for address, value in rest for match in matching(data, address)]
+    for address, value in [*_displaced(data, values), *values]:
+        data = with_value(data, address, value)
+    return data
+
+
+def _displaced(
     data: Mapping[str, Any], changes: list[tuple[str, Any]]
 ) -> Iterator[tuple[str, None]]:
-    """A new material would change nothing beside the old one's friction and modulus."""
+    """A new material or size would change nothing beside the former pipe's own values."""
     for address, value in changes:
-        if value is not None and address.strip().endswith("material"):
+        if value is not None and address.strip().endswith(("material", "size")):
             slot = locate(data, address)
-            if slot.name == "material":
-                for name in Pipe.material_keys():
-                    yield join_address(*slot.path, name), None
+            for name in Pipe.displaced_by(slot.name):
+                yield join_address(*slot.path, name), None
 
 
 def _check_sensor_name(
     before: Mapping[str, Any], after: Mapping[str, Any], address: str, value: Any
 ) -> None:
     """An override may add a sensor, but one with no place is a misspelt name."""
-    if not address.startswith("sensors.") or value is None:
+    if not address.startswith("sensors.") or value is None or "*" in address:
+        return
+    if part_named(after, address):
         return
     name, known = str(locate(after, address).path[1]), before.get("sensors", {})
     if name not in known and not {"node", "link"} & set(after["sensors"][name]):

@@ -17,6 +17,9 @@ from engine.model.schema import Fraction, Part, Positive, Time, Usual, check, ke
 CHARACTERISTICS = {
     "gate": [(opening, math.exp(6.043 * (1 - opening))) for opening in (0.25, 0.5, 0.75, 1.0)],
     "globe": [(0.25, 7.0), (0.5, 2.5), (0.75, 1.75), (1.0, 1.0)],
+    # The Modelica Standard Library's fits to handbooks, which hold down to an opening of 0.2.
+    "ball": [(0.2, 10 ** (3.8397 * 0.8)), (1.0, 1.0)],
+    "butterfly": [(0.2, math.exp(7.3211 * 0.8)), (1.0, 1.0)],
 }
 
 PartlyOpen = Annotated[float, positive(units.NUMBER, high=1)]
@@ -26,7 +29,7 @@ class Closure(Part):
     """A valve's movement: opening = final + (initial − final)·(1 − t/duration)^exponent."""
 
     alternatives: ClassVar = (("table", "duration+exponent+initial+final"),)
-    law: Literal["area", "flow", "gate", "globe", "characteristic"] = key(
+    law: Literal["area", "flow", "gate", "globe", "ball", "butterfly", "characteristic"] = key(
         "area: an orifice, K = K₀/opening². flow: Q = opening·Q₀. Others: K/K₀ from a table", "area"
     )
     start: Time = key("When the valve starts to move", 0.0)
@@ -70,6 +73,11 @@ class Closure(Part):
         if self.table:
             return tabulated([(self.start + time, opening) for time, opening in self.table])
         return ramp(self.initial, self.final, self.start, self.duration, self.exponent)
+
+    def throttling(self) -> Schedule:
+        """The effective opening against time; under the flow law, the share of the flow."""
+        opening = self.opening()
+        return opening if self.law in ("area", "flow") else opening.mapped(self.effective_opening)
 
     def effective_opening(self, opening: Floats) -> Floats:
         """√(K₀/K): the opening of the plain orifice that would throttle as much.

@@ -70,9 +70,10 @@ def _table(value: Any) -> Any:
 def _changes(old: Part, new: Part, path: Steps) -> Iterator[tuple[Steps, Any]]:
     table = new.model_dump()
     yield from differences(old.model_dump(), table, path)
-    if isinstance(old, Pipe) and old.material != table.get("material"):
-        # An override of the material would displace them.
-        yield from (((*path, key), table[key]) for key in Pipe.material_keys() if key in table)
+    for name in ("size", "material") if isinstance(old, Pipe) else ():
+        if name in table and getattr(old, name) != table[name]:
+            # An override of it would displace them.
+            yield from (((*path, k), table[k]) for k in Pipe.displaced_by(name) if k in table)
 
 
 def _within(address: str, group: str, names: set[str]) -> bool:

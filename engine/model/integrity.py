@@ -8,7 +8,7 @@ from engine.core.address import flatten, join_address
 from engine.core.errors import InputError, Problem, suggest
 from engine.core.graphs import connected_groups
 from engine.core.messages import N_
-from engine.model.locate import locate
+from engine.model.locate import locate, matching
 from engine.model.nodes import Reservoir, Tank, Vent
 from engine.model.results import parse_result_value
 from engine.model.rig import Rig
@@ -49,6 +49,13 @@ def _link_problems(rig: Rig) -> Iterator[Problem]:
             yield Problem(
                 join_address("links", name, "filled"), cause, cure, code="filled_without_vent"
             )
+        if any(isinstance(end, Vent) for end in (ends if pipe.leaks else ())) or (
+            pipe.closure and isinstance(ends[1], Vent)
+        ):
+            place = join_address("links", name, "leaks" if pipe.leaks else "closure")
+            cause = N_("a pipe that empties from a vent must stay in one piece")
+            cure = N_("Put a leak node or a valve after the pipe instead.")
+            yield Problem(place, cause, cure, code="vented_pipe_split")
         for row, fitting in enumerate(pipe.fittings):
             if fitting.datasheet and fitting.coefficient(pipe.diameter, rig.properties) < 0:
                 place = join_address("links", name, "fittings", row, "datasheet_pipe_k")
@@ -129,8 +136,10 @@ def case_problems(rig: Rig, data: Mapping[str, Any]) -> list[Problem]:
                 for address, value in flatten(table):
                     if group == "measured":
                         parse_result_value(rig, address, value)
-                    elif (quantity := locate(data, address).quantity) and value != REMOVED:
-                        quantity.parse(value, address)
+                        continue
+                    for match in matching(data, address):
+                        if (quantity := locate(data, match).quantity) and value != REMOVED:
+                            quantity.read(value, match)
             except InputError as error:
                 problems += [replace(p, place=f"{prefix}.{p.place}") for p in error.problems]
     return problems

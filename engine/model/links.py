@@ -1,7 +1,8 @@
 """Links: pipes, and the devices that join two nodes over no length."""
 
 import math
-from typing import Annotated, ClassVar, Literal, Self
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from engine.core import units
 from engine.core.errors import InputError
@@ -10,9 +11,10 @@ from engine.model.closure import Closure
 from engine.model.fittings import Fitting, k_from_flow_coefficient
 from engine.model.fluid import FluidProperties, circle_area
 from engine.model.laws import LinkLaw, LocalLoss, PrescribedFlow
-from engine.model.materials import MATERIALS
+from engine.model.materials import MATERIALS, POISSON_RATIOS
 from engine.model.schedule import constant
 from engine.model.schema import (
+    USUAL_FLOW,
     Bore,
     Coefficient,
     Distance,
@@ -25,11 +27,22 @@ from engine.model.schema import (
     PositivePressure,
     Pressure,
     Quantity,
+    QuantityOrWord,
+    StandIn,
+    Switched,
     Usual,
     check,
     key,
     positive,
 )
+from engine.model.sizes import find_size
+
+RESTRAINTS = ("expansion joints", "anchored", "anchored at one end")
+Restraint = Annotated[float | str, QuantityOrWord(units.NUMBER, 0.1, 5, words=RESTRAINTS)]
+SIZE_KEYS = ("diameter", "wall", "material", "rating")
+"""The keys of a pipe that its size gives."""
+_THICK, _THIN = 25.0, 40.0
+"""Bore over wall. Between the two, the formulas are blended, so that a fit meets no jump."""
 
 
 class Link(Part):
@@ -45,11 +58,35 @@ class Link(Part):
         return None
 
 
-class Device(Link):
+class Device(Switched, Link):
     """A link of no length."""
 
     def law(self, properties: FluidProperties) -> LinkLaw:
         raise NotImplementedError
+
+    def absent(self) -> "Connection":
+        ends = {"from": self.source, "to": self.target, "enabled": False}
+        return Connection.model_validate(ends).standing_for(self)
+
+
+class Connection(StandIn, Device):
+    """An open connection with no loss, where a device is not enabled."""
+
+    symbol: ClassVar[str] = "-"
+    type: Literal["connection"] = "connection"
+
+    def law(self, properties: FluidProperties) -> LinkLaw:
+        return LocalLoss(0.0, constant(1.0))
+
+
+class PipeLeak(Part):
+    """A hole in a pipe that is always open."""
+
+    at: Distance = key("Distance from the pipe's start")
+    diameter: Bore = key("Diameter of the hole", usual=Usual(1e-5, 0.3, "mm"))
+    discharge_coefficient: Annotated[float, positive(units.NUMBER, high=1)] = key(
+        "C_d in Q = C_d·A·√(2g·h)", 0.6
+    )
 
 
 class Pipe(Link):
@@ -101,6 +138,31 @@ class Pipe(Link):
         "Elevations between its ends", [], columns=("distance", "elevation")
     )
     fittings: list[Fitting] = key("Local losses", [])
+    size: str | None = key(
+        "A trade size, which gives the diameter, wall, material and rating unless they are given",
+        None,
+    )
+    restraint: Restraint = key(
+        "α in the wave speed: a number, or how the pipe is held lengthwise", 1.0, seldom=True
+    )
+    leaks: list[PipeLeak] = key("Holes along it", [], columns=("at", "diameter"), seldom=True)
+    closure: Closure | None = key("An isolating valve at its end that moves", None, seldom=True)
+
+    @check(mode="wrap")
+    @classmethod
+    def _fill_from_size(cls, data: Any, build: Callable[[Any], Self]) -> Self:
+        if not isinstance(data, dict | Mapping) or data.get("size") is None:
+            return build(data)
+        size = find_size(str(data["size"]), data.get("material"))
+        filled = {
+            name: value
+            for name in SIZE_KEYS
+            if (value := getattr(size, name)) is not None
+            and all(data.get(other) is None for other in (name, *cls.rivals(name)))
+        }
+        pipe = build({**data, **filled, "size": str(data["size"])})
+        pipe.__pydantic_fields_set__ -= filled.keys()  # so that they follow another size
+        return pipe
 
     @check(mode="after")
     def _check_positions(self) -> Self:
@@ -109,6 +171,8 @@ class Pipe(Link):
             self.require_inside(f"profile.{row}", distance)
         for row, fitting in enumerate(self.fittings):
             self.require_inside(f"fittings.{row}.at", fitting.at)
+        for row, leak in enumerate(self.leaks):
+            self.require_inside(f"leaks.{row}.at", leak.at)
         self.require_inside("filled", self.filled or 0.0)
         if self.rating and self.min_rating is not None and self.min_rating >= self.rating:
             cause = N_("the lowest allowed pressure is not below the highest")
@@ -131,6 +195,13 @@ class Pipe(Link):
     def material_keys(cls) -> list[str]:
         """The keys that say what a material would."""
         return ["modulus", "roughness", *cls.rivals("roughness")]
+
+    @classmethod
+    def displaced_by(cls, name: str) -> list[str]:
+        """The keys of the former pipe, beside which a new material or size would change nothing."""
+        if name == "size":
+            return [*SIZE_KEYS, "modulus"]
+        return cls.material_keys() if name == "material" else []
 
     def require_inside(self, place: str, distance: float) -> None:
         if distance > self.length * (1 + 1e-9):
@@ -164,7 +235,18 @@ class Pipe(Link):
         """The wave speed as given, or Korteweg's; None if the rig does not say enough."""
         if self.wave_speed or not (self.wall and self.wall_modulus):
             return self.wave_speed
-        return korteweg_speed(properties, self.diameter, self.wall, self.wall_modulus)
+        stiffness = self.wall_modulus / self.restraint_factor()
+        return korteweg_speed(properties, self.diameter, self.wall, stiffness)
+
+    def restraint_factor(self) -> float:
+        """α, which multiplies K·D/(E·e). A kind of anchoring also allows for a thick wall."""
+        if not isinstance(self.restraint, str):
+            return self.restraint
+        poisson = POISSON_RATIOS.get(self.material or "", 0.3)
+        thin = (1.0, 1 - poisson**2, 1 - poisson / 2)[RESTRAINTS.index(self.restraint)]
+        slender = self.diameter / self.wall if self.wall else _THIN
+        thick = 2 * (1 + poisson) / slender + thin * slender / (slender + 1)
+        return thin + (thick - thin) * min(max((_THIN - slender) / (_THIN - _THICK), 0.0), 1.0)
 
     def local_losses(self, properties: FluidProperties) -> list[tuple[float, float]]:
         """Each fitting's place, and its K times its count."""
@@ -186,18 +268,21 @@ class Valve(Device):
     """A valve that stands still, or moves as its closure says."""
 
     symbol: ClassVar[str] = "><"
-    alternatives: ClassVar = (("k", "kv", "cv"), ("opening", "closure"))
+    alternatives: ClassVar = (("k", "kv", "cv", "flow"), ("opening", "closure"))
     type: Literal["valve"] = "valve"
     diameter: Bore = key("The bore on which k is stated")
     k: Coefficient | None = key("Loss coefficient when fully open", None)
     kv: Positive | None = key("Flow coefficient when fully open: m³/h at a drop of 1 bar", None)
     cv: Positive | None = key("Flow coefficient when fully open: US gal/min at 1 psi", None)
+    flow: Annotated[float, positive(units.FLOW, high=1e6, usual=USUAL_FLOW)] | None = key(
+        "The steady flow, from which k follows; for a valve that starts shut, once it is open", None
+    )
     opening: Fraction = key("Opening of a valve that stands still, as an orifice; 0 is shut", 1.0)
     closure: Closure | None = key("How it moves", None)
 
     @check(mode="after")
     def _check_loss(self) -> Self:
-        self.require_one("k", "kv", "cv")
+        self.require_one("k", "kv", "cv", "flow")
         return self
 
     @property
@@ -205,18 +290,15 @@ class Valve(Device):
         return circle_area(self.diameter)
 
     def law(self, properties: FluidProperties) -> LinkLaw:
-        k = self.k
+        """With `flow`, the resistance depends on the whole rig: `steady.expansion` finds it."""
+        k = math.nan if self.flow else self.k
         if k is None:
             k = k_from_flow_coefficient(self.diameter, self.kv, self.cv)
         resistance = properties.resistance(k, self.diameter)
         if self.closure is None:
             return LocalLoss(resistance, constant(self.opening))
-        opening = self.closure.opening()
-        if self.closure.law == "flow":
-            return PrescribedFlow(resistance, opening)
-        if self.closure.law != "area":
-            opening = opening.mapped(self.closure.effective_opening)
-        return LocalLoss(resistance, opening)
+        law = PrescribedFlow if self.closure.law == "flow" else LocalLoss
+        return law(resistance, self.closure.throttling())
 
 
 class CheckValve(Device):

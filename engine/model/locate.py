@@ -1,7 +1,9 @@
 """Following an address through a rig's tables, to read a value or to override it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from functools import cache
 from typing import Any
 
@@ -9,10 +11,10 @@ from engine.core.address import join_address, split_address, take_name
 from engine.core.choices import match_choice
 from engine.core.errors import InputError, suggest
 from engine.core.messages import N_
-from engine.model.links import Link
+from engine.model.links import Link, Pipe
 from engine.model.nodes import NODE_TYPES, Node
 from engine.model.rig import LINK_TYPES, Rig
-from engine.model.schema import Part, Quantity, find_in_annotation, quantities_of
+from engine.model.schema import Part, Quantity, StandIn, find_in_annotation, quantities_of
 
 COLLECTIONS = ("nodes", "links", "sensors", "cases")
 
@@ -143,8 +145,69 @@ def _indices(held: Any, steps: Sequence[str], address: str) -> tuple[int, ...]:
     return tuple(indices)
 
 
+def matching(data: Mapping[str, Any], address: str) -> list[str]:
+    """The addresses that one with a * stands for; else just itself.
+
+    It passes over parts that lack the key, or the table that would hold it, so that
+    links.*.closure.duration does not start a valve that stands still.
+    """
+    if "*" not in address:
+        return [address]
+    found, paths = [], [join_address(*path) for path in _paths(data, split_address(address))]
+    for path in paths:
+        with suppress(InputError):
+            found.append(locate(data, path).address)
+    if not found:
+        cure = N_("Check the names and the key, as in links.*.roughness.")
+        raise InputError(address, N_("nothing in the rig matches it"), cure, code="nothing_matches")
+    return found
+
+
+def _paths(held: Any, steps: Sequence[str]) -> Iterator[tuple[str, ...]]:
+    if len(steps) == 1:
+        yield (steps[0],)
+        return
+    members = held if isinstance(held, Mapping) else {}
+    if isinstance(held, list):
+        members = {str(index): row for index, row in enumerate(held)}
+    pattern = steps[0].replace("[", "[[]").replace("?", "[?]")
+    for name in [steps[0]] if steps[0] in members else members:
+        label = members[name].get("name") if isinstance(members[name], Mapping) else None
+        if fnmatchcase(name, pattern) or fnmatchcase(str(label or name), pattern):
+            yield from ((name, *rest) for rest in _paths(members[name], steps[1:]))
+
+
+def part_named(data: Mapping[str, Any], address: str) -> tuple[str, str] | None:
+    """The collection and the name, if the address is that of a whole part, old or new."""
+    group, *rest = split_address(address)
+    if group not in COLLECTIONS or not rest:
+        return None
+    members = data.get(group)
+    name, left = take_name(rest, members if isinstance(members, Mapping) else ())
+    return None if left else (group, name)
+
+
+def _with_part(
+    data: Mapping[str, Any], group: str, name: str, table: Mapping[str, Any]
+) -> dict[str, Any]:
+    """A part that is there already keeps the keys that its new type has, such as its elevation."""
+    members = dict(data.get(group) or {})
+    former = members.get(name) or {}
+    kind = None
+    with suppress(InputError):  # building the rig will say what is wrong with its type
+        kind = part_class(Rig, group, {**former, **table})
+    gone = {rival for key in table for rival in kind.rivals(key)} if kind else set()
+    if kind is Pipe:
+        gone |= {other for key in table for other in Pipe.displaced_by(key)}
+    known = kind.known_keys().keys() - gone if kind else former
+    members[name] = {key: held for key, held in former.items() if key in known} | dict(table)
+    return {**data, group: members}
+
+
 def with_value(data: Mapping[str, Any], address: str, value: Any) -> dict[str, Any]:
-    """The tables with one value set, and its alternatives dropped. None removes the key."""
+    """The tables with one value or part set, and its alternatives dropped. None removes the key."""
+    if isinstance(value, Mapping) and (part := part_named(data, address)):
+        return _with_part(data, *part, value)
     slot = locate(data, address)
 
     def rebuilt(held: Any, steps: tuple[str | int, ...]) -> Any:
@@ -186,5 +249,6 @@ def value_at(rig: Rig, address: str) -> Any:
     for step in (*slot.path, slot.name, *slot.indices):
         if held is None:
             return None
+        held = held.device if isinstance(held, StandIn) else held
         held = getattr(held, held.known_keys()[str(step)]) if isinstance(held, Part) else held[step]
     return held

@@ -26,3 +26,12 @@ MATERIALS = {
     "hdpe": Material(7e-6, 0.9e9),
     "polypropylene": Material(7e-6, 1.2e9),
 }
+
+POISSON_RATIOS = {
+    **dict.fromkeys(MATERIALS, 0.3),
+    **dict.fromkeys(("copper", "brass", "aluminium", "acrylic"), 0.35),
+    **dict.fromkeys(("cast iron", "glass"), 0.25),
+    "concrete": 0.15,
+    **dict.fromkeys(("pvc", "polypropylene"), 0.42),
+    "hdpe": 0.46,
+}

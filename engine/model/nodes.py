@@ -23,6 +23,8 @@ from engine.model.schema import (
     PositivePressure,
     Pressure,
     Quantity,
+    StandIn,
+    Switched,
     Time,
     Usual,
     Volume,
@@ -32,6 +34,7 @@ from engine.model.schema import (
 )
 
 Discharge = Annotated[float, positive(units.NUMBER, high=1)]
+Coordinate = Annotated[float, Quantity(units.LENGTH, usual=Usual(0, 1e12))]
 _DEPTH = Usual(0, 1e3, "mm")
 _GAS = Usual(1e-7, 400, "l")
 _HOLE = Usual(1e-5, 2, "mm")
@@ -42,6 +45,9 @@ class Node(Part):
 
     type: str
     elevation: Elevation = key("Height above the datum", 0.0)
+    position: tuple[Coordinate, Coordinate] | None = key(
+        "Its place on a map", None, columns=("x", "y"), seldom=True
+    )
 
     def law(self, properties: FluidProperties) -> NodeLaw:
         raise NotImplementedError
@@ -96,6 +102,19 @@ class Junction(DemandNode):
     type: Literal["junction"] = "junction"
 
 
+class AbsentNode(StandIn, Junction):
+    """A junction, where a device is not enabled."""
+
+
+class NodeDevice(Switched, Node):
+    """A node that is a plain junction when it is not enabled."""
+
+    def absent(self) -> Junction:
+        kept = self.model_fields_set & DemandNode.model_fields.keys() - {"type"}
+        table = {name: getattr(self, name) for name in kept}
+        return AbsentNode(enabled=False, **table).standing_for(self)
+
+
 class Reservoir(Node):
     """A fixed head. With neither head nor pressure, it is open to the air at its elevation."""
 
@@ -125,7 +144,7 @@ class Reservoir(Node):
         return NodeLaw(head=constant(self.elevation if head is None else head))
 
 
-class Vent(Node):
+class Vent(NodeDevice):
     """A high point that admits air, from which its pipe empties."""
 
     symbol: ClassVar[str] = "^"
@@ -135,7 +154,7 @@ class Vent(Node):
         return NodeLaw(vent=True)
 
 
-class Vessel(DemandNode):
+class Vessel(DemandNode, NodeDevice):
     """A node that stores water behind an optional throttle."""
 
     alternatives: ClassVar = (("area", "diameter"),)
@@ -243,7 +262,7 @@ class AirVessel(Vessel):
         )
 
 
-class Orifice(DemandNode):
+class Orifice(DemandNode, NodeDevice):
     """A node that discharges to the air through a hole."""
 
     alternatives: ClassVar = (("area", "diameter"),)
@@ -299,7 +318,7 @@ class ReliefValve(Orifice):
         return Outlet(constant(coefficient), head, head * (1 + self.overpressure))
 
 
-class AirValve(DemandNode):
+class AirValve(DemandNode, NodeDevice):
     """Admits air below atmospheric pressure, and expels it as the pressure returns."""
 
     symbol: ClassVar[str] = "(V)"

@@ -35,27 +35,58 @@ CurvePoint = tuple[
 _POWER_HEADS = np.geomspace(2000.0, 0.05, 1066)
 # The flow at which a flat curve, or one with no end, is taken to stop.
 _FAR_FLOW = 1e6
+SHUTOFF_RATIO = 4 / 3
+"""A pump's shut-off head over its duty head, where only the duty is known. EPANET uses the same."""
+USUAL_SPEED = 1450 * math.pi / 30
+"""That of a four-pole motor at 50 Hz."""
+
+
+def thorley_inertia(shaft_power: float, speed: float) -> float:
+    """Of a pump and its motor in kg·m², by Thorley's fits. Real sets have from half to twice that.
+
+    >>> round(thorley_inertia(100e3, 1450 * math.pi / 30), 1)
+    3.3
+    """
+    kilowatts, rpm = shaft_power / 1e3, speed * 30 / math.pi
+    return float(1.5e7 * (kilowatts / rpm**3) ** 0.9556 + 118 * (kilowatts / rpm) ** 1.48)
+
+
+class Duty(Part):
+    """One point of a pump's curve. The rest is a parabola with a shut-off head of 4/3 of it."""
+
+    flow: Annotated[float, positive(units.FLOW, high=1e6, usual=USUAL_FLOW)] = key("Its flow")
+    head: Annotated[float, positive(units.HEAD, high=1e6, usual=Usual(0.1, 3e3))] = key(
+        "The head that the pump adds at that flow"
+    )
 
 
 class Trip(Part):
     """A loss of power. The rotor coasts against a torque that falls as its speed squared."""
 
     start: Time = key("When the power fails", 0.0)
-    inertia: Annotated[float, Quantity(units.INERTIA, 0, usual=Usual(0, 1e6))] = key(
-        "Of the impeller, the motor and the water in them; 0 stops at once"
+    inertia: Annotated[float, Quantity(units.INERTIA, 0, usual=Usual(0, 1e6))] | None = key(
+        "Of the impeller, the motor and the water in them; 0 stops at once; estimated if not given",
+        None,
     )
-    speed: Annotated[float, positive(units.ROTATION, usual=Usual(8, 420, "rpm"))] = key(
-        "Speed of rotation at speed ratio 1"
+    speed: Annotated[float, positive(units.ROTATION, usual=Usual(8, 420, "rpm"))] | None = key(
+        "Speed of rotation at speed ratio 1; 1450 rpm if the inertia is estimated too", None
     )
     efficiency: Annotated[float, positive(units.NUMBER, high=1)] = key(
         "The pump's efficiency before the trip", 0.75
     )
 
-    def run_down(self, ratio: float, hydraulic_power: float) -> Schedule:
+    @check(mode="after")
+    def _check_speed(self) -> Self:
+        if self.inertia:  # the run-down then goes as the speed squared, so it cannot be assumed
+            self.require_one("speed")
+        return self
+
+    def run_down(self, ratio: float, hydraulic_power: float, inertia: float) -> Schedule:
         """I·dω/dt = −T₀·(ω/ω₀)², so ω = ω₀/(1 + t/τ) with τ = I·ω₀²·η/(ρ·g·Q₀·H₀)."""
-        if self.inertia == 0 or ratio == 0:
+        if inertia == 0 or ratio == 0:
             return ramp(ratio, 0.0, self.start, 0.0)
-        halving = self.inertia * (ratio * self.speed) ** 2 * self.efficiency / hydraulic_power
+        speed = ratio * (self.speed or USUAL_SPEED)
+        halving = inertia * speed**2 * self.efficiency / hydraulic_power
         return Schedule(
             lambda time: ratio / (1 + np.maximum(time - self.start, 0) / halving),
             ratio,
@@ -69,7 +100,7 @@ class Pump(Device):
 
     symbol: ClassVar[str] = "(P)"
     alternatives: ClassVar = (
-        ("shutoff_head+coefficient", "curve", "power"),
+        ("shutoff_head+coefficient", "curve", "power", "duty"),
         ("trip", "speed_schedule"),
     )
     type: Literal["pump"] = "pump"
@@ -83,8 +114,9 @@ class Pump(Device):
         "Points of its curve, joined by parabolas", None, columns=("flow", "head"), min_length=2
     )
     power: Annotated[float, positive(units.POWER, usual=Usual(1, 5e8, "kW"))] | None = key(
-        "Constant power given to the water, in place of a curve", None
+        "Power given to the water in steady flow; a transient takes that point as its duty", None
     )
+    duty: Duty | None = key("Its duty point, in place of a curve", None)
     speed_ratio: SpeedRatio = key("Its speed over the speed of its curve", 1.0)
     speed_schedule: list[tuple[Time, SpeedRatio]] | None = key(
         "The speed ratio against time; speed_ratio, if given, holds up to the first row",
@@ -96,7 +128,7 @@ class Pump(Device):
 
     @check(mode="after")
     def _check_curve(self) -> Self:
-        self.require_one("shutoff_head", "curve", "power")
+        self.require_one("shutoff_head", "curve", "power", "duty")
         if self.shutoff_head:
             self.require_one("coefficient")
         self.require_rising("curve")
@@ -128,6 +160,9 @@ class Pump(Device):
         if self.curve:
             flows, heads = np.array(self.curve).T
             return flows, heads
+        if self.duty:
+            runout = self.duty.flow * math.sqrt(SHUTOFF_RATIO / (SHUTOFF_RATIO - 1))
+            return np.array([0.0, runout]), np.array([SHUTOFF_RATIO * self.duty.head, 0.0])
         head = self.shutoff_head or 0.0
         if not self.coefficient:
             return np.array([0.0, _FAR_FLOW]), np.array([head, head])
@@ -144,11 +179,28 @@ class Pump(Device):
         def speed(flow: float) -> Schedule:
             if self.trip is None:
                 return planned
-            power = flow * curve.head(flow, ratio)[0]
-            if power <= 0:  # idle or overrun: the duty gives no torque, so take mid-curve's
-                middle = ratio * flows[-1] / 2
-                power = middle * curve.head(middle, ratio)[0]
-            return self.trip.run_down(ratio, properties.weight * power)
+            power = _hydraulic_power(curve, properties, flow, ratio)
+            return self.trip.run_down(ratio, power, self.inertia(properties, flow))
 
         curve = PumpCurve(flows, heads, ratio, speed)
         return curve
+
+    def inertia(self, properties: FluidProperties, flow: float) -> float:
+        """As its trip gives it, or else estimated from its power at full speed."""
+        assert self.trip is not None
+        if self.trip.inertia is not None:
+            return self.trip.inertia
+        curve = self.law(properties)
+        rated = self.duty.flow if self.duty else flow / (curve.speed_ratio or 1.0)
+        shaft = _hydraulic_power(curve, properties, rated, 1.0) / self.trip.efficiency
+        return thorley_inertia(shaft, self.trip.speed or USUAL_SPEED)
+
+
+def _hydraulic_power(
+    curve: PumpCurve, properties: FluidProperties, flow: float, ratio: float
+) -> float:
+    power = flow * curve.head(flow, ratio)[0]
+    if power <= 0:  # idle or overrun: the duty gives no torque, so take mid-curve's
+        middle = ratio * float(curve.flows[-1]) / 2
+        power = middle * curve.head(middle, ratio)[0]
+    return properties.weight * power

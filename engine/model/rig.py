@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import PrivateAttr
+from pydantic import PrivateAttr, field_validator
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
@@ -38,6 +38,8 @@ class Origin:
     """What an importer simplified or assumed; every result repeats them."""
     content: bytes = field(default=b"", repr=False)
     """The rig file as it was read, so that saving can keep its comments."""
+    expanded: bool = False
+    """Whether the rig was made for the solvers from the user's, whose inputs are checked."""
 
     def __post_init__(self) -> None:
         for name in ("data", "overrides"):
@@ -74,6 +76,14 @@ class Rig(Part):
 
     _origin: Origin | None = PrivateAttr(default=None)
     _tables: Mapping[str, Any] | None = PrivateAttr(default=None)
+
+    @field_validator("nodes", "links")
+    @classmethod
+    def _leave_out_disabled(cls, parts: dict[str, Any]) -> dict[str, Any]:
+        return {
+            name: part if part.__dict__.get("enabled", True) else part.absent()
+            for name, part in parts.items()
+        }
 
     @property
     def tables(self) -> Mapping[str, Any]:

@@ -6,7 +6,15 @@ from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetCoreSchemaHandler
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetCoreSchemaHandler,
+    PrivateAttr,
+    model_serializer,
+)
 from pydantic import model_validator as check
 from pydantic_core import CoreSchema, core_schema
 
@@ -52,6 +60,10 @@ class Quantity:
             cure = N_("Check the value.")
         raise InputError(place, self._excess(value, si), cure, code="out_of_range")
 
+    def read(self, value: object, place: str = "") -> float | str:
+        """What a part holds for a typed value."""
+        return self.parse(value, place)
+
     def _excess(self, value: object, si: float) -> Message:
         unit = f" {self.dimension.si}".rstrip()
         shown = f'"{value}"' if isinstance(value, str) else f"{si:g}{unit}"
@@ -63,7 +75,22 @@ class Quantity:
         return N_("it must be at most {limit}, and is {value}", limit=limit, value=shown)
 
     def __get_pydantic_core_schema__(self, source: Any, _: GetCoreSchemaHandler) -> CoreSchema:
-        return core_schema.no_info_plain_validator_function(self.parse)
+        return core_schema.no_info_plain_validator_function(self.read)
+
+
+@dataclass(frozen=True)
+class QuantityOrWord(Quantity):
+    """A quantity that may also be given by one of a few names, which is then kept as text."""
+
+    words: tuple[str, ...] = ()
+
+    def read(self, value: object, place: str = "") -> float | str:
+        if not (isinstance(value, str) and value.strip()[:1].isalpha()):
+            return self.parse(value, place)
+        if word := match_choice(value, self.words):
+            return word
+        cause = N_('"{typed}" is not a choice here', typed=value)
+        raise InputError(place, cause, suggest(value, self.words), code="unknown_choice")
 
 
 def positive(
@@ -260,6 +287,40 @@ class Part(BaseModel):
                     N_("List the rows in rising order."),
                     code="rows_out_of_order",
                 )
+
+
+class Switched(Part):
+    """A device that can be left out of a rig without being deleted."""
+
+    enabled: bool = key("False leaves the device out, and keeps its values", True, seldom=True)
+
+    def absent(self) -> Part:
+        """What stands in its place when it is not enabled."""
+        raise NotImplementedError
+
+
+class StandIn(Switched):
+    """What a rig holds in place of a device that is not enabled, so that no solver meets it."""
+
+    _device: Part = PrivateAttr()
+
+    @property
+    def device(self) -> Part:
+        return self._device
+
+    def absent(self) -> Self:
+        return self
+
+    def standing_for(self, device: Part) -> Self:
+        self._device = device
+        return self
+
+    @model_serializer
+    def _dump(self) -> dict[str, Any]:
+        return self._device.model_dump()
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Any:
+        return self._device.model_copy(update=update)
 
 
 def _dump_options(options: dict[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Balancing a network: Newton's method on flows and heads together, around one-way links."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,8 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.graphs import connected_groups
 from engine.core.messages import N_
-from engine.steady.network import Network
+from engine.model.rig import Rig
+from engine.steady.network import Network, prescribed_share
 
 Flags = NDArray[np.bool_]
 
@@ -26,6 +28,26 @@ class Balance:
     flows: Floats
     cut_off: list[int]
     """One node of each part that shut links isolate, whose head is therefore arbitrary."""
+    isolated: set[int]
+    """All the nodes of those parts."""
+
+
+def balanced(rig: Rig, known: Mapping[str, float] | None = None) -> tuple[Network, Balance]:
+    """The rig at t = 0, with some links held to `known` flows."""
+    known, rows = dict(known or {}), {name: row for row, name in enumerate(rig.links)}
+    network = Network(rig, known)
+    solution = balance(network)
+    prescribed = {
+        name: share * float(solution.flows[rows[name]])
+        for name, law in network.link_laws.items()
+        if name not in known and (share := prescribed_share(law)) is not None
+    }
+    if prescribed:
+        network = Network(rig, known | prescribed)
+        solution = balance(network)
+    for name, flow in (known | prescribed).items():
+        solution.flows[rows[name]] = flow
+    return network, solution
 
 
 def balance(network: Network) -> Balance:
@@ -41,7 +63,8 @@ def balance(network: Network) -> Balance:
         wrong *= network.one_way & ~shut
         if wrong.max() <= 0:
             _refuse_starved(network, pinned, heads)
-            return Balance(heads, np.where(network.one_way, flows.clip(0), flows), list(pinned))
+            flows = np.where(network.one_way, flows.clip(0), flows)
+            return Balance(heads, flows, list(pinned), set().union(*pinned.values()))
         # All at once is quick but can cycle; one at a time cannot.
         is_open ^= wrong > 0 if attempt < 8 else np.arange(len(wrong)) == wrong.argmax()
     _refuse_starved(network, pinned, heads)

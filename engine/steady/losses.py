@@ -34,6 +34,12 @@ def head_along(
 
     A place shared with a fitting is on the fitting's `from` side, but the far end is the node.
     """
+    if state._stretches:
+        head = np.full_like(distance, start_head, dtype=float)
+        for start, stretch, own in state._stretches:
+            along = head_along(rig, stretch, own, start_head, distance - start)
+            head, start_head = np.where(distance > start, along, head), start_head - own.head_loss
+        return head
     passed = (state.friction_factor or 0.0) * distance / pipe.diameter
     for at, k in pipe.local_losses(rig.properties):
         passed = passed + k * ((distance > at) | (distance >= pipe.length))

@@ -67,7 +67,7 @@ class Network:
             self._add_node(index, law)
         for name, flow in (prescribed or {}).items():
             edge = self.edges[list(rig.links).index(name)]
-            edge.shut = True
+            edge.shut, edge.resistance = True, 0.0
             self.demands[edge.source] += flow
             self.demands[edge.target] -= flow
 

@@ -6,45 +6,54 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.errors import naming_file
+from engine.model.estimates import estimate_findings, pump_estimates
 from engine.model.laws import PrescribedFlow
+from engine.model.pump import Pump
 from engine.model.results import SteadyLink, SteadyNode, SteadyResult, SteadySensor
 from engine.model.rig import Rig
 from engine.model.sensors import Sensor
 from engine.model.slips import input_findings
-from engine.steady.balance import Balance, balance
+from engine.steady.balance import Balance, balance, balanced
+from engine.steady.expansion import expand
 from engine.steady.findings import steady_findings
 from engine.steady.losses import loss_table, sensor_head
-from engine.steady.network import Network, prescribed_share
+from engine.steady.network import Network
 
 
 def solve_steady(rig: Rig) -> SteadyResult:
     """Heads, flows and the loss table, with every valve and pump as it stands at t = 0."""
+    expansion = expand(rig, curves=False)
+    result = _solve(expansion.rig)
+    if not rig.origin.expanded and any(_is_dead_headed(rig, name, result) for name in rig.links):
+        expansion = expand(rig)
+        result = _solve(expansion.rig)
+    return expansion.folded_steady(result)
+
+
+def _is_dead_headed(rig: Rig, name: str, result: SteadyResult) -> bool:
+    """With no flow, a constant power gives no head that means anything."""
+    pump = rig.links[name]
+    return isinstance(pump, Pump) and bool(pump.power) and result.links[name].flow <= 0
+
+
+def _solve(rig: Rig) -> SteadyResult:
     with naming_file(rig.origin.file):
-        network = Network(rig)
-        solution = balance(network)
-        prescribed = {
-            name: share * float(solution.flows[list(rig.links).index(name)])
-            for name, law in network.link_laws.items()
-            if (share := prescribed_share(law)) is not None
-        }
-        if prescribed:
-            network = Network(rig, prescribed)
-            solution = balance(network)
-            for name, flow in prescribed.items():
-                solution.flows[list(rig.links).index(name)] = flow
+        network, solution = balanced(rig)
     links = _links(rig, network, solution)
     nodes = _nodes(rig, network, solution)
     sensors = {name: _sensor(rig, sensor, nodes, links) for name, sensor in rig.sensors.items()}
     result = SteadyResult(nodes, links, sensors, loss_table(rig, links))
     findings = steady_findings(rig, network, result, solution.cut_off)
-    return replace(result, findings=[*rig.origin.findings, *input_findings(rig), *findings])
+    notes = estimate_findings(pump_estimates(rig, {n: link.flow for n, link in links.items()}))
+    return replace(result, findings=[*rig.origin.findings, *input_findings(rig), *findings, *notes])
 
 
 def full_flow(rig: Rig, steady: SteadyResult, name: str, law: PrescribedFlow) -> float:
     """Q₀ of a valve under the flow law: its steady flow with every such valve fully open."""
     if law.share.initial:
         return steady.links[name].flow / law.share.initial
-    return float(balance(Network(rig)).flows[list(rig.links).index(name)])
+    plain = expand(rig).rig
+    return float(balance(Network(plain)).flows[list(plain.links).index(name)])
 
 
 def _links(rig: Rig, network: Network, solution: Balance) -> dict[str, SteadyLink]:

@@ -31,6 +31,9 @@ class Timeline:
         }
         settings = {name: _setting(rig, steady, name, law) for name, law in links.items()}
         events = [(join_address("links", n), s) for n, s in settings.items() if s.moves]
+        # Only a rig that has not been expanded still has these.
+        closures = ((n, pipe.closure.opening()) for n, pipe in rig.pipes.items() if pipe.closure)
+        events += [(join_address("links", n), s) for n, s in closures if s.moves]
         for name, law in nodes.items():
             schedules = (law.head, law.demand, law.outlet.coefficient if law.outlet else None)
             events += [(join_address("nodes", name), s) for s in schedules if s and s.moves]

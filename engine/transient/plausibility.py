@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from engine.core.address import join_address
 from engine.core.findings import Finding
 from engine.core.formatting import Amount
-from engine.core.messages import N_, listed
+from engine.core.messages import N_
 from engine.core.units import FLOW
 from engine.model.laws import LocalLoss, NodeLaw, PumpCurve
 from engine.model.results import SteadyResult, TransientResult
@@ -27,7 +27,6 @@ def lasting_findings(
     return [
         *_forced_inflows(rig, timeline, result.duration),
         *_suctions(rig, timeline, result),
-        *_demands(rig, steady, timeline, result),
     ]
 
 
@@ -109,26 +108,3 @@ def _suctions(rig: Rig, timeline: Timeline, result: TransientResult) -> Iterator
                 place=place,
             )
             yield Finding("suction_at_vapour", "danger", place, text)
-
-
-def _demands(
-    rig: Rig, steady: SteadyResult, timeline: Timeline, result: TransientResult
-) -> Iterator[Finding]:
-    """The elastic solver stops such a demand. The rigid column goes on drawing it."""
-    if result.method != "rigid":
-        return
-    vacuum = -_VAPOUR_BAND * rig.properties.atmosphere
-    names = [
-        name
-        for name, law in timeline.nodes.items()
-        if result.nodes[name].min_pressure < vacuum < steady.nodes[name].pressure
-        and not law.pressure_dependent
-        and law.demand.at(result.duration) > 0
-    ]
-    if names:
-        text = N_(
-            "The pressure at {names} falls below atmospheric, and the rigid column still draws "
-            "the whole demand there. Set pressure_dependent, or use the moc method.",
-            names=listed(names),
-        )
-        yield Finding("demand_under_vacuum", "warning", join_address("nodes", names[0]), text)

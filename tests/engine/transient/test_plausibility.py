@@ -49,10 +49,3 @@ def test_a_running_pump_whose_suction_is_shut_off(final, boils):
         "main": pipe("end", "top"),
     }
     assert lasting(tables) == [("suction_at_vapour", "links.pump")] * boils
-
-
-def test_the_rigid_column_says_that_it_draws_a_demand_under_vacuum():
-    tables = line(settings={"method": "rigid", "duration": 100})
-    tables["nodes"]["tank"]["head_schedule"] = [[0, 50], [100, 15]]
-    tables["nodes"]["end"] = {"elevation": 20, "demand": 0.001}
-    assert lasting(tables) == [("demand_under_vacuum", "nodes.end")]
