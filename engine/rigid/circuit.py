@@ -32,7 +32,8 @@ class Circuit:
              DATUM if (i, 1) in state.hollow else edge.target)
             for i, edge in enumerate(network.edges)
         ]  # fmt: skip
-        self.prescribed = [i for i, e in enumerate(network.edges) if e.flow and i not in state.dry]
+        free = state.starved | state.dry.keys()
+        self.prescribed = [i for i, e in enumerate(network.edges) if e.flow and i not in free]
         carrying = sorted(self._carrying(state), key=network.rank)
         forest, pipeless = Forest(nodes), Forest(nodes)
         self.chords = [index for index in carrying if not forest.join(*ends[index])]
@@ -68,7 +69,7 @@ class Circuit:
                 in_use = bool(edge.tank and edge.tank.level + gained / edge.tank.law.area > _FILM)
             else:
                 in_use = True
-            if in_use and not edge.flow and index not in idle:
+            if in_use and (not edge.flow or index in state.starved) and index not in idle:
                 found.append(index)
         return found
 

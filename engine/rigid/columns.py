@@ -48,8 +48,8 @@ class WaterColumn:
         elevations = np.interp(distances, *self.profile)
         return np.where(covered, self._network.rounded_to(elevations, heads), elevations)
 
-    def envelope(self) -> tuple[Envelope, Floats]:
-        """The envelope, and at each of its places the instant of the lowest head."""
+    def envelope(self) -> tuple[Envelope, Floats, Floats]:
+        """The envelope, and at each of its places the times of the highest and the lowest head."""
         length = self.pipe.length
         fittings = self.pipe.local_losses(self.properties)
         beside = [min(at + side * length, length) for at, _ in fittings for side in (0, 1e-9)]
@@ -59,4 +59,4 @@ class WaterColumn:
         heads = self.heads(distances)
         elevations = np.interp(distances, *self.profile)
         envelope = Envelope(distances, elevations, heads[0], heads.max(axis=0), heads.min(axis=0))
-        return envelope, heads.argmin(axis=0)
+        return envelope, self.time[heads.argmax(axis=0)], self.time[heads.argmin(axis=0)]

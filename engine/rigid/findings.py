@@ -11,17 +11,16 @@ from engine.core.address import join_address
 from engine.core.arrays import Floats
 from engine.core.findings import Finding
 from engine.core.formatting import SHARE, Amount
-from engine.core.messages import N_, Message, Option, listed, sentences
+from engine.core.messages import N_, Message, listed, sentences
 from engine.core.units import LENGTH, PRESSURE, TIME, VOLUME
 from engine.model import transient_findings as shared
 from engine.model.results import TransientResult
 from engine.rigid.breakpoints import Span
+from engine.rigid.checks import USE_MOC
 from engine.rigid.history import History
 from engine.rigid.run import RigidRun
 from engine.rigid.state import Event
 from engine.rigid.stop_criterion import Ending
-
-USE_MOC = N_("Use the method of characteristics ({option}).", option=Option("method", "moc"))
 
 
 def rigid_findings(
@@ -78,7 +77,7 @@ def _ended(ending: Ending, time: Amount) -> Message:
         case Ending.SWINGING:
             return N_(
                 "No duration is given: it ran {time}, for four swings or more; "
-                "it had not yet settled.",
+                "it had not yet come to rest.",
                 time=time,
             )
         case Ending.LONGEST:
@@ -139,6 +138,14 @@ def _events(run: RigidRun) -> Iterator[Finding]:
     for time, place, places in _first_times(run, Event.UNSERVED):
         text = N_(
             "{places}: air arrives at {time}, and the demand is no longer met.",
+            places=places,
+            time=time,
+        )
+        yield Finding("demand_unserved", "warning", place, text)
+    for time, place, places in _first_times(run, Event.STARVED):
+        text = N_(
+            "{places}: the pressure falls to atmospheric at {time}, and the demand is not met "
+            "while it stays there.",
             places=places,
             time=time,
         )

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.model.results import Envelope, TransientLink, TransientNode, TransientResult
+from engine.model.results import Checks, Envelope, TransientLink, TransientNode, TransientResult
 from engine.model.sensors import Sensor
 from engine.model.series import Location, SeriesStore
 from engine.model.trace import Trace
+from engine.rigid.checks import has_settled
 from engine.rigid.columns import WaterColumn
 from engine.rigid.findings import rigid_findings
 from engine.rigid.history import History
@@ -27,12 +28,12 @@ def outcome(run: RigidRun, history: History, store: SeriesStore) -> TransientRes
     names, weight = list(rig.links), rig.properties.weight
     columns = {names[i]: WaterColumn(history, i, rig.pipes[names[i]]) for i in network.pipes}
     enveloped = {name: column.envelope() for name, column in columns.items()}
-    envelopes = {name: envelope for name, (envelope, _) in enveloped.items()}
+    envelopes = {name: envelope for name, (envelope, *_) in enveloped.items()}
     ran_out = {edge: time for time, what, edge in run.state.log if what is Event.EMPTIES}
     emptied = {names[edge]: time for edge, time in ran_out.items() if edge in run.state.dry}
     links = {name: _link(history, index, name, store) for index, name in enumerate(names)}
     for name, column in columns.items():
-        links[name] = _pipe(links[name], column, envelopes[name], weight, emptied.get(name))
+        links[name] = _pipe(links[name], column, enveloped[name], weight, emptied.get(name))
     nodes = {name: _node(run, history, node, store) for node, name in enumerate(network.names)}
     pressures = [p for link in links.values() for p in (link.min_pressure, link.max_pressure)]
     known = [pressure for pressure in pressures if pressure is not None]
@@ -52,11 +53,12 @@ def outcome(run: RigidRun, history: History, store: SeriesStore) -> TransientRes
         min_pressure=min(known),
         emptying_time=_emptying_time(run, columns, emptied),
         reverse_flow=_reversed(run, columns),
+        checks=Checks(settled=has_settled(run, history)),
         steady=network.steady,
         rig=rig,
         _store=store,
     )
-    lowest = {name: history.time[instants] for name, (_, instants) in enveloped.items()}
+    lowest = {name: times for name, (*_, times) in enveloped.items()}
     return replace(result, findings=rigid_findings(run, history, result, lowest))
 
 
@@ -97,14 +99,18 @@ def _with_velocity(link: TransientLink, velocity: Floats) -> TransientLink:
 def _pipe(
     link: TransientLink,
     column: WaterColumn,
-    envelope: Envelope,
+    enveloped: tuple[Envelope, Floats, Floats],
     weight: float,
     emptied: float | None,
 ) -> TransientLink:
+    envelope, highest_times, lowest_times = enveloped
+    highest, lowest = envelope.max_head - envelope.elevation, envelope.min_head - envelope.elevation
     return replace(
         _with_velocity(link, column.velocity),
-        max_pressure=float((envelope.max_head - envelope.elevation).max() * weight),
-        min_pressure=float((envelope.min_head - envelope.elevation).min() * weight),
+        max_pressure=float(highest.max() * weight),
+        min_pressure=float(lowest.min() * weight),
+        max_pressure_time=float(highest_times[highest.argmax()]),
+        min_pressure_time=float(lowest_times[lowest.argmin()]),
         emptying_time=emptied,
         wet_length=column.wet if column.wet.min() < column.pipe.length else None,
     )

@@ -1,6 +1,7 @@
 """The rigid column: slow transients in any network, with the water taken as incompressible."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from engine.model.rig import Rig
 from engine.model.series import Location, SeriesStore
 from engine.model.trace import Trace
 from engine.rigid.breakpoints import BEFORE
+from engine.rigid.checks import too_fast
 from engine.rigid.history import sample
 from engine.rigid.network import RigidNetwork
 from engine.rigid.outcome import location_traces, outcome
@@ -31,17 +33,20 @@ def simulate_rigid(
     timeline: Timeline | None,
     progress: Progress = unwatched,
     locations: Sequence[Location] = (),
+    round_trip: float = 0.0,
 ) -> TransientResult:
     """From the steady flow and its timeline, or with neither from rest.
 
     With no `simulation.duration`, it runs until the rig is empty or has settled. It keeps the
-    series of `locations`.
+    series of `locations`. Given the `round_trip` of a wave, it tells if it moved too fast.
     """
     run = _run(rig, steady, timeline, progress)
     history = sample(run, _before(run.network), progress)
     again = partial(_run_again, steady)
     store = SeriesStore(rig, len(history.time), again, location_traces(history, locations))
-    return outcome(run, history, store)
+    result = outcome(run, history, store)
+    broken = too_fast(history, result, round_trip) if round_trip else None
+    return replace(result, findings=[*result.findings, broken]) if broken else result
 
 
 def can_start_from_rest(rig: Rig) -> bool:

@@ -35,6 +35,8 @@ class Event(Enum):
     PASSES_AIR = auto()
     UNSERVED = auto()
     """Air reaches a demand."""
+    STARVED = auto()
+    """The pressure at a demand falls to atmospheric."""
     STOPPED = auto()
     """A column is brought to rest as air reaches its foot."""
     OVERFLOWS = auto()
@@ -58,6 +60,8 @@ class RigidState:
     """The ends of pipes from which the water has drawn back."""
     dry: dict[int, int] = field(default_factory=dict)
     """Edges that the air has passed through, and the side by which it entered."""
+    starved: set[int] = field(default_factory=set)
+    """Demands that draw only what reaches them at atmospheric pressure."""
     log: list[tuple[float, Event, int]] = field(default_factory=list)
     """When what happened, and to which edge."""
     top_speed: float = 0.0

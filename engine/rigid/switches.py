@@ -11,7 +11,7 @@ from engine.core.messages import N_
 from engine.core.progress import Progress, unwatched
 from engine.rigid import air
 from engine.rigid.breakpoints import Span
-from engine.rigid.network import RigidNetwork
+from engine.rigid.network import DATUM, RigidNetwork
 from engine.rigid.phase import Instants, Phase
 from engine.rigid.state import Event, ModelEnds, RigidState, Store, reach
 
@@ -40,6 +40,7 @@ class Switches:
         self.flow_slack = _FLOW_SLACK * self.network.flow_scale
         self.head_slack = self.network.head_slack
         self.all = [*self._gates(), *self._tanks(), *self._columns(), *self._dry(), *self._nodes()]
+        self.all += self._demands()
 
     def margins(self, now: Instants) -> Floats:
         """`[switch, instant]`, in slacks."""
@@ -79,6 +80,46 @@ class Switches:
 
     def _holding(self, index: int, direction: int, now: Instants) -> Floats:
         return -direction * self._excess(index, now)
+
+    def _demands(self) -> Iterator[Switch]:
+        """A demand draws nothing below atmospheric pressure, unless it starts there."""
+        network, state = self.network, self.state
+        if network.steady is None or network.pressure_heads is None:
+            return
+        for index, edge in enumerate(network.edges):
+            node = edge.source
+            if not edge.flow or edge.target != DATUM or node in state.aired:
+                continue
+            if network.laws[node].air or network.pressure_heads[node] <= 0:
+                continue
+            if index not in state.starved:
+                margin = partial(self._drawing_head, index)
+                yield Switch("head", margin, 2 * self.head_slack, partial(self._cut, index))
+                continue
+            lack = partial(self._lack, index)
+            yield Switch("flow", lack, self.flow_slack, partial(self._serve, index))
+            if index in state.shut:
+                margin = partial(self._holding, index, 1)
+                yield Switch("head", margin, self.head_slack, partial(state.shut.remove, index))
+            else:
+                yield self._on_flow(index, 1, partial(state.shut.add, index))
+
+    def _drawing_head(self, index: int, now: Instants) -> Floats:
+        pressure = self._pressure(self.network.edges[index].source, 1, now)
+        return np.where(now.flows[:, index] > 0, pressure, np.abs(pressure))
+
+    def _lack(self, index: int, now: Instants) -> Floats:
+        demand = self.network.edges[index].flow
+        assert demand
+        return self.phase.span.values(demand, now.time) - now.flows[:, index]
+
+    def _cut(self, index: int) -> None:
+        self.state.starved.add(index)
+        self.state.record(Event.STARVED, index)
+
+    def _serve(self, index: int) -> None:
+        self.state.starved.remove(index)
+        self.state.shut.discard(index)
 
     def _tanks(self) -> Iterator[Switch]:
         state = self.state

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from engine.core.address import split_address
-from engine.core.findings import Finding, Severity
 from engine.core.formatting import Amount
 from engine.core.messages import N_, Message, listed
 from engine.core.units import TIME
+from engine.model.laws import PumpCurve
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.model.routes import routes_from
 from engine.model.settings import Method
 from engine.steady.timeline import Timeline
+from engine.transient.scales import travel_times
 
-_USUAL_WAVE_SPEED = 1200.0
 _SLOW = 10
 """An event that lasts this many round trips of the wave leaves elasticity little to do."""
 _LONG = 500
@@ -34,11 +34,14 @@ class _Pace:
 
 
 def choose_method(rig: Rig, steady: SteadyResult, timeline: Timeline) -> tuple[Method, Message]:
-    """The elastic method, unless the rig rules it out or the transient is slow and long."""
+    """The elastic method, unless the rig rules it out or the transient seems slow and long.
+
+    This goes by the nominal strokes, so a rigid column's result must still be checked.
+    """
     if not rig.pipes:
         return "rigid", N_("there is no pipe to carry a wave")
     paces = list(_paces(rig, timeline))
-    unknown = [name for name, pipe in rig.pipes.items() if not pipe.celerity(rig.properties)]
+    unknown = lacking_wave_speed(rig)
     if unknown and not any(pace.closes and pace.time < pace.round_trip for pace in paces):
         return "rigid", N_("no wave speed is given for {pipes}", pipes=listed(unknown))
     if fast := [pace for pace in paces if pace.time < _SLOW * pace.round_trip]:
@@ -48,28 +51,42 @@ def choose_method(rig: Rig, steady: SteadyResult, timeline: Timeline) -> tuple[M
         return "moc", N_("an air valve needs it")
     tanks = any(law.storage for law in timeline.nodes.values())
     trips = _VERY_LONG if paces and not tanks else _LONG
-    if duration and duration > trips * 2 * sum(_travel_times(rig).values()):
+    if duration and duration > trips * 2 * sum(travel_times(rig).values()):
         return "rigid", N_(
             "nothing moves fast, and the run lasts over {count:,} round trips", count=trips
         )
-    filling = (
-        law.storage and abs(steady.nodes[name].outflow - law.demand.initial) > 1e-12
-        for name, law in timeline.nodes.items()
-    )
-    if duration is None and not paces and len(rig.pipes) <= _FEW_PIPES and any(filling):
+    if duration is None and not paces and not is_still(rig, steady, timeline, None):
         return "rigid", N_("only the tanks' levels move")
     return "moc", N_("it includes elasticity, and the run is short enough for it")
 
 
-def too_fast_for_rigid(rig: Rig, timeline: Timeline) -> Iterator[Finding]:
-    """Within one round trip the rigid column's surge is plainly wrong; past it, only in doubt."""
-    for pace in _paces(rig, timeline):
-        if pace.time < _SLOW * pace.round_trip and (pace.closes or pace.time > 0):
-            text = N_(
-                "Too fast for a rigid column: {reason}. Use the moc method.", reason=_too_fast(pace)
-            )
-            severity: Severity = "danger" if pace.time < pace.round_trip else "warning"
-            yield Finding("too_fast_for_rigid", severity, pace.place, text)
+def is_still(rig: Rig, steady: SteadyResult, timeline: Timeline, method: str | None) -> bool:
+    """Whether there is nothing to follow: no event, and no level that the user means to watch."""
+    filling = (
+        law.storage and abs(steady.nodes[name].outflow - law.demand.initial) > 1e-12
+        for name, law in timeline.nodes.items()
+    )
+    if timeline.events or not any(filling):
+        return not timeline.events
+    return not (rig.simulation.duration or method == "rigid") and _is_supply_network(rig, timeline)
+
+
+def _is_supply_network(rig: Rig, timeline: Timeline) -> bool:
+    """Its tanks fill over hours, under controls that the rig does not have."""
+    pumped = any(isinstance(law, PumpCurve) for law in timeline.links.values())
+    drawn = any(law.demand.initial for law in timeline.nodes.values())
+    imported = rig.origin.file.lower().endswith(".inp")
+    return bool(rig.pipes) and (len(rig.pipes) > _FEW_PIPES or imported or (pumped and drawn))
+
+
+def lacking_wave_speed(rig: Rig) -> list[str]:
+    return [name for name, pipe in rig.pipes.items() if not pipe.celerity(rig.properties)]
+
+
+def round_trip(rig: Rig, timeline: Timeline | None) -> float:
+    """Of a wave, from the events to a free surface; with no event, along the longest pipe."""
+    trips = [pace.round_trip for pace in _paces(rig, timeline)] if timeline else []
+    return max(trips, default=0.0) or 2 * max(travel_times(rig).values(), default=0.0)
 
 
 def _too_fast(pace: _Pace) -> Message:
@@ -88,16 +105,9 @@ def _too_fast(pace: _Pace) -> Message:
     )
 
 
-def _travel_times(rig: Rig) -> dict[str, float]:
-    return {
-        name: pipe.length / (pipe.celerity(rig.properties) or _USUAL_WAVE_SPEED)
-        for name, pipe in rig.pipes.items()
-    }
-
-
 def _paces(rig: Rig, timeline: Timeline) -> Iterator[_Pace]:
     """Each event's time, beside the wave's round trip from there to a free surface."""
-    travel = _travel_times(rig)
+    travel = travel_times(rig)
     for place, schedule in timeline.events:
         group, name = split_address(place)
         link = rig.links[name] if group == "links" else None

@@ -11,8 +11,9 @@ from engine.model.results import Status, TransientResult, WorstPlace, WorstPlace
 from engine.model.rig import Rig
 
 # With gas cavities the pressure only tends to vapour pressure, so this near counts as reaching it.
-_VAPOUR_BAND = 0.02
-_ROUNDING = 1.0
+VAPOUR_BAND = 0.02
+FAILING = ("over rating", "under rating", "at vapour pressure")
+ROUNDING = 1.0
 """In Pa. An open end stays at a `min_rating` of 0, and must not fail by its last digits."""
 
 
@@ -41,36 +42,40 @@ def rating_findings(worst: WorstPlaces) -> Iterator[Finding]:
     yield Finding("over_rating", "danger", join_address("links", over[0].link), text)
 
 
-def worst_places(rig: Rig, result: TransientResult) -> WorstPlaces:
+def worst_places(result: TransientResult) -> WorstPlaces:
     """Rated pipes come first, by the share of the rating used; the rest by pressure."""
-    highest, lowest, properties = [], [], rig.properties
+    highest, lowest, rig = [], [], result.rig
     for name, envelope in result.envelopes.items():
-        high = (envelope.max_head - envelope.elevation) * properties.weight
-        low = (envelope.min_head - envelope.elevation) * properties.weight
-        top, bottom = high.argmax(), low.argmin()
-        highest.append(_against_rating(rig, name, float(envelope.distance[top]), float(high[top])))
-        lowest.append(
-            _against_vapour(rig, name, float(envelope.distance[bottom]), float(low[bottom]))
-        )
+        high = (envelope.max_head - envelope.elevation) * rig.properties.weight
+        low = (envelope.min_head - envelope.elevation) * rig.properties.weight
+        top, bottom, link = high.argmax(), low.argmin(), result.links[name]
+        peak = (float(envelope.distance[top]), float(high[top]), link.max_pressure_time)
+        trough = (float(envelope.distance[bottom]), float(low[bottom]), link.min_pressure_time)
+        highest.append(_against_rating(rig, name, *peak))
+        lowest.append(_against_min_rating(rig, name, *trough))
     highest.sort(key=lambda place: (place.limit is None, -place.pressure / (place.limit or 1.0)))
-    lowest.sort(key=lambda place: place.margin or 0.0)
+    lowest.sort(key=lambda place: (place.status not in FAILING, place.margin or 0.0))
     return WorstPlaces(highest, lowest)
 
 
-def _against_rating(rig: Rig, link: str, at: float, pressure: float) -> WorstPlace:
+def _against_rating(
+    rig: Rig, link: str, at: float, pressure: float, time: float | None
+) -> WorstPlace:
     if (rating := rig.pipes[link].rating) is None:
-        return WorstPlace(link, at, pressure, None, None, "unrated")
+        return WorstPlace(link, at, pressure, None, None, "unrated", time)
     status: Status = "over rating" if pressure > rating else "ok"
-    return WorstPlace(link, at, pressure, rating, rating - pressure, status)
+    return WorstPlace(link, at, pressure, rating, rating - pressure, status, time)
 
 
-def _against_vapour(rig: Rig, link: str, at: float, pressure: float) -> WorstPlace:
-    vapour, band = rig.properties.vapour_gauge, _VAPOUR_BAND * rig.properties.atmosphere
+def _against_min_rating(
+    rig: Rig, link: str, at: float, pressure: float, time: float | None
+) -> WorstPlace:
+    vapour, band = rig.properties.vapour_gauge, VAPOUR_BAND * rig.properties.atmosphere
     status: Status = "below atmosphere" if pressure < -band else "ok"
     rating = rig.pipes[link].min_rating
     limit = vapour if rating is None else max(rating, vapour)
     if pressure < vapour + band:
         status = "at vapour pressure"
-    elif pressure < limit - _ROUNDING:
+    elif pressure < limit - ROUNDING:
         status = "under rating"
-    return WorstPlace(link, at, pressure, limit, pressure - limit, status)
+    return WorstPlace(link, at, pressure, limit, pressure - limit, status, time)

@@ -1,8 +1,8 @@
 """One door to both transient solvers."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import assert_never
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, assert_never
 
 from engine.core.address import join_address
 from engine.core.choices import match_choice
@@ -16,14 +16,23 @@ from engine.model.results import Checks, Choices, SteadyResult, TransientResult
 from engine.model.rig import Rig
 from engine.model.sensors import Sensor
 from engine.model.series import Location, SeriesRequest, locations_of
+from engine.model.slips import input_findings
 from engine.steady.solve import solve_steady
 from engine.steady.timeline import Timeline
 from engine.transient.added_sensors import telling_nodes
-from engine.transient.hand import hand_calculations
-from engine.transient.method import choose_method, too_fast_for_rigid
-from engine.transient.verdict import with_verdict
+from engine.transient.check_findings import beyond_rigid, nothing_moves, rigid_unsettled
+from engine.transient.hand import explained, hand_calculations
+from engine.transient.method import choose_method, is_still, lacking_wave_speed, round_trip
+from engine.transient.plausibility import lasting_findings
+from engine.transient.scales import Scales
+from engine.transient.verdict import Answer, with_verdict
+
+if TYPE_CHECKING:
+    from engine.transient.elastic import Elastic
 
 _METHODS = ("moc", "rigid")
+_BEYOND_RIGID = {"too_fast_for_rigid", "flow_jumps", "unbounded_surge", "cavitation_ignored"}
+"""The findings of a rigid column that the method of characteristics would not have."""
 
 
 def simulate(
@@ -57,12 +66,20 @@ def simulate(
     method, locations = asked or rig.simulation.method, locations_of(rig, series)
     if hold:
         rig, method, exact_wave_speeds, check = _holding(rig, hold), hold.method, True, False
+    request = _Request(progress, frames, exact_wave_speeds, locations, check)
     with naming_file(rig.origin.file):
-        if steady := _steady_start(rig, method):
-            result = _disturb(rig, steady, method, progress, frames, exact_wave_speeds, locations)
-        else:
-            result = _release(rig, progress, locations)
-    return with_verdict(replace(result, checks=Checks(checked=check)))
+        steady = _steady_start(rig, method)
+        answer = _disturb(rig, steady, method, request) if steady else _release(rig, request)
+    return with_verdict(answer, quietly=hold is not None)
+
+
+@dataclass(frozen=True)
+class _Request:
+    progress: Progress
+    frames: int
+    exact: bool
+    locations: Sequence[Location]
+    check: bool
 
 
 def _holding(rig: Rig, choices: Choices) -> Rig:
@@ -90,46 +107,102 @@ def _steady_start(rig: Rig, method: str | None) -> SteadyResult | None:
         return None
 
 
-def _release(rig: Rig, progress: Progress, locations: Sequence[Location]) -> TransientResult:
-    from engine.rigid.solve import simulate_rigid
-
-    result = simulate_rigid(_with_sensors(rig, None, None), None, None, progress, locations)
+def _release(rig: Rig, request: _Request) -> Answer:
+    answer = _rigid(_with_sensors(rig, None, None), None, None, request)
     reason = N_("with no steady flow, it starts from rest")
     if _vents(rig):
         reason = N_("a pipe empties from a vent")
-    return replace(result, method_reason=reason, findings=[*rig.origin.findings, *result.findings])
+    findings = [*rig.origin.findings, *input_findings(rig), *answer.result.findings]
+    return answer.amended(method_reason=reason, findings=findings)
 
 
-def _disturb(
-    rig: Rig,
-    steady: SteadyResult,
-    method: str | None,
-    progress: Progress,
-    frames: int,
-    exact: bool,
-    locations: Sequence[Location],
-) -> TransientResult:
-    timeline, reason = Timeline.of(rig, steady), N_("as asked")
+def _disturb(rig: Rig, steady: SteadyResult, asked: str | None, request: _Request) -> Answer:
+    timeline = Timeline.of(rig, steady)
     rig = _with_sensors(rig, steady, timeline)
-    if method is None:
-        method, reason = choose_method(rig, steady, timeline)
+    method, reason = (asked, N_("as asked")) if asked else choose_method(rig, steady, timeline)
     findings = [*steady.findings, *_event_findings(rig, timeline)]
-    if method == "moc":
-        from engine.moc.solve import simulate_moc
-
-        result = simulate_moc(rig, steady, timeline, progress, frames, exact, locations)
+    if is_still(rig, steady, timeline, asked):
+        answer = _still(rig, steady, timeline, method, request)
+        findings.append(nothing_moves())
+    elif method == "moc":
+        elastic = _elastic(rig, steady, timeline, request)
+        answer = elastic.checked() if request.check else elastic.unchecked()
+    elif asked:
+        answer = _rigid(rig, steady, timeline, request)
     else:
-        from engine.rigid.solve import simulate_rigid
-
-        result = simulate_rigid(rig, steady, timeline, progress, locations)
-        findings += too_fast_for_rigid(rig, timeline)
-    return replace(
-        result,
-        hand=hand_calculations(rig, steady, timeline),
+        answer = _rigid_unless_too_fast(rig, steady, timeline, request)
+        if answer.result.method == "moc":
+            reason = N_("a rigid column was tried, and the flow changes too fast for it")
+    result = replace(answer.result, steady=steady)
+    return answer.amended(
+        hand=explained(hand_calculations(rig, steady, timeline), rig, result, timeline),
         method_reason=reason,
-        findings=[*findings, *result.findings],
+        findings=[*findings, *lasting_findings(rig, steady, timeline, result), *result.findings],
         steady=steady,
     )
+
+
+def _elastic(rig: Rig, steady: SteadyResult, timeline: Timeline, request: _Request) -> "Elastic":
+    from engine.moc.grid import wave_speeds
+    from engine.transient.elastic import Elastic
+
+    wave_speeds(rig)  # refuses a rig that lacks them
+    kept = (request.exact, request.locations, request.frames, request.progress)
+    return Elastic(rig, steady, timeline, Scales.of(rig, steady, timeline), *kept)
+
+
+def _still(
+    rig: Rig, steady: SteadyResult, timeline: Timeline, method: str, request: _Request
+) -> Answer:
+    """One short run shows the steady flow, on any grid and by either method."""
+    brief = rig
+    if rig.pipes and not rig.simulation.duration:
+        duration = float(f"{Scales.of(rig, steady, timeline).period:.2g}")
+        brief = _holding(rig, Choices("moc", duration, rig.simulation.time_step))
+    if method == "moc":
+        answer = _elastic(brief, steady, timeline, request).unchecked()
+    else:
+        answer = _rigid(brief, steady, timeline, replace(request, check=False))
+    return Answer(replace(answer.result, rig=rig), Checks(request.check, True, hold=request.check))
+
+
+def _rigid(
+    rig: Rig, steady: SteadyResult | None, timeline: Timeline | None, request: _Request
+) -> Answer:
+    from engine.rigid.solve import simulate_rigid
+
+    trip = round_trip(rig, timeline)
+    result = simulate_rigid(rig, steady, timeline, request.progress, request.locations, trip)
+    settled = result.checks.settled
+    holds = request.check and settled and not _broken(result)
+    if request.check and not settled:
+        result = replace(result, findings=[*result.findings, rigid_unsettled(result)])
+    return Answer(result, Checks(request.check, settled, hold=holds))
+
+
+def _broken(result: TransientResult) -> bool:
+    return any(found.code in _BEYOND_RIGID for found in result.findings)
+
+
+def _rigid_unless_too_fast(
+    rig: Rig, steady: SteadyResult, timeline: Timeline, request: _Request
+) -> Answer:
+    """The rigid column was our choice, so a result that it cannot give is ours to mend."""
+    progress, lacking = request.progress, lacking_wave_speed(rig)
+    split = 1.0 if lacking or not rig.pipes else 0.3
+    first = replace(request, progress=lambda share: progress(split * share))
+    answer = _rigid(rig, steady, timeline, first)
+    if rig.pipes and not lacking and _broken(answer.result):
+        rest = replace(request, progress=lambda share: progress(split + (1 - split) * share))
+        elastic = _elastic(rig, steady, timeline, rest)
+        if elastic.is_affordable():
+            return elastic.checked() if request.check else elastic.unchecked()
+    progress(1.0)
+    findings = [
+        beyond_rigid(found, lacking) if found.code == "too_fast_for_rigid" else found
+        for found in answer.result.findings
+    ]
+    return answer.amended(findings=findings)
 
 
 def _with_sensors(rig: Rig, steady: SteadyResult | None, timeline: Timeline | None) -> Rig:

@@ -18,7 +18,7 @@ class Row:
     measured: float
     model: float
     allowed: float | None = None
-    """The relative error aimed for."""
+    """The relative error that the tests allow."""
 
     @property
     def error(self):
@@ -96,11 +96,10 @@ def grid_spreads(**models):
 
 
 def main():
-    print("| Experiment | Quantity | Measured | Ours | Error | Aim |\n|---|---|---|---|---|---|")
+    print("| Experiment | Quantity | Measured | Ours | Error |\n|---|---|---|---|---|")
     for row in (*cartagena(), *adelaide_fast(), *adelaide_slow(), *soares()):
-        aim = f"±{row.allowed:.1%}{'' if row.met else ', **missed**'}" if row.allowed else ""
         numbers = f"{row.measured:.4g} | {row.model:.4g} | {row.error:+.1%}"
-        print(f"| {row.experiment} | {row.quantity} | {numbers} | {aim} |")
+        print(f"| {row.experiment} | {row.quantity} | {numbers} |")
     print(
         "\n| Friction | Adelaide: first peak | second peak | second front | collapse peak ", end=""
     )

@@ -4,7 +4,6 @@ import pytest
 import engine
 from engine.analysis.paths import path_between
 from engine.model.build import build_rig
-from engine.transient.protection import worst_places
 from engine.views.protection import envelope_chart, worst_places_table
 
 WEIGHT = 1000 * 9.80665
@@ -40,9 +39,9 @@ def hill():
 
 
 def test_the_worst_place_is_the_one_nearest_its_own_rating(hill):
-    worst = worst_places(*hill)
+    worst = hill[1].worst_places
     crest, dip = worst.highest
-    assert (crest.link, crest.status, dip.status) == ("crest", "over rating", "ok")
+    assert (crest.link, crest.status, dip.status) == ("crest", "over rating", "unconfirmed")
     assert crest.margin == pytest.approx(10e5 - 5e5 - 60 * WEIGHT)
     assert (dip.at, dip.pressure) == pytest.approx((40, 5e5 + 70 * WEIGHT))
     first = hill[1].findings[0]
@@ -51,10 +50,10 @@ def test_the_worst_place_is_the_one_nearest_its_own_rating(hill):
 
 
 def test_the_lowest_pressure_is_on_the_crest(hill):
-    crest, dip = worst_places(*hill).lowest
+    crest, dip = hill[1].worst_places.lowest
     assert (crest.at, crest.pressure) == pytest.approx((30, 45 * WEIGHT - 5e5))
-    assert (crest.status, dip.status) == ("below atmosphere", "ok")
-    assert "1 over their rating" in worst_places_table(worst_places(*hill), most=1).note
+    assert (crest.status, dip.status) == ("below atmosphere", "unconfirmed")
+    assert "1 over their rating" in worst_places_table(hill[1].worst_places, most=1).note
 
 
 @pytest.mark.parametrize(("ends", "crest"), [(("tank", "end"), 170), (("end", "tank"), 30)])
@@ -76,5 +75,5 @@ def test_the_envelope_follows_any_path(hill, ends, crest):
 )
 def test_the_bundled_rigs_show_what_they_say(name, case, high, low):
     rig = engine.load_rig(name, case)
-    worst = worst_places(rig, engine.simulate(rig))
+    worst = engine.simulate(rig).worst_places
     assert (worst.highest[0].status, worst.lowest[0].status) == (high, low)
