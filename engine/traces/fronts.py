@@ -113,6 +113,8 @@ def crossing(time: Floats, values: Floats, index: int, level: float) -> float:
 
 def first_front(trace: Trace, sign: float = 0.0) -> Front | None:
     """The first front, or the first that moves as `sign` does; None if nothing clears the noise."""
+    if not len(trace.time):
+        return None
     change = trace.pressure - trace.initial
     directions = [math.copysign(1, sign)] if sign else [1.0, -1.0]
     # Traces are aligned on this front, so it must be one that no transducer's ripple could hide.

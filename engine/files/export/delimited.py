@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,6 +16,9 @@ from engine.model.display import Table
 
 # As many digits as a spreadsheet keeps, which also hides the noise of binary fractions.
 _NUMBER = "%.15g"
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+# Under another locale a semicolon starts a cell, and our quotes no longer hold a cell together.
+_FORMULA = re.compile(r"""(^|[;\n])(?=(?:[^\S\n]|")*[=+@-])""")
 
 
 def csv_bytes(table: Table, units: DisplayUnits | None, progress: Progress) -> bytes:
@@ -34,12 +38,13 @@ def csv_bytes(table: Table, units: DisplayUnits | None, progress: Progress) -> b
 
 
 def inert(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula.
+    """Text that no spreadsheet will run as a formula, and no terminal as a command.
 
-    >>> inert("=1+1"), inert("valve")
-    ("'=1+1", 'valve')
+    >>> inert("=1+1"), inert("a;=2+2"), inert("valve")
+    ("'=1+1", "a;'=2+2", 'valve')
     """
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    text = _CONTROL.sub(lambda found: " " if found[0].isspace() else "?", text)
+    return _FORMULA.sub(r"\1'", text)
 
 
 def _lines(rows: Sequence[Sequence[str | float | None]]) -> bytes:

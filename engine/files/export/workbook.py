@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 from engine.core.errors import InputError
 from engine.core.formatting import SHARE, DisplayUnits
@@ -49,21 +50,39 @@ def workbook_bytes(
             cause = N_("{rows} rows of {columns} are more than a sheet holds", **size)
             cure = N_("Export it to a .csv file.")
             raise InputError(table.title, cause, cure, code="sheet_too_large")
+    cells = sum(len(table.rows) * len(table.columns) for table in tables)
+    if cells <= _STREAMED_CELLS:
+        return _written(blocks, tables, {"in_memory": True}, units, progress)
+    try:
+        with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            options = {"constant_memory": True, "tmpdir": scratch}
+            return _written(blocks, tables, options, units, progress)
+    except (OSError, FileCreateError):
+        cause = N_("the temporary folder has no room for a workbook of this size")
+        cure = N_("Free some space there, name another folder in TMPDIR, or export a .csv file.")
+        raise InputError("", cause, cure, code="cannot_write") from None
+
+
+def _written(
+    blocks: Sequence[Table | Chart | HeatMap],
+    tables: Sequence[Table],
+    options: dict[str, Any],
+    units: DisplayUnits | None,
+    progress: Progress,
+) -> bytes:
     sizes = [len(table.rows) * len(table.columns) for table in tables]
     stream, charted = io.BytesIO(), any(isinstance(block, Chart) for block in blocks)
-    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        options = {"constant_memory": sum(sizes) > _STREAMED_CELLS, "tmpdir": scratch}
-        book = _WorkbookWriter(xlsxwriter.Workbook(stream, options), units)
-        try:
-            for index, (block, table) in enumerate(zip(blocks, tables, strict=True)):
+    book = _WorkbookWriter(xlsxwriter.Workbook(stream, options), units)
+    try:
+        for index, (block, table) in enumerate(zip(blocks, tables, strict=True)):
 
-                def report(share: float, index: int = index) -> None:
-                    progress((sum(sizes[:index]) + share * sizes[index]) / sum(sizes))
+            def report(share: float, index: int = index) -> None:
+                progress((sum(sizes[:index]) + share * sizes[index]) / sum(sizes))
 
-                book.add(block, table, report, plot_table=not charted)
-            book.add_notes()
-        finally:
-            book.workbook.close()
+            book.add(block, table, report, plot_table=not charted)
+        book.add_notes()
+    finally:
+        book.workbook.close()
     return stream.getvalue()
 
 

@@ -8,9 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from engine.core import limits
 from engine.core.arrays import Floats
-from engine.core.errors import InputError
 from engine.core.messages import N_
 from engine.core.progress import Progress
 from engine.files.importers.cells import NumberFormat, is_number, tidy
@@ -28,6 +26,13 @@ class Body:
     prose: int = 0
     """How many lines among the data have no number at all."""
     first_prose: str = ""
+    blocks: int = 1
+    """Into how many runs of rows those lines divide the data."""
+    after_prose: bool = False
+
+    def count_rows(self) -> None:
+        """Say that rows of numbers have come."""
+        self.blocks, self.after_prose = self.blocks + self.after_prose, False
 
 
 def read_body(
@@ -38,15 +43,6 @@ def read_body(
     progress: Progress,
 ) -> Body:
     """The table that begins at character `start`."""
-    if (cells := (text.count("\n", start) + 1) * len(number_formats)) > limits.OUTPUT_VALUES:
-        cause = N_(
-            "its {cells:.3g} cells are past the limit of {limit:.3g}",
-            cells=cells,
-            limit=limits.OUTPUT_VALUES,
-        )
-        raise InputError(
-            "", cause, N_("Split it, or export fewer channels."), code="file_too_large"
-        )
     body, parts, line = Body(), [np.empty((0, len(number_formats)))], layout.start + 1
     while start < len(text):
         progress(start / len(text))
@@ -55,6 +51,8 @@ def read_body(
         part = _all_at_once(chunk, layout, number_formats)
         if part is None and body.first_fault:
             part = _with_empty_cells(chunk, layout, number_formats, body)
+        if part is not None and len(part):
+            body.count_rows()
         parts.append(
             _one_by_one(chunk, line, layout, number_formats, body) if part is None else part
         )
@@ -143,6 +141,8 @@ def _one_by_one(
             row = [math.nan] * len(row)
         elif not math.isnan(sum(row)):
             rows.append(row)
+            if body.after_prose:
+                body.count_rows()
             continue
         elif not any(map(tidy, cells)):
             continue
@@ -150,7 +150,7 @@ def _one_by_one(
             "line {number}: {text}", number=first_line + offset, text=lines[offset].strip()[:40]
         )
         if all(map(math.isnan, row)) and not is_number(tidy(cells[0])):
-            body.prose += 1
+            body.prose, body.after_prose = body.prose + 1, True
             body.first_prose = body.first_prose or where
             continue
         rows.append(row)

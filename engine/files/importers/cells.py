@@ -16,7 +16,8 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.A)
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\d\s.,:+-]\D{0,12}2?[oO]?)")
 _OVER_RANGE = re.compile(r"[+-]?(∞|inf|infinity|ovf|ol|overload)", re.I)
 _CLOCK = re.compile(
-    r"(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4},?[ T]+)?(?:(\d{1,2}):)?(\d{1,2}):(\d\d)([.,:]\d+)?"
+    r"(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4},?[ T]+)?(?:(\d{1,2}):)?(\d{1,2}):(\d\d)"
+    r"(?::(?=:))?([.,:]\d+)?"
     r" ?(?:([ap])\.? ?m\.?|Z|[+-]\d\d:?\d\d)?",
     re.I | re.A,
 )

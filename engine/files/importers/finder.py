@@ -4,11 +4,13 @@ from pathlib import Path
 
 from engine.core.errors import InputError, suggest
 from engine.core.messages import N_
+from engine.files.importers.registry import known_formats
 from engine.files.workspace import bundled
 
 TRACE_SUFFIXES = (
-    *(".csv", ".tsv", ".txt", ".dat", ".log", ".lvm", ".prn"),
+    *(".csv", ".tsv", ".txt", ".dat", ".log", ".prn"),
     *(".xls", ".xlsx", ".xlsm", ".xlsb", ".ods"),
+    *known_formats().suffixes,
 )
 
 
@@ -39,7 +41,7 @@ def find_capture(name: str | Path) -> Path:
     known = known_captures()
     if str(name) in known:
         return known[str(name)]
-    cure = suggest(path.stem, known) if known else "Check the path."
+    cure = suggest(path.stem, known) if known else N_("Check the path.")
     raise InputError(
         str(name), N_("there is no such file or bundled capture"), cure, code="capture_not_found"
     )

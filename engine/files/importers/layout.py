@@ -16,7 +16,7 @@ Row = list[str]
 BLANKS = " "
 """The separator that stands for any run of spaces and tabs."""
 _SEPARATORS = ("\t", ";", "|", ",", BLANKS)
-_MOST_COLUMNS = 256
+MOST_COLUMNS = 256
 _SETTING = re.compile(
     r"horizontal|vertical|version|serial|model|record length|sampl\w+ (rate|int)"
     r"|\*\*\*|[a-z] ?[:=]",
@@ -49,7 +49,7 @@ def split_lines(lines: Sequence[str], separator: str) -> Iterator[Row]:
 
 
 def tidy_rows(lines: Sequence[str], separator: str) -> list[Row]:
-    return [[tidy(cell) for cell in row[:_MOST_COLUMNS]] for row in split_lines(lines, separator)]
+    return [[tidy(cell) for cell in row[:MOST_COLUMNS]] for row in split_lines(lines, separator)]
 
 
 def find_separator(lines: Sequence[str], decimal: str | None) -> str:
@@ -66,7 +66,9 @@ def find_separator(lines: Sequence[str], decimal: str | None) -> str:
 
     quoted = any('"' in line for line in lines)
     rivals = [mark for mark in _SEPARATORS if mark != "," or decimal != "," or quoted]
-    best = max(rivals, key=merit)
+    merits = {mark: merit(mark) for mark in rivals}
+    merits[BLANKS] *= 0.95  # blanks also split what tabs do, but lose the empty cells
+    best = max(merits, key=merits.__getitem__)
     return ";" if best == "," and _is_one_column(lines) else best
 
 
@@ -81,6 +83,11 @@ def _is_one_column(lines: Sequence[str]) -> bool:
         return True
     wholes = [int(pair[1][:18]) for pair in pairs if pair]
     fractions = [int(pair[2][1:18]) for pair in pairs if pair and pair[2]]
+    # Decimals are as many in each row, or else they lose their last zeros.
+    tails = [pair[2] for pair in pairs if pair and pair[2]]
+    ragged = len(set(map(len, tails))) > 1 and any(tail[-1] == "0" for tail in tails)
+    if ragged and len(tails) == len(wholes) > 8 and not any(re.match(r",0\d", t) for t in tails):
+        return False
     return not _mostly_rises(wholes) and not _mostly_rises(fractions)
 
 
@@ -108,7 +115,9 @@ def find_layout(rows: Sequence[Row], separator: str, skip: int = 0) -> TableLayo
     start = _first_row(rows, shapes, data, skip)
     data = [at for at in data if at >= start]
     seen = Counter(index for _, found in shapes[start:] for index in found)
-    columns = sorted(index for index, count in seen.items() if count >= 0.3 * len(data))
+    # A run may be much shorter than the one beside it.
+    early = frozenset.intersection(*(shapes[at][1] for at in data[:8]))
+    columns = sorted(at for at, count in seen.items() if count >= 0.3 * len(data) or at in early)
     width = Counter(len(rows[at]) for at in data).most_common(1)[0][0]
     return TableLayout(separator, start, columns, width, [row for row in rows[:start] if any(row)])
 
@@ -162,7 +171,18 @@ def find_headings(layout: TableLayout, lines: Sequence[str]) -> dict[int, str]:
     names = rows[-1]
     if len(rows) > 1 and _are_units(names) and all(rows[-2][-1:]) and not _is_setting(rows[-2]):
         names = [with_unit(name, unit) for name, unit in zip(rows[-2], names, strict=True)]
+    elif len(rows) > 1 and len(set(names)) < len(names) and all(names):
+        names = _under_groups(names, rows[-2])
     return dict(zip(layout.columns, names, strict=True))
+
+
+def _under_groups(names: Row, above: Row) -> Row:
+    """Headings that repeat, as X and Y do, each behind the title of its group of columns."""
+    size = len(set(names))
+    titles = above[::size]
+    if len(names) % size or not all(titles) or sum(map(bool, above)) != len(titles):
+        return names
+    return [f"{titles[at // size]} {name}" for at, name in enumerate(names)]
 
 
 def with_unit(name: str, unit: str) -> str:
@@ -193,4 +213,6 @@ def _spaced_headings(line: str, width: int) -> Row:
     wide = [tidy(cell) for cell in re.split(r"\s{2,}|\t", line)]
     up_to_units = [cell.strip() for cell in re.split(r"(?<=[)\]])\s+", line)]
     glued = re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", line[:2000])
-    return next((row for row in (wide, up_to_units, words, glued) if len(row) == width), [line])
+    ways = (wide, up_to_units, words, glued)
+    one_short = (row for row in (wide, up_to_units) if 1 < len(row) == width - 1)
+    return next((row for row in ways if len(row) == width), next(one_short, [line]))

@@ -7,21 +7,45 @@ from engine.core.errors import InputError
 from engine.core.messages import N_
 from engine.core.progress import Progress
 from engine.files.importers.cells import time_of_day
+from engine.files.importers.layout import find_separator
 from engine.files.importers.options import ImportOptions
 from engine.files.line_protocols.layout import LineHints, best_format
 from engine.files.line_protocols.log import read_serial_log
 from engine.files.stream.time_units import DAY
 from engine.traces.capture import Capture
 
-_STAMP = re.compile(r"\s*(?:(\d\d:\d\d:\d\d[.,:]\d{3}) ?-?>|\[(\d\d:\d\d:\d\d[.,:]\d{3})\]) ?")
+_TIME = r"(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[ T])?(\d\d?:\d\d:\d\d(?:[.,:]\d{3,6})?+(?: [AP]M)?+)"
+_STAMP = re.compile(rf"\s*(?:{_TIME} ?-?>|\[{_TIME}\]:?)[ \t]?")
+_BARE_STAMP = re.compile(rf"\s*{_TIME}():?[ \t]+(?![,;|])")
+"""As CoolTerm writes it. A table's first column can look the same."""
 _STARTS_AS_A_NUMBER = re.compile(r"""[\s,;"']*[+−-]?[.,]?\d""")
 
 
-def is_serial_log(head: Sequence[str]) -> bool:
+def is_serial_log(head: Sequence[str], decimal: str | None) -> bool:
     """Plain numbers with no stamps before them are a table, and are left to its reader."""
     lines = [line.strip() for line in head if line.strip()]
+    return _stamp_of(lines, decimal) is not None or _is_labelled(lines)
+
+
+def _stamp_of(lines: Sequence[str], decimal: str | None) -> re.Pattern[str] | None:
+    """The stamp that a terminal put in front of most lines, if it did."""
     if sum(bool(_STAMP.match(line)) for line in lines) > len(lines) / 2:
-        return True
+        return _STAMP
+    rests = [line[found.end() :] for line in lines if (found := _BARE_STAMP.match(line))]
+    if len(rests) <= len(lines) / 2:
+        return None
+    if _is_labelled(rests):
+        return _BARE_STAMP
+    # In a table, what follows the stamp also divides the other cells.
+    titles = [line for line in lines[:20] if not _BARE_STAMP.match(line)]
+    if any("\t" in title and "," not in title for title in titles):
+        return None
+    mark = find_separator(rests, decimal)
+    divided = mark in ",;|" and sum(mark in rest for rest in rests) > len(rests) / 2
+    return _BARE_STAMP if divided else None
+
+
+def _is_labelled(lines: Sequence[str]) -> bool:
     numeric = sum(bool(_STARTS_AS_A_NUMBER.match(line)) for line in lines)
     if numeric > len(lines) / 2:
         return False
@@ -32,7 +56,7 @@ def is_serial_log(head: Sequence[str]) -> bool:
 
 
 def read_monitor(text: str, options: ImportOptions, progress: Progress) -> Capture:
-    lines, arrivals = _without_stamps(text.split("\n"))
+    lines, arrivals = _without_stamps(text.split("\n"), options.decimal_mark)
     hints = LineHints(
         None, options.column, options.time_column, options.time_unit, options.frequency
     )
@@ -43,9 +67,10 @@ def read_monitor(text: str, options: ImportOptions, progress: Progress) -> Captu
     return capture
 
 
-def _without_stamps(lines: list[str]) -> tuple[list[str], list[float] | None]:
+def _without_stamps(lines: list[str], decimal: str | None) -> tuple[list[str], list[float] | None]:
     """The lines, and when each arrived, carried on through midnight."""
-    stamps = [_STAMP.match(line) for line in lines]
+    pattern = _stamp_of([line.strip() for line in lines[:600] if line.strip()], decimal) or _STAMP
+    stamps = [pattern.match(line) for line in lines]
     if not (first := next(filter(None, stamps), None)):
         return lines, None
     bare, arrivals, last = [], [], time_of_day(first[1] or first[2])

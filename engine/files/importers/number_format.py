@@ -34,6 +34,8 @@ def find_number_formats(
         decimal = given or _commonest(proven) or shared
         if either and not given and not proven and _groups_thousands(cells[at], headings[at]):
             decimal = _OTHER[either[-4]]
+        # Beside a time of day, 512,300 may as well be two readings of a board.
+        doubt = bool(either and not decimal and either[-4] == "," and separator != ";")
         if either and not decimal:
             decimal = _by_custom(either, separator, has_clock)
         if either and (either[-4] != decimal or not (given or proven or shared)):
@@ -46,7 +48,9 @@ def find_number_formats(
                 reading=reading,
                 decimal=Option("decimal"),
             )
-            log.add(Finding("decimal_mark_assumed", "note", None, text))
+            log.add(Finding("decimal_mark_assumed", "warning" if doubt else "note", None, text))
+        if decimal:
+            log.seen.found["decimal"] = _NAMES[decimal]
         unit = _commonest([unit for _, unit in split[at]])
         number_formats[at] = NumberFormat(decimal or ".", _is_clock(cells[at]), unit)
     return number_formats

@@ -12,20 +12,25 @@ from engine.core.findings import Finding
 from engine.core.messages import N_, Option
 from engine.core.progress import Progress, unwatched
 from engine.files.captures.file import is_capture, parse_capture
-from engine.files.headings import parse_heading
+from engine.files.headings import Heading, parse_heading
+from engine.files.importers.assembly import assemble
 from engine.files.importers.finder import find_capture
 from engine.files.importers.monitor import is_serial_log, read_monitor
-from engine.files.importers.options import ImportLog, ImportOptions
+from engine.files.importers.options import SHOWN_ROWS, ImportLog, ImportOptions
+from engine.files.importers.parts import Part, choose_part
 from engine.files.importers.readings import adjusted, calibrated, reference_name, through_sensor
+from engine.files.importers.registry import BinaryFormat, known_formats
 from engine.files.importers.table import read_table, without_totals
+from engine.files.importers.timing import check_duration
 from engine.files.importers.workbook import is_workbook, sheet_text
 from engine.files.rig_file import load_rig
 from engine.files.text import decode_text, read_bytes
 from engine.model.rig import Rig
-from engine.traces.calibration import Adjustment, Point
+from engine.traces.calibration import Point
 from engine.traces.capture import Capture
 
 _HEAD_LINES, _HEAD_LENGTH = 600, 200_000
+_SIGNATURE_LENGTH = 4000
 _LONGEST_LINE = 100_000
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _TABLE_OPTIONS = ("time_column", "time_unit", "rate", "decimal")
@@ -57,31 +62,34 @@ def open_capture(
     from 1. `zero` is the raw reading in the open air, and `points` are two pairs of raw reading
     and gauge pressure, such as `[(41, "0 bar"), (450, "10 bar")]`.
     """
-    file, log = find_capture(path), ImportLog()
-    options = ImportOptions(
-        time_column=_as_text(time_column),
-        column=_as_text(column),
-        time_unit=_as_text(time_unit),
-        unit=_as_text(unit),
+    options = ImportOptions.of(
+        time_column=time_column,
+        column=column,
+        time_unit=time_unit,
+        unit=unit,
         reference=reference,
         rate=rate,
-        decimal=_as_text(decimal),
-        sheet=_as_text(sheet),
-        sensor=_as_text(sensor),
-        adjustment=Adjustment.parse(zero, points),
+        decimal=decimal,
+        sheet=sheet,
+        sensor=sensor,
+        zero=zero,
+        points=points,
     )
-    if rig is not None and not isinstance(rig, Rig):
-        rig = load_rig(rig)
+    return read_trace(find_capture(path), as_rig(rig), options, ImportLog(), progress)
+
+
+def as_rig(rig: Rig | str | Path | None) -> Rig | None:
+    return rig if rig is None or isinstance(rig, Rig) else load_rig(rig)
+
+
+def read_trace(
+    file: Path, rig: Rig | None, options: ImportOptions, log: ImportLog, progress: Progress
+) -> Capture:
+    """What was made out of the file stays in `log`, even if it is refused."""
     _refuse_binary(file)
     content = read_bytes(file, limits.TRACE_FILE_BYTES)
     try:
-        if is_workbook(content):
-            content = sheet_text(content, options.sheet, log, progress).encode(errors="replace")
-        if is_capture(content):
-            capture = _ours(parse_capture(content, file, progress), rig, options, log)
-        else:
-            capture = _foreign(_plain_text(content), rig, options, log, progress)
-        capture = adjusted(capture, options, log)
+        capture = adjusted(_read(content, file, rig, options, log, progress), options, log)
     except InputError as error:
         if not error.file and error.problems[0].place != str(file):
             error.file = str(file)
@@ -97,8 +105,45 @@ def open_capture(
     )
 
 
-def _as_text(given: object) -> str | None:
-    return None if given is None else str(given)
+def _read(
+    content: bytes,
+    file: Path,
+    rig: Rig | None,
+    options: ImportOptions,
+    log: ImportLog,
+    progress: Progress,
+) -> Capture:
+    if known := _binary_format(content):
+        part = choose_part(_binary_parts(known, content, log), options, log)
+        capture, heading = assemble(part, options, log)
+    else:
+        if is_workbook(content):
+            content = sheet_text(content, options.sheet, log, progress).encode(errors="replace")
+        if is_capture(content):
+            return _ours(parse_capture(content, file, progress), rig, options, log)
+        capture, heading = _from_text(_plain_text(content), options, log, progress)
+    check_duration(capture.duration, log)
+    return calibrated(capture, heading, rig, options, log)
+
+
+def _binary_format(content: bytes) -> BinaryFormat | None:
+    start = content[:_SIGNATURE_LENGTH]
+    return next((known for known in known_formats().binary if known.signature(start)), None)
+
+
+def _binary_parts(known: BinaryFormat, content: bytes, log: ImportLog) -> list[Part]:
+    try:
+        return known.read(content, log)
+    except InputError:
+        raise
+    except Exception as error:  # each library has its own ways to fail on a damaged file
+        cause = N_(
+            "it is not a {format} file that can be read ({reason})",
+            format=known.name,
+            reason=str(error)[:80] or type(error).__name__,
+        )
+        cure = N_("Save it again, or export it as CSV.")
+        raise InputError("", cause, cure, code="unreadable_file") from None
 
 
 def _plain_text(content: bytes) -> str:
@@ -117,16 +162,16 @@ def _refuse_binary(file: Path) -> None:
     if not file.is_file():  # a pipe can be read only once
         return
     with suppress(OSError), file.open("rb") as stream:
-        start = stream.read(4000)
+        start = stream.read(_SIGNATURE_LENGTH)
         text = decode_text(start)
         if (
-            not (is_workbook(start) or is_capture(start))
+            not (is_workbook(start) or is_capture(start) or _binary_format(start))
             and len(_CONTROL.findall(text)) > 40 + len(text) / 20
         ):
             cure = N_("Export it as CSV or text from the program that wrote it.")
             raise InputError(
                 "",
-                N_("it is neither text nor a workbook"),
+                N_("it is neither text nor a workbook, nor of a binary format that is known"),
                 cure,
                 file=str(file),
                 code="not_a_trace",
@@ -142,21 +187,30 @@ def _head(text: str) -> list[str]:
     return (lines if len(text) <= _HEAD_LENGTH else lines[:-1])[:_HEAD_LINES]
 
 
-def _foreign(
-    text: str, rig: Rig | None, options: ImportOptions, log: ImportLog, progress: Progress
-) -> Capture:
+def _from_text(
+    text: str, options: ImportOptions, log: ImportLog, progress: Progress
+) -> tuple[Capture, Heading]:
+    for read in known_formats().blocks:
+        if (parts := read(text)) is not None:
+            return assemble(choose_part(parts, options, log), options, log)
     text = without_totals(text, log)
     head = _head(text)
-    if is_serial_log(head):
-        capture = read_monitor(text, options, progress)
-        heading = parse_heading(capture.channel)
-    else:
-        capture, heading = read_table(text, head, options, log, progress)
-    return calibrated(capture, heading, rig, options, log)
+    log.seen.lines = [line for line in head if line.strip()][:SHOWN_ROWS]
+    if not is_serial_log(head, options.decimal_mark):
+        return assemble(read_table(text, head, options, log, progress), options, log)
+    capture = read_monitor(text, options, progress)
+    _note_channels(capture, log)
+    return capture, parse_heading(capture.channel)
+
+
+def _note_channels(capture: Capture, log: ImportLog) -> None:
+    log.seen.pressures = list(capture.channels)
+    log.seen.found["column"] = capture.channel
 
 
 def _ours(capture: Capture, rig: Rig | None, options: ImportOptions, log: ImportLog) -> Capture:
     """It keeps the calibration that it was recorded with, unless an option asks for another."""
+    _note_channels(capture, log)
     for name in _TABLE_OPTIONS:
         if getattr(options, name) is not None:
             option = Option(name)

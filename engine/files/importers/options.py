@@ -1,5 +1,6 @@
 """What a user can say of a file, in place of what would be detected; and what was detected."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from engine.core import units
@@ -7,9 +8,10 @@ from engine.core.errors import InputError
 from engine.core.findings import Finding, HasFindings
 from engine.core.messages import N_, Option
 from engine.model.schema import positive
-from engine.traces.calibration import Adjustment
+from engine.traces.calibration import Adjustment, Point
 
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+SHOWN_ROWS = 12
 _RATE = positive(units.FREQUENCY, 1e-6, 1e12)
 
 
@@ -29,6 +31,18 @@ class ImportOptions:
     sensor: str | None = None
     adjustment: Adjustment = field(default_factory=Adjustment)
     """`zero` and `points`."""
+
+    @classmethod
+    def of(
+        cls,
+        rate: float | str | None = None,
+        zero: float | str | None = None,
+        points: Sequence[Point] | None = None,
+        **names: object,
+    ) -> "ImportOptions":
+        """From the keywords of `open_capture`."""
+        texts = {key: None if name is None else str(name) for key, name in names.items()}
+        return cls(rate=rate, adjustment=Adjustment.parse(zero, points), **texts)
 
     def __post_init__(self) -> None:
         if self.decimal is not None and self.decimal.lower() not in _MARKS:
@@ -54,10 +68,27 @@ class ImportOptions:
 
 
 @dataclass
+class Seen:
+    """What was made out of a file, as far as the reading went, for the user to choose from."""
+
+    lines: list[str] = field(default_factory=list)
+    """Its headings and its first rows."""
+    columns: list[str] = field(default_factory=list)
+    pressures: list[str] = field(default_factory=list)
+    """The columns that could be a pressure."""
+    sheets: list[str] = field(default_factory=list)
+    full_sheets: list[str] = field(default_factory=list)
+    """Those that hold data."""
+    found: dict[str, str] = field(default_factory=dict)
+    """By an option's keyword, the value that was taken."""
+
+
+@dataclass
 class ImportLog(HasFindings):
     """How a file was read. Notes say what was assumed; warnings, what was left out or guessed."""
 
     findings: list[Finding] = field(default_factory=list)
+    seen: Seen = field(default_factory=Seen)
 
     def add(self, finding: Finding) -> None:
         self.findings.append(finding)

@@ -88,6 +88,7 @@ def calibrated(
         unit=Option("unit"),
     )
     log.add(Finding("readings_column", "note", None, message))
+    log.seen.found["unit"] = unit.symbol
     if unit.kind in ("pressure", "head"):
         return _in_pascals(capture, heading, unit, rig, options, log)
     raw: RawUnit = "V" if unit.kind == "volts" else "counts"

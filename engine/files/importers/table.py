@@ -1,4 +1,4 @@
-"""A text table as an uncalibrated capture."""
+"""A text table as columns of numbers under their headings."""
 
 import re
 from collections.abc import Sequence
@@ -6,34 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.findings import Finding
-from engine.core.formatting import Amount
 from engine.core.messages import N_, Option
 from engine.core.progress import Progress
-from engine.core.units import TIME
-from engine.files.headings import Heading, parse_heading, reference_in_titles
-from engine.files.importers.body import Body, read_body
-from engine.files.importers.instruments import Export, recognise, without_segment_headers
+from engine.files.headings import Heading, parse_heading
+from engine.files.importers.body import read_body
+from engine.files.importers.instruments import Export, any_table
 from engine.files.importers.layout import find_separator, tidy_rows, with_unit
 from engine.files.importers.number_format import find_number_formats
-from engine.files.importers.options import ImportLog, ImportOptions
-from engine.files.importers.ordering import Sequenced, put_in_order
-from engine.files.importers.timing import (
-    check_against_wall_clock,
-    check_gaps,
-    spread_evenly,
-)
-from engine.files.stream import Choices, Column, Reading, interpret
-from engine.files.stream.columns import distinct_names
-from engine.files.stream.time_units import DAY
-from engine.traces.capture import Capture, Faults, Metadata
+from engine.files.importers.options import SHOWN_ROWS, ImportLog, ImportOptions
+from engine.files.importers.parts import Part, check_cells
+from engine.files.importers.registry import known_formats
+from engine.files.stream import Column
 
-_LARGEST = 1e30
-"""Instruments write 9.9e37 for a reading over range."""
-_EPOCH = 1e8
-"""Times past this, in s, are dates."""
 _TOTALS = re.compile(
     r'\n[ \t,;"]*(total|suma?|summe|mean|average|media|promedio'
     r"|m[aá]x(?:im\w+)?|m[ií]n(?:im\w+)?)\b",
@@ -45,48 +31,89 @@ _PROBES, _PROBE_LENGTH = 8, 1500
 
 def read_table(
     text: str, head: Sequence[str], options: ImportOptions, log: ImportLog, progress: Progress
-) -> tuple[Capture, Heading]:
-    """The capture, and its first channel's heading. `head` is the text's first lines."""
+) -> Part:
+    """`head` is the text's first lines."""
     probes = _lines_further_on(text, sum(map(len, head)) + len(head))
     separator = find_separator([*head, *probes], options.decimal_mark)
-    export = recognise(tidy_rows(head, separator), head, separator)
-    columns, body = _read_columns(text, head, probes, export, options, log, progress)
+    rows = tidy_rows(head, separator)
+    known = (read(rows, separator) for read in known_formats().tables)
+    export = next(filter(None, known), None) or any_table(rows, head, separator)
+    layout = export.layout
+    log.findings += export.findings
+    log.seen.lines = [line for line in head[: layout.start] if line.strip()][-2:]
+    log.seen.lines += head[layout.start :][:SHOWN_ROWS]
+    headings = {at: parse_heading(name) for at, name in export.headings.items()}
+    sample = [*rows[layout.start :], *tidy_rows(probes, separator)]
+    _refuse_commas_for_both(export, sample)
+    number_formats = find_number_formats(sample, headings, separator, options.decimal_mark, log)
+    start = sum(map(len, head[: layout.start])) + layout.start
+    text = export.tidy_body(text, start) if export.tidy_body else text
+    check_cells((text.count("\n", start) + 1) * len(number_formats))
+    body = read_body(text, start, layout, number_formats, progress)
+    for at, gain in export.gains.items():
+        body.columns[at] *= gain
+    columns = [
+        Column(at, headings[at], body.columns[at], number_formats[at].clock) for at in headings
+    ]
+    if export.source == "table":
+        columns = _under_too_few_headings(columns, log)
+    columns = [_with_unit_of_cells(c, number_formats[c.index].unit) for c in columns]
     counter = next((column for column in columns if column.index == export.index_column), None)
-    columns = [column for column in columns if column is not counter]
-    timed_by_settings = export.source.startswith("Rigol") and options.time_column is None
-    choices = Choices(
-        options.column,
-        "none" if timed_by_settings else options.time_column,
-        options.time_unit,
-        bool(options.frequency or export.interval),
+    return Part(
+        export.source,
+        [column for column in columns if column is not counter] or columns,
+        start=export.start,
+        interval=export.interval,
+        counter=counter,
+        evenly_timed=export.evenly_timed,
+        titles=layout.preamble,
+        body=body,
     )
-    reading = interpret(columns, choices)
-    time, channels = reading.time, reading.channels
-    log.findings += [f for f in reading.findings if not (options.frequency and "time" in f.code)]
-    if time is None or options.frequency:
-        stamps = _by_rate(export, counter, len(channels[0].values), options, log)
-        kept = _usable_rows(stamps, channels[0], counter, body, log)
-        found = put_in_order(stamps[kept], [], log)
-    else:
-        kept = _usable_rows(time.values, channels[0], time, body, log)
-        found = _by_column(time, kept, reading, log)
-    names = distinct_names(channels)
-    capture = Capture(
-        found.times,
-        {
-            name: column.values[kept][found.rows]
-            for name, column in zip(names, channels, strict=True)
-        },
-        metadata=Metadata(source=export.source, clock="rate" if options.frequency else "file"),
-        faults=Faults(bad_lines=len(channels[0].values) - len(found.rows), resets=found.resets),
-    )
-    # The headings of other columns say nothing of this one.
-    titles = (" ".join(row) for row in export.layout.preamble if not _heads(row, channels[0]))
-    return capture, replace(channels[0].heading, titled=reference_in_titles(titles))
 
 
-def _heads(row: Sequence[str], column: Column) -> bool:
-    return any(cell and cell in column.heading.text for cell in row[column.index :][:1])
+def _with_unit_of_cells(column: Column, unit: str) -> Column:
+    if not unit or column.heading.unit:
+        return column
+    return replace(column, heading=parse_heading(with_unit(column.heading.text, unit)))
+
+
+def _under_too_few_headings(columns: list[Column], log: ImportLog) -> list[Column]:
+    """Loggers put a time or a row's number in front, and leave the headings as they were."""
+    last = max((at for at, column in enumerate(columns) if column.heading.text), default=-1)
+    spare = len(columns) - 1 - last
+    if last < 0 or not spare:
+        return columns
+    rising = [column.clock or column.runs_on for column in columns]
+    timing = [c.heading.names_time or c.heading.names_index for c in columns[: last + 1]]
+
+    def fits(shift: int) -> bool:
+        """Whether the times rise, and so does every column that is left without a heading."""
+        under, bare = rising[shift:][: last + 1], [*rising[:shift], *rising[shift + last + 1 :]]
+        return all(bare) and all(up for up, time in zip(under, timing, strict=True) if time)
+
+    shifts = [shift for shift in range(spare + 1) if fits(shift)]
+    if len(shifts) != 1:
+        text = N_(
+            "The rows have {cells} columns under {headings} headings, so a heading may stand over "
+            "the wrong column. Check {column} and {unit}.",
+            cells=len(columns),
+            headings=last + 1,
+            column=Option("column"),
+            unit=Option("unit"),
+        )
+        log.add(Finding("too_few_headings", "warning", None, text))
+    if not shifts or not shifts[0]:
+        return columns
+    text = N_(
+        'The rows begin with a time or a count that has no heading, so "{name}" is column {place}.',
+        name=columns[0].name,
+        place=columns[shifts[0]].index + 1,
+    )
+    log.add(Finding("headings_moved", "note", None, text))
+    moved = [Heading()] * shifts[0] + [column.heading for column in columns]
+    return [
+        replace(column, heading=heading) for column, heading in zip(columns, moved, strict=False)
+    ]
 
 
 def without_totals(text: str, log: ImportLog) -> str:
@@ -108,36 +135,6 @@ def _lines_further_on(text: str, start: int) -> list[str]:
     return [line for piece in pieces for line in piece.split("\n")[1:-1]]
 
 
-def _read_columns(
-    text: str,
-    head: Sequence[str],
-    probes: Sequence[str],
-    export: Export,
-    options: ImportOptions,
-    log: ImportLog,
-    progress: Progress,
-) -> tuple[list[Column], Body]:
-    layout = export.layout
-    log.findings += export.findings
-    headings = {at: parse_heading(name) for at, name in export.headings.items()}
-    sample = tidy_rows([*head[layout.start :], *probes], layout.separator)
-    _refuse_commas_for_both(export, sample)
-    number_formats = find_number_formats(
-        sample, headings, layout.separator, options.decimal_mark, log
-    )
-    start = sum(map(len, head[: layout.start])) + layout.start
-    if export.source == "LabVIEW":
-        text = without_segment_headers(text, start)
-    body = read_body(text, start, layout, number_formats, progress)
-    for at, number_format in number_formats.items():
-        if number_format.unit and not headings[at].unit:
-            headings[at] = parse_heading(with_unit(headings[at].text, number_format.unit))
-    columns = [
-        Column(at, headings[at], body.columns[at], number_formats[at].clock) for at in headings
-    ]
-    return columns, body
-
-
 def _refuse_commas_for_both(export: Export, sample: Sequence[Sequence[str]]) -> None:
     """Under two headings, 0,5,1,25 is two numbers; but 1,2,5 could be 1.2 and 5, or 1 and 2.5."""
     layout = export.layout
@@ -157,103 +154,3 @@ def _refuse_commas_for_both(export: Export, sample: Sequence[Sequence[str]]) -> 
         raise InputError(
             N_("line {number}", number=layout.start + 1), cause, cure, code="ambiguous_number"
         )
-
-
-def _usable_rows(
-    stamps: Floats, value: Column, time: Column | None, body: Body, log: ImportLog
-) -> slice | np.ndarray:
-    """The rows with both a time and a reading."""
-    if body.prose:
-        message = N_(
-            "Lines of text among the data left out: {count}, from {first}",
-            count=body.prose,
-            first=body.first_prose,
-        )
-        log.add(Finding("text_among_data", "warning", None, message))
-    size = np.abs(value.values)
-    usable = (np.abs(stamps) < _LARGEST) & (size < _LARGEST)
-    if np.count_nonzero(usable) < 2:
-        cause = N_("it has fewer than two rows with both a time and a reading")
-        raise InputError(
-            "",
-            cause,
-            N_(
-                "Check the file, or give {time_column} and {column}.",
-                time_column=Option("time_column"),
-                column=Option("column"),
-            ),
-            code="no_samples",
-        )
-    if usable.all():
-        return slice(None)
-    if over := int(np.count_nonzero(size >= _LARGEST)):
-        message = N_(
-            "Readings over range left out: {count}. The peak may be among them.", count=over
-        )
-        log.add(Finding("over_range", "warning", None, message))
-    if unreadable := int(np.count_nonzero(~usable)) - over:
-        first = body.first_fault.get(value.index) or body.first_fault.get(
-            time.index if time else -1
-        )
-        text = (
-            N_(
-                "Rows without a time or a reading left out: {count}, from {first}",
-                count=unreadable,
-                first=first,
-            )
-            if first
-            else N_("Rows without a time or a reading left out: {count}.", count=unreadable)
-        )
-        log.add(Finding("incomplete_rows", "warning", None, text))
-    return usable
-
-
-def _by_rate(
-    export: Export, counter: Column | None, rows: int, options: ImportOptions, log: ImportLog
-) -> Floats:
-    if rate := options.frequency:
-        message = N_(
-            "Time: the rows are {interval} apart, as {rate} says.",
-            interval=Amount(1 / rate, TIME, 6),
-            rate=Option("rate"),
-        )
-        log.add(Finding("time_from_rate", "note", None, message))
-        return np.arange(rows) / rate
-    if export.interval is None:
-        cure = N_(
-            "Give the rate, as in {rate}, or name the column with {time_column}.",
-            rate=Option("rate", "600Hz"),
-            time_column=Option("time_column"),
-        )
-        raise InputError(
-            "", N_("no column is named as a time, or rises as one does"), cure, code="no_time"
-        )
-    message = N_(
-        "Time: from {start}, every {interval}, as the header says ({rate}).",
-        start=Amount(export.start, TIME, 6),
-        interval=Amount(export.interval, TIME, 6),
-        rate=Option("rate"),
-    )
-    log.add(Finding("time_from_header", "note", None, message))
-    return export.start + export.interval * (counter.values if counter else np.arange(rows))
-
-
-def _by_column(
-    time: Column, kept: slice | np.ndarray, reading: Reading, log: ImportLog
-) -> Sequenced:
-    tick, value, wall = reading.tick.factor, reading.channels[0], reading.wall
-    # An unsigned long of micros() in this unit, of this unit itself, and an int of it.
-    wraps = [DAY, DAY / 2, 3600.0] if time.clock else [2**32 * 1e-6 / tick, 2.0**32, 2.0**16]
-    found = put_in_order(time.values[kept], wraps, log)
-    since_boot = time.whole and tick < 1 and found.times[0] > 0 and not value.heading.unit
-    counted = value.heading.unit is not None and value.heading.unit.kind == "counts"
-    if time.clock or tick == DAY or since_boot or counted or found.times[0] * tick > _EPOCH:
-        found.times = found.times - found.times[0]
-    found.times = found.times * tick if tick >= 1 else found.times / round(1 / tick)
-    if np.count_nonzero(np.diff(found.times[:100_000])) < 0.5 * (len(found.times[:100_000]) - 1):
-        found.times = spread_evenly(found.times, time.name, log)
-        found.times -= found.times[0]
-    check_gaps(found.times, log)
-    if wall is not None:
-        check_against_wall_clock(float(found.times[-1] - found.times[0]), wall, log)
-    return found

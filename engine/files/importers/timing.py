@@ -12,6 +12,9 @@ from engine.files.importers.options import ImportLog
 from engine.files.stream import Column, usual_step
 from engine.files.stream.time_units import time_passed
 
+_SHORTEST_RECORD = 1e-3
+"""In s. A wave takes longer to go along a metre of pipe and back."""
+
 
 def check_against_wall_clock(duration: float, wall: Column, log: ImportLog) -> None:
     lasted = time_passed(wall.values[np.isfinite(wall.values)])
@@ -40,6 +43,18 @@ def check_gaps(times: Floats, log: ImportLog) -> None:
             time=Amount(times[longest], TIME, 6),
         )
         log.add(Finding("pause_in_record", "warning", None, text))
+
+
+def check_duration(duration: float, log: ImportLog) -> None:
+    if 0 < duration < _SHORTEST_RECORD:
+        text = N_(
+            "The whole record lasts {duration}, which is too short for a surge in a pipe. "
+            "Check {time_unit} and {time_column}.",
+            duration=Amount(duration, TIME),
+            time_unit=Option("time_unit"),
+            time_column=Option("time_column"),
+        )
+        log.add(Finding("record_too_short", "warning", None, text))
 
 
 def spread_evenly(times: Floats, name: str, log: ImportLog) -> Floats:

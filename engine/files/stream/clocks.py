@@ -61,10 +61,15 @@ def _unlikeliness(column: Column) -> tuple[bool, bool, bool]:
 def own_clocks(columns: Sequence[Column], best: Column) -> dict[Column, Column]:
     """Each column's clock, where runs stand side by side, each with a time like `best`."""
     places = [at for at, column in enumerate(columns) if column is best or _is_twin(column, best)]
-    if len(places) < 2 or any(after - before < 2 for before, after in pairwise(places)):
+    if len(places) < 2:
         return {}
     readings = [at for at, c in enumerate(columns) if not (c.is_timing or c.counts_rows)]
     readings = [at for at in readings if at not in places]
+    numbered = {_number(columns[at]): columns[at] for at in places}
+    if len(numbered) == len(places) and {_number(columns[at]) for at in readings} == set(numbered):
+        return {columns[at]: numbered[_number(columns[at])] for at in readings}  # t1, t2, p1, p2
+    if any(after - before < 2 for before, after in pairwise(places)):
+        return {}
     if not readings or (readings[0] < places[0]) == (readings[-1] > places[-1]):
         return {}  # two clocks for the one set of readings
     if readings[0] > places[0]:
@@ -77,5 +82,14 @@ def _is_twin(column: Column, clock: Column) -> bool:
         return False
     if column.is_timing or clock.is_timing:
         return column.is_timing and clock.is_timing
-    stems = {re.sub(r"[\d\W_]", "", c.heading.text.lower()) for c in (column, clock)}
-    return len(stems) == 1 and not column.counts_rows and column.trend[1] < 0.15
+    return named_alike(column, clock) and not column.counts_rows and column.trend[1] < 0.15
+
+
+def named_alike(column: Column, other: Column) -> bool:
+    """As "X1" and "X2" are, or "Measured X" and "Model X", or two columns with no names."""
+    first, second = (re.findall(r"[^\d\W_]+", c.heading.text.lower()) for c in (column, other))
+    return first[-1:] == second[-1:]
+
+
+def _number(column: Column) -> str:
+    return "".join(re.findall(r"\d+", column.heading.text)[:1])

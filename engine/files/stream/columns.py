@@ -72,6 +72,11 @@ class Column:
             return False
         return bool(np.mean(np.abs(np.diff(self.sample) / self.step - 1) < 0.1) > 0.9)
 
+    @property
+    def runs_on(self) -> bool:
+        """Whether it rises in most rows, and seldom falls."""
+        return self.trend[0] > 0.45 and self.trend[1] < 0.05
+
     @cached_property
     def counts_rows(self) -> bool:
         """Whether it only numbers the rows."""

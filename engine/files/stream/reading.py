@@ -8,7 +8,7 @@ from engine.core.findings import Finding
 from engine.core.messages import N_, Option
 from engine.core.units import Unit
 from engine.files.stream.channels import check_pressure, choose_pressure, could_be_pressure
-from engine.files.stream.clocks import own_clocks, ranked_clocks
+from engine.files.stream.clocks import named_alike, own_clocks, ranked_clocks
 from engine.files.stream.columns import Column, distinct_names, named_column
 from engine.files.stream.time_units import SECONDS, describe, find_tick, pace_of, time_unit
 
@@ -132,8 +132,12 @@ def _choose_time(
 def _rival_clock(clocks: Sequence[Column], columns: Sequence[Column]) -> list[Finding]:
     """Two columns rise, and no heading says which of them is the time."""
     best = clocks[0]
-    rivals = [c for c in clocks[1:] if not c.is_timing and not (c.whole and c.step == 1)]
-    if best.is_timing or not rivals or (best.heading.text and own_clocks(columns, best)):
+    if best.is_timing:
+        alike = [c for c in clocks[1:] if c.is_timing and c.runs_on and named_alike(c, best)]
+        rivals = [c for c in alike if abs(c.step - best.step) > 0.02 * best.step]
+    else:
+        rivals = [c for c in clocks[1:] if not c.is_timing and not (c.whole and c.step == 1)]
+    if not rivals or (best.heading.text and own_clocks(columns, best)):
         return []
     text = N_(
         'Both "{name}" and "{other}" rise as a time does. {time_column} chooses between them.',

@@ -1,0 +1,1 @@
+"""One module for each format. A module here is found, and registers itself."""

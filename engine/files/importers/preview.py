@@ -1,0 +1,93 @@
+"""A trace as it would be read, with the choices that were made; and all of its channels."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from engine.core.errors import InputError
+from engine.core.findings import Finding
+from engine.core.messages import Message, Option
+from engine.core.progress import Progress, part_of, unwatched
+from engine.files.importers.finder import find_capture
+from engine.files.importers.opener import as_rig, read_trace
+from engine.files.importers.options import ImportLog, ImportOptions, Seen
+from engine.model.rig import Rig
+from engine.traces.capture import Capture
+
+_CHOICES = {item.name for item in fields(ImportOptions)} - {"sensor", "adjustment"}
+
+
+@dataclass(frozen=True)
+class Preview:
+    """There is either a capture or an error."""
+
+    path: Path
+    options: ImportOptions
+    seen: Seen
+    capture: Capture | None = None
+    error: InputError | None = None
+
+    @property
+    def doubts(self) -> list[Finding]:
+        """The warnings that a choice would settle."""
+        warnings = self.capture.import_warnings if self.capture else ()
+        return [found for found in warnings if _choices_in(found.text)]
+
+    @property
+    def asks(self) -> list[str]:
+        """The keywords of the choices that are in doubt, or for want of which it was refused."""
+        texts: list[str] = [found.text for found in self.doubts]
+        for problem in self.error.problems if self.error else ():
+            texts += [problem.place, problem.cure]
+        return list(dict.fromkeys(name for text in texts for name in _choices_in(text)))
+
+
+def _choices_in(text: str) -> list[str]:
+    parts = text.arguments.values() if isinstance(text, Message) else [text]
+    return [part.name for part in parts if isinstance(part, Option) and part.name in _CHOICES]
+
+
+def preview_trace(
+    path: str | Path, rig: Rig | None, options: ImportOptions, progress: Progress = unwatched
+) -> Preview:
+    """Read a trace, and keep what was made out of it even if it is refused."""
+    file, log = find_capture(path), ImportLog()
+    try:
+        return Preview(file, options, log.seen, read_trace(file, rig, options, log, progress))
+    except InputError as error:
+        return Preview(file, options, log.seen, error=error)
+
+
+def open_channels(
+    path: str | Path,
+    rig: Rig | str | Path | None = None,
+    *,
+    sensors: Mapping[str, str] | None = None,
+    progress: Progress = unwatched,
+    **reading: Any,
+) -> dict[str, Capture]:
+    """Each column that could be a pressure, as a capture with its own time, unit and calibration.
+
+    The first is the one that `open_capture` takes. `sensors` names the rig's sensor for some of
+    the columns. Other keywords say how to read the file, as for `open_capture`. A column that the
+    rig cannot turn into pressure has readings only.
+    """
+    site, options = as_rig(rig), ImportOptions.of(**reading)
+    first = preview_trace(path, None, options, part_of(progress, 0.0, 0.2))
+    if first.error:
+        raise first.error
+    names = list(dict.fromkeys([first.seen.found["column"], *first.seen.pressures]))
+    found = {}
+    for at, name in enumerate(names):
+        sensor = (sensors or {}).get(name)
+        own = replace(options, column=name, sensor=sensor or options.sensor)
+        own = replace(own, sheet=first.seen.found.get("sheet"))
+        report = part_of(progress, 0.2 + 0.8 * at / len(names), 0.2 + 0.8 * (at + 1) / len(names))
+        try:
+            found[name] = read_trace(first.path, site, own, ImportLog(), report)
+        except InputError as error:
+            if sensor or error.code not in ("no_pressure_unit", "no_transducer"):
+                raise
+            found[name] = read_trace(first.path, None, own, ImportLog(), report)
+    return found
