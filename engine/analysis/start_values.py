@@ -11,7 +11,7 @@ from engine.core.messages import N_
 from engine.model.closure import Closure
 from engine.model.fittings import Fitting, k_from_flow_coefficient
 from engine.model.fluid import Fluid, circle_area
-from engine.model.links import Pipe, Valve
+from engine.model.links import Pipe, PipeLeak, Valve
 from engine.model.locate import Slot
 from engine.model.materials import MATERIALS
 from engine.model.nodes import AirValve, AirVessel, Orifice, Reservoir, Tank, Vessel
@@ -191,7 +191,7 @@ def _set_by_the_rig(rig: Rig, slot: Slot, size: float) -> tuple[float, float]:
             return 2.02 * holder.sand_roughness, math.inf
         case Pipe(), "length":
             return _last_place(rig, str(slot.path[1])), math.inf
-        case Pipe() | Fitting(), "filled" | "at":
+        case Pipe() | Fitting() | PipeLeak(), "filled" | "at":
             return 0.0, rig.pipes[str(slot.path[1])].length
         case Sensor(link=str(link)), "at":
             return 0.0, rig.pipes[link].length
@@ -215,6 +215,7 @@ def _last_place(rig: Rig, name: str) -> float:
     pipe = rig.pipes[name]
     places = [
         *(fitting.at for fitting in pipe.fittings),
+        *(leak.at for leak in pipe.leaks or ()),
         *(distance for distance, _ in pipe.profile),
         *(sensor.at or 0.0 for sensor in rig.sensors.values() if sensor.link == name),
     ]

@@ -9,7 +9,7 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.formatting import Amount
-from engine.core.messages import N_
+from engine.core.messages import N_, Option
 from engine.core.units import PRESSURE
 from engine.model.fluid import FluidProperties
 from engine.model.trace import Trace
@@ -104,6 +104,10 @@ def overlay(measured: Trace, reference: Trace, shift: float) -> Overlay:
     if len(shared.time) < 4:
         cause = N_("under four of its samples fall within the time that is compared")
         cure = N_("Check its unit of time, and any nudge.")
+        raise InputError(measured.name, cause, cure, code="no_overlap")
+    if len(between(reference, shared.time[0], shared.time[-1]).time) < 2:
+        cause = N_("it lasts less than one time step of the model")
+        cure = N_("Check its unit of time ({time_unit}).", time_unit=Option("time_unit"))
         raise InputError(measured.name, cause, cure, code="no_overlap")
     return Overlay(shared, reference, shift)
 
