@@ -34,13 +34,20 @@ def with_lasting_sensors(rig: Rig, typical: Rig) -> Rig:
         nodes = telling_nodes(typical, steady, Timeline.of(typical, steady))
     except InputError:
         nodes = telling_nodes(typical, None, None)
-    return with_overrides(rig, {join_address("sensors", name, "node"): name for name in nodes})
+    sensors: dict[str, object] = {join_address("sensors", name, "node"): name for name in nodes}
+    for name, pipe in typical.pipes.items():
+        if pipe.closure:
+            sensors[join_address("sensors", f"{name} end", "link")] = name
+            sensors[join_address("sensors", f"{name} end", "at")] = pipe.length
+    return with_overrides(rig, sensors)
 
 
 def _event_nodes(rig: Rig, steady: SteadyResult, timeline: Timeline) -> Iterator[str]:
     """Before a valve, after a pump, or at the event's own node."""
     for place, _ in timeline.events:
         group, name = split_address(place)
+        if group == "links" and name in rig.pipes:
+            continue  # a pipe's own valve has no node; its sensor is on the pipe
         if group == "links":
             link = rig.links[name]
             ends = (link.source, link.target)

@@ -17,6 +17,7 @@ from engine.model.rig import Rig
 from engine.model.sensors import Sensor
 from engine.model.series import Location, SeriesRequest, locations_of
 from engine.model.slips import input_findings
+from engine.steady.expansion import expand
 from engine.steady.solve import solve_steady
 from engine.steady.timeline import Timeline
 from engine.transient.added_sensors import telling_nodes
@@ -64,12 +65,17 @@ def simulate(
         cause = N_('"{method}" is not a method', method=method)
         raise InputError("method", cause, suggest(method, _METHODS), code="unknown_method")
     method, locations = asked or rig.simulation.method, locations_of(rig, series)
+    expansion = expand(rig)
+    rig, locations = expansion.rig, expansion.locations(locations)
     if hold:
         rig, method, exact_wave_speeds, check = _holding(rig, hold), hold.method, True, False
     request = _Request(progress, frames, exact_wave_speeds, locations, check)
     with naming_file(rig.origin.file):
         steady = _steady_start(rig, method)
         answer = _disturb(rig, steady, method, request) if steady else _release(rig, request)
+    answer = Answer(
+        expansion.folded(answer.result), answer.checks, expansion.worst_by_pipe(answer.errors)
+    )
     return with_verdict(answer, quietly=hold is not None)
 
 
