@@ -360,6 +360,8 @@ class TransientResult(Result):
     max_pressure: float | None = None
     min_pressure: float | None = None
     """The extremes anywhere in the rig's pipes."""
+    reach_length: float | None = field(default=None, kw_only=True)
+    """How far apart friction and cavities were worked out; None for once in each step's travel."""
     emptying_time: float | None = None
     reverse_flow: list[str] = field(default_factory=list)
     hand: list[HandCalculation] = field(default_factory=list)
@@ -381,7 +383,7 @@ class TransientResult(Result):
         """For `simulate(other, hold=…)`."""
         if self.method == "rigid":
             return Choices("rigid", self.duration)
-        return Choices("moc", self.duration, self.time_step)
+        return Choices("moc", self.duration, self.time_step, self.reach_length)
 
     def trace(self, address: str, at: float | str | None = None) -> Trace:
         """The pressure, head and flow at "nodes.NAME", or at the `to` end of "links.NAME".

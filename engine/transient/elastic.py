@@ -254,4 +254,4 @@ def _result(run: _Run) -> TransientResult:
     times = (extremes.highest_time[first:].tolist(), extremes.lowest_time[first:].tolist())
     for name, high, low in zip(result.rig.pipes, *times, strict=True):
         links[name] = replace(links[name], max_pressure_time=high, min_pressure_time=low)
-    return replace(result, links=links)
+    return replace(result, links=links, reach_length=run.grid.reach_length)

@@ -1,7 +1,7 @@
 """One door to both transient solvers."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, assert_never
 
 from engine.core.address import join_address
@@ -14,7 +14,7 @@ from engine.model.laws import LinkLaw, LocalLoss, PrescribedFlow, PumpCurve
 from engine.model.nodes import Vent
 from engine.model.results import Checks, Choices, SteadyResult, TransientResult
 from engine.model.rig import Rig
-from engine.model.sensors import Sensor
+from engine.model.sensors import Sensor, as_read
 from engine.model.series import Location, SeriesRequest, locations_of
 from engine.model.slips import input_findings
 from engine.steady.expansion import expand
@@ -68,7 +68,8 @@ def simulate(
     expansion = expand(rig)
     rig, locations = expansion.rig, expansion.locations(locations)
     if hold:
-        rig, method, exact_wave_speeds, check = _holding(rig, hold), hold.method, True, False
+        rig = _with_settings(rig, **asdict(hold))
+        method, exact_wave_speeds, check = hold.method, True, False
     request = _Request(progress, frames, exact_wave_speeds, locations, check)
     with naming_file(rig.origin.file):
         steady = _steady_start(rig, method)
@@ -76,7 +77,8 @@ def simulate(
     answer = Answer(
         expansion.folded(answer.result), answer.checks, expansion.worst_by_pipe(answer.errors)
     )
-    return with_verdict(answer, quietly=hold is not None)
+    result = with_verdict(answer, quietly=hold is not None)
+    return replace(result, sensors=as_read(result.rig.sensors, result.sensors))
 
 
 @dataclass(frozen=True)
@@ -88,9 +90,8 @@ class _Request:
     check: bool
 
 
-def _holding(rig: Rig, choices: Choices) -> Rig:
-    held = {"duration": choices.duration, "time_step": choices.time_step}
-    return rig.model_copy(update={"simulation": rig.simulation.model_copy(update=held)})
+def _with_settings(rig: Rig, **settings: object) -> Rig:
+    return rig.model_copy(update={"simulation": rig.simulation.model_copy(update=settings)})
 
 
 def _vents(rig: Rig) -> list[str]:
@@ -164,7 +165,7 @@ def _still(
     brief = rig
     if rig.pipes and not rig.simulation.duration:
         duration = float(f"{Scales.of(rig, steady, timeline).period:.2g}")
-        brief = _holding(rig, Choices("moc", duration, rig.simulation.time_step))
+        brief = _with_settings(rig, duration=duration)
     if method == "moc":
         answer = _elastic(brief, steady, timeline, request).unchecked()
     else:
