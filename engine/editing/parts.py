@@ -12,8 +12,9 @@ from typing import Any
 from engine.core.address import join_address
 from engine.core.errors import InputError
 from engine.core.messages import N_
+from engine.core.units import LENGTH
 from engine.editing.cases import case_addresses, prefix_moved, readdressed
-from engine.editing.values import Steps, Tables, held_at, table_at, with_held
+from engine.editing.values import Steps, Tables, bore_of, held_at, in_unit_of, table_at, with_held
 from engine.model.locate import part_class
 from engine.model.rig import LINK_TYPES, Rig
 
@@ -29,7 +30,7 @@ REFERENCES = {
 # What a new link takes over from the one before it, as the next pipe is mostly the same tube.
 _INHERITED = (
     *("diameter", "material", "wall", "modulus", "wave_speed", "friction_factor", "roughness"),
-    *("formula", "hazen_williams", "manning", "rating"),
+    *("formula", "hazen_williams", "manning", "rating", "min_rating", "size", "restraint"),
 )
 
 
@@ -122,6 +123,8 @@ def add_node(data: Tables, kind: str, name: str, near: Steps = ()) -> Edited:
 def new_link(kind: str, source: str, target: str, like: Tables) -> Tables:
     known = LINK_TYPES[kind].known_keys()
     shared = {key: like[key] for key in _INHERITED if key in like and key in known}
+    if "diameter" in known and not {"diameter", "size"} & set(shared) and (bore := bore_of(like)):
+        shared["diameter"] = in_unit_of("1 mm", bore, LENGTH)
     return {"type": kind, "from": source, "to": target, **shared}
 
 

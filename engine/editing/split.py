@@ -17,7 +17,7 @@ from engine.model.rig import LINK_TYPES
 
 # What a case may say of a pipe and still mean the same of its first part.
 _UNCHANGED_RESULTS = ("flow", "initial_flow", "velocity", "reynolds", "friction_factor")
-_POSITIONS = {"length", "profile", "filled", "at"}
+_POSITIONS = {"length", "profile", "filled", "at", "leaks"}
 
 
 def insert_into_pipe(data: Tables, pipe: str, at: str | float, kind: str, name: str) -> Edited:
@@ -121,6 +121,11 @@ class _Cut:
                 fittings[row] | {"at": self._shifted(fittings[row]["at"])} for row in self.beyond
             ],
         }
+        leaks = list(zip(self.table.get("leaks", []), self.pipe.leaks, strict=True))
+        first |= {"closure": None, "leaks": [typed for typed, leak in leaks if leak.at <= self.at]}
+        second["leaks"] = [
+            typed | {"at": self._shifted(typed["at"])} for typed, leak in leaks if leak.at > self.at
+        ]
         if self.pipe.filled is not None:
             self._share_water(first, second)
         first, second = (
@@ -155,6 +160,6 @@ class _Cut:
             if row in self.beyond:
                 return [("links", rest, "fittings", self.beyond.index(row), *steps[4:])]
             return [(*steps[:3], row - sum(gone < row for gone in self.beyond), *steps[4:])]
-        if steps[2] == "to":
-            return [("links", rest, "to")]
+        if steps[2] in ("to", "closure"):
+            return [("links", rest, *steps[2:])]
         return [steps, ("links", rest, *steps[2:])] if steps[2] in Pipe.known_keys() else [steps]

@@ -13,6 +13,7 @@ from engine.core.messages import N_
 from engine.core.units import LENGTH, Dimension, parse_quantity, split_quantity, to_si
 from engine.model.links import Pipe
 from engine.model.locate import Slot, locate, with_value
+from engine.model.sizes import PipeSize, sizes_named
 
 Tables = Mapping[str, Any]
 Steps = tuple[str | int, ...]
@@ -44,6 +45,18 @@ def length_at(data: Any, path: Steps) -> float | None:
         return parse_quantity(held_at(data, path), LENGTH)
     except InputError:
         return None
+
+
+def size_of(pipe: Tables) -> PipeSize | None:
+    """The trade size that a pipe's table names, if it names one."""
+    found = sizes_named(str(pipe["size"]), pipe.get("material")) if "size" in pipe else []
+    return found[0] if found else None
+
+
+def bore_of(pipe: Tables) -> float | None:
+    """As it is given, or by the pipe's size."""
+    size = size_of(pipe)
+    return length_at(pipe, ("diameter",)) or (size.diameter if size else None)
 
 
 def with_held(data: Any, path: Steps, value: Any) -> Any:

@@ -9,6 +9,7 @@ from textual.widgets import Input
 import engine
 from engine.editing import parts as edits
 from engine.editing.document import RigDocument
+from engine.editing.split import insert_into_pipe
 from engine.editing.writer import rig_text
 from engine.model.nodes import NODE_TYPES
 from engine.model.rig import LINK_TYPES
@@ -84,7 +85,7 @@ def test_a_two_bore_rig_built_with_keys_alone_gives_the_typed_file_s_surge():
         await keys(pilot, "12⏎19⏎cop⏎1,5⏎⎋")
         await keys(pilot, "a⏎narrow⏎11,5⏎12⏎⎋")
         await keys(pilot, "felbow⏎3⏎⎋")
-        await keys(pilot, "aval⏎⏎150⏎↓↓↓↓↓↓25 ms⏎⎋")
+        await keys(pilot, "aval⏎⏎150⏎↓↓↓↓↓↓↓25 ms⏎⎋")
         await keys(pilot, "asen⏎⏎⎋")
         await keys(pilot, "/valve_end⏎ares⏎drain⏎⎋")
         await pilot.press("ctrl+s")
@@ -299,3 +300,71 @@ def test_every_device_has_a_field_for_every_key(kind, part):
     fields = fields_of(*add(RigDocument.new().data, kind, "new"))
     assert {field.path[2] for field in fields} == part.known_keys().keys() - {"fittings"}
     assert all(field.about and field.kind != "text" for field in fields)
+
+
+def test_a_main_by_its_size_its_flow_and_a_pasted_profile():
+    async def scenario(app, pilot):
+        await pilot.press("ctrl+n")
+        await keys(pilot, "empty⏎ares⏎supply⏎↓↓6⏎⎋a⏎main⏎")
+        assert "=" not in screen_text(app).rpartition("length: missing")[2]
+        await keys(pilot, "3.000 m⏎")
+        assert "3.000 m is read as 3 m" in screen_text(app)
+        app.clear_notifications()
+        await keys(pilot, "↑3 km⏎dn 30")
+        assert "Enter lists DN300 C40" in screen_text(app)
+        await keys(pilot, "0 pn16⏎")
+        assert re.search(r"diameter +313.6 mm +from the size", screen_text(app))
+        form = app.tabs["rig"].form
+        form.point_at(("profile",))
+        form.input.post_message(events.Paste("Chainage (km)\tLevel (m)\n1\t20\n2,5\t-4\n"))
+        await settle(pilot)
+        await keys(pilot, "⎋")
+        form.point_at(("leaks",))
+        await keys(pilot, "⏎700⏎5⏎⏎⎋aval⏎⏎↓↓↓100⏎⎋ares⏎out⏎⎋/valve⏎")
+        assert re.search(r"k +\d+ +follows from the flow", screen_text(app))
+        return app.lab.rig
+
+    rig = on_rig(scenario)
+    main = rig.pipes["main"]
+    assert (main.size, main.rating) == ("DN300 C40 PN16", 16e5)
+    assert main.profile == [(1000, 20), (2500, -4)]
+    assert [(leak.at, leak.diameter) for leak in main.leaks] == [(700, 0.005)]
+    assert engine.solve_steady(rig).links["valve"].flow == pytest.approx(0.1)
+
+
+def test_an_estimate_is_marked_and_a_device_is_switched_off():
+    async def scenario(app, pilot):
+        await keys(pilot, "/pump⏎⏎")
+        form = app.tabs["rig"].form
+        form.point_at(("trip", "inertia"))
+        await keys(pilot, "⌫⏎↑")
+        assert re.search(r"inertia +[\d.]+ kg\*m2 +estimated", screen_text(app))
+        assert "Real pumps have" in screen_text(app)
+        await keys(pilot, "⎋/station⏎⏎")
+        form.point_at(("enabled",))
+        await keys(pilot, "n⏎")
+        assert re.search(r">station +off", screen_text(app))
+        assert app.lab.rig.nodes["station"].type == "junction"
+
+    on_rig(scenario, "pumping-main-vessel")
+
+
+def test_a_search_prefers_the_whole_name():
+    Path("two.toml").write_text(TWO_BORES.replace("inlet", "valve_in"))
+
+    async def scenario(app, pilot):
+        await keys(pilot, "/valve⏎")
+        assert app.tabs["rig"].selected == ("links", "valve")
+
+    on_rig(scenario, "two.toml")
+
+
+def test_an_insertion_shares_out_the_leaks_and_leaves_the_closure_at_the_end():
+    leaks = [{"at": "2 m", "diameter": "1 mm"}, {"at": "9 m", "diameter": "2 mm"}]
+    data = tomllib.loads(TWO_BORES)
+    data["links"]["wide"] |= {"leaks": leaks, "closure": {"duration": 1}}
+    first, second, _ = engine.build_rig(
+        insert_into_pipe(data, "wide", 5, "junction", "j")[0]
+    ).pipes.values()
+    assert ([leak.at for leak in first.leaks], first.closure) == ([2], None)
+    assert ([leak.at for leak in second.leaks], second.closure.duration) == ([4], 1)

@@ -147,7 +147,9 @@ class Pick(Dialog[Any]):
         folded = {value: label.casefold() for value, label in self._labels.items()}
         found = [v for v, label in folded.items() if all(w in label for w in sought.split())]
         if sought:
-            found.sort(key=lambda v: (folded[v] != sought, not folded[v].startswith(sought)))
+            # Two spaces set a label's name apart from what is said of it.
+            names = {value: folded[value].partition("  ")[0] for value in found}
+            found.sort(key=lambda v: (names[v] != sought, not folded[v].startswith(sought)))
         self._listed = found[:_MOST_LISTED]
         self._list.set_options(Content(self._labels[value]) for value in self._listed)
         more = len(found) - len(self._listed)

@@ -11,8 +11,7 @@ from engine.model.laws import LocalLoss
 from engine.model.links import Device
 from engine.model.schedule import ramp
 from engine.steady.solve import solve_steady
-from engine.steady.timeline import Timeline
-from engine.transient.hand import explained, hand_calculations
+from engine.transient.hand import hand_calculations
 from tests.rigs import line, pipe
 
 
@@ -39,9 +38,7 @@ def test_a_partial_closure_from_part_open_stops_only_the_difference(law):
 
 
 def remarked(tables):
-    rig = build_rig(tables)
-    result = engine.simulate(rig, check=False)
-    (hand,) = explained(result.hand, rig, result, Timeline.of(rig, result.steady))
+    (hand,) = engine.simulate(build_rig(tables), check=False).hand
     return hand
 
 

@@ -4,16 +4,12 @@ import pytest
 
 import engine
 from engine.model.build import build_rig
-from engine.steady.timeline import Timeline
-from engine.transient.plausibility import lasting_findings
 from tests.rigs import line, pipe, reservoir
 
 
 def lasting(tables):
-    rig = build_rig(tables)
-    result = engine.simulate(rig, check=False)
-    found = lasting_findings(rig, result.steady, Timeline.of(rig, result.steady), result)
-    return [(finding.code, finding.place) for finding in found]
+    found = engine.simulate(build_rig(tables), check=False).findings
+    return [(f.code, f.place) for f in found if f.code in ("forced_inflow", "suction_at_vapour")]
 
 
 @pytest.mark.parametrize(
@@ -49,3 +45,27 @@ def test_a_running_pump_whose_suction_is_shut_off(final, boils):
         "main": pipe("end", "top"),
     }
     assert lasting(tables) == [("suction_at_vapour", "links.pump")] * boils
+
+
+BOREHOLE = """
+[JUNCTIONS]
+WELL 0 -20
+END 0 0
+[RESERVOIRS]
+TOP 30
+[PIPES]
+MAIN WELL END 800 200 120
+[VALVES]
+GATE END TOP 200 TCV 2
+[OPTIONS]
+Units LPS
+[END]
+"""
+
+
+def test_a_borehole_as_a_negative_demand_never_passes(cli, workspace):
+    (workspace / "well.inp").write_text(BOREHOLE)
+    settings = ("links.GATE.closure.duration=10", "simulation.duration=15")
+    result = cli("simulate", "well.inp", *(f"--set={text}" for text in settings), "--json").json
+    assert result["findings"][0]["code"] == "forced_inflow"
+    assert result["findings"][0]["arguments"]["flow"] == pytest.approx(0.02)

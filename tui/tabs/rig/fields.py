@@ -26,9 +26,16 @@ from engine.model.locate import COLLECTIONS, locate, part_class
 from engine.model.nodes import NODE_TYPES
 from engine.model.results import STEADY_KEYS, TRANSIENT_KEYS
 from engine.model.rig import LINK_TYPES, Rig
-from engine.model.schema import Bore, Part, Quantity, find_in_annotation, quantities_of
+from engine.model.schema import (
+    Bore,
+    Part,
+    Quantity,
+    QuantityOrWord,
+    find_in_annotation,
+    quantities_of,
+)
 
-Kind = Literal["quantity", "count", "text", "choice", "table", "pair", "action", "unknown"]
+Kind = Literal["quantity", "count", "text", "choice", "table", "pair", "size", "action", "unknown"]
 _YES_NO = {"yes": True, "no": False}
 _PRESENT: dict[str, Any] = {"yes": {}, "no": None}
 CASE_ACTIONS = {"set": N_("Override a value"), "measured": N_("Give a measured result")}
@@ -55,6 +62,8 @@ class Field:
     rivals: tuple[str, ...] = ()
     holds_table: bool = False
     """Whether it only says that a table, such as a closure, is there."""
+    keyed: bool = False
+    """Whether the file holds each row as a table, with the columns as its keys."""
 
     @property
     def address(self) -> str:
@@ -116,6 +125,9 @@ class Field:
         if not self.quantities:
             return text
         quantity = self.quantities[column]
+        if isinstance(quantity, QuantityOrWord) and text[0].isalpha():
+            starts = [word for word in quantity.words if word.startswith(text.casefold())]
+            return starts[0] if starts else quantity.read(text)
         cure = N_("Type a number, then its unit if you wish.")
         number, typed = units.split_quantity(text, "", cure)
         text = text if typed else f"{text} {unit}".strip()
@@ -123,6 +135,26 @@ class Field:
         if typed or unit:
             return units.as_understood(text)
         return int(number) if text.isdecimal() else number
+
+    def rows(self, value: Any) -> list[list[Any]]:
+        """The cells of a table or a pair, from what the file holds."""
+        given = [value] if self.kind == "pair" else value if isinstance(value, list) else []
+        if self.keyed:
+            return [list(map(row.get, self.columns)) for row in given if isinstance(row, Mapping)]
+        count = len(self.columns)
+        return [[*row, *[None] * count][:count] for row in given if isinstance(row, list)]
+
+    def held(self, rows: list[list[Any]], former: Any) -> Any:
+        """What the file holds for those cells. A keyed row keeps the keys that have no column."""
+        if not self.keyed:
+            return (rows[0] if self.kind == "pair" else rows) if rows else None
+        before = self.rows(former)
+        found = []
+        for number, row in enumerate(rows):
+            was = before.index(row) if row in before else number if len(rows) == len(before) else -1
+            kept = former[was] if was >= 0 and len(before) == len(former) else {}
+            found.append({**kept, **dict(zip(self.columns, row, strict=True))})
+        return found or None
 
     @cached_property
     def choices(self) -> Mapping[str, Any]:
@@ -157,9 +189,9 @@ def fields_of(data: Tables, path: Steps) -> list[Field]:
 
 
 def _fields(data: Tables, path: Steps, owner: type[Part], indent: str) -> Iterator[Field]:
-    for name, attribute in owner.known_keys().items():
-        annotation = owner.model_fields[attribute].annotation
-        inner = find_in_annotation(annotation, Part)
+    for name in sorted(owner.known_keys(), key=lambda name: "seldom" in _extra(owner, name)):
+        annotation = owner.model_fields[owner.known_keys()[name]].annotation
+        inner = [] if "columns" in _extra(owner, name) else find_in_annotation(annotation, Part)
         if not inner and (owner, name) != (Rig, "format"):
             yield replace(_field(data, path, owner, name), label=indent + name.replace("_", " "))
         elif inner and owner is not Rig and get_origin(annotation) is not list:
@@ -169,6 +201,10 @@ def _fields(data: Tables, path: Steps, owner: type[Part], indent: str) -> Iterat
             )
             yield from _fields(data, (*path, name), inner[0], f"{indent}  ")
     yield from _unknown_keys(data, path, owner)
+
+
+def _extra(owner: type[Part], name: str) -> Any:
+    return owner.model_fields[owner.known_keys()[name]].json_schema_extra or {}
 
 
 def _unknown_keys(data: Tables, path: Steps, owner: type[Part]) -> Iterator[Field]:
@@ -194,7 +230,6 @@ def _field(data: Tables, path: Steps, owner: type[Part], name: str) -> Field:
     if name == "type":
         return _type_field(path)
     info = owner.model_fields[owner.known_keys()[name]]
-    extra: Any = info.json_schema_extra or {}
     field = Field(
         (*path, name),
         name,
@@ -202,10 +237,15 @@ def _field(data: Tables, path: Steps, owner: type[Part], name: str) -> Field:
         info.description or "",
         None if info.is_required() else info.default,
         tuple(quantities_of(owner, name)),
-        tuple(extra.get("columns", ())),
+        tuple(_extra(owner, name).get("columns", ())),
         rivals=tuple(owner.rivals(name)),
     )
     forms = (info.annotation, *get_args(info.annotation))
+    if name == "size":
+        return replace(field, kind="size")
+    if field.columns and (rows := find_in_annotation(info.annotation, Part)):
+        quantities = tuple(quantities_of(rows[0], column)[0] for column in field.columns)
+        return replace(field, kind="table", quantities=quantities, keyed=True)
     if field.columns:
         listed = any(get_origin(form) is list for form in forms)
         return replace(field, kind="table" if listed else "pair")

@@ -1,6 +1,6 @@
 """The form of the selected part."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -8,26 +8,31 @@ from typing import Any
 
 from engine.core.address import join_address, split_address
 from engine.core.errors import InputError, Problem
-from engine.core.messages import N_
-from engine.core.units import could_be_thousands
+from engine.core.messages import N_, listed
+from engine.core.units import could_be_thousands, unit_factor
 from engine.editing.parts import REFERENCES, change_type, is_fitting, reconnect, rename
 from engine.editing.values import (
     Steps,
     Tables,
+    bore_of,
     entry_address,
     held_at,
-    length_at,
     overriding_keys,
+    size_of,
     table_at,
     with_held,
     with_typed_value,
     without_entry,
 )
 from engine.model.build import build_part
+from engine.model.estimates import Estimate
 from engine.model.fittings import Fitting
 from engine.model.fluid import FluidProperties
+from engine.model.links import SIZE_KEYS, Pipe
 from engine.model.locate import locate
+from engine.model.sizes import PipeSize, catalogue, find_size, search_sizes, sizes_named
 from engine.views.part import DatasheetView, catalogue_note, datasheet_view, fluid_of
+from tui.language import _
 from tui.tabs.rig.fields import (
     CASE_ACTIONS,
     Field,
@@ -39,6 +44,7 @@ from tui.tabs.rig.fields import (
 )
 from tui.tabs.rig.parts import part_rows, place_of
 from tui.tabs.rig.table_editor import Rows, TableEditor
+from tui.tabs.rig.words import form_wording, size_label
 from tui.widgets.lab import app_of, lab_of
 from tui.widgets.prompts import Pick
 from tui.widgets.quantity_input import point_notice
@@ -59,6 +65,7 @@ class PartForm(Sheet):
         """By row."""
         self._new_entry: Field | None = None
         """An address that was just chosen for a case, and has no value yet."""
+        self._estimates: dict[str, Estimate] = {}
 
     @property
     def _data(self) -> Tables:
@@ -89,6 +96,13 @@ class PartForm(Sheet):
         self.row = keys.index(key) if key in keys else min(self.row, len(keys) - 1)
         self._problems = self._problems_by_row()
         self.show([self._line_of(f, self._problems.get(row)) for row, f in enumerate(self.fields)])
+
+    def show_estimates(self, found: Iterable[Estimate]) -> None:
+        """They stand faintly in the empty fields."""
+        estimates = {estimate.address: estimate for estimate in found}
+        if estimates != self._estimates:
+            self._estimates = estimates
+            self.open(self.path)
 
     def _problems_by_row(self) -> dict[int, Problem]:
         found = {}
@@ -140,15 +154,38 @@ class PartForm(Sheet):
         elif field.kind == "choice":
             hint = hint or "Enter lists"
             note = self._option_note(field, text) if text in field.choices else note
+        elif field.kind == "size":
+            hint = _("Enter lists")
+        if value is None and (follows := self._follows(field)):
+            hint, note = follows
         note = f"in case {lab_of(self).case}" if from_case else note
         if problem:
-            wording = lab_of(self).wording
+            wording = form_wording(lab_of(self).wording)
             whole = replace(problem, place="").worded(wording)
             note = wording(problem.cause) if problem.code == "missing" else whole
         return Line(field.label, [Cell(text, hint)], note, problem is not None)
 
+    def _follows(self, field: Field) -> tuple[str, str] | None:
+        """The value that an empty field has by the part's other values, and where it comes from."""
+        key, table = str(field.path[-1]), table_at(self._data, field.path[:-1])
+        if field.kind == "quantity" and (estimate := self._estimates.get(field.address)):
+            note = _("estimated") if estimate.guessed else _("follows from the flow")
+            return self._in_unit(field, estimate.value, 3), note
+        size = (
+            size_of(table) if key in SIZE_KEYS and table.keys().isdisjoint(field.rivals) else None
+        )
+        if size is None or (value := getattr(size, key)) is None:
+            return None
+        return value if key == "material" else self._in_unit(field, value, 4), _("from the size")
+
+    def _in_unit(self, field: Field, si: float, digits: int) -> str:
+        units = lab_of(self).units
+        unit = field.unit(None, units)
+        number = si / unit_factor(unit, field.quantities[0].dimension) if unit else si
+        return f"{units.number(number, digits)} {unit}".strip()
+
     def _option_note(self, field: Field, option: str) -> str:
-        diameter = length_at(self._data, (*self.path[:2], "diameter"))
+        diameter = bore_of(table_at(self._data, self.path[:2]))
         key = str(field.path[-1])
         return (
             catalogue_note(key, option, diameter, self.properties)
@@ -172,11 +209,47 @@ class PartForm(Sheet):
             name for name in field.rivals if name in table_at(self._data, field.path[:-1])
         ]:
             about += f" It would replace {' and '.join(replaced)}."
+        if estimate := self._estimates.get(field.address):
+            about = lab_of(self).wording(estimate.text)
+        if field.kind != "size" and self._takes_sizes():
+            about = _("Inner diameter, or a trade size such as DN300 or copper 15.")
+        if self.typing and (sizes := self._sizes_for(self.input.value)):
+            about = _("Enter lists {sizes}.", sizes=listed(size.name for size in sizes))
+            if size := self._size_meant(self.input.value):
+                about = _("Enter takes {size}.", size=size_label(size, lab_of(self).units))
         owner = class_of(self._data, self.path)
         if owner and self.path and (field.path == (*self.path, "type") or not self.input.has_focus):
             about = summary_of(owner)
         fault = self.lines[self.row].note if problem and problem.code != "missing" else ""
         self._explain(self.refusal or fault or about, bool(self.refusal or fault))
+
+    def on_input_changed(self) -> None:
+        if self.fields and self._takes_sizes():
+            self.moved()
+
+    def _takes_sizes(self) -> bool:
+        """A pipe's diameter takes a size too, as that is where people type DN300."""
+        return self.field.kind == "size" or (
+            self.field.path[2:] == ("diameter",) and class_of(self._data, self.path) is Pipe
+        )
+
+    def _sizes_for(self, text: str) -> list[PipeSize]:
+        if not (text.strip() and self._takes_sizes()):
+            return []
+        if self.field.kind != "size":
+            with suppress(InputError):
+                self.field.parse(text.strip(), "mm")
+                return []
+            if not any(map(str.isalpha, text)):
+                return []
+        return search_sizes(text)
+
+    def _size_meant(self, text: str) -> PipeSize | None:
+        """The size that a text names, or the only one that it could become."""
+        if not (fitting := self._sizes_for(text)):
+            return None
+        named = sizes_named(text, held_at(self._data, (*self.path, "material")))
+        return named[0] if named else fitting[0] if len(fitting) == 1 else None
 
     # Editing
 
@@ -190,10 +263,22 @@ class PartForm(Sheet):
             raise InputError(
                 "", N_("The rig has no such key"), N_("Clear it to remove it."), code="unknown_key"
             )
+        if size := self._size_meant(text):
+            self._set_size(size)
+            return
+        if text and (field.kind == "size" or self._sizes_for(text)):
+            find_size(text)  # to say why not
         unit = field.unit(self._value(field)[0], lab_of(self).units) if field.quantities else ""
         self._set(field, field.parse(text, unit))
         if unit and could_be_thousands(text):
             self.app.notify(point_notice(text), severity="warning")
+
+    def _set_size(self, size: PipeSize) -> None:
+        """By its full name, with the PN that was typed if that is not its own."""
+        own = size.rating == find_size(size.name).rating
+        name = size.name if own else f"{size.name} PN{(size.rating or 0.0) / 1e5:g}"
+        field = self.field
+        self._set(replace(field, path=(*field.path[:-1], "size"), kind="size"), name)
 
     def _set(self, field: Field, value: Any) -> None:
         lab = lab_of(self)
@@ -224,6 +309,10 @@ class PartForm(Sheet):
         field, typed = self.field, self.input.value.strip()
         if field.kind in ("table", "pair") and (typed or not self.typing):
             self._edit_table(field)
+        elif field.kind == "size" and not self.typing:
+            self._choose_size(catalogue())
+        elif self.typing and (sizes := self._sizes_for(typed)) and not self._size_meant(typed):
+            self._choose_size(sizes)
         elif field.kind == "action":
             self._choose_entry(field)
         elif field.kind == "choice" and not self.typing:
@@ -245,24 +334,42 @@ class PartForm(Sheet):
         current = self.input.value or self.input.placeholder
         self.app.push_screen(Pick(field.about, labels, current), chosen)
 
-    def _edit_table(self, field: Field) -> None:
+    def _choose_size(self, sizes: Iterable[PipeSize]) -> None:
+        def chosen(size: PipeSize | None) -> None:
+            if size is not None:
+                with app_of(self).guarded():
+                    self._set_size(size)
+                    self.advance(1)
+
+        self.revert()
+        labels = {size: size_label(size, lab_of(self).units) for size in sizes}
+        current = size_of(table_at(self._data, self.path))
+        self.app.push_screen(Pick(_("A trade size"), labels, current), chosen)
+
+    def take_paste(self, text: str) -> bool:
+        """Rows from a spreadsheet replace a table, which opens to show them."""
+        if self.field.kind != "table":
+            return False
+        self._edit_table(self.field, text)
+        return True
+
+    def _edit_table(self, field: Field, pasted: str = "") -> None:
         def edited(rows: Rows | None) -> None:
             if rows is not None and rows != before:
                 with app_of(self).guarded():
-                    self._set(field, (rows[0] if field.kind == "pair" else rows) if rows else None)
+                    self._set(field, field.held(rows, value))
 
         self.revert()
-        value, count = self._value(field)[0], len(field.columns)
-        given = [value] if field.kind == "pair" else value if isinstance(value, list) else []
-        before = [[*row, *[None] * count][:count] for row in given if isinstance(row, list)]
+        value = self._value(field)[0]
+        before = field.rows(value)
         rows, review = [list(row) for row in before], partial(self._review, field)
-        self.app.push_screen(TableEditor(field, rows, lab_of(self).units, review), edited)
+        self.app.push_screen(TableEditor(field, rows, lab_of(self).units, review, pasted), edited)
 
     def _review(self, field: Field, rows: Rows) -> DatasheetView | None:
         owner = class_of(self._data, self.path)
         if owner is None or self.path[:1] == ("cases",):
             return None
-        value = rows[0] if field.kind == "pair" else rows
+        value = field.held(rows, None)
         table = table_at(with_typed_value(self._data, field.address, value), self.path)
         try:
             part = build_part(owner, table)
@@ -271,7 +378,7 @@ class PartForm(Sheet):
             if own := [problem for problem in error.problems if problem.place.startswith(key)]:
                 raise InputError.of([replace(own[0], place="")]) from None
             return None
-        diameter = length_at(self._data, (*self.path[:2], "diameter"))
+        diameter = bore_of(table_at(self._data, self.path[:2]))
         if isinstance(part, Fitting) and diameter and diameter > 0:
             return datasheet_view(part, diameter, self.properties)
         return None

@@ -18,6 +18,7 @@ from engine.core.errors import InputError
 from engine.editing.parts import fittings_of, is_fitting
 from engine.editing.values import Steps, Tables, held_at, table_at
 from engine.model.locate import COLLECTIONS
+from tui.language import _
 from tui.plotting.text import one_line
 
 _SETTINGS: dict[Steps, str] = {
@@ -55,6 +56,8 @@ def row_of(data: Tables, path: Steps) -> Row:
     if is_fitting(path):
         name = table.get("name") or table.get("kind") or "fitting"
         return Row(path, str(name), str(table.get("at", "")))
+    if table.get("enabled") is False:
+        return Row(path, str(path[1]), _("off"))
     return Row(path, str(path[1]), str(table.get("type", "")).replace("_", " "))
 
 

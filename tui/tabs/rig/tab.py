@@ -1,6 +1,8 @@
 """The Rig tab: the schematic and the profile above, the parts and the selected one's form below."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 from textual import events
@@ -10,16 +12,22 @@ from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.widgets import Static
 
+from engine.core.errors import InputError
 from engine.editing.parts import Edited, is_fitting
 from engine.editing.values import Steps
 from engine.model.display import Chart, HeatMap, Table
+from engine.model.estimates import Estimate
+from engine.model.rig import Rig
+from engine.steady.estimates import estimates, may_estimate
 from engine.views.part import DerivedValue, PartInspector
+from tui.language import _
 from tui.plotting.text import one_line
 from tui.tabs.base import LabTab
 from tui.tabs.rig.derived_values import DerivedValueBar
 from tui.tabs.rig.form import PartForm
 from tui.tabs.rig.part_dialogs import PartDialogs
 from tui.tabs.rig.parts import PartList, place_of, row_of
+from tui.tabs.rig.words import form_wording
 from tui.widgets.lab import app_of
 from tui.widgets.plot import Plot
 from tui.widgets.prompts import Pick
@@ -29,6 +37,24 @@ from tui.widgets.views import ViewBar
 _TALL = 36
 """From this height up, the schematic and the profile are both on show."""
 _PROBLEMS_SHOWN = 2
+
+
+@dataclass
+class _Estimated:
+    """The estimates of one state of a rig, worked out when a part that may have one is selected."""
+
+    rig: Rig | None
+
+    @cached_property
+    def _all(self) -> list[Estimate]:
+        try:
+            return estimates(self.rig) if self.rig else []
+        except InputError:
+            return []  # the Steady tab says why
+
+    def __call__(self, path: Steps) -> list[Estimate]:
+        link = self.rig.links.get(str(path[1])) if self.rig and path[:1] == ("links",) else None
+        return self._all if link and may_estimate(link) else []
 
 
 class RigTab(LabTab):
@@ -85,12 +111,13 @@ class RigTab(LabTab):
         super().__init__()
         self.parts, self.form = PartList(), PartForm(self._explain)
         self.schematic = Schematic("Nothing here yet. Press a and add a reservoir, then a pipe.")
-        self.profile = Plot(empty="The profile appears once a pipe has a length.", id="profile")
+        self.profile = Plot(empty=_("The profile appears once a pipe is complete."), id="profile")
         self._views = ViewBar({"schematic": "Schematic", "profile": "Profile"})
         self._part = Vertical(self.form, id="part")
         self._about, self._lacks = (Static(id=name, markup=False) for name in ("about", "lacks"))
         self._values = DerivedValueBar()
         self._inspector = PartInspector({}, None)
+        self._estimated = _Estimated(None)
         self._document: object = None
 
     def compose(self) -> ComposeResult:
@@ -111,7 +138,7 @@ class RigTab(LabTab):
     def refresh_view(self) -> None:
         lab, data = self.lab, self.lab.document.data
         if data is not self._inspector.data or lab.rig is not self._inspector.complete:
-            self._inspector = PartInspector(data, lab.rig)
+            self._inspector, self._estimated = PartInspector(data, lab.rig), _Estimated(lab.rig)
         places = (place_of(data, problem.place)[0] for problem in lab.problems)
         self.parts.show(data, {path for path in places if path})
         if lab.document is not self._document:
@@ -119,7 +146,7 @@ class RigTab(LabTab):
             self.form.revert()
             self.parts.select_first()
         lines = [
-            f"! {one_line(problem.worded(lab.wording))}"
+            f"! {one_line(problem.worded(form_wording(lab.wording)))}"
             for problem in lab.problems[:_PROBLEMS_SHOWN]
         ]
         if len(lab.problems) > _PROBLEMS_SHOWN:
@@ -130,18 +157,22 @@ class RigTab(LabTab):
 
     def _show_selected(self) -> None:
         data, path, inspector = self.lab.document.data, self.selected, self._inspector
+        estimated = self._estimated
         title = f"{path[1]} · " * is_fitting(path) if path[1:] else ""
         self._part.border_title = Content(one_line(title + row_of(data, path).name))
         self.form.open(path)
         self.schematic.show(data, path)
         self.run_job(
-            lambda _: (inspector.values(path), inspector.profile(path)),
+            lambda progress: (inspector.values(path), inspector.profile(path), estimated(path)),
             self._show_derived,
             label="Solving the steady flow",
         )
 
-    def _show_derived(self, found: tuple[Sequence[DerivedValue], Chart | None]) -> None:
-        values, profile = found
+    def _show_derived(
+        self, found: tuple[Sequence[DerivedValue], Chart | None, list[Estimate]]
+    ) -> None:
+        values, profile, estimated = found
+        self.form.show_estimates(estimated)
         self._values.show(values, self.lab.units)
         self.profile.show(profile, self.lab.units)
 
@@ -154,7 +185,7 @@ class RigTab(LabTab):
         self.schematic.display = tall or view == "schematic"
         self.profile.display = tall or view == "profile"
 
-    def on_resize(self, _: events.Resize) -> None:
+    def on_resize(self, event: events.Resize) -> None:
         self._arrange()
 
     def on_view_bar_changed(self) -> None:
@@ -232,7 +263,8 @@ class RigTab(LabTab):
                 self.select(path, key or None)
 
         if problems := self.lab.problems:
-            labels = dict(enumerate(one_line(item.worded(self.lab.wording)) for item in problems))
+            wording = form_wording(self.lab.wording)
+            labels = dict(enumerate(one_line(item.worded(wording)) for item in problems))
             self.app.push_screen(Pick("What the rig lacks", labels), chosen)
         else:
             self.app.notify("The rig lacks nothing.")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,14 @@ from textual.widgets import Static
 from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits
 from engine.core.messages import N_
+from engine.core.units import could_be_thousands
 from engine.model.display import Chart, Column, Series
 from engine.views.part import DatasheetView
 from tui.tabs.rig.fields import Field
 from tui.widgets.lab import app_of
 from tui.widgets.plot import Plot
 from tui.widgets.prompts import Dialog
+from tui.widgets.quantity_input import point_notice
 from tui.widgets.sheet import Cell, Line, Sheet
 
 Rows = list[list[Any]]
@@ -26,6 +29,30 @@ Review = Callable[[Rows], DatasheetView | None]
 """What follows from complete rows. It raises an InputError if the part would not take them."""
 
 _KEYS = "Enter next cell   ^n insert row   ^d delete row   Esc done"
+
+
+def pasted_cells(text: str) -> list[list[str]]:
+    """The cells of rows from a spreadsheet. Headings are left out, and lend their units.
+
+    >>> pasted_cells("Chainage (km)\\tLevel\\n0,5\\t12\\n1.5  14 ft")
+    [['0,5 km', '12'], ['1.5 km', '14 ft']]
+    """
+    rows = [
+        re.split(r"[\t;]" if re.search(r"[\t;]", line) else r",? +(?=[-+\d])|,(?=\D)", line.strip())
+        for line in text.splitlines()
+        if line.strip()
+    ]
+    if len(rows) < 2 or not all(cell.strip()[:1].isalpha() for cell in rows[0]):
+        return rows
+    found = (re.search(r"[(\[](.+)[)\]]", heading) for heading in rows[0])
+    units = {column: unit[1] for column, unit in enumerate(found) if unit}
+    return [
+        [
+            f"{cell} {units[column]}" if column in units and cell[-1:].isdigit() else cell
+            for column, cell in enumerate(row)
+        ]
+        for row in rows[1:]
+    ]
 
 
 class RowSheet(Sheet):
@@ -64,6 +91,8 @@ class RowSheet(Sheet):
 
     def accept(self, text: str) -> None:
         self._put(self.row, self.column, text)
+        if could_be_thousands(text):
+            self._tell_of_point(text)
         self._editor.review()
 
     def enter(self) -> None:
@@ -91,7 +120,7 @@ class RowSheet(Sheet):
 
     def take_paste(self, text: str) -> bool:
         """Rows copied from a spreadsheet fill the table from the cursor's row down."""
-        rows = [re.split(r"[\t;]", line.strip()) for line in text.splitlines() if line.strip()]
+        rows = pasted_cells(text)
         if sum(map(len, rows)) < 2:
             return False
         self.revert()
@@ -117,7 +146,17 @@ class RowSheet(Sheet):
             self.moved()
         else:
             self._editor.review()
+            if pointed := next(filter(could_be_thousands, chain(*rows)), None):
+                self._tell_of_point(pointed)
         return True
+
+    def replace_with(self, text: str) -> None:
+        if self.take_paste(text) and not self.refusal:
+            del self.rows[len(pasted_cells(text)) :]
+            self._editor.review()
+
+    def _tell_of_point(self, text: str) -> None:
+        self.app.notify(point_notice(text), severity="warning")
 
     def moved(self) -> None:
         self._editor.say(self.refusal)
@@ -135,8 +174,11 @@ class TableEditor(Dialog[Rows]):
     TableEditor #summary { height: 2; }
     """
 
-    def __init__(self, field: Field, rows: Rows, units: DisplayUnits, review: Review) -> None:
+    def __init__(
+        self, field: Field, rows: Rows, units: DisplayUnits, review: Review, pasted: str = ""
+    ) -> None:
         super().__init__()
+        self._pasted = pasted
         self.units, self._field, self._review = units, field, review
         self._sheet = RowSheet(self, field, rows)
         self._plot = Plot(empty="The plot follows the rows.")
@@ -158,6 +200,8 @@ class TableEditor(Dialog[Rows]):
 
     def on_mount(self) -> None:
         self.review()
+        if self._pasted:
+            self._sheet.replace_with(self._pasted)
 
     def _complete(self) -> Rows:
         return [list(row) for row in self._sheet.rows if None not in row]
