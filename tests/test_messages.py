@@ -33,7 +33,9 @@ def loose_text(node):
 
 
 def unmarked_templates():
-    for place, call in calls("N_"):
+    for place, call in calls("N_", "_"):
+        if place.startswith("tui/language.py"):
+            continue
         if not isinstance(template := call.args[0], ast.Constant):
             yield place
             continue

@@ -14,6 +14,7 @@ from engine.core.units import (
     NUMBER,
     POWER,
     PRESSURE,
+    ROTATION,
     TIME,
     VOLUME,
     Dimension,
@@ -28,7 +29,7 @@ class _Share(Dimension):
 
 SHARE = _Share("share", "", "0.5", {"%": 0.01})
 """A fraction that people read in per cent: a share of a total, or a relative error."""
-_NOISE = {"head": 1e-9, "length": 1e-10, "velocity": 1e-9, "pressure": 1e-4, "power": 1e-9}
+_NOISE = {"head": 1e-9, "length": 1e-10, "velocity": 1e-9, "pressure": 0.1, "power": 1e-9}
 _NOISE |= {"flow": 1e-15, "volume": 1e-15}
 
 
@@ -73,6 +74,8 @@ class DisplayUnits:
                 name = "ml" if abs(size) < 1e-3 else "l"
             elif dimension is POWER and abs(size) >= 1e4:
                 name = "kW"
+            elif dimension is ROTATION:
+                name = "rpm"
             elif dimension is FLOW and abs(size) < 1:
                 name = "l/s"
         return name, unit_factor(name, dimension)
