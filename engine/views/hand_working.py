@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from engine.core.formatting import DisplayUnits, format_number
+from engine.core.messages import N_, sentences
 from engine.core.units import PRESSURE, TIME, VELOCITY, Dimension
 from engine.model.display import Column, Table
 from engine.model.links import Pipe
@@ -25,8 +26,8 @@ class Step(NamedTuple):
 
 def hand_steps(rig: Rig, hand: HandCalculation) -> Iterator[Step]:
     pipes = {name: rig.pipes[name] for name in hand.pipes}
-    last, density = rig.pipes[hand.pipes[0]], _n(rig.properties.density)
-    flow, spelt = hand.velocity_change * last.area, len(pipes) <= _MOST_PIPES
+    density, spelt = _n(rig.properties.density), len(pipes) <= _MOST_PIPES
+    changes = dict(zip(pipes, hand.velocity_changes, strict=True))
     speeds = {name: pipe.celerity(rig.properties) or 0.0 for name, pipe in pipes.items()}
     for name, pipe in list(pipes.items())[: _MOST_PIPES if spelt else 1]:
         if speeds[name]:
@@ -39,16 +40,18 @@ def hand_steps(rig: Rig, hand: HandCalculation) -> Iterator[Step]:
             numbers = f"2·{_n(hand.length)}/{_n(hand.round_trip)}"
             yield Step("Equivalent wave speed", "2·ΣL/T", numbers, hand.wave_speed, VELOCITY)
     for name, pipe in list(pipes.items())[: _MOST_PIPES if spelt and hand.michaud else 1]:
-        numbers = f"{_n(flow)}/(π·{_n(pipe.diameter)}²/4)"
+        numbers = f"{_n(changes[name] * pipe.area)}/(π·{_n(pipe.diameter)}²/4)"
         title = f"Change of velocity in {name}"
-        yield Step(title, "ΔU = ΔQ/(π·D²/4)", numbers, flow / pipe.area, VELOCITY)
+        yield Step(title, "ΔU = ΔQ/(π·D²/4)", numbers, changes[name], VELOCITY)
+    if hand.joukowsky is not None and len(hand.sharing) > 1:
+        yield _share_at_branch(rig, hand, speeds[hand.pipes[0]])
     if hand.joukowsky is not None:
         change = _n(hand.velocity_change)
         change = f"({change})" if hand.velocity_change < 0 else change
         numbers = f"{density}·{_n(speeds[hand.pipes[0]])}·{change}"
         yield Step("Joukowsky", "Δp = ρ·c·ΔU", numbers, hand.joukowsky, PRESSURE)
     if hand.michaud is not None:
-        sections = [(pipe.length, flow / pipe.area) for pipe in pipes.values()]
+        sections = [(pipe.length, changes[name]) for name, pipe in pipes.items()]
         terms = " + ".join(f"{_n(length)}·{_n(change)}" for length, change in sections)
         total = terms if spelt else _n(sum(length * change for length, change in sections))
         numbers = f"2·{density}·({total})/{_n(hand.closure_time)}"
@@ -64,19 +67,35 @@ def working_table(rig: Rig, hand: HandCalculation, units: DisplayUnits) -> Table
     return Table(f"Stopping the flow at {hand.valve}", columns, rows, note=_conclusion(hand, units))
 
 
+def _share_at_branch(rig: Rig, hand: HandCalculation, speed: float) -> Step:
+    """One surge enters every pipe at a branch, so each takes a share of the flow as its A/c."""
+    pipes = [rig.pipes[name] for name in hand.sharing]
+    pairs = [(pipe.area, pipe.celerity(rig.properties) or speed) for pipe in pipes]
+    flow = hand.velocity_change * speed * sum(area / c for area, c in pairs)
+    terms = " + ".join(f"{_n(area)}/{_n(c)}" for area, c in pairs)
+    title = N_("Share of {pipe} at the branch", pipe=hand.pipes[0])
+    numbers = f"{_n(flow)}/({_n(speed)}·({terms}))"
+    return Step(title, "ΔU = ΔQ/(c·Σ(A/c))", numbers, hand.velocity_change, VELOCITY)
+
+
 def _wave_speed(rig: Rig, name: str, pipe: Pipe, speed: float) -> Step:
     title = f"Wave speed in {name}"
     if pipe.wave_speed or not pipe.wall:
         return Step(title, "c, as given", _n(speed), speed, VELOCITY)
     bulk, modulus = _n(rig.properties.bulk_modulus), pipe.wall_modulus
     stretch = f"{bulk}·{_n(pipe.diameter)}/({_n(modulus or 0.0)}·{_n(pipe.wall)})"
+    formula = "c = √(K/ρ) / √(1 + K·D/(E·e))"
+    if (restraint := pipe.restraint_factor()) != 1:
+        formula, stretch = "c = √(K/ρ) / √(1 + α·K·D/(E·e))", f"{_n(restraint)}·{stretch}"
     numbers = f"√({bulk}/{_n(rig.properties.density)}) / √(1 + {stretch})"
-    return Step(title, "c = √(K/ρ) / √(1 + K·D/(E·e))", numbers, speed, VELOCITY)
+    return Step(title, formula, numbers, speed, VELOCITY)
 
 
 def _conclusion(hand: HandCalculation, units: DisplayUnits) -> str:
     if hand.surge is None:
         return "A sudden stop needs the pipes' wave speeds for an estimate."
+    if not hand.applies:
+        return sentences(N_("No hand formula describes this run."), hand.remark)
     surge, closure = units.format(hand.surge, PRESSURE), units.format(hand.closure_time, TIME)
     if hand.round_trip is None:
         return f"With no wave speed, the closure of tc = {closure} is taken as slow: {surge}."

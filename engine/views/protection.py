@@ -1,40 +1,74 @@
 """The worst places as a table, and the envelope along a route as a chart."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.analysis.paths import Route, main_line
+from engine.analysis.paths import Leg, Route, main_line, path_between
 from engine.core.arrays import Floats
-from engine.core.units import HEAD, LENGTH, PRESSURE
+from engine.core.errors import InputError
+from engine.core.messages import N_, Message, sentences
+from engine.core.units import HEAD, LENGTH, PRESSURE, TIME
 from engine.model.display import Cell, Chart, Column, Series, Table
 from engine.model.results import Envelope, TransientResult, WorstPlace, WorstPlaces
 from engine.model.rig import Rig
+from engine.model.series import Location
+
+
+def shown_places(worst: WorstPlaces, most: int | None) -> list[WorstPlace]:
+    """The rows of `worst_places_table`."""
+    return [*worst.highest[:most], *worst.lowest[:most]]
 
 
 def worst_places_table(worst: WorstPlaces, most: int | None = 3) -> Table:
-    """The `most` pipes nearest their ratings, and the `most` nearest vapour pressure."""
-
-    def rows(kind: str, places: Sequence[WorstPlace]) -> list[list[Cell]]:
-        return [
-            [kind, p.link, p.at, p.pressure, p.limit, p.margin and round(p.margin), p.status]
-            for p in places[:most]
-        ]
-
-    pressures = [Column(name, PRESSURE) for name in ("Pressure", "Limit", "Margin")]
-    note = ""
-    if most is not None and len(worst.highest) > most:
-        note = (
-            f"Of {len(worst.highest)} pipes, {len(worst.over_rating)} over their rating "
-            f"and {len(worst.cavitating)} at vapour pressure."
-        )
+    """The `most` pipes nearest their highest limits, and the `most` nearest their lowest."""
+    kinds = [N_("highest")] * len(worst.highest[:most]) + [N_("lowest")] * len(worst.lowest[:most])
+    rows: list[list[Cell]] = [
+        [kind, p.link, p.at, p.time, p.pressure, p.limit, p.margin and round(p.margin), p.status]
+        for kind, p in zip(kinds, shown_places(worst, most), strict=True)
+    ]
+    columns = [Column(N_("Extreme")), Column(N_("Pipe")), Column(N_("At"), LENGTH)]
+    columns += [Column(N_("When"), TIME)]
+    columns += [Column(name, PRESSURE) for name in (N_("Pressure"), N_("Limit"), N_("Margin"))]
     return Table(
-        "Worst places, against rating and vapour pressure",
-        [Column("Extreme"), Column("Pipe"), Column("At", LENGTH), *pressures, Column("Status")],
-        [*rows("highest", worst.highest), *rows("lowest", worst.lowest)],
-        note=note,
+        N_("Worst places, against their limits"),
+        [*columns, Column(N_("Status"))],
+        rows,
+        note=_counts(worst) if most is not None and len(worst.highest) > most else "",
     )
+
+
+def _counts(worst: WorstPlaces) -> Message:
+    """Only what is found is counted: a count of none would read as a pass."""
+    unrated = sum(place.limit is None for place in worst.highest)
+    counts = (
+        N_("{count} over their rating.", count=len(worst.over_rating)),
+        N_("{count} below their lowest allowed pressure.", count=len(worst.under_rating)),
+        N_("{count} at vapour pressure.", count=len(worst.cavitating)),
+        N_("{count} with no rating.", count=unrated),
+    )
+    found = (text for text in counts if text.arguments["count"])
+    return sentences(N_("There are {count} pipes.", count=len(worst.highest)), *found)
+
+
+def route_to(rig: Rig, place: Location) -> Route:
+    """From the supply to a node, or to the far end of a link and through it."""
+    line = main_line(rig)
+    supply = line.nodes[0]
+    if place.group == "nodes":
+        return line if place.name == supply else path_between(rig, supply, place.name)
+    link = rig.links[place.name]
+    routes = [
+        Route((end,), ()) if end == supply else path_between(rig, supply, end)
+        for end in (link.source, link.target)
+    ]
+    near = min(routes, key=lambda route: (route.leg(place.name) is not None, route.length))
+    forward = near.nodes[-1] == link.source
+    length = rig.pipes[place.name].length if place.name in rig.pipes else 0.0
+    leg = Leg(place.name, forward, near.length, length)
+    return Route((*near.nodes, link.target if forward else link.source), (*near.legs, leg))
 
 
 class EnvelopeCurves(NamedTuple):
@@ -42,25 +76,50 @@ class EnvelopeCurves(NamedTuple):
     lowest: Series
     initial: Series
     rating: Series
+    min_rating: Series
     vapour: Series
     pipe: Series | None
     """Its profile, which is drawn among heads only."""
 
 
 def envelope_chart(
-    rig: Rig, result: TransientResult, route: Route | None = None, *, pressure: bool = False
+    rig: Rig,
+    result: TransientResult,
+    route: Route | None = None,
+    *,
+    pressure: bool = False,
+    others: Mapping[str, TransientResult] | None = None,
 ) -> Chart:
     """The highest and lowest heads along a route, by default the main line, between their limits.
 
-    With `pressure`, the same as gauge pressures.
+    With `pressure`, the same as gauge pressures. The envelopes of `others` are laid over them.
     """
     route = route or main_line(rig)
+    own, laid = envelope_curves(rig, result, route, pressure), []
+    for label, other in (others or {}).items():
+        if theirs := _same_way(route, rig, other.rig):
+            curves = envelope_curves(other.rig, other, theirs, pressure)
+            laid += [
+                replace(curves.highest, label=N_("highest, {run}", run=label)),
+                replace(curves.lowest, label=N_("lowest, {run}", run=label)),
+            ]
     return Chart(
-        f"Envelope from {route.nodes[0]} to {route.nodes[-1]}",
+        N_("Envelope from {start} to {end}", start=route.nodes[0], end=route.nodes[-1]),
         Column("Distance", LENGTH),
         Column("Pressure", PRESSURE) if pressure else Column("Head", HEAD),
-        drawable(envelope_curves(rig, result, route, pressure)),
+        drawable([*own[:2], *laid, *own[2:]]),
     )
+
+
+def _same_way(route: Route, rig: Rig, other: Rig) -> Route | None:
+    """A route in a variant of its rig, in which a pipe may have another length or be cut in two."""
+    pipes = [leg for leg in route.legs if leg.link in rig.pipes]
+    if all(leg.link in other.pipes and other.pipes[leg.link].length == leg.length for leg in pipes):
+        return Route(route.nodes, tuple(leg for leg in route.legs if leg.link in other.links))
+    try:
+        return path_between(other, route.nodes[0], route.nodes[-1])
+    except InputError:
+        return None
 
 
 def drawable(curves: Sequence[Series | None]) -> list[Series]:
@@ -81,14 +140,19 @@ def envelope_curves(
                 curves[leg.link] = pipe.distance, values
         return route.join(curves)
 
-    def rated(name: str, pipe: Envelope) -> Floats:
-        return pipe.elevation + (rig.pipes[name].rating or np.nan) / properties.weight
+    def limit(key: str) -> tuple[Floats, Floats]:
+        def head(name: str, pipe: Envelope) -> Floats:
+            allowed: float | None = getattr(rig.pipes[name], key)
+            return pipe.elevation + (np.nan if allowed is None else allowed) / properties.weight
+
+        return along(head)
 
     return EnvelopeCurves(
         Series("highest", *along(lambda _, pipe: pipe.max_head)),
         Series("lowest", *along(lambda _, pipe: pipe.min_head)),
         Series("initial", *along(lambda _, pipe: pipe.initial_head), "ghost"),
-        Series("rating", *along(rated), "guide"),
+        Series("rating", *limit("rating"), "guide"),
+        Series(N_("min rating"), *limit("min_rating"), "guide"),
         Series("vapour", *along(lambda _, pipe: pipe.elevation + properties.vapour_head), "guide"),
         None if pressure else Series("pipe", *route.profile(rig)),
     )

@@ -1,16 +1,19 @@
 """A rig's own values as tables, so that a reader can check them against the real one."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from engine.core.formatting import DisplayUnits, format_number
-from engine.core.units import LENGTH, NUMBER, VELOCITY, Dimension
+from engine.core.messages import N_, Wording
+from engine.core.units import LENGTH, NUMBER, PRESSURE, VELOCITY, Dimension
 from engine.model.display import Cell, Column, Table
 from engine.model.links import Pipe
 from engine.model.rig import Rig
 from engine.model.schema import Part, quantities_of
+from engine.steady.estimates import estimates
 
 _FRICTION_KEYS = ("friction_factor", "roughness", "hazen_williams", "manning", "material")
 _MOST_ROWS_SPELT = 6
+_A_MODULUS = 1e8
 
 
 def pipe_table(rig: Rig, units: DisplayUnits) -> Table:
@@ -32,20 +35,56 @@ def pipe_table(rig: Rig, units: DisplayUnits) -> Table:
     return Table("Pipes", [*columns, Column("Fittings' K", NUMBER), Column("Friction")], rows)
 
 
+def wall_table(rig: Rig, units: DisplayUnits) -> Table:
+    """What each pipe is made of, and may bear. Columns that no pipe fills are left out."""
+
+    def text(value: float | None, dimension: Dimension) -> str | None:
+        return None if value is None else _quantity(value, dimension, units)
+
+    pipes = rig.pipes.values()
+    columns: dict[Column, list[Cell]] = {
+        Column(N_("Size")): [pipe.size for pipe in pipes],
+        Column(N_("Material")): [pipe.material for pipe in pipes],
+        Column(N_("Wall")): [text(pipe.wall, LENGTH) for pipe in pipes],
+        Column(N_("Modulus")): [text(pipe.wall and pipe.wall_modulus, PRESSURE) for pipe in pipes],
+        Column(N_("Restraint"), NUMBER): [
+            pipe.restraint_factor() if pipe.restraint != 1 else None for pipe in pipes
+        ],
+        Column(N_("Rating"), PRESSURE): [pipe.rating for pipe in pipes],
+        Column(N_("Lowest allowed"), PRESSURE): [pipe.min_rating for pipe in pipes],
+    }
+    kept = {column: cells for column, cells in columns.items() if set(cells) - {None}}
+    rows = list(zip(rig.pipes, *kept.values(), strict=True)) if kept else []
+    return Table(N_("Walls and limits"), [Column(N_("Pipe")), *kept], rows)
+
+
 def device_table(rig: Rig, units: DisplayUnits) -> Table:
     """Every part but the pipes and the bare junctions, with the values that the rig gives it."""
     nodes = {
         name: node
         for name, node in rig.nodes.items()
-        if node.type != "junction" or node.model_fields_set - {"type", "elevation"}
+        if node.type != "junction" or node.model_fields_set - {"type", "elevation", "position"}
     }
     links = {name: link for name, link in rig.links.items() if name not in rig.pipes}
+    others = set(Pipe.known_keys()) - {"closure", "leaks"}
+    on_pipes = [
+        [name, "pipe", settings_text(pipe, units, others)]
+        for name, pipe in rig.pipes.items()
+        if pipe.closure or pipe.leaks
+    ]
     rows = [
-        [name, getattr(part, "type", "sensor").replace("_", " "), "; ".join(_settings(part, units))]
+        [name, getattr(part, "type", "sensor").replace("_", " "), settings_text(part, units)]
         for group in (links, nodes, rig.sensors)
         for name, part in group.items()
     ]
-    return Table("Devices and sensors", [*map(Column, ("Name", "Type", "Values"))], rows)
+    return Table("Devices and sensors", [*map(Column, ("Name", "Type", "Values"))], on_pipes + rows)
+
+
+def estimates_table(rig: Rig, units: DisplayUnits) -> Table:
+    """Every value that the rig does not give, and how it was found."""
+    kinds = {True: N_("estimated"), False: N_("worked out")}
+    rows = [[kinds[found.guessed], Wording(units)(found.text)] for found in estimates(rig)]
+    return Table(N_("Estimates"), [Column(N_("Kind")), Column(N_("Value and source"))], rows)
 
 
 def fluid_sentence(rig: Rig) -> str:
@@ -59,10 +98,15 @@ def fluid_sentence(rig: Rig) -> str:
     )
 
 
-def _settings(part: Part, units: DisplayUnits) -> Iterator[str]:
+def settings_text(part: Part, units: DisplayUnits, but: Collection[str] = ("position",)) -> str:
+    """The values that the rig gives a part."""
+    return "; ".join(_settings(part, units, but))
+
+
+def _settings(part: Part, units: DisplayUnits, but: Collection[str] = ()) -> Iterator[str]:
     for name, attribute in part.known_keys().items():
         value = getattr(part, attribute)
-        if name != "type" and attribute in part.model_fields_set and value is not None:
+        if name not in ("type", *but) and attribute in part.model_fields_set and value is not None:
             yield _setting(part, name, units)
 
 
@@ -73,6 +117,8 @@ def _setting(part: Part, name: str, units: DisplayUnits) -> str:
         text = f"({', '.join(_settings(value, units))})"
     elif isinstance(value, list) and len(value) > _MOST_ROWS_SPELT:
         text = f"of {len(value)} rows"
+    elif isinstance(value, list) and value and isinstance(value[0], Part):
+        text = ", ".join(f"({', '.join(_settings(row, units))})" for row in value)
     elif isinstance(value, list):
         text = ", ".join(f"({_pair(row, kinds, units, ', ')})" for row in value)
     elif isinstance(value, tuple):
@@ -91,4 +137,6 @@ def _pair(row: tuple[float, ...], kinds: list[Dimension], units: DisplayUnits, j
 def _quantity(value: float, dimension: Dimension, units: DisplayUnits) -> str:
     if dimension is LENGTH and 0 < abs(value) < 0.1 and LENGTH.name not in units.chosen:
         return f"{format_number(1e3 * value, 5)} mm"
+    if dimension is PRESSURE and value >= _A_MODULUS:
+        return f"{units.number(value / 1e9)} GPa"
     return units.format(value, dimension, 5)

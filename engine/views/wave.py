@@ -44,7 +44,8 @@ class Wave:
         self._ends = f"from {route.nodes[0]} to {route.nodes[-1]}"
         curves = envelope_curves(rig, result, route, pressure)
         ghosts = [replace(curve, style="ghost") for curve in (curves.highest, curves.lowest)]
-        self._backdrop = drawable([*ghosts, curves.rating, curves.vapour, curves.pipe])
+        limits = curves.rating, curves.min_rating, curves.vapour
+        self._backdrop = drawable([*ghosts, *limits, curves.pipe])
         self._vapour = curves.vapour.y
 
     @property

@@ -53,17 +53,15 @@ def _session(state, surges):
         screen = terminal.expect("Cartagena teaching rig") - terminal.started
         plot = terminal.expect(_BRAILLE) - terminal.started
         terminal.drain()
-        terminal.send("i")
         edits = []
         for milliseconds, surge in surges.items():
-            terminal.send(f"{milliseconds}")
+            terminal.send(f"i{milliseconds}")
             terminal.drain(0.2)
             started = time.perf_counter()
             terminal.send("\r")
             edits.append(terminal.expect(f"First surge {surge}") - started)
             terminal.drain(0.2)
-        terminal.send("\x1b")
-        terminal.drain()
+        terminal.drain(2)  # for the check to end
         return screen, plot, statistics.median(edits), len(terminal.read(1.5))
 
 

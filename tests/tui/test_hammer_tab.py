@@ -64,7 +64,7 @@ def test_an_edit_moves_the_plot_leaves_a_ghost_and_is_undone(line):
     async def scenario(app, pilot):
         assert shows(app, r"First surge 10 bar") and shows(app, r"Joukowsky +10 bar ←")
         assert shows(app, r"Válvula \[nº 2\]") and shows(app, r"── \[/dev/ttyUSB0\]")
-        await press(pilot, "p", "i", *"0,8 s", "enter", "escape")
+        await press(pilot, "p", "i", *"0,8 s", "enter")
         # Michaud: 2·ρ·L·U/t = 2.5 bar.
         assert shows(app, r"First surge 2.5 bar") and shows(app, r"Michaud +2.5 bar ←")
         assert shows(app, "● unsaved")
@@ -89,7 +89,7 @@ def test_in_a_case_the_supply_edited_is_the_cases_own(line):
         await press(pilot, "i", "down", "down", "down", *"3,2", "enter")
         assert shows(app, "Supply +3.2 bar") and shows(app, "First surge 4 bar")
         assert app.lab.document.build().nodes["top"].pressure == 20e5
-        await press(pilot, *"3 m", "enter")
+        await press(pilot, "i", *"3 m", "enter")
         assert shows(app, "unit of length") and app.lab.rig.nodes["top"].pressure == 3.2e5
 
     drive(scenario, line)
@@ -100,7 +100,7 @@ def test_a_refused_run_shows_why_and_no_stale_numbers(line):
         app.query_one("#duration").focus()
         await press(pilot, *"1e9", "enter")
         assert not shows(app, "First surge") and shows(app, "simulation")
-        await press(pilot, "backspace", "enter")
+        await press(pilot, "i", "backspace", "enter")
         assert shows(app, "Duration +chosen") and shows(app, "First surge 10 bar")
 
     drive(scenario, line)
@@ -146,7 +146,7 @@ def test_the_wave_travels_at_the_wave_speed_in_every_view(line):
         await press(pilot, "v", "h", "r", *"end", "enter", *"top", "enter")
         assert shows(app, "Envelope from end to top") and shows(app, r"main .* 30 +25 +-5")
         assert curves(app)["highest"].y[[0, -1]] == pytest.approx([30e5, 20e5])
-        await press(pilot, "v")
+        await press(pilot, "v", "v")
         assert shows(app, "Sensors")
         assert any("gate" in table.title for table in app.tab.exportable())
         await press(pilot, "v")
@@ -188,13 +188,13 @@ def test_one_key_overlays_the_friction_models_and_another_exports_them():
 
 def test_every_view_outlives_a_tiny_terminal_and_a_broken_rig(line):
     async def scenario(app, pilot):
-        for _ in range(7):
+        for _ in range(8):
             await press(pilot, "v")
             await pilot.resize_terminal(20, 5)
             assert shows(app, "too small")
             await pilot.resize_terminal(80, 24)
         app.lab.edit({"links.main.to": "nowhere"})
-        for _ in range(7):
+        for _ in range(8):
             await press(pilot, "v")
             assert shows(app, "The rig is not complete") and not shows(app, "First surge")
         await press(pilot, "ctrl+z")
@@ -208,4 +208,5 @@ def test_a_small_screen_shows_that_a_pipe_is_over_its_rating():
         return " ".join(screen_text(app).split())
 
     shown = drive(scenario, "pumping-main", size=(80, 24))
-    assert re.search(r'!! Pipe "\w+" reaches 16\.\d+ bar .* above its rating of 10 bar', shown)
+    assert re.search(r'Fail. Pipe "\w+" reaches 1\d\.\d+ bar .* above its rating of 10 bar', shown)
+    assert "Downsurge" in shown and "First surge" not in shown

@@ -57,11 +57,13 @@ def test_a_tank_shows_its_level_its_warning_and_no_stale_numbers():
     async def scenario(app, pilot):
         assert curves(app)["tank"].max() == curves(app)["rim of tank"][0] == 12
         assert "overflows" in screen_text(app)
+        assert screen_text(app).splitlines()[2].startswith(("Fail.", "No verdict."))
         await press(pilot, "V", "V")
-        assert "highest level" in screen_text(app)
+        assert "Rigid column:" in screen_text(app)
+        assert any(column.name == "highest level" for t in app.exportable() for column in t.columns)
         app.lab.edit({"simulation.duration": "1e9 s"})
         await settle(pilot)
-        assert "limit" in screen_text(app) and "highest level" not in screen_text(app)
+        assert "limit" in screen_text(app) and not app.exportable()
 
     drive(scenario, "regulating-tank", tab="rigid", case="too-low")
 

@@ -117,7 +117,7 @@ def test_the_apps_report_is_reproduced_by_its_command(cli):
     page = drive(scenario, saved(line_tables()), tab="steady", units="kPa")
     assert "unsaved" not in page.text and "Features of shot 1" in page.text
     assert page.run_again(cli).status == 0
-    assert Page("rig-report.html").text == page.text
+    assert Page("rig-report.html").texts == page.texts
 
 
 def test_a_report_with_unsaved_edits_says_so_and_carries_the_rig(cli):

@@ -39,6 +39,7 @@ class LabSnapshot:
     """Each with its nudge."""
     fit: Fit | None
     units: DisplayUnits
+    author: str = ""
 
     def write_report(self, path: Path, progress: Progress) -> Report:
         return engine.report(
@@ -48,6 +49,7 @@ class LabSnapshot:
             nudge=[nudge for _, nudge in self.captures],
             fit=self.fit,
             units=self.units,
+            author=self.author,
             skip_unusable=True,
             wording=app_wording(),
             reproduction=lambda shots: self._reproduction(shots, path),
@@ -80,6 +82,7 @@ class LabSnapshot:
             "--case": None if None in cases else [case or "" for case in cases],
             "--nudge": nudges if any(nudge for _, nudge in shots) else None,
             **self._fit_flags(),
+            "--author": self.author or None,
             "--units": self._units_flag(),
             "--out": str(out),
         }

@@ -16,6 +16,7 @@ from textual.widget import Widget
 from textual.widgets import Input, Static
 
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_
 from engine.core.units import DIMENSIONS
 from engine.model.display import Chart, HeatMap, Table
 from tui.app.bars import JobBar, KeyBar, TitleBar
@@ -72,6 +73,7 @@ class HammerApp(LabApp):
         _key("u", "choose_units", "units", "choose the display units"),
         _key("g", "solve_for", "solve for", "solve for the inputs that give a result"),
         _key("R", "report", "report", "write the lab report"),
+        _key("A", "author", N_("name the author of the report"), show=False),
         _key("ctrl+s", "files('save')", "save", "save the rig"),
         _key("S", "files('save_as')", "save the rig as", show=False),
         _key("ctrl+o", "files('open')", "open", "open a rig"),
@@ -281,6 +283,11 @@ class HammerApp(LabApp):
             from tui.app.report import open_report
 
             open_report(self)
+
+    def action_author(self) -> None:
+        from tui.app.report import ask_for_author
+
+        ask_for_author(self)
 
     def _has_rig(self) -> bool:
         if self.lab.rig is None:

@@ -1,6 +1,7 @@
 """How every command answers: tables and plots for people, or JSON, and an exported file."""
 
 import json
+import os
 import shutil
 import sys
 import textwrap
@@ -8,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import typer
 from rich.cells import cell_len
 
 from engine.core.findings import Finding, worst_first
@@ -17,8 +19,10 @@ from engine.model.display import Chart, HeatMap, Table
 from engine.model.result_base import as_json as plain
 from tui.cli.console import say, tell
 from tui.text import in_ascii, printable, unicode_terminal
+from tui.wording import command_wording
 
 Block = Table | Chart | HeatMap | str
+_VERDICT_COLOURS = {"pass": "green", "fail": "red", "unknown": "yellow"}
 
 
 def check_out(out: Path | None) -> None:
@@ -38,11 +42,13 @@ def present(
     out: Path | None = None,
     exported: Sequence[Block] | None = None,
     units: DisplayUnits | None = None,
+    verdict: tuple[str, str] | None = None,
 ) -> None:
     """Print `payload` or `blocks`, and the dangers and warnings on standard error.
 
     `out` receives `exported`, by default the blocks: a CSV holds their first table, a picture
-    their first chart, and a workbook them all. Exports are in SI unless `units` is given.
+    their first chart, and a workbook them all. Exports are in SI unless `units` is given. A
+    `verdict` and its text are printed first.
     """
     findings = worst_first(findings)
     serious = [found for found in findings if found.severity != "note"]
@@ -58,12 +64,25 @@ def present(
     if as_json:
         print(json.dumps(payload, allow_nan=False))
     else:
+        if verdict:
+            _announce(*verdict, units)
         for index, block in enumerate(blocks):
             say() if index else None
             show(block, units or DisplayUnits())
     tell(serious, units)
     if out is not None:
         say(f"Wrote {out}", error=True)
+
+
+def _announce(verdict: str, text: str, units: DisplayUnits | None) -> None:
+    """In colour on a terminal. In a pipe it is one line, whatever its length."""
+    line = printable(command_wording(units)(text)).replace("\n", " ")
+    line = line if unicode_terminal() else in_ascii(line)
+    if sys.stdout.isatty():
+        line = textwrap.fill(line, max(shutil.get_terminal_size().columns, 20))
+    if not os.environ.get("NO_COLOR"):
+        line = typer.style(line, fg=_VERDICT_COLOURS[verdict], bold=True)
+    typer.echo(line + "\n")  # which drops the colour where it is not a terminal
 
 
 def show(block: Block, units: DisplayUnits) -> None:
@@ -76,9 +95,13 @@ def show(block: Block, units: DisplayUnits) -> None:
         Console(file=sys.stdout, width=width).print(draw(block, width, 18, units), crop=True)
         return
     if isinstance(block, Table):
-        lines = [*table_lines(block, units), *textwrap.wrap(block.note, width)]
+        lines = [
+            *table_lines(block, units),
+            *textwrap.wrap(command_wording(units)(block.note), width),
+        ]
     else:
-        lines = [row for line in block.split("\n") for row in textwrap.wrap(line, width) or [""]]
+        paragraphs = command_wording(units)(block).split("\n")
+        lines = [row for line in paragraphs for row in textwrap.wrap(line, width) or [""]]
     text = "\n".join(lines)
     say(text if unicode_terminal() else in_ascii(text))
 

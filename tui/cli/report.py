@@ -21,6 +21,7 @@ _FOR = "Add a fit of this value, to the captures or else to the cases; repeatabl
 _FIT_CASE = "Fit to this case's measurements, and predict the rest; repeatable."
 _MEASURED = "Fit to this measured result of the cases only; repeatable."
 _NUDGE = 'Move the captures later once aligned, such as "2 ms": once for all, or once for each.'
+_AUTHOR = "The name on the first page; without it, there is a line to sign."
 _OUT = "An .html page, by default RIG-report.html; or an .xlsx of its tables and charts."
 
 
@@ -42,6 +43,7 @@ def command(
     nudges: Annotated[
         list[str] | None, typer.Option("--nudge", metavar="TIME", help=_NUDGE)
     ] = None,
+    author: Annotated[str | None, typer.Option(metavar="NAME", help=_AUTHOR)] = None,
     as_json: JsonOption = False,
     out: Annotated[Path | None, typer.Option("--out", metavar="FILE", help=_OUT)] = None,
     units: UnitsOption = None,
@@ -49,7 +51,7 @@ def command(
     *,
     reading: Reading,
 ) -> None:
-    """Write a lab report: the rig, its losses, the hand calculation, the runs, captures and fit."""
+    """Write a report: the verdict, the rig, its runs and their checks, captures and a fit."""
     import engine
     from engine.files.export import REPORT_FORMATS, export_format
     from engine.views.report.page import Reproduction
@@ -70,6 +72,7 @@ def command(
         "--measured": measured,
         "--nudge": nudges,
         **{f"--{name.replace('_', '-')}": value for name, value in reading.items()},
+        "--author": author,
         "--units": units,
         "--out": str(out),
     }
@@ -85,11 +88,17 @@ def command(
             fit_cases=fit_cases,
             measured=measured,
             units=shown,
+            author=author,
             wording=command_wording(),
             reproduction=lambda _: how,
             progress=report,
             **reading,
         )
     present(
-        written.to_dict(), [f"Wrote {out}"], as_json=as_json, findings=written.findings, units=shown
+        written.to_dict(),
+        [f"Wrote {out}"],
+        as_json=as_json,
+        findings=written.findings,
+        units=shown,
+        verdict=(written.verdict, written.verdict_text),
     )

@@ -20,8 +20,9 @@ def command(
     out: options.OutOption = None,
     units: options.UnitsOption = None,
 ) -> None:
-    """Simulate a transient: surges, envelopes and the hand formulas."""
+    """Simulate a transient: the verdict, surges, envelopes and the hand formulas."""
     import engine
+    from engine.views.brief import lines
     from engine.views.run import run_blocks, series_table
     from tui.cli.console import progress
     from tui.cli.output import check_out, present
@@ -32,10 +33,12 @@ def command(
     with progress("Simulating") as report:
         result = engine.simulate(opened, method, progress=report)
     summary, *figures = run_blocks(result)
+    assert isinstance(summary, str)
     title = " · ".join(filter(None, (opened.name, case)))
     present(
         result.to_dict(series),
-        [f"{title}\n{summary}".strip(), *figures],
+        [lines(title, summary), *figures],
+        verdict=(result.verdict, result.verdict_text),
         as_json=as_json,
         findings=result.findings,
         out=out,

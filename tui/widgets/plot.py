@@ -3,38 +3,23 @@
 from dataclasses import replace
 from typing import Any, ClassVar
 
-from rich.segment import Segment
-from rich.style import Style
 from textual import events
 from textual.binding import Binding, BindingType
-from textual.geometry import Region
-from textual.strip import Strip
-from textual.widget import Widget
 
 from engine.core.formatting import DisplayUnits
 from tui.plotting.axes import Axis, Span, opened
-from tui.plotting.canvas import Ink, Picture, Viewport
+from tui.plotting.canvas import Picture, Viewport
 from tui.plotting.curves import Curves
 from tui.plotting.figure import Drawable, Figure, drawable, message_picture, picture
 from tui.plotting.glyphs import TerminalCapabilities
 from tui.plotting.heat import HeatGrid, Lines
-from tui.plotting.palette import ink_style
-from tui.widgets.lab import app_of
+from tui.widgets.pictured import Pictured
 
 _DEEPEST_ZOOM = 1e-7
 _PAN_SHARE = 0.25
 
 
-class Plot(Widget, can_focus=True):
-    """Draws only when its figure, its view, its size or the theme has changed."""
-
-    ALLOW_MAXIMIZE = True
-    ALLOW_SELECT = False
-    COMPONENT_CLASSES: ClassVar[set[str]] = {"plot--title"}
-    DEFAULT_CSS = """
-    Plot { height: 1fr; width: 1fr; }
-    Plot:focus > .plot--title { color: $text-accent; }
-    """
+class Plot(Pictured):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("plus", "zoom(0.5)", "zoom", key_display="+/-", tooltip="zoom in and out"),
         Binding("equals_sign", "zoom(0.5)", show=False),
@@ -61,9 +46,6 @@ class Plot(Widget, can_focus=True):
         self._units = DisplayUnits()
         self._data: Drawable | None = None
         self._subject: object = None
-        self._drawn_for: object = None
-        self._picture = Picture([])
-        self._strips: list[Strip] = []
         self._grabbed: int | None = None
 
     def show(
@@ -102,55 +84,13 @@ class Plot(Widget, can_focus=True):
 
     # Drawing
 
-    def _scheme(self) -> str:
-        if self.app.no_color:
-            return "none"
-        sixteen = self.app.console.color_system == "standard" and not self.app.is_headless
-        if sixteen or self.app.current_theme.ansi:
-            return "ansi"
-        return "dark" if self.app.current_theme.dark else "light"
+    def subject(self) -> object:
+        return self._data, self._message, self.view, self._units
 
-    def _current(self) -> Picture:
-        scheme, (width, height), base = self._scheme(), self.size, self.rich_style
-        capabilities = TerminalCapabilities(app_of(self).glyphs, scheme != "none")
-        title = self.get_component_rich_style("plot--title")
-        state = (
-            self._data,
-            self._message,
-            self.view,
-            self.size,
-            self._units,
-            capabilities,
-            base,
-            title,
-        )
-        if state == self._drawn_for:
-            return self._picture
-        self._drawn_for = state
-        self._picture = message_picture("" if self._data else self._message, width, height)
-        if self._data is not None:
-            with app_of(self).guarded():
-                self._picture = picture(
-                    self._data, self.view, width, height, self._units, capabilities
-                )
-        styles: dict[int, Style] = {
-            ink: (title if ink == Ink.TITLE else base) + ink_style(ink, scheme)
-            for ink in {ink for row in self._picture.rows for _, ink in row}
-        }
-        self._strips = [
-            Strip([Segment(text, styles[ink]) for text, ink in row]).adjust_cell_length(width, base)
-            for row in self._picture.rows
-        ]
-        return self._picture
-
-    def render_lines(self, crop: Region) -> list[Strip]:
-        self._current()
-        return super().render_lines(crop)
-
-    def render_line(self, y: int) -> Strip:
-        if y < len(self._strips):
-            return self._strips[y]
-        return Strip.blank(self.size.width, self.rich_style)
+    def draw(self, width: int, height: int, capabilities: TerminalCapabilities) -> Picture:
+        if self._data is None:
+            return message_picture(self._message, width, height)
+        return picture(self._data, self.view, width, height, self._units, capabilities)
 
     # Moving about
 

@@ -16,6 +16,7 @@ from textual.strip import Strip
 from engine.core.formatting import DisplayUnits
 from engine.model.display import Table
 from tui.plotting.text import one_line, wrapped
+from tui.wording import app_wording
 
 _NARROWEST_TEXT = 14
 _SIDEWAYS = 12
@@ -80,6 +81,7 @@ class TableView(ScrollView, can_focus=True):
         self._order: list[int] = []
         self._cursor = 0
         self._gap = 1
+        self._note = ""
         self._uncut = False
         self._cells: list[list[str]] = []
         self._unit_row: list[str] = []
@@ -105,7 +107,7 @@ class TableView(ScrollView, can_focus=True):
         if self.table is None or list(self.table.columns) != list(table.columns):
             self._sorting, self._cursor = None, 0
             self.scroll_to(0, 0, animate=False)
-        self.table = table
+        self.table, self._note = table, one_line(app_wording(units)(table.note))
         self._cells = [[one_line(cell) for cell in row] for row in table.as_text(units)[1]]
         self._unit_row = [unit for unit, _ in table.column_units(units)]
         names = [column.name for column in table.columns]
@@ -147,7 +149,7 @@ class TableView(ScrollView, can_focus=True):
             if any(self._unit_row):
                 self._above.append((self._line(self._unit_row), "note"))
             self._below = [(self._line(self._cells[-1]), "total")] if table.total else []
-            self._below += [(line, "note") for line in textwrap.wrap(one_line(table.note), room)]
+            self._below += [(line, "note") for line in textwrap.wrap(self._note, room)]
         height = len(self._above) + len(self._order) + len(self._below)
         self.virtual_size = Size(sum(self._widths) + self._gap * len(self._widths), height)
         self.refresh(layout=True)

@@ -49,6 +49,8 @@ def import_epanet(path: Path, wave_speed: float | str | None = None) -> tuple[Or
         density = _WATER * network.specific_gravity
         add_nodes(draft)
         add_links(draft, f"{speed:.9g} m/s", density * GRAVITY)
+    for name in draft.nodes.keys() & source.positions.keys():
+        draft.nodes[name]["position"] = source.positions[name]
     tables = {
         "format": 1,
         "name": path.stem,

@@ -1,6 +1,7 @@
 """An .inp file's text, cut down to the hydraulics that EPANET 2.2 should see."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from engine.core.errors import InputError, suggest
@@ -12,10 +13,10 @@ _HYDRAULIC = (
     *("STATUS", "PATTERNS", "CURVES", "CONTROLS", "RULES", "TIMES", "OPTIONS", "ROUGHNESS"),
 )
 _IGNORED = (
-    *("QUALITY", "SOURCES", "REACTIONS", "MIXING", "ENERGY", "REPORT", "TAGS", "COORDINATES"),
+    *("QUALITY", "SOURCES", "REACTIONS", "MIXING", "ENERGY", "REPORT", "TAGS"),
     *("VERTICES", "LABELS", "BACKDROP"),
 )
-_SECTIONS = (*_HYDRAULIC, *_IGNORED, "TITLE", "LEAKAGE", "END")
+_SECTIONS = (*_HYDRAULIC, *_IGNORED, "TITLE", "COORDINATES", "LEAKAGE", "END")
 # HYDRAULICS and MAP name files for EPANET to read or write; BACKFLOW is new in version 2.3.
 _IGNORED_OPTIONS = ("HYDR", "MAP", "QUAL", "DIFF", "BACK")
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|[\d.]+e\+?\d{3,})", re.I)
@@ -23,6 +24,7 @@ _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|[\d.]+e\+?\d{3,})", re.I)
 _FIRST_NUMBER = {"PIPES": 3, "PUMPS": 3, "VALVES": 3, "CONTROLS": 2, "RULES": 3}
 _LONGEST_LINE = 1000
 _MOST_FIELDS = 40
+_FARTHEST = 1e9
 LINE_MARK = ";line "
 
 
@@ -32,6 +34,7 @@ class Source:
 
     hydraulics: dict[str, list[str]] = field(default_factory=lambda: {s: [] for s in _HYDRAULIC})
     title: list[str] = field(default_factory=list)
+    positions: dict[str, list[float]] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     sections: set[str] = field(default_factory=set)
     states_units: bool = False
@@ -55,6 +58,8 @@ def prepare(text: str) -> Source:
                 break
         elif section == "TITLE":
             source.title.append(line.strip())
+        elif section == "COORDINATES":
+            _add_position(source, fields)
         elif section == "LEAKAGE":
             _refuse_leakage(fields, number)
         elif section in _HYDRAULIC:
@@ -78,6 +83,14 @@ def _section(heading: str, number: int) -> str:
             code="unknown_section",
         )
     return name
+
+
+def _add_position(source: Source, fields: list[str]) -> None:
+    """Only the map reads these, and it places a node whose row is damaged by its neighbours."""
+    with suppress(ValueError):
+        x, y = map(float, fields[1:3])
+        if abs(x) < _FARTHEST and abs(y) < _FARTHEST:
+            source.positions[fields[0]] = [x, y]
 
 
 def _refuse_leakage(fields: list[str], number: int) -> None:

@@ -1,12 +1,14 @@
 """What a lab report says, section by section, apart from how a page shows it."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 
 from engine.analysis.compare.arguments import part_of
 from engine.analysis.compare.cases import compare_cases
-from engine.analysis.compare.comparison import compare_shot, predict
+from engine.analysis.compare.comparison import Comparison, compare_shot, predict
 from engine.analysis.compare.shots import Shot
 from engine.analysis.curves.study import QUICK_LINKS, solve_steady
 from engine.analysis.fit.result import Fit
@@ -16,25 +18,29 @@ from engine.core.findings import Finding, worst_first
 from engine.core.formatting import Amount, DisplayUnits
 from engine.core.messages import N_, Message, sentences
 from engine.core.progress import Progress
-from engine.core.units import TIME
-from engine.model.display import Chart, HeatMap, Table
+from engine.core.units import PRESSURE, TIME
+from engine.model.display import Chart, Table
 from engine.model.nodes import Vent
+from engine.model.results import TransientResult, Verdict
 from engine.model.rig import Rig
 from engine.steady.timeline import Timeline
 from engine.transient.simulate import simulate
 from engine.views import rig as rig_views
 from engine.views import rigid as rigid_views
+from engine.views.brief import brief_text
 from engine.views.capture import capture_blocks
 from engine.views.cases import cases_blocks
 from engine.views.compare import comparison_blocks
 from engine.views.fit import fit_blocks
 from engine.views.hand_working import working_table
-from engine.views.protection import envelope_chart
-from engine.views.run import run_blocks
-from engine.views.schematic import SchematicLayout, lay_out
-from engine.views.steady import abridged, steady_view
+from engine.views.network_map import COLOURINGS, NetworkMap, Plan
+from engine.views.report.blocks import Block, Section, arranged, error_text
+from engine.views.report.summary import summary_blocks
+from engine.views.run import checks_text, grid_table, method_text, pressure_chart, run_tables
+from engine.views.schematic import lay_out
+from engine.views.steady import steady_view
 
-Block = Table | Chart | HeatMap | SchematicLayout | str
+SUMMARY = N_("Summary")
 _STEADY_VIEWS = (
     "losses",
     "kinds",
@@ -50,24 +56,22 @@ _NO_HAND = N_(
     "Joukowsky and Michaud do not apply: no closing valve, falling demand or tripping pump acts "
     "directly on a pipe's steady flow."
 )
-_LONG, _KEPT = 80, 30
+_NOTHING_MOVES = N_(
+    "Nothing moves in this network, so no transient was run. Set simulation.duration."
+)
 _MOST_NODES_DRAWN = 16
-_MOST_PROBLEMS = 10
+_NEARLY_ALL = 0.8
+_WORST_PLACES = 10
 # Past this, a run that only follows the tanks' levels for hours is not made unless asked for.
 _NETWORK_LINKS = 30
-
-
-@dataclass(frozen=True)
-class Section:
-    title: str
-    blocks: Sequence[Block]
-    findings: Sequence[Finding] = ()
 
 
 @dataclass(frozen=True)
 class ReportContent:
     title: str
     case: str | None
+    verdict: Verdict
+    verdict_text: str
     units: DisplayUnits
     sections: list[Section]
     findings: list[Finding]
@@ -88,16 +92,24 @@ def lab_report(
     such as a transient with no wave speeds, says why instead.
     """
     rig = shots[0][0].rig if shots else rig
+    run: TransientResult | InputError | None
+    try:
+        run = _run(rig, part_of(progress, 0, 0.3))
+    except InputError as error:
+        run = error
     parts: dict[str, Callable[[Progress], list[Section]]] = {
+        "Transient": partial(_transient, rig, run, shown),
         "Steady flow": partial(_steady, rig),
-        "Transient": partial(_transient, rig, shown),
         "Cases against measurements": partial(_cases, rig),
-        "Captures against the model": partial(_captures, shots, shown),
+        "Captures against the model": partial(_captures, shots, fit, shown),
     }
     sections, left_out = [_rig(rig, shown)], set()
+    if isinstance(run, TransientResult):
+        summary = summary_blocks(rig, run, shown, part_of(progress, 0.3, 0.6))
+        sections.insert(0, Section(SUMMARY, summary))
     for done, (title, work) in enumerate(parts.items()):
         try:
-            sections += work(part_of(progress, done / len(parts), (done + 1) / len(parts)))
+            sections += work(part_of(progress, 0.6 + 0.1 * done, 0.7 + 0.1 * done))
         except InputError as error:
             left_out.add(title)
             if left_out >= {"Steady flow", "Transient"}:  # nothing is left to report on
@@ -113,23 +125,9 @@ def lab_report(
         sections.append(Section("Fit", [*fit_blocks(fit, shown), before], fit.findings))
     findings = worst_first([*findings, *(found for item in sections for found in item.findings)])
     title = rig.name or rig.origin.file or "Water-hammer report"
-    return ReportContent(title, rig.origin.case, shown, sections, findings)
-
-
-def error_text(error: InputError) -> Message:
-    """An error as the text of a finding, which a front door can still word in its own way."""
-    parts = []
-    for problem in error.problems:
-        if problem.place:
-            cause = N_("{place}: {cause}", place=problem.place, cause=problem.cause)
-        else:
-            cause = N_("{cause}", cause=problem.cause)
-        parts += [cause if cause.endswith(".") else N_("{cause}.", cause=cause), problem.cure]
-    return sentences(*parts[: 2 * _MOST_PROBLEMS])
-
-
-def _short(blocks: Sequence[Block]) -> list[Block]:
-    return [abridged(b, _LONG, _KEPT) if isinstance(b, Table) else b for b in blocks]
+    return ReportContent(
+        title, rig.origin.case, *_verdict(run), shown, arranged(sections), findings
+    )
 
 
 def _rig(rig: Rig, units: DisplayUnits) -> Section:
@@ -138,37 +136,65 @@ def _rig(rig: Rig, units: DisplayUnits) -> Section:
     if len(layout.nodes) < len(rig.nodes):
         counts = {"shown": len(layout.nodes), "count": len(rig.nodes)}
         blocks.append(N_("The schematic shows {shown} of the {count} nodes.", **counts))
-    tables = (rig_views.pipe_table(rig, units), rig_views.device_table(rig, units))
+    views = rig_views.pipe_table, rig_views.wall_table, rig_views.device_table
+    tables = [view(rig, units) for view in views]
+    with suppress(InputError):  # the section on the steady flow says why there is none
+        tables.append(rig_views.estimates_table(rig, units))
     blocks += [*(table for table in tables if len(table.rows)), rig_views.fluid_sentence(rig)]
-    return Section("The rig", _short([block for block in blocks if block]))
+    return Section("The rig", [block for block in blocks if block])
 
 
 def _steady(rig: Rig, progress: Progress) -> list[Section]:
     if any(isinstance(node, Vent) for node in rig.nodes.values()):
         losses = steady_view(solve_steady(rig, curves=False, cases=False), "losses").blocks
         remark = N_("These lines empty. The losses are those of a flow with the vents kept full.")
-        return [Section("Steady flow", _short([remark, *losses]))]
+        return [Section("Steady flow", [remark, *losses])]
     study = solve_steady(rig, curves=len(rig.links) <= QUICK_LINKS, progress=progress)
     blocks = [block for name in _STEADY_VIEWS for block in steady_view(study, name).blocks]
-    return [Section("Steady flow", _short(blocks), study.findings)]
+    return [Section("Steady flow", blocks, study.findings)]
 
 
-def _transient(rig: Rig, units: DisplayUnits, progress: Progress) -> list[Section]:
+def _run(rig: Rig, progress: Progress) -> TransientResult | None:
     unasked = len(rig.links) > _NETWORK_LINKS and rig.simulation.duration is None
     if unasked and not Timeline.of(rig, solve_steady(rig).steady).events:
-        why = N_("Nothing moves in this network, so no transient was run. Set simulation.duration.")
-        return [Section("Transient", [why])]
-    run = simulate(rig, progress=part_of(progress, 0, 0.5))
+        return None
+    return simulate(rig, progress=progress)
+
+
+def _verdict(run: TransientResult | InputError | None) -> tuple[Verdict, str]:
+    if isinstance(run, TransientResult):
+        return run.verdict, run.verdict_text
+    return "unknown", sentences(N_("No verdict."), error_text(run) if run else _NOTHING_MOVES)
+
+
+def _transient(
+    rig: Rig, run: TransientResult | InputError | None, units: DisplayUnits, progress: Progress
+) -> list[Section]:
+    if isinstance(run, InputError):
+        raise run
+    if run is None:
+        return [Section("Transient", [_NOTHING_MOVES])]
+    grid = grid_table(run)
+    checks: list[Block] = [method_text(run), checks_text(run), *([grid] if len(grid.rows) else [])]
+    blocks: list[Block] = [brief_text(run), pressure_chart(rig, run), *_maps(rig, run)]
+    blocks += [table for table in run_tables(run, most=_WORST_PLACES) if table.title != grid.title]
+    if run.method != "moc":
+        blocks += _rigid_charts(rig, progress)
     workings: list[Block] = [working_table(rig, hand, units) for hand in run.hand]
-    if not workings:
-        workings = [_NO_HAND]
-    blocks: list[Block] = [*run_blocks(run)]
-    if run.method == "moc":
-        blocks.append(envelope_chart(rig, run))
-    else:
-        blocks += _rigid_charts(rig, part_of(progress, 0.5, 1))
-    transient = Section("Transient", _short(blocks), run.findings)
-    return [Section("Hand calculation", workings), transient]
+    return [
+        Section(N_("Checks of the duration and the grid"), checks),
+        Section("Transient", blocks, run.findings),
+        Section("Hand calculation", workings or [_NO_HAND]),
+    ]
+
+
+def _maps(rig: Rig, run: TransientResult) -> list[NetworkMap]:
+    """Of a rig that branches: the envelope already shows all of a single line."""
+    ends = Counter(end for pipe in rig.pipes.values() for end in (pipe.source, pipe.target))
+    if not run.envelopes or max(ends.values(), default=0) < 3:
+        return []
+    plan, rated = Plan(rig), any(pipe.rating for pipe in rig.pipes.values())
+    return [NetworkMap(plan, run, by) for by in COLOURINGS if rated or by != "margin"]
 
 
 def _rigid_charts(rig: Rig, progress: Progress) -> list[Chart]:
@@ -187,7 +213,7 @@ def _cases(rig: Rig, progress: Progress) -> list[Section]:
 
 
 def _captures(
-    shots: Sequence[tuple[Shot, float]], units: DisplayUnits, progress: Progress
+    shots: Sequence[tuple[Shot, float]], fit: Fit | None, units: DisplayUnits, progress: Progress
 ) -> list[Section]:
     if not shots:
         return []
@@ -196,6 +222,8 @@ def _captures(
         reference = predict(shot, part_of(progress, done * step, (done + 1) * step))
         found.append(compare_shot(shot, reference, nudge))
     blocks: list[Block] = [*comparison_blocks(found, units)]
+    if isinstance(errors := blocks[0], Table) and fit:
+        blocks[0] = replace(errors, note=sentences(errors.note, *_parts_fitted(found, fit)))
     findings = [finding for item in found for finding in item.findings]
     for shot, nudge in shots:
         name = shot.capture.name
@@ -208,3 +236,19 @@ def _captures(
             text = N_("{capture} is synthetic: it was simulated, not measured.", capture=name)
             findings.append(Finding("report_synthetic_capture", "warning", None, text))
     return [Section("Captures against the model", blocks, findings)]
+
+
+def _parts_fitted(comparisons: Sequence[Comparison], fit: Fit) -> Iterator[Message]:
+    """The error of a whole trace is no measure of a fit that saw only its start."""
+    fitted = {item.name: item for item in fit.captures}
+    for whole in comparisons:
+        part, span = fitted.get(whole.overlay.measured.name), float(whole.time[-1] - whole.time[0])
+        if part and part.span < _NEARLY_ALL * span:
+            yield N_(
+                "The RMSE of {capture} is over its whole trace of {whole}. The fit used only its "
+                "first waves, {span} in all, where the fitted model's RMSE is {rmse}.",
+                capture=part.name,
+                whole=Amount(span, TIME, 3),
+                span=Amount(part.span, TIME, 3),
+                rmse=Amount(part.rmse, PRESSURE, 3),
+            )

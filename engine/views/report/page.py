@@ -2,18 +2,21 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from importlib.metadata import version
 from importlib.resources import files
 
-from engine.core.findings import Severity
+from engine.core.findings import Finding, Severity
 from engine.core.formatting import DisplayUnits
 from engine.core.messages import N_, Wording
 from engine.core.progress import Progress
 from engine.model.display import Chart, HeatMap, Table
-from engine.views.report.content import Block, ReportContent
+from engine.views.network_map import FAILING, NetworkMap
+from engine.views.report.blocks import LONG_TABLES, Block
+from engine.views.report.content import SUMMARY, ReportContent
 from engine.views.report.markup import text
+from engine.views.report.network import network_svg
 from engine.views.report.schematic import schematic
 from engine.views.schematic import SchematicLayout
 from engine.views.steady import bar_lengths
@@ -23,6 +26,7 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 # A longer table may break across printed pages, and a longer cell across lines.
 _UNBROKEN_ROWS = 16
 _UNBROKEN_LETTERS = 18
+_TO_SIGN = "_" * 24
 SEVERITY_LABELS: dict[Severity, str] = {
     "danger": N_("Danger"),
     "warning": N_("Warning"),
@@ -42,22 +46,33 @@ class Reproduction:
 
 
 def page(
-    report: ReportContent, reproduction: Reproduction, wording: Wording, progress: Progress
+    report: ReportContent,
+    author: str,
+    reproduction: Reproduction,
+    wording: Wording,
+    progress: Progress,
 ) -> str:
     style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
-    details = [f"Case {report.case}"] if report.case else []
-    details += [date.today().isoformat(), f"hammer-tui {version('hammer-tui')}"]
+    details = [wording(N_("Author: {author}", author=author or _TO_SIGN)), date.today().isoformat()]
+    details += [wording(N_("Case {case}", case=report.case))] if report.case else []
+    details.append(f"hammer-tui {version('hammer-tui')}")
     sections = dict(
         [*_sections(report, wording, progress), *_closing(report, reproduction, wording)]
     )
-    numbered = list(enumerate(sections, 1))
-    links = "".join(f'<a href="#s{number}">{text(title)}</a>' for number, title in numbered)
+    titles = sorted(sections, key=lambda title: title == LONG_TABLES)
+    numbered = list(enumerate(titles, 1))
+    links = "".join(f'<a href="#s{n}">{text(wording(title))}</a>' for n, title in numbered)
     body = "".join(
-        f'<section id="s{number}">\n<h2>{number}. {text(title)}</h2>\n{sections[title]}</section>\n'
+        f'<section id="s{number}"{" class=summary" * (title == SUMMARY)}>\n'
+        f"<h2>{number}. {text(wording(title))}</h2>\n{sections[title]}</section>\n"
         for number, title in numbered
     )
     if count := sum(found.severity != "note" for found in report.findings):
-        details.append(f"{count} warning{'s' * (count > 1)} in section {len(sections) - 1}")
+        where = titles.index("Warnings") + 1
+        details.append(
+            wording(N_("Warnings: {count}, in section {where}", count=count, where=where))
+        )
+    verdict = text(wording(report.verdict_text))
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
@@ -65,6 +80,7 @@ def page(
         f"<title>{text(report.title)}</title>\n<style>\n{style}</style>\n</head>\n<body>\n"
         f"<header>\n<h1>{text(report.title)}</h1>\n"
         f"<p>{text(' · '.join(details))}</p>\n"
+        f'<div id="verdict" class="{report.verdict}">{verdict}</div>\n'
         f"<nav>{links}</nav>\n</header>\n{body}</body>\n</html>\n"
     )
 
@@ -77,8 +93,7 @@ def _sections(
         parts = []
         for block in section.blocks:
             progress(done / total)
-            worded = wording(block) if isinstance(block, str) else block
-            parts.append(_block(worded, report.units, f"f{done}"))
+            parts.append(_block(block, report.units, wording, f"f{done}"))
             done += 1
         yield section.title, "".join(parts)
 
@@ -86,12 +101,8 @@ def _sections(
 def _closing(
     report: ReportContent, reproduction: Reproduction, wording: Wording
 ) -> Iterator[tuple[str, str]]:
-    items = "".join(
-        f'<li class="{found.severity}"><strong>{text(SEVERITY_LABELS[found.severity])}</strong>'
-        f"<span>{text(wording(found.text))}</span></li>\n"
-        for found in report.findings
-    )
-    yield "Warnings", f'<ul class="findings">\n{items}</ul>\n' if items else _paragraph("None.")
+    findings = _findings(report.findings, wording)
+    yield "Warnings", findings if report.findings else _paragraph("None.")
     how = f'<pre id="command">{text(reproduction.command)}</pre>\n'
     how += _paragraph("\n".join(reproduction.caveats))
     if reproduction.rig_text:
@@ -99,15 +110,31 @@ def _closing(
     yield "To reproduce this report", how
 
 
-def _block(block: Block, units: DisplayUnits, name: str) -> str:
+def _findings(findings: Sequence[Finding], wording: Wording) -> str:
+    items = "".join(
+        f'<li class="{found.severity}"><strong>{text(SEVERITY_LABELS[found.severity])}</strong>'
+        f"<span>{text(wording(found.text))}</span></li>\n"
+        for found in findings
+    )
+    return f'<ul class="findings">\n{items}</ul>\n'
+
+
+def _block(block: Block, units: DisplayUnits, wording: Wording, name: str) -> str:
     if isinstance(block, str):
-        return _paragraph(block)
+        return _paragraph(wording(block))
+    if isinstance(block, Finding):
+        return _findings([block], wording)
     if isinstance(block, Table):
-        return _table(block, units)
+        return _table(replace(block, note=wording(block.note)), units)
     if isinstance(block, SchematicLayout):
         return f'<figure class="schematic">\n{schematic(block)}</figure>\n'
-    caption = f"<figcaption>{text(block.title)}</figcaption>"
-    return f"<figure>\n{caption}\n{_svg(block, units, name)}</figure>\n"
+    title = wording(block.title)
+    if isinstance(block, NetworkMap):
+        title = title if block.plan.surveyed else wording(N_("{map}, not to scale", map=title))
+        kind, drawn = ' class="network"', network_svg(block, units)
+    else:
+        kind, drawn = "", _svg(block, units, name)
+    return f"<figure{kind}>\n<figcaption>{text(title)}</figcaption>\n{drawn}</figure>\n"
 
 
 def _paragraph(lines: str) -> str:
@@ -150,6 +177,7 @@ def _table(table: Table, units: DisplayUnits) -> str:
 
 def _cell(content: str, kind: str) -> str:
     long = ' class="long"' if len(content) > _UNBROKEN_LETTERS else ""
+    kind = kind or ' class="fails"' * (content in FAILING)
     return f"<td{kind or long}>{text(content)}</td>"
 
 

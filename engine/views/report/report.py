@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -21,13 +22,19 @@ from engine.files.text import write_atomically
 from engine.model.build import in_case
 from engine.model.display import Chart, Column, HeatMap, Table
 from engine.model.result_base import Result
+from engine.model.results import Verdict
 from engine.model.rig import Rig
 from engine.views.exporting import as_path, as_units
-from engine.views.report.content import ReportContent, error_text, lab_report
+from engine.views.network_map import NetworkMap
+from engine.views.report.blocks import error_text
+from engine.views.report.content import ReportContent, lab_report
 from engine.views.report.page import SEVERITY_LABELS, Reproduction, page
 
 NudgedShots = Sequence[tuple[Shot, float]]
-_KEYWORDS = ("captures", "out", "cases", "addresses", "fit_cases", "measured", "nudge", "units")
+_KEYWORDS = (
+    *("captures", "out", "cases", "addresses", "fit_cases", "measured"),
+    *("nudge", "units", "author"),
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,8 @@ class Report(Result):
     command: str
     """What makes it again."""
     findings: list[Finding]
+    verdict: Verdict
+    verdict_text: str
 
     headline = ("report", "case", "sections")
 
@@ -57,6 +66,7 @@ def report(
     measured: Names = (),
     fit: Fit | None = None,
     units: str | DisplayUnits | None = None,
+    author: str | None = None,
     skip_unusable: bool = False,
     wording: Wording | None = None,
     reproduction: Callable[[NudgedShots], Reproduction] | None = None,
@@ -68,6 +78,7 @@ def report(
     `cases` and `nudge` are those of `compare`. The report shows a `fit` that was made before, or
     fits `addresses`: to the captures, or else, or if they are given, to the `measured` results of
     `fit_cases`. With `skip_unusable`, a capture that holds no transient is left out with a warning.
+    With no `author`, the page has a line to sign.
     A front door gives its own `wording`, and the `reproduction` that the report ends with. Other
     keywords say how to read the files, as for `open_capture`.
     """
@@ -103,11 +114,11 @@ def report(
     subject = in_case(rig, names[0]) if names else rig
     content = lab_report(subject, shots, fit, shown, part_of(progress, 0, 0.5), left_out)
     how = reproduction(shots) if reproduction else _from_a_script(rig, shots, path)
-    _write(
-        path, content, how, replace(wording or Wording(), units=shown), part_of(progress, 0.5, 1)
-    )
+    wording = replace(wording or Wording(), units=shown)
+    _write(path, content, str(author or ""), how, wording, part_of(progress, 0.5, 1))
+    judged = content.verdict, content.verdict_text
     titles = [section.title for section in content.sections]
-    return Report(str(path), content.case, titles, how.command, content.findings)
+    return Report(str(path), content.case, titles, how.command, content.findings, *judged)
 
 
 def _check_fit(
@@ -163,10 +174,15 @@ def _from_a_script(rig: Rig, shots: NudgedShots, out: Path) -> Reproduction:
 
 
 def _write(
-    path: Path, content: ReportContent, how: Reproduction, wording: Wording, progress: Progress
+    path: Path,
+    content: ReportContent,
+    author: str,
+    how: Reproduction,
+    wording: Wording,
+    progress: Progress,
 ) -> None:
     if export_format(path, REPORT_FORMATS) != ".xlsx":
-        html = page(content, how, wording, progress)
+        html = page(content, author, how, wording, progress)
         write_atomically(path.expanduser(), html.encode(errors="replace"))
         return
     blocks = [block for section in content.sections for block in section.blocks]
@@ -178,5 +194,13 @@ def _write(
     severities = [found.severity for found in content.findings]
     columns = [Column("Kind"), Column("Text")]
     closing = FindingsTable("Remarks and warnings", columns, rows, severities=severities)
+    facts = {
+        N_("Title"): content.title,
+        N_("Verdict"): wording(content.verdict_text),
+        N_("Author"): author,
+        N_("Date"): date.today().isoformat(),
+    }
+    front = Table(N_("Verdict"), [Column(N_("Item")), Column(N_("Text"))], list(facts.items()))
+    blocks = [block.table() if isinstance(block, NetworkMap) else block for block in blocks]
     drawn = [block for block in blocks if isinstance(block, Table | Chart | HeatMap)]
-    export(path, [*drawn, closing], content.units, progress)
+    export(path, [front, *drawn, closing], content.units, progress)

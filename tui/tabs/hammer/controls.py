@@ -1,5 +1,6 @@
 """The few values that people change most, beside the plot."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar, get_args
@@ -12,21 +13,23 @@ from textual.widgets import Static
 
 from engine.analysis.paths import Route
 from engine.core.address import join_address
+from engine.core.messages import N_
 from engine.core.units import NUMBER
 from engine.model.closure import Closure
-from engine.model.links import Valve
+from engine.model.links import Pipe, Valve
 from engine.model.locate import locate, value_at
 from engine.model.nodes import Reservoir, Tank
-from engine.model.pump import Pump
+from engine.model.pump import USUAL_SPEED, Pump
 from engine.model.rig import Rig
 from engine.model.settings import Cavitation, Friction
+from tui.language import _
 from tui.tabs.hammer.runs import Probe, probes
 from tui.widgets.choice import Choice, Options
 from tui.widgets.lab import app_of, lab_of
 from tui.widgets.quantity_input import QuantityInput
 
 _LAWS = get_args(Closure.model_fields["law"].annotation)
-_TABULATED, _CHOSEN = "by a table", "chosen"
+_TABULATED, _CHOSEN, _ESTIMATED = "by a table", "chosen", N_("estimated")
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,17 @@ class Setting:
     """What the field says while the rig has no such value."""
 
 
+def valves_of(rig: Rig) -> dict[str, Valve | Pipe]:
+    """The valves, and the pipes that have one at their end."""
+    return {
+        name: link
+        for name, link in rig.links.items()
+        if isinstance(link, Valve) or (isinstance(link, Pipe) and link.closure)
+    }
+
+
 def settings_of(rig: Rig, valve: str | None, route: Route) -> Iterator[Setting]:
-    if isinstance(link := rig.links.get(valve or ""), Valve):
+    if link := valves_of(rig).get(valve or ""):
         closure, moves = join_address("links", valve or "", "closure"), link.closure
         blank = "stands still" if moves is None else _TABULATED if moves.table else ""
         yield Setting("Closure", f"{closure}.duration", blank=blank)
@@ -52,7 +64,8 @@ def settings_of(rig: Rig, valve: str | None, route: Route) -> Iterator[Setting]:
             yield Setting("Exponent", f"{closure}.exponent")
     tripped = (name for name, link in rig.links.items() if isinstance(link, Pump) and link.trip)
     if (pump := next(tripped, None)) is not None:
-        yield Setting("Inertia", join_address("links", pump, "trip", "inertia"))
+        yield Setting("Inertia", join_address("links", pump, "trip", "inertia"), blank=_ESTIMATED)
+        yield Setting("Speed", join_address("links", pump, "trip", "speed"), blank=_ESTIMATED)
     supply = rig.nodes[route.nodes[0]]
     if isinstance(supply, Reservoir) and not supply.head_schedule:
         key = "pressure" if supply.head is None else "head"
@@ -80,9 +93,10 @@ class Controls(VerticalGroup):
         super().__init__()
         self.valve: str | None = None
         self.probe = Probe()
+        self._last_typed = ""
         self._settings: dict[str, Setting] = {}
         self._fields: dict[str, Choice | QuantityInput] = {}
-        for name in ("Case", "Valve", "Closure", "Law", "Exponent", "Inertia", "Supply"):
+        for name in ("Case", "Valve", "Closure", "Law", "Exponent", "Inertia", "Speed", "Supply"):
             self._add(name, typed=name not in ("Case", "Valve", "Law"))
         for name in ("Friction", "Cavitation", "Duration", "Sensor"):
             self._add(name, typed=name == "Duration")
@@ -97,11 +111,13 @@ class Controls(VerticalGroup):
 
     def show(self, rig: Rig, route: Route) -> None:
         lab = lab_of(self)
-        valves = [name for name, link in rig.links.items() if isinstance(link, Valve)]
+        valves = list(valves_of(rig))
         if self.valve not in valves:
             moving = (name for name in valves if getattr(rig.links[name], "closure", None))
             self.valve = next(moving, valves[0] if valves else None)
         places = probes(rig, route)
+        if self.probe.place and self.probe.stands_in(rig):
+            places.setdefault(self.probe, self.probe.label)
         if self.probe not in places:
             self.probe = next(iter(places))
         self._settings = {item.label: item for item in settings_of(rig, self.valve, route)}
@@ -125,7 +141,7 @@ class Controls(VerticalGroup):
             field.show(value, setting.options)
             return
         field.quantity = locate(rig.tables, setting.address).quantity or field.quantity
-        field.optional, field.placeholder = setting.blank == _CHOSEN, setting.blank
+        field.optional, field.placeholder = setting.blank in (_CHOSEN, _ESTIMATED), setting.blank
         field.show(None if setting.blank == _TABULATED else value, lab_of(self).units)
 
     def summary(self) -> dict[str, str]:
@@ -137,9 +153,13 @@ class Controls(VerticalGroup):
         }
 
     def focus_first(self) -> None:
-        self.screen.set_focus(
-            self._fields["Closure" if "Closure" in self._settings else "Friction"]
-        )
+        """The field that was last typed in, so that trying another value takes few keys."""
+        wanted = (self._last_typed, "Closure", "Inertia")
+        name = next((name for name in wanted if name in self._settings), "Friction")
+        self.screen.set_focus(self._fields[name])
+
+    def forget_rig(self) -> None:
+        self.valve, self.probe, self._last_typed = None, Probe(), ""
 
     def action_move(self, by: int) -> None:
         rows = zip(self._fields.values(), self.children, strict=True)
@@ -163,10 +183,17 @@ class Controls(VerticalGroup):
 
     def on_quantity_input_committed(self, event: QuantityInput.Committed) -> None:
         event.stop()
+        self._last_typed = event.input.name or ""
         bare = event.input.quantity.dimension is NUMBER
         self._edit(event.input.name, event.value if bare else event.text)
 
     def _edit(self, name: str | None, value: object) -> None:
         if setting := self._settings.get(name or ""):
+            values = {setting.address: value}
+            if name == "Inertia" and value and not self._fields["Speed"].value:
+                speed = values[self._settings["Speed"].address] = (
+                    f"{USUAL_SPEED * 30 / math.pi:.0f} rpm"
+                )
+                self.notify(_("An inertia needs a speed, so it is set to {speed}.", speed=speed))
             with app_of(self).guarded():
-                lab_of(self).edit({setting.address: value})
+                lab_of(self).edit(values)

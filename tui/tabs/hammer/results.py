@@ -10,7 +10,7 @@ from engine.model.display import Table
 from engine.views import run as views
 from engine.views.hand_working import working_table
 from tui.tabs.hammer.runs import TabRun
-from tui.widgets.findings import finding_lines
+from tui.widgets.findings import run_text
 from tui.widgets.table import TableView
 
 _VALVES_WORKED = 2
@@ -39,8 +39,7 @@ class Results(VerticalScroll):
         self.query(TableView).set(display=False)
 
     def show(self, run: TabRun, units: DisplayUnits) -> None:
-        lines = [*finding_lines(run.result.findings, units), Content(views.method_text(run.result))]
-        self.say(Content("\n").join(lines))
+        self.say(run_text(run.result, units))
         for view, table in zip(self.query(TableView), run_tables(run, units), strict=False):
             view.display = True
             view.show(table, units)

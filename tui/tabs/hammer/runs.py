@@ -1,19 +1,19 @@
 """The runs that the tab makes, and the chart that lays them over each other."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import get_args
+from dataclasses import dataclass, field, replace
 
 import engine
 from engine.analysis.paths import Route
-from engine.core.address import join_address
+from engine.core.formatting import Amount
+from engine.core.messages import N_
 from engine.core.progress import Progress
-from engine.model.build import with_overrides
+from engine.core.units import LENGTH
 from engine.model.display import Chart, Series
 from engine.model.nodes import Reservoir
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
-from engine.model.settings import Friction
+from engine.model.series import Location
 from engine.model.trace import Trace
 from engine.views.run import pressure_chart
 
@@ -22,25 +22,26 @@ _MOST_SENSORS = 6
 
 @dataclass(frozen=True)
 class Probe:
-    """Where the pressure is followed: a sensor, a node that has none, or else every sensor."""
+    """Where the pressure is followed: a sensor, a place that has none, or else every sensor."""
 
     sensor: str | None = None
-    node: str | None = None
-
-    def fitted_to(self, rig: Rig) -> Rig:
-        if self.node is None:
-            return rig
-        return with_overrides(rig, {join_address("sensors", self._label, "node"): self.node})
+    place: Location | None = None
 
     @property
-    def _label(self) -> str:
-        return f"at {self.node}"
+    def label(self) -> str:
+        if self.place is None:
+            return self.sensor or ""
+        if self.place.at is None:
+            return N_("at {node}", node=self.place.name)
+        return N_("{pipe} at {at}", pipe=self.place.name, at=Amount(self.place.at, LENGTH))
 
-    def traces(self, result: TransientResult) -> dict[str, Trace]:
-        name = self.sensor if self.node is None else self._label
-        if name is None:
-            return dict(result.sensors)
-        return {name: result.sensors[name]} if name in result.sensors else {}
+    def stands_in(self, rig: Rig) -> bool:
+        if self.place is None:
+            return self.sensor is None or self.sensor in rig.sensors
+        group, name, at = self.place
+        if group == "nodes":
+            return name in rig.nodes
+        return name in rig.pipes and (at or 0.0) <= rig.pipes[name].length
 
 
 def probes(rig: Rig, route: Route) -> dict[Probe, str]:
@@ -50,42 +51,56 @@ def probes(rig: Rig, route: Route) -> dict[Probe, str]:
         found[Probe()] = "all sensors" if found else "chosen"
     for name in (*route.nodes, *rig.nodes):
         if not isinstance(rig.nodes[name], Reservoir):
-            found[Probe(node=name)] = f"at {name}"
+            found[Probe(place=Location("nodes", name))] = f"at {name}"
     return found
 
 
 @dataclass(frozen=True, eq=False)
 class TabRun:
     rig: Rig
-    """The lab's rig, without the probe."""
-    node: str | None
-    """The node at which a probe was added."""
+    """The lab's own, which has not been given sensors."""
     result: TransientResult
-    settings: Mapping[str, str]
+    settings: Mapping[str, str] = field(default_factory=dict)
+    probed: dict[Probe, Trace] = field(default_factory=dict)
+    """The traces at places with no sensor, so far as they have been worked out."""
+
+    def lacks(self, probe: Probe) -> bool:
+        return probe.place is not None and probe not in self.probed and probe.stands_in(self.rig)
+
+    def follow(self, probe: Probe) -> None:
+        """This may run the rig again, on the same grid, so it is work for a job."""
+        if probe.place and self.lacks(probe):
+            trace = self.result.trace(probe.place.address, probe.place.at)
+            self.probed[probe] = replace(trace, name=probe.label)
+
+    def traces(self, probe: Probe) -> list[Trace]:
+        if probe.place:
+            return [self.probed[probe]] if probe in self.probed else []
+        sensors = self.result.sensors
+        return [trace for name, trace in sensors.items() if probe.sensor in (None, name)]
+
+    def without_frames(self) -> "TabRun":
+        """They take most of its memory."""
+        return replace(self, result=replace(self.result, frames=None))
 
 
-def simulate(rig: Rig, probe: Probe, progress: Progress, frames: int = 0) -> TransientResult:
-    return engine.simulate(probe.fitted_to(rig), "moc", progress=progress, frames=frames)
-
-
-def without_frames(result: TransientResult) -> TransientResult:
-    """Without its frames, which take most of its memory."""
-    return replace(result, frames=None)
-
-
-def friction_runs(rig: Rig, probe: Probe, progress: Progress) -> dict[str, TransientResult]:
-    """The rig under each of the other friction models."""
-    others = [model for model in get_args(Friction) if model != rig.simulation.friction]
-    results = {}
-    for done, model in enumerate(others):
-
-        def report(share: float, done: int = done) -> None:
-            progress((done + share) / len(others))
-
-        results[model] = simulate(
-            with_overrides(rig, {"simulation.friction": model}), probe, report
-        )
-    return results
+def simulate(
+    rig: Rig,
+    probe: Probe,
+    progress: Progress,
+    *,
+    settings: Mapping[str, str] | None = None,
+    frames: int = 0,
+    check: bool = True,
+) -> TabRun:
+    place = probe.place if probe.stands_in(rig) else None
+    series = [place.address if place.at is None else (place.address, place.at)] if place else []
+    result = engine.simulate(
+        rig, "moc", progress=progress, frames=frames, series=series, check=check
+    )
+    run = TabRun(rig, result, settings or {})
+    run.follow(probe)
+    return run
 
 
 def pin_labels(pins: Sequence[TabRun], current: TabRun) -> list[str]:
@@ -98,6 +113,8 @@ def pin_labels(pins: Sequence[TabRun], current: TabRun) -> list[str]:
             for name, text in pin.settings.items()
             if any(run.settings.get(name) != text for run in runs)
         ]
+        if not pin.result.checks.checked:
+            telling.append(N_("unchecked"))
         labels.append(f"{number}: {', '.join(telling)}" if telling else f"pin {number}")
     return labels
 

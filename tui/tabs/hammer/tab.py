@@ -1,6 +1,7 @@
 """The Hammer tab's keys and runs. Every edit starts a run, and the view follows it."""
 
-from dataclasses import replace
+import time
+from collections.abc import Callable
 from functools import partial
 from typing import ClassVar
 
@@ -10,54 +11,61 @@ from textual.containers import Horizontal, VerticalScroll
 
 from engine.analysis.paths import Route, main_line, path_between
 from engine.core.errors import InputError
-from engine.core.findings import Finding
 from engine.core.messages import N_
+from engine.core.progress import Progress
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
-from engine.model.trace import Trace
+from engine.model.series import Location
+from engine.views.network_map import COLOURINGS, Colouring, NetworkMap, Plan, usual_colouring
+from engine.views.protection import route_to
+from engine.views.run import beside_verdict
+from tui.language import _
 from tui.tabs.base import LabTab
 from tui.tabs.hammer import runs
-from tui.tabs.hammer.controls import Controls
-from tui.tabs.hammer.runs import TabRun
-from tui.tabs.hammer.summary import Summary
+from tui.tabs.hammer.controls import Controls, valves_of
+from tui.tabs.hammer.events import ask_for_event, followed_at, stillness
+from tui.tabs.hammer.overlays import FRICTIONS, Overlay, Overlays, overlay_choices
+from tui.tabs.hammer.runs import Probe, TabRun
+from tui.tabs.hammer.summary import Summary, hand_for
 from tui.tabs.hammer.view_switcher import VIEWS, Scene, ViewSwitcher
-from tui.widgets.findings import FindingStrip
+from tui.widgets.findings import CHECKING, FindingStrip, VerdictStrip
 from tui.widgets.lab import app_of
 from tui.widgets.prompts import Pick
 from tui.widgets.views import ViewBar
 
 _BUSY = "Simulating…"
 _AGAIN = "Change a value, here or in the Rig tab (1), or press v to try again."
-_STILL = Finding(
-    "pressure_still",
-    "warning",
-    None,
-    N_("The pressure stays still here. Give a valve a closure (i), or add an event in tab 1."),
-)
-_FRAMES = 2000
-_MOST_PINS = 6
+_FRAMES = 2001
 _ROOM_FOR_TABLES = 112
+_ROOM_FOR_MARGIN = 24
+_CHECK_DELAY = 0.05
+"""Seconds in which the screen draws a first answer, before the check competes with it."""
+_LAID_OVER = ("trace", "spectrum", "envelope")
 _VIEWS_OF = {
-    "pin": ("trace", "spectrum"),
-    "frictions": ("trace", "spectrum"),
+    "pin": _LAID_OVER,
+    "frictions": _LAID_OVER,
+    "lay_over": _LAID_OVER,
     "route": ("wave", "map", "envelope"),
     "quantity": ("wave", "map", "envelope"),
+    "colouring": ("network",),
+    "open_place": ("envelope",),
     "step": ("wave",),
     "pace": ("wave",),
 }
 
 
 class HammerTab(LabTab):
-    HELP = (
-        "The pressure wave, by the method of characteristics. Change a value on the right and the "
-        "plot follows, with the run before it as a ghost; these are edits of the rig, which ^z "
-        "undoes. The arrow marks the hand formula that applies. Other views have other keys."
+    HELP = N_(
+        "The pressure wave, by the method of characteristics. The first line is the verdict. "
+        "Change a value on the right and the plot follows, with the run before it as a ghost; "
+        "these are edits of the rig, which ^z undoes. An arrow marks the hand formula that "
+        "applies, if one does. Other views have other keys."
     )
-    AUTO_FOCUS = "ViewSwitcher Plot, ViewSwitcher Results"
+    AUTO_FOCUS = "ViewSwitcher Pictured, ViewSwitcher Results"
     DEFAULT_CSS = """
     HammerTab #side { width: 31; margin-left: 1; scrollbar-size-vertical: 1; }
-    HammerTab Summary { margin-top: 1; }
+    HammerTab Summary.-apart { margin-top: 1; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("v", "view(1)", "view", tooltip="next view"),
@@ -68,29 +76,43 @@ class HammerTab(LabTab):
         Binding("up", "pace(1)", "speed", key_display="↑/↓", tooltip="play faster or slower"),
         Binding("down", "pace(-1)", show=False),
         Binding("i", "edit", "edit", tooltip="edit the closure and the other inputs"),
+        Binding("x", "event", N_("event"), tooltip=N_("shut, trip or burst a part")),
+        Binding("n", "network", N_("map"), tooltip=N_("show the map of the network")),
         Binding("p", "pin", "pin", tooltip="pin this run, to lay later ones over it"),
         Binding("P", "unpin", "unpin", tooltip="remove the pinned runs"),
+        Binding(
+            "o",
+            "lay_over",
+            N_("overlay"),
+            tooltip=N_("overlay other cases, or the rig without its devices"),
+        ),
         Binding("f", "frictions", "frictions", tooltip="overlay all friction models, or stop"),
+        Binding("enter", "open_place", N_("trace"), tooltip=N_("open the trace at a worst place")),
         Binding("r", "route", "path", tooltip="choose the path between two nodes"),
         Binding("h", "quantity", "head/pressure", tooltip="show heads or pressures"),
+        Binding("h", "colouring", N_("colour"), tooltip=N_("colour by highest, lowest or margin")),
     ]
 
     def __init__(self) -> None:
         super().__init__()
         self.run: TabRun | None = None
-        self.pins: list[TabRun] = []
+        self._overlays = Overlays()
         self._previous: TabRun | None = None
-        self._asked: tuple[Rig, str | None, bool] | None = None
-        self._waiting = self._overlaid = False
-        self._frictions: tuple[TabRun, dict[str, TransientResult]] | None = None
-        self._ends: tuple[str, str] | None = None
+        self._asked: tuple[Rig, bool] | None = None
+        self._waiting = False
+        self._unchecked: str = CHECKING
+        self._rigs_opened = 0
+        self._path: tuple[str, str] | Location | None = None
+        """Its two ends, or the place that it leads to."""
         self._pressure = False
+        self._plan: Plan | None = None
+        self._colouring: Colouring | None = None
         self._views, self._switcher, self._controls = ViewBar(VIEWS), ViewSwitcher(), Controls()
-        self._summary = Summary()
-        self._findings = FindingStrip()
+        self._summary, self._verdict, self._findings = Summary(), VerdictStrip(), FindingStrip()
         self._side = VerticalScroll(self._controls, self._summary, id="side", can_focus=False)
 
     def compose(self) -> ComposeResult:
+        yield self._verdict
         yield self._views
         yield Horizontal(self._switcher, self._side)
         yield self._findings
@@ -100,8 +122,11 @@ class HammerTab(LabTab):
         return self._views.current
 
     def on_resize(self) -> None:
-        wide = self.view in ("envelope", "results") and self.size.width < _ROOM_FOR_TABLES
+        wide = (
+            self.view in ("envelope", "network", "results") and self.size.width < _ROOM_FOR_TABLES
+        )
         self._side.display = not (wide or self.view == "sweep" or not self._has_inputs)
+        self._summary.set_class(self.size.height >= _ROOM_FOR_MARGIN, "-apart")
 
     @property
     def _has_inputs(self) -> bool:
@@ -116,11 +141,14 @@ class HammerTab(LabTab):
     # Running
 
     def refresh_view(self) -> None:
+        if self._rigs_opened != self.lab.rigs_opened:
+            self._forget_rig()
         rig = self.lab.rig
         if rig is not None:
             self._controls.show(rig, main_line(rig))
         self.on_resize()
         if self.view == "sweep":
+            self._verdict.show(None, self.lab.units)
             self._findings.show((), self.lab.units)
             self._switcher.show_sweep()
         elif rig is None:
@@ -129,40 +157,71 @@ class HammerTab(LabTab):
         else:
             self._bring_up_to_date(rig)
 
+    def _forget_rig(self) -> None:
+        self.cancel_jobs()
+        self._rigs_opened, self._overlays = self.lab.rigs_opened, Overlays()
+        self._asked = self._path = self._colouring = None
+        self._controls.forget_rig()
+        self._clear(_BUSY)
+        self._switcher.network.action_reset()
+
     def _bring_up_to_date(self, rig: Rig) -> None:
-        probe, with_frames = self._controls.probe, self.view in ("wave", "map")
-        asked = self._asked
-        if asked and asked[0] is rig and asked[1] == probe.node and asked[2] >= with_frames:
+        with_frames = self.view in ("wave", "map")
+        if self._asked and self._asked[0] is rig and self._asked[1] >= with_frames:
             self._draw()
             return
-        self._asked = rig, probe.node, with_frames
-        settings = {"rig": self.lab.document.label, **self._controls.summary()}
-        self.cancel_jobs("frictions")
-        last = self.run or self._previous
-        if last is None or last.settings["rig"] != settings["rig"]:
-            self._clear(_BUSY)
-        self._waiting = True
+        self.cancel_jobs("check")
+        self.cancel_jobs("more")
+        self._asked, self._waiting = (rig, with_frames), True
+        options = {"settings": self._controls.summary(), "frames": _FRAMES * with_frames}
+        work = partial(runs.simulate, rig, self._controls.probe, **options)
+        if self.run is None:
+            self._say(_BUSY)
         drains = any(node.type == "vent" for node in rig.nodes.values())
         way_on = "Press 4 for the Rigid column tab." if drains else _AGAIN
         self.run_job(
-            partial(runs.simulate, rig, probe, frames=_FRAMES * with_frames),
-            lambda result: self._arrived(TabRun(rig, probe.node, result, settings)),
+            partial(work, check=False),
+            partial(self._first_answer, work),
             label="Simulating",
             failed=lambda text: self._failed(f"{text}\n\n{way_on}"),
             kernel=True,
         )
 
-    def _arrived(self, run: TabRun) -> None:
+    def _first_answer(self, work: Callable[[Progress], TabRun], run: TabRun) -> None:
+        def check(progress: Progress) -> TabRun:
+            time.sleep(_CHECK_DELAY)
+            progress(0.0)
+            return work(progress)
+
+        def stopped(why: str) -> None:
+            self._unchecked = _("Unchecked, as the check did not end: {why}", why=why)
+            self._draw()
+
         if self.run is not None and self.run.rig is not run.rig:
             self._previous = self.run
-        self.run, self._waiting = run, False
+        self.run, self._waiting, self._unchecked = run, False, CHECKING
+        self.run_job(check, self._checked, label=_("Checking"), failed=stopped, group="check")
         self._draw()
+
+    def _checked(self, run: TabRun) -> None:
+        self.run = run
+        if self._overlays.renew_pin(run):
+            self._share_pins()
+        self._draw()
+
+    def _say(self, text: str) -> None:
+        """A map needs no run, so an event can be chosen on it while there is none."""
+        self._switcher.say(text)
+        if self.view == "network" and self.lab.rig:
+            self._draw_network(self.lab.rig, None)
+            self._findings.show((), self.lab.units, text)
 
     def _clear(self, text: str) -> None:
         self.run = self._previous = None
-        self._switcher.say(text)
         self._summary.set_lines(())
+        self._verdict.show(None, self.lab.units)
         self._findings.show((), self.lab.units)
+        self._say(text)
 
     def _failed(self, text: str) -> None:
         """Numbers that no longer belong to the rig must not stay on screen."""
@@ -170,66 +229,77 @@ class HammerTab(LabTab):
         self._clear(text)
         self._asked, self._previous, self._waiting = None, last, False
 
-    def _overlay_frictions(self, run: TabRun) -> None:
-        def arrived(results: dict[str, TransientResult]) -> None:
-            self._frictions = run, results
+    def _work_out_the_rest(self, run: TabRun, probe: Probe) -> None:
+        """The runs that are laid over this one, and the traces at a place that was not kept."""
+
+        def arrived(laid: dict[str, TabRun]) -> None:
+            self._overlays.take(run, laid)
             self._draw()
 
         def failed(text: str) -> None:
-            self._overlaid = False
+            self._overlays.choose(None)
             self.notify(text, severity="warning")
 
-        work = partial(runs.friction_runs, run.rig, self._controls.probe)
-        self.run_job(work, arrived, label="Friction models", failed=failed, group="frictions")
+        if self.view in (*_LAID_OVER, "wave") and (work := self._overlays.missing(run, probe)):
+            self.run_job(work, arrived, label="Simulating", failed=failed, group="more")
 
     # Drawing
 
     def _draw(self) -> None:
-        run = self.run
+        run, probe, units = self.run, self._controls.probe, self.lab.units
         if run is None or self._waiting or self.view == "sweep":
             return
-        own = list(self._controls.probe.traces(run.result).values())
-        ghosts = self._controls.probe.traces(self._previous.result) if self._previous else {}
-        traces = self._traces(run, own)
-        ghost = ghosts.get(own[0].name) if own and len(traces) == len(own) else None
-        scene = Scene(run, own, traces, ghost, self._route(run.rig), self._pressure)
-        self._switcher.show(scene, self.lab.units)
-        self._summary.show(run, own, self._controls.valve, self.lab.units)
-        still = [_STILL] if own and all(trace.max - trace.min < 1.0 for trace in own) else []
-        self._findings.show(
-            () if self.view == "results" else [*still, *run.result.findings], self.lab.units
+        self._work_out_the_rest(run, probe)
+        own, others = run.traces(probe), self._overlays.over(run)
+        traces = self._overlays.traces(run, probe)
+        ghosts = self._previous.traces(probe) if self._previous and traces == own else []
+        ghost = next((trace for trace in ghosts if own and trace.name == own[0].name), None)
+        results = {label: other.result for label, other in others.items()}
+        route = self._route(run.rig)
+        led_here = probe.place is not None and self._path == probe.place
+        self._switcher.show(
+            Scene(run, own, traces, ghost, results, route, self._pressure, led_here), units
         )
+        if self.view == "network":
+            self._draw_network(run.rig, run.result)
+        elif run.lacks(probe) and self.view in ("trace", "spectrum"):
+            self._switcher.say(_BUSY)
+        hand = hand_for(run.result, self._controls.valve)
+        self._summary.show(run, probe, hand, units)
+        self._verdict.show(None if self.view == "results" else run.result, units, self._unchecked)
+        found = [*stillness(run, own), *beside_verdict(run.result)]
+        if self.view == "results":
+            self._findings.show((), units)
+        else:
+            remark = hand.remark if hand and self.view == "trace" else ""
+            self._findings.show(found, units, remark)
 
-    def _traces(self, run: TabRun, own: list[Trace]) -> list[Trace]:
-        """This run's traces, and then those laid over it."""
-        if not own:
-            return []
-        traces, others = list(own), {}
-        if self._overlaid and self._frictions and self._frictions[0] is run:
-            traces, others = [replace(own[0], name=run.rig.simulation.friction)], self._frictions[1]
-        elif self._overlaid and self.view in _VIEWS_OF["frictions"]:
-            self._overlay_frictions(run)
-        pinned = zip(runs.pin_labels(self.pins, run), self.pins, strict=True)
-        for label, result in (*others.items(), *((name, pin.result) for name, pin in pinned)):
-            trace = result.sensors.get(own[0].name) or next(iter(result.sensors.values()))
-            evident = len(own) == 1 and trace.name == own[0].name
-            traces.append(replace(trace, name=label if evident else f"{label} ({trace.name})"))
-        return traces
+    def _draw_network(self, rig: Rig, result: TransientResult | None) -> None:
+        if self._plan is None or self._plan.rig is not rig:
+            self._plan = Plan(rig)
+        network = NetworkMap(self._plan, result, self._colouring or usual_colouring(rig))
+        self._switcher.network.show(network, self.lab.units)
 
     def _route(self, rig: Rig) -> Route:
+        path = self._path
         try:
-            return path_between(rig, *self._ends) if self._ends else main_line(rig)
+            if isinstance(path, Location):
+                known = path.name in getattr(rig, path.group)
+                return route_to(rig, path) if known else main_line(rig)
+            return path_between(rig, *path) if path else main_line(rig)
         except InputError:  # an edit has removed the chosen path
-            self._ends = None
+            self._path = None
             return main_line(rig)
 
     # Keys
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action == "unpin":
-            return bool(self.pins)
+            return bool(self._overlays.pins)
         if action == "play":
             return self.view in ("trace", "wave")
+        if action in ("event", "network"):
+            return self.lab.rig is not None and self.view not in ("sweep", action)
         if action == "edit":
             return self._has_inputs and self.view != "sweep"
         return self.view in _VIEWS_OF.get(action, VIEWS)
@@ -249,7 +319,7 @@ class HammerTab(LabTab):
             with app_of(self).guarded():
                 self.refresh_view()
             if self._waiting:
-                self._switcher.say(_BUSY)
+                self._say(_BUSY)
             self.take_focus()
             self.refresh_bindings()
 
@@ -257,16 +327,19 @@ class HammerTab(LabTab):
         with app_of(self).guarded():
             self.refresh_view()
 
+    def on_input_submitted(self) -> None:
+        """After Enter the keys are the tab's again, so that a digit cannot edit the rig."""
+        if self._controls.has_focus_within:
+            self.take_focus()
+
     async def action_edit(self) -> None:
         if not self._side.display:
-            self._views.select("trace")
-            await self._open_view()
+            await self._go_to("trace")
         self.screen.minimize()
         self._controls.focus_first()
 
     async def action_play(self) -> None:
-        self._views.select("wave")
-        await self._open_view()
+        await self._go_to("wave")
         self._switcher.player.play(not self._switcher.player.playing)
 
     def action_step(self, frames: int) -> None:
@@ -278,28 +351,72 @@ class HammerTab(LabTab):
     def action_pin(self) -> None:
         if self.run is None or self._waiting:
             self.notify("There is no run to pin yet.")
-        elif any(pin.rig is self.run.rig for pin in self.pins):
-            self.notify("This run is pinned. Change a value to see the next beside it.")
-        elif len(self.pins) == _MOST_PINS:
-            self.notify(f"{_MOST_PINS} runs are pinned, and more would not read. P removes them.")
+        elif refusal := self._overlays.pin(self.run):
+            self.notify(refusal)
         else:
-            self._set_pins(
-                [*self.pins, replace(self.run, result=runs.without_frames(self.run.result))]
-            )
+            self._share_pins()
 
     def action_unpin(self) -> None:
-        self._set_pins([])
+        self._overlays.pins.clear()
+        self._share_pins()
 
-    def _set_pins(self, pins: list[TabRun]) -> None:
-        self.pins = pins
-        labels = runs.pin_labels(pins, pins[-1]) if pins else []
-        self.lab.set_pinned({label: pin.result for label, pin in zip(labels, pins, strict=True)})
+    def _share_pins(self) -> None:
+        self.lab.set_pinned(self._overlays.pinned_results())
         self.refresh_bindings()
 
     def action_frictions(self) -> None:
-        self._overlaid = not self._overlaid
-        self.cancel_jobs("frictions")
-        self._draw()
+        self._lay(None if self._overlays.choice == FRICTIONS else FRICTIONS)
+
+    def action_lay_over(self) -> None:
+        if rig := self.lab.rig:
+            pick = Pick(_("Lay over this run"), overlay_choices(rig))
+            self.app.push_screen(pick, lambda choice: choice and self._lay(choice))
+
+    def _lay(self, choice: Overlay | None) -> None:
+        self._overlays.choose(choice)
+        self.cancel_jobs("more")
+        with app_of(self).guarded():
+            self._draw()
+
+    async def _go_to(self, view: str) -> None:
+        self._views.select(view)
+        await self._open_view()
+
+    async def action_network(self) -> None:
+        await self._go_to("network")
+
+    def action_colouring(self) -> None:
+        if network := self._switcher.network.network:
+            names = list(COLOURINGS)
+            self._colouring = names[(names.index(network.colouring) + 1) % len(names)]
+            self._draw()
+
+    async def action_open_place(self) -> None:
+        """The trace at the place that is pointed at, and the path to it."""
+        if (rig := self.lab.rig) and (place := self._switcher.location):
+            self._follow(rig, place)
+            self._path = self._controls.probe.place
+            await self._go_to("trace")
+
+    async def on_map_pane_opened(self) -> None:
+        await self.action_open_place()
+
+    async def on_table_view_selected(self) -> None:
+        await self.action_open_place()
+
+    def _follow(self, rig: Rig, place: Location) -> None:
+        self._controls.probe = Probe(place=followed_at(rig, place, self.run))
+        if place.group == "links" and place.name in valves_of(rig):
+            self._controls.valve = place.name
+
+    def action_event(self) -> None:
+        def happened(moving: Location) -> None:
+            if rig := self.lab.rig:
+                self._follow(rig, moving)
+                self._path = None
+                self._switcher.network.forget_cursor()
+
+        ask_for_event(self, self._switcher.location, happened)
 
     def action_quantity(self) -> None:
         self._pressure = not self._pressure
@@ -308,7 +425,8 @@ class HammerTab(LabTab):
     def action_route(self) -> None:
         if (rig := self.lab.rig) is None:
             return
-        first, *_, last = self._route(rig).nodes
+        nodes = self._route(rig).nodes
+        first, last = nodes[0], nodes[-1]
 
         def ask_end(start: str | None) -> None:
             if start is not None:
@@ -319,7 +437,7 @@ class HammerTab(LabTab):
             with app_of(self).guarded():
                 if end is not None:
                     path_between(rig, start, end)
-                    self._ends = start, end
+                    self._path = start, end
                     self._draw()
 
         self.app.push_screen(Pick("The path starts at", list(rig.nodes), first), ask_end)

@@ -58,6 +58,7 @@ class Inputs(VerticalGroup):
         super().__init__()
         self._rows = [(Static(), QuantityInput(NUMBER)) for _ in range(_ROWS)]
         self._addresses: dict[QuantityInput, str] = {}
+        self._last_typed = ""
 
     def compose(self) -> ComposeResult:
         yield from (HorizontalGroup(*row) for row in self._rows)
@@ -76,7 +77,9 @@ class Inputs(VerticalGroup):
             field.show(value_at(rig, address), lab_of(self).units)
 
     def focus_first(self) -> None:
-        self._rows[0][1].focus()
+        """The field that was last typed in, so that trying another value takes few keys."""
+        fields = {address: field for field, address in self._addresses.items()}
+        fields.get(self._last_typed, self._rows[0][1]).focus()
 
     def action_move(self, by: int) -> None:
         fields = list(self._addresses)
@@ -87,5 +90,6 @@ class Inputs(VerticalGroup):
         event.stop()
         value = event.value if event.input.quantity.dimension is NUMBER else event.text
         if address := self._addresses.get(event.input):
+            self._last_typed = address
             with app_of(self).guarded():
                 lab_of(self).edit({address: value})

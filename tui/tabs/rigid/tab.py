@@ -24,7 +24,7 @@ from engine.views.drain import PICTURES, map_table
 from tui.tabs.base import LabTab
 from tui.tabs.rigid.inputs import Inputs
 from tui.text import abridged
-from tui.widgets.findings import FindingStrip, finding_lines
+from tui.widgets.findings import FindingStrip, VerdictStrip, run_text
 from tui.widgets.lab import app_of
 from tui.widgets.plot import Plot
 from tui.widgets.table import TableView
@@ -86,11 +86,13 @@ class RigidTab(LabTab):
         self._mapping: MapKey | None = None
         self._views, self._plot, self._second = ViewBar(_VIEWS), Plot(), Plot()
         self._inputs, self._figures, self._findings = Inputs(), Static(id="figures"), FindingStrip()
+        self._verdict = VerdictStrip()
         self._text, self._tables = Static(), [TableView() for _ in range(_TABLES)]
         self._results = VerticalScroll(self._text, *self._tables, id="results")
         self._side = VerticalScroll(self._inputs, self._figures, id="side", can_focus=False)
 
     def compose(self) -> ComposeResult:
+        yield self._verdict
         yield self._views
         yield Horizontal(Vertical(self._plot, self._second, self._results), self._side)
         yield self._findings
@@ -196,7 +198,9 @@ class RigidTab(LabTab):
             Content.assemble((f"{abridged(a, 14):15}", "$foreground 65%"), b) for a, b in figures
         ]
         self._figures.update(Content("\n").join(lines))
-        findings = study.result.findings if study and self.view in _CHARTS else []
+        judged = study.result if study and self.view in _CHARTS else None
+        findings = run_views.beside_verdict(judged) if judged else []
+        self._verdict.show(judged, units)
         self._second.say("")
         if self.view in PICTURES and (study or self._message != _BUSY):
             findings = [study.why_no_lines] if study and study.why_no_lines else []
@@ -228,12 +232,11 @@ class RigidTab(LabTab):
             (self._plot if view == self.view else self._second).show(picture, self.lab.units)
 
     def _draw_results(self) -> None:
-        lines, tables = [Content(self._message)], []
+        text, tables = Content(self._message), []
         if study := self.study:
-            lines = finding_lines(study.result.findings, self.lab.units)
-            lines.append(Content(run_views.method_text(study.result)))
+            text = run_text(study.result, self.lab.units)
             tables = run_views.run_tables(study.result)
-        self._text.update(Content("\n").join(lines))
+        self._text.update(text)
         for index, view in enumerate(self._tables):
             view.display = index < len(tables)
             view.show(tables[index] if view.display else None, self.lab.units)
@@ -262,6 +265,10 @@ class RigidTab(LabTab):
         self.cancel_jobs("elastic")
         self._lay_over()
         self._draw()
+
+    def on_input_submitted(self) -> None:
+        """After Enter the keys are the tab's again, so that a digit cannot edit the rig."""
+        self.take_focus()
 
     def action_edit(self) -> None:
         self.screen.minimize()
