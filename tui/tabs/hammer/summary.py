@@ -41,14 +41,16 @@ class Extremes(TextLines):
         wording, trace = Wording(units), traces[0]
         rows = [("", abridged(one_line(trace.name), _WIDEST_NAME), _("whole rig"))]
         names, own = (_("Highest"), _("Lowest")), (trace.max, trace.min)
+        # No finer than a thousandth of the largest, so that a value near zero stays short.
+        places = 4 - len(f"{max(abs(place.pressure) for place in extremes):.0f}")
         for name, value, place in zip(names, own, extremes, strict=True):
             where = N_(
-                "{pressure}, {pipe} {at}",
-                pressure=Amount(place.pressure, PRESSURE, 3),
+                "{pressure}, {pipe} at {at}",
+                pressure=Amount(round(place.pressure, places), PRESSURE, 3),
                 pipe=abridged(one_line(place.link), _WIDEST_NAME),
                 at=Amount(place.at, LENGTH, 3),
             )
-            rows.append((name, units.format(value, PRESSURE, 3), wording(where)))
+            rows.append((name, units.format(round(value, places), PRESSURE, 3), wording(where)))
         first, second = (max(cell_len(row[column]) for row in rows) for column in (0, 1))
         lines = [
             Content.assemble(
