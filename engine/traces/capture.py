@@ -1,7 +1,7 @@
 """A measured record: raw readings against time, how they become pressure, and where from."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
@@ -109,6 +109,8 @@ class Capture(Result):
     """Which samples come first after lost ones, a reset or a reconnection."""
     path: Path | None = None
     """The file from which it was opened."""
+    read_with: Mapping[str, Any] = field(default_factory=dict)
+    """The keywords that said how to read that file."""
 
     pressure = _Forwarded[Floats | None]("_calibrated")
     initial = _Forwarded[float | None]("_calibrated")

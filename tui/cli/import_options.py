@@ -16,7 +16,7 @@ ColumnOption = Annotated[
     typer.Option("--column", "--channel", metavar="COLUMN", help="The pressure's name or number."),
 ]
 TimeUnitOption = Annotated[
-    str | None, typer.Option("--time-unit", metavar="UNIT", help="s, ms, us, ns or min.")
+    str | None, typer.Option("--time-unit", metavar="UNIT", help="s, ms, us, ns, min, h or d.")
 ]
 UnitOption = Annotated[
     str | None,

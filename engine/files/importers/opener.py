@@ -102,6 +102,7 @@ def read_trace(
         assumptions=tuple(assumptions.values()),
         import_warnings=(*capture.import_warnings, *log.doubts),
         path=file,
+        read_with=options.keywords,
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from engine.core import units
 from engine.core.errors import InputError
@@ -57,6 +58,11 @@ class ImportOptions:
             raise InputError(
                 Option("reference"), cause, N_("Use gauge or absolute."), code="unknown_reference"
             )
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """Those that were given, other than a calibration's."""
+        return {k: v for k, v in vars(self).items() if v is not None and k != "adjustment"}
 
     @property
     def decimal_mark(self) -> str | None:

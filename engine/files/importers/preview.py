@@ -16,14 +16,15 @@ from engine.model.rig import Rig
 from engine.traces.capture import Capture
 
 _CHOICES = {item.name for item in fields(ImportOptions)} - {"sensor", "adjustment"}
+_UNCALIBRATED = ("no_pressure_unit", "no_transducer")
 
 
 @dataclass(frozen=True)
 class Preview:
-    """There is either a capture or an error."""
+    """A capture or an error. It has both where the rig cannot turn its readings into pressure."""
 
     path: Path
-    options: ImportOptions
+    reading: Mapping[str, Any]
     seen: Seen
     capture: Capture | None = None
     error: InputError | None = None
@@ -49,14 +50,17 @@ def _choices_in(text: str) -> list[str]:
 
 
 def preview_trace(
-    path: str | Path, rig: Rig | None, options: ImportOptions, progress: Progress = unwatched
+    path: str | Path, rig: Rig | None, reading: Mapping[str, Any], progress: Progress = unwatched
 ) -> Preview:
-    """Read a trace, and keep what was made out of it even if it is refused."""
+    """Read a trace by the keywords of `open_capture`, and keep all that was made out of it."""
     file, log = find_capture(path), ImportLog()
     try:
-        return Preview(file, options, log.seen, read_trace(file, rig, options, log, progress))
+        capture = read_trace(file, rig, ImportOptions.of(**reading), log, progress)
     except InputError as error:
-        return Preview(file, options, log.seen, error=error)
+        if rig is not None and error.code in _UNCALIBRATED:
+            return replace(preview_trace(file, None, reading, progress), error=error)
+        return Preview(file, reading, log.seen, error=error)
+    return Preview(file, reading, log.seen, capture)
 
 
 def open_channels(
@@ -73,21 +77,19 @@ def open_channels(
     the columns. Other keywords say how to read the file, as for `open_capture`. A column that the
     rig cannot turn into pressure has readings only.
     """
-    site, options = as_rig(rig), ImportOptions.of(**reading)
-    first = preview_trace(path, None, options, part_of(progress, 0.0, 0.2))
+    site, found = as_rig(rig), {}
+    first = preview_trace(path, None, reading, part_of(progress, 0.0, 0.2))
     if first.error:
         raise first.error
     names = list(dict.fromkeys([first.seen.found["column"], *first.seen.pressures]))
-    found = {}
     for at, name in enumerate(names):
         sensor = (sensors or {}).get(name)
-        own = replace(options, column=name, sensor=sensor or options.sensor)
-        own = replace(own, sheet=first.seen.found.get("sheet"))
+        own = {"column": name, "sheet": first.seen.found.get("sheet")}
+        own |= {"sensor": sensor} if sensor else {}
         report = part_of(progress, 0.2 + 0.8 * at / len(names), 0.2 + 0.8 * (at + 1) / len(names))
-        try:
-            found[name] = read_trace(first.path, site, own, ImportLog(), report)
-        except InputError as error:
-            if sensor or error.code not in ("no_pressure_unit", "no_transducer"):
-                raise
-            found[name] = read_trace(first.path, None, own, ImportLog(), report)
+        read = preview_trace(first.path, site, reading | own, report)
+        if read.error and (sensor or not read.capture):
+            raise read.error
+        assert read.capture is not None
+        found[name] = read.capture
     return found

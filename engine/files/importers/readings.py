@@ -277,6 +277,7 @@ def _in_pascals(
             option_reference=Option("reference"),
         )
         log.add(Finding("reference_in_title", "note", None, message))
+    log.seen.found["reference"] = stated or "gauge"
     if stated == "absolute":
         line = replace(line, reference="absolute")
     elif stated is None:

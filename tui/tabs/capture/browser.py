@@ -1,6 +1,6 @@
 """The saved captures: a list with a preview, notes, renaming and recalibration."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,16 +16,19 @@ from engine.core.errors import InputError
 from engine.core.messages import N_, sentences
 from engine.core.units import NUMBER, PRESSURE
 from engine.files.captures.file import rename_capture
-from engine.files.catalogue import Entry, list_captures, open_leniently, revise
+from engine.files.catalogue import Entry, list_captures, revise
 from engine.files.importers import find_capture
+from engine.files.importers.preview import Preview, preview_trace
 from engine.model.display import Column, Table
 from engine.traces.calibration import Adjustment, calibration_from_rig
 from engine.traces.capture import Capture, Metadata
 from engine.views.capture import capture_blocks
+from tui.language import _
 from tui.tabs.capture.calibrating import ask_two_points, ask_zero
 from tui.tabs.capture.live import lone_chart
 from tui.widgets import jobs
 from tui.widgets.findings import FindingStrip, finding_lines
+from tui.widgets.import_preview import ImportPreview
 from tui.widgets.lab import app_of, lab_of
 from tui.widgets.plot import Plot
 from tui.widgets.prompts import Notice, TextPrompt
@@ -48,6 +51,7 @@ class Browser(Vertical):
         Binding("n", "notes", "notes", tooltip="edit the capture's notes"),
         Binding("N", "rename", "rename", tooltip="rename the capture"),
         Binding("i", "import", "open file", tooltip="open a trace from any folder"),
+        Binding("p", "preview", "preview", tooltip="see and change how the file is read"),
         Binding("d", "details", "details", tooltip="where it comes from, and what was assumed"),
         Binding("Z", "zero", "zero this capture", show=False),
         Binding("K", "calibrate", "calibrate this capture by two points", show=False),
@@ -61,8 +65,13 @@ class Browser(Vertical):
         self._is_busy = is_busy
         self._entries: list[Entry] = []
         self._extra: list[Path] = []
+        self._readings: dict[Path, Mapping[str, str]] = {}
+        """What was chosen in each file's preview."""
+        self._read: Preview | None = None
+        self._imported: Path | None = None
+        """The file just opened, whose preview opens by itself if there is doubt."""
         self._list, self._plot, self._about = TableView(_EMPTY), Plot(), Static(markup=False)
-        self._findings = FindingStrip(N_("d shows all"))
+        self._findings = FindingStrip(N_("d shows all, p changes the reading"))
 
     def compose(self) -> ComposeResult:
         yield from (self._list, self._plot, self._about, self._findings)
@@ -76,7 +85,9 @@ class Browser(Vertical):
         select = select or (self.entry.path if self.entry else None)
         self.capture = None
         listed = partial(self._show_list, select)
-        jobs.run_job(self, lambda _: list_captures(self._extra), listed, label="Listing captures")
+        jobs.run_job(
+            self, lambda progress: list_captures(self._extra), listed, label="Listing captures"
+        )
 
     def _show_list(self, select: Path | None, entries: list[Entry]) -> None:
         self._entries, paths = entries, {entry.path for entry in entries}
@@ -97,16 +108,40 @@ class Browser(Vertical):
         self._preview()
 
     def _preview(self) -> None:
-        self.capture = None
+        self.capture = self._read = None
         self._about.update("")
         self._findings.show((), lab_of(self).units)
         if (entry := self.entry) is None:
             self._plot.say("")
             return
-        work = partial(open_leniently, entry.path, lab_of(self).rig)
-        jobs.run_job(
-            self, work, self._show, label="Reading", failed=self._plot.say, group="preview"
+        work = partial(
+            preview_trace, entry.path, lab_of(self).rig, self._readings.get(entry.path, {})
         )
+        jobs.run_job(
+            self, work, self._was_read, label="Reading", failed=self._plot.say, group="preview"
+        )
+
+    def _was_read(self, preview: Preview) -> None:
+        self._read = preview
+        if preview.capture:
+            self._show(preview.capture)
+        elif preview.error:
+            advice = _("Press p to choose how it is read.") if preview.asks else ""
+            self._plot.say(f"{app_of(self).explain(preview.error)}\n\n{advice}".strip())
+        if self._imported == preview.path.resolve():
+            self._imported = None
+            if preview.asks:
+                self.action_preview()
+
+    def action_preview(self) -> None:
+        def chosen(capture: Capture | None) -> None:
+            if capture is not None:
+                self._readings[entry.path] = capture.read_with
+                self._preview()
+
+        if self._read is not None and self.entry is not None:
+            entry = self.entry
+            self.app.push_screen(ImportPreview(self._read), chosen)
 
     def _show(self, capture: Capture) -> None:
         self.capture, units = capture, lab_of(self).units
@@ -172,7 +207,7 @@ class Browser(Vertical):
 
     def action_rename(self) -> None:
         with app_of(self).guarded():
-            entry, _ = self._idle()
+            entry = self._idle()[0]
             if entry.bundled:
                 cause = N_("a bundled capture keeps its name")
                 raise InputError(entry.path.stem, cause, code="bundled_capture")
@@ -188,6 +223,7 @@ class Browser(Vertical):
         def opened(text: str) -> None:
             path = find_capture(text.strip("\"'"))
             self._extra.append(path)
+            self._imported = path.resolve()
             self.reload(path)
 
         hint = "A capture, a PLX-DAQ workbook, a scope's export or any table of time and value."

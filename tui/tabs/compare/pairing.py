@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import engine
-from engine.analysis.compare.arguments import part_of
 from engine.analysis.compare.comparison import CaptureComparison, Comparison, RunCache
 from engine.core.errors import InputError
 from engine.core.messages import N_, Wording
-from engine.core.progress import Progress
+from engine.core.progress import Progress, part_of
 from engine.model.results import TransientResult
 from engine.traces.capture import Capture
 

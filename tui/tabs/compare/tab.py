@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any, ClassVar
 
 from textual.app import ComposeResult
@@ -16,16 +15,19 @@ from engine.analysis.fit.result import Fit
 from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.files.importers import find_capture, known_captures
+from engine.files.importers.preview import Preview, preview_trace
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.rig import Rig
 from engine.traces.capture import Capture
 from engine.views.compare import series_table
 from engine.views.fit import fit_blocks
+from tui.language import _
 from tui.tabs.base import LabTab
 from tui.tabs.compare import panes
 from tui.tabs.compare.fit_dialog import FitDialog, FitRequest
 from tui.tabs.compare.pairing import ReferenceChoice, compare_each
 from tui.tabs.compare.panel import ComparePanel
+from tui.widgets.import_preview import ImportPreview
 from tui.widgets.prompts import Pick, TextPrompt
 from tui.widgets.views import ViewBar
 
@@ -38,10 +40,6 @@ def _compare_cases(rig: Rig, progress: Progress) -> CaseComparison:
     found = engine.compare(rig, progress=progress)
     assert isinstance(found, CaseComparison)
     return found
-
-
-def _open_capture(path: str, rig: Rig | None, progress: Progress) -> Capture:
-    return engine.open_capture(path, rig, progress=progress)
 
 
 class CompareTab(LabTab):
@@ -63,6 +61,7 @@ class CompareTab(LabTab):
         Binding("n", "next", "next", tooltip="show the next capture"),
         Binding("t", "together", "together", tooltip="draw all the captures, or one"),
         Binding("b", "against", "against", tooltip="compare with a case, a run or a capture"),
+        Binding("p", "preview", "see and change how this capture's file is read", show=False),
         Binding("x", "close", "close", tooltip="close this capture; its file stays"),
     ]
     AUTO_FOCUS = "Plot"
@@ -82,6 +81,7 @@ class CompareTab(LabTab):
         self._fit_state = ""
         self._fitting = False
         self._addresses: list[str] = []
+        self._rigs_opened: int | None = None
 
     def compose(self) -> ComposeResult:
         if not self.lab.captures and self.lab.rig and self.lab.rig.cases:
@@ -89,7 +89,15 @@ class CompareTab(LabTab):
         yield self._bar
         yield self._panel
 
+    def _forget_last_rig(self) -> None:
+        self.cancel_jobs()
+        self._against, self._found, self._cases = ReferenceChoice(), {}, None
+        self._trial, self._fitting, self._fit_state, self._addresses = None, False, "", []
+
     def refresh_view(self) -> None:
+        if self._rigs_opened not in (None, self.lab.rigs_opened):
+            self._forget_last_rig()
+        self._rigs_opened = self.lab.rigs_opened
         rig, captures = self.lab.rig, self.lab.captures
         if captures and captures[-1] is not self._newest and captures[-1] not in self._found:
             self._current = captures[-1]
@@ -187,7 +195,7 @@ class CompareTab(LabTab):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action in ("next", "together"):
             return len(self.lab.captures) > 1
-        if action in ("nudge", "whole", "against", "close"):
+        if action in ("nudge", "whole", "against", "close", "preview"):
             return bool(self.lab.captures) and self._bar.current not in ("cases", "fit")
         return True
 
@@ -230,8 +238,32 @@ class CompareTab(LabTab):
         if path == _ELSEWHERE:
             self._ask(TextPrompt("The capture's path", check=find_capture), self._open)
             return
-        work = partial(_open_capture, path, self.lab.rig)
-        self.run_job(work, self.lab.add_capture, label="Reading", group=path)
+        work = partial(preview_trace, path, self.lab.rig, {})
+        self.run_job(work, self._was_read, label="Reading", group=path)
+
+    def _was_read(self, preview: Preview) -> None:
+        if preview.asks:
+            self._ask(ImportPreview(preview, needs_pressure=True), self.lab.add_capture)
+        elif preview.error:
+            raise preview.error
+        elif preview.capture:
+            self.lab.add_capture(preview.capture)
+
+    def action_preview(self) -> None:
+        if (before := self._current) is None or before.path is None:
+            self.app.notify(_("This capture was not read from a file."))
+            return
+
+        def chosen(capture: Capture) -> None:
+            self.lab.nudges.pop(before, None)
+            self.lab.remove_capture(before)
+            self.lab.add_capture(capture)
+
+        def show(preview: Preview) -> None:
+            self._ask(ImportPreview(preview, needs_pressure=True), chosen)
+
+        work = partial(preview_trace, before.path, self.lab.rig, before.read_with)
+        self.run_job(work, show, label=_("Reading"), group="preview")
 
     def action_against(self) -> None:
         options = [
@@ -289,7 +321,7 @@ class CompareTab(LabTab):
 
         self._addresses, self._fitting, self._trial = request.addresses, True, None
         self._fit_state = "Fitting… Esc cancels."
-        done = partial(self._fit_done, self.lab.document.path)
+        done = partial(self._fit_done, self.lab.rigs_opened)
         self.run_job(work, done, label="Fitting", failed=self._fit_failed, group="fit", kernel=True)
         self._bar.select("fit")
         self._show()
@@ -299,8 +331,8 @@ class CompareTab(LabTab):
             self._trial, self._fit_state = fit, f"Fitting, run {fit.runs}… Esc cancels."
             self._show()
 
-    def _fit_done(self, path: Path | None, fit: Fit) -> None:
-        if path != self.lab.document.path:
+    def _fit_done(self, rigs_opened: int, fit: Fit) -> None:
+        if rigs_opened != self.lab.rigs_opened:
             self._fit_failed("Another rig file is open now, so the fit was dropped.")
             return
         self.lab.fit, self._trial, self._fitting = fit, None, False

@@ -1,8 +1,11 @@
 """One made-up wave, written as each instrument lays out its files."""
 
+from pathlib import Path
+
 import numpy as np
 import xlsxwriter
 
+CASES = Path(__file__).with_name("cases")
 COUNT = 60
 TIME = np.arange(COUNT) * 0.002
 VOLTS = np.round(0.25 + 4 * np.exp(-(((TIME - 0.05) / 0.012) ** 2)), 4)
