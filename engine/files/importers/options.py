@@ -83,8 +83,6 @@ class Seen:
     pressures: list[str] = field(default_factory=list)
     """The columns that could be a pressure."""
     sheets: list[str] = field(default_factory=list)
-    full_sheets: list[str] = field(default_factory=list)
-    """Those that hold data."""
     found: dict[str, str] = field(default_factory=dict)
     """By an option's keyword, the value that was taken."""
 

@@ -125,12 +125,12 @@ def choose_sheet(sizes: Mapping[str, int], log: ImportLog) -> str:
     name = max(sizes, key=sizes.__getitem__)
     least = max(sizes[name] / 10, min(20, sizes[name] / 2))
     log.seen.found["sheet"] = name
-    log.seen.full_sheets = [other for other, size in sizes.items() if size > least]
-    if len(log.seen.full_sheets) > 1:
+    rivals = [other for other, size in sizes.items() if size > least]
+    if len(rivals) > 1:
         message = N_(
             'The sheets {names} all hold data. "{name}" has the most and is taken; '
             "{sheet} chooses another.",
-            names="; ".join(log.seen.full_sheets[:8]),
+            names="; ".join(rivals[:8]),
             name=name,
             sheet=Option("sheet"),
         )

@@ -75,17 +75,23 @@ def open_channels(
 
     The first is the one that `open_capture` takes. `sensors` names the rig's sensor for some of
     the columns. Other keywords say how to read the file, as for `open_capture`. A column that the
-    rig cannot turn into pressure has readings only.
+    rig cannot turn into pressure has readings only. A name that comes again on another sheet has
+    that sheet's name in front.
     """
     site, found = as_rig(rig), {}
     first = preview_trace(path, None, reading, part_of(progress, 0.0, 0.2))
     if first.error:
         raise first.error
-    names = list(dict.fromkeys([first.seen.found["column"], *first.seen.pressures]))
+    channels = _channels_of(first.seen)
+    for sheet in first.seen.sheets:
+        if "sheet" not in reading and sheet != first.seen.found.get("sheet"):
+            other = preview_trace(path, None, reading | {"sheet": sheet})
+            more = _channels_of(other.seen) if other.capture else {}
+            channels |= {f"{sheet}: {n}" if n in channels else n: own for n, own in more.items()}
+    names = list(channels)
     for at, name in enumerate(names):
         sensor = (sensors or {}).get(name)
-        own = {"column": name, "sheet": first.seen.found.get("sheet")}
-        own |= {"sensor": sensor} if sensor else {}
+        own = channels[name] | ({"sensor": sensor} if sensor else {})
         report = part_of(progress, 0.2 + 0.8 * at / len(names), 0.2 + 0.8 * (at + 1) / len(names))
         read = preview_trace(first.path, site, reading | own, report)
         if read.error and (sensor or not read.capture):
@@ -93,3 +99,9 @@ def open_channels(
         assert read.capture is not None
         found[name] = read.capture
     return found
+
+
+def _channels_of(seen: Seen) -> dict[str, dict[str, str | None]]:
+    """The keywords that open each channel of one sheet."""
+    names = [seen.found["column"], *seen.pressures]
+    return {name: {"column": name, "sheet": seen.found.get("sheet")} for name in names}
