@@ -13,7 +13,7 @@ SHORT = ["simulation.duration=0.12"]
 async def press(pilot, *keys):
     await pilot.press(*keys)
     await settle(pilot)
-    return " ".join(screen_text(pilot.app).split())
+    return " ".join(screen_text(pilot.app).replace("│", " ").split())
 
 
 def test_a_doubt_opens_it_and_its_fields_settle_the_doubt():

@@ -94,7 +94,7 @@ class ImportPreview(Dialog[Capture]):
                     yield from (self._labels[key], self._fields[key])
             yield from (self._rows, self._plot, self._figures)
             yield VerticalScroll(self._said, can_focus=False)
-            hint = _("↑/↓ move, ←/→ choose, Enter accepts, Esc goes back.")
+            hint = _("↑/↓ move, ←/→ choose, PgDn reads on, Enter accepts, Esc goes back.")
             yield Static(hint, markup=False, classes="hint")
 
     def on_mount(self) -> None:

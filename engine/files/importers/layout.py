@@ -213,6 +213,8 @@ def _spaced_headings(line: str, width: int) -> Row:
     wide = [tidy(cell) for cell in re.split(r"\s{2,}|\t", line)]
     up_to_units = [cell.strip() for cell in re.split(r"(?<=[)\]])\s+", line)]
     glued = re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", line[:2000])
+    if len(wide) > 1 and wide == up_to_units:
+        return wide
     ways = (wide, up_to_units, words, glued)
     one_short = (row for row in (wide, up_to_units) if 1 < len(row) == width - 1)
     return next((row for row in ways if len(row) == width), next(one_short, [line]))

@@ -36,8 +36,8 @@ def choose_pressure(channels: Sequence[Column], partial: bool) -> tuple[Column, 
     plausible = [c for c in channels if not c.ticks_evenly] or list(channels)
     top = max(map(_rank, plausible))
     rivals = [column for column in plausible if _rank(column) == top]
-    if not partial and not any(column.swing for column in rivals):
-        moving = [column for column in plausible if column.swing and _rank(column) >= _RAW]
+    if not partial and top > _RAW and all(column.is_still for column in rivals):
+        moving = [column for column in plausible if _rank(column) >= _RAW and not column.is_still]
         if moving:
             best, findings = choose_pressure(moving, partial)
             return best, [_passed_over(rivals[0], best), *findings]
@@ -76,6 +76,8 @@ def _is_calm(column: Column, rivals: Sequence[Column], partial: bool) -> bool:
         is_pin = not len(column.sample) or column.sample[0] in _PINS
         return (is_pin or not partial) and any(other.swing for other in rivals)
     unit = column.heading.unit
+    if not partial and len(rivals) > 1 and column.is_still and _moving(rivals):
+        return True
     if partial or unit is None:
         return False
     alike = [c.swing * c.heading.unit.factor for c in rivals if c.heading.unit and _same(c, column)]
@@ -88,12 +90,16 @@ def _same(column: Column, other: Column) -> bool:
 
 def _passed_over(still: Column, taken: Column) -> Finding:
     text = N_(
-        '"{still}" never changes, so "{name}" is taken as the pressure. {column} chooses another.',
+        '"{still}" holds one level, so "{name}" is taken as the pressure. {column} chooses another.',
         still=still.name,
         name=taken.name,
         column=Option("column"),
     )
     return Finding("pressure_never_moves", "warning", None, text)
+
+
+def _moving(columns: Sequence[Column]) -> list[Column]:
+    return [c for c in columns if not (c.is_still or c.ticks_evenly or _is_switch(c))]
 
 
 def check_pressure(taken: Column, others: Sequence[Column], partial: bool) -> Iterator[Finding]:
@@ -107,9 +113,9 @@ def check_pressure(taken: Column, others: Sequence[Column], partial: bool) -> It
             time_column=Option("time_column"),
         )
         yield Finding("pressure_like_a_clock", "warning", None, text)
-    elif not (partial or taken.swing) and (moving := [c for c in others if c.swing]):
+    elif others and not partial and taken.is_still and (moving := _moving(others)):
         text = N_(
-            '"{name}" never changes, but "{moving}" does. {column} chooses the pressure.',
+            '"{name}" holds one level, but "{moving}" does not. {column} chooses the pressure.',
             name=taken.name,
             moving=moving[0].name,
             column=Option("column"),

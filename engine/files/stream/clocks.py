@@ -31,7 +31,7 @@ def _merit(column: Column) -> float:
         return 2 + 3 * fine + 2 * board + (heading.unit is not None) / 2
     if heading.unit or heading.names_pressure or heading.names_head or column.counts_rows:
         return 0
-    if heading.foreign and not column.ticks_evenly:
+    if heading.foreign and not (column.whole and column.ticks_evenly):
         return 0
     if rises > 0.5 and falls <= 0.2 * rises:
         # A clock falls only at a reset or a damaged line. A sawtooth from a converter falls more.

@@ -62,6 +62,15 @@ class Column:
         return float(np.ptp(known)) if len(known) else 0.0
 
     @cached_property
+    def is_still(self) -> bool:
+        """Whether it holds one level, or only noise about it."""
+        if not self.swing or len(self.sample) < 20:
+            return not self.swing
+        known = self.values[np.abs(self.values) < LARGEST]
+        # The steps of white noise have twice its variance, and those of a wave far less.
+        return bool(np.diff(known).var() > 1.2 * known.var() and self.swing < 12 * known.std())
+
+    @cached_property
     def whole(self) -> bool:
         return bool((self.sample == np.round(self.sample)).all())
 

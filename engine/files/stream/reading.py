@@ -10,7 +10,14 @@ from engine.core.units import Unit
 from engine.files.stream.channels import check_pressure, choose_pressure, could_be_pressure
 from engine.files.stream.clocks import named_alike, own_clocks, ranked_clocks
 from engine.files.stream.columns import Column, distinct_names, named_column
-from engine.files.stream.time_units import SECONDS, describe, find_tick, pace_of, time_unit
+from engine.files.stream.time_units import (
+    SECONDS,
+    describe,
+    find_tick,
+    keeps_pace,
+    pace_of,
+    time_unit,
+)
 
 
 @dataclass(frozen=True)
@@ -111,6 +118,9 @@ def _choose_time(
     # A column that counts lines is millis() only if they come about a millisecond apart.
     if choices.has_rate or (pace and 3e-3 < pace < 0.3):
         clocks = [c for c in clocks if c.is_timing or not (c.whole and c.step == 1)]
+    wall = next((column for column in clocks if column.clock and column.trend[0] > 0.9), None)
+    if wall and not clocks[0].is_timing and not keeps_pace(clocks[0], wall):
+        return wall, []
     if clocks:
         return clocks[0], _rival_clock(clocks, columns)
     if choices.has_rate or (pace and 3e-3 < pace < 0.3):
@@ -136,7 +146,9 @@ def _rival_clock(clocks: Sequence[Column], columns: Sequence[Column]) -> list[Fi
         alike = [c for c in clocks[1:] if c.is_timing and c.runs_on and named_alike(c, best)]
         rivals = [c for c in alike if abs(c.step - best.step) > 0.02 * best.step]
     else:
-        rivals = [c for c in clocks[1:] if not c.is_timing and not (c.whole and c.step == 1)]
+        # Beside micros(), a column that steps by one counts the lines.
+        micros = best.whole and best.step >= 50
+        rivals = [c for c in clocks[1:] if not (c.is_timing or (micros and c.step == 1))]
     if not rivals or (best.heading.text and own_clocks(columns, best)):
         return []
     text = N_(

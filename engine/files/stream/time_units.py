@@ -64,7 +64,8 @@ def find_tick(time: Column, value: Column, pace: float | None) -> tuple[Unit, li
         unit = MILLIS if time.step < _SLOWEST_MILLIS else MICROS
     else:
         unit = SECONDS
-        severity = "note" if _FASTEST_LOGGER <= time.step < 0.1 else "warning"
+        likely = _FASTEST_LOGGER <= time.step < 0.1 and not _may_be_minutes(time)
+        severity = "note" if likely else "warning"
     text = N_(
         '"{name}" has no unit, and steps by {step:.4g}: it is taken as {unit}. '
         "{time_unit} settles it.",
@@ -140,6 +141,11 @@ def _are_days(time: Column) -> bool:
     )
 
 
+def _may_be_minutes(time: Column) -> bool:
+    step = _mean_step(time.sample, time.step)
+    return _is_round(60 * step) and not _has_few_digits(step)
+
+
 def _mean_step(times: Floats, usual: float) -> float:
     """Finer than the last printed digit, which each step alone is not."""
     steps = np.abs(np.diff(times))
@@ -148,11 +154,18 @@ def _mean_step(times: Floats, usual: float) -> float:
 
 def _is_round(interval: float) -> bool:
     """Whether an interval, or its rate, is one that somebody would set, such as 2 ms or 250 Hz."""
-    for value in (interval, 1 / interval):
-        leading = value / 10 ** math.floor(math.log10(value))
-        if abs(2 * leading - round(2 * leading)) < 2e-3 * leading:
-            return True
-    return False
+    return _has_few_digits(interval) or _has_few_digits(1 / interval)
+
+
+def _has_few_digits(value: float) -> bool:
+    leading = value / 10 ** math.floor(math.log10(value))
+    return abs(2 * leading - round(2 * leading)) < 2e-3 * leading
+
+
+def keeps_pace(column: Column, wall: Column) -> bool:
+    """Whether a column, in some unit, advances as a time of day that ticks in each row does."""
+    unit = _by_pace(column.step, wall.step)
+    return unit is not None and 0.8 < column.step * unit.factor / wall.step < 1.25
 
 
 def pace_of(wall: Column) -> float | None:

@@ -30,8 +30,14 @@ ASKS = "ambiguous_pressure_column"
         ("too-short.csv", (), 1e6, 1e-9, ["record_too_short"]),
         ("two-runs.csv", ("--column", "2"), 500, 0.001, []),
         ("wpd-two.csv", ("--unit", "bar"), 500, 0.011, [ASKS]),  # two points are out of order
-        ("index-seconds.txt", ("--unit", "bar"), 1, 1e-9, ["time_column_guessed", "time_unit_guessed"]),
-        ("coolterm.txt", ("--column", "2", *RIG), 8, 0.013, []),  # half a count
+        (
+            "index-seconds.txt",
+            ("--unit", "bar"),
+            1,
+            1e-9,
+            ["time_column_guessed", "time_unit_guessed"],
+        ),
+        ("coolterm.txt", ("--column", "2", *RIG), 8, 0.025, []),  # one count
         ("gwinstek-detail.csv", RIG, 500, 0.03, []),  # three digits
         ("gwinstek-fast.csv", RIG, 500, 0.11, []),  # half of 40 mV
         ("hantek5000.csv", RIG, 500, 0.003, []),

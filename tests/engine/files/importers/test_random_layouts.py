@@ -86,7 +86,9 @@ def random_layout(seed):
     if mark in ";\t" and pick.random() < 0.5:
         lines = [line.replace(".", ",") for line in lines]
     elif mark == "," and ":" not in lines[0] and pick.random() < 0.3:
-        stamp = pick.choice(["10:12:{:06.3f} -> ", "[10:12:{:06.3f}] ", "2024-03-14 10:12:{:02.0f}\t"])
+        stamp = pick.choice(
+            ["10:12:{:06.3f} -> ", "[10:12:{:06.3f}] ", "2024-03-14 10:12:{:02.0f}\t"]
+        )
         lines = [stamp.format(10 + t) + line for t, line in zip(seconds, lines, strict=True)]
     names = [name for name, _ in columns]
     names = pick.choice([names, names, names, [], names[:place] + names[place + 1 :]])
