@@ -1,7 +1,7 @@
 """A measured record: raw readings against time, how they become pressure, and where from."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
@@ -17,7 +17,14 @@ from engine.model.result_base import Result, as_json
 from engine.model.trace import Trace
 from engine.traces.baseline import MeasuredTrace, baseline_and_noise
 from engine.traces.calibration import Calibration, RawUnit
-from engine.traces.checks import check_clipping, check_continuity, check_peak, check_vacuum
+from engine.traces.checks import (
+    check_board,
+    check_clipping,
+    check_continuity,
+    check_further,
+    check_peak,
+    check_vacuum,
+)
 
 _Value = TypeVar("_Value")
 
@@ -54,6 +61,18 @@ class Faults:
     """Counted from frames' sequence numbers; estimated from a gap's length otherwise."""
     resets: int = 0
     reconnects: int = 0
+    disconnects: int = 0
+    """Times that the port went away. One more than `reconnects` if it never came back."""
+
+
+@dataclass(frozen=True)
+class Transducer:
+    """What makes a pressure of a channel after the first."""
+
+    unit: RawUnit = ""
+    calibration: Calibration | None = None
+    delay: float = 0.0
+    """How long after each sample's time it was read, in s, where one converter serves several."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +130,8 @@ class Capture(Result):
     """The file from which it was opened."""
     read_with: Mapping[str, Any] = field(default_factory=dict)
     """The keywords that said how to read that file."""
+    further: Mapping[str, Transducer] = field(default_factory=dict, kw_only=True)
+    """By name, those of the other channels that are pressures too."""
 
     pressure = _Forwarded[Floats | None]("_calibrated")
     initial = _Forwarded[float | None]("_calibrated")
@@ -123,6 +144,7 @@ class Capture(Result):
     lost_samples = _Forwarded[int]("faults")
     resets = _Forwarded[int]("faults")
     reconnects = _Forwarded[int]("faults")
+    disconnects = _Forwarded[int]("faults")
     rig = _Forwarded[str]("metadata")
     case = _Forwarded[str]("metadata")
     date = _Forwarded[str]("metadata")
@@ -149,13 +171,47 @@ class Capture(Result):
         yield from check_clipping(self.clipped)
         if self.calibration:
             yield from check_vacuum(self.trace, self.calibration.atmosphere)
+        for name in self.further:
+            yield from check_further(name, self._alone(name).clipped)
         yield from check_peak(self._calibrated or self.readings)
         yield from check_continuity(self.faults.gaps, self.faults.lost_samples)
+        yield from check_board(self.faults.resets, self.faults.disconnects, self.faults.reconnects)
+
+    def transducers(self) -> list["Capture"]:
+        """A capture for each calibrated channel, the first one first, all on one clock."""
+        names = (self.channel, *self.further)
+        return [alone for name in names if (alone := self._alone(name)).calibration]
+
+    @cached_property
+    def sensors(self) -> dict[str, Trace]:
+        """Each calibrated channel's pressure, by its sensor's name, or else by its own."""
+        traces: dict[str, Trace] = {}
+        for alone in self.transducers():
+            name = alone.calibration.sensor if alone.calibration else ""
+            traces[name if name and name not in traces else alone.channel] = alone.trace
+        return traces
+
+    def _alone(self, name: str) -> "Capture":
+        if not self.further:
+            return self
+        own = self.further.get(name, Transducer(self.unit, self.calibration))
+        read = np.isfinite(self.channels[name])
+        parts = {part.name: getattr(self, part.name) for part in fields(Capture)}
+        parts |= {
+            "time": self.time[read] + own.delay,
+            "channels": {name: self.channels[name][read]},
+            "after_gap": None if self.after_gap is None else self.after_gap[read],
+            "unit": own.unit,
+            "calibration": own.calibration if read.any() else None,
+            "further": {},
+        }
+        return Capture(**parts)
 
     def json_keys(self, series: bool = False) -> list[str]:
         return [
             *("samples", "duration", "rate", *Trace.derived, "start_time", "peak_time"),
             *("readings", "channels", "clipped", *asdict(self.faults), *asdict(self.metadata)),
+            *(("sensors",) if self.further else ()),
             *("assumed", "findings", "warnings", *(("time", "pressure") if series else ())),
         ]
 
@@ -163,9 +219,14 @@ class Capture(Result):
         """What `inspect` prints as JSON. With `series`, the samples too."""
         figures = {name: getattr(self.readings, name) for name in Trace.derived}
         readings = {"channel": self.channel, "unit": self.unit, **figures}
+        samples = ("time", "pressure") if series else ()
         abridged = {
             "readings": readings | ({"values": self.raw} if series else {}),
             "channels": list(self.channels),
+            "sensors": {
+                sensor: {name: getattr(trace, name) for name in (*Trace.derived, *samples)}
+                for sensor, trace in (self.sensors if self.further else {}).items()
+            },
         }
         return {
             name: as_json(abridged[name] if name in abridged else getattr(self, name))

@@ -25,6 +25,17 @@ def check_clipping(count: int) -> Iterator[Finding]:
         yield Finding("samples_clipped", "warning", None, text)
 
 
+def check_further(channel: str, clipped: int) -> Iterator[Finding]:
+    if clipped:
+        text = N_(
+            '{count} samples of "{channel}" lie at an end of its transducer\'s scale, so the '
+            "true pressure went further.",
+            count=clipped,
+            channel=channel,
+        )
+        yield Finding("samples_clipped", "warning", None, text)
+
+
 def check_vacuum(trace: Trace, atmosphere: float) -> Iterator[Finding]:
     if (lowest := trace.min + atmosphere) < -_BELOW_VACUUM:
         depth = Amount(-lowest, PRESSURE, 3)
@@ -55,3 +66,18 @@ def check_continuity(gaps: int, lost: int) -> Iterator[Finding]:
     if gaps:
         text = N_("Gaps in the record: {gaps}; samples lost: {lost}.", gaps=gaps, lost=lost)
         yield Finding("gaps_in_record", "warning", None, text)
+
+
+def check_board(resets: int, disconnects: int, reconnects: int) -> Iterator[Finding]:
+    if disconnects > reconnects:
+        text = N_("The board went away and did not come back, so the record ends early.")
+        yield Finding("board_went_away", "warning", None, text)
+    elif disconnects:
+        text = N_("Times that the board went away and came back: {count}.", count=disconnects)
+        yield Finding("board_went_away", "warning", None, text)
+    elif resets:
+        text = N_(
+            "Times that the clock started again: {count}. Do not measure a time across one.",
+            count=resets,
+        )
+        yield Finding("clock_restarted", "warning", None, text)

@@ -33,11 +33,17 @@ def _raw_column(capture: Capture) -> Column:
     return Column("counts" if capture.unit == "counts" else "reading", dimension)
 
 
+def _of_sensors(capture: Capture) -> dict[str, Trace]:
+    """Empty unless several channels are pressures."""
+    return capture.sensors if capture.calibration and len(capture.sensors) > 1 else {}
+
+
 def capture_chart(capture: Capture) -> Chart:
     trace, column = _shown(capture)
     title = f"{capture.name} (synthetic)" if capture.metadata.synthetic else capture.name
-    curve = Series(capture.name or column.name, trace.time, trace.pressure)
-    return Chart(title, Column("time", units.TIME), column, [curve])
+    traces = _of_sensors(capture) or {capture.name or column.name: trace}
+    curves = [Series(name, each.time, each.pressure) for name, each in traces.items()]
+    return Chart(title, Column("time", units.TIME), column, curves)
 
 
 def summary_table(capture: Capture) -> Table:
@@ -49,9 +55,12 @@ def summary_table(capture: Capture) -> Table:
         *(Column(name.replace("_", " "), column.dimension) for name in Trace.derived),
     ]
     row: list[Cell] = [capture.samples, capture.duration, capture.rate]
-    row += [getattr(trace, name) for name in Trace.derived]
+    rows = [[*row, *(getattr(trace, name) for name in Trace.derived)]]
+    if traces := _of_sensors(capture):
+        columns.insert(0, Column("sensor"))
+        rows = [[at, *row, *(getattr(t, n) for n in Trace.derived)] for at, t in traces.items()]
     what = "gauge pressure" if capture.calibration else f"{capture.unit or 'bare'} readings"
-    return Table(f"{capture.name}: {what.replace('V ', 'voltage ')}", columns, [row])
+    return Table(f"{capture.name}: {what.replace('V ', 'voltage ')}", columns, rows)
 
 
 def samples_table(capture: Capture) -> Table:
@@ -64,6 +73,9 @@ def samples_table(capture: Capture) -> Table:
         columns.append(_raw_column(capture))
         values.append(capture.raw)
     for name, channel in list(capture.channels.items())[1:]:
+        if name in capture.further and (line := capture.further[name].calibration):
+            columns.append(Column(f"pressure {line.sensor or name}", units.PRESSURE))
+            values.append(line.gauge(channel))
         columns.append(Column(name, units.NUMBER))
         values.append(channel)
     return Table(capture.name, columns, np.column_stack(values))

@@ -68,6 +68,10 @@ def check_cells(cells: int) -> None:
         raise InputError("", cause, cure, code="file_too_large")
 
 
+def cut_short() -> Finding:
+    return Finding("file_cut_short", "warning", None, N_("The end of the file is missing."))
+
+
 def parts_of_arrays(source: str, arrays: Mapping[str, Any]) -> list[Part]:
     """Variables of one length are a part. A lone number such as `fs` or `dt` times them."""
     by_length: dict[int, list[tuple[str, Any]]] = {}

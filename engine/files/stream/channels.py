@@ -33,7 +33,8 @@ def choose_pressure(channels: Sequence[Column], partial: bool) -> tuple[Column, 
     """With `partial`, more rows will come, so a channel that is calm so far may still move."""
     if len(channels) == 1:
         return channels[0], []
-    plausible = [c for c in channels if not c.ticks_evenly] or list(channels)
+    # A sawtooth rises evenly too, but it falls again and again, and a clock does not.
+    plausible = [c for c in channels if not c.ticks_evenly or c.trend[1] > 0.01] or list(channels)
     top = max(map(_rank, plausible))
     rivals = [column for column in plausible if _rank(column) == top]
     if not partial and top > _RAW and all(column.is_still for column in rivals):
@@ -44,7 +45,9 @@ def choose_pressure(channels: Sequence[Column], partial: bool) -> tuple[Column, 
     rivals = [c for c in rivals if not _is_calm(c, rivals, partial)]
     if not any(column.swing for column in rivals):
         rivals = [c for c in rivals if not (len(c.sample) and c.sample[0] in _PINS)] or rivals
-    best = max(rivals, key=lambda c: (not _is_switch(c), _kind(c) == "pressure", _is_named(c)))
+    best = max(
+        rivals, key=lambda c: (not _is_switch(c), _kind(c) == "pressure", _is_named(c), c.swing > 0)
+    )
     if len(rivals) == 1:
         return best, []
     names = dict(zip(channels, distinct_names(channels), strict=True))

@@ -6,11 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.core.findings import Finding
-from engine.core.messages import N_
 from engine.files.importers.layout import with_unit
 from engine.files.importers.options import ImportLog
-from engine.files.importers.parts import Part, check_cells, columns_of
+from engine.files.importers.parts import Part, check_cells, columns_of, cut_short
 from engine.files.importers.registry import binary_format
 
 _SOURCE = "LabVIEW TDMS"
@@ -26,8 +24,7 @@ def tdms(content: bytes, log: ImportLog) -> list[Part]:
     with TdmsFile.open(io.BytesIO(content)) as file:
         check_cells(sum(len(channel) for group in file.groups() for channel in group.channels()))
         if file.file_status.incomplete_final_segment:
-            text = N_("The end of the file is missing.")
-            log.add(Finding("file_cut_short", "warning", None, text))
+            log.add(cut_short())
         for group in file.groups():
             by_clock: dict[tuple[float, float, int], list[tuple[str, Any]]] = {}
             for channel in group.channels():

@@ -3,10 +3,8 @@
 import io
 import warnings
 
-from engine.core.findings import Finding
-from engine.core.messages import N_
 from engine.files.importers.options import ImportLog
-from engine.files.importers.parts import Part, columns_of
+from engine.files.importers.parts import Part, columns_of, cut_short
 from engine.files.importers.registry import binary_format
 
 
@@ -21,7 +19,7 @@ def wav(content: bytes, log: ImportLog) -> list[Part]:
     with warnings.catch_warnings(action="ignore"):  # of chunks that hold no samples
         rate, samples = wavfile.read(io.BytesIO(content))
     if content[:4] == b"RIFF" and int.from_bytes(content[4:8], "little") > len(content):
-        log.add(Finding("file_cut_short", "warning", None, N_("The end of the file is missing.")))
+        log.add(cut_short())
     bits = content[content.index(b"fmt ") + 22]
     if samples.dtype.kind == "i" and bits == 24:
         samples = samples >> 8  # SciPy puts them at the top of 32 bits
