@@ -27,7 +27,7 @@ from engine.files.rig_file import load_rig
 from engine.files.text import decode_text, read_bytes
 from engine.model.rig import Rig
 from engine.traces.calibration import Point
-from engine.traces.capture import Capture
+from engine.traces.capture import Capture, Transducer
 
 _HEAD_LINES, _HEAD_LENGTH = 600, 200_000
 _SIGNATURE_LENGTH = 4000
@@ -263,5 +263,13 @@ def _with_channel_first(capture: Capture, name: str) -> Capture:
         )
     channels = {key: column[known] for key, column in {name: values, **capture.channels}.items()}
     gaps = None if capture.after_gap is None else capture.after_gap[known]
-    time = capture.time[known]
-    return replace(capture, time=time, channels=channels, after_gap=gaps, unit="", calibration=None)
+    own = capture.further.get(name, Transducer())
+    return replace(
+        capture,
+        time=capture.time[known] + own.delay,
+        channels=channels,
+        after_gap=gaps,
+        unit=own.unit,
+        calibration=own.calibration,
+        further={},
+    )

@@ -93,7 +93,8 @@ def _same(column: Column, other: Column) -> bool:
 
 def _passed_over(still: Column, taken: Column) -> Finding:
     text = N_(
-        '"{still}" holds one level, so "{name}" is taken as the pressure. {column} chooses another.',
+        '"{still}" holds one level, so "{name}" is taken as the pressure. '
+        "{column} chooses another.",
         still=still.name,
         name=taken.name,
         column=Option("column"),
