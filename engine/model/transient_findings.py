@@ -24,3 +24,7 @@ def pump_leaves_curve(place: str, text: Message) -> Finding:
 def cavitation_ignored(place: str, text: Message) -> Finding:
     """The pressure falls below vapour pressure, in a run that has no column separation."""
     return Finding("cavitation_ignored", "danger", place, text)
+
+
+def duration_chosen(text: Message) -> Finding:
+    return Finding("duration_chosen", "note", "simulation.duration", text)

@@ -52,7 +52,7 @@ def _start_and_end(run: RigidRun) -> Iterator[Finding]:
         text = N_("The rig has no steady flow at these levels, so it starts from rest.")
         yield Finding("starts_from_rest", "warning", None, text)
     if run.ending:
-        yield Finding("duration_chosen", "note", "simulation.duration", _ended(run.ending, time))
+        yield shared.duration_chosen(_ended(run.ending, time))
     if run.ending is Ending.CUT_SHORT:
         text = N_("The run ends before the rig settles. Give simulation.duration to go on.")
         yield Finding("run_cut_short", "warning", "simulation.duration", text)

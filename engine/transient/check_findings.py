@@ -9,6 +9,7 @@ from engine.core.findings import Finding, Severity
 from engine.core.formatting import SHARE, Amount
 from engine.core.messages import N_, Message, listed, sentences
 from engine.core.units import PRESSURE, TIME
+from engine.model import transient_findings as shared
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
 
@@ -51,7 +52,7 @@ def duration_chosen(result: TransientResult, unrest: Message | None) -> Finding:
     text = N_(
         "No duration is given: it ran {time}, until no worse extreme was to be expected.", time=time
     )
-    return Finding("duration_chosen", "note", _DURATION, text)
+    return shared.duration_chosen(text)
 
 
 def ends_unsettled(result: TransientResult, unrest: Message) -> Finding:
