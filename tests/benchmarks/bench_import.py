@@ -1,5 +1,7 @@
 """A million rows open in at most three times what numpy.loadtxt takes for their numbers."""
 
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -9,9 +11,17 @@ import engine
 from engine.files.captures.file import write_capture
 from engine.files.importers import open_capture
 from tests.benchmarks.timing import fastest
+from tests.engine.files.importers.workbooks import OVERSIZE
 
 ROWS = 1_000_000
 TARGET = 3.0
+CAPPED = """
+import os, resource, sys, time
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
+from tui.cli.main import run
+print(run(["inspect", sys.argv[1]]), time.process_time())
+"""
 
 
 def written(first, second, row):
@@ -38,6 +48,15 @@ def case(name, path, rig, numbers, skipped=1):
     return f"Open a million rows: {name}", measured, f"≤ {TARGET:g}×", ours <= TARGET * bare
 
 
+def refusal(name, folder):
+    """The whole command, in a process that has 1 GB."""
+    path = Path(folder, "far.xlsx")
+    path.write_bytes(OVERSIZE[name]())
+    done = subprocess.run([sys.executable, "-c", CAPPED, path], capture_output=True, text=True)
+    took = float(done.stdout.split()[-1]) if "the limit is" in done.stderr else np.inf
+    return f"Refuse a workbook under a 1 GB cap: {name}", f"{took:.2f} s", "≤ 2 s", took <= 2
+
+
 def measure():
     rig, seconds = engine.load_rig("cartagena"), np.arange(ROWS) / 5000
     wave = np.exp(-np.abs(seconds - 60)) * np.sin(60 * seconds) * (seconds > 60)
@@ -59,4 +78,5 @@ def measure():
             case("counts, with a micros() wrap", board, rig, board),
             case("PLX-DAQ saved in Spain, with a wall clock", saved, rig, board),
             case("our capture format", ours, None, ours, header + 1),
+            *(refusal(name, folder) for name in OVERSIZE),
         ]

@@ -177,3 +177,22 @@ def test_a_cancelled_export_leaves_the_old_file(tmp_path, name):
     with pytest.raises(Cancelled):
         export(tmp_path / name, [TABLE], progress=cancel)
     assert (tmp_path / name).read_text() == "old"
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_no_separator_makes_a_formula_of_a_name(tmp_path, separator):
+    names = ["a;=2+2", 'b;"=2', "c\t@x", "d\n=1", "e\r+1", "\x1b[2Jf", "g, =1"]
+    export(tmp_path / "a.csv", [Table("Parts", [Column("name")], [[name] for name in names])])
+    text = (tmp_path / "a.csv").read_text("utf-8-sig")
+    cells = [cell for row in csv.reader(text.splitlines(), delimiter=separator) for cell in row]
+    assert [cell for cell in cells if cell.lstrip(' "').startswith(("=", "+", "-", "@"))] == []
+    assert "\x1b" not in text and "?[2Jf" in text
+
+
+def test_a_workbook_with_no_temporary_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "gone"))
+    export(tmp_path / "small.xlsx", [TABLE])
+    assert len(sheets(tmp_path / "small.xlsx")) == 2
+    large = Table("Samples", [Column("t", TIME)], np.zeros((300_000, 1)))
+    with pytest.raises(InputError, match="temporary folder"):
+        export(tmp_path / "large.xlsx", [large])
