@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from engine.acquire.frames import check_channel_count
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.messages import N_, Option
@@ -26,18 +27,21 @@ class Firmware(Result):
     rate: float
     baud: int
     findings: Sequence[Finding]
+    channels: int = 1
 
 
-def write_firmware(target: Path, rate: float | str) -> Firmware:
+def write_firmware(target: Path, rate: float | str, channels: int = 1) -> Firmware:
     """Write the sketch to a .ino file, or into a folder. Its period is whole microseconds."""
     wanted = parse_quantity(rate, FREQUENCY, Option("rate"))
-    if not SLOWEST <= wanted <= FASTEST:
+    fastest, target = FASTEST / check_channel_count(channels), target.expanduser()
+    if not SLOWEST <= wanted <= fastest:
         cause = N_("an UNO cannot send frames at {rate:g} Hz", rate=wanted)
-        cure = N_("Give a rate from {low:g} to {high:g} Hz.", low=SLOWEST, high=FASTEST)
+        cure = N_("Give a rate from {low:g} to {high:g} Hz.", low=SLOWEST, high=fastest)
         raise InputError(Option("rate"), cause, cure, code="firmware_rate")
-    period_us = round(1e6 / wanted)
+    period_us = round(1e6 / wanted / channels)
     source = (Path(__file__).parent / NAME / f"{NAME}.ino").read_text(encoding="utf-8")
     source = re.sub(r"(?<=uint16_t PERIOD_US = )\d+", str(period_us), source)
+    source = re.sub(r"(?<=uint8_t CHANNELS = )\d+", str(channels), source)
     # The IDE wants a sketch to be named after its folder.
     sketch = target if target.suffix == ".ino" else target / f"{target.resolve().name}.ino"
     if sketch.is_file() and sketch.read_bytes() != source.encode():
@@ -45,7 +49,7 @@ def write_firmware(target: Path, rate: float | str) -> Firmware:
         cure = N_("Remove it, or name another folder.")
         raise InputError(str(sketch), cause, cure, code="file_exists")
     write_atomically(sketch, source.encode())
-    real, findings = 1e6 / period_us, []
+    real, findings = 1e6 / period_us / channels, []
     if not math.isclose(real, wanted):
         text = N_(
             "The board counts whole microseconds, so its rate is {rate:g} Hz, not {wanted:g} Hz.",
@@ -53,4 +57,4 @@ def write_firmware(target: Path, rate: float | str) -> Firmware:
             wanted=wanted,
         )
         findings.append(Finding("firmware_rate_rounded", "note", None, text))
-    return Firmware(sketch, real, BAUD, findings)
+    return Firmware(sketch, real, BAUD, findings, channels)

@@ -39,6 +39,7 @@ _VENDORS = {
     0x2E8A: "Raspberry Pi Pico",
     0x16C0: "Teensy",
 }
+_MACOS_PSEUDO_TERMINAL = re.compile(r"/dev/ttys\d{3,}")
 _MOST_AT_ONCE = 65536
 _DRIVER_BUFFER = 1 << 20
 
@@ -90,6 +91,8 @@ class Port:
 
     def __init__(self, name: str, baud: int) -> None:
         self.name = name
+        if _MACOS_PSEUDO_TERMINAL.fullmatch(os.path.realpath(name)):
+            baud = 115200  # it ignores the rate, but refuses one that is not standard
         try:
             self._serial = serial.serial_for_url(name, baud, timeout=0, do_not_open=True)
             if os.name == "posix":  # on Windows every port is exclusive
@@ -110,6 +113,16 @@ class Port:
         """Change speed without reopening, which would reset the board. Some drivers refuse some."""
         with suppress(Exception):
             self._serial.baudrate = baud
+
+    def set_dtr(self, level: bool) -> bool:
+        """Raising it resets most boards. False if the port has no such line."""
+        if "://" in self.name and not self.name.startswith("rfc2217"):
+            return False
+        try:
+            self._serial.dtr = level
+        except Exception:
+            return False
+        return True
 
     def read(self) -> bytes:
         """What has arrived, without waiting. Bytes that came before an unplug are given first."""

@@ -131,6 +131,9 @@ def _saved(recorder: Recorder, triggered: bool) -> RecordedCapture:
         raise recorder.errors[0]
     if recorder.last is not None:
         return replace(recorder.last, files=tuple(recorder.paths))
+    if recorder.link.is_away:
+        cause = N_("the board went away before the trigger fired, so nothing is saved")
+        raise InputError(recorder.port, cause, N_("Check its cable."), code="board_went_away")
     if triggered and recorder.extremes:
         dimension = shown_column(recorder).dimension or NUMBER
         low, high = sorted(shown_values(recorder, np.array(recorder.extremes)).tolist())

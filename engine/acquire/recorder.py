@@ -7,7 +7,7 @@ terminal costs no sample.
 import math
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from datetime import datetime
@@ -16,12 +16,14 @@ from pathlib import Path
 import numpy as np
 
 from engine.acquire.channel_settings import ChannelSettings, Scaling
-from engine.acquire.link import BoardLink, LinkSettings
+from engine.acquire.detection import Decoder
+from engine.acquire.link import SILENCE, BoardLink, LinkSettings
 from engine.acquire.recorded_capture import RecordedCapture
 from engine.acquire.recording import Recording
 from engine.acquire.ring_buffer import RingBuffer
 from engine.acquire.trigger import Trigger, TriggerDetector
 from engine.core.errors import InputError
+from engine.core.findings import Finding
 from engine.core.messages import N_, Option
 from engine.files.captures.file import free_path, refuse_existing
 from engine.files.captures.header import Header
@@ -30,6 +32,8 @@ from engine.files.line_protocols.log import Samples
 from engine.traces.capture import Faults
 
 _PATIENCE = 5.0
+_ROW_BYTES, _CHANNEL_BYTES = 14, 20
+"""Of the time and the gap, and of a reading and its pressure, with some to spare."""
 
 
 class Recorder:
@@ -61,7 +65,11 @@ class Recorder:
         self._detector: TriggerDetector | None = None
         self._shot_path = Path()
         self._fault_log: deque[tuple[float, Faults]] = deque([(-1.0, Faults())], maxlen=5000)
-        self._first_readings = np.empty(0)
+        self._decoder: Decoder | None = None
+        self._first = Samples(np.empty(0), np.empty((0, 1)), np.empty(0, bool))
+        self._restarted = False
+        self._resets = 0
+        self._armed: Trigger | None = None
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
 
     @property
@@ -118,10 +126,10 @@ class Recorder:
         try:
             with closing(self.link.samples()) as stream:
                 for samples in stream:
-                    if len(samples) or self.scaling:
-                        self._receive(samples)
-                        if self._until_done and not (self.recording or self.shot or self.trigger):
-                            break
+                    self._receive(samples)
+                    busy = self.recording or self.shot or self.trigger or self._orders
+                    if self._until_done and not busy:
+                        break
         except InputError as error:
             self.errors.append(error)
         except Exception as error:  # a thread's end must never pass for a finished recording
@@ -140,10 +148,10 @@ class Recorder:
                 self._ended.set()
 
     def _receive(self, samples: Samples) -> None:
-        if self.ring_buffer is None:
-            self._first_readings = samples.values[:, 0].copy()
-            self._rescale()
-            self.ring_buffer = RingBuffer(samples.values.shape[1])
+        if self._decoder is None or self.link.decoder is not self._decoder:
+            if not len(samples):
+                return
+            self._begin_life(samples)
         while self._orders:
             self._guarded(self._orders.popleft())
         faults = self.link.faults
@@ -151,6 +159,26 @@ class Recorder:
             self._note(samples, faults)
         self._guarded(lambda: self._write_recording(samples, faults), self._end_recording)
         self._guarded(lambda: self._write_shots(samples, faults), self._disarm)
+
+    def _begin_life(self, samples: Samples) -> None:
+        """Samples with other columns cannot share a file, a buffer or a trigger with the last."""
+        recording, trigger = self.recording, self.trigger
+        if self._decoder is not None and self.link.false_start:
+            for begun in filter(None, (self.recording, self.shot)):
+                begun.discard()
+            trigger = self._armed if self.shot else trigger
+            self.recording = self.shot = None
+        self._end_recording()
+        self._disarm()
+        self._restarted = self._decoder is not None and not self.link.false_start
+        self._decoder, self._first = self.link.decoder, Samples.joined([samples])
+        self.extremes, self._fault_log = None, deque([(-1.0, Faults())], maxlen=5000)
+        self._rescale()
+        self.ring_buffer = RingBuffer(samples.values.shape[1])
+        if recording:
+            self._guarded(lambda: self._begin_recording(free_path(recording.path)))
+        if trigger:
+            self._guarded(lambda: self._arm(trigger, self._shot_path))
 
     def _guarded(self, step: Callable[[], None], undo: Callable[[], None] = lambda: None) -> None:
         """A file that fails is closed and reported, and the rest carries on."""
@@ -174,13 +202,13 @@ class Recorder:
             self._fault_log.append((float(samples.time[-1]), faults))
 
     def _rescale(self) -> None:
-        assert self.link.decoder is not None
+        assert self._decoder is not None
         self.scaling = self.channel_settings.scaling(
-            self.link.decoder.channels[0], self._first_readings
+            self._decoder.channels[0], self._first.values[:, 0]
         )
 
     def _new_file(self, path: Path, earlier: Faults, until: float = math.inf) -> Recording:
-        link, scaling, decoder = self.link, self.scaling, self.link.decoder
+        link, scaling, decoder = self.link, self.scaling, self._decoder
         assert scaling is not None and decoder is not None
         given = self.channel_settings.metadata
         metadata = replace(
@@ -192,7 +220,10 @@ class Recorder:
             clock=decoder.clock,
             synthetic=given.synthetic or link.synthetic,
         )
-        assumed = (*decoder.assumed, *scaling.assumed)
+        assumed = (*link.findings, *decoder.findings, *scaling.assumed)
+        if self._restarted:
+            text = N_("The board started again with other columns, so this is a new file.")
+            assumed = (Finding("columns_changed", "warning", None, text), *assumed)
         header = Header(
             decoder.channels, scaling.unit, scaling.calibration, metadata, Faults(), assumed
         )
@@ -204,8 +235,17 @@ class Recorder:
 
     def _finish(self, recording: Recording | None) -> None:
         if recording is not None and (saved := recording.close()):
-            self.last = saved
+            self.last = replace(saved, import_warnings=(*self._early_end(), *saved.import_warnings))
             self.paths.append(saved.file)
+
+    def _early_end(self) -> Iterator[Finding]:
+        link = self.link
+        if link.quiet > max(SILENCE, 5 / (self.rate() or 1.0)) and not link.is_away:
+            text = N_(
+                "The board sent no sample in the last {seconds:.0f} s, so the record ends early.",
+                seconds=link.quiet,
+            )
+            yield Finding("board_fell_silent", "warning", None, text)
 
     def _begin_recording(self, path: Path) -> None:
         self._end_recording()
@@ -228,7 +268,15 @@ class Recorder:
                 rig=Option("rig"),
             )
             raise InputError(Option("trigger"), cause, cure, code="trigger_uncalibrated")
+        self._check_room(trigger, path)
         self.trigger, self._detector, self._shot_path = trigger, TriggerDetector(trigger), path
+        self._armed = trigger
+
+    def _check_room(self, trigger: Trigger, path: Path) -> None:
+        first = self._first
+        rate = self.rate() or (len(first) - 1) / (float(np.ptp(first.time)) or math.inf)
+        row = _ROW_BYTES + _CHANNEL_BYTES * first.values.shape[1]
+        check_writable(path, round(row * rate * (trigger.before + trigger.after)))
 
     def _disarm(self) -> None:
         self._end_shot()
@@ -239,13 +287,21 @@ class Recorder:
         self.shot = None
 
     def _write_shots(self, samples: Samples, faults: Faults) -> None:
+        was_reset, self._resets = faults.resets > self._resets, faults.resets
         self._add_to_shot(samples, faults)
         if self._detector is None or not len(samples):
             return
         assert self.scaling is not None and self.ring_buffer is not None
         trigger, raw, line = self._detector.trigger, samples.values[:, 0], self.scaling.calibration
         value = raw if trigger.raw or line is None else line.gauge(raw)
-        for moment in self._detector.firings(samples.time, value):
+        detector = self._detector
+        # The step from one life of the board to the next is no surge.
+        cut = int(np.flatnonzero(samples.after_gap).max(initial=0)) if was_reset else len(samples)
+        moments = detector.firings(samples.time[:cut], value[:cut])
+        if was_reset:
+            detector.forget()
+            moments += detector.firings(samples.time[cut:], value[cut:])
+        for moment in moments:
             self._end_shot()
             start, path = moment - trigger.before, free_path(self._shot_path)
             earlier = self._faults_before(start)
@@ -259,3 +315,5 @@ class Recorder:
             self.shot.add(samples, faults)
             if self.shot.complete:
                 self._end_shot()
+                if self.trigger:
+                    self._check_room(self.trigger, self._shot_path)

@@ -11,7 +11,7 @@ from engine.acquire.recorded_capture import RecordedCapture
 from engine.core.findings import Finding
 from engine.files.captures.header import Header
 from engine.files.captures.writer import CaptureWriter
-from engine.files.line_protocols.log import Samples
+from engine.files.line_protocols.log import Samples, check_channels
 from engine.traces.capture import Faults
 
 
@@ -54,7 +54,7 @@ class Recording:
         own = (
             replace(own, gaps=min(own.gaps, self._breaks))
             if self._breaks
-            else Faults(own.bad_lines)
+            else Faults(own.bad_lines, disconnects=max(own.disconnects - own.reconnects, 0))
         )
         before = self.rows
         try:
@@ -65,11 +65,17 @@ class Recording:
                 clipped = int(line.clipped(written.values[:, 0]).sum()) if line else 0
                 self._summary.add(written, clipped)
 
+    def discard(self) -> None:
+        self._writer.rows = 0
+        self._writer.close()
+
     def close(self) -> RecordedCapture | None:
         """The finished file; None if no sample came, and then there is no file."""
         self._writer.close()
         if not self.rows:
             return None
-        return replace(
-            self._summary.capture(self._writer.header, self.path), import_warnings=self._doubts
-        )
+        saved = self._summary.capture(self._writer.header, self.path)
+        doubts = self._doubts
+        if len(saved.channels) > 1:
+            doubts += tuple(check_channels(saved.channels, saved.channels.values()))
+        return replace(saved, import_warnings=doubts)

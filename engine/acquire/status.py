@@ -1,23 +1,20 @@
 """How a recorder is getting on, in the words that the command and the app both use."""
 
-import time
-
+from engine.acquire.link import SILENCE
 from engine.acquire.recorder import Recorder
 from engine.core.messages import N_, Message, sentences
-
-_SILENCE = 2.0
 
 
 def link_status(recorder: Recorder) -> Message:
     link, port = recorder.link, recorder.port
-    if link.state == "reconnecting":
+    if link.is_away:
         return N_(
             "{port} has gone: what came is kept, and it is reopened when it is back", port=port
         )
     if link.decoder is None:
         return N_("Listening to {port} at {baud} baud", port=port, baud=link.baud)
-    if (silent := time.monotonic() - link.last_data) > _SILENCE:
-        return N_("{port} has been silent for {seconds:.0f} s", port=port, seconds=silent)
+    if link.quiet > SILENCE:
+        return N_("{port} has sent no sample for {seconds:.0f} s", port=port, seconds=link.quiet)
     stream = {"rate": recorder.rate(), "format": link.decoder.format, "port": port}
     if link.decoder.clock == "pc":
         return N_("{rate:.0f} samples/s, by the PC's clock, {format} on {port}", **stream)

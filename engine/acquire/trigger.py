@@ -126,6 +126,10 @@ class TriggerDetector:
         self._was_beyond = True  # a level that is passed already must first be left
         self._busy_until = -math.inf
 
+    def forget(self) -> None:
+        """Take what comes next as a new stream, though a shot that has begun goes on."""
+        self._past, self._was_beyond = np.empty((2, 0)), True
+
     def firings(self, time: Floats, value: Floats) -> list[float]:
         """The times in this piece at which shots begin."""
         if not len(time):

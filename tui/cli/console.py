@@ -7,8 +7,8 @@ import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, TextIO
 
 import typer
 
@@ -34,6 +34,39 @@ def prepare_streams() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="spell")
+
+
+class WatchedOutput:
+    """Standard output, which remembers its failure, so that a full disk is blamed on it."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        self.error: OSError | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        with self._watched():
+            return self._stream.write(text)
+
+    def flush(self) -> None:
+        with self._watched():
+            self._stream.flush()
+
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.error = error
+            raise
+
+
+def abandon(stream: TextIO) -> None:
+    """Send a failed stream to nowhere, or Python's exit would try it again and complain."""
+    with suppress(OSError, ValueError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def say(text: str = "", *, error: bool = False) -> None:
@@ -64,7 +97,7 @@ def tell(findings: "Iterable[Finding]", units: "DisplayUnits | None" = None) -> 
 @contextmanager
 def progress(label: str) -> Iterator[Progress]:
     """Progress on standard error, once the work has lasted a moment: a bar, or lines in a log."""
-    from engine.moc.compiled import USUAL_SECONDS, is_compiling
+    from engine.moc.compiled import USUAL_SECONDS, is_compiled, is_compiling
 
     live, start, done = sys.stderr.isatty(), time.monotonic(), threading.Event()
     due, width = start + _QUIET_SECONDS, 0
@@ -80,14 +113,27 @@ def progress(label: str) -> Iterator[Progress]:
 
     def watch_compiler() -> None:
         """The compiler cannot report, so its progress is estimated from the clock."""
-        while not done.wait(0.2):
+        while not done.wait(0.2) and not is_compiled():
             if is_compiling():
                 show("Compiling, once", min((time.monotonic() - start) / USUAL_SECONDS, 0.95))
 
-    threading.Thread(target=watch_compiler, daemon=True).start()
-    try:
-        yield lambda share: show(label, share) if share < 0.995 else None
-    finally:
+    def end_watch() -> None:
         done.set()
+        if watcher.is_alive():
+            watcher.join()
+
+    def report(share: float) -> None:
+        if watcher.is_alive() and is_compiled():
+            end_watch()  # a sweep forks only while no other thread is alive
+        if share < 0.995:
+            show(label, share)
+
+    watcher = threading.Thread(target=watch_compiler, daemon=True)
+    if not is_compiled():
+        watcher.start()
+    try:
+        yield report
+    finally:
+        end_watch()
         if width and live:
             print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)

@@ -16,6 +16,9 @@ def command(
     rate: Annotated[
         str, typer.Option("--rate", metavar="RATE", help="Samples a second, up to 10 kHz.")
     ] = "5 kHz",
+    channels: Annotated[
+        int, typer.Option("--channels", metavar="N", help="1 for pin A0; 2 for A0 and A1.")
+    ] = 1,
     as_json: JsonOption = False,
 ) -> None:
     """Write the fast Arduino sketch, with the steps to wire and flash it."""
@@ -24,7 +27,7 @@ def command(
     from tui.cli.console import say
     from tui.cli.output import present
 
-    firmware = write_firmware(out, rate)
+    firmware = write_firmware(out, rate, channels)
     sketch = firmware.sketch
     steps = _steps(sketch)
     write_atomically(sketch.with_name(f"{sketch.stem}-steps.txt"), steps.encode())
@@ -43,8 +46,9 @@ def command(
 def _steps(sketch: Path) -> str:
     return N_(
         """\
-Wiring, for an Arduino UNO or Nano
+Wiring, for an Arduino UNO, Nano, Mega or Leonardo
   Transducer's output (0 to 5 V) to A0. Never let it pass 5 V.
+  With two channels, the second transducer's output to A1.
   Transducer's ground to GND.
   A 4-20 mA transducer needs a 250 ohm resistor from A0 to GND, which gives 1 to 5 V.
 

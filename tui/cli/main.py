@@ -1,16 +1,21 @@
 """The `hammer-tui` command: opens the app, or runs one of the headless commands."""
 
+import errno
+import io
 import os
+import re
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from importlib import import_module
 from pathlib import Path
+from typing import TextIO, cast
 
 import typer
 
 from engine.core.errors import Cancelled, InputError, nearest_name, suggest
 from engine.core.messages import N_
-from tui.cli.console import prepare_streams, say
+from tui.cli.console import WatchedOutput, abandon, prepare_streams, say
 
 # Each lives in tui/cli/NAME.py as the function `command`, and imports the engine inside it.
 COMMANDS = (
@@ -30,6 +35,7 @@ COMMANDS = (
     "convert",
     "examples",
 )
+_TEXT_FLAGS = ("--notes", "--title")
 _HELP = """A water-hammer laboratory in a terminal.
 
 `hammer-tui [RIG]` opens the app; RIG is a path or a bundled name. The other commands need no
@@ -83,10 +89,62 @@ def _with_command(arguments: list[str]) -> list[str]:
     return ["open", *arguments]
 
 
+def _with_home(arguments: Sequence[str]) -> list[str]:
+    """Expand the ~ that starts a path, which cmd.exe leaves as it is."""
+    words = list(arguments)
+    for index, word in enumerate(arguments):
+        found = re.fullmatch(r"(--[a-z-]+=)?(~(?:[/\\].*)?)", word)
+        flag = found and (found[1] or arguments[index - 1]).rstrip("=")
+        if found and flag not in _TEXT_FLAGS:
+            words[index] = (found[1] or "") + os.path.expanduser(found[2])  # noqa: PTH111
+    return words
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run a command line, and give its exit status."""
+    stream = sys.stdout
+    output = WatchedOutput(stream or io.StringIO())
     try:
-        words = _with_command(list(arguments))
+        with redirect_stdout(cast(TextIO, output)):
+            status = _run(arguments)
+            output.flush()
+    except OSError as error:
+        if output.error:
+            abandon(stream)
+        if isinstance(error, BrokenPipeError):
+            return 1  # its reader, such as head, has had enough
+        try:
+            say(_explained(error, on_output=error is output.error), error=True)
+        except OSError:
+            abandon(sys.stderr)
+        return 2
+    return status
+
+
+def _explained(error: OSError, on_output: bool) -> str:
+    """For a failure of the system that no command has put in its own words."""
+    reason = error.strerror or str(error)
+    if on_output:
+        return N_(
+            "The standard output cannot be written ({reason}). Free some space, or send it"
+            " somewhere else.",
+            reason=reason,
+        )
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "temporary dir" in reason:
+        return N_(
+            "A working file cannot be written ({reason}). Free some space, or set TMPDIR to a"
+            " folder that has some.",
+            reason=reason,
+        )
+    return N_(
+        "The system stopped the command ({reason}). Check the path and its permissions.",
+        reason=f"{error.filename}: {reason}" if error.filename else reason,
+    )
+
+
+def _run(arguments: Sequence[str]) -> int:
+    try:
+        words = _with_command(_with_home(arguments))
         cli = build_cli(words[:1] if words[0] in COMMANDS else COMMANDS)
         cli(words, prog_name="hammer-tui")
     except InputError as error:

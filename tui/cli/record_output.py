@@ -1,6 +1,6 @@
 """What `record` says while it runs, and when it ends."""
 
-import os
+import errno
 import shutil
 import sys
 from contextlib import ExitStack, suppress
@@ -12,7 +12,7 @@ from engine.core.formatting import DisplayUnits
 from engine.core.messages import N_, sentences
 from engine.core.progress import Progress
 from engine.views.capture import capture_blocks
-from tui.cli.console import progress, say
+from tui.cli.console import abandon, progress, say
 from tui.cli.output import present
 from tui.cli.signals import on_ending
 from tui.text import printable
@@ -29,6 +29,7 @@ class StatusLine(ExitStack):
         super().__init__()
         self._bar: Progress | None = None
         self._polls = self._announced = 0
+        self._away = False
 
     def simulating(self, share: float) -> None:
         if not self._polls:
@@ -43,10 +44,12 @@ class StatusLine(ExitStack):
             return
         running, fresh = recorder.running, recorder.paths[self._announced :]
         self._announced += len(fresh)
+        was_away, away = self._away, recorder.link.is_away
+        self._away = away
         with suppress(OSError):  # a terminal that has gone ends no recording
             if sys.stderr.isatty():
                 _overwrite(_status(recorder) if running and not fresh else "")
-            elif running and self._polls % _LOG_EVERY == 6:
+            elif running and (self._polls % _LOG_EVERY == 6 or away != was_away):
                 say(_status(recorder), error=True)
             for path in fresh:
                 say(N_("Wrote {file}", file=path), error=True)
@@ -54,6 +57,8 @@ class StatusLine(ExitStack):
 
 def _status(recorder: Recorder) -> str:
     wording = command_wording()
+    if recorder.link.is_away:
+        return wording(link_status(recorder))
     faults = ", ".join(wording(label) for label, count in fault_counts(recorder) if count)
     return wording(
         sentences(saving_status(recorder), faults and f"{faults}.", link_status(recorder))
@@ -73,6 +78,8 @@ def report(capture: RecordedCapture, as_json: bool, series: bool, units: Display
         present(
             capture.to_dict(series), blocks, as_json=as_json, findings=capture.findings, units=units
         )
-    except OSError:  # after a hang-up there is nobody to tell, and Python's exit would try again
-        for stream in (sys.stdout, sys.stderr):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        abandon(sys.stdout)  # after a hang-up there is nobody to tell
+        abandon(sys.stderr)

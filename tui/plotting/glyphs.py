@@ -1,11 +1,14 @@
 """The characters with which a plot is drawn, from finest to plainest."""
 
 import os
+import sys
 from dataclasses import dataclass
 
 from tui.text import unicode_terminal
 
 GLYPH_MODES = ("braille", "block", "ascii")
+_BETTER_TERMINALS = ("WT_SESSION", "TERM_PROGRAM", "TERM")
+"""Windows Terminal, VS Code and SSH each set one of these, and the old console sets none."""
 
 
 @dataclass(frozen=True)
@@ -35,9 +38,11 @@ GLYPHS = {
 
 
 def terminal_glyphs() -> str:
-    """The finest mode that this terminal has: the Linux console's fonts lack braille."""
+    """The finest mode that this terminal has: the systems' own consoles lack braille."""
     if not unicode_terminal():
         return "ascii"
+    if sys.platform == "win32" and not any(map(os.environ.get, _BETTER_TERMINALS)):
+        return "block"
     return "block" if os.environ.get("TERM", "").startswith("linux") else "braille"
 
 

@@ -48,6 +48,8 @@ class Header:
         top["assumed"] = tuple(map(str, self.assumed))
         if self.assumed:
             top["assumed_codes"] = tuple(found.code for found in self.assumed)
+        if doubts := tuple(found.code for found in self.assumed if found.severity != "note"):
+            top["doubtful_codes"] = doubts
         lines = _toml_lines(top)
         if self.calibration:
             lines += ["[calibration]", *_toml_lines(asdict(self.calibration))]
@@ -105,16 +107,21 @@ def parse_header(lines: list[str], separator: str) -> Header:
         _calibration(_typed(data, "calibration", {})),
         Metadata(**{key.name: _typed(data, key.name, key.default) for key in fields(Metadata)}),
         Faults(**{key.name: _typed(faults, key.name, 0) for key in fields(Faults)}),
-        _assumptions(_texts(data, "assumed"), _texts(data, "assumed_codes")),
+        _assumptions(data),
     )
 
 
-def _assumptions(texts: tuple[str, ...], codes: tuple[str, ...]) -> tuple[Finding, ...]:
+def _assumptions(data: dict[str, Any]) -> tuple[Finding, ...]:
     """The codes are optional, and an edit by hand may have put them out of step."""
+    texts, codes = _texts(data, "assumed"), _texts(data, "assumed_codes")
+    doubtful = _texts(data, "doubtful_codes")
     found = tuple(Finding("saved_assumption", "note", None, _message(text)) for text in texts)
     if len(codes) != len(texts):
         return found
-    return tuple(replace(one, code=code) for one, code in zip(found, codes, strict=True))
+    return tuple(
+        replace(one, code=code, severity="warning" if code in doubtful else "note")
+        for one, code in zip(found, codes, strict=True)
+    )
 
 
 def _message(text: str) -> Message:

@@ -1,9 +1,11 @@
 """A capture file that grows as samples arrive, and is whole at every moment."""
 
+import errno
 import os
+import shutil
 import stat
-import tempfile
 import time
+import uuid
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +18,8 @@ from engine.files.line_protocols.log import Samples
 from engine.traces.capture import Faults
 
 _SYNC_SECONDS = 1.0
+_HEADER_BYTES = 4000
+_LARGEST_TRIAL = 4_000_000
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:
@@ -28,14 +32,35 @@ def _unwritable(path: Path, error: OSError) -> InputError:
     )
 
 
-def check_writable(path: Path) -> None:
-    """Make the folder and try it, so that nobody shuts a valve for a shot that cannot be saved."""
+def check_writable(path: Path, size: int = 0) -> None:
+    """Make the folder and try it, so that nobody shuts a valve for a shot that cannot be saved.
+
+    `size` is that of the rows, in bytes. Only writing them shows up a quota.
+    """
+    size += _HEADER_BYTES
+    # Not tempfile, which on Windows tries for ever in a folder that it may not write.
+    trial = path.with_name(f".{uuid.uuid4().hex[:12]}.tmp")
     try:
-        if not path.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=path.parent).close()
+        if path.exists() and not path.is_file():
+            return  # a pipe or a device
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if size > _LARGEST_TRIAL and shutil.disk_usage(path.parent).free < size:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        with trial.open("xb") as stream:
+            stream.write(os.urandom(min(size, _LARGEST_TRIAL)))  # zeros might be compressed
     except OSError as error:
-        raise _unwritable(path, error) from None
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise _unwritable(path, error) from None
+        cause = N_(
+            "there is no room for its {size:.0f} kB ({reason})",
+            size=size / 1000,
+            reason=error.strerror,
+        )
+        cure = N_("Free some space, or choose another disk.")
+        raise InputError(str(path), cause, cure, code="no_room") from None
+    finally:
+        with suppress(OSError):
+            trial.unlink()
 
 
 class CaptureWriter:

@@ -3,20 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from engine.core.arrays import Floats
-
 _GAP = 2.5
 """A step this many times the usual one has lost samples. The lab's board varies by half."""
-
-
-def usual_step(stamps: Floats) -> float:
-    """The typical step between stamps, in their own unit; below 1 where whole ticks repeat."""
-    steps = np.diff(stamps)
-    if not (steps > 0).any():
-        return 0.0
-    return float(np.median(steps[steps > 0]) * np.mean(steps[steps >= 0] > 0))
 
 
 @dataclass
@@ -45,8 +33,8 @@ class BoardClock:
         self.tick = tick
         self.step = step or 1.0
         self.damaged = self.gaps = self.lost_samples = self.resets = 0
-        # An unsigned long of ticks, and micros() divided down to the stamps' unit.
-        self._wraps = (2.0**32, 2.0**32 * 1e-6 / tick)
+        # An unsigned long of ticks, and micros() divided down to the stamps' unit; and midnight.
+        self._wraps = (2.0**32, 2.0**32 * 1e-6 / tick, 86400 / tick)
         self._grain = 0.0 if tick >= 1 else 1.0
         self._last: float | None = None
         self._elapsed = 0.0
@@ -83,6 +71,11 @@ class BoardClock:
                 self.damaged += 1
         self._held = None
         return timed
+
+    def follows(self, before: float, after: float, seconds: float) -> bool:
+        """Whether one stamp can come after another, within a usual step and so many seconds."""
+        step = self._forward(before, after)
+        return step >= 0 and self._is_usual(max(step - seconds / self.tick, 0))
 
     def _forward(self, before: float, after: float) -> float:
         """The step between two stamps, across a wrap if there is one; negative for a reset."""

@@ -22,6 +22,7 @@ _PAIR = re.compile(
     rf"[\s,;|]*([^\s,;:=>|][^,;:=\t|]{{0,40}}?) ?[:=]\s*({_NUMBER}|nan|inf|ovf)"
     rf"(?: ?({_LAST_UNIT}|{_UNIT})(?! ?[:=]))?(?=$|[\s,;|])"
 )
+_OTHER_UNITS = {"%", "°C", "°F", "C", "L/min", "l/min", "L/s", "l/s", "mA", "Hz", "rpm"}
 _known_unit = lru_cache(maxsize=64)(find_unit)
 _DATA = re.compile(r"(?<!CLEAR)DATA\s*,", re.I)
 _DIRECTIVE = re.compile(
@@ -32,7 +33,11 @@ _DIRECTIVE = re.compile(
 )
 _PC_CLOCK = {"TIME", "DATE", "TIMER"}
 _NO_READING = {"", "NAN", "INF", "-INF", "OVF"}
+_HOUR = re.compile(r"([01]?\d|2[0-3]):([0-5]\d):([0-5]\d(?:\.\d{1,6})?)", re.A).fullmatch
+_WITH_UNIT = re.compile(rf"({_NUMBER}) ?([^\W\d_]\S{{0,20}}|%|°[CF])").fullmatch
+_BLANK_BEFORE_UNIT = re.compile(r"(?<=\d) (?=[^\W\d]|[%°])")
 _TELEPLOT = re.compile(r">([^:|]{1,60}):([^§|]+)(?:§([^|]{0,16}))?(?:\|(.*))?")
+TIME_OF_DAY = "time of day"
 STAMP = "@"
 """Before a Teleplot channel's name, the key of its timestamp."""
 
@@ -56,7 +61,7 @@ def plx_daq(line: str) -> list[Fields] | None:
             fields[place] = float(cell)
         elif (word := cell.upper()).startswith("AUTOSCROLL"):
             continue
-        elif word not in _PC_CLOCK and word not in _NO_READING and not _is_word(word):
+        elif not (word in _PC_CLOCK or word in _NO_READING or _is_word(word) or _HOUR(cell)):
             return None
         place += 1
     return [fields]
@@ -75,7 +80,7 @@ def last_data_line(line: str) -> str:
 
 def plx_labels(line: str) -> list[str]:
     """The column names of a LABEL line; none for any other."""
-    found = re.search(r"LABEL\s*,(.*)", line, re.I)
+    found = re.search(r"(?<![, ])LABEL\s*,(.*)", line, re.I)
     return [cell.strip() for cell in found[1].split(",")] if found else []
 
 
@@ -89,18 +94,34 @@ def plain_cells(line: str) -> list[str]:
 
 
 def plain(line: str) -> list[Fields] | None:
-    """Bare numbers, by column.
+    """Numbers by column. Where some have units, or one is a time of day, the keys say so.
 
     >>> plain("1 2.5"), plain("1,5;2")
     ([{0: 1.0, 1: 2.5}], [{0: 1.5, 1: 2.0}])
+    >>> plain("00:01:14.5,21.9 psi")
+    [{'time of day': 74.5, 'column 2 (psi)': 21.9}]
     """
     fields: Fields = {}
     for place, cell in enumerate(plain_cells(line)):
         if _IS_NUMBER(cell):
             fields[place] = float(cell)
         elif cell.upper() not in _NO_READING:
-            return None
+            return _measures(line)
     return [fields] if fields else None
+
+
+def _measures(line: str) -> list[Fields] | None:
+    fields: Fields = {}
+    for place, cell in enumerate(plain_cells(_BLANK_BEFORE_UNIT.sub("", line)), start=1):
+        if _IS_NUMBER(cell):
+            fields[f"column {place}"] = float(cell)
+        elif hour := _HOUR(cell):
+            fields[TIME_OF_DAY] = 3600 * int(hour[1]) + 60 * int(hour[2]) + float(hour[3])
+        elif (found := _WITH_UNIT(cell)) and (found[2] in _OTHER_UNITS or _known_unit(found[2])):
+            fields[f"column {place} ({found[2]})"] = float(found[1])
+        else:
+            return None
+    return [fields]
 
 
 def plotter(line: str) -> list[Fields] | None:

@@ -1,7 +1,7 @@
 """A board's lines as timed samples: while they arrive, or from a saved log."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,13 +14,17 @@ from engine.core.formatting import Amount
 from engine.core.messages import N_, Option
 from engine.core.progress import Progress, unwatched
 from engine.core.units import TIME
+from engine.files.headings import parse_heading
 from engine.files.line_protocols.board_clock import BoardClock, Timed
 from engine.files.line_protocols.formats import LINE_FORMATS, Fields, last_data_line
 from engine.files.line_protocols.layout import LineHints, LineLayout, detect_layout
+from engine.files.stream import Column
+from engine.files.stream.channels import check_pressure
 from engine.traces.capture import Capture, Faults, Metadata
 
 _LARGEST = 1e30
 _LINES_AT_ONCE = 20_000
+_FIRST_LINES = 2000
 _NO_HINTS = LineHints()
 
 
@@ -60,27 +64,28 @@ class LineReader:
         self._known = {*layout.channels, layout.time}
         self._last_column = max((key for key in self._known if isinstance(key, int)), default=0)
         self._group: Fields = {}
+        self._latest: Fields = {}
         self._bad = self._gaps = 0
         self._started = self._interrupted = False
         self._last_time: float | None = None
         self._origin = 0.0
 
     @property
-    def assumed(self) -> tuple[Finding, ...]:
+    def findings(self) -> tuple[Finding, ...]:
         if self.clock == "board":
-            return self.layout.assumed
+            return self.layout.findings
         if self.clock == "rate":
             text = N_(
                 "The lines carry no time: they are taken {interval} apart.",
                 interval=Amount(self._interval, TIME, 6),
             )
-            return (*self.layout.assumed, Finding("lines_timed_by_rate", "note", None, text))
+            return (*self.layout.findings, Finding("lines_timed_by_rate", "note", None, text))
         text = N_(
             "The lines carry no time: it comes from the PC's clock, which can be "
             "tens of milliseconds off. Give {rate} if the board's rate is known.",
             rate=Option("rate"),
         )
-        return (*self.layout.assumed, Finding("lines_timed_by_pc", "note", None, text))
+        return (*self.layout.findings, Finding("lines_timed_by_pc", "note", None, text))
 
     @property
     def faults(self) -> Faults:
@@ -98,6 +103,18 @@ class LineReader:
     def feed(self, lines: Sequence[str], span: tuple[float, float] = (0.0, 0.0)) -> Samples:
         """The samples in some stripped lines, which arrived within `span` by the PC's clock."""
         return self._timed(self._rows(lines), span)
+
+    def prefers(self, joined: str, alone: str) -> bool:
+        """Whether a line that a silence cut is one line, or else a reset came between its parts."""
+        key = self._main if self.layout.time is None else self.layout.time
+        whole, part = ((self._parse(line) or [{}])[0].get(key) for line in (joined, alone))
+        if whole is None or key not in self._latest:
+            return part is None
+        if self.layout.time is not None:
+            return self._board.follows(self._latest[key], whole, 0) or (
+                part is None and not alone[:1].isalpha()
+            )
+        return part is None or abs(whole - self._latest[key]) < abs(part - self._latest[key])
 
     def finish(self, now: float = 0.0) -> Samples:
         """The samples that were waiting for a line which will not come."""
@@ -139,7 +156,8 @@ class LineReader:
             return False
         # With no names and no empty cells, a field more or less shifts the others.
         if self.layout.format == "plain":
-            return fields.keys() <= self._known and self._last_column in fields
+            named = isinstance(self._main, str)
+            return fields.keys() <= self._known and (named or self._last_column in fields)
         return True
 
     def _gather(self, fields: Fields, rows: list[Fields]) -> None:
@@ -155,6 +173,7 @@ class LineReader:
 
     def _timed(self, rows: list[Fields], span: tuple[float, float]) -> Samples:
         rows = [row for row in rows if self._is_whole(row)] if self.layout.grouped else rows
+        self._latest = rows[-1] if rows else self._latest
         keys = list(self.layout.channels)
         values = [[row.get(key, math.nan) for key in keys] for row in rows]
         if self.layout.time is not None:
@@ -190,10 +209,12 @@ def without_torn_start(lines: Sequence[str], layout: LineLayout) -> Sequence[str
     """The lines less the first, if it is the tail of a plain line: 12 from among 511 and 513."""
     if layout.format != "plain" or len(lines) < 9:
         return lines
-    firsts = [rows[0].get(0) for line in lines[:9] if (rows := LINE_FORMATS["plain"](line))]
-    if len(firsts) < 9 or None in firsts or layout.time == 0:
+    firsts = [
+        next(iter(rows[0].values())) for line in lines[:9] if (rows := LINE_FORMATS["plain"](line))
+    ]
+    if len(firsts) < 9 or layout.grouped or layout.time == 0:
         return lines
-    first, *rest = (abs(value or 0.0) for value in firsts)
+    first, *rest = (abs(value) for value in firsts)
     shorter = all(len(lines[0]) < len(line) for line in lines[1:9])
     is_tail = shorter and abs(first - rest[0]) > 5 * (max(rest) - min(rest)) + 0.1 * rest[0]
     return lines[1:] if is_tail else lines
@@ -211,7 +232,9 @@ def read_serial_log(
     """
     lines = [line.strip() for line in lines]
     pace = (arrivals[-1] - arrivals[0]) / len(lines) if arrivals else None
-    if not (layout := detect_layout(lines[:2000], hints, pace)):
+    if not (
+        layout := detect_layout(lines[:_FIRST_LINES], hints, pace, whole=len(lines) <= _FIRST_LINES)
+    ):
         return None
     reader = LineReader(layout, hints.rate)
     if reader.clock == "pc" and not pace:
@@ -233,14 +256,26 @@ def read_serial_log(
     samples = Samples.joined([*parts, reader.finish(arrivals[-1] if arrivals else 0.0)])
     if not len(samples):
         return None
+    findings = list(reader.findings)
+    if len(lines) > _FIRST_LINES and hints.channel is None:
+        findings += check_channels(layout.channels.values(), samples.values.T)
     return Capture(
         samples.time,
         dict(zip(layout.channels.values(), samples.values.T, strict=True)),
         metadata=Metadata(source=layout.format, clock=reader.clock),
         faults=reader.faults,
-        assumptions=reader.assumed,
+        assumptions=tuple(found for found in findings if found.severity == "note"),
+        import_warnings=tuple(found for found in findings if found.severity != "note"),
         after_gap=samples.after_gap,
     )
+
+
+def check_channels(names: Iterable[str], values: Iterable[Floats]) -> Iterator[Finding]:
+    """Test the choice of the pressure, made from the first lines, against all the readings."""
+    pairs = enumerate(zip(names, values, strict=True))
+    taken, *others = (Column(at, parse_heading(name), column) for at, (name, column) in pairs)
+    others = [c for c in others if not (c.is_timing or c.counts_rows or c.ticks_evenly)]
+    return check_pressure(taken, others, partial=False)
 
 
 def _batch_ends(count: int, arrivals: Sequence[float] | None) -> list[int]:

@@ -63,7 +63,7 @@ def test_the_result_mirrors_the_commands_json(cli, board):
         board.port, out="a.csv", rig="cartagena", case="1200rpm", trigger=5e5, after="0.1 s"
     )
     assert_mirrors(shot, printed.json | {"date": shot.date}, series=True)
-    assert {"board_clock"} <= set(codes(shot))
+    assert {"time_column"} <= set(codes(shot))
 
 
 def test_each_shot_starts_at_zero_and_has_only_its_own_faults(board):

@@ -134,7 +134,7 @@ def decoded(pieces):
         if decoder is None:
             detector.feed(piece, index / 100)
             decoder = detector.decoder(index / 100, last_chance=index == len(pieces))
-            piece = detector.data
+            piece = detector.life
         if decoder is not None:
             parts.append(decoder.feed(piece, index / 100))
     return Samples.joined([*parts, decoder.finish()]) if decoder else None

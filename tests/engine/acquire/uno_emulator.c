@@ -3,7 +3,8 @@
 //   uno_emulator FIRMWARE.elf SECONDS
 //
 // A0 is given a sawtooth that rises by 1 V every 10 ms, from 0.5 V to 4.5 V, by the emulated
-// clock: a wrong sample rate shows as a wrong slope, and a lost sample as a step.
+// clock: a wrong sample rate shows as a wrong slope, and a lost sample as a step. A1 is given the
+// same less 0.25 V.
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -33,6 +34,7 @@ static void on_byte(avr_irq_t *irq, uint32_t value, void *unused) {
 static void on_conversion(avr_irq_t *irq, uint32_t value, void *unused) {
   uint32_t millivolts = 500 + avr->cycle / 160 % 4000;
   avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_ADC0), millivolts);
+  avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_ADC1), millivolts - 250);
 }
 
 int main(int count, char **arguments) {

@@ -111,11 +111,11 @@ def test_its_summary_is_that_of_inspect(record, cli):
     ],
 )
 def test_formats_are_detected_behind_junk(record, line, flags, source, clock):
-    lines = (line.format(v=reading(n), ms=2 * n, us=2000 * n) for n in range(90))
-    outcome = record(JUNK + b"\r\n" + "".join(lines).encode(), 90, *flags)
+    lines = (line.format(v=reading(n), ms=2 * n, us=2000 * n) for n in range(200))
+    outcome = record(JUNK + b"\r\n" + "".join(lines).encode(), 200, *flags)
     summary, capture = outcome.json, read_capture(OUT)
-    assert capture.raw.tolist() == readings(range(90))
-    assert capture.time == pytest.approx(np.arange(90) / 500)
+    assert capture.raw.tolist() == readings(range(200))
+    assert capture.time == pytest.approx(np.arange(200) / 500)
     assert (summary["source"], summary["clock"], summary["bad_lines"]) == (source, clock, 0)
     assert summary["max"] is None
     assert "--rig" in outcome.err
@@ -288,17 +288,17 @@ def test_the_baud_rate_is_found(record, board):
 
     def at_9600():
         babble(board, lambda: termios.tcgetattr(board.slave)[4] == termios.B9600)
-        board.send(b"\r\n" + b"".join(b"%d,%d\r\n" % (reading(n), 10 * n) for n in range(70)))
+        board.send(b"\r\n" + b"".join(b"%d,%d\r\n" % (reading(n), 10 * n) for n in range(170)))
 
-    assert record(at_9600, 70).json["baud"] == 9600
-    assert read_capture(OUT).raw.tolist() == readings(range(70))
+    assert record(at_9600, 170).json["baud"] == 9600
+    assert read_capture(OUT).raw.tolist() == readings(range(170))
 
 
 @pytest.mark.parametrize(
     "flags",
     [
         ("--format", "plx"),
-        ("--unit", "furlongs"),
+        ("--unit", "parrots"),
         ("--seconds", "-1"),
         ("--baud", "0"),
         ("--trigger", "3 m"),
@@ -307,7 +307,7 @@ def test_the_baud_rate_is_found(record, board):
         ("--repeat",),
         ("--point", "1=2"),
         ("--zero", "40"),
-        ("--time-unit", "weeks"),
+        ("--time-unit", "bar"),
         ("--rig", "cartagena", "--sensor", "nobody"),
     ],
 )

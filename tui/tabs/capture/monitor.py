@@ -3,7 +3,7 @@
 from textual.content import Content
 from textual.widget import Widget
 
-from engine.acquire.frames import FRAME_BYTES, SYNC
+from engine.acquire.frames import FRAME_BYTES, find_frames
 
 _ESCAPES = {byte: f"\\x{byte:02x}" for byte in (*range(32), *range(127, 256))}
 _ESCAPES |= {ord("\r"): "\\r", ord("\t"): "\\t", ord("\n"): "\\n\n"}
@@ -27,7 +27,7 @@ class Monitor(Widget):
         if not data:
             return Content("Nothing has come from a board. Press o to open a port.")
         if self._binary:
-            starts = range(max(data.find(SYNC), 0), len(data), FRAME_BYTES)
+            starts = range(min(find_frames(data)[0], default=0), len(data), FRAME_BYTES)
             lines = [data[start : start + FRAME_BYTES].hex(" ") for start in starts]
         else:
             text = data.decode("latin-1").translate(_ESCAPES).split("\n")

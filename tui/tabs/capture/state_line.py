@@ -6,7 +6,7 @@ from textual.content import Content
 
 from engine.acquire.ports import VIRTUAL
 from engine.acquire.recorder import Recorder
-from engine.acquire.status import saving_status
+from engine.acquire.status import link_status, saving_status
 from engine.core.formatting import DisplayUnits
 from engine.core.messages import N_, sentences
 from tui.tabs.capture.forms import threshold_text
@@ -17,6 +17,8 @@ def state_line(
     recorder: Recorder, lab: Lab, paused: bool, shot: Path | None, live: bool
 ) -> Content:
     """`shot` is the last file saved; `live` says whether the keys that record are at hand."""
+    if recorder.link.is_away:
+        return Content.styled(lab.wording(link_status(recorder)), "bold $text-error")
     state = saving = saving_status(recorder, _armed(recorder, lab.units))
     if paused and shot and not recorder.recording:
         state = sentences(saving, N_("Saved {file}; k compares, space goes live.", file=shot))

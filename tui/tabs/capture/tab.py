@@ -78,7 +78,7 @@ class CaptureTab(LabTab):
         self._bar, self._live, self._monitor = ViewBar(_VIEWS), LiveView(), Monitor(id="raw")
         self._browser, self._state = Browser(self._is_busy), Static(id="state", markup=False)
         self._monitor.display = self._browser.display = False
-        self._announced = 0
+        self._announced, self._away = 0, False
         self._shot: Path | None = None
         self._played: Rig | None = None
         yield from (self._bar, self._live, self._monitor, self._browser, self._state)
@@ -127,6 +127,10 @@ class CaptureTab(LabTab):
         running = recorder.running
         with app_of(self).guarded():
             self._announce(recorder)
+            was_away, self._away = self._away, recorder.link.is_away
+            if self._away and not was_away:
+                gone = N_("The board on {port} has gone. Check its cable.", port=recorder.port)
+                self.notify(gone, severity="warning")
             if not running:
                 self._port_closed(recorder)
             elif self.visible_now:
