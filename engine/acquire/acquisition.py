@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from engine.acquire.channel_settings import ChannelSettings
+from engine.acquire.frames import check_channel_count
 from engine.acquire.link import LinkSettings
 from engine.acquire.ports import VIRTUAL
 from engine.acquire.recorder import Recorder
 from engine.acquire.virtual_board import VirtualBoard
 from engine.acquire.virtual_rig import VirtualRig
+from engine.core.errors import InputError
+from engine.core.messages import N_, Option
 from engine.core.progress import Progress, unwatched
 from engine.files.importers.options import ImportOptions
 from engine.files.line_protocols.layout import LineHints
@@ -29,8 +32,14 @@ class PortSettings:
     options: ImportOptions = ImportOptions()  # noqa: RUF009
     wait: float = LinkSettings.wait
     seconds: float = math.inf
+    channels: int | None = None
+    second_sensor: str | None = None
 
     def __post_init__(self) -> None:
+        count = None if self.channels is None else check_channel_count(self.channels)
+        if count == 1 and self.second_sensor:
+            cause, cure = N_("it needs two channels"), N_("Give {two}.", two=Option("channels", 2))
+            raise InputError(Option("second_sensor"), cause, cure, code="invalid_channels")
         self.link()
         ChannelSettings(options=self.options)
 
@@ -43,13 +52,18 @@ class PortSettings:
 
     def virtual_board(self, rig: Rig, progress: Progress = unwatched) -> VirtualBoard:
         """Simulate the rig, which may take a while."""
-        return VirtualBoard.of(rig, self.format or "plx-daq", self.options.sensor, progress)
+        form, sensor = self.format or "plx-daq", self.options.sensor
+        return VirtualBoard.of(rig, form, sensor, progress, self.channels or 1, self.second_sensor)
 
     def suited_to(self, rig: Rig | None) -> "PortSettings":
         """Without a sensor that was another rig's."""
-        if rig is None or self.options.sensor in rig.sensors:
+        if rig is None:
             return self
-        return replace(self, options=replace(self.options, sensor=None))
+        given = self.options.sensor, self.second_sensor
+        first, second = (name if name in rig.sensors else None for name in given)
+        channels = None if self.channels == 2 > len(rig.sensors) else self.channels
+        options = replace(self.options, sensor=first)
+        return replace(self, options=options, second_sensor=second, channels=channels)
 
     def adjusted(self, adjustment: Adjustment) -> "PortSettings":
         return replace(self, options=replace(self.options, adjustment=adjustment))
@@ -88,6 +102,8 @@ class Acquisition:
         self._virtual = VirtualRig(board, shut_after, repeat=repeat) if board else None
         port = self._virtual.port if self._virtual else settings.port
         link = replace(settings.link(), port=port, insist=attended)
+        if board and len(board.channels) > 1:  # the first may be the calmer
+            link = replace(link, hints=replace(link.hints, channel=link.hints.channel or "x"))
         self.recorder = Recorder(link, channel_settings, until_done=not attended)
 
     def configure(self, settings: PortSettings, rig: Rig | None, metadata: Metadata) -> None:
@@ -108,5 +124,7 @@ class Acquisition:
     ) -> ChannelSettings:
         metadata = replace(metadata, port=settings.port)
         if self.board:  # it has a transducer of its own, even where the rig describes none
-            return ChannelSettings(None, settings.options, metadata, self.board.calibration)
-        return ChannelSettings(rig, settings.options, metadata)
+            lines = [line for _, line in self.board.channels]
+            return ChannelSettings(None, settings.options, metadata, lines, len(lines))
+        both = settings.channels, settings.second_sensor
+        return ChannelSettings(rig, settings.options, metadata, (), *both)

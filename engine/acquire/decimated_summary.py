@@ -47,6 +47,7 @@ class DecimatedSummary:
             header.assumed,
             after_gap=whole.after_gap,
             path=path,
+            further=header.further,
             files=(path,),
             totals=Totals(self._samples, self._clipped, self._baseline) if self._baseline else None,
         )

@@ -1,6 +1,7 @@
 """A running recorder's latest samples, as a chart and as figures."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from engine.core import units
 from engine.core.arrays import Floats
 from engine.core.messages import N_
 from engine.core.units import Dimension
+from engine.files.line_protocols.log import Samples
 from engine.model.display import Chart, Column, Series
 
 _READOUT_SECONDS = 0.1
@@ -66,6 +68,20 @@ def suggested_level(recorder: Recorder, falling: bool = False) -> float:
     return rest - margin if falling else rest + margin
 
 
+def _further_series(recorder: Recorder, recent: Samples) -> Iterator[Series]:
+    """The other transducers that share the first one's axis: pressures, or else raw readings."""
+    scalings, decoder = recorder.scalings, recorder.link.decoder
+    for place, own in scalings.items():
+        alike = bool(own.calibration) == bool(scalings[0].calibration)
+        # A new life of the board may have fewer channels than the buffer or the scalings.
+        if not (decoder and alike and 0 < place < min(len(decoder.channels), len(recent.values.T))):
+            continue
+        read, line = np.isfinite(recent.values[:, place]), own.calibration
+        raw, time = recent.values[read, place], recent.time[read] - recent.time[-1]
+        name = (line and line.sensor) or decoder.channels[place]
+        yield Series(name, time, line.gauge(raw) if line else raw)
+
+
 def live_chart(recorder: Recorder, seconds: float) -> tuple[Chart, tuple[float, float]] | None:
     """The last seconds, with 0 as now, and a range for them that holds still."""
     if recorder.ring_buffer is None or (held := gauge(recorder)) is None:
@@ -73,6 +89,11 @@ def live_chart(recorder: Recorder, seconds: float) -> tuple[Chart, tuple[float, 
     recent, column = recorder.ring_buffer.last(seconds), shown_column(recorder)
     across, values = np.array([-seconds, 0.0]), shown_values(recorder, recent.values[:, 0])
     series = [Series(column.name, recent.time - recent.time[-1], values)]
+    series += _further_series(recorder, recent)
+    line = recorder.scaling.calibration if recorder.scaling else None
+    if len(series) > 1:
+        series[0] = replace(series[0], label=(line and line.sensor) or column.name)
+    values = np.concatenate([curve.y for curve in series])
     guides = {"peak hold": held.peak}
     trigger = recorder.trigger
     if trigger and trigger.kind == "level":
@@ -81,7 +102,6 @@ def live_chart(recorder: Recorder, seconds: float) -> tuple[Chart, tuple[float, 
     series += [Series(name, across, np.full(2, at), "guide") for name, at in guides.items()]
     low = min(held.low, float(values.min()), *guides.values())
     high = max(float(values.max()), *guides.values())
-    line = recorder.scaling.calibration if recorder.scaling else None
     least = _LEAST_SPAN * abs(line.gain) * float(np.ptp(line.scale)) if line and line.scale else 0.0
     margin = max(0.04 * (high - low), (least - (high - low)) / 2) or 1.0
     title = N_("Live (synthetic)") if recorder.link.synthetic else N_("Live")

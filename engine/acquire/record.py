@@ -52,6 +52,8 @@ def record(
     format: str | None = None,
     wait: float | str = PortSettings.wait,
     sensor: str | None = None,
+    channels: int | None = None,
+    second_sensor: str | None = None,
     column: str | int | None = None,
     time_column: str | int | None = None,
     time_unit: str | None = None,
@@ -78,7 +80,7 @@ def record(
     memory stays flat. Its file and its `captures` hold every sample.
     """
     port = port or _only_board()
-    model = _rig(rig or (VIRTUAL_RIG if port == VIRTUAL else None), case, sensor)
+    model = _rig(rig or (VIRTUAL_RIG if port == VIRTUAL else None), case, sensor or second_sensor)
     path = _target(out, repeat)
     armed = trigger_from(trigger, slope, falling, before, after, repeat)
     options = ImportOptions(
@@ -95,7 +97,7 @@ def record(
         options.adjustment.apply(None)  # refuses a zero where there will be nothing to zero
     limit = math.inf if seconds is None else positive(TIME).parse(seconds, Option("seconds"))
     patience = positive(TIME).parse(wait, Option("wait"))
-    settings = PortSettings(port, baud, format, options, patience, limit)
+    settings = PortSettings(port, baud, format, options, patience, limit, channels, second_sensor)
     metadata = Metadata(notes=notes)
     if model is not None:
         metadata = replace(metadata, rig=rig_name(model.origin.file), case=model.origin.case or "")

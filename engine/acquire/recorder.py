@@ -17,6 +17,7 @@ import numpy as np
 
 from engine.acquire.channel_settings import ChannelSettings, Scaling
 from engine.acquire.detection import Decoder
+from engine.acquire.frames import FrameDecoder
 from engine.acquire.link import SILENCE, BoardLink, LinkSettings
 from engine.acquire.recorded_capture import RecordedCapture
 from engine.acquire.recording import Recording
@@ -29,7 +30,7 @@ from engine.files.captures.file import free_path, refuse_existing
 from engine.files.captures.header import Header
 from engine.files.captures.writer import check_writable
 from engine.files.line_protocols.log import Samples
-from engine.traces.capture import Faults
+from engine.traces.capture import Faults, Transducer
 
 _PATIENCE = 5.0
 _ROW_BYTES, _CHANNEL_BYTES = 14, 20
@@ -47,7 +48,8 @@ class Recorder:
         self._ended = threading.Event()
         self.link = BoardLink(settings, self._stop)
         self.channel_settings = channel_settings
-        self.scaling: Scaling | None = None
+        self.scalings: dict[int, Scaling] = {}
+        """Of each channel that is a pressure, by its place."""
         self.ring_buffer: RingBuffer | None = None
         self.samples = self.clipped = 0
         self.extremes: tuple[float, float] | None = None
@@ -71,6 +73,24 @@ class Recorder:
         self._resets = 0
         self._armed: Trigger | None = None
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
+
+    @property
+    def scaling(self) -> Scaling | None:
+        """That of the first channel, which the trigger and the readout follow."""
+        return self.scalings.get(0)
+
+    @property
+    def doubts(self) -> tuple[Finding, ...]:
+        """About what the readings are."""
+        return tuple(found for scaling in self.scalings.values() for found in scaling.doubts)
+
+    @property
+    def reading_findings(self) -> list[Finding]:
+        """About how the board's stream is read."""
+        found = [*self.link.findings, *(self._decoder.findings if self._decoder else ())]
+        # Of two channels that are both pressures, neither was passed over.
+        both = len(self.scalings) == self._first.values.shape[1] > 1
+        return [one for one in found if not (both and one.code == "ambiguous_pressure_column")]
 
     @property
     def running(self) -> bool:
@@ -190,8 +210,9 @@ class Recorder:
 
     def _note(self, samples: Samples, faults: Faults) -> None:
         assert self.scaling is not None and self.ring_buffer is not None
+        for place, scaling in self.scalings.items():
+            samples.values[:, place] = samples.values[:, place] * scaling.factor + scaling.offset
         raw = samples.values[:, 0]
-        raw[:] = raw * self.scaling.factor + self.scaling.offset
         self.ring_buffer.add(samples)
         self.samples += len(samples)
         if line := self.scaling.calibration:
@@ -203,9 +224,9 @@ class Recorder:
 
     def _rescale(self) -> None:
         assert self._decoder is not None
-        self.scaling = self.channel_settings.scaling(
-            self._decoder.channels[0], self._first.values[:, 0]
-        )
+        framed = isinstance(self._decoder, FrameDecoder)
+        labels, readings = self._decoder.channels, self._first.values
+        self.scalings = self.channel_settings.scalings(labels, readings, framed)
 
     def _new_file(self, path: Path, earlier: Faults, until: float = math.inf) -> Recording:
         link, scaling, decoder = self.link, self.scaling, self._decoder
@@ -220,14 +241,26 @@ class Recorder:
             clock=decoder.clock,
             synthetic=given.synthetic or link.synthetic,
         )
-        assumed = (*link.findings, *decoder.findings, *scaling.assumed)
+        further = {
+            decoder.channels[place]: Transducer(own.unit, own.calibration, decoder.delays[place])
+            for place, own in self.scalings.items()
+            if place
+        }
+        notes = (found for own in self.scalings.values() for found in own.assumed)
+        assumed = tuple(dict.fromkeys((*self.reading_findings, *notes)))
         if self._restarted:
             text = N_("The board started again with other columns, so this is a new file.")
             assumed = (Finding("columns_changed", "warning", None, text), *assumed)
         header = Header(
-            decoder.channels, scaling.unit, scaling.calibration, metadata, Faults(), assumed
+            decoder.channels,
+            scaling.unit,
+            scaling.calibration,
+            metadata,
+            Faults(),
+            assumed,
+            further,
         )
-        return Recording(path, header, scaling.doubts, earlier, until)
+        return Recording(path, header, self.doubts, earlier, until)
 
     def _faults_before(self, time: float) -> Faults:
         earlier = (faults for then, faults in reversed(self._fault_log) if then < time)

@@ -52,6 +52,12 @@ def command(
     ] = None,
     wait: Annotated[str, _option("--wait", "TIME", "How long the board may be silent.")] = "5 s",
     sensor: flags.SensorOption = None,
+    channels: Annotated[
+        int | None, _option("--channels", "N", "How many channels are pressures: 1 or 2.")
+    ] = None,
+    second_sensor: Annotated[
+        str | None, _option("--second-sensor", "NAME", "The rig's sensor for the second one.")
+    ] = None,
     column: flags.ColumnOption = None,
     time_column: flags.TimeColumnOption = None,
     time_unit: Annotated[str | None, _option("--time-unit", "UNIT", "us, ms or s.")] = None,
@@ -90,6 +96,8 @@ def command(
                 format=form,
                 wait=wait,
                 sensor=sensor,
+                channels=channels,
+                second_sensor=second_sensor,
                 column=column,
                 time_column=time_column,
                 time_unit=time_unit,

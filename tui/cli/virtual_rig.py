@@ -22,6 +22,12 @@ def command(
     sensor: Annotated[
         str | None, typer.Option("--sensor", metavar="NAME", help="The sensor to play.")
     ] = None,
+    channels: Annotated[
+        int, typer.Option("--channels", metavar="N", help="2 plays a second sensor too.")
+    ] = 1,
+    second_sensor: Annotated[
+        str | None, typer.Option("--second-sensor", metavar="NAME", help="That second sensor.")
+    ] = None,
     form: Annotated[
         str,
         typer.Option(
@@ -62,7 +68,8 @@ def command(
         rest = Quantity(TIME, 0).parse(shut_after, "--shut-after")
     limit = math.inf if seconds is None else positive(TIME).parse(seconds, "--seconds")
     with progress("Simulating") as report:
-        board = VirtualBoard.of(open_rig(rig, case, settings, wave_speed), form, sensor, report)
+        played = open_rig(rig, case, settings, wave_speed)
+        board = VirtualBoard.of(played, form, sensor, report, channels, second_sensor)
     ended = threading.Event()
     with VirtualRig(board, rest, repeat=True, loopback=loopback) as virtual, on_ending(ended.set):
         (low, high), line = board.calibration.readings, board.calibration

@@ -36,11 +36,9 @@ def is_capture(content: bytes) -> bool:
 
 
 def format_rows(header: Header, samples: Samples) -> bytes:
-    columns = [samples.time, *samples.values.T, samples.after_gap]
-    formats = ["%.12g", *["%.10g"] * samples.values.shape[1], "%d"]
-    if header.calibration:
-        columns.insert(1, header.calibration.gauge(samples.values[:, 0]))
-        formats.insert(1, "%.9g")
+    gauges = [line.gauge(samples.values[:, at]) for at, line in header.calibrations.items()]
+    columns = [samples.time, *gauges, *samples.values.T, samples.after_gap]
+    formats = ["%.12g", *["%.9g"] * len(gauges), *["%.10g"] * samples.values.shape[1], "%d"]
     cells = np.column_stack(columns).ravel().tolist()
     return ((",".join(formats) + "\n") * len(samples) % tuple(cells)).encode()
 
@@ -58,6 +56,7 @@ def write_capture(
         capture.metadata,
         capture.faults,
         capture.assumptions,
+        capture.further,
     )
     gaps = np.zeros(capture.samples, bool) if capture.after_gap is None else capture.after_gap
     samples = Samples(capture.time, np.column_stack(list(capture.channels.values())), gaps)
@@ -144,7 +143,7 @@ def parse_capture(content: bytes, path: Path, progress: Progress = unwatched) ->
         name.strip(_PADDING)
         for name in columns[0].decode(errors="replace").strip().split(separator)
     ]
-    wanted = [name for name in header.columns if name != "pressure_Pa"]
+    wanted = [name for name in header.columns if not name.startswith("pressure_")]
     if missing := [name for name in wanted if name not in names]:
         cure = N_("Restore it, or delete the # lines to open the file as a plain table.")
         raise InputError(
@@ -174,6 +173,7 @@ def parse_capture(content: bytes, path: Path, progress: Progress = unwatched) ->
         header.assumed,
         (Finding("damaged_rows", "warning", None, text),) if skipped else (),
         gap > 0,
+        further=header.further,
     )
 
 

@@ -1,11 +1,12 @@
 """The `#` lines at the top of a capture file, which are TOML."""
 
 import csv
+import math
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 import tomli_w
@@ -14,7 +15,7 @@ from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.messages import N_, Message, Option
 from engine.traces.calibration import Calibration, RawUnit
-from engine.traces.capture import Faults, Metadata
+from engine.traces.capture import Faults, Metadata, Transducer
 
 FORMAT = 1
 KIND = "hammer-tui capture"
@@ -35,11 +36,20 @@ class Header:
     metadata: Metadata = Metadata()  # noqa: RUF009
     faults: Faults = Faults()  # noqa: RUF009
     assumed: tuple[Finding, ...] = ()
+    further: Mapping[str, Transducer] = field(default_factory=dict)
+
+    @property
+    def calibrations(self) -> dict[int, Calibration]:
+        """By the place of their channel, from 0."""
+        lines = {0: self.calibration}
+        lines |= {self.channels.index(name): own.calibration for name, own in self.further.items()}
+        return {place: line for place, line in lines.items() if line}
 
     @property
     def columns(self) -> list[str]:
         others = [f"raw_{number}" for number in range(2, len(self.channels) + 1)]
-        return ["time_s", *(["pressure_Pa"] if self.calibration else []), "raw", *others, "gap"]
+        pressures = [f"pressure_{at + 1}_Pa" if at else "pressure_Pa" for at in self.calibrations]
+        return ["time_s", *pressures, "raw", *others, "gap"]
 
     def text(self) -> str:
         """The header, with the row of column names."""
@@ -53,6 +63,10 @@ class Header:
         lines = _toml_lines(top)
         if self.calibration:
             lines += ["[calibration]", *_toml_lines(asdict(self.calibration))]
+        for name, own in self.further.items():
+            table = {"unit": own.unit, "delay": own.delay}
+            table |= asdict(own.calibration) if own.calibration else {}
+            lines += [f"[transducer_{self.channels.index(name) + 1}]", *_toml_lines(table)]
         counts = (f"{key} = {n:<{_COUNT_WIDTH}}" for key, n in asdict(self.faults).items())
         lines += ["[faults]", *counts]
         return "".join(f"# {line}\n" for line in lines) + ",".join(self.columns) + "\n"
@@ -92,14 +106,8 @@ def parse_header(lines: list[str], separator: str) -> Header:
             known=FORMAT,
         )
         raise InputError("header", cause, N_("Update hammer-tui."), code="newer_format")
-    unit, channels = _typed(data, "unit", ""), _texts(data, "channels") or ("raw",)
-    if unit not in ("counts", "V", "Pa", ""):
-        raise InputError(
-            "unit",
-            N_('"{unit}" is not a raw unit', unit=unit),
-            N_('Use "counts", "V" or "Pa".'),
-            code="bad_header",
-        )
+    unit, channels = _unit(data), _texts(data, "channels") or ("raw",)
+    tables = {name: f"transducer_{number}" for number, name in enumerate(channels[1:], start=2)}
     faults = _typed(data, "faults", {})
     return Header(
         channels,
@@ -108,7 +116,26 @@ def parse_header(lines: list[str], separator: str) -> Header:
         Metadata(**{key.name: _typed(data, key.name, key.default) for key in fields(Metadata)}),
         Faults(**{key.name: _typed(faults, key.name, 0) for key in fields(Faults)}),
         _assumptions(data),
+        {name: _transducer(_typed(data, key, {})) for name, key in tables.items() if key in data},
     )
+
+
+def _unit(table: dict[str, Any]) -> RawUnit:
+    if (unit := _typed(table, "unit", "")) not in ("counts", "V", "Pa", ""):
+        raise InputError(
+            "unit",
+            N_('"{unit}" is not a raw unit', unit=unit),
+            N_('Use "counts", "V" or "Pa".'),
+            code="bad_header",
+        )
+    return unit
+
+
+def _transducer(table: dict[str, Any]) -> Transducer:
+    if not math.isfinite(delay := _typed(table, "delay", 0.0)):
+        cause, cure = N_("it is not a finite number"), N_("Give it in seconds.")
+        raise InputError("delay", cause, cure, code="bad_header")
+    return Transducer(_unit(table), _calibration(table) if "readings" in table else None, delay)
 
 
 def _assumptions(data: dict[str, Any]) -> tuple[Finding, ...]:

@@ -18,6 +18,7 @@ from engine.core.messages import N_
 from engine.core.units import NUMBER, PRESSURE, TIME, parse_quantity, split_quantity
 from engine.files.importers.options import ImportOptions
 from engine.model.rig import Rig
+from tui.language import _
 from tui.tabs.capture.connection import TriggerChoice
 from tui.widgets.choice import Choice
 from tui.widgets.lab import app_of
@@ -96,6 +97,11 @@ class PortForm(_Form[PortSettings]):
             ),
             "Rate": _text(options.rate, "for lines with no time; else the PC's clock"),
             "Sensor": Choice(sensors, options.sensor if options.sensor in sensors else None),
+            "Pressures": Choice({None: _DETECTED, 1: "1", 2: "2"}, port_settings.channels),
+            "Second sensor": Choice(
+                {**sensors, None: _("the rig's next")},
+                port_settings.second_sensor if port_settings.second_sensor in sensors else None,
+            ),
         }
         super().__init__("Open a port", fields)
 
@@ -113,7 +119,8 @@ class PortForm(_Form[PortSettings]):
             rate=given["Rate"],
             sensor=given["Sensor"],
         )
-        return PortSettings(given["Port"], baud, given["Format"], options)
+        both = {"channels": given["Pressures"], "second_sensor": given["Second sensor"]}
+        return PortSettings(given["Port"], baud, given["Format"], options, **both)
 
 
 def threshold_text(trigger: Trigger, units: DisplayUnits) -> str:

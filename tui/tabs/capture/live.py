@@ -30,6 +30,8 @@ _WINDOWS = (1.0, 3.0, 10.0, 30.0)
 def lone_chart(capture: Capture) -> Chart:
     """The title names the capture, so the legend need not take a line to do it again."""
     chart = capture_chart(capture)
+    if len(chart.series) > 1:
+        return chart
     return replace(chart, series=[replace(chart.series[0], label=chart.y.name)])
 
 
@@ -59,7 +61,8 @@ class LiveView(Vertical):
         if self.paused or (state, self._window) == self._drawn:
             return
         self._drawn = state, self._window
-        self._tell(recorder.scaling.doubts if recorder.scaling else ())
+        guessed = (found for found in recorder.reading_findings if found.severity != "note")
+        self._tell((*guessed, *recorder.doubts))
         if found := live_chart(recorder, self._window):
             self._plot.show(found[0], units, found[1])
         elif trouble := recorder.link.trouble:

@@ -245,7 +245,10 @@ class CaptureTab(LabTab):
         self.run_job(work, done, label="Simulating", group="virtual", kernel=True)
 
     def _replay(self, board: VirtualBoard) -> None:
-        if playing := self.connection.virtual_board:
+        playing, settings = self.connection.virtual_board, self.connection.port_settings
+        if playing and settings and len(playing.channels) != len(board.channels):
+            self._connect(settings, board)
+        elif playing:
             playing.follow(board)
             self.connection.follow_lab()
 
