@@ -14,6 +14,8 @@ from engine.model.rig import Rig
 from engine.model.sensors import Sensor
 from engine.rigid.manoeuvre import Manoeuvre, manoeuvre_of
 from engine.rigid.two_lines import TwoLines, two_lines_of
+from engine.steady.expansion import expand
+from engine.steady.solve import solve_steady
 from engine.transient.simulate import simulate
 
 MOST_CURVES = 6
@@ -43,9 +45,11 @@ def study_rigid(rig: Rig, progress: Progress = unwatched) -> RigidStudy:
     swings = {name: np.ptp(np.asarray(result.links[name].velocity)) for name in rig.pipes}
     liveliest = sorted(swings, key=lambda name: -swings[name])[:MOST_CURVES]
     pipes = [name for name in rig.pipes if name in liveliest]
-    manoeuvre = manoeuvre_of(rig, result.steady) if result.steady else None
+    plain = expand(rig).rig
+    steady = result.steady and (result.steady if plain is rig else solve_steady(plain))
+    manoeuvre = manoeuvre_of(plain, steady) if steady else None
     try:
-        return RigidStudy(rig, result, pipes, manoeuvre, *two_lines_of(rig), None)
+        return RigidStudy(rig, result, pipes, manoeuvre, *two_lines_of(plain), None)
     except InputError as error:
         problem = error.problems[0]
         text = N_("{cause}. {cure}", cause=problem.cause, cure=problem.cure)

@@ -25,6 +25,7 @@ from engine.model.result_base import UNEXPORTED, Result
 from engine.model.results import Loss, SteadyLink, SteadyNode, SteadyResult, SteadySensor
 from engine.model.rig import Rig
 from engine.steady import solve
+from engine.steady.expansion import expand
 
 QUICK_LINKS = 300
 """Past this many links, what takes many solutions of the network is done only when asked for."""
@@ -53,8 +54,14 @@ class SteadyStudy(Result):
     _route: Route | None = field(default=None, compare=False)
 
     @cached_property
+    def _plain(self) -> tuple[Rig, SteadyResult]:
+        """With its pipes' leaks as nodes, and the k of each valve that is given by its flow."""
+        plain = expand(self.rig, curves=False).rig
+        return plain, self.steady if plain is self.rig else solve.solve_steady(plain)
+
+    @cached_property
     def balance(self) -> EnergyBalance:
-        return energy_balance(self.rig, self.steady)
+        return energy_balance(*self._plain)
 
     @cached_property
     def loss_kinds(self) -> list[KindLoss]:
@@ -103,7 +110,7 @@ class SteadyStudy(Result):
         return self._run_cases(unwatched)
 
     def _trace_curves(self, progress: Progress) -> list[OperatingPoint] | None:
-        return operating_points(self.rig, self.steady, progress) if self.with_curves else None
+        return operating_points(*self._plain, progress) if self.with_curves else None
 
     def _run_cases(self, progress: Progress) -> tuple[CaseComparison | None, list[Finding]]:
         if not self.with_cases:
