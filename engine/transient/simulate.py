@@ -32,7 +32,13 @@ if TYPE_CHECKING:
     from engine.transient.elastic import Elastic
 
 _METHODS = ("moc", "rigid")
-_BEYOND_RIGID = {"too_fast_for_rigid", "flow_jumps", "unbounded_surge", "cavitation_ignored"}
+_BEYOND_RIGID = {
+    "too_fast_for_rigid",
+    "flow_jumps",
+    "unbounded_surge",
+    "cavitation_ignored",
+    "air_valve_idealised",
+}
 """The findings of a rigid column that the method of characteristics would not have."""
 
 
