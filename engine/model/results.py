@@ -40,6 +40,8 @@ class SteadyLink:
     friction_factor: float | None = None
     leakage: float | None = None
     """What a pipe loses through its `leaks`. Its `flow` is then that at its `to` end."""
+    status: Literal["active", "open", "shut"] | None = None
+    """Of a regulating valve."""
     _stretches: tuple[tuple[float, Any, "SteadyLink"], ...] = field(default=(), repr=False)
     """Of a pipe with leaks: each stretch's start, its `Pipe` and its state."""
 
