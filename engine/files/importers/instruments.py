@@ -47,7 +47,7 @@ def any_table(rows: list[Row], lines: Sequence[str], separator: str) -> Export:
     export = Export("table", layout, find_headings(layout, lines))
     above = {row[0].lower(): row for row in layout.preamble}
     if "record length" in above or "vertical units" in above:
-        return _with_settings(export, above)
+        return _with_settings(export, above, rows[layout.start :])
     if "x-axis" in above:
         return replace(export, source="Keysight oscilloscope")
     return replace(export, interval=_stated_interval(layout.preamble))
@@ -74,7 +74,7 @@ def with_time_base(export: Export, start: float, interval: float, keys: str) -> 
     return replace(export, start=start, interval=interval)
 
 
-def _with_settings(export: Export, above: dict[str, Row]) -> Export:
+def _with_settings(export: Export, above: dict[str, Row], data: Sequence[Row]) -> Export:
     """Settings, then columns in seconds and volts, whichever prefix the screen was showing."""
     stated = re.sub(r"^\w+: ?", "", "".join(above.get("vertical units", [])[1:2])).split(" ")[0]
     unit = find_unit(stated or "V")
@@ -85,7 +85,10 @@ def _with_settings(export: Export, above: dict[str, Row]) -> Export:
         if not text and at == export.layout.columns[0] and len(headings) > 1:
             continue  # it may be the time
         if not heading.unit and not heading.foreign:
-            headings[at] = with_unit(text, "s" if heading.names_time else label)
+            # Whole numbers may be the screen's own, whatever unit the settings give.
+            whole = all(cell.lstrip("-").isdigit() for row in data for cell in row[at : at + 1])
+            unit_name = "s" if heading.names_time else "screen points" if whole else label
+            headings[at] = with_unit(text, unit_name)
     interval = _stated_interval(list(above.values()))
     return replace(export, source="oscilloscope", headings=headings, interval=interval)
 

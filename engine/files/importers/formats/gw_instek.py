@@ -17,7 +17,7 @@ _COUNTS_A_DIVISION = 25
 @table_format()
 def gw_instek(rows: list[Row], separator: str) -> Export | None:
     firsts = [row[0].lower() if row else "" for row in rows[:60]]
-    if "waveform data" not in firsts or "memory length" not in firsts:
+    if "waveform data" not in firsts or not {"memory length", "sampling period"} & {*firsts}:
         return None
     top = firsts.index("waveform data")
     above = dict(zip(firsts[:top], rows, strict=False))

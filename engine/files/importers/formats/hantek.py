@@ -20,7 +20,8 @@ _HALF_A_COUNT = 0.02
 @table_format()
 def dso5000(rows: list[Row], separator: str) -> Export | None:
     """Seconds and millivolts. Some models write volts under the same header."""
-    found = re.search(r"#voltbase=(\d{1,12})", " ".join(" ".join(row) for row in rows[:8]))
+    header = " ".join(" ".join(row) for row in rows[:8])
+    found = re.search(r"voltbase\W+(\d{1,12})", header, re.I)
     if not found:
         return None
     layout = find_layout(rows, separator)

@@ -1,5 +1,7 @@
 """Files that are easy to misread. Each holds the same 24 samples, as pressures, volts or counts."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -75,3 +77,56 @@ def test_every_channel_is_within_reach():
 def test_a_record_that_is_too_short_to_compare(cli):
     outcome = cli("compare", "cartagena", CASES / "too-short.csv")
     assert outcome.status == 2 and "--time-unit" in outcome.err
+
+
+def table(header, row):
+    return "\n".join([header, *(row(at, bar) for at, bar in enumerate(BAR))])
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "rate"),
+    [
+        (
+            table("t,p (bar)", lambda at, p: f"{0.4 + at / 500 / 86400:.11f},{p}"),
+            "time_unit_guessed",
+            500,
+        ),
+        (table("CH1 (V),CH2 (V)", lambda at, p: f"{at / 500},{p}"), "time_column_guessed", 500),
+        (table("t (ms),x (V)", lambda at, p: f"{2 * at},{at / 10}"), "pressure_like_a_clock", 500),
+        (table("t (ms),p (bar),x (V)", lambda at, p: f"{at},2,{p}"), "pressure_never_moves", 1000),
+        (table("t (ms),p (bar)", lambda at, p: f"{at},21.{at % 3},{p}"), "too_few_headings", 1000),
+        (table("Rate: 500 Hz", lambda at, p: "Run 2" if at == 9 else str(p)), "blocks_joined", 500),
+        (
+            table("Vertical Units,V\nSample Rate,500", lambda at, p: f"{p * 5 + 9:.0f},"),
+            "unit_guessed",
+            500,
+        ),
+    ],
+    ids=range(7),
+)
+def test_a_reading_that_no_trace_could_be_is_a_warning(cli, text, code, rate):
+    Path("t.csv").write_text(text)
+    found = cli("inspect", "t.csv", "--json").json
+    assert (code, "warning") in [(item["code"], item["severity"]) for item in found["findings"]]
+    assert found["rate"] == approx(rate, rel=1e-3)
+
+
+def test_blocks_with_no_time_are_not_advised_a_rate_alone(cli):
+    Path("t.csv").write_text(table("Run 1", lambda at, p: "Run 2" if at == 9 else str(p)))
+    assert "save each in its own file" in cli("inspect", "t.csv").err
+
+
+def test_a_short_run_beside_a_long_one(cli):
+    rows = (f"{at},{at % 5}," + (f"{2 * at},{at % 3}" if at < 12 else ",") for at in range(99))
+    Path("t.csv").write_text("\n".join(["t (ms),p (bar),t (ms),p (bar)", *rows]))
+    found = cli("inspect", "t.csv", "--json", "--column", "4").json
+    assert (found["samples"], found["rate"], found["bad_lines"]) == (12, approx(500), 0)
+
+
+@pytest.mark.parametrize("name", ["time_s", "t", "millis", "time (us)"])
+@pytest.mark.parametrize("step", [1, 2000])
+def test_a_table_and_a_serial_log_last_the_same(cli, name, step):
+    Path("a.csv").write_text(table(f"{name},p", lambda at, p: f"{step * at},{p}"))
+    Path("b.log").write_text(table("", lambda at, p: f"{name}:{step * at},p:{p}"))
+    first, second = (cli("inspect", path, "--json").json for path in ("a.csv", "b.log"))
+    assert (second["source"], second["duration"]) == ("plotter", approx(first["duration"]))
