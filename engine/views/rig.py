@@ -8,7 +8,7 @@ from engine.core.units import LENGTH, NUMBER, PRESSURE, VELOCITY, Dimension
 from engine.model.display import Cell, Column, Table
 from engine.model.links import Pipe
 from engine.model.rig import Rig
-from engine.model.schema import Part, quantities_of
+from engine.model.schema import Part, StandIn, quantities_of
 from engine.steady.estimates import estimates
 
 _FRICTION_KEYS = ("friction_factor", "roughness", "hazen_williams", "manning", "material")
@@ -75,7 +75,8 @@ def device_table(rig: Rig, units: DisplayUnits) -> Table:
     rows = [
         [name, getattr(part, "type", "sensor").replace("_", " "), settings_text(part, units)]
         for group in (links, nodes, rig.sensors)
-        for name, part in group.items()
+        for name, held in group.items()
+        for part in [held.device if isinstance(held, StandIn) else held]
     ]
     return Table("Devices and sensors", [*map(Column, ("Name", "Type", "Values"))], on_pipes + rows)
 

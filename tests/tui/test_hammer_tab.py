@@ -2,12 +2,15 @@
 
 import csv
 import re
+import threading
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from engine.editing.document import RigDocument
 from tests.tui.driving import drive, screen_text, settle, type_text, until
+from tui.tabs.hammer import runs
 from tui.widgets.plot import Plot
 
 # A frictionless line shut at once: the surge is ρ·c·U = 10 bar, the period 4L/c = 0.4 s.
@@ -210,3 +213,48 @@ def test_a_small_screen_shows_that_a_pipe_is_over_its_rating():
     shown = drive(scenario, "pumping-main", size=(80, 24))
     assert re.search(r'Fail. Pipe "\w+" reaches 1\d\.\d+ bar .* above its rating of 10 bar', shown)
     assert "Downsurge" in shown and "First surge" not in shown
+
+
+def test_a_first_answer_is_marked_until_its_check_ends_and_an_edit_cancels_that(line, monkeypatch):
+    go, checked, simulate = threading.Event(), [], runs.simulate
+
+    def held_back(rig, probe, progress, check=True, **options):
+        while check and not go.wait(0.01):
+            progress(0.0)
+        checked.extend([rig.links["gate"].closure.duration] * check)
+        return simulate(rig, probe, progress, check=check, **options)
+
+    async def scenario(app, pilot):
+        assert re.match(r"Fail. .* 30 bar .* 5 bar above", screen_text(app).splitlines()[2])
+        assert shows(app, r"Highest +30 bar +30 bar, main") and shows(app, r"Velocity +1 m/s")
+        monkeypatch.setattr(runs, "simulate", held_back)
+        await pilot.press("i", *"0.8 s", "enter")
+        await until(pilot, lambda: shows(app, "First surge 2.5 bar"))
+        assert screen_text(app).splitlines()[2].startswith("Unchecked")
+        await pilot.press("i", *"0.4 s", "enter")
+        await until(pilot, lambda: shows(app, "First surge 5 bar"))
+        go.set()
+        await settle(pilot)
+        assert checked == [0.4] and not shows(app, "Unchecked")
+        await press(pilot, "6")
+        assert app.tab_name == "compare" and app.lab.rig.links["gate"].closure.duration == 0.4
+
+    drive(scenario, line)
+
+
+def test_cases_and_pins_lie_over_the_envelope_and_leave_with_the_rig(line):
+    async def scenario(app, pilot):
+        await press(pilot, "p", "i", *"0.8 s", "enter", "o", *"low", "enter", *"VVVV", "h")
+        highest = {label: curve.y[-1] for label, curve in curves(app).items() if "highest" in label}
+        expected = {"highest": 22.5e5, "highest, low": 6.25e5, "highest, 1: closure 4 ms": 30e5}
+        assert highest == pytest.approx(expected, rel=0.01)
+        assert curves(app)["min rating"].y == pytest.approx(1e5)
+        await press(pilot, "enter")
+        assert app.tab.view == "trace" and shows(app, r"Sensor +main at \d+ m")
+        assert curves(app)["low"].y.max() == pytest.approx(6.25e5, rel=0.01)
+        app.lab.captures.append(object())
+        app.lab.open(RigDocument.open("frictionless"))
+        await settle(pilot)
+        assert not (app.lab.captures or app.lab.pinned or shows(app, "previous|closure 4 ms"))
+
+    drive(scenario, line, settings=["links.main.min_rating=1 bar", "simulation.duration=1 s"])

@@ -1,5 +1,6 @@
 """The pieces of which a report is made."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -45,7 +46,7 @@ def arranged(sections: Sequence[Section]) -> list[Section]:
 
 def _without_rounding(table: Table) -> Table:
     def size(cell: Cell) -> float:
-        return abs(cell) if isinstance(cell, float) and cell == cell else 0.0
+        return abs(cell) if isinstance(cell, float) and math.isfinite(cell) else 0.0
 
     # A column of plain numbers may hold values of different kinds.
     floors = [

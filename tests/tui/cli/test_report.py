@@ -1,6 +1,7 @@
 import math
 import re
 import shlex
+from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -10,11 +11,17 @@ import tomli_w
 from python_calamine import CalamineWorkbook
 
 import engine
+from engine.analysis.compare.shots import shot_of
+from engine.core.formatting import DisplayUnits
+from engine.core.progress import unwatched
+from engine.traces.features import between
 from engine.transient.hand import hand_calculations
 from engine.views.hand_working import hand_steps
+from engine.views.report.content import lab_report
 from tests.engine.analysis.steady_rigs import grid_tables, pipe, pump, reservoir, tables, valve
 
 SHORT = ["--set", "simulation.duration=0.3 s"]
+QUIETLY = DisplayUnits(), unwatched, []
 
 
 class Page(HTMLParser):
@@ -170,3 +177,38 @@ def test_a_reader_who_works_the_hand_calculations_numbers_gets_its_results(name)
         arithmetic = re.sub("√", "sqrt", step.numbers).replace("·", "*").replace("²", "**2")
         worked = eval(arithmetic, {"sqrt": math.sqrt, "π": math.pi})
         assert worked == pytest.approx(step.value, rel=2e-4)
+
+
+@pytest.mark.slow
+def test_the_first_page_judges_a_design_with_and_without_its_devices(cli):
+    settings = ["--set=simulation.friction=steady", "--set=links.pump.trip.inertia="]
+    done = cli("report", "pumping-main-vessel", "--author", "<Ana>", *settings, "--out", "a.html")
+    page = Page("a.html")
+    assert done.out.startswith("Pass.") and page.by_id["verdict"] == done.out.splitlines()[0]
+    first, rest = page.text.split("2. The rig")
+    wanted = ("Author: <Ana>", "Worst pressures", "gas volume 2 m3", "lowest, unprotected")
+    assert all(words in first for words in (*wanted, "station off: Fail.", ", estimated"))
+    assert all(words in rest for words in ("Walls and limits", "Estimates", "1480 rpm", "settled"))
+    assert not re.search(r"\de-\d", page.text)
+
+
+def test_a_networks_report_has_maps_and_ends_with_its_long_tables(cli):
+    data = grid_tables(4) | {"simulation": {"duration": 0.2}}
+    found = cli("report", saved(data), "--set=links.*.wave_speed=1000", "--json").json
+    page = Page(found["report"])
+    assert {"Highest pressure, not to scale", "Lowest pressure, not to scale"} <= set(page.texts)
+    assert found["sections"][-1] == "Long tables"
+    assert "Pipes" in page.texts[page.texts.index(page.by_id["command"]) :]
+
+
+@pytest.mark.slow
+def test_a_fit_to_the_first_waves_is_named_beside_the_whole_traces_error():
+    rig, shot = engine.build_rig(line_tables()), synthetic_shot("shot.csv", 0.03)
+    fit = engine.fit(rig, ["links.valve.closure.duration"], [shot])
+    (whole,) = fit.captures
+    start = replace(whole.overlay, measured=between(whole.overlay.measured, 0, 0.1))
+    for overlay, said in ((whole.overlay, False), (start, True)):
+        made = replace(fit, captures=[replace(whole, overlay=overlay)])
+        content = lab_report(rig, [(shot_of(engine.open_capture(shot), rig), 0)], made, *QUIETLY)
+        section = next(s for s in content.sections if s.title == "Captures against the model")
+        assert ("The fit used only its first waves" in section.blocks[0].note) == said

@@ -1,6 +1,7 @@
 """`simulate`, `examples` and the command line itself."""
 
 import csv
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -130,3 +131,19 @@ def test_a_pipe_over_its_rating_is_told_first(cli):
     outcome = cli("simulate", "pumping-main", "--json")
     assert codes(outcome.json)[:2] == ["over_rating", "column_separation"]
     assert "Danger: Pipe" in outcome.err.split("Warning:")[0]
+
+
+def test_the_verdict_is_the_first_line_and_nothing_unjudged_reads_as_safe(cli):
+    def printed(*settings):
+        return cli("simulate", "looped-network", *(f"--set={text}" for text in settings)).out
+
+    text = printed("simulation.duration=0.5 s")
+    assert text.startswith(("No verdict.", "Fail.")) and "with no rating" in text
+    assert "over their rating" not in text and not re.search(r"\bok$", text, re.M)
+
+
+def test_a_pump_trip_leads_with_its_downsurge_and_the_verdict_is_in_the_users_units(cli):
+    text = cli("simulate", "pumping-main", "--units", "kPa", "--set=simulation.duration=12 s").out
+    assert re.match(r"Fail. .* above its rating of 1000 kPa", text)
+    assert re.search(r"sensor +initial +downsurge +max +min +surge\n", text)
+    assert re.search(r'highest pressure in the rig is 1\d{3} kPa, in "rising"', text)
