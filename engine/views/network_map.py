@@ -45,6 +45,7 @@ class Plan:
         self.lines: Floats = np.stack([starts, middles, ends], axis=1)
         """`[link, point, axis]`. Links between the same two nodes bend apart."""
         self.points: Floats = np.concatenate([middles, nodes])
+        self.corners: tuple[Floats, Floats] = self.points.min(axis=0), self.points.max(axis=0)
         self.parts = [Location("links", name) for name in rig.links]
         self.parts += [Location("nodes", name) for name in rig.nodes]
         self.types: list[str] = [part.type for part in (*rig.links.values(), *rig.nodes.values())]

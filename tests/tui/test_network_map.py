@@ -65,7 +65,7 @@ def test_the_cursor_moves_over_the_map_and_enter_opens_the_trace():
 def test_every_event_on_offer_makes_a_rig_in_which_the_pressure_moves(name):
     still = {"simulation.duration": 6, "simulation.friction": "steady"}
     rig = engine.load_rig(name)
-    events = {e.label[:6]: e for place in locations_of(rig, True) for e in events_at(rig, place)}
+    events = {e.label[:8]: e for place in locations_of(rig, True) for e in events_at(rig, place)}
     assert len(events) >= 3
     for event in events.values():
         edited, moving = event.edit(rig.tables)
@@ -88,4 +88,8 @@ def test_on_net3_a_pipe_is_shut_and_the_worst_place_opened_in_fifteen_keys():
         assert app.focused.figure.series[0].y.max() == pytest.approx(result.max_pressure, rel=0.01)
 
     assert len(keys) <= 15
-    drive(scenario, shipped_with_wntr("Net3"), settings=["simulation.duration=12 s"])
+    drive(
+        scenario,
+        shipped_with_wntr("Net3"),
+        settings=["simulation.duration=7 s", "simulation.friction=steady"],
+    )

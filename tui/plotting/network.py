@@ -8,7 +8,7 @@ from rich.cells import cell_len
 from engine.core.arrays import Floats
 from engine.core.formatting import DisplayUnits
 from engine.core.messages import N_, Wording
-from engine.views.network_map import CLASSES, NetworkMap
+from engine.views.network_map import NetworkMap, Plan
 from tui.plotting.canvas import Canvas, Ink, Picture, Row, clipped, flowed
 from tui.plotting.glyphs import TerminalCapabilities
 from tui.plotting.raster import cell_codes, visible_segments
@@ -31,10 +31,10 @@ class MapView:
     """The number of a part."""
 
 
-def in_cells(points: Floats, whole: Floats, view: MapView, width: int, height: int) -> Floats:
+def in_cells(points: Floats, plan: Plan, view: MapView, width: int, height: int) -> Floats:
     """Places in a picture of this size, from the bottom left corner of its drawing."""
     size = np.array([width, _drawing_height(height)])
-    low, high = whole.min(axis=0), whole.max(axis=0)
+    low, high = plan.corners
     scale = view.zoom / max(((high - low) / (np.maximum(size - [4, 1], 1) * _CELL)).max(), 1e-30)
     centre = (low + high) / 2 if view.centre is None else np.array(view.centre)
     # Off the border between two rows, on which a level main would flicker.
@@ -56,9 +56,9 @@ def network_picture(
     """The key, the drawing, and a line for the part under the cursor."""
     plan, canvas = network.plan, Canvas(width, _drawing_height(height))
     shaded = not (capabilities.colour and capabilities.glyphs.cells)
-    lines = in_cells(plan.lines, plan.points, view, width, height)
+    lines = in_cells(plan.lines, plan, view, width, height)
     _draw_links(canvas, lines, network, capabilities, shaded)
-    _draw_marks(canvas, in_cells(plan.points, plan.points, view, width, height), network, view)
+    _draw_marks(canvas, in_cells(plan.points, plan, view, width, height), network, view)
     wording = Wording(units)
     reading = "" if view.cursor is None else wording(network.reading(view.cursor))
     items: list[Row] = [[(wording(network.title), Ink.TITLE)], _key(network, units, shaded)]
@@ -81,14 +81,21 @@ def _draw_links(
     glyphs, (height, width) = capabilities.glyphs, canvas.chars.shape
     tall, wide = len(glyphs.bits), len(glyphs.bits[0])
     dots, classes = np.zeros((height * tall, width * wide), bool), np.full((height, width), -2)
-    broken = np.concatenate([lines * [wide, tall], np.full((len(lines), 1, 2), np.nan)], axis=1)
-    for level in range(-1, CLASSES):
-        x, y = broken[network.classes == level].reshape(-1, 2).T
-        with np.errstate(all="ignore"):
-            ends = visible_segments(x, y, width * wide, height * tall)
+    lines = lines * [wide, tall]
+    # In a large network most links are shorter than a dot, and their own points draw them.
+    reach = np.abs(lines[:, 2] - lines[:, 0])
+    long = reach[:, 0] + reach[:, 1] > 2
+    for level in np.unique(network.classes):
+        own = network.classes == level
+        x, y = lines[own].reshape(-1, 2).T
         inside = (x >= 0) & (x < width * wide) & (y >= 0) & (y < height * tall)
-        corners = np.column_stack([x[inside], y[inside]]).astype(int)
-        columns, rows = np.concatenate([corners, _along(ends)]).T
+        columns, rows = x[inside].astype(int), y[inside].astype(int)
+        if len(joined := lines[own & long]):
+            gaps = np.full((len(joined), 1, 2), np.nan)
+            x, y = np.concatenate([joined, gaps], axis=1).reshape(-1, 2).T
+            with np.errstate(all="ignore"):
+                between = _along(visible_segments(x, y, width * wide, height * tall))
+            columns, rows = np.append(columns, between[:, 0]), np.append(rows, between[:, 1])
         dots[height * tall - 1 - rows, columns] = True
         classes[height - 1 - rows // tall, columns // wide] = level
     drawn = classes > -2

@@ -92,8 +92,8 @@ class MapPane(Pictured):
 
     def _cells(self) -> Floats:
         assert self.network is not None
-        points = self.network.plan.points
-        return in_cells(points, points, self.view, *self.size)
+        plan = self.network.plan
+        return in_cells(plan.points, plan, self.view, *self.size)
 
     def _point_at(self, part: int) -> None:
         """The view follows a cursor that leaves it."""

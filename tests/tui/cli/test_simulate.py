@@ -134,10 +134,11 @@ def test_a_pipe_over_its_rating_is_told_first(cli):
 
 
 def test_the_verdict_is_the_first_line_and_nothing_unjudged_reads_as_safe(cli):
-    def printed(*settings):
-        return cli("simulate", "looped-network", *(f"--set={text}" for text in settings)).out
-
-    text = printed("simulation.duration=0.5 s")
+    text = cli("simulate", "looped-network", "--set=simulation.duration=0.5 s").out
+    assert text.startswith("No verdict.") and "unconfirmed" in text
+    assert not re.search(r"\bok$", text, re.M)
+    settings = "--set=simulation.duration=0.5 s", "--set=links.*.rating="
+    text = cli("simulate", "looped-network", *settings).out
     assert text.startswith(("No verdict.", "Fail.")) and "with no rating" in text
     assert "over their rating" not in text and not re.search(r"\bok$", text, re.M)
 
