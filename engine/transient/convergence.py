@@ -44,7 +44,7 @@ class GridChange:
 
 
 def grid_change(one: Look, other: Look) -> GridChange:
-    """Between two runs of one duration."""
+    """Between two runs that have both settled, or that end at one time."""
     span = max(pressure_range(one.extremes), pressure_range(other.extremes))
     highest, lowest = _changes(one.extremes, other.extremes)
     judged, later = np.maximum(highest, lowest) / span, None

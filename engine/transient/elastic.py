@@ -47,6 +47,13 @@ class _Run:
         self.look: Look
         self.unrest: Unrest | None = None
 
+    @property
+    def last_extreme(self) -> float:
+        """A time by which another run should have seen all the extremes of this one."""
+        extremes = self.look.extremes
+        latest = float(max(extremes.highest_time.max(), extremes.lowest_time.max()))
+        return min(1.1 * latest, self.solver.time)
+
     def advance(self, until: float, clock: Progress = unwatched) -> None:
         """`clock` hears the simulated time."""
         start = self.solver.time
@@ -122,7 +129,7 @@ class Elastic:
             if not (grid := self._next_grid(run, other, change)):
                 break
             run, other, clock = _Run(self, grid), run, self._clock(grids)
-            self._run_out(run, other.solver.time, clock)
+            self._run_out(run, other.last_extreme, clock)
             change, grids = self._compare(run, other, clock), grids + 1
         return self._answer(run, other, change, grids)
 
