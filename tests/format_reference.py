@@ -29,7 +29,7 @@ def _section(title: str, part: type[Part], shared: tuple[str, ...] = ()) -> Iter
         yield from (" ".join((part.__doc__ or "").split()), "")
     if rows := [_row(part, key, info) for key, info in keys.items() if not inner[key]]:
         yield from ("| Key | Value | Default | Meaning |", "|---|---|---|---|", *rows, "")
-    for group in part.alternatives:
+    for group in (group for group in part.alternatives if group not in part.tolerated):
         members = (" with ".join(f"`{key}`" for key in member.split("+")) for member in group)
         yield from (f"Give at most one of: {'; '.join(members)}.", "")
     prefix = "" if part is Rig else title.split("`")[1] + "."

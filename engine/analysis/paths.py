@@ -224,7 +224,7 @@ def _barriers(law: LinkLaw) -> tuple[bool, bool]:
     """Whether a device is one-way, and whether it is shut."""
     match law:
         case PumpCurve():
-            return True, law.speed_ratio == 0
+            return law.one_way, law.speed_ratio == 0
         case LocalLoss():
             return law.one_way, law.opening.initial == 0
         case PrescribedFlow():

@@ -72,6 +72,8 @@ VOLTAGE = _define("voltage", "V", "5 V", {"mV": 1e-3})
 POWER = _define("power", "W", "15 kW", {"kW": 1e3})
 INERTIA = _define("moment of inertia", "kg*m2", "2.5 kg*m2", {})
 ROTATION = _define("speed of rotation", "rad/s", "1450 rpm", {"rpm": math.pi / 30})
+COMPLIANCE = _define("compliance", "1/Pa", "0.1 1/GPa", {"1/GPa": 1e-9, "1/MPa": 1e-6})
+ANGLE = _define("angle", "rad", "225 deg", {"deg": math.pi / 180})
 RESISTANCE = _define("head per flow squared", "s2/m5", "100 s2/m5", {})
 
 Kind = Literal["time", "pressure", "head", "volts", "counts", "other"]
@@ -164,6 +166,11 @@ _SPELLINGS = {
     "lpm": "l/min",
     "lps": "l/s",
     '"': "in",
+    "°": "deg",
+    "/pa": "1/Pa",
+    "pa-1": "1/Pa",
+    "/gpa": "1/GPa",
+    "gpa-1": "1/GPa",
     "kg m2": "kg*m2",
     "kg.m2": "kg*m2",
     "kgm2": "kg*m2",

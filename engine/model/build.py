@@ -120,6 +120,8 @@ def _applied(data: Mapping[str, Any], changes: list[tuple[str, Any]]) -> Mapping
         data = with_value(data, address, table)
     rest = (change for change in changes if change not in parts)
     values = [(match, value) for address, value in rest for match in matching(data, address)]
+    # With creep, a pipe keeps both its wall and its wave speed, whichever is set after it.
+    values.sort(key=lambda change: not change[0].endswith(".creep"))
     for address, value in [*_displaced(data, values), *values]:
         data = with_value(data, address, value)
     return data
@@ -214,6 +216,9 @@ def _explain(kind: type[Part], item: ErrorDetails, prefix: str) -> list[Problem]
     match item["type"]:
         case "missing" if isinstance(steps[-1], str):
             cause, cure, code = N_("missing"), _how_to_add(kind, steps), "missing"
+        case "too_long" if context["field_type"] == "List":
+            cause, code = N_("too many rows"), "too_many_rows"
+            cure = N_("Give at most {count}.", count=context["max_length"])
         case "missing" | "too_long" | "tuple_type":
             cause, cure = N_("this should be a pair"), N_("Write two values in brackets: [a, b].")
         case "too_short":

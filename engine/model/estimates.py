@@ -6,13 +6,17 @@ from dataclasses import dataclass
 from engine.core import units
 from engine.core.address import join_address
 from engine.core.findings import Finding
-from engine.core.formatting import Amount
+from engine.core.formatting import Amount, format_number
 from engine.core.messages import N_, Message
 from engine.core.units import Dimension
+from engine.model.links import Pipe
+from engine.model.materials import CREEP_SETS
 from engine.model.pump import SHUTOFF_RATIO, USUAL_SPEED, Pump
+from engine.model.regulators import RegulatingValve
 from engine.model.rig import Rig
 from engine.model.sizes import sizes_named
 from engine.model.stretches import isolating_k
+from engine.model.suter import nearest_classic
 
 
 @dataclass(frozen=True)
@@ -65,12 +69,48 @@ def pipe_estimates(rig: Rig) -> Iterator[Estimate]:
             yield Estimate(place, k, units.NUMBER, text)
 
 
+def transient_estimates(rig: Rig) -> Iterator[Estimate]:
+    """The typical values that only a transient uses."""
+    for name, link in rig.links.items():
+        if isinstance(link, RegulatingValve) and "stroke_time" not in link.model_fields_set:
+            place = join_address("links", name, "stroke_time")
+            text = N_(
+                "{place} is not given, so the valve is taken to need {time} for its whole stroke.",
+                place=place,
+                time=Amount(link.stroke_time, units.TIME),
+            )
+            yield Estimate(place, link.stroke_time, units.TIME, text)
+        elif (
+            isinstance(link, Pipe)
+            and link.creep
+            and [*map(list, link.creep)] in CREEP_SETS.values()
+        ):
+            place = join_address("links", name, "creep")
+            text = N_(
+                "{place}: this typical set was fitted to one pipe. Creep differs from pipe to pipe "
+                "and with temperature, so fit it to a trace if you can.",
+                place=place,
+            )
+            yield Estimate(place, sum(row[1] for row in link.creep), units.COMPLIANCE, text)
+
+
 def pump_estimates(rig: Rig, flows: Mapping[str, float]) -> Iterator[Estimate]:
     for name, pump in rig.links.items():
         if not isinstance(pump, Pump):
             continue
         place = join_address("links", name)
-        if pump.duty:
+        if pump.has_quadrants and not pump.suter_head:
+            rated = pump.rated_point(pump.law(rig.properties), flows[name])
+            specific = pump.specific_speed_at(*rated)
+            text = N_(
+                "{place}: at a specific speed of {specific}, it is taken to behave in all four "
+                "quadrants as the classic pump of {classic} does.",
+                place=place,
+                specific=format_number(specific, 3),
+                classic=nearest_classic(specific),
+            )
+            yield Estimate(f"{place}.specific_speed", specific, units.NUMBER, text)
+        elif pump.duty and not pump.has_quadrants:
             shutoff = SHUTOFF_RATIO * pump.duty.head
             text = N_(
                 "{place}: the curve is estimated as a parabola through {flow} at {head}, with a "

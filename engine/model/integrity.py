@@ -9,7 +9,7 @@ from engine.core.errors import InputError, Problem, suggest
 from engine.core.graphs import connected_groups
 from engine.core.messages import N_
 from engine.model.locate import locate, matching
-from engine.model.nodes import Reservoir, Tank, Vent
+from engine.model.nodes import Outfall, Reservoir, Tank, Vent
 from engine.model.results import parse_result_value
 from engine.model.rig import Rig
 from engine.model.settings import REMOVED
@@ -71,7 +71,8 @@ def _connection_problems(rig: Rig) -> Iterator[Problem]:
     anchors = {
         name
         for name, node in rig.nodes.items()
-        if isinstance(node, Reservoir | Vent) or (isinstance(node, Tank) and node.level is not None)
+        if isinstance(node, Reservoir | Vent | Outfall)
+        or (isinstance(node, Tank) and node.level is not None)
     }
     if not anchors:
         cure = N_('Give a node type = "reservoir", or make it a tank with a level.')

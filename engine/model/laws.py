@@ -4,8 +4,10 @@ Solvers know these laws and not the devices, so a new device that combines them 
 steady solver, the rigid column and the method of characteristics with no change to any.
 """
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 import numpy as np
 
@@ -23,6 +25,8 @@ class Outlet:
     coefficient: Schedule
     opens_at: float = 0.0
     full_at: float = 0.0
+    opening_time: float = 0.0
+    """The opening moves towards that value by at most 1 in this time, up or down."""
 
     def flow(self, pressure_head: float, time: float = 0.0) -> float:
         if pressure_head <= self.opens_at:
@@ -49,6 +53,9 @@ class Storage:
     one_way: bool = False
     gas_volume: float = 0.0
     polytropic: float = 1.0
+    precharge: float | None = None
+    """A bladder's gauge pressure head when it fills the vessel. It then seals the connection, and
+    no air enters. If the steady head is under this, the vessel starts so, with a `level` of 0."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +81,64 @@ class NodeLaw:
     air: AirValveLaw | None = None
     vent: bool = False
     """Air enters freely here, and the node's pipes empty."""
+    outfall: bool = False
+    """`head` holds only while water leaves here. None comes back."""
+
+
+@dataclass(frozen=True, eq=False)
+class Slam:
+    """A check valve that shuts only once the flow runs backwards at some velocity."""
+
+    decelerations: Floats
+    velocities: Floats
+    """Both start at 0. They are on the valve's bore; a pump's is that of its delivery pipe."""
+
+    @classmethod
+    def of(cls, rows: list[tuple[float, float]] | None) -> Self | None:
+        return cls(*np.array([(0.0, 0.0)] * (rows[0][0] > 0) + list(rows)).T) if rows else None
+
+    def velocity(self, deceleration: float) -> float:
+        """Past the last row, it grows along the last two."""
+        rates, velocities = self.decelerations, self.velocities
+        if deceleration <= rates[-1] or len(rates) < 2:
+            return float(np.interp(deceleration, rates, velocities))
+        slope = max((velocities[-1] - velocities[-2]) / (rates[-1] - rates[-2]), 0.0)
+        return float(velocities[-1] + slope * (deceleration - rates[-1]))
+
+
+@dataclass(frozen=True, eq=False)
+class Creep:
+    """Kelvin–Voigt: continuity gains Σ ∂zₖ/∂t beside ∂H/∂t, with τₖ·∂zₖ/∂t + zₖ = Kₖ·(H − H₀)."""
+
+    times: Floats
+    strengths: Floats
+    """Kₖ = ρc²·α·(D/e)·Jₖ."""
+
+
+@dataclass(frozen=True, eq=False)
+class Quadrants:
+    """A pump at any speed and flow, in Suter's form.
+
+    With speed α, flow v, head h and torque β over their rated values, and x = π + atan2(v, α):
+    h = (α² + v²)·WH(x) and β = (α² + v²)·WB(x). From `trips_at`, dα/dt = −β/`rotor_time`; until
+    then, the pump's `speed` holds.
+    """
+
+    angles: Floats
+    """From 0 to 2π, rising and unevenly spaced. WH and WB are straight between them."""
+    heads: Floats
+    torques: Floats
+    rated_flow: float
+    rated_head: float
+    rotor_time: float
+    """I·ω/T at the rated point. At 0, the rotor stops at once and stays stopped."""
+    trips_at: float
+    """Infinite if it never does."""
+
+    def head(self, flow: float, speed: float) -> float:
+        v = flow / self.rated_flow
+        shape = np.interp(math.pi + math.atan2(v, speed), self.angles, self.heads)
+        return float(self.rated_head * (speed**2 + v**2) * shape)
 
 
 @dataclass(frozen=True)
@@ -83,6 +148,36 @@ class LocalLoss:
     resistance: float
     opening: Schedule
     one_way: bool = False
+    slam: Slam | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Regulator(LocalLoss):
+    """A valve that moves by itself, to hold a pressure head or a flow at its `setting`.
+
+    It shuts further while the held value is on the wrong side: above the setting at its `to` node
+    or in its flow, or below it at its `from` node. Its opening changes by at most 1 in
+    `stroke_time`. Its loss follows `resistance_at`, and not the plain formula.
+    """
+
+    holds: Literal["to", "from", "flow"]
+    setting: float
+    """A pressure head above that node's elevation, or a flow."""
+    throttle: float
+    """The resistance by which it throttles, even if it has none when it is fully open."""
+    stroke_time: float
+
+    def resistance_at(self, opening: float) -> float:
+        return self.resistance + self.throttle * (opening**-2 - 1) if opening else math.inf
+
+    def settled(self, flow: float, head_loss: float) -> Self:
+        """With the `opening` of this steady state. Only a flow valve may have a backward flow."""
+        if flow > 0:
+            extra = max(head_loss / flow**2 - self.resistance, 0.0)
+            opening = (1 + extra / self.throttle) ** -0.5
+        else:
+            opening = float(flow < 0 or abs(head_loss) < 1e-8)
+        return replace(self, opening=constant(opening), one_way=flow >= 0)
 
 
 @dataclass(frozen=True)
@@ -95,7 +190,7 @@ class PrescribedFlow:
 
 @dataclass(frozen=True, eq=False)
 class PumpCurve:
-    """A pump behind a check valve: its head is straight in Q² between the curve's points.
+    """A pump. Its head is straight in Q² between the curve's points.
 
     That is exact for H = a − b·Q², and the affinity laws keep the form: at speed ratio s, a
     segment gives H = a·s² − b·Q².
@@ -107,6 +202,11 @@ class PumpCurve:
     """In the steady state."""
     speed: Callable[[float], Schedule]
     """The speed ratio against time, given the steady flow (which sets a trip's torque)."""
+    one_way: bool = True
+    """Whether it has its check valve."""
+    slam: Slam | None = None
+    quadrants: Callable[[float], Quadrants] | None = None
+    """Given the steady flow. If there is one, it replaces the curve and the run-down of `speed`."""
 
     def segments(self) -> tuple[Floats, Floats]:
         """a and b of each segment; the first and last extend past the points."""

@@ -4,14 +4,16 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
+import numpy as np
+
 from engine.core import units
 from engine.core.errors import InputError
 from engine.core.messages import N_
 from engine.model.closure import Closure
 from engine.model.fittings import Fitting, k_from_flow_coefficient
 from engine.model.fluid import FluidProperties, circle_area
-from engine.model.laws import LinkLaw, LocalLoss, PrescribedFlow
-from engine.model.materials import MATERIALS, POISSON_RATIOS
+from engine.model.laws import Creep, LinkLaw, LocalLoss, PrescribedFlow, Slam
+from engine.model.materials import CREEP_SETS, MATERIALS, POISSON_RATIOS
 from engine.model.schedule import constant
 from engine.model.schema import (
     USUAL_FLOW,
@@ -39,6 +41,14 @@ from engine.model.sizes import find_size
 
 RESTRAINTS = ("expansion joints", "anchored", "anchored at one end")
 Restraint = Annotated[float | str, QuantityOrWord(units.NUMBER, 0.1, 5, words=RESTRAINTS)]
+CreepRow = tuple[
+    Annotated[float, positive(units.TIME, usual=Usual(1e-4, 1e4))],
+    Annotated[float, Quantity(units.COMPLIANCE, 0, 1e-3, usual=Usual(0, 1e-8, "1/GPa"))],
+]
+SlamRow = tuple[
+    Annotated[float, Quantity(units.ACCELERATION, 0, usual=Usual(0, 200))],
+    Annotated[float, Quantity(units.VELOCITY, 0, 100, usual=Usual(0, 8))],
+]
 SIZE_KEYS = ("diameter", "wall", "material", "rating")
 """The keys of a pipe that its size gives."""
 _THICK, _THIN = 25.0, 40.0
@@ -97,6 +107,8 @@ class Pipe(Link):
         ("friction_factor", "roughness", "hazen_williams", "manning"),
         ("wave_speed", "wall"),
     )
+    tolerated: ClassVar = (("wave_speed", "wall"),)
+    named_rows: ClassVar = {"creep": CREEP_SETS}
     choices: ClassVar = {"material": tuple(MATERIALS)}
     type: Literal["pipe"] = "pipe"
     length: Length = key("Length along the pipe")
@@ -145,6 +157,13 @@ class Pipe(Link):
     restraint: Restraint = key(
         "α in the wave speed: a number, or how the pipe is held lengthwise", 1.0, seldom=True
     )
+    creep: list[CreepRow] | None = key(
+        'Of a plastic wall, or "hdpe" or "pvc". The wave speed is then instantaneous',
+        None,
+        columns=("retardation time", "compliance"),
+        seldom=True,
+        max_length=12,
+    )
     leaks: list[PipeLeak] = key("Holes along it", [], columns=("at", "diameter"), seldom=True)
     closure: Closure | None = key("An isolating valve at its end that moves", None, seldom=True)
 
@@ -158,7 +177,7 @@ class Pipe(Link):
             name: value
             for name in SIZE_KEYS
             if (value := getattr(size, name)) is not None
-            and all(data.get(other) is None for other in (name, *cls.rivals(name)))
+            and all(data.get(other) is None for other in (name, *cls.rivals(name, data)))
         }
         pipe = build({**data, **filled, "size": str(data["size"])})
         pipe.__pydantic_fields_set__ -= filled.keys()  # so that they follow another size
@@ -166,6 +185,8 @@ class Pipe(Link):
 
     @check(mode="after")
     def _check_positions(self) -> Self:
+        if self.creep:
+            self.require_one("wall")
         self.require_rising("profile", steps=True)
         for row, (distance, _) in enumerate(self.profile):
             self.require_inside(f"profile.{row}", distance)
@@ -190,6 +211,12 @@ class Pipe(Link):
                 code="roughness_fills_bore",
             )
         return self
+
+    @classmethod
+    def rivals(cls, name: str, table: Mapping[str, Any] | None = None) -> list[str]:
+        """Creep needs the wall, even beside a wave speed."""
+        creeps = table and table.get("creep") and name in ("wall", "wave_speed")
+        return [] if creeps else super().rivals(name)
 
     @classmethod
     def material_keys(cls) -> list[str]:
@@ -237,6 +264,14 @@ class Pipe(Link):
             return self.wave_speed
         stiffness = self.wall_modulus / self.restraint_factor()
         return korteweg_speed(properties, self.diameter, self.wall, stiffness)
+
+    def creep_law(self, properties: FluidProperties) -> Creep | None:
+        speed = self.celerity(properties)
+        if not (self.creep and self.wall and speed):
+            return None
+        times, compliances = np.array(self.creep).T
+        hoop = self.restraint_factor() * self.diameter / self.wall
+        return Creep(times, properties.density * speed**2 * hoop * compliances)
 
     def restraint_factor(self) -> float:
         """α, which multiplies K·D/(E·e). A kind of anchoring also allows for a thick wall."""
@@ -302,16 +337,28 @@ class Valve(Device):
 
 
 class CheckValve(Device):
-    """An ideal non-return valve: it shuts the moment the flow would reverse, with no slam."""
+    """A non-return valve. With no reverse_velocity, it shuts the moment the flow would reverse."""
 
     symbol: ClassVar[str] = ">|"
     type: Literal["check_valve"] = "check_valve"
     diameter: Bore = key("The bore on which k is stated")
     k: Coefficient = key("Loss coefficient when open", 0.0)
+    reverse_velocity: list[SlamRow] | None = key(
+        "The backward velocity at which it shuts, from its maker",
+        None,
+        columns=("deceleration", "velocity"),
+        min_length=1,
+    )
+
+    @check(mode="after")
+    def _check_slam(self) -> Self:
+        self.require_rising("reverse_velocity")
+        return self
 
     @property
     def area(self) -> float:
         return circle_area(self.diameter)
 
     def law(self, properties: FluidProperties) -> LinkLaw:
-        return LocalLoss(properties.resistance(self.k, self.diameter), constant(1.0), one_way=True)
+        resistance = properties.resistance(self.k, self.diameter)
+        return LocalLoss(resistance, constant(1.0), True, Slam.of(self.reverse_velocity))

@@ -109,7 +109,7 @@ def locate(data: Mapping[str, Any], address: str) -> Slot:
             place = join_address(*path, name, *entry, "type")
             raise InputError.of([replace(error.problems[0], place=place)]) from None
         if inner is None:
-            return Slot(path, owner, name, _indices(held, steps, address))
+            return Slot(path, owner, name, _indices(owner.spelt_out(name, held), steps, address))
         if not steps:
             cure = N_("Add one of its keys: {names}.", names=", ".join(inner.known_keys()))
             raise InputError(address, N_("this is a table, not a value"), cure, code="not_a_value")
@@ -196,7 +196,11 @@ def _with_part(
     kind = None
     with suppress(InputError):  # building the rig will say what is wrong with its type
         kind = part_class(Rig, group, {**former, **table})
-    gone = {rival for key in table for rival in kind.rivals(key)} if kind else set()
+    gone = (
+        {rival for key in table for rival in kind.rivals(key, {**former, **table})}
+        if kind
+        else set()
+    )
     if kind is Pipe:
         gone |= {other for key in table for other in Pipe.displaced_by(key)}
     known = kind.known_keys().keys() - gone if kind else former
@@ -215,6 +219,7 @@ def with_value(data: Mapping[str, Any], address: str, value: Any) -> dict[str, A
             return value
         step = steps[0]
         if isinstance(step, int):
+            held = slot.owner.spelt_out(slot.name, held)
             return [rebuilt(row, steps[1:]) if i == step else row for i, row in enumerate(held)]
         table = dict(held) if isinstance(held, Mapping) else {}
         table[step] = rebuilt(table.get(step), steps[1:])
@@ -232,7 +237,7 @@ def _drop_rivals(data: dict[str, Any], steps: tuple[str | int, ...]) -> None:
     table: Any = data
     while owner and steps:
         name, steps = str(steps[0]), steps[1:]
-        for rival in owner.rivals(name):
+        for rival in owner.rivals(name, table):
             table.pop(rival, None)
         if not steps:
             return

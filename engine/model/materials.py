@@ -35,3 +35,17 @@ POISSON_RATIOS = {
     **dict.fromkeys(("pvc", "polypropylene"), 0.42),
     "hdpe": 0.46,
 }
+
+CREEP_SETS = {
+    "hdpe": [
+        [0.05, 1.057e-10],
+        [0.5, 1.054e-10],
+        [1.5, 0.9051e-10],
+        [5.0, 0.2617e-10],
+        [10.0, 0.7456e-10],
+    ],
+    "pvc": [[0.05, 0.0924e-10], [0.5, 0.1873e-10]],
+}
+"""Retardation times and compliances, which Covas and others, and Keramat and others, fitted to one
+pipe each. We quote them at second hand."""
+PLASTICS = ("pvc", "hdpe", "polypropylene", "acrylic")

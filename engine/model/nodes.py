@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from typing import Annotated, ClassVar, Literal, Self
 
+from pydantic import PrivateAttr
+
 from engine.core import units
 from engine.core.errors import InputError
 from engine.core.messages import N_
@@ -144,6 +146,16 @@ class Reservoir(Node):
         return NodeLaw(head=constant(self.elevation if head is None else head))
 
 
+class Outfall(NodeDevice):
+    """A pipe's open end above the water: it discharges to the air, and never draws water back."""
+
+    symbol: ClassVar[str] = "=>"
+    type: Literal["outfall"] = "outfall"
+
+    def law(self, properties: FluidProperties) -> NodeLaw:
+        return NodeLaw(head=constant(self.elevation), outfall=True)
+
+
 class Vent(NodeDevice):
     """A high point that admits air, from which its pipe empties."""
 
@@ -233,19 +245,26 @@ class AirVessel(Vessel):
 
     symbol: ClassVar[str] = "(A)"
     type: Literal["air_vessel"] = "air_vessel"
-    gas_volume: Volume = key("Volume of gas at the steady pressure", usual=_GAS)
+    alternatives: ClassVar = (("area", "diameter"), ("gas_volume", "precharge"))
+    gas_volume: Volume | None = key("Volume of gas at the steady pressure", None, usual=_GAS)
     volume: Volume | None = key(
         "Whole volume; without it the vessel never runs dry", None, usual=_GAS
     )
     polytropic: Annotated[float, Quantity(units.NUMBER, 1, 1.7)] = key(
         "Exponent n in p·Vⁿ = constant", 1.2
     )
+    precharge: Annotated[float, Quantity(units.PRESSURE, 0, 1e9)] | None = key(
+        "Of a bladder vessel: the gas's gauge pressure when it holds no water",
+        None,
+        usual=Usual(5e3, 1e8, "bar"),
+    )
 
     @check(mode="after")
     def _check_volumes(self) -> Self:
-        if self.area or self.diameter:
+        self.require_one("gas_volume", "precharge")
+        if self.area or self.diameter or self.precharge is not None:
             self.require_one("volume")
-        if self.volume and self.volume <= self.gas_volume:
+        if self.volume and self.gas_volume and self.volume <= self.gas_volume:
             cause = N_("the gas fills the whole vessel")
             raise InputError(
                 "gas_volume", cause, N_("Make it less than volume."), code="vessel_without_water"
@@ -253,13 +272,40 @@ class AirVessel(Vessel):
         return self
 
     def storage(self, properties: FluidProperties) -> Storage:
-        base = super().storage(properties)
-        water = (self.volume or 1e6 * self.gas_volume) - self.gas_volume
-        area = base.area or water / 1e-6  # a film one micron deep stands for "no depth"
-        gas = self.gas_volume
+        """A bladder's gas depends on the steady pressure: `steady.expansion` finds it."""
+        return self._with_gas(super().storage(properties), self.gas_volume or math.nan)
+
+    def _with_gas(self, base: Storage, gas: float) -> Storage:
+        water = (self.volume or 1e6 * gas) - gas
+        # A film one micron deep stands for "no depth".
+        area = base.area or (water or gas) / 1e-6
         return replace(
             base, area=area, level=water / area, gas_volume=gas, polytropic=self.polytropic
         )
+
+    def charged(self, properties: FluidProperties, pressure: float) -> "ChargedVessel":
+        """A bladder vessel at a steady gauge pressure. It filled slowly, so Boyle's law holds."""
+        assert self.volume and self.precharge is not None
+        charge = (self.precharge + properties.atmosphere) * self.volume
+        absolute = pressure + properties.atmosphere
+        area = self.area or circle_area(self.diameter or 0.0)
+        # p·V = charge, where the gas's pressure is the node's less that of the water's depth.
+        weight = properties.weight / area if area else 0.0
+        linear = absolute - weight * self.volume
+        gas = 2 * charge / (linear + math.sqrt(linear**2 + 4 * weight * charge) or 1e-30)
+        vessel = ChargedVessel.model_validate(self.model_dump())
+        vessel._gas = min(gas, self.volume)
+        return vessel
+
+
+class ChargedVessel(AirVessel):
+    """A bladder vessel whose steady state is known."""
+
+    _gas: float = PrivateAttr()
+
+    def storage(self, properties: FluidProperties) -> Storage:
+        tank = self._with_gas(Vessel.storage(self, properties), self._gas)
+        return replace(tank, precharge=(self.precharge or 0.0) / properties.weight)
 
 
 class Orifice(DemandNode, NodeDevice):
@@ -304,7 +350,7 @@ class Burst(Orifice):
 
 
 class ReliefValve(Orifice):
-    """Discharges to the air above a set pressure, opening in proportion and with no delay."""
+    """Discharges to the air above a set pressure, opening in proportion to the excess."""
 
     symbol: ClassVar[str] = "(R)"
     type: Literal["relief_valve"] = "relief_valve"
@@ -312,10 +358,17 @@ class ReliefValve(Orifice):
     overpressure: Annotated[float, positive(units.NUMBER, 1e-4, 10)] = key(
         "Share of the set pressure that it takes to open fully", 0.1, usual=Usual(0, 1, "%")
     )
+    opening_time: Time = key(
+        "The least time in which it opens fully, or shuts; 0 is no delay",
+        0.0,
+        usual=Usual(0, 60, "ms"),
+    )
 
     def outlet(self, coefficient: float, properties: FluidProperties) -> Outlet:
         head = self.set_pressure / properties.weight
-        return Outlet(constant(coefficient), head, head * (1 + self.overpressure))
+        return Outlet(
+            constant(coefficient), head, head * (1 + self.overpressure), self.opening_time
+        )
 
 
 class AirValve(DemandNode, NodeDevice):
@@ -344,6 +397,7 @@ NODE_TYPES: dict[str, type[Node]] = {
         Reservoir,
         Tank,
         Vent,
+        Outfall,
         OneWayTank,
         AirVessel,
         ReliefValve,

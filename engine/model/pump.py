@@ -1,6 +1,8 @@
 """Pumps: the curve, the speed, and the run-down after a trip."""
 
 import math
+from dataclasses import replace
+from functools import cache, partial
 from itertools import pairwise
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -11,8 +13,9 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.messages import N_
 from engine.model.fluid import FluidProperties
-from engine.model.laws import PumpCurve
-from engine.model.links import Device
+from engine.model.laws import PumpCurve, Quadrants, Slam
+from engine.model.links import Device, SlamRow
+from engine.model.quadrants import curve_of, fitted_heads
 from engine.model.schedule import Schedule, constant, ramp, tabulated
 from engine.model.schema import (
     USUAL_FLOW,
@@ -25,16 +28,23 @@ from engine.model.schema import (
     key,
     positive,
 )
+from engine.model.suter import classic_pump, nearest_classic, specific_speed
 
 SpeedRatio = Annotated[float, Quantity(units.NUMBER, 0, 10, usual=Usual(0, 2, "%"))]
 CurvePoint = tuple[
     Annotated[float, Quantity(units.FLOW, 0, 1e6, usual=USUAL_FLOW)],
     Annotated[float, Quantity(units.HEAD, 0, 1e6, usual=USUAL_HEAD)],
 ]
+SuterRow = tuple[
+    Annotated[float, Quantity(units.ANGLE, 0, 6.2832, usual=Usual(0, 6.2832, "deg"))],
+    Annotated[float, Quantity(units.NUMBER, -100, 100, usual=Usual(0, 10))],
+]
 # A constant power's hyperbola is tabulated over these heads, in steps of 1 %.
 _POWER_HEADS = np.geomspace(2000.0, 0.05, 1066)
 # The flow at which a flat curve, or one with no end, is taken to stop.
 _FAR_FLOW = 1e6
+# Of a flat curve that is idle, whose middle says nothing.
+_IDLE_FLOW = 100.0
 SHUTOFF_RATIO = 4 / 3
 """A pump's shut-off head over its duty head, where only the duty is known. EPANET uses the same."""
 USUAL_SPEED = 1450 * math.pi / 30
@@ -96,12 +106,13 @@ class Trip(Part):
 
 
 class Pump(Device):
-    """A pump with its check valve: it never runs backwards."""
+    """A pump, by default with its check valve, so that it never runs backwards."""
 
     symbol: ClassVar[str] = "(P)"
     alternatives: ClassVar = (
         ("shutoff_head+coefficient", "curve", "power", "duty"),
         ("trip", "speed_schedule"),
+        ("specific_speed", "suter_head+suter_torque"),
     )
     type: Literal["pump"] = "pump"
     shutoff_head: Annotated[float, positive(units.HEAD, high=1e6, usual=Usual(0.1, 3e3))] | None = (
@@ -125,6 +136,47 @@ class Pump(Device):
         min_length=1,
     )
     trip: Trip | None = key("A loss of power", None)
+    check_valve: bool = key("Without it, the flow and the rotor can run backwards", True)
+    reverse_velocity: list[SlamRow] | None = key(
+        "The backward velocity in its delivery pipe at which its check valve shuts",
+        None,
+        columns=("deceleration", "velocity"),
+        min_length=1,
+    )
+    specific_speed: Annotated[float, positive(units.NUMBER, usual=Usual(4, 400))] | None = key(
+        "N·√Q/H^¾ in rpm, m³/s and m; it chooses the curves for four quadrants", None
+    )
+    suter_head: list[SuterRow] | None = key(
+        "Its own WH in four quadrants, with duty as the rated point",
+        None,
+        columns=("angle", "WH"),
+        min_length=8,
+    )
+    suter_torque: list[SuterRow] | None = key(
+        "Its own WB, likewise", None, columns=("angle", "WB"), min_length=8
+    )
+
+    @check(mode="after")
+    def _check_quadrants(self) -> Self:
+        self.require_rising("reverse_velocity")
+        if self.reverse_velocity and not self.check_valve:
+            cause, cure = N_("the pump has no check valve"), N_("Remove it, or give the pump one.")
+            raise InputError("reverse_velocity", cause, cure, code="slam_without_check_valve")
+        if not (self.suter_head or self.suter_torque):
+            return self
+        self.require_one("duty")
+        for name in ("suter_head", "suter_torque"):
+            self.require_one(name)
+            self.require_rising(name)
+            angles, values = np.array(getattr(self, name)).T
+            rated = float(np.interp(1.25 * math.pi, angles, values))
+            if angles[0] > 0.2 or angles[-1] < 2 * math.pi - 0.2 or abs(rated - 0.5) > 0.05:
+                cause = N_("the rows must run from 0° to 360°, and give 0.5 at 225°")
+                cure = N_(
+                    "Use the angle 180° + atan2(v, α), with the values over their rated ones."
+                )
+                raise InputError(name, cause, cure, code="not_suter_form")
+        return self
 
     @check(mode="after")
     def _check_curve(self) -> Self:
@@ -160,6 +212,9 @@ class Pump(Device):
         if self.curve:
             flows, heads = np.array(self.curve).T
             return flows, heads
+        if self.duty and self.has_quadrants:
+            flows, heads = curve_of(*self._suter(self.duty.flow, self.duty.head)[:2])
+            return flows * self.duty.flow, heads * self.duty.head
         if self.duty:
             runout = self.duty.flow * math.sqrt(SHUTOFF_RATIO / (SHUTOFF_RATIO - 1))
             return np.array([0.0, runout]), np.array([SHUTOFF_RATIO * self.duty.head, 0.0])
@@ -182,8 +237,53 @@ class Pump(Device):
             power = _hydraulic_power(curve, properties, flow, ratio)
             return self.trip.run_down(ratio, power, self.inertia(properties, flow))
 
-        curve = PumpCurve(flows, heads, ratio, speed)
+        curve = PumpCurve(
+            flows, heads, ratio, speed, self.check_valve, Slam.of(self.reverse_velocity)
+        )
+        if self.has_quadrants:
+            return replace(curve, quadrants=cache(partial(self._quadrants, properties, curve)))
         return curve
+
+    @property
+    def has_quadrants(self) -> bool:
+        return bool(not self.check_valve or self.specific_speed or self.suter_head)
+
+    def rated_point(self, curve: PumpCurve, flow: float) -> tuple[float, float]:
+        """Its duty; else where it works, at speed ratio 1; else the middle of its curve."""
+        if self.duty:
+            return self.duty.flow, self.duty.head
+        flow = flow / curve.speed_ratio if curve.speed_ratio else 0.0
+        if flow <= 0 or curve.head(flow, 1.0)[0] <= 0:
+            flow = min(float(curve.flows[-1]) / 2, _IDLE_FLOW)
+        return flow, curve.head(flow, 1.0)[0]
+
+    def specific_speed_at(self, flow: float, head: float) -> float:
+        return self.specific_speed or specific_speed(self._rated_speed, flow, head)
+
+    @property
+    def _rated_speed(self) -> float:
+        return (self.trip.speed if self.trip else None) or USUAL_SPEED
+
+    def _suter(self, flow: float, head: float) -> tuple[Floats, Floats, Floats]:
+        if not (self.suter_head and self.suter_torque):
+            return classic_pump(nearest_classic(self.specific_speed_at(flow, head)))
+        tables = [np.array(rows).T for rows in (self.suter_head, self.suter_torque)]
+        corners = np.array([0, 1, 1.25, 2]) * math.pi
+        angles = np.unique(np.concatenate([corners, *(x for x, _ in tables)]).clip(0, 2 * math.pi))
+        heads, torques = (np.interp(angles, x, w, period=2 * math.pi) for x, w in tables)
+        return angles, heads, torques
+
+    def _quadrants(self, properties: FluidProperties, curve: PumpCurve, flow: float) -> Quadrants:
+        rated_flow, rated_head = self.rated_point(curve, flow)
+        classic, heads, torques = self._suter(rated_flow, rated_head)
+        angles, heads = fitted_heads(classic, heads, curve, rated_flow, rated_head, flow)
+        rotor_time, trips_at = math.inf, math.inf
+        if self.trip:
+            shaft = properties.weight * rated_flow * rated_head / self.trip.efficiency
+            rotor_time = self.inertia(properties, flow) * self._rated_speed**2 / shaft
+            trips_at = self.trip.start
+        torques = np.interp(angles, classic, torques)
+        return Quadrants(angles, heads, torques, rated_flow, rated_head, rotor_time, trips_at)
 
     def inertia(self, properties: FluidProperties, flow: float) -> float:
         """As its trip gives it, or else estimated from its power at full speed."""

@@ -17,12 +17,14 @@ from engine.model.frozen import FrozenDict, frozen, refuse_change
 from engine.model.links import CheckValve, Link, Pipe, Valve
 from engine.model.nodes import Node
 from engine.model.pump import Pump
+from engine.model.regulators import FlowValve, ReducingValve, SustainingValve
 from engine.model.schema import Name, Part, key
 from engine.model.sensors import Sensor
 from engine.model.settings import Case, Shortcut, Simulation
 
 LINK_TYPES: dict[str, type[Link]] = {
-    kind.model_fields["type"].default: kind for kind in (Pipe, Valve, Pump, CheckValve)
+    kind.model_fields["type"].default: kind
+    for kind in (Pipe, Valve, Pump, CheckValve, ReducingValve, SustainingValve, FlowValve)
 }
 
 

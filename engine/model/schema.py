@@ -152,6 +152,10 @@ class Part(BaseModel):
 
     A member such as "a+b" stands for keys that go together.
     """
+    tolerated: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """Those of the alternatives that a file may still give together."""
+    named_rows: ClassVar[dict[str, dict[str, list[list[float]]]]] = {}
+    """For a key that holds rows, the typical sets that it may name instead."""
     choices: ClassVar[dict[str, tuple[str, ...]]] = {}
     """The catalogue from which a text key is chosen."""
     symbol: ClassVar[str] = ""
@@ -177,11 +181,23 @@ class Part(BaseModel):
     @classmethod
     @cache
     def _alternative_keys(cls) -> list[list[list[str]]]:
-        return [[member.split("+") for member in group] for group in cls.alternatives]
+        groups = (group for group in cls.alternatives if group not in cls.tolerated)
+        return [[member.split("+") for member in group] for group in groups]
 
     @classmethod
-    def rivals(cls, name: str) -> list[str]:
-        """The keys that `name` replaces."""
+    def spelt_out(cls, name: str, held: Any) -> Any:
+        """The rows of a set that a key names; any other value as it is."""
+        if not isinstance(held, str) or name not in cls.named_rows:
+            return held
+        sets = cls.named_rows[name]
+        if (known := match_choice(held, sets)) is None:
+            cause = N_('"{typed}" is not a choice here', typed=held)
+            raise InputError(name, cause, suggest(held, sets), code="unknown_choice")
+        return sets[known]
+
+    @classmethod
+    def rivals(cls, name: str, table: Mapping[str, Any] | None = None) -> list[str]:
+        """The keys that `name` replaces, perhaps in a part with this table."""
         return [
             rival
             for group in cls.alternatives
@@ -233,6 +249,9 @@ class Part(BaseModel):
                 )
         if problems:
             raise InputError.of(problems)
+        for name in cls.named_rows:
+            if isinstance(data.get(name), str):
+                data = {**data, name: cls.spelt_out(name, data[name])}
         return data
 
     def model_post_init(self, _: Any, /) -> None:
@@ -256,7 +275,7 @@ class Part(BaseModel):
         table = {keys[attribute]: getattr(self, attribute) for attribute in self.model_fields_set}
         changes = {keys.get(attribute, attribute): value for attribute, value in update.items()}
         for name, value in changes.items():
-            for rival in self.rivals(name) if value is not None else ():
+            for rival in self.rivals(name, table | changes) if value is not None else ():
                 table.pop(rival, None)
         return self.model_validate({k: v for k, v in (table | changes).items() if v is not None})
 

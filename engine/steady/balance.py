@@ -13,6 +13,7 @@ from engine.core.graphs import connected_groups
 from engine.core.messages import N_
 from engine.model.rig import Rig
 from engine.steady.network import Network, prescribed_share
+from engine.steady.regulation import Regulation, Status
 
 Flags = NDArray[np.bool_]
 
@@ -30,6 +31,8 @@ class Balance:
     """One node of each part that shut links isolate, whose head is therefore arbitrary."""
     isolated: set[int]
     """All the nodes of those parts."""
+    statuses: dict[int, Status]
+    """Of each regulating valve, by its edge."""
 
 
 def balanced(rig: Rig, known: Mapping[str, float] | None = None) -> tuple[Network, Balance]:
@@ -51,39 +54,49 @@ def balanced(rig: Rig, known: Mapping[str, float] | None = None) -> tuple[Networ
 
 
 def balance(network: Network) -> Balance:
-    """Solve with every one-way edge open, then shut and reopen them until all agree."""
+    """Solve with all valves open, then shut, reopen and throttle them until all agree."""
     shut = np.array([edge.shut for edge in network.edges])
     is_open, at_rest = ~shut, network.losses(np.zeros(len(shut)))[0]
-    for attempt in range(20 + 4 * int(network.one_way.sum())):
-        pinned = _pinned_heads(network, is_open)
-        heads, flows = _newton(network, is_open, pinned, at_rest)
-        _lift_cut_off_parts(network, is_open, pinned, heads, at_rest)
+    valves = Regulation(network)
+    for attempt in range(20 + 4 * int(network.one_way.sum()) + 8 * len(network.regulators)):
+        pinned = _pinned_heads(network, is_open & ~valves.active, valves.held_nodes())
+        heads, flows = _newton(network, is_open, pinned, at_rest, valves)
+        _lift_cut_off_parts(network, is_open, pinned, heads, at_rest, valves)
         drive = heads[network.sources] - heads[network.targets] - at_rest
         wrong = np.where(is_open, -flows / network.typical_flows - 1e-12, drive - 1e-8)
         wrong *= network.one_way & ~shut
+        moves = valves.moves(is_open, heads, flows, wrong)
         if wrong.max() <= 0:
             _refuse_starved(network, pinned, heads)
             flows = np.where(network.one_way, flows.clip(0), flows)
-            return Balance(heads, flows, list(pinned), set().union(*pinned.values()))
+            isolated = set().union(*pinned.values())
+            return Balance(heads, flows, list(pinned), isolated, valves.statuses(is_open))
         # All at once is quick but can cycle; one at a time cannot.
-        is_open ^= wrong > 0 if attempt < 8 else np.arange(len(wrong)) == wrong.argmax()
+        chosen = wrong > 0 if attempt < 8 else np.arange(len(wrong)) == wrong.argmax()
+        valves.make(moves, chosen, is_open)
     _refuse_starved(network, pinned, heads)
     place = network.edges[int(wrong.argmax())].place
-    cause, cure = N_("no steady flow was found"), N_("Check the pumps and check valves near it.")
+    cause, cure = N_("no steady flow was found"), N_("Check the pumps and the valves near it.")
     raise InputError(place, cause, cure, code="no_steady_flow")
 
 
-def _pinned_heads(network: Network, is_open: Flags) -> dict[int, list[int]]:
+def _pinned_heads(network: Network, is_open: Flags, held: set[int]) -> dict[int, list[int]]:
     """The parts with no fixed head, each under the node that will be held for it."""
     if is_open.all():
         return {}
     joins = zip(network.sources[is_open].tolist(), network.targets[is_open].tolist(), strict=True)
     groups = connected_groups(range(len(network.demands)), joins)
-    return {group[0]: group for group in groups if network.fixed_heads.keys().isdisjoint(group)}
+    anchors = held.union(network.fixed_heads)
+    return {group[0]: group for group in groups if anchors.isdisjoint(group)}
 
 
 def _lift_cut_off_parts(
-    network: Network, is_open: Flags, parts: dict[int, list[int]], heads: Floats, at_rest: Floats
+    network: Network,
+    is_open: Flags,
+    parts: dict[int, list[int]],
+    heads: Floats,
+    at_rest: Floats,
+    valves: Regulation,
 ) -> None:
     """Give each cut-off part the highest head that a shut link beside it would let in."""
     waiting = dict(parts)
@@ -96,7 +109,7 @@ def _lift_cut_off_parts(
                 source, target = network.sources[index], network.targets[index]
                 drive = heads[source] - heads[target] - at_rest[index]
                 if target in members and source not in unknown:
-                    offers.append(drive)
+                    offers.append(min(drive, valves.room(int(index), heads)))
                 elif source in members and target not in unknown:
                     offers.append(-drive)
             demand = sum(network.demands[node] for node in group)
@@ -121,22 +134,31 @@ def _refuse_starved(network: Network, parts: dict[int, list[int]], heads: Floats
 
 
 def _newton(
-    network: Network, is_open: Flags, pinned: dict[int, list[int]], at_rest: Floats
+    network: Network,
+    is_open: Flags,
+    pinned: dict[int, list[int]],
+    at_rest: Floats,
+    valves: Regulation,
 ) -> tuple[Floats, Floats]:
     """Both unknowns are kept, as eliminating the flows fails for a link with no loss."""
     heads = np.zeros(len(network.demands))
     heads[list(network.fixed_heads)] = list(network.fixed_heads.values())
     free = np.ones(len(heads), dtype=bool)
     free[[*network.fixed_heads, *pinned]] = False
-    system = _LinearSystem(network.sources[is_open], network.targets[is_open], free)
+    weights = valves.weights()
+    system = _LinearSystem(
+        network.sources[is_open], network.targets[is_open], free, weights[:, is_open]
+    )
     demands, size = np.array(network.demands), len(heads)
 
     def mismatch(loss: Floats) -> Floats:
-        return (heads[network.sources] - heads[network.targets] - loss) * is_open
+        return (
+            weights[0] * heads[network.sources] - weights[1] * heads[network.targets] - loss
+        ) * is_open
 
     # The first step is from rest with a typical flow's slopes, so a still loop gets exactly none.
-    flows, loss = np.zeros(len(is_open)), at_rest
-    typical = network.losses(network.typical_flows)[1]
+    flows = np.zeros(len(is_open))
+    loss, typical = valves.rows(flows, at_rest.copy(), network.losses(network.typical_flows)[1])
     least = 1e-9 / network.typical_flows
     derivative, change = typical, np.zeros(len(flows))
     for iteration in range(_ITERATIONS):
@@ -151,7 +173,7 @@ def _newton(
         descent = mismatch(loss) @ change
         overshoot = 0.5 * descent if iteration < 15 else 0.0
         for _ in range(60):
-            loss, derivative = network.losses(flows + change)
+            loss, derivative = valves.rows(flows + change, *network.losses(flows + change))
             if iteration == 0 or descent < 1e-18 or mismatch(loss) @ change > -overshoot:
                 break
             change /= 2
@@ -167,7 +189,10 @@ def _newton(
 class _LinearSystem:
     """derivative·δQ − (δH_from − δH_to) = mismatch on each edge; continuity at each free node."""
 
-    def __init__(self, sources: NDArray[np.int_], targets: NDArray[np.int_], free: Flags) -> None:
+    def __init__(
+        self, sources: NDArray[np.int_], targets: NDArray[np.int_], free: Flags, weights: Floats
+    ) -> None:
+        """`weights` multiply the two heads in each edge's row."""
         self.edges = len(sources)
         self.size = self.edges + int(free.sum())
         diagonal, unknown = np.arange(self.edges), self.edges + np.cumsum(free) - 1
@@ -176,7 +201,7 @@ class _LinearSystem:
         signs = np.repeat([-1.0, 1.0], self.edges)[free[ends]]
         self.rows = np.concatenate([diagonal, edges, nodes])
         self.columns = np.concatenate([diagonal, nodes, edges])
-        self.signs = np.tile(signs, 2)
+        self.signs = np.concatenate([signs * weights.ravel()[free[ends]], signs])
 
     def solve(self, derivative: Floats, mismatch: Floats, surplus: Floats) -> tuple[Floats, Floats]:
         entries = np.concatenate([derivative, self.signs])

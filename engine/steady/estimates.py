@@ -6,9 +6,10 @@ from engine.core import units
 from engine.core.address import join_address
 from engine.core.formatting import Amount, format_number
 from engine.core.messages import N_
-from engine.model.estimates import Estimate, pipe_estimates, pump_estimates
+from engine.model.estimates import Estimate, pipe_estimates, pump_estimates, transient_estimates
 from engine.model.links import Link, Pipe, Valve
 from engine.model.pump import Pump
+from engine.model.regulators import RegulatingValve
 from engine.model.rig import Rig
 from engine.steady.balance import balanced
 from engine.steady.expansion import Expansion, expand
@@ -23,16 +24,22 @@ def estimates(rig: Rig) -> list[Estimate]:
     return [
         *_valves(expansion),
         *pipe_estimates(rig),
+        *transient_estimates(rig),
         *pump_estimates(expansion.rig, dict(zip(expansion.rig.links, flows, strict=False))),
     ]
 
 
 def may_estimate(link: Link) -> bool:
     if isinstance(link, Pump):
-        return bool(link.power or link.duty or (link.trip and link.trip.inertia is None))
-    return any(link.__dict__.get(key) for key in ("flow", "size")) or (
-        isinstance(link, Pipe) and link.closure is not None
-    )
+        return bool(
+            link.power
+            or link.duty
+            or link.has_quadrants
+            or (link.trip and link.trip.inertia is None)
+        )
+    if isinstance(link, Pipe):
+        return bool(link.size or link.closure or link.creep)
+    return isinstance(link, RegulatingValve) or (isinstance(link, Valve) and bool(link.flow))
 
 
 def _valves(expansion: Expansion) -> Iterator[Estimate]:

@@ -15,7 +15,13 @@ from engine.model.rig import Rig
 from engine.model.series import Location
 from engine.model.slips import input_findings
 from engine.model.stretches import Stretches
-from engine.steady.known_flows import pump_duties, with_links, with_valve_losses
+from engine.steady.known_flows import (
+    is_bladder,
+    pump_duties,
+    with_bladders_charged,
+    with_links,
+    with_valve_losses,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +53,14 @@ class Expansion:
 
 
 def expand(rig: Rig, *, curves: bool = True) -> Expansion:
-    """With `curves`, as a transient needs, a pump that is given by its power gets a real curve.
+    """With `curves`, as a transient needs, a pump by its power gets a curve and a bladder its gas.
 
     A rig that needs nothing is kept as it is.
     """
-    if rig.origin.expanded or not any(_needs(link, curves) for link in rig.links.values()):
+    if rig.origin.expanded or not (
+        any(_needs(link, curves) for link in rig.links.values())
+        or (curves and any(map(is_bladder, rig.nodes.values())))
+    ):
         return Expansion(rig, rig)
     with naming_file(rig.origin.file):
         cut, plain = Stretches.of(rig), rig
@@ -59,7 +68,9 @@ def expand(rig: Rig, *, curves: bool = True) -> Expansion:
             parts = {"nodes": cut.nodes, "links": cut.links, "sensors": cut.sensors}
             plain = rig.model_copy(update=parts)
         plain = with_valve_losses(plain)
-        plain = with_links(plain, pump_duties(plain) if curves else {}).model_copy()
+        if curves:
+            plain = with_bladders_charged(with_links(plain, pump_duties(plain)))
+    plain = plain.model_copy()
     findings = [*rig.origin.findings, *input_findings(rig)]
     findings += _power_findings(rig, plain) if curves else ()
     plain._origin = replace(plain.origin, findings=tuple(findings), expanded=True)

@@ -11,7 +11,7 @@ from engine.core.findings import Finding
 from engine.core.formatting import Amount
 from engine.core.messages import N_, listed
 from engine.core.units import HEAD, LENGTH, PRESSURE, VELOCITY
-from engine.model.laws import LocalLoss, NodeLaw, PrescribedFlow, PumpCurve
+from engine.model.laws import LocalLoss, NodeLaw, PrescribedFlow, PumpCurve, Regulator
 from engine.model.results import SteadyNode, SteadyResult
 from engine.model.rig import Rig
 from engine.steady.friction import LAMINAR_LIMIT, TURBULENT_LIMIT
@@ -27,10 +27,10 @@ _LEAST_SUCTION_HEAD = 1.0
 def steady_findings(
     rig: Rig, network: Network, result: SteadyResult, cut_off: Sequence[int]
 ) -> Iterator[Finding]:
-    yield from _devices(network, result)
+    yield from _devices(rig, network, result)
     for name, law in network.node_laws.items():
-        if law.vent or law.air or law.storage or law.outlet:
-            yield from _node(rig, join_address("nodes", name), law, result.nodes[name])
+        if law.vent or law.air or law.storage or law.outlet or law.outfall:
+            yield from _node(rig, name, law, result.nodes[name])
     yield from _dead_ends(rig, network)
     if names := [network.names[node] for node in cut_off]:
         text = N_(
@@ -97,19 +97,44 @@ def _demands(network: Network, result: SteadyResult) -> Iterator[Finding]:
         yield Finding("steady_demand_not_met", "warning", join_address("nodes", names[0]), text)
 
 
-def _devices(network: Network, result: SteadyResult) -> Iterator[Finding]:
+def _devices(rig: Rig, network: Network, result: SteadyResult) -> Iterator[Finding]:
     for name, law in network.link_laws.items():
         match law:
             case PumpCurve():
                 yield from _pump(join_address("links", name), law, result.links[name].flow)
+            case Regulator():
+                yield from _regulator(rig, name, law, result)
             case LocalLoss() | PrescribedFlow():
                 pass
             case _:
                 assert_never(law)
 
 
+def _regulator(rig: Rig, name: str, law: Regulator, result: SteadyResult) -> Iterator[Finding]:
+    link, state, place = rig.links[name], result.links[name], join_address("links", name)
+    if state.status != "open":
+        return
+    if law.holds == "flow":
+        excess = (state.flow - law.setting) / (law.setting or 1.0)
+    else:
+        node = result.nodes[link.target if law.holds == "to" else link.source]
+        excess = (node.pressure / rig.properties.weight - law.setting) * (-1) ** (
+            law.holds == "from"
+        )
+    if excess > 1e-4 and state.flow > 0:
+        text = N_(
+            "{place} cannot hold its setting, because a fixed demand or inflow sets its flow. "
+            "It is left open. Give the demand a demand_pressure.",
+            place=place,
+        )
+        yield Finding("setting_not_held", "warning", place, text)
+
+
 def _pump(place: str, law: PumpCurve, flow: float) -> Iterator[Finding]:
-    if (speed := law.speed_ratio) == 0:
+    if flow < 0 and not law.one_way:
+        text = N_("{place}: water flows backwards through the pump.", place=place)
+        yield Finding("steady_pump_backwards", "warning", place, text)
+    elif (speed := law.speed_ratio) == 0:
         if flow > 0:
             text = N_("{place}: the pump is stopped, and water flows through it.", place=place)
             yield Finding("flow_through_stopped_pump", "warning", place, text)
@@ -131,14 +156,25 @@ def _pump(place: str, law: PumpCurve, flow: float) -> Iterator[Finding]:
         yield Finding("pump_before_curve", "warning", place, text)
 
 
-def _node(rig: Rig, place: str, law: NodeLaw, state: SteadyNode) -> Iterator[Finding]:
-    tank, outlet = law.storage, law.outlet
+def _node(rig: Rig, name: str, law: NodeLaw, state: SteadyNode) -> Iterator[Finding]:
+    tank, outlet, place = law.storage, law.outlet, join_address("nodes", name)
     if law.vent:
         text = N_(
             "{place}: the steady flow is that with this vent kept full; simulate the emptying.",
             place=place,
         )
         yield Finding("vent_kept_full", "warning", place, text)
+    elif law.outfall and state.pressure < -1:
+        text = N_(
+            "{place}: the steady head is below this outfall, so its pipe is not full.", place=place
+        )
+        yield Finding("steady_outfall_dry", "warning", place, text)
+    elif state.pressure <= (getattr(rig.nodes[name], "precharge", None) or -np.inf):
+        text = N_(
+            "{place}: the steady pressure is under the precharge, so the vessel holds no water.",
+            place=place,
+        )
+        yield Finding("bladder_empty", "warning", place, text)
     elif law.air and state.pressure < 0:
         text = N_(
             "{place}: the steady pressure is below atmospheric, so this air valve would draw air.",

@@ -1,6 +1,7 @@
-"""The devices whose laws follow from the steady flow: a valve by its flow, a pump by its power."""
+"""The devices whose laws follow from the steady flow: known flows, powers and precharges."""
 
 from collections.abc import Mapping
+from typing import TypeGuard
 
 from engine.core.address import join_address
 from engine.core.errors import InputError
@@ -9,6 +10,7 @@ from engine.core.messages import N_
 from engine.core.units import FLOW
 from engine.model.laws import LocalLoss, PrescribedFlow
 from engine.model.links import Link, Valve
+from engine.model.nodes import AirVessel, Node
 from engine.model.pump import Duty, Pump
 from engine.model.rig import Rig
 from engine.model.schedule import Schedule
@@ -99,6 +101,23 @@ def _too_much(rig: Rig, flows: Mapping[str, float], valve: str) -> InputError:
     )
     cure = N_("Check the flow, its direction, the supply's head and the pipes' bores.")
     return InputError(_place(valve), cause, cure, code="flow_out_of_reach")
+
+
+def with_bladders_charged(rig: Rig) -> Rig:
+    """Each bladder vessel with the gas that it has at the steady pressure."""
+    vessels = {n: node for n, node in rig.nodes.items() if is_bladder(node)}
+    if not vessels:
+        return rig
+    network, solution = balanced(rig)
+    nodes = dict(rig.nodes)
+    for name, vessel in vessels.items():
+        head = float(solution.heads[network.index[name]]) - vessel.elevation
+        nodes[name] = vessel.charged(rig.properties, head * rig.properties.weight)
+    return rig.model_copy(update={"nodes": nodes})
+
+
+def is_bladder(node: Node) -> TypeGuard[AirVessel]:
+    return type(node) is AirVessel and node.precharge is not None
 
 
 def pump_duties(rig: Rig) -> dict[str, Pump]:

@@ -20,6 +20,7 @@ from engine.model.laws import (
     Outlet,
     PrescribedFlow,
     PumpCurve,
+    Regulator,
     Storage,
 )
 from engine.model.links import Device, Link, Pipe
@@ -27,7 +28,7 @@ from engine.model.rig import Rig
 from engine.steady.friction import WallFriction
 
 Curve = Callable[[float], tuple[float, float]]
-"""A head loss and its derivative, against a flow that is not negative."""
+"""A head loss and its derivative, against a flow; a one-way edge's is not negative."""
 
 
 @dataclass
@@ -71,6 +72,11 @@ class Network:
             self.demands[edge.source] += flow
             self.demands[edge.target] -= flow
 
+        self.regulators = {
+            row: law
+            for row, name in enumerate(rig.links)
+            if isinstance(law := self.link_laws.get(name), Regulator) and not self.edges[row].shut
+        }
         self.walls = WallFriction.of(rig)
         self.pipe_edges = np.flatnonzero([name in rig.pipes for name in rig.links])
         self.lengths = np.array([pipe.length for pipe in rig.pipes.values()], dtype=float)
@@ -110,7 +116,7 @@ class Network:
             return edge
         match law := self.link_laws[name]:
             case PumpCurve():
-                edge.curve, edge.one_way = partial(_pump_loss, law), True
+                edge.curve, edge.one_way = partial(_pump_loss, law), law.one_way
                 edge.typical_flow = min(float(np.median(law.flows)), 1.0)
             case PrescribedFlow():
                 edge.resistance = law.resistance
@@ -124,7 +130,9 @@ class Network:
 
     def _add_node(self, index: int, law: NodeLaw) -> None:
         elevation, demand = self.elevations[index], law.demand.initial
-        if law.head or law.vent:
+        if law.outfall:
+            self._edge_to(index, elevation, 0.0).one_way = True
+        elif law.head or law.vent:
             self.fixed_heads[index] = law.head.initial if law.head else elevation
         if law.demand_head is None:
             self.demands[index] += demand
@@ -169,7 +177,13 @@ def prescribed_share(law: LinkLaw) -> float | None:
 
 
 def _pump_loss(pump: PumpCurve, flow: float) -> tuple[float, float]:
-    head, slope = pump.head(flow, pump.speed_ratio)
+    speed = pump.speed_ratio
+    if pump.quadrants and (flow < 0 or not speed):
+        table = pump.quadrants(0.0)
+        step = 1e-6 * table.rated_flow
+        head = table.head(flow, speed)
+        return -head, max((head - table.head(flow + step, speed)) / step, 0.0)
+    head, slope = pump.head(flow, speed)
     return -head, -slope
 
 

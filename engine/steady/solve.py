@@ -73,6 +73,9 @@ def _links(rig: Rig, network: Network, solution: Balance) -> dict[str, SteadyLin
             velocity = flow / area
             reynolds = abs(velocity) * math.sqrt(4 * area / math.pi) / rig.properties.viscosity
         links[name] = SteadyLink(flow, drop, velocity, reynolds, factors.get(name))
+    for edge, status in solution.statuses.items():
+        name = list(rig.links)[edge]
+        links[name] = replace(links[name], status=status)
     return links
 
 
@@ -84,7 +87,7 @@ def _nodes(rig: Rig, network: Network, solution: Balance) -> dict[str, SteadyNod
     for index, (name, law) in enumerate(network.node_laws.items()):
         head = float(solution.heads[index])
         height, level = head - network.elevations[index], None
-        if tank := law.storage:
+        if (tank := law.storage) and not math.isnan(tank.gas_volume):
             level = min(max(height, 0.0), tank.height) if tank.level is None else tank.level
         nodes[name] = SteadyNode(
             head, height * rig.properties.weight, float(outflows[index]), level

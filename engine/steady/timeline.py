@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import assert_never
 
 from engine.core.address import join_address
-from engine.model.laws import LinkLaw, LocalLoss, NodeLaw, PrescribedFlow, PumpCurve
+from engine.model.laws import LinkLaw, LocalLoss, NodeLaw, PrescribedFlow, PumpCurve, Regulator
 from engine.model.links import Device
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
@@ -29,13 +29,16 @@ class Timeline:
         links = {
             n: link.law(properties) for n, link in rig.links.items() if isinstance(link, Device)
         }
+        for name, law in links.items():
+            if isinstance(law, Regulator):
+                links[name] = law.settled(steady.links[name].flow, steady.links[name].head_loss)
         settings = {name: _setting(rig, steady, name, law) for name, law in links.items()}
         events = [(join_address("links", n), s) for n, s in settings.items() if s.moves]
         # Only a rig that has not been expanded still has these.
         closures = ((n, pipe.closure.opening()) for n, pipe in rig.pipes.items() if pipe.closure)
         events += [(join_address("links", n), s) for n, s in closures if s.moves]
-        for name, law in nodes.items():
-            schedules = (law.head, law.demand, law.outlet.coefficient if law.outlet else None)
+        for name, node in nodes.items():
+            schedules = (node.head, node.demand, node.outlet.coefficient if node.outlet else None)
             events += [(join_address("nodes", name), s) for s in schedules if s and s.moves]
         return cls(nodes, links, settings, events)
 

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from engine.core.address import join_address
 from engine.core.findings import Finding
 from engine.core.formatting import Amount
-from engine.core.messages import N_
+from engine.core.messages import N_, listed
 from engine.core.units import FLOW
-from engine.model.laws import LocalLoss, NodeLaw, PumpCurve
+from engine.model.estimates import estimate_findings, transient_estimates
+from engine.model.laws import LocalLoss, NodeLaw, PumpCurve, Regulator
+from engine.model.materials import PLASTICS
 from engine.model.results import SteadyResult, TransientResult
 from engine.model.rig import Rig
 from engine.steady.timeline import Timeline
@@ -27,7 +29,20 @@ def lasting_findings(
     return [
         *_forced_inflows(rig, timeline, result.duration),
         *_suctions(rig, timeline, result),
+        *_elastic_plastics(rig, result),
+        *estimate_findings(transient_estimates(rig)),
     ]
+
+
+def _elastic_plastics(rig: Rig, result: TransientResult) -> Iterator[Finding]:
+    names = [n for n, pipe in rig.pipes.items() if pipe.material in PLASTICS and pipe.creep is None]
+    if names and result.method == "moc":
+        text = N_(
+            "The plastic of {names} is taken as elastic. Its creep would damp the later peaks: "
+            'set creep to "hdpe" or "pvc" for typical values.',
+            names=listed(names),
+        )
+        yield Finding("creep_left_out", "note", join_address("links", names[0], "creep"), text)
 
 
 def _forced_inflows(rig: Rig, timeline: Timeline, duration: float) -> Iterator[Finding]:
@@ -59,10 +74,13 @@ def _open_ways(rig: Rig, timeline: Timeline, time: float) -> dict[str, list[str]
     exits: dict[str, list[str]] = {name: [] for name in rig.nodes}
     for name, link in rig.links.items():
         law = timeline.links.get(name)
-        pump = isinstance(law, PumpCurve)
-        if law is None or pump or abs(timeline.settings[name].at(time)) > 1e-12:
+        if (
+            law is None
+            or isinstance(law, PumpCurve | Regulator)
+            or abs(timeline.settings[name].at(time)) > 1e-12
+        ):
             exits[link.source].append(link.target)
-            if not (pump or (isinstance(law, LocalLoss) and law.one_way)):
+            if not (isinstance(law, LocalLoss | PumpCurve) and law.one_way):
                 exits[link.target].append(link.source)
     return exits
 

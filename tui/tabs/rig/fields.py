@@ -238,7 +238,7 @@ def _field(data: Tables, path: Steps, owner: type[Part], name: str) -> Field:
         None if info.is_required() else info.default,
         tuple(quantities_of(owner, name)),
         tuple(_extra(owner, name).get("columns", ())),
-        rivals=tuple(owner.rivals(name)),
+        rivals=tuple(owner.rivals(name, table_at(data, path))),
     )
     forms = (info.annotation, *get_args(info.annotation))
     if name == "size":
