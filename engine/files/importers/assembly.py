@@ -198,6 +198,7 @@ def _by_column(
     tick, value, wall = reading.tick.factor, reading.channels[0], reading.wall
     # An unsigned long of micros() in this unit, of this unit itself, and an int of it.
     wraps = [DAY, DAY / 2, 3600.0] if time.clock else [2**32 * 1e-6 / tick, 2.0**32, 2.0**16]
+    wraps = [1.0] if tick == DAY else wraps
     found = put_in_order(time.values[kept], wraps, log)
     since_boot = time.whole and tick < 1 and found.times[0] > 0 and not value.heading.unit
     counted = value.heading.unit is not None and value.heading.unit.kind == "counts"

@@ -164,7 +164,7 @@ def find_headings(layout: TableLayout, lines: Sequence[str]) -> dict[int, str]:
     rows = [_cells_over(row, layout.columns) for row in rows if re.search(r"\w", "".join(row))]
     rows = [row for row in rows if "".join(row).isprintable()]  # not a board's junk at start-up
     # The nearest row that covers the columns: a remark may stand between it and the data.
-    while rows and sum(map(bool, rows[-1])) <= len(layout.columns) / 2 and not _are_units(rows[-1]):
+    while rows and not _covers(rows[-1]):
         rows.pop()
     if not rows or (len(layout.columns) == 1 and _SETTING.search(rows[-1][0])):
         return dict.fromkeys(layout.columns, "")
@@ -174,6 +174,11 @@ def find_headings(layout: TableLayout, lines: Sequence[str]) -> dict[int, str]:
     elif len(rows) > 1 and len(set(names)) < len(names) and all(names):
         names = _under_groups(names, rows[-2])
     return dict(zip(layout.columns, names, strict=True))
+
+
+def _covers(row: Row) -> bool:
+    """A first column of row numbers often has an empty heading."""
+    return sum(map(bool, row)) > len(row) / 2 or (len(row) == 2 and bool(row[1])) or _are_units(row)
 
 
 def _under_groups(names: Row, above: Row) -> Row:

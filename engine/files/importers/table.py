@@ -92,7 +92,8 @@ def _under_too_few_headings(columns: list[Column], log: ImportLog) -> list[Colum
         return all(bare) and all(up for up, time in zip(under, timing, strict=True) if time)
 
     shifts = [shift for shift in range(spare + 1) if fits(shift)]
-    if len(shifts) != 1:
+    # If a column under some other heading rises too, that one may be the unnamed time.
+    if len(shifts) != 1 or sum(rising) > spare + sum(timing):
         text = N_(
             "The rows have {cells} columns under {headings} headings, so a heading may stand over "
             "the wrong column. Check {column} and {unit}.",

@@ -64,8 +64,7 @@ def find_tick(time: Column, value: Column, pace: float | None) -> tuple[Unit, li
         unit = MILLIS if time.step < _SLOWEST_MILLIS else MICROS
     else:
         unit = SECONDS
-        likely = _FASTEST_LOGGER <= time.step < 0.1 and not _may_be_minutes(time)
-        severity = "note" if likely else "warning"
+        severity = "note" if _are_surely_seconds(time) else "warning"
     text = N_(
         '"{name}" has no unit, and steps by {step:.4g}: it is taken as {unit}. '
         "{time_unit} settles it.",
@@ -135,15 +134,22 @@ def _are_days(time: Column) -> bool:
     step = _mean_step(times, time.step)
     if step * DAY < _FASTEST_LOGGER:
         return False
-    late = times[0] > max(0.01, 10 * float(np.ptp(times)))
-    return bool(
-        (late and step < _FASTEST_LOGGER) or (_is_round(step * DAY) and not _is_round(step))
-    )
+    if times[0] > max(0.01, 10 * float(np.ptp(times))):  # far from 0, as a time of day is
+        too_fast = step < _FASTEST_LOGGER and not _has_few_digits(step)
+        return too_fast or (_suits(step, DAY) and not _is_round(step))
+    return _suits(step, DAY) and not _is_round(step) and step < 4 * _FASTEST_LOGGER
 
 
-def _may_be_minutes(time: Column) -> bool:
+def _suits(step: float, unit: float) -> bool:
+    """Whether a step is a round interval in a unit of this many seconds, and not in seconds."""
+    return _is_round(step * unit) and not _has_few_digits(step)
+
+
+def _are_surely_seconds(time: Column) -> bool:
+    if not _FASTEST_LOGGER <= time.step < 0.1:
+        return False
     step = _mean_step(time.sample, time.step)
-    return _is_round(60 * step) and not _has_few_digits(step)
+    return not (_suits(step, 60) or (step < 1e-3 and _suits(step, DAY) and not _is_round(step)))
 
 
 def _mean_step(times: Floats, usual: float) -> float:

@@ -111,6 +111,20 @@ def test_a_reading_that_no_trace_could_be_is_a_warning(cli, text, code, rate):
     assert found["rate"] == approx(rate, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("header", "time", "rate"),
+    [
+        ("time", lambda at: at / 9600, 9600),  # as days, this would be a round 9 s
+        ("time", lambda at: 0.4 + 5 * at / 86400, 0.2),
+        ("Day fraction", lambda at: (1 + (at - 9) / 86400) % 1, 1),
+    ],
+)
+def test_days_are_told_from_seconds(cli, header, time, rate):
+    Path("t.csv").write_text(table(f"{header},p (bar)", lambda at, p: f"{time(at):.11f},{p}"))
+    found = cli("inspect", "t.csv", "--json").json
+    assert (found["rate"], found["resets"]) == (approx(rate, rel=1e-4), 0)
+
+
 def test_blocks_with_no_time_are_not_advised_a_rate_alone(cli):
     Path("t.csv").write_text(table("Run 1", lambda at, p: "Run 2" if at == 9 else str(p)))
     assert "save each in its own file" in cli("inspect", "t.csv").err
