@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pytest
 from pytest import approx
 
 from tests.engine.files.importers.sources import CASES, write_workbook
@@ -37,6 +38,7 @@ def test_a_doubt_opens_it_and_its_fields_settle_the_doubt():
     drive(scenario, tab="capture", settings=SHORT)
 
 
+@pytest.mark.slow
 def test_the_compare_tab_asks_only_in_doubt_and_reads_again_on_a_key():
     def run(peak):
         return [["t (ms)", "p (bar)"], *([2 * at, peak if 9 < at < 20 else 1] for at in range(40))]

@@ -134,7 +134,7 @@ def _are_days(time: Column) -> bool:
     step = _mean_step(times, time.step)
     if step * DAY < _FASTEST_LOGGER:
         return False
-    if times[0] > max(0.01, 10 * float(np.ptp(times))):  # far from 0, as a time of day is
+    if max(0.01, 200 * step) < times[0] < 1:  # as a time of day is
         too_fast = step < _FASTEST_LOGGER and not _has_few_digits(step)
         return too_fast or (_suits(step, DAY) and not _is_round(step))
     return _suits(step, DAY) and not _is_round(step) and step < 4 * _FASTEST_LOGGER

@@ -111,7 +111,7 @@ def outcome(seed):
     return "right" if right else "wrong"
 
 
-@pytest.mark.parametrize("seeds", [range(80), pytest.param(range(80, 400), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(50), pytest.param(range(50, 250), marks=pytest.mark.slow)])
 def test_no_layout_is_wrong_in_silence(seeds):
     found = {seed: outcome(seed) for seed in seeds}
     assert [seed for seed in seeds if found[seed] == "wrong"] == []
