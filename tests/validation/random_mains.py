@@ -55,7 +55,7 @@ def random_main(seed):
         event = {"type": "pump", "from": "start", "to": "near", "shutoff_head": 1.3 * head}
         event["coefficient"] = 0.3 * head / flow**2
         if not stroke or rng.random() < 0.4:
-            event["speed_schedule"] = [[0, 1], [stroke, 0]] if stroke else [[0, 0]]
+            event["speed_schedule"] = [[0, 1], [stroke or 1e-6, 0]]
         else:
             inertia = stroke / 4 * 9800 * flow * head / 0.8 / 152**2
             event["trip"] = {"inertia": inertia, "speed": "1450 rpm", "efficiency": 0.8}

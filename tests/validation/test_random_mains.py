@@ -11,5 +11,5 @@ from tests.validation.random_mains import judge, random_main
 def test_the_default_answer_holds_in_a_longer_and_finer_run(seed):
     tables = random_main(seed)
     outcome = judge(tables, engine.simulate(engine.build_rig(tables)))
-    assert outcome.verdict != "unknown"
+    assert outcome.verdict != "unknown" and "nothing_moves" not in outcome.codes
     assert not outcome.false_pass and not outcome.silently_low
