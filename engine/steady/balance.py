@@ -77,6 +77,8 @@ def balance(network: Network) -> Balance:
     _refuse_starved(network, pinned, heads)
     place = network.edges[int(wrong.argmax())].place
     cause, cure = N_("no steady flow was found"), N_("Check the pumps and the valves near it.")
+    if network.regulators:
+        cure = N_("Check that the regulating valves' settings let every fixed demand be met.")
     raise InputError(place, cause, cure, code="no_steady_flow")
 
 

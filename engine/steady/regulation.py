@@ -104,6 +104,11 @@ class Regulation:
                 wrong[edge], moves[edge] = -spare - _HEAD, "open"
             elif edge not in self._helpless:
                 wrong[edge], moves[edge] = excess - _HEAD, "active"
+        # While one still has to throttle, another's want of head may be only its doing.
+        if any(wrong[edge] > 0 and move == "active" for edge, move in moves.items()):
+            wrong[
+                [edge for edge, move in moves.items() if self.active[edge] and move == "open"]
+            ] = 0
         return moves
 
     def make(self, moves: dict[int, Status], chosen: Flags, is_open: Flags) -> None:

@@ -368,3 +368,19 @@ def test_an_insertion_shares_out_the_leaks_and_leaves_the_closure_at_the_end():
     ).pipes.values()
     assert ([leak.at for leak in first.leaks], first.closure) == ([2], None)
     assert ([leak.at for leak in second.leaks], second.closure.duration) == ([4], 1)
+
+
+def test_creep_by_name_or_as_a_table_and_a_regulating_valve():
+    async def scenario(app, pilot):
+        await keys(pilot, "/narrow⏎⏎")
+        app.tabs["rig"].form.point_at(("creep",))
+        await keys(pilot, "pv⏎")
+        assert app.lab.document.data["links"]["narrow"]["creep"] == "pvc"
+        await keys(pilot, "↑⏎↓⏎0,2 1/GPa⏎⎋")
+        assert app.lab.rig.pipes["narrow"].creep[1] == (0.5, 2e-10)
+        await keys(pilot, "⎋/wide⏎ireducing⏎6⏎⏎0,8⏎")
+        assert re.search(r"stroke time +10 s +estimated", screen_text(app))
+        return engine.solve_steady(app.lab.rig)
+
+    Path("two.toml").write_text(TWO_BORES)
+    assert on_rig(scenario, "two.toml").nodes["reducing_valve_out"].pressure == pytest.approx(0.8e5)

@@ -1,8 +1,15 @@
 """Random networks with regulating valves, as a rig's tables and as an EPANET file."""
 
 import random
+from collections import Counter
+from contextlib import chdir
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from engine.model.build import build_rig
+from engine.core.errors import InputError
+from engine.steady.solve import solve_steady
+from tests.engine.files.epanet.reference import epanet_heads
 from tests.rigs import G, reservoir
 
 KINDS = {"PRV": "reducing_valve", "PSV": "sustaining_valve", "FCV": "flow_valve"}
@@ -57,3 +64,27 @@ def _inp(nodes, heads, pipes, valves):
     for title, rows in sections.items():
         lines += [f"[{title}]", *(" ".join(map(str, row)) for row in rows)]
     return "\n".join([*lines, "[END]", ""])
+
+
+def compare(count=1000):
+    """How many networks end in each way. It writes its files in the current folder."""
+    ends = Counter()
+    for seed in range(count):
+        rig, text = regulated_network(seed)
+        Path("net.inp").write_text(text)
+        try:
+            ours, theirs = solve_steady(rig), epanet_heads("net.inp")
+        except InputError:
+            ends["we find no steady flow"] += 1
+        except AssertionError:
+            ends["EPANET fails"] += 1
+        else:
+            gap = max(abs(ours.nodes[name].head - head) for name, head in theirs.items())
+            unbounded = max(map(abs, theirs.values())) > 1e3
+            ends["EPANET is unbounded" if unbounded else "agree" if gap < 0.05 else "differ"] += 1
+    return ends
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as folder, chdir(folder):
+        print(compare())

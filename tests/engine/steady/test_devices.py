@@ -98,7 +98,7 @@ def test_a_valve_that_a_fixed_demand_overrules_says_so(kind, setting):
 @needs_wntr
 def test_random_networks_with_regulating_valves_have_epanets_heads():
     seen = Counter()
-    for seed in range(25):
+    for seed in (*range(25), 105, 139, 503):  # in the last three, valves take over from each other
         rig, text = regulated_network(seed)
         Path("net.inp").write_text(text)
         result = solve_steady(rig)

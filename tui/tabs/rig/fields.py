@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from engine.core import units
 from engine.core.address import join_address
+from engine.core.choices import match_choice
 from engine.core.errors import InputError, suggest
 from engine.core.formatting import DisplayUnits
 from engine.core.messages import N_
@@ -44,6 +45,7 @@ TYPES: dict[str, dict[str, Any]] = {"nodes": NODE_TYPES, "links": LINK_TYPES}
 # What a number typed alone is in, where that is not the display's unit.
 _UNIT_OF_KEY = {"wall": "mm", "roughness": "mm", "modulus": "GPa", "bulk_modulus": "GPa"}
 _UNIT_OF_DIMENSION = {units.TEMPERATURE: "°C", units.ROTATION: "rpm", units.POWER: "kW"}
+_UNIT_OF_DIMENSION |= {units.COMPLIANCE: "1/GPa", units.ANGLE: "deg"}
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,8 @@ class Field:
     rivals: tuple[str, ...] = ()
     holds_table: bool = False
     """Whether it only says that a table, such as a closure, is there."""
+    sets: Mapping[str, Any] | None = None
+    """The typical rows that a table may name instead."""
     keyed: bool = False
     """Whether the file holds each row as a table, with the columns as its keys."""
 
@@ -138,6 +142,8 @@ class Field:
 
     def rows(self, value: Any) -> list[list[Any]]:
         """The cells of a table or a pair, from what the file holds."""
+        if self.sets and isinstance(value, str):
+            value = self.sets.get(match_choice(value, self.sets) or "")
         given = [value] if self.kind == "pair" else value if isinstance(value, list) else []
         if self.keyed:
             return [list(map(row.get, self.columns)) for row in given if isinstance(row, Mapping)]
@@ -248,7 +254,7 @@ def _field(data: Tables, path: Steps, owner: type[Part], name: str) -> Field:
         return replace(field, kind="table", quantities=quantities, keyed=True)
     if field.columns:
         listed = any(get_origin(form) is list for form in forms)
-        return replace(field, kind="table" if listed else "pair")
+        return replace(field, kind="table" if listed else "pair", sets=owner.named_rows.get(name))
     if field.quantities or info.annotation is int:
         return replace(field, kind="quantity" if field.quantities else "count")
     if info.annotation is bool:

@@ -255,6 +255,10 @@ class PartForm(Sheet):
 
     def accept(self, text: str) -> None:
         field = self.field
+        if text and field.sets:
+            names = {name: name for name in field.sets}
+            self._set(field, replace(field, kind="choice", among=lambda: names).parse(text))
+            return
         if text and field.kind in ("table", "pair", "action"):
             raise InputError(
                 "", N_("This is not typed here"), N_("Press Enter."), code="not_typed_here"
@@ -307,7 +311,7 @@ class PartForm(Sheet):
 
     def enter(self) -> None:
         field, typed = self.field, self.input.value.strip()
-        if field.kind in ("table", "pair") and (typed or not self.typing):
+        if field.kind in ("table", "pair") and ((typed and not field.sets) or not self.typing):
             self._edit_table(field)
         elif field.kind == "size" and not self.typing:
             self._choose_size(catalogue())

@@ -37,7 +37,7 @@ def _kinds(*others: str) -> dict[str, str]:
     about = {kind: summary_of(TYPES[group][kind]).split(".")[0] for kind, group in _GROUPS.items()}
     about |= {kind: _OTHERS[kind] for kind in others}
     first = [kind for kind in ("pipe", "valve", "reservoir", *others) if kind in about]
-    return {kind: f"{kind.replace('_', ' '):14}{about[kind]}" for kind in (*first, *about)}
+    return {kind: f"{kind.replace('_', ' '):18}{about[kind]}" for kind in (*first, *about)}
 
 
 class ApplyEdit(Protocol):
