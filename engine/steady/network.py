@@ -24,7 +24,9 @@ from engine.model.laws import (
     Storage,
 )
 from engine.model.links import Device, Link, Pipe
+from engine.model.results import SteadyLink, SteadyResult
 from engine.model.rig import Rig
+from engine.model.schedule import constant
 from engine.steady.friction import WallFriction
 
 Curve = Callable[[float], tuple[float, float]]
@@ -49,8 +51,16 @@ class Edge:
 class Network:
     """The rig's nodes and links come first, in their order; fixed heads and extra edges follow."""
 
-    def __init__(self, rig: Rig, prescribed: Mapping[str, float] | None = None) -> None:
-        """Valves under the flow law are fully open, unless their flows are `prescribed`."""
+    def __init__(
+        self,
+        rig: Rig,
+        prescribed: Mapping[str, float] | None = None,
+        frozen: SteadyResult | None = None,
+    ) -> None:
+        """Valves under the flow law are fully open, unless their flows are `prescribed`.
+
+        Regulating valves regulate, or keep the openings that they have in a `frozen` state.
+        """
         properties = rig.properties
         self.node_laws = {name: node.law(properties) for name, node in rig.nodes.items()}
         self.link_laws: dict[str, LinkLaw] = {
@@ -58,6 +68,9 @@ class Network:
             for name, link in rig.links.items()
             if isinstance(link, Device)
         }
+        for name, link_law in self.link_laws.items() if frozen else ():
+            if frozen and isinstance(link_law, Regulator):
+                self.link_laws[name] = _frozen(link_law, frozen.links[name])
         self.names = list(rig.nodes)
         self.index = {name: index for index, name in enumerate(self.names)}
         self.elevations = [node.elevation for node in rig.nodes.values()]
@@ -163,6 +176,11 @@ class Network:
         self.demands.append(0.0)
         self.edges.append(edge)
         return edge
+
+
+def _frozen(law: Regulator, state: SteadyLink) -> LocalLoss:
+    opening = law.settled(state.flow, state.head_loss).opening.initial
+    return LocalLoss(law.resistance_at(opening or 1.0), constant(float(opening > 0)), law.one_way)
 
 
 def prescribed_share(law: LinkLaw) -> float | None:

@@ -73,6 +73,8 @@ def pump_duties(rig: Rig, steady: SteadyResult) -> dict[str, PumpDuty]:
 
 
 def _state(law: PumpCurve, flow: float) -> str:
+    if flow < 0:
+        return "backwards"
     if law.speed_ratio == 0 or flow <= 0:
         return "idle" if law.speed_ratio else "stopped"
     low, high = law.flows[[0, -1]] * law.speed_ratio

@@ -66,12 +66,12 @@ def operating_points(
 
 
 def _network(rig: Rig, steady: SteadyResult, shut: tuple[str, ...] = ()) -> Network:
-    """A part-open valve under the flow law keeps its flow, as in the steady solution."""
+    """A part-open valve under the flow law keeps its flow, and a regulating valve its opening."""
     prescribed = dict.fromkeys(shut, 0.0)
     for name, link in rig.links.items():
         if isinstance(link, Device) and prescribed_share(link.law(rig.properties)) is not None:
             prescribed[name] = steady.links[name].flow
-    return Network(rig, prescribed)
+    return Network(rig, prescribed, steady)
 
 
 def _pumped(

@@ -6,8 +6,8 @@ from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from engine.model.build import build_rig
 from engine.core.errors import InputError
+from engine.model.build import build_rig
 from engine.steady.solve import solve_steady
 from tests.engine.files.epanet.reference import epanet_heads
 from tests.rigs import G, reservoir

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import engine
 from engine.core.errors import InputError
 from engine.model.build import build_rig
 from engine.model.laws import Slam
@@ -72,6 +73,13 @@ def test_a_regulating_valve_in_a_line(kind, setting, low, status, loss_in_a_pipe
         assert loss == approx(state.head_loss, abs=1e-6)
     else:
         assert law.opening.initial == 0
+
+
+def test_the_system_curve_passes_through_the_operating_point_of_a_regulated_line():
+    (point,) = engine.solve_steady(
+        build_rig(regulated("reducing", 30, reservoir(20)))
+    ).operating_points
+    assert point.system.head == approx(20 + 60 * (point.system.flow / point.flow) ** 2)
 
 
 @pytest.mark.parametrize("demand", [0, 0.01])

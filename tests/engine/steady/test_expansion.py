@@ -82,6 +82,16 @@ def test_the_trace_is_continuous_in_the_place_of_a_leak():
     assert jump(40) < 2000
 
 
+def test_the_balance_and_the_curve_of_a_leaky_line_with_a_known_flow():
+    tables = leaky()
+    tables["links"]["valve"] |= {"k": None, "flow": "5 l/s"}
+    study = engine.solve_steady(build_rig(tables))
+    assert study.balance.residual == approx(0, abs=1e-9 * study.balance.fall)
+    (point,) = study.operating_points
+    assert point.flow == approx(0.005 + study.links["pipe"].leakage)
+    assert np.interp(point.flow, point.system.flow, point.system.head) == approx(50)
+
+
 def test_a_leak_is_set_by_its_address_and_stays_inside_its_pipe():
     rig = build_rig(leaky()).with_overrides({"links.pipe.leaks.0.at": "55 m"})
     assert rig.pipes["pipe"].leaks[0].at == 55
