@@ -58,6 +58,11 @@ class Column:
     @cached_property
     def swing(self) -> float:
         """From its lowest value to its highest, over all the rows."""
+        if (
+            len(self.values)
+            and (swing := float(self.values.max()) - float(self.values.min())) < LARGEST
+        ):
+            return swing
         known = self.values[np.abs(self.values) < LARGEST]
         return float(np.ptp(known)) if len(known) else 0.0
 
@@ -66,7 +71,7 @@ class Column:
         """Whether it holds one level, or only noise about it."""
         if not self.swing or len(self.sample) < 20:
             return not self.swing
-        known = self.values[np.abs(self.values) < LARGEST]
+        known = self.sample[np.abs(self.sample) < LARGEST]
         # The steps of white noise have twice its variance, and those of a wave far less.
         return bool(np.diff(known).var() > 1.2 * known.var() and self.swing < 12 * known.std())
 
