@@ -82,7 +82,7 @@ def test_the_virtual_rig_gives_pressures_for_a_sensor_with_no_range(monkeypatch)
 @needs_pty
 def test_one_key_opens_the_board_and_calibration_goes_into_the_file(board, monkeypatch):
     # This board is silent between its batches, for as long as the keys take.
-    monkeypatch.setattr("engine.acquire.status._SILENCE", math.inf)
+    monkeypatch.setattr("engine.acquire.status.SILENCE", math.inf)
 
     async def scenario(app, pilot):
         async def send(counts, first):

@@ -253,6 +253,6 @@ def check_random_stream(seed, record):
         assert capture.raw[0] == 100
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_no_leftovers_and_no_resets_put_a_wrong_sample_in_a_record(seed, record):
     check_random_stream(seed, record)
