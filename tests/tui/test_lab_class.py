@@ -1,5 +1,6 @@
 """A whole lab class by keyboard, as docs/first-run.md walks it."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,8 @@ async def lab_class(app, pilot, look=lambda step: None):
     """`look` is called at each step that the guide illustrates."""
 
     async def wait_for(words):
-        await until(pilot, lambda: words in " ".join(screen_text(app).split()))
+        # A scroll bar may stand where a sentence wraps.
+        await until(pilot, lambda: words in re.sub(r"[\s▁-█]+", " ", screen_text(app)))
         await settle(pilot)
 
     await pilot.press("c")

@@ -119,8 +119,8 @@ class PortForm(_Form[PortSettings]):
             rate=given["Rate"],
             sensor=given["Sensor"],
         )
-        both = {"channels": given["Pressures"], "second_sensor": given["Second sensor"]}
-        return PortSettings(given["Port"], baud, given["Format"], options, **both)
+        settings = PortSettings(given["Port"], baud, given["Format"], options)
+        return replace(settings, channels=given["Pressures"], second_sensor=given["Second sensor"])
 
 
 def threshold_text(trigger: Trigger, units: DisplayUnits) -> str:
