@@ -133,6 +133,9 @@ class Detector:
                 return None
             start = start if again else start_of_life(arrivals, layout)
         assert layout is not None
+        doubtful = any(found.severity != "note" for found in layout.findings)
+        if doubtful and pace is None and not (last_chance or settled or len(rows) >= _WINDOW):
+            return None  # in a moment, the pace of the lines will show the clock's unit
         old = split_lines(arrivals.data[:start])[0]
         had_samples = len(best_format(old)[1]) > 1 or bool(find_frames(arrivals.data[:start])[0])
         if form == "plain":

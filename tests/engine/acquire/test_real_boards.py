@@ -66,6 +66,12 @@ def test_our_firmware_opened_a_second_time_records_the_shot(record):
     assert capture.raw.max() < 111
 
 
+def test_the_pace_of_the_labs_lines_shows_that_its_seconds_are_microseconds(record):
+    board = WiredBoard(printing(*LAB, rate=1000, seconds=1), 128000)
+    capture = record(board, seconds=0.3, rig="cartagena")
+    assert (capture.rate, capture.warnings) == (pytest.approx(1000), [])
+
+
 def test_leftovers_settle_neither_the_columns_nor_the_time(record):
     old = b"LABEL,a,b\r\n" + left_by(printing("DATA,{ms},900\r\n"))[11:]
     sketch = printing("DATA,{v},{ms}\r\n", "LABEL,p (kPa),millis\r\n")
