@@ -48,7 +48,8 @@ class Plan:
         self.corners: tuple[Floats, Floats] = self.points.min(axis=0), self.points.max(axis=0)
         self.parts = [Location("links", name) for name in rig.links]
         self.parts += [Location("nodes", name) for name in rig.nodes]
-        self.types: list[str] = [part.type for part in (*rig.links.values(), *rig.nodes.values())]
+        self.types = [link.type for link in rig.links.values()]
+        self.types += [node.type for node in rig.nodes.values()]
         self.landmarks = [
             n for n, kind in enumerate(self.types) if kind not in ("pipe", "junction")
         ]

@@ -66,7 +66,7 @@ def network_picture(
         items.append([(wording(N_("zoom {zoom:g}×", zoom=view.zoom)), Ink.AXIS)])
     elif not plan.surveyed:
         items.append([(wording(N_("not to scale")), Ink.AXIS)])
-    below = [(clipped(one_line(reading), width), Ink.CURSOR)]
+    below: Row = [(clipped(one_line(reading), width), Ink.CURSOR)]
     return Picture([*flowed(items, width, 1), *canvas.rows(), below], top=1)
 
 
@@ -120,14 +120,15 @@ def _along(ends: np.ndarray) -> np.ndarray:
 def _draw_marks(canvas: Canvas, points: Floats, network: NetworkMap, view: MapView) -> None:
     """Letters for the devices and names for the nodes, where few are in view; and the cursor."""
     plan, (height, width) = network.plan, canvas.chars.shape
-    seen = ((points >= 0) & (points < [width, height])).all(axis=1)
-    columns, rows = points[:, 0].astype(int), height - 1 - points[:, 1].astype(int)
+    x, y = points.T
+    seen = (x >= 0) & (x < width) & (y >= 0) & (y < height)
+    columns, rows = x.astype(int), height - 1 - y.astype(int)
     landmarks = [part for part in plan.landmarks if seen[part]]
     for part in landmarks if len(landmarks) <= _MOST_LANDMARKS else ():
         cell = rows[part], columns[part]
         canvas.chars[cell], canvas.inks[cell] = _LETTERS.get(plan.types[part], "D"), Ink.TITLE
     nodes = np.flatnonzero(seen[len(plan.lines) :]) + len(plan.lines)
-    for part in nodes if len(nodes) <= _MOST_NAMED else ():
+    for part in nodes.tolist() if len(nodes) <= _MOST_NAMED else ():
         _write_beside(canvas, plan.parts[part].name, rows[part], columns[part])
     if view.cursor is not None and seen[view.cursor]:
         cell = rows[view.cursor], columns[view.cursor]

@@ -27,7 +27,8 @@ def summary_blocks(
     tables = replace(worst, title=N_("Worst pressures")), sizes_table(run, units)
     dangers = [found for found in beside_verdict(run) if found.severity == "danger"]
     blocks: list[Block] = [*dangers[:_MOST_DANGERS], *(t for t in tables if len(t.rows))]
-    others, said = {}, ""
+    others: dict[str, TransientResult] = {}
+    said = ""
     if devices := listed(protecting_devices(rig)):
         try:
             others[N_("unprotected")] = bare = simulate(unprotected(rig), progress=progress)

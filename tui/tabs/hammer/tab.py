@@ -173,8 +173,8 @@ class HammerTab(LabTab):
         self.cancel_jobs("check")
         self.cancel_jobs("more")
         self._asked, self._waiting = (rig, with_frames), True
-        options = {"settings": self._controls.summary(), "frames": _FRAMES * with_frames}
-        work = partial(runs.simulate, rig, self._controls.probe, **options)
+        settings, frames = self._controls.summary(), _FRAMES * with_frames
+        work = partial(runs.simulate, rig, self._controls.probe, settings=settings, frames=frames)
         if self.run is None:
             self._say(_BUSY)
         drains = any(node.type == "vent" for node in rig.nodes.values())
@@ -194,7 +194,8 @@ class HammerTab(LabTab):
             return work(progress)
 
         def stopped(why: str) -> None:
-            self._unchecked = _("Unchecked, as the check did not end: {why}", why=why)
+            self._unchecked = _("Unchecked. {why} Press v to check again.", why=why)
+            self._asked = None
             self._draw()
 
         if self.run is not None and self.run.rig is not run.rig:
@@ -370,7 +371,7 @@ class HammerTab(LabTab):
     def action_lay_over(self) -> None:
         if rig := self.lab.rig:
             pick = Pick(_("Lay over this run"), overlay_choices(rig))
-            self.app.push_screen(pick, lambda choice: choice and self._lay(choice))
+            self.app.push_screen(pick, lambda choice: self._lay(choice) if choice else None)
 
     def _lay(self, choice: Overlay | None) -> None:
         self._overlays.choose(choice)
