@@ -30,7 +30,7 @@ class BoundarySetup:
 
     conditions: k.BoundaryConditions
     devices: k.Devices
-    ends: k.Records
+    pipes: k.Records
     events: Events
     link_names: list[str]
     findings: list[Finding]
@@ -41,7 +41,6 @@ def set_boundary_conditions(
 ) -> BoundarySetup:
     index, events = {name: position for position, name in enumerate(rig.nodes)}, Events()
     nodes, devices, findings = node_records(rig, steady, timeline, events)
-    ends = _ends(rig, grid, discretisation, index)
     lumped = [name for name in rig.links if name not in grid.pipes or not grid.pipes[name].reaches]
     names, clusters, members = _clusters(rig, lumped, index, nodes)
     largest = max((row["last_link"] - row["first_link"] for row in clusters), default=0)
@@ -57,46 +56,52 @@ def set_boundary_conditions(
     links, segments = link_records(rig, steady, timeline, grid, names, events)
 
     # A node takes half of the gas in each reach beside it, and a short pipe's shunt.
-    np.add.at(nodes["gas"], ends["node"], 0.5 * discretisation.points.gas[ends["point"]])
+    laid, stations = discretisation.pipes, discretisation.stations
+    lasts = np.append(stations.starts[1:], len(stations.slot)) - 1
+    lengths = np.diff(stations.distance)
+    for ends, beside in ((laid.source, stations.starts), (laid.target, lasts - 1)):
+        np.add.at(nodes["gas"], ends, 0.5 * gas_content(rig) * laid.friction.area * lengths[beside])
+        np.add.at(nodes["admittance"], ends, laid.admittance)
     volumes = [pipe.area * pipe.length if (pipe := rig.pipes.get(name)) else 0 for name in names]
     for end in ("source", "target"):
         np.add.at(nodes["gas"], links[end], 0.5 * gas_content(rig) * np.array(volumes))
         np.add.at(nodes["shunt"], links[end], links["shunt"])
-    unreached = nodes["shunt"] == 0
-    unreached[ends["node"]] = False
-    nodes["slack"] = unreached * _SLACK * ends["admittance"].min()
+    nodes["admittance"] += nodes["shunt"]
+    nodes["slack"] = (nodes["admittance"] == 0) * _SLACK * laid.admittance.min()
+    nodes["admittance"] += nodes["slack"]
     _start_nodes(rig, nodes)
-    groups = (records(k.CLUSTER, clusters), np.array(members, dtype=np.uint32))
-    conditions = k.BoundaryConditions(nodes, links, *groups, segments, np.zeros((largest, largest)))
-    return BoundarySetup(conditions, devices, ends, events, names, findings)
+    plain = (nodes["kind"] == k.JUNCTION) & (nodes["column"] == k.NONE) & (nodes["clustered"] == 0)
+    conditions = k.BoundaryConditions(
+        nodes,
+        np.flatnonzero(~plain | (nodes["slack"] > 0)).astype(np.uint32),
+        links,
+        records(k.CLUSTER, clusters),
+        np.array(members, dtype=np.uint32),
+        segments,
+        np.zeros((largest, largest)),
+    )
+    return BoundarySetup(conditions, devices, _ends(discretisation, nodes), events, names, findings)
 
 
 def _start_nodes(rig: Rig, nodes: k.Records) -> None:
     """As the last step of a long steady flow would leave them."""
-    nodes["admittance"] = nodes["shunt"] + nodes["slack"]
-    nodes["drive"] = nodes["slack"] * nodes["head"]
     nodes["vapour_head"] = vapour_heads(rig, nodes["elevation"], nodes["head"])
-    nodes["highest"] = nodes["lowest"] = nodes["head"]
+    nodes["gas"] *= nodes["kind"] != k.FIXED
+    nodes["room"] = nodes["gas"] / np.maximum(nodes["tap"] - nodes["vapour_head"], k.CAVITY_MARGIN)
     cavity = nodes["gas"] / (nodes["head"] - nodes["vapour_head"])
     nodes["cavity"] = nodes["carried"] = nodes["next_carried"] = cavity
 
 
-def _ends(rig: Rig, grid: Grid, discretisation: Discretisation, index: dict[str, int]) -> k.Records:
-    pipes, level = discretisation.walls.pipes, discretisation.even
-    ends = np.zeros(2 * len(pipes), k.END)
-    inlets, outlets = ends[0::2], ends[1::2]
-    inlets["sign"], outlets["sign"] = -1, 1
-    inlets["point"] = inlets["reach"] = pipes["first"]
-    inlets["neighbour"] = pipes["first"] + 1
-    outlets["point"] = pipes["last"]
-    outlets["neighbour"] = outlets["reach"] = pipes["last"] - 1
-    inlets["node"] = [index[rig.pipes[name].source] for name in discretisation.names]
-    outlets["node"] = [index[rig.pipes[name].target] for name in discretisation.names]
-    inlets["lag"] = outlets["lag"] = [grid.pipes[name].lag for name in discretisation.names]
-    inlets["admittance"] = outlets["admittance"] = pipes["admittance"]
-    beside = ends["neighbour"]
-    ends["delayed"] = level.head[beside] + ends["sign"] * level.outflow[beside]
-    return ends
+def _ends(discretisation: Discretisation, nodes: k.Records) -> k.Records:
+    laid, (plus, minus) = discretisation.pipes, discretisation.waves
+    pipes = np.zeros(len(laid.names), k.PIPE)
+    pipes["first"], pipes["last"], pipes["lag"] = laid.first, laid.last, laid.lag
+    pipes["source_delayed"] = minus[laid.first]
+    pipes["target_delayed"] = plus[discretisation.room + laid.last]
+    for end, node in (("source", laid.source), ("target", laid.target)):
+        pipes[end] = discretisation.first_node + node
+        pipes[f"{end}_share"] = laid.admittance / nodes["admittance"][node]
+    return pipes
 
 
 def _clusters(

@@ -9,6 +9,7 @@ from engine.core.address import join_address
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.messages import N_
+from engine.moc.extremes import ExtremesKeeper
 from engine.moc.findings import moc_findings
 from engine.moc.kernels import state as k
 from engine.moc.run import MocRun
@@ -24,15 +25,17 @@ from engine.model.series import Location, SeriesStore
 from engine.model.trace import Trace
 
 
-def collect(run: MocRun, frames: Frames | None, store: SeriesStore) -> TransientResult:
-    grid, state, time = run.grid, run.state, run.time
-    if not np.isfinite(run.level(run.steps).head).all():
+def collect(
+    run: MocRun, extremes: ExtremesKeeper, frames: Frames | None, store: SeriesStore
+) -> TransientResult:
+    grid, state, time = run.grid, run.state, _times(run)
+    if not np.isfinite(run.heads()[run.discretisation.stations.place]).all():
         cause = N_("the run became unstable, so it has no result")
         cure = N_("Shorten time_step, or check for an extreme value.")
         raise InputError("simulation", cause, cure, code="run_unstable")
-    nodes = _nodes(run, store)
-    envelopes = _envelopes(run, nodes)
-    links = _links(run, envelopes, store)
+    nodes = _nodes(run, extremes, store)
+    envelopes = _envelopes(run, extremes, nodes)
+    links = _links(run, extremes, store)
     parts: list[TransientNode | TransientLink] = [
         *nodes.values(),
         *map(links.__getitem__, envelopes),
@@ -44,7 +47,7 @@ def collect(run: MocRun, frames: Frames | None, store: SeriesStore) -> Transient
         run.steps,
         float(time[-1]),
         time,
-        {name: _trace(run, row, name) for row, name in enumerate(run.rig.sensors)},
+        {name: _trace(run, time, row, name) for row, name in enumerate(run.rig.sensors)},
         nodes,
         links,
         envelopes,
@@ -60,24 +63,33 @@ def collect(run: MocRun, frames: Frames | None, store: SeriesStore) -> Transient
 
 def location_traces(run: MocRun, locations: Sequence[Location]) -> dict[Location, Trace]:
     rows = enumerate(locations, start=len(run.rig.sensors))
-    return {location: _trace(run, row, location.address) for row, location in rows}
+    time = _times(run) if locations else np.zeros(0)
+    return {location: _trace(run, time, row, location.address) for row, location in rows}
 
 
-def _trace(run: MocRun, row: int, name: str) -> Trace:
-    rig, head, pressure = run.rig, run.state.log.head[row], run.pressure[row]
+def _times(run: MocRun) -> Floats:
+    return np.arange(run.steps + 1.0) * run.grid.time_step
+
+
+def _trace(run: MocRun, time: Floats, row: int, name: str) -> Trace:
+    rig, head = run.rig, run.state.log.head[row, : len(time)]
     elevation = rig.sensor_elevation(run.sensors[row])
     vapour_head = elevation + rig.properties.vapour_head
     if rig.simulation.cavitation != "none" and head[0] > vapour_head + k.CAVITY_MARGIN:
         np.maximum(head, vapour_head, out=head)  # the profile may bend between two cavities
-    np.subtract(head, elevation, out=pressure)
+    pressure = head - elevation
     pressure *= rig.properties.weight
-    return Trace(run.time, pressure, name, head, run.state.log.flow[row])
+    return Trace(time, pressure, name, head, run.state.log.flow[row, : len(time)])
 
 
-def _nodes(run: MocRun, store: SeriesStore) -> dict[str, TransientNode]:
+def _nodes(run: MocRun, extremes: ExtremesKeeper, store: SeriesStore) -> dict[str, TransientNode]:
     weight, nodes = run.rig.properties.weight, {}
-    rows = run.state.conditions.nodes[["highest", "lowest", "elevation", "kind", "device"]].tolist()
-    for name, (high, low, elevation, kind, device) in zip(run.rig.nodes, rows, strict=True):
+    places = slice(
+        run.discretisation.first_node, run.discretisation.first_node + len(run.rig.nodes)
+    )
+    heads = (extremes.highest[places].tolist(), extremes.lowest[places].tolist())
+    rows = run.state.conditions.nodes[["elevation", "kind", "device"]].tolist()
+    for name, high, low, (elevation, kind, device) in zip(run.rig.nodes, *heads, rows, strict=True):
         pressures = ((high - elevation) * weight, (low - elevation) * weight)
         node = plain = TransientNode(
             run.steady.nodes[name].head,
@@ -90,9 +102,12 @@ def _nodes(run: MocRun, store: SeriesStore) -> dict[str, TransientNode]:
         if kind == k.OUTLET:
             node = replace(node, discharged=float(run.state.devices.outlets["discharged"][device]))
         elif kind == k.AIR_VALVE:
-            node = _with_gas(node, run.state.log.air[device])
+            node = _with_gas(node, run.state.log.air[device, : run.steps + 1])
         elif kind == k.STORAGE:
-            tank, stored = run.state.devices.storages[device], run.state.log.stored[device]
+            tank, stored = (
+                run.state.devices.storages[device],
+                run.state.log.stored[device, : run.steps + 1],
+            )
             level = (stored - tank["lowest"]) / tank["area"]
             node = replace(
                 node,
@@ -114,19 +129,15 @@ def _with_gas(node: TransientNode, volume: Floats) -> TransientNode:
     return replace(node, gas_volume=volume, max_gas_volume=largest, min_gas_volume=smallest)
 
 
-def _envelopes(run: MocRun, nodes: dict[str, TransientNode]) -> dict[str, Envelope]:
-    work, spans, envelopes = run.discretisation, run.discretisation.spans(), {}
-    rows = (
-        work.distance,
-        work.elevation,
-        work.initial_head,
-        work.points.highest,
-        work.points.lowest,
-    )
-    table = np.array(rows)  # a copy, so that the result does not hold the whole state
+def _envelopes(
+    run: MocRun, extremes: ExtremesKeeper, nodes: dict[str, TransientNode]
+) -> dict[str, Envelope]:
+    stations, spans, envelopes = run.discretisation.stations, run.discretisation.spans, {}
+    heads = (extremes.highest[stations.place], extremes.lowest[stations.place])
+    rows = (stations.distance, stations.elevation, stations.initial_head, *heads)
     for name, pipe in run.rig.pipes.items():
         if name in spans:
-            envelopes[name] = Envelope(*table[:, spans[name]])
+            envelopes[name] = Envelope(*(row[spans[name]] for row in rows))
             continue
         ends = [
             (
@@ -142,26 +153,26 @@ def _envelopes(run: MocRun, nodes: dict[str, TransientNode]) -> dict[str, Envelo
     return envelopes
 
 
-def _links(
-    run: MocRun, envelopes: dict[str, Envelope], store: SeriesStore
-) -> dict[str, TransientLink]:
-    pipes, weight = run.state.walls.pipes, run.rig.properties.weight
-    outflows = run.level(run.steps).outflow[pipes["last"]] * pipes["admittance"]
-    final = dict(zip(run.discretisation.names, outflows.tolist(), strict=True))
+def _links(run: MocRun, extremes: ExtremesKeeper, store: SeriesStore) -> dict[str, TransientLink]:
+    pipes, ends, whole = run.discretisation.pipes, run.state.pipes, extremes.whole
+    outflows = (ends["target_wave"] - run.state.places.head[ends["target"]]) * pipes.admittance
+    rows = np.array([whole.highest, whole.lowest])[:, len(run.rig.nodes) :].T.tolist()
+    pressures = dict(zip(run.rig.pipes, rows, strict=True))
+    final = dict(zip(pipes.names, (outflows if run.steps else pipes.flow).tolist(), strict=True))
     final |= zip(
         run.boundaries.link_names, run.state.conditions.links["flow"].tolist(), strict=True
     )
     links = {}
     for name in run.rig.links:
         flows, location = (run.steady.links[name].flow, final[name]), Location("links", name)
-        if name not in envelopes:
+        if name not in pressures:
             links[name] = TransientLink(*flows, _location=location, _store=store)
             continue
-        envelope, laid = envelopes[name], run.grid.pipes[name]
+        (highest, lowest), laid = pressures[name], run.grid.pipes[name]
         links[name] = TransientLink(
             *flows,
-            max_pressure=float((envelope.max_head - envelope.elevation).max()) * weight,
-            min_pressure=float((envelope.min_head - envelope.elevation).min()) * weight,
+            max_pressure=highest,
+            min_pressure=lowest,
             wave_speed=laid.wave_speed,
             wave_speed_change=laid.wave_speed_change,
             reaches=laid.reaches,
@@ -174,27 +185,27 @@ def _links(
 
 def _cavities(run: MocRun) -> list[Cavity]:
     """The largest first."""
-    log, work, found = run.state.log, run.discretisation, []
-    for group, names, entries in (
-        ("nodes", list(run.rig.nodes), log.node_cavities),
-        ("links", work.names, log.pipe_cavities),
-    ):
-        for index in np.flatnonzero(entries["count"]):
-            entry, name = entries[index], names[index]
-            if group == "nodes":
-                at, elevation = None, run.rig.nodes[name].elevation
-            else:
-                at, elevation = float(work.distance[entry["point"]]), work.elevation[entry["point"]]
-            closed = entry["collapses"] != k.NEVER
-            pressure = float(entry["rebound"] - elevation) * run.rig.properties.weight
-            cavity = Cavity(
-                join_address(group, name),
-                at,
-                opens=float(entry["opens"]),
-                max_volume=float(entry["largest"]),
-                collapses=float(entry["collapses"]) if closed else None,
-                collapse_pressure=pressure if closed else None,
-                count=int(entry["count"]),
-            )
-            found.append(cavity)
+    laid, nodes, found = run.discretisation, list(run.rig.nodes), []
+    points = np.flatnonzero(laid.stations.inside)
+    for index in np.flatnonzero(run.state.log.cavities["count"]):
+        entry = run.state.log.cavities[index]
+        if index < len(nodes):
+            place, at = join_address("nodes", nodes[index]), None
+            elevation = run.rig.nodes[nodes[index]].elevation
+        else:
+            place = join_address("links", laid.pipes.names[index - len(nodes)])
+            station = entry["point"] if laid.dense else points[entry["point"]]
+            at, elevation = float(laid.stations.distance[station]), laid.stations.elevation[station]
+        closed = entry["collapses"] != k.NEVER
+        pressure = float(entry["rebound"] - elevation) * run.rig.properties.weight
+        cavity = Cavity(
+            place,
+            at,
+            opens=float(entry["opens"]),
+            max_volume=float(entry["largest"]),
+            collapses=float(entry["collapses"]) if closed else None,
+            collapse_pressure=pressure if closed else None,
+            count=int(entry["count"]),
+        )
+        found.append(cavity)
     return sorted(found, key=lambda cavity: -cavity.max_volume)

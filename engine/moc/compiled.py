@@ -78,7 +78,7 @@ def _compile() -> Any:
     finally:
         numba.config.CACHE_DIR = usual
     whole = numba.int64
-    signature = (numba.typeof(empty_state()), whole, whole, whole, numba.float64[:, ::1])
+    signature = (numba.typeof(empty_state()), whole, whole, numba.float64[:, ::1])
     with suppress(OSError):  # a full disk costs the cache, not the run
         loop.compile(signature)
     return loop

@@ -1,41 +1,103 @@
-"""Laying the pipes out as points, in their steady state."""
+"""Laying the pipes out as slots, reaches and points, in their steady state."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from engine.core.arrays import Floats
-from engine.moc.grid import Grid
+from engine.moc.grid import Grid, slot_before, summit_slot
 from engine.moc.kernels import state as k
-from engine.moc.weighting import brunone_coefficient, exponentials
-from engine.model.links import Pipe
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
-from engine.steady.friction import TURBULENT_LIMIT, WallFriction
+from engine.steady.friction import WallFriction
 
-_TABLE_VELOCITY = 16.0
+Integers = NDArray[np.int_]
 NO_CAVITATION = -1e6
 """A place already under vapour pressure gets a vapour head this far from its steady head."""
 
 
 @dataclass(frozen=True, eq=False)
-class Discretisation:
-    """The gridded pipes, in the order in which their points lie."""
+class LaidPipes:
+    """The pipes that are not lumped, in the order in which their slots lie."""
 
     names: list[str]
-    even: k.TimeLevel
-    odd: k.TimeLevel
-    points: k.Points
-    walls: k.Walls
-    plain_points: int
+    friction: WallFriction
+    first: Integers
+    last: Integers
+    spacing: Floats
+    """Between slots."""
+    lag: Floats
+    admittance: Floats
+    flow: Floats
+    source: Integers
+    target: Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Losses:
+    """Where head is lost: in the middle of each reach, and at each fitting."""
+
+    slot: Integers
+    pipe: Integers
+    span: Floats
+    resistance: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Stations:
+    """The ends of every reach, pipe by pipe. A pipe's first and last stations are its nodes."""
+
+    slot: Integers
+    pipe: Integers
+    place: Integers
+    starts: Integers
+    """Each pipe's first station."""
+    inside: NDArray[np.bool_]
     distance: Floats
     elevation: Floats
     initial_head: Floats
 
+
+@dataclass(frozen=True, eq=False)
+class Discretisation:
+    pipes: LaidPipes
+    losses: Losses
+    stations: Stations
+    dense: bool
+    points: int
+    """The places before the nodes, with a dense grid's dummies."""
+    waves: k.Waves
+    room: int
+
+    @property
+    def first_node(self) -> int:
+        return whole_tiles(self.points)
+
+    @cached_property
+    def rows(self) -> dict[str, int]:
+        return {name: row for row, name in enumerate(self.pipes.names)}
+
+    @cached_property
     def spans(self) -> dict[str, slice]:
-        limits = self.walls.pipes[["first", "last"]].tolist()
-        return {name: slice(a, b + 1) for name, (a, b) in zip(self.names, limits, strict=True)}
+        """Each pipe's stations."""
+        limits = [*self.stations.starts.tolist(), len(self.stations.slot)]
+        return {name: slice(limits[row], limits[row + 1]) for name, row in self.rows.items()}
+
+
+def whole_tiles(count: int) -> int:
+    return -(-count // k.TILE) * k.TILE
+
+
+def tiled(count: int, values: Any = 0, kind: DTypeLike = np.float64) -> NDArray[Any]:
+    """`count` values, padded with zeros to whole tiles, that start on a cache line."""
+    size = np.dtype(kind).itemsize
+    block = np.zeros(whole_tiles(count) + 64 // size, kind)
+    row = block[-block.ctypes.data % 64 // size :][: whole_tiles(count)]
+    row[:count] = values
+    return row
 
 
 def gas_content(rig: Rig) -> float:
@@ -54,138 +116,110 @@ def vapour_heads(rig: Rig, elevation: Any, head: Any) -> Any:
     return np.where(head > vapour_head + k.CAVITY_MARGIN, vapour_head, head + NO_CAVITATION)
 
 
-def reach_at(pipe: Pipe, reaches: int, at: float) -> int:
-    """The reach in which a place lies."""
-    return min(int(at / pipe.length * reaches + 1e-9), reaches - 1)
+def middle_slot(start: Any, end: Any) -> Any:
+    """The wall friction of a reach acts between this slot and the next."""
+    return (start + end - 1) // 2
 
 
 def discretise(rig: Rig, steady: SteadyResult, grid: Grid) -> Discretisation:
+    pipes = _lay_pipes(rig, steady, grid)
+    slots, owner = _reach_ends(grid, pipes)
+    count = int(pipes.last[-1]) + 1
+    dense = len(slots) == count
+    losses = _losses(rig, pipes, slots, owner, dense)
+
+    flow, wall = pipes.flow / pipes.admittance, pipes.friction.slope(pipes.flow) * pipes.spacing
+    lost = np.zeros(count + 1)
+    lost[losses.slot + 1] = losses.span * wall[losses.pipe]
+    lost[losses.slot + 1] += losses.resistance * (flow * np.abs(flow))[losses.pipe]
+    np.cumsum(lost, out=lost)
+    inlets = np.array([steady.nodes[rig.pipes[name].source].head for name in pipes.names])
+    sizes = pipes.last - pipes.first + 1
+    head = np.repeat(inlets + lost[pipes.first], sizes) - lost[:-1]
+    room = whole_tiles(max(count // 16, 512))
+    waves = k.Waves(tiled(room + count + 1), tiled(room + count + 1))
+    waves.plus[room : room + count] = head + np.repeat(flow, sizes)
+    waves.minus[:count] = head - np.repeat(flow, sizes)
+
+    at_source, at_target = slots == pipes.first[owner], slots == pipes.last[owner]
+    inside, starts = ~(at_source | at_target), np.flatnonzero(at_source)
+    points = count if dense else int(inside.sum())
+    place = slots.copy() if dense else np.cumsum(inside) - 1
+    place[at_source] = whole_tiles(points) + pipes.source
+    place[at_target] = whole_tiles(points) + pipes.target
+    distance = (slots - pipes.first[owner]) * pipes.spacing[owner]
+    elevation = _elevations(rig, pipes, slots, owner, starts)
+    stations = Stations(slots, owner, place, starts, inside, distance, elevation, head[slots])
+    return Discretisation(pipes, losses, stations, dense, points, waves, room)
+
+
+def _lay_pipes(rig: Rig, steady: SteadyResult, grid: Grid) -> LaidPipes:
     names = [name for name, laid in grid.pipes.items() if laid.reaches]
-    friction = WallFriction.of(rig, [rig.pipes[name] for name in names])
-    flows = np.array([steady.links[name].flow for name in names])
-    varying = ~friction.constant
-    if rig.simulation.friction in ("steady", "growing"):
-        # A laminar f, frozen, would be absurd at any other flow.
-        varying &= friction.reynolds(flows) < TURBULENT_LIMIT
-    order = np.argsort(varying, kind="stable")  # plain pipes first, for the fastest loop
-    names, friction = [names[index] for index in order], friction.only(order)
-    flows, varying = flows[order], varying[order]
-
-    reaches = np.array([grid.pipes[name].reaches for name in names])
-    speeds = np.array([grid.pipes[name].wave_speed for name in names])
-    spacing = np.array([rig.pipes[name].length for name in names]) / reaches
-    admittance = friction.gravity * friction.area / speeds
-    pipes = np.zeros(len(names), k.PIPE)
-    pipes["last"] = np.cumsum(reaches + 1) - 1
-    pipes["first"] = pipes["last"] - reaches
-    pipes["admittance"] = admittance
-    darcy = spacing / (2 * friction.gravity * friction.diameter * friction.area**2)
-    pipes["wall_resistance"] = np.where(varying, 0, friction.factor(flows)) * darcy * admittance**2
-
-    owner = np.repeat(np.arange(len(names)), reaches + 1)
-    rows = iter(aligned_rows(19, len(owner)))
-    even, odd = (k.TimeLevel(*(next(rows) for _ in k.TimeLevel._fields)) for _ in range(2))
-    points = k.Points(*(next(rows) for _ in k.Points._fields))
-    if rig.simulation.cavitation == "none":
-        even, odd = (level._replace(inflow=level.outflow) for level in (even, odd))
-    distance = (np.arange(len(owner)) - pipes["first"][owner]) * spacing[owner]
-    points.admittance[:] = admittance[owner]
-    points.resistance[:] = pipes["wall_resistance"][owner]
-    points.gas[:] = gas_content(rig) * (friction.area * spacing)[owner]
-    elevation = _place_profiles_and_fittings(rig, names, pipes, distance, points)
-
-    scaled = (flows / admittance)[owner]
-    laminar_loss = (varying * friction.slope(flows) * spacing)[owner]
-    lost = np.cumsum(np.append(0, points.resistance * scaled * np.abs(scaled) + laminar_loss))[:-1]
-    inlets = np.array([steady.nodes[rig.pipes[name].source].head for name in names])
-    head = (inlets + lost[pipes["first"]])[owner] - lost
-    points.vapour_head[:] = vapour_heads(rig, elevation, head)
-    points.highest[:] = points.lowest[:] = head
-    for level in (even, odd):
-        level.head[:], level.inflow[:], level.outflow[:] = head, scaled, scaled
-        level.cavity[:] = level.carried[:] = points.gas / (head - points.vapour_head)
-
-    tables = _drag_tables(pipes, friction, flows, varying, spacing)
-    points.drag[:] = (varying * friction.drag(flows) * spacing * admittance)[owner]
-    decay, gain = _unsteady_terms(rig, pipes, friction, flows, grid.time_step)
-    memory = np.zeros(k.GROUP * int(pipes["groups"] @ (reaches + 1)))
-    plain = rig.simulation.friction in ("none", "steady", "quasi-steady")
-    plain_points = plain * (rig.simulation.cavitation == "none") * int((reaches + 1) @ ~varying)
-    walls = k.Walls(pipes, tables, decay, gain, memory, next(rows), np.zeros(len(owner), np.uint32))
-    return Discretisation(names, even, odd, points, walls, plain_points, distance, elevation, head)
+    pipes, laid = [rig.pipes[name] for name in names], [grid.pipes[name] for name in names]
+    friction, index = WallFriction.of(rig, pipes), {name: i for i, name in enumerate(rig.nodes)}
+    steps = np.array([each.steps for each in laid])
+    last = np.cumsum(steps + 1) - 1
+    return LaidPipes(
+        names,
+        friction,
+        last - steps,
+        last,
+        np.array([pipe.length for pipe in pipes]) / steps,
+        np.array([each.lag for each in laid]),
+        friction.gravity * friction.area / np.array([each.wave_speed for each in laid]),
+        np.array([steady.links[name].flow for name in names]),
+        np.array([index[pipe.source] for pipe in pipes]),
+        np.array([index[pipe.target] for pipe in pipes]),
+    )
 
 
-def aligned_rows(count: int, length: int) -> list[Floats]:
-    """Rows whose second entry, the first interior point, starts a cache line."""
-    stride = (length + 15) // 16 * 16 + 8
-    block = np.zeros(count * stride + 16)
-    start = (-block.ctypes.data // 8) % 8 + 7
-    return [block[start + row * stride :][:length] for row in range(count)]
+def _reach_ends(grid: Grid, pipes: LaidPipes) -> tuple[Integers, Integers]:
+    """Their slots, and their pipes."""
+    reaches = np.array([grid.pipes[name].reaches for name in pipes.names])
+    owner, starts = np.repeat(np.arange(len(reaches)), reaches + 1), np.cumsum(reaches + 1)
+    starts -= reaches + 1
+    number, each = np.arange(len(owner)) - starts[owner], (pipes.last - pipes.first) / reaches
+    along = np.floor(number * each[owner] + 0.5).astype(int)
+    for start, name in zip(starts.tolist(), pipes.names, strict=True):
+        if uneven := grid.pipes[name].uneven_ends:
+            along[start : start + len(uneven)] = uneven
+    return pipes.first[owner] + along, owner
 
 
-def _place_profiles_and_fittings(
-    rig: Rig, names: list[str], pipes: k.Records, distance: Floats, points: k.Points
-) -> Floats:
-    """Add each fitting to its reach, and give the points' elevations."""
-    elevation = np.empty(len(distance))
-    layout = pipes[["first", "last", "admittance"]].tolist()
-    for name, (first, last, admittance) in zip(names, layout, strict=True):
-        pipe, reaches = rig.pipes[name], last - first
-        along, heights = rig.profile(pipe)
-        elevation[first : last + 1] = np.interp(distance[first : last + 1], along, heights)
-        elevation[first], elevation[last] = heights[0], heights[-1]
-        for row in range(1, len(along) - 1) if reaches > 1 else ():
-            # The column separates at a summit, so the nearer grid point takes its height.
-            if heights[row] >= max(heights[row - 1], heights[row + 1]):
-                nearest = first + min(
-                    max(round(along[row] / pipe.length * reaches), 1), reaches - 1
-                )
-                elevation[nearest] = max(elevation[nearest], heights[row])
+def _losses(rig: Rig, pipes: LaidPipes, ends: Integers, owner: Integers, dense: bool) -> Losses:
+    within = owner[1:] == owner[:-1]
+    walls, fittings, resistances = middle_slot(ends[:-1], ends[1:])[within], [], []
+    for row, name in enumerate(pipes.names):
+        pipe = rig.pipes[name]
         for at, coefficient in pipe.local_losses(rig.properties):
+            steps = int(pipes.last[row] - pipes.first[row])
+            fittings.append(pipes.first[row] + slot_before(at / pipe.length, steps))
             resistance = rig.properties.resistance(coefficient, pipe.diameter)
-            points.resistance[first + reach_at(pipe, reaches, at)] += resistance * admittance**2
-    return elevation
+            resistances.append(resistance * pipes.admittance[row] ** 2)
+    slots = ends[:-1] if dense else np.union1d(walls, np.array(fittings, dtype=int))
+    span, local = np.zeros((2, len(slots)))
+    span[np.searchsorted(slots, walls)] = np.diff(ends)[within]
+    np.add.at(local, np.searchsorted(slots, fittings), resistances)
+    return Losses(slots, np.searchsorted(pipes.last, slots), span, local)
 
 
-def _drag_tables(
-    pipes: k.Records, friction: WallFriction, flows: Floats, varying: Any, spacing: Floats
+def _elevations(
+    rig: Rig, pipes: LaidPipes, slots: Integers, owner: Integers, starts: Integers
 ) -> Floats:
-    """Drag against |q|, with the steady flow on a knot so that a still rig stays still."""
-    pipes["table"] = np.where(varying, np.cumsum(varying) - 1, k.NONE)
-    if not varying.any():
-        return np.zeros((0, 2 * k.KNOTS))
-    friction, size = friction.only(varying), np.abs(flows[varying])
-    unit = np.maximum(_TABLE_VELOCITY * friction.area, 3 * size) / (k.KNOTS - 1) ** 2
-    knot = np.round(np.sqrt(size / unit))
-    unit = np.where(knot > 0, size / np.maximum(knot, 1) ** 2, unit)
-    admittance = pipes["admittance"][varying]
-    pipes["table_scale"][varying] = 0.5 * admittance / unit
-    knots = np.arange(k.KNOTS + 1) ** 2
-    drag = (friction.drag(knots[:, None] * unit) * spacing[varying] * admittance).T
-    slope = np.diff(drag) / np.diff(knots)
-    table = np.stack([drag[:, :-1] - slope * knots[:-1], slope], axis=-1)
-    return np.ascontiguousarray(table.reshape(len(drag), -1))
-
-
-def _unsteady_terms(
-    rig: Rig, pipes: k.Records, friction: WallFriction, flows: Floats, step: float
-) -> tuple[Floats, Floats]:
-    """Both models take the steady flow's Reynolds number. A pipe with f = 0 gets neither."""
-    settings = rig.simulation
-    if settings.friction not in ("brunone", "convolution"):
-        return np.zeros((len(pipes), 0)), np.zeros((len(pipes), 0))
-    reynolds, factor = friction.reynolds(flows), friction.factor(flows)
-    roughness, terms = friction.relative_roughness, {}
-    for index in np.flatnonzero(~friction.frictionless):
-        if settings.friction == "convolution":
-            tau = 4 * friction.viscosity * step / friction.diameter[index] ** 2
-            terms[index] = exponentials(reynolds[index], roughness[index], factor[index], tau)
-            pipes["groups"][index] = len(terms[index][0]) // k.GROUP
-        elif settings.brunone_k is None:
-            pipes["brunone"][index] = brunone_coefficient(reynolds[index], settings.brunone_decay)
-    if settings.brunone_k is not None:
-        pipes["brunone"] = settings.brunone_k
-    decay, gain = np.zeros((2, len(pipes), k.GROUP * pipes["groups"].max()))
-    for index, (decays, gains) in terms.items():
-        decay[index, : len(decays)], gain[index, : len(gains)] = decays, gains
-    return decay, gain
+    nodes = np.array([node.elevation for node in rig.nodes.values()])
+    share = (slots - pipes.first[owner]) / (pipes.last - pipes.first)[owner]
+    start, end = nodes[pipes.source][owner], nodes[pipes.target][owner]
+    elevation = np.where(share < 1, start + share * (end - start), end)
+    stops = [*starts[1:].tolist(), len(slots)]
+    for row, (name, first) in enumerate(zip(pipes.names, starts.tolist(), strict=True)):
+        if not (pipe := rig.pipes[name]).profile:
+            continue
+        inside, steps = slice(first + 1, stops[row] - 1), int(pipes.last[row] - pipes.first[row])
+        along, heights = rig.profile(pipe)
+        elevation[inside] = np.interp(share[inside] * pipe.length, along, heights)
+        # The column separates at a summit, so the nearest slot takes its height.
+        summits = 1 + np.flatnonzero(heights[1:-1] >= np.maximum(heights[:-2], heights[2:]))
+        wanted = pipes.first[row] + summit_slot(along[summits] / pipe.length, steps)
+        found = np.isin(wanted, slots[inside])
+        np.maximum.at(elevation, np.searchsorted(slots, wanted[found]), heights[summits[found]])
+    return elevation

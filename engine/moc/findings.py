@@ -45,7 +45,11 @@ def _set_up(run: MocRun) -> Iterator[Finding]:
             pipes=listed(lumped),
         )
         yield Finding("lumped_pipes", "note", join_address("links", lumped[0]), text)
-    if run.rig.simulation.friction == "quasi-steady" and not len(run.state.walls.tables):
+    settings = run.rig.simulation
+    if settings.friction == "brunone" and settings.reach_length:
+        text = N_("Brunone's friction needs one reach for each step, so reach_length is not used.")
+        yield Finding("reach_length_unused", "note", "simulation.reach_length", text)
+    if settings.friction == "quasi-steady" and run.discretisation.pipes.friction.constant.all():
         text = N_("Every f is given, so quasi-steady friction is the same as steady friction.")
         yield Finding("friction_factors_given", "note", "simulation.friction", text)
 
@@ -73,7 +77,7 @@ def _resolution(run: MocRun) -> Iterator[Finding]:
                 step=Amount(step, TIME),
             )
             yield Finding("event_unresolved", "warning", place, text)
-    if (reaches := run.grid.points - len(run.discretisation.names)) < _FEWEST_REACHES:
+    if (reaches := sum(pipe.steps for pipe in run.grid.pipes.values())) < _FEWEST_REACHES:
         text = N_("The grid has only {count} reaches. Shorten simulation.time_step.", count=reaches)
         yield Finding("coarse_grid", "warning", "simulation.time_step", text)
 
@@ -109,10 +113,10 @@ def _hidden_peaks(run: MocRun, result: TransientResult) -> Iterator[Finding]:
 
 
 def _storages(run: MocRun) -> Iterator[Finding]:
-    nodes = run.state.conditions.nodes
+    nodes, names = run.state.conditions.nodes, list(run.rig.nodes)
     for index in np.flatnonzero(nodes["kind"] == k.STORAGE):
         tank = run.state.devices.storages[nodes["device"][index]]
-        place = join_address("nodes", list(run.rig.nodes)[index])
+        place = join_address("nodes", names[index])
         if tank["spilled"] > 1e-9 * tank["area"]:
             volume = Amount(tank["spilled"], VOLUME)
             text = N_("{place} overflows, and spills {volume}.", place=place, volume=volume)
@@ -159,14 +163,13 @@ def _pump(place: str, link: k.Record) -> Iterator[Finding]:
 
 def _below_vapour(run: MocRun, result: TransientResult) -> Iterator[Finding]:
     options, work, vapour = run.state.run[0], run.discretisation, run.rig.properties.vapour_gauge
-    if options["breach_time"] != k.NEVER:
-        point = int(options["breach_point"])
-        name = work.names[int(np.searchsorted(work.walls.pipes["last"], point))]
-        place = join_address("links", name)
+    stations = np.flatnonzero(work.stations.place == options["breach_point"])
+    if options["breach_time"] != k.NEVER and len(stations):
+        place = join_address("links", work.pipes.names[work.stations.pipe[stations[0]]])
         text = N_(
             "The pressure falls below vapour pressure, first in {place} at {at}, at t = {time}.",
             place=place,
-            at=Amount(work.distance[point], LENGTH),
+            at=Amount(work.stations.distance[stations[0]], LENGTH),
             time=Amount(options["breach_time"], TIME),
         )
     elif low := [name for name, node in result.nodes.items() if node.min_pressure < vapour]:
@@ -182,8 +185,9 @@ def _below_vapour(run: MocRun, result: TransientResult) -> Iterator[Finding]:
 
 
 def _column_separation(run: MocRun, result: TransientResult) -> Iterator[Finding]:
-    work = run.discretisation
-    if (work.points.vapour_head < work.initial_head + NO_CAVITATION / 2).any():
+    stations = run.discretisation.stations
+    vapour_head = run.state.places.vapour_head[stations.place]
+    if (vapour_head < stations.initial_head + NO_CAVITATION / 2).any():
         text = N_("Places that are at vapour pressure in the steady flow are run without cavities.")
         yield Finding("starts_at_vapour_pressure", "warning", None, text)
     if not result.cavities:

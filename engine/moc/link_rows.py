@@ -1,6 +1,5 @@
 """Valves, pumps and short pipes as the compiled loop's records, in their steady state."""
 
-import math
 from typing import assert_never
 
 import numpy as np
@@ -23,11 +22,13 @@ def link_records(
     index = {name: position for position, name in enumerate(rig.nodes)}
     segments: list[tuple[float, float, float]] = []
     rows = []
+    short = [name for name in names if name in rig.pipes]
+    walls = dict(zip(short, _short_walls(rig, steady, short), strict=True))
     for name in names:
         link, flow = rig.links[name], steady.links[name].flow
         row: Row = {"source": index[link.source], "target": index[link.target], "column": k.NONE}
         if name in rig.pipes:
-            row |= _short_pipe(rig, steady, grid, name)
+            row |= _short_pipe(rig, steady, grid, name, *walls[name])
         else:
             row |= _device_link(timeline, name, events, segments)
         rows.append(row | {"flow": flow, "has_run": flow > 0})
@@ -58,25 +59,37 @@ def _device_link(
             assert_never(law)
 
 
-def _short_pipe(rig: Rig, steady: SteadyResult, grid: Grid, name: str) -> Row:
+def _short_walls(rig: Rig, steady: SteadyResult, names: list[str]) -> list[tuple[float, float]]:
+    """The linear and the quadratic part of each pipe's wall friction, for a metre.
+
+    A turbulent f is frozen. Otherwise take f at 1 m/s, and make up the steady loss linearly.
+    """
+    if not names:
+        return []
+    friction = WallFriction.of(rig, [rig.pipes[name] for name in names])
+    size = np.abs([steady.links[name].flow for name in names])
+    turbulent = friction.reynolds(size) >= TURBULENT_LIMIT
+    reference = np.where(turbulent, size, np.maximum(friction.area, size))
+    drag = friction.drag(size)
+    wall = np.minimum(friction.drag(reference) / reference, drag / np.maximum(size, 1e-100))
+    return list(zip((drag - wall * size).tolist(), wall.tolist(), strict=True))
+
+
+def _short_pipe(
+    rig: Rig, steady: SteadyResult, grid: Grid, name: str, linear: float, quadratic: float
+) -> Row:
     """A pipe that a wave crosses within a step: it keeps its inertia, elasticity and friction."""
     pipe, share, flow = rig.pipes[name], grid.pipes[name].lag, steady.links[name].flow
     impedance = grid.pipes[name].wave_speed / (rig.properties.gravity * pipe.area)
     series = impedance * share * (2 - share) / (2 * (1 - share))
-    friction = WallFriction.of(rig, [pipe])
-    # A turbulent f is frozen. Otherwise take f at 1 m/s, and make up the steady loss linearly.
-    turbulent = friction.reynolds(np.array([flow]))[0] >= TURBULENT_LIMIT
-    reference = abs(flow) if turbulent else max(pipe.area, abs(flow))
-    drag, reference_drag = pipe.length * friction.drag(np.array([[flow], [reference]]))[:, 0]
-    wall = min(reference_drag / reference, drag / abs(flow) if flow else math.inf)
     local = sum(coefficient for _, coefficient in pipe.local_losses(rig.properties))
     return {
         "kind": k.SHORT_PIPE,
         "impedance": impedance,
         "series": series,
         "shunt": share / ((2 - share) * impedance),
-        "linear": series + drag - wall * abs(flow),
-        "quadratic": wall + rig.properties.resistance(local, pipe.diameter),
+        "linear": series + linear * pipe.length,
+        "quadratic": quadratic * pipe.length + rig.properties.resistance(local, pipe.diameter),
         "stored_flow": flow,
         "stored_head": (steady.nodes[pipe.source].head + steady.nodes[pipe.target].head) / 2,
     }

@@ -6,6 +6,9 @@ import numpy as np
 
 from engine.core.arrays import Floats
 
+_ROUNDING = 1e-5
+"""In Pa. So small a change does not move the time of an extreme."""
+
 
 @dataclass(frozen=True, eq=False)
 class Extremes:
@@ -17,10 +20,13 @@ class Extremes:
     lowest_time: Floats
 
     def joined(self, later: "Extremes") -> "Extremes":
-        higher, lower = later.highest > self.highest, later.lowest < self.lowest
+        higher, lower = (
+            later.highest > self.highest + _ROUNDING,
+            later.lowest < self.lowest - _ROUNDING,
+        )
         return Extremes(
-            np.where(higher, later.highest, self.highest),
-            np.where(lower, later.lowest, self.lowest),
+            np.maximum(later.highest, self.highest),
+            np.minimum(later.lowest, self.lowest),
             np.where(higher, later.highest_time, self.highest_time),
             np.where(lower, later.lowest_time, self.lowest_time),
         )
@@ -45,3 +51,7 @@ class Look:
     """The volume of each air valve's pocket at every step."""
     stored: dict[str, Floats]
     """The volume that each tank or vessel has gained, at every step."""
+    device_flows: dict[str, float]
+    """The present flow through each link that is not a pipe."""
+    steepest: Floats
+    """The largest change of each node's pressure in one step."""

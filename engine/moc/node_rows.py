@@ -6,6 +6,7 @@ from engine.core.address import join_address
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.messages import N_
+from engine.moc.discretisation import NO_CAVITATION
 from engine.moc.events import Events
 from engine.moc.kernels import state as k
 from engine.moc.kernels.state import Row, records
@@ -15,6 +16,8 @@ from engine.model.rig import Rig
 from engine.steady.timeline import Timeline
 
 _AIR_GAS_CONSTANT = 287.05
+_FULL_DEMAND = 0.1
+"""The pressure head, in m, from which a fixed demand is met in full."""
 
 
 def node_records(
@@ -46,6 +49,7 @@ def _node(
     height, place = state.head - elevation, join_address("nodes", name)
     setting, column = events.add(law.head or law.demand)
     row = {"head": state.head, "elevation": elevation, "setting": setting, "column": column}
+    row["tap"] = elevation
     if law.head:
         return row | {"kind": k.FIXED}
 
@@ -64,6 +68,13 @@ def _node(
             "{place} has no steady pressure to scale from, so its demand stays fixed.", place=place
         )
         notes.append(Finding("demand_stays_fixed", "note", place, text))
+    if drawn and "demand_scale" not in row:
+        # A fixed demand is met down to a little above the atmosphere's pressure, and stops at it.
+        # One that is already drawn with no pressure must go on, or the steady flow would not last.
+        stops = height > 0 or setting <= 0
+        full_at = min(height, _FULL_DEMAND) if height > 0 else _FULL_DEMAND
+        row |= {"capped": True, "demand_scale": full_at**-0.5}
+        row["tap"] = elevation if stops else state.head + NO_CAVITATION
 
     kind, device = k.JUNCTION, None
     if law.outlet:

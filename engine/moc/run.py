@@ -1,19 +1,30 @@
 """One run of the method of characteristics: its inputs, its layout and its arrays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from engine.core.arrays import Floats
-from engine.moc.boundary_conditions import BoundarySetup
-from engine.moc.discretisation import Discretisation
-from engine.moc.grid import Grid
-from engine.moc.kernels.state import State, TimeLevel
+from engine.moc.boundary_conditions import BoundarySetup, set_boundary_conditions
+from engine.moc.discretisation import Discretisation, discretise, tiled
+from engine.moc.grid import Grid, refuse_oversize
+from engine.moc.kernels import state as k
+from engine.moc.place_rows import cavity_owners, demand_rows, place_rows
+from engine.moc.probes import Probes
+from engine.moc.reach_rows import reach_rows, varying_friction
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.model.sensors import Sensor
+from engine.model.series import Location
+from engine.steady.losses import sensor_head
 from engine.steady.timeline import Timeline
 
+_FRICTION = {"growing": k.GROWING, "brunone": k.BRUNONE, "convolution": k.CONVOLUTION}
+_SERIES = ("head", "flow", "stored", "air")
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(eq=False)
 class MocRun:
     rig: Rig
     steady: SteadyResult
@@ -21,17 +32,91 @@ class MocRun:
     grid: Grid
     discretisation: Discretisation
     boundaries: BoundarySetup
-    state: State
-    time: Floats
-    pressure: Floats
-    """`[probe, step]`, to be filled from the heads."""
+    state: k.State
     sensors: list[Sensor]
     """What each probe reads: the rig's own sensors come first."""
+    steps: int = 0
+    """Taken so far."""
 
     @property
-    def steps(self) -> int:
-        return len(self.time) - 1
+    def waves(self) -> k.Waves:
+        """As they leave their slots."""
+        shift, room = self.state.run[["shift", "room"]].item()
+        return k.Waves(self.state.waves.plus[room - shift :], self.state.waves.minus[shift:])
 
-    def level(self, step: int) -> TimeLevel:
-        """The points, just after this step was taken."""
-        return self.state.odd if step % 2 else self.state.even
+    def heads(self) -> Floats:
+        """At every place, now."""
+        heads, laid = self.state.places.head.copy(), self.discretisation
+        if laid.dense and self.rig.simulation.cavitation == "none":
+            plus, minus = self.waves
+            heads[: laid.points] = 0.5 * (plus[: laid.points] + minus[: laid.points])
+        return heads
+
+    def make_room(self, steps: int) -> None:
+        """Lengthen the series, by half at least, so that many short advances copy little."""
+        log = self.state.log
+        if steps < (size := log.head.shape[1]):
+            return
+        longer = {}
+        for name in _SERIES:
+            longer[name] = np.zeros((len(getattr(log, name)), max(steps + 1, size + size // 2)))
+            longer[name][:, :size] = getattr(log, name)
+        self.state = self.state._replace(log=log._replace(**longer))
+
+
+def prepare(
+    rig: Rig, steady: SteadyResult, timeline: Timeline, grid: Grid, locations: Sequence[Location]
+) -> MocRun:
+    sensors = [*rig.sensors.values(), *(location.sensor(rig) for location in locations)]
+    refuse_oversize(rig, grid, 0.0, len(sensors))
+    laid = discretise(rig, steady, grid)
+    boundaries = set_boundary_conditions(rig, steady, timeline, grid, laid)
+    conditions, devices = boundaries.conditions, boundaries.devices
+    places = place_rows(rig, laid, conditions, grid.time_step)
+    demands = demand_rows(conditions, places, laid.first_node)
+    probes = Probes(rig, laid, boundaries.link_names).records(locations)
+    owners = len(rig.nodes) + len(laid.pipes.names)
+    sizes = (len(probes), len(probes), len(devices.storages), len(devices.air_valves))
+    head, flow, stored, air = (np.zeros((size, 1)) for size in sizes)
+    head[:, 0] = [sensor_head(rig, sensor, steady.nodes, steady.links) for sensor in sensors]
+    on_link, index = probes["on_link"] != 0, probes["index"]
+    flow[on_link, 0] = conditions.links["flow"][index[on_link]]
+    flow[~on_link, 0] = laid.pipes.flow[np.searchsorted(laid.pipes.last, index[~on_link])]
+    cavities = (np.zeros(owners, k.CAVITY_LOG), cavity_owners(laid, len(rig.nodes)))
+    extremes = (tiled(len(places.head)) for _ in range(4))
+    previous = tiled(len(rig.nodes), conditions.nodes["head"])
+    state = k.State(
+        k.records(k.RUN, [_options(rig, grid, laid) | {"demands": demands.most.any()}]),
+        laid.waves,
+        boundaries.pipes,
+        *reach_rows(rig, laid, grid.time_step),
+        places,
+        demands,
+        k.Envelope._make([*extremes, previous, tiled(len(rig.nodes))]),
+        conditions,
+        devices,
+        k.Log(probes, head, flow, stored, air, *cavities, np.zeros(owners, np.uint32)),
+    )
+    return MocRun(rig, steady, timeline, grid, laid, boundaries, state, sensors)
+
+
+def _options(rig: Rig, grid: Grid, laid: Discretisation) -> k.Row:
+    settings = rig.simulation
+    frozen = settings.friction not in _FRICTION and not varying_friction(rig, laid.pipes).any()
+    return {
+        "dt": grid.time_step,
+        "room": laid.room,
+        "reaches": len(laid.losses.slot),
+        "points": laid.points,
+        "first_node": laid.first_node,
+        "nodes": len(rig.nodes),
+        "dense": laid.dense,
+        "plain": laid.dense and frozen,
+        "friction": _FRICTION.get(settings.friction, k.STEADY),
+        "cavitation": settings.cavitation != "none",
+        "cavity_weight": settings.cavity_weight,
+        "cavity_damping": settings.cavity_damping,
+        "growth_exponent": settings.growth_exponent,
+        "steady_flow": np.abs(laid.pipes.flow).max(),
+        "breach_time": k.NEVER,
+    }

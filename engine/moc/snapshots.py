@@ -23,7 +23,7 @@ class Snapshots:
         stride = -(-grid.points // _MOST_PLACES)
         self._places = {
             name: np.append(np.arange(span.start, span.stop - 1, stride), span.stop - 1)
-            for name, span in run.discretisation.spans().items()
+            for name, span in run.discretisation.spans.items()
         }
         self._points = np.concatenate(list(self._places.values()))
         width = len(self._points) + len(rig.nodes)
@@ -48,10 +48,13 @@ class Snapshots:
             self._taken.append(self._frame(step))
 
     def _frame(self, step: int) -> tuple[int, Floats, Floats]:
-        level, state = self._run.level(step), self._run.state
-        heads = np.append(level.head[self._points], state.conditions.nodes["head"])
-        volumes = level.cavity * (level.head < state.points.vapour_head + CAVITY_MARGIN)
-        return step, heads, np.add.reduceat(volumes, self._points) * state.run["cavitation"][0]
+        run, laid, heads = self._run, self._run.discretisation, self._run.heads()
+        places, stations = run.state.places, laid.stations.place
+        volumes = places.cavity * places.swell * (heads < places.vapour_head + CAVITY_MARGIN)
+        shown = np.append(
+            heads[stations[self._points]], heads[laid.first_node :][: len(run.rig.nodes)]
+        )
+        return step, shown, np.add.reduceat(volumes[stations], self._points)
 
     def frames(self, step: int) -> Frames | None:
         """They end with the present step."""
@@ -63,7 +66,7 @@ class Snapshots:
         frames = Frames(steps * run.grid.time_step, {}, {}, {})
         for name, places in self._places.items():
             columns, start = slice(start, start + len(places)), start + len(places)
-            frames.distance[name] = run.discretisation.distance[places]
+            frames.distance[name] = run.discretisation.stations.distance[places]
             frames.head[name] = heads[:, columns]
             frames.cavity_volume[name] = cavities[:, columns]
         column = {name: start + index for index, name in enumerate(run.rig.nodes)}

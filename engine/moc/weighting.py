@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.moc.kernels.state import GROUP
-from engine.steady.friction import LAMINAR_LIMIT
+from engine.steady.friction import LAMINAR_LIMIT, WallFriction
 
 # Zielke's W is Σ exp(−j²τ) over the zeros j of the Bessel function J₂. These are the first
 # three j²; the rest lie a distance π apart, and are summed as an integral from the next midpoint.
@@ -14,6 +14,7 @@ _ZIELKE_RATES = np.array([26.3746, 70.8500, 135.0207])
 _ZIELKE_TAIL = 173.8
 _WIDEST_RATIO = 7.0
 _MOST_GROUPS = 5
+_MERGED = 20
 
 
 def brunone_coefficient(reynolds: float, year: str) -> float:
@@ -48,28 +49,47 @@ def vardy_brown(reynolds: float, relative_roughness: float, factor: float) -> tu
     return a * (rough_a / a) ** rough, b * (rough_b / b) ** rough
 
 
-def exponentials(
-    reynolds: float, relative_roughness: float, factor: float, step: float
+def weighting_terms(friction: WallFriction, flows: Floats, step: float) -> tuple[Floats, Floats]:
+    """`[pipe, term]`: the share of each exponential that fades in a time step, and its gain.
+
+    W is that of the steady flow's Reynolds number. A pipe with f = 0 gets no terms.
+    """
+    reynolds = friction.reynolds(flows)
+    laminar, tau = reynolds <= LAMINAR_LIMIT, 4 * friction.viscosity * step / friction.diameter**2
+    walls = np.array([reynolds, friction.relative_roughness, friction.factor(flows)]).T.tolist()
+    a, b = np.array(
+        [(0.0, _ZIELKE_TAIL) if wall[0] <= LAMINAR_LIMIT else vardy_brown(*wall) for wall in walls]
+    ).T
+    span = np.maximum(np.log(4 / (b * tau)), 1.0)
+    needed = laminar * len(_ZIELKE_RATES) + 1 + span / math.log(_WIDEST_RATIO)
+    counts = GROUP * np.clip(np.ceil(needed / GROUP).astype(int), 1 + laminar, _MOST_GROUPS)
+    counts[friction.frictionless] = 0
+    fading, gain = np.zeros((2, len(flows), counts.max()))
+    for count, slow in set(zip(counts.tolist(), laminar.tolist(), strict=True)):
+        if count:
+            alike = (counts == count) & (laminar == slow)
+            columns = (values[alike, None] for values in (a, b, span, tau))
+            fading[alike, :count], gain[alike, :count] = _exponentials(count, slow, *columns)
+    return fading, gain
+
+
+def _exponentials(
+    count: int, laminar: bool, a: Floats, b: Floats, span: Floats, step: Floats
 ) -> tuple[Floats, Floats]:
-    """Each term's decay and gain over one `step` of τ = 4νt/D², in whole groups.
+    """`count` terms for each row, over one `step` of τ = 4νt/D².
 
     1/√τ is an integral of exp(−σ·τ) over σ, and the trapezoidal rule in log σ turns it into a
     sum with no fitting. Terms too slow to tell apart merge into the first, and those that die
     within a step into the last, each keeping its area.
     """
-    laminar = reynolds <= LAMINAR_LIMIT
-    exact = _ZIELKE_RATES if laminar else np.zeros(0)
-    a, b = (0.0, _ZIELKE_TAIL) if laminar else vardy_brown(reynolds, relative_roughness, factor)
-    span = max(math.log(4 / (b * step)), 1.0)
-    needed = len(exact) + 1 + span / math.log(_WIDEST_RATIO)
-    terms = GROUP * min(max(math.ceil(needed / GROUP), 1 + laminar), _MOST_GROUPS) - len(exact)
-    spacing = max(span / (terms - 1), 1.0)
-    order = np.arange(-20, terms + 20)
-    sigma = 0.5 * b * np.exp(spacing * order)
+    exact = np.tile(_ZIELKE_RATES if laminar else np.zeros(0), (len(a), 1))
+    terms = count - exact.shape[1]
+    spacing = np.maximum(span / (terms - 1), 1.0)
+    sigma = 0.5 * b * np.exp(spacing * np.arange(-_MERGED, terms + _MERGED))
     density = 1 / (2 * math.pi * np.sqrt(b + sigma)) if laminar else a / np.sqrt(math.pi * sigma)
-    weights = np.concatenate([np.ones(len(exact)), spacing * sigma * density])
-    rates = np.concatenate([exact, b + sigma])
-    term = np.concatenate([np.arange(len(exact)), len(exact) + order.clip(0, terms - 1)])
-    areas = 4 * weights / rates
-    gain = np.bincount(term, areas * -np.expm1(-rates * step)).astype(np.float64)
-    return 1 - gain / np.bincount(term, areas), gain
+    rates = np.hstack([exact, b + sigma])
+    areas = 4 * np.hstack([np.ones_like(exact), spacing * sigma * density]) / rates
+    starts = np.arange(count)
+    starts[exact.shape[1] + 1 :] += _MERGED
+    gain = np.add.reduceat(areas * -np.expm1(-rates * step), starts, axis=1)
+    return gain / np.add.reduceat(areas, starts, axis=1), gain

@@ -69,9 +69,9 @@ def tabulated(rows: Sequence[tuple[float, float]], initial: float | None = None)
     changes = [(a, b) for a, b in pairwise(rows) if a[1] != b[1]]
     if not changes:
         return constant(float(levels[0]))
-    pace = min((b[0] - a[0]) * np.ptp(levels) / abs(b[1] - a[1]) for a, b in changes)
+    swing = float(np.ptp(levels))
+    pace = min((b[0] - a[0]) * swing / abs(b[1] - a[1]) for a, b in changes)
     breaks = tuple(sorted({row[0] for change in changes for row in change}))
     # Run backwards, np.interp gives the earlier value at a repeated time.
-    return Schedule(
-        lambda time: np.interp(-time, -times[::-1], levels[::-1]), float(levels[0]), breaks, pace
-    )
+    earlier, values = -times[::-1], levels[::-1].copy()
+    return Schedule(lambda time: np.interp(-time, earlier, values), float(levels[0]), breaks, pace)

@@ -21,6 +21,11 @@ class Simulation(Part):
     time_step: Annotated[float, positive(units.TIME)] | None = key(
         "Time step; chosen if not given", None
     )
+    reach_length: Annotated[float, positive(units.LENGTH)] | None = key(
+        "The longest distance between the places where friction and cavities are worked out; "
+        "chosen with the step, or one step of the wave if time_step is given",
+        None,
+    )
     method: Method | None = key("The solver; chosen if not given", None)
     friction: Friction = key(
         "Wall friction; none removes it from the steady flow too, and keeps fittings", "convolution"

@@ -1,9 +1,11 @@
 """One step at the pipes' ends: gather the arriving waves, solve the nodes, send waves back."""
 
+import math
+
 from engine.core.arrays import Floats
 from engine.moc.kernels.clusters import solve_cluster
 from engine.moc.kernels.devices import keep_device
-from engine.moc.kernels.interior import characteristic
+from engine.moc.kernels.interior import separate_columns
 from engine.moc.kernels.jit import inlined
 from engine.moc.kernels.nodes import solve_node
 from engine.moc.kernels.state import (
@@ -11,25 +13,23 @@ from engine.moc.kernels.state import (
     JUNCTION,
     NONE,
     BoundaryConditions,
+    Demands,
     Devices,
-    Points,
+    Places,
     Record,
     Records,
-    TimeLevel,
+    Waves,
 )
 
 
 @inlined
 def apply_schedules(settings: Floats, conditions: BoundaryConditions, devices: Devices) -> None:
-    for node in conditions.nodes:
+    for index in conditions.special:
+        node = conditions.nodes[index]
         if node.column != NONE:
             node.setting = settings[node.column]
             if node.kind == FIXED:
                 node.head = node.setting
-                node.highest, node.lowest = (
-                    max(node.highest, node.head),
-                    min(node.lowest, node.head),
-                )
     for link in conditions.links:
         if link.column != NONE:
             link.setting = settings[link.column]
@@ -39,59 +39,89 @@ def apply_schedules(settings: Floats, conditions: BoundaryConditions, devices: D
 
 
 @inlined
-def gather(now: TimeLevel, points: Points, ends: Records, nodes: Records) -> None:
-    """Sum each node's characteristics.
+def gather(waves: Waves, pipes: Records, liquid: Floats, run: Record) -> None:
+    """Each node's arriving waves, weighted by their pipes' shares of its admittance.
 
     A pipe whose travel time is no whole number of steps delays its arriving waves by the rest,
     `lag`, which keeps its wave speed exact.
     """
-    for end in ends:
-        i = end.neighbour
-        flow = now.outflow[i] if end.sign > 0 else now.inflow[i]
-        resistance = points.resistance[end.reach]
-        wave, gain = characteristic(
-            now.head[i], flow, points.unsteady[i], points.drag[i], resistance, end.sign
-        )
-        end.arriving, end.delayed = wave + end.lag * (end.delayed - wave), wave
-        end.gain = 1 / gain
-        node = nodes[end.node]
-        node.admittance += end.admittance * end.gain
-        node.drive += end.admittance * end.gain * end.arriving
+    sums = liquid[run.first_node :]
+    for i in range(run.nodes):
+        sums[i] = 0.0
+    for pipe in pipes:
+        minus, plus = waves.minus[pipe.first], waves.plus[pipe.last]
+        at_source = minus + pipe.lag * (pipe.source_delayed - minus)
+        at_target = plus + pipe.lag * (pipe.target_delayed - plus)
+        pipe.source_delayed, pipe.target_delayed = minus, plus
+        pipe.source_wave, pipe.target_wave = at_source, at_target
+        liquid[pipe.source] += pipe.source_share * at_source
+        liquid[pipe.target] += pipe.target_share * at_target
+
+
+@inlined
+def draw_demands(places: Places, demands: Demands, run: Record, step: int) -> None:
+    """H + orifice·√(H − tap) is the head with no demand. A cavity is filled first."""
+    liquid, carried = places.liquid[run.first_node :], places.carried[step % 2, run.first_node :]
+    for i in range(run.nodes):
+        orifice, filling = demands.orifice[i], max(carried[i] - demands.room[i], 0.0)
+        supply = max(liquid[i] - demands.tap[i] - filling, 0.0)
+        root = 0.5 * (math.sqrt(orifice * orifice + 4 * supply) - orifice)
+        liquid[i] -= min(orifice * root, demands.most[i])
+
+
+@inlined
+def solve_junctions(places: Places, demands: Demands, run: Record, step: int) -> None:
+    """Every node as if it were a plain junction; the special ones are then overwritten."""
+    if run.demands:
+        draw_demands(places, demands, run, step)
+    if run.cavitation:
+        separate_columns(places, run.first_node + 0, run.nodes + 0, 0.0, run, step)
+    else:
+        liquid, head = places.liquid[run.first_node :], places.head[run.first_node :]
+        for i in range(run.nodes):
+            head[i] = liquid[i]
 
 
 @inlined
 def keep_node(node: Record, devices: Devices, run: Record, time: float) -> None:
-    """Keep what the step did to a node, and clear its sums for the next."""
+    """Keep what the step did to a node."""
     if node.kind > JUNCTION:
         keep_device(node, devices, run.dt, time)
     if run.cavitation:
         growth = (node.cavity - node.carried) * (1 / run.cavity_weight - 1)
         node.carried, node.next_carried = node.next_carried, node.cavity + growth
-    node.highest, node.lowest = max(node.highest, node.head), min(node.lowest, node.head)
-    node.admittance, node.drive = node.shunt + node.slack, node.slack * node.head
 
 
 @inlined
-def solve_boundaries(
-    conditions: BoundaryConditions, devices: Devices, run: Record, time: float
+def solve_nodes(
+    places: Places,
+    demands: Demands,
+    conditions: BoundaryConditions,
+    devices: Devices,
+    run: Record,
+    step: int,
 ) -> None:
+    time = step * run.dt
+    for index in conditions.special:
+        node = conditions.nodes[index]
+        waves = places.liquid[run.first_node + index]
+        node.drive = node.admittance * waves + node.slack * node.head
+    if len(conditions.special) < run.nodes:
+        solve_junctions(places, demands, run, step)
     for cluster in conditions.clusters:
         solve_cluster(cluster, conditions, devices, run, time)
-    for node in conditions.nodes:
-        if node.kind == FIXED:
-            continue
-        if not node.clustered:
-            solve_node(node, devices, run)
-        keep_node(node, devices, run, time)
+    for index in conditions.special:
+        node, place = conditions.nodes[index], run.first_node + index
+        if node.kind != FIXED:
+            if not node.clustered:
+                solve_node(node, devices, run)
+            keep_node(node, devices, run, time)
+        places.head[place], places.cavity[place] = node.head, node.cavity
 
 
 @inlined
-def scatter(new: TimeLevel, ends: Records, nodes: Records, run: Record) -> None:
-    for end in ends:
-        node = nodes[end.node]
-        flow = end.sign * (end.arriving - node.head) * end.gain
-        new.head[end.point] = node.head
-        new.outflow[end.point] = flow
-        if run.cavitation:
-            new.inflow[end.point] = flow
-            new.cavity[end.point], new.carried[end.point] = node.cavity, 0.0
+def scatter(waves: Waves, pipes: Records, head: Floats) -> None:
+    """The two waves at a place sum to twice its head."""
+    for pipe in pipes:
+        waves.plus[pipe.first] = 2 * head[pipe.source] - pipe.source_wave
+        waves.minus[pipe.last] = 2 * head[pipe.target] - pipe.target_wave

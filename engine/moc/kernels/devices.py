@@ -12,10 +12,11 @@ _CHOKED = (2 / (_GAMMA + 1)) ** (_GAMMA / (_GAMMA - 1))
 
 @inlined
 def demand_flow(node: Record, head: float) -> float:
-    """The demand: fixed, or following the pressure as an orifice does."""
-    if not node.demand_scale:
+    """The demand follows the pressure as an orifice does, up to its setting if it is `capped`."""
+    if not node.demand_scale or node.setting <= 0:
         return node.setting
-    return node.setting * node.demand_scale * math.sqrt(max(head - node.elevation, 0.0))
+    share = node.demand_scale * math.sqrt(max(head - node.tap, 0.0))
+    return node.setting * (min(share, 1.0) if node.capped else share)
 
 
 @inlined

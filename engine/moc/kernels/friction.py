@@ -1,8 +1,16 @@
-"""Friction that changes during the run. Each model fills `drag` or `unsteady` for the next step."""
+"""Friction. Half a step after they leave their slots, two waves meet at a reach's loss.
+
+    plus − minus = 2·q + loss(q)        plus ← plus − loss        minus ← minus + loss
+
+The loss is that of the new q, so the scheme is stable however large it is.
+"""
+
+import math
 
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.moc.kernels.devices import quadratic_flow
 from engine.moc.kernels.jit import inlined
 from engine.moc.kernels.state import (
     BRUNONE,
@@ -10,115 +18,132 @@ from engine.moc.kernels.state import (
     GROUP,
     GROWING,
     KNOTS,
-    NONE,
-    Indices,
-    Points,
+    TILE,
+    Reaches,
     Record,
-    TimeLevel,
+    Scratch,
+    Singles,
     Walls,
+    Waves,
 )
+from engine.moc.kernels.waves import add_to_waves, read_waves
+
+_STIR = np.float32(1e-18)
+"""Keeps a dying memory out of the subnormal numbers, which are slow."""
 
 
 @inlined
-def mean_flow(level: TimeLevel, i: int) -> float:
-    return 0.5 * (level.inflow[i] + level.outflow[i])
+def plain_friction(plus: Floats, minus: Floats, conductance: Floats, count: int) -> None:
+    """loss = R·q·|q| on a dense grid, in one pass. Solved for √loss, it needs no division."""
+    for i in range(count):
+        forward, backward, ease = plus[i], minus[i], conductance[i]
+        root = math.sqrt(ease * ease + abs(forward - backward)) - ease
+        loss = math.copysign(root * root, forward - backward)
+        plus[i], minus[i] = forward - loss, backward + loss
 
 
 @inlined
-def quasi_steady(
-    inflow: Floats, outflow: Floats, table: Floats, scale: float, knots: Indices, drag: Floats
-) -> None:
+def look_up_drag(reaches: Reaches, tables: Floats, scratch: Scratch, count: int) -> None:
     """f at the local Reynolds number. Drag is straight in |q| between knots at 0, 1, 4, 9, …
 
-    The table holds each segment's intercept and slope. Finding the knots in a loop of their own
-    lets that loop use vectors.
+    Finding the segments in a loop of their own lets that loop use vectors.
     """
-    for i in range(len(drag)):
-        drag[i] = abs(inflow[i] + outflow[i]) * scale
-        knots[i] = np.int32(np.sqrt(np.float32(min(drag[i], (KNOTS - 1.0) ** 2))))
-    for i in range(len(drag)):
-        drag[i] = table[2 * knots[i]] + table[2 * knots[i] + 1] * drag[i]
+    for i in range(count):
+        square = min(abs(scratch.drive[i]) * reaches.scale[i], (KNOTS - 1.0) ** 2)
+        knot = np.int32(np.sqrt(np.float32(square))) & (KNOTS - 1)  # in the table, even for a NaN
+        scratch.segment[i] = reaches.table[i] + 2 * knot
+    slopes = tables[1:]
+    for i in range(count):
+        segment = scratch.segment[i]
+        scratch.linear[i], scratch.quadratic[i] = tables[segment], slopes[segment]
 
 
 @inlined
-def growth_factor(now: TimeLevel, points: Points, run: Record) -> float:
+def growth_factor(reaches: Reaches, run: Record) -> float:
     """f/f₀ = (2 − max|Q|/Q₀)^m (Martínez Fernández, 2016)."""
     largest = 0.0
-    for i in range(len(now.head)):
-        largest = max(largest, abs(mean_flow(now, i)) * points.admittance[i])
+    for i in range(run.reaches):
+        largest = max(largest, abs(reaches.flow[i]) * reaches.admittance[i])
     if largest >= run.steady_flow:
         return 1.0
     return (2 - largest / run.steady_flow) ** run.growth_exponent
 
 
 @inlined
-def brunone(now: TimeLevel, old: TimeLevel, pipe: Record, unsteady: Floats) -> None:
-    """k·(∂q/∂t + c·sign(q)·|∂q/∂x|), Vítkovský's form.
+def brunone(plus: Floats, minus: Floats, rows: Floats, unsteady: Singles, step: int) -> None:
+    """k·(∂q/∂t + c·sign(q)·|∂q/∂x|), Vítkovský's form, on a dense grid.
 
     That is the larger of q's changes along C⁺ and C⁻ in forward flow, and the smaller in
-    backward flow. Taken so, it is exactly zero across a front that slows the flow, and it does not
-    see the jump in flow across a cavity.
+    backward flow. Along one characteristic, q changes only by the waves of the other. Taken so,
+    the term is exactly zero across a front that slows the flow.
     """
-    for i in range(pipe.first, pipe.last + 1):
-        flow = mean_flow(now, i)
-        # At a pipe's end the missing characteristic is replaced by the one that has just left.
-        if i > pipe.first:
-            plus = now.inflow[i] - old.outflow[i - 1]
-        else:
-            plus = now.inflow[i + 1] - old.outflow[i]
-        if i < pipe.last:
-            minus = now.outflow[i] - old.inflow[i + 1]
-        else:
-            minus = now.outflow[i - 1] - old.inflow[i]
-        forward = 4 * flow - plus - minus > 0
-        unsteady[i] = pipe.brunone * (max(plus, minus) if forward else min(plus, minus))
+    k, old_plus, old_minus = rows[0], rows[1 + 2 * (step % 2)], rows[2 + 2 * (step % 2)]
+    for i in range(len(k)):
+        along_plus, along_minus = 0.5 * (old_minus[i] - minus[i]), 0.5 * (plus[i] - old_plus[i])
+        forward = plus[i] - minus[i] + old_plus[i] - old_minus[i] > 0
+        larger, smaller = max(along_plus, along_minus), min(along_plus, along_minus)
+        unsteady[i] = k[i] * (larger if forward else smaller)
+        old_plus[i], old_minus[i] = plus[i], minus[i]
 
 
 @inlined
-def convolve_group(
-    change: Floats, memory: Floats, decay: Floats, gain: Floats, unsteady: Floats
-) -> None:
-    """Advance four exponentials of the weighting function: y ← decay·y + gain·Δq."""
-    count = len(change)
-    first, second, third, fourth = memory, memory[count:], memory[2 * count :], memory[3 * count :]
-    d1, d2, d3, d4 = decay[0], decay[1], decay[2], decay[3]
-    g1, g2, g3, g4 = gain[0], gain[1], gain[2], gain[3]
+def _advance_term(memory: Singles, weights: Singles, term: int, i: int, change: float) -> float:
+    """y ← y − fading·y + gain·Δq. In single precision, 1 − fading would lose the slow terms."""
+    fading, gain = weights[2 * term * TILE + i], weights[(2 * term + 1) * TILE + i]
+    old = memory[term * TILE + i]
+    new = old + (gain * change - fading * old)
+    memory[term * TILE + i] = new
+    return new
+
+
+@inlined
+def convolve(changes: Singles, walls: Walls, unsteady: Singles) -> None:
+    """Advance the exponentials of the weighting function, and sum them for the next step."""
+    for index in range(len(walls.tiles)):
+        tile, change, total = walls.tiles[index], changes[index * TILE :], unsteady[index * TILE :]
+        for i in range(TILE):
+            total[i] = 0
+        for group in range(tile.groups):
+            memory = walls.memory[tile.memory + group * GROUP * TILE :]
+            weights = walls.weights[tile.weights + group * 2 * GROUP * TILE :]
+            for i in range(TILE):
+                step = change[i] + _STIR
+                total[i] += (
+                    _advance_term(memory, weights, 0, i, step)
+                    + _advance_term(memory, weights, 1, i, step)
+                    + _advance_term(memory, weights, 2, i, step)
+                    + _advance_term(memory, weights, 3, i, step)
+                )
+
+
+@inlined
+def solve_flows(reaches: Reaches, scratch: Scratch, growth: float, count: int) -> None:
+    """Each reach's new q. `drive`, the difference of its waves, is left as its loss."""
     for i in range(count):
-        step = change[i] + 1e-100  # keeps a dying memory out of slow subnormal numbers
-        y1, y2 = d1 * first[i] + g1 * step, d2 * second[i] + g2 * step
-        y3, y4 = d3 * third[i] + g3 * step, d4 * fourth[i] + g4 * step
-        first[i], second[i], third[i], fourth[i] = y1, y2, y3, y4
-        unsteady[i] += y1 + y2 + y3 + y4
+        span, inertia, old = reaches.span[i], reaches.inertia[i], reaches.flow[i]
+        drive = scratch.drive[i]
+        flow = quadratic_flow(
+            drive - span * (reaches.unsteady[i] - inertia * old),
+            2 + span * (growth * scratch.linear[i] + inertia),
+            reaches.resistance[i] + span * growth * scratch.quadratic[i],
+        )
+        reaches.flow[i], scratch.change[i], scratch.drive[i] = flow, flow - old, drive - 2 * flow
 
 
 @inlined
-def update_friction(
-    now: TimeLevel, old: TimeLevel, points: Points, walls: Walls, run: Record
+def apply_friction(
+    waves: Waves, reaches: Reaches, walls: Walls, scratch: Scratch, run: Record, step: int
 ) -> None:
-    growth = growth_factor(now, points, run) if run.friction == GROWING else 1.0
+    plus, minus, count, dense = waves.plus, waves.minus[1:], run.reaches + 0, run.dense != 0
+    if run.plain:
+        plain_friction(plus, minus, reaches.conductance, count)
+        return
+    read_waves(plus, minus, reaches.slot, dense, 1.0, -1.0, scratch.drive[:count])
+    look_up_drag(reaches, walls.tables, scratch, count)
+    if run.friction == BRUNONE:
+        brunone(plus, minus, walls.brunone, reaches.unsteady, step)
+    growth = growth_factor(reaches, run) if run.friction == GROWING else 1.0
+    solve_flows(reaches, scratch, growth, count)
+    add_to_waves(plus, minus, reaches.slot, dense, -1.0, scratch.drive[:count])
     if run.friction == CONVOLUTION:
-        for i in range(len(now.head)):
-            walls.scratch[i] = mean_flow(now, i) - mean_flow(old, i)
-            points.unsteady[i] = 0.0
-    remembered = 0
-    for index in range(len(walls.pipes)):
-        pipe = walls.pipes[index]
-        first, stop = pipe.first, pipe.last + 1
-        if stop <= run.plain_points:
-            continue
-        inflow, outflow = now.inflow[first:stop], now.outflow[first:stop]
-        drag, unsteady = points.drag[first:stop], points.unsteady[first:stop]
-        if pipe.table != NONE:
-            table = walls.tables[pipe.table]
-            quasi_steady(inflow, outflow, table, pipe.table_scale, walls.knots, drag)
-        if run.friction == GROWING:
-            for i in range(len(drag)):
-                steady = 0.5 * abs(inflow[i] + outflow[i]) * pipe.wall_resistance
-                drag[i] = growth * drag[i] if pipe.table != NONE else (growth - 1) * steady
-        elif run.friction == BRUNONE:
-            brunone(now, old, pipe, points.unsteady)
-        for group in range(pipe.groups):
-            term, memory = group * GROUP, walls.memory[remembered:]
-            decay, gain = walls.decay[index, term:], walls.gain[index, term:]
-            convolve_group(walls.scratch[first:stop], memory, decay, gain, unsteady)
-            remembered += GROUP * len(unsteady)
+        convolve(scratch.change, walls, reaches.unsteady)

@@ -1,47 +1,40 @@
 """The time loop."""
 
 from engine.core.arrays import Floats
-from engine.moc.kernels.boundaries import apply_schedules, gather, scatter, solve_boundaries
-from engine.moc.kernels.friction import update_friction
-from engine.moc.kernels.interior import advance_cavitating, advance_liquid, advance_plain
-from engine.moc.kernels.recording import (
-    follow_cavities,
-    note_breach,
-    record_series,
-    widen_envelope,
-)
-from engine.moc.kernels.state import NEVER, State
+from engine.moc.kernels.boundaries import apply_schedules, gather, scatter, solve_nodes
+from engine.moc.kernels.cavities import follow_cavities, main_collapse_ends
+from engine.moc.kernels.friction import apply_friction
+from engine.moc.kernels.interior import solve_points
+from engine.moc.kernels.recording import note_steepest, record_series, widen_envelope
+from engine.moc.kernels.state import State
+from engine.moc.kernels.waves import rewind, window
 
 
-def run_steps(state: State, first: int, stop: int, last: int, schedules: Floats) -> None:
-    """Take steps `first` to `stop` − 1, of a run that ends at step `last`.
+def run_steps(state: State, first: int, stop: int, schedules: Floats) -> int:
+    """Take steps `first` to `stop` − 1, or fewer if the main collapse ends. Give the last taken.
 
     `schedules` has a row of settings for each of these steps until nothing moves any more.
     """
-    run, points, conditions, devices = state.run[0], state.points, state.conditions, state.devices
-    now, new = (state.even, state.odd) if first % 2 else (state.odd, state.even)
+    run, places, conditions, devices = state.run[0], state.places, state.conditions, state.devices
     for step in range(first, stop):
-        time = step * run.dt
         if step - first < len(schedules):
             apply_schedules(schedules[step - first], conditions, devices)
-        if run.plain_points < len(now.head):
-            update_friction(now, new, points, state.walls, run)
-            if run.cavitation:
-                advance_cavitating(now, new, points, run)
-            else:
-                advance_liquid(now, new, points, run.plain_points + 0)
-        advance_plain(now, new, points, run.plain_points + 0, run.uniform != 0)
-        gather(now, points, state.ends, conditions.nodes)
-        solve_boundaries(conditions, devices, run, time)
-        scatter(new, state.ends, conditions.nodes, run)
-        record_series(new, conditions, devices, state.log, step)
-        if step % 2 == 0 or step == last:
-            lowered = widen_envelope(now, new, points)
-            if run.cavitation:
-                follow_cavities(
-                    now, new, points, state.walls.pipes, conditions.nodes, state.log, time
-                )
-            elif lowered and run.breach_time == NEVER:
-                note_breach(now.head, points.vapour_head, run, time - run.dt)
-                note_breach(new.head, points.vapour_head, run, time)
-        now, new = new, now
+        if run.shift == run.room:
+            rewind(state.waves, run.room + 0)
+            run.shift = 0
+        leaving = window(state.waves, run.shift + 0, run.room + 0)
+        apply_friction(leaving, state.reaches, state.walls, state.scratch, run, step)
+        run.shift += 1
+        waves = window(state.waves, run.shift + 0, run.room + 0)
+        gather(waves, state.pipes, places.liquid, run)
+        solve_points(waves, places, run, step)
+        solve_nodes(places, state.demands, conditions, devices, run, step)
+        scatter(waves, state.pipes, places.head)
+        record_series(waves, places, conditions, devices, state.log, step)
+        widen_envelope(waves, places, state.envelope, run, step * run.dt)
+        note_steepest(places.head[run.first_node :], state.envelope, run.nodes + 0)
+        if run.cavitation:
+            follow_cavities(places, state.log, run, step)
+            if main_collapse_ends(run, step):
+                return step
+    return stop - 1

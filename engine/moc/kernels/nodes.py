@@ -2,7 +2,7 @@
 
 import math
 
-from engine.moc.kernels.devices import demand_flow, device_flow, quadratic_flow
+from engine.moc.kernels.devices import device_flow, quadratic_flow
 from engine.moc.kernels.interior import cavity_balance
 from engine.moc.kernels.jit import inlined, kernel
 from engine.moc.kernels.state import JUNCTION, Devices, Record
@@ -15,11 +15,11 @@ def set_head(node: Record, draw: float, run: Record) -> None:
     node.head = (node.drive + node.inflow - draw) * node.impedance
     if run.cavitation:
         swell = 2 * run.dt * run.cavity_weight * node.admittance
-        above, node.cavity = cavity_balance(
-            node.head - node.vapour_head, node.carried, node.gas, swell
+        above, cavity = cavity_balance(
+            node.head - node.vapour_head, node.carried / swell, node.gas / swell
         )
-        node.head = node.vapour_head + above
-        node.impedance *= swell * above / (swell * above + node.cavity)
+        node.head, node.cavity = node.vapour_head + above, cavity * swell
+        node.impedance *= above / (above + cavity + 1e-100)
 
 
 @kernel
@@ -63,21 +63,24 @@ def balance_devices(node: Record, devices: Devices, run: Record) -> None:
 
 
 @inlined
-def draw_demand(node: Record, run: Record) -> bool:
-    """A demand that follows the pressure, in closed form. False if a cavity spoils that."""
+def draw_demand(node: Record, run: Record) -> None:
+    """A demand that depends on the pressure, in closed form. A cavity is filled first."""
     orifice = node.setting * node.demand_scale
-    supply = node.drive + node.inflow - node.admittance * node.elevation
+    filling = max(node.carried - node.room, 0.0) / (2 * run.dt * run.cavity_weight)
+    supply = node.drive + node.inflow - node.admittance * node.tap - filling
     root = quadratic_flow(max(supply, 0.0), orifice, node.admittance)
-    node.draw = orifice * root
+    full = node.capped and orifice * root >= node.setting
+    node.draw = node.setting if full else orifice * root
     set_head(node, node.draw, run)
-    if node.clustered and root > 0:
-        node.impedance *= root / (root + 0.5 * orifice * node.impedance)
-    return not run.cavitation or abs(demand_flow(node, node.head) - node.draw) <= 1e-12 * node.draw
+    if node.clustered and root > 0 and not full:
+        node.impedance *= root / (root + 0.5 * orifice / node.admittance)
 
 
 @inlined
 def solve_node(node: Record, devices: Devices, run: Record) -> None:
-    if node.kind == JUNCTION and not node.demand_scale:
-        set_head(node, node.setting, run)
-    elif node.kind != JUNCTION or not draw_demand(node, run):
+    if node.kind != JUNCTION:
         balance_devices(node, devices, run)
+    elif node.demand_scale and node.setting > 0:
+        draw_demand(node, run)
+    else:
+        set_head(node, node.setting, run)

@@ -1,8 +1,12 @@
 """The arrays on which the compiled loop works.
 
-All pipes lie end to end in flat arrays. There a flow is stored as q = B·Q, in metres, with
-B = c/(g·A) the pipe's impedance: the characteristics then need no coefficient for each pipe, and
-one vector loop serves the whole network. At nodes and links, flows are in m³/s.
+A pipe holds two trains of waves, H + q and H − q. Here q = B·Q is the flow in metres, with
+B = c/(g·A) the pipe's impedance. All pipes lie end to end in one row of slots, and a wave moves one
+slot in each step. Friction acts once in each reach. Heads are found at the places: the points
+between reaches, and then the nodes. At nodes and links, flows are in m³/s.
+
+On a dense grid, with one reach a step, reach i and point i are at slot i. The loops then need no
+index, and they pass over the pipes' ends with dummies that do nothing.
 """
 
 from typing import Any, NamedTuple
@@ -16,6 +20,7 @@ Records = NDArray[np.void]
 Record = Any
 Row = dict[str, Any]
 Indices = NDArray[np.uint32]
+Singles = NDArray[np.float32]
 
 STEADY, GROWING, BRUNONE, CONVOLUTION = range(4)
 FIXED, JUNCTION, OUTLET, STORAGE, AIR_VALVE = range(5)
@@ -25,7 +30,9 @@ NEVER = -1.0
 KNOTS = 128
 """Segments in a pipe's table of wall drag."""
 GROUP = 4
-"""Exponentials that one pass over a pipe advances."""
+"""Exponentials that one pass over a tile advances."""
+TILE = 64
+"""Reaches or places that are taken together. Their arrays are padded to whole tiles."""
 CAVITY_MARGIN = 0.1
 """Within this head of vapour pressure, in m, a pocket of gas counts as a cavity."""
 
@@ -46,17 +53,21 @@ def records(kind: np.dtype, rows: list[Row]) -> Records:
 
 # `column` is the column of the schedules that drives `setting`, or NONE if it stands still.
 RUN = _record(
-    "dt cavity_weight cavity_damping growth_exponent steady_flow breach_time",
-    "plain_points breach_point",
-    "friction cavitation uniform unsettled",
+    "dt cavity_weight cavity_damping growth_exponent steady_flow breach_time"
+    " cavity_volume largest_volume",
+    "shift room reaches points first_node nodes breach_point watched",
+    "friction cavitation dense plain demands unsettled shrunk collapse_step",
 )
-PIPE = _record("admittance wall_resistance table_scale brunone", "first last groups", "table")
-END = _record("sign admittance lag delayed arriving gain", "point neighbour reach node")
+PIPE = _record(
+    "lag source_share target_share source_delayed target_delayed source_wave target_wave",
+    "first last source target",
+)
+TILE_RECORD = _record("", "groups weights memory")
 NODE = _record(
     "head setting elevation vapour_head admittance drive inflow impedance shunt slack"
-    " demand_scale draw gas cavity carried next_carried highest lowest",
+    " demand_scale tap room draw gas cavity carried next_carried",
     "device",
-    "kind column clustered",
+    "kind column clustered capped",
 )
 LINK = _record(
     "flow setting resistance offset linear quadratic residual slope change start"
@@ -74,51 +85,105 @@ STORAGE_RECORD = _record(
     "one_way",
 )
 AIR_RECORD = _record("inflow_area outflow_area weight atmosphere gas_constant mass volume")
-PROBE = _record("weight correction admittance", "index", "on_link")
+PROBE = _record("weight linear quadratic admittance", "index", "on_link before after")
 CAVITY_LOG = _record(
-    "opens clear largest collapses rebound", "point", "count is_open follows_largest"
+    "opens clear largest collapses rebound volume widest",
+    "point widest_point",
+    "count is_open follows_largest",
 )
 
 
-class TimeLevel(NamedTuple):
-    """Every point at one time. Without cavitation, `inflow` and `outflow` are one array."""
+class Waves(NamedTuple):
+    """H + q and H − q at every slot. They stay in memory, and a window slides over them."""
 
-    head: Floats
-    inflow: Floats
-    outflow: Floats
-    cavity: Floats
-    carried: Floats
-    """What the cavity brings to its next step, two time steps on."""
+    plus: Floats
+    minus: Floats
 
 
-class Points(NamedTuple):
-    """What each point keeps through the run."""
+class Reaches(NamedTuple):
+    """Where head is lost: each lies between its slot and the next."""
 
+    slot: Indices
+    span: Floats
+    """The steps of wall that it stands for; 0 for a fitting alone."""
     resistance: Floats
-    """Of the reach that follows: it loses resistance·q·|q|."""
-    drag: Floats
-    """Wall friction that varies: a reach from this point loses drag·q more."""
-    unsteady: Floats
-    """The head that unsteady friction takes from a characteristic leaving this point."""
-    vapour_head: Floats
-    """The head at which the liquid cavitates."""
-    gas: Floats
-    """Free gas: its volume times its partial head."""
+    """Of its fittings: they lose resistance·q·|q|."""
+    conductance: Floats
+    """1/√R of its wall and its fittings together, for a plain run."""
+    inertia: Floats
+    """The head that unsteady friction takes at once from a change in q, for each step of wall."""
     admittance: Floats
-    highest: Floats
-    lowest: Floats
+    table: Indices
+    """Where its pipe's segments of wall drag start."""
+    scale: Floats
+    """From the difference of the arriving waves to the square of a knot's number."""
+    flow: Floats
+    unsteady: Singles
+    """The head that unsteady friction takes for earlier changes, for each step of wall."""
 
 
 class Walls(NamedTuple):
     """The friction models' tables and memory."""
 
-    pipes: Records
     tables: Floats
-    decay: Floats
-    gain: Floats
-    memory: Floats
-    scratch: Floats
-    knots: Indices
+    tiles: Records
+    weights: Singles
+    memory: Singles
+    brunone: Floats
+    """Rows: k, and then the two waves that arrived at the last even and the last odd step."""
+
+
+class Scratch(NamedTuple):
+    """What one pass over the reaches leaves for the next."""
+
+    drive: Floats
+    linear: Floats
+    quadratic: Floats
+    segment: Indices
+    change: Singles
+
+
+class Places(NamedTuple):
+    """The points, and from `first_node` on the nodes.
+
+    Volumes are divided by `swell`, the volume that a metre of head drives in a cavity's step.
+    A special node gives its volume in m³, and its swell is 1.
+    """
+
+    slot: Indices
+    liquid: Floats
+    """The head that the arriving waves give by themselves."""
+    head: Floats
+    vapour_head: Floats
+    gas: Floats
+    """Free gas: its volume times its partial head."""
+    cavity: Floats
+    carried: Floats
+    """`[step % 2, place]`: what the cavity brings to its next step, two time steps on."""
+    swell: Floats
+
+
+class Demands(NamedTuple):
+    """Each plain junction draws min(most, orifice·√(H − tap)), in metres of head."""
+
+    orifice: Floats
+    most: Floats
+    tap: Floats
+    room: Floats
+    """The volume of the node's gas when the head is at the tap."""
+
+
+class Envelope(NamedTuple):
+    """Each place's extreme heads since they were last cleared."""
+
+    highest: Floats
+    lowest: Floats
+    highest_time: Floats
+    lowest_time: Floats
+    previous: Floats
+    """Each node's head a step ago."""
+    steepest: Floats
+    """Its largest change in one step."""
 
 
 class Devices(NamedTuple):
@@ -131,6 +196,8 @@ class BoundaryConditions(NamedTuple):
     """Nodes, and the links of no length that tie them into clusters."""
 
     nodes: Records
+    special: Indices
+    """The nodes that are not plain junctions. Only their records are kept up to date."""
     links: Records
     clusters: Records
     members: Indices
@@ -146,17 +213,24 @@ class Log(NamedTuple):
     flow: Floats
     stored: Floats
     air: Floats
-    node_cavities: Records
-    pipe_cavities: Records
+    cavities: Records
+    """One for each node, and then one for each pipe."""
+    owner: Indices
+    """Each place's entry in `cavities`."""
+    watched: Indices
+    """The entries that have had a cavity."""
 
 
 class State(NamedTuple):
     run: Records
-    even: TimeLevel
-    odd: TimeLevel
-    points: Points
+    waves: Waves
+    pipes: Records
+    reaches: Reaches
     walls: Walls
-    ends: Records
+    scratch: Scratch
+    places: Places
+    demands: Demands
+    envelope: Envelope
     conditions: BoundaryConditions
     devices: Devices
     log: Log
@@ -164,20 +238,25 @@ class State(NamedTuple):
 
 def empty_state() -> State:
     """A state of the right types and no size, for compiling before there is a rig."""
-    line, table, indices = np.zeros(0), np.zeros((0, 0)), np.zeros(0, np.uint32)
+    line, table = np.zeros(0), np.zeros((0, 0))
+    indices, singles = np.zeros(0, np.uint32), np.zeros(0, np.float32)
 
     def none(record: np.dtype) -> Records:
         return np.zeros(0, record)
 
-    level = TimeLevel(*[line] * len(TimeLevel._fields))
     return State(
         none(RUN),
-        level,
-        level,
-        Points(*[line] * len(Points._fields)),
-        Walls(none(PIPE), table, table, table, line, line, indices),
-        none(END),
-        BoundaryConditions(none(NODE), none(LINK), none(CLUSTER), indices, none(SEGMENT), table),
+        Waves(line, line),
+        none(PIPE),
+        Reaches(indices, line, line, line, line, line, indices, line, line, singles),
+        Walls(line, none(TILE_RECORD), singles, singles, table),
+        Scratch(line, line, line, indices, singles),
+        Places(indices, line, line, line, line, line, table, line),
+        Demands(line, line, line, line),
+        Envelope(line, line, line, line, line, line),
+        BoundaryConditions(
+            none(NODE), indices, none(LINK), none(CLUSTER), indices, none(SEGMENT), table
+        ),
         Devices(none(OUTLET_RECORD), none(STORAGE_RECORD), none(AIR_RECORD)),
-        Log(none(PROBE), table, table, table, table, none(CAVITY_LOG), none(CAVITY_LOG)),
+        Log(none(PROBE), table, table, table, table, none(CAVITY_LOG), indices, indices),
     )

@@ -1,0 +1,112 @@
+"""The reaches and their friction as the compiled loop's arrays, in their steady state."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.core.arrays import Floats
+from engine.moc.discretisation import Discretisation, Integers, LaidPipes, tiled, whole_tiles
+from engine.moc.kernels import state as k
+from engine.moc.weighting import brunone_coefficient, weighting_terms
+from engine.model.rig import Rig
+from engine.steady.friction import TURBULENT_LIMIT
+
+_TABLE_VELOCITY = 16.0
+_NO_LOSS = 2.0**-600
+"""A resistance whose loss is exactly zero."""
+
+
+def varying_friction(rig: Rig, pipes: LaidPipes) -> NDArray[np.bool_]:
+    """Which pipes have an f that follows the flow."""
+    varying = ~pipes.friction.constant
+    if rig.simulation.friction in ("steady", "growing"):
+        # A laminar f, frozen, would be absurd at any other flow.
+        varying &= pipes.friction.reynolds(pipes.flow) < TURBULENT_LIMIT
+    return varying
+
+
+def reach_rows(rig: Rig, laid: Discretisation, step: float) -> tuple[k.Reaches, k.Walls, k.Scratch]:
+    pipes, losses, friction = laid.pipes, laid.losses, laid.pipes.friction
+    count, owner, flow = len(losses.slot), losses.pipe, pipes.flow / pipes.admittance
+    darcy = pipes.spacing / (2 * friction.gravity * friction.diameter * friction.area**2)
+    frozen = friction.factor(pipes.flow) * darcy * pipes.admittance**2
+    tables, starts, unit = _drag_tables(pipes, frozen, varying_friction(rig, pipes))
+    # A segment is chosen before q is known, by the share of the waves that q is in steady flow.
+    drag = losses.span * (friction.drag(pipes.flow) * pipes.spacing * pipes.admittance)[owner]
+    share = 1 / (2 + drag + losses.resistance * np.abs(flow)[owner])
+    fading, gain = _unsteady_terms(rig, pipes, step)
+    reaches = k.Reaches(
+        slot=tiled(count, losses.slot, np.uint32),
+        span=tiled(count, losses.span),
+        resistance=tiled(count, losses.resistance),
+        conductance=tiled(
+            count, np.maximum(losses.resistance + losses.span * frozen[owner], _NO_LOSS) ** -0.5
+        ),
+        inertia=tiled(count, gain.sum(axis=1)[owner]),
+        admittance=tiled(count, pipes.admittance[owner]),
+        table=tiled(count, starts[owner], np.uint32),
+        scale=tiled(count, share / unit[owner]),
+        flow=tiled(count, flow[owner]),
+        unsteady=tiled(count, 0, np.float32),
+    )
+    walls = k.Walls(tables, *_tiles(owner, fading, (1 - fading) * gain), _brunone(rig, laid))
+    kinds = (np.float64, np.float64, np.float64, np.uint32, np.float32)
+    return reaches, walls, k.Scratch._make(tiled(count, 0, kind) for kind in kinds)
+
+
+def _drag_tables(
+    pipes: LaidPipes, frozen: Floats, varying: NDArray[np.bool_]
+) -> tuple[Floats, Integers, Floats]:
+    """A step of wall loses (intercept + slope·|q|)·q. Gives these pairs, each pipe's first, and
+    the q of its first knot. The steady flow is on a knot, so that a still rig stays still.
+    """
+    fixed = np.stack([np.zeros(len(frozen)), frozen], axis=-1).ravel()
+    starts, units = 2 * np.arange(len(frozen)), np.full(len(frozen), np.inf)
+    if not varying.any():
+        return fixed, starts, units
+    friction, size = pipes.friction.only(varying), np.abs(pipes.flow[varying])
+    unit = np.maximum(_TABLE_VELOCITY * friction.area, 3 * size) / (k.KNOTS - 1) ** 2
+    knot = np.round(np.sqrt(size / unit))
+    unit = np.where(knot > 0, size / np.maximum(knot, 1) ** 2, unit)
+    admittance, knots = pipes.admittance[varying], np.arange(k.KNOTS + 1.0)[:, None] ** 2
+    drag = friction.drag(knots * unit) * (pipes.spacing[varying] * admittance)
+    slope = np.diff(drag, axis=0) / np.diff(knots, axis=0)
+    units[varying] = unit / admittance
+    starts[varying] = len(fixed) + 2 * k.KNOTS * np.arange(len(unit))
+    pairs = [(drag[:-1] - slope * knots[:-1]).T, (np.maximum(slope, 0) / units[varying]).T]
+    return np.append(fixed, np.stack(pairs, axis=-1)), starts, units
+
+
+def _unsteady_terms(rig: Rig, pipes: LaidPipes, step: float) -> tuple[Floats, Floats]:
+    """`[pipe, term]`: the fading and the gain of each exponential, for one step of wall."""
+    if rig.simulation.friction != "convolution":
+        return np.zeros((len(pipes.names), 0)), np.zeros((len(pipes.names), 0))
+    fading, gain = weighting_terms(pipes.friction, pipes.flow, step)
+    return fading, gain * (1 + pipes.lag / (pipes.last - pipes.first))[:, None]
+
+
+def _tiles(owner: Integers, fading: Floats, gain: Floats) -> tuple[k.Records, k.Singles, k.Singles]:
+    """Tiles that lie in one pipe share their weights, which then stay in the processor's cache."""
+    owners = np.pad(owner, (0, whole_tiles(len(owner)) - len(owner)), "edge").reshape(-1, k.TILE)
+    fresh = np.append(True, (owners[1:] != owners[:-1]).any(axis=1))
+    weights = np.stack([fading, gain], axis=-1).astype(np.float32)[owners[fresh]]
+    tiles, terms = np.zeros(len(owners), k.TILE_RECORD), fading.shape[1]
+    tiles["groups"] = -(-np.count_nonzero(fading, axis=1)[owners].max(axis=1) // k.GROUP)
+    tiles["weights"] = (np.cumsum(fresh) - 1) * 2 * terms * k.TILE
+    tiles["memory"] = (np.cumsum(tiles["groups"]) - tiles["groups"]) * k.GROUP * k.TILE
+    rows = weights.transpose(0, 2, 3, 1).ravel()
+    remembered = int(tiles["groups"].sum()) * k.GROUP * k.TILE
+    return tiles, tiled(len(rows), rows, np.float32), tiled(remembered, 0, np.float32)
+
+
+def _brunone(rig: Rig, laid: Discretisation) -> Floats:
+    """k is that of the steady flow's Reynolds number. A pipe with f = 0 gets none."""
+    settings, friction, losses = rig.simulation, laid.pipes.friction, laid.losses
+    if settings.friction != "brunone":
+        return np.zeros((0, 0))
+    reynolds = friction.reynolds(laid.pipes.flow).tolist()
+    found = np.array([brunone_coefficient(each, settings.brunone_decay) for each in reynolds])
+    found *= ~friction.frictionless
+    if settings.brunone_k is not None:
+        found[:] = settings.brunone_k
+    waves = [laid.waves.plus[laid.room + losses.slot], laid.waves.minus[losses.slot + 1]]
+    return np.array([found[losses.pipe] * losses.span, *waves, *waves])
