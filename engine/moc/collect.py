@@ -9,9 +9,9 @@ from engine.core.address import join_address
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.messages import N_
-from engine.moc.extremes import ExtremesKeeper
 from engine.moc.findings import moc_findings
 from engine.moc.kernels import state as k
+from engine.moc.look import Extremes
 from engine.moc.run import MocRun
 from engine.model.results import (
     Cavity,
@@ -26,15 +26,15 @@ from engine.model.trace import Trace
 
 
 def collect(
-    run: MocRun, extremes: ExtremesKeeper, frames: Frames | None, store: SeriesStore
+    run: MocRun, extremes: Extremes, frames: Frames | None, store: SeriesStore
 ) -> TransientResult:
     grid, state, time = run.grid, run.state, _times(run)
     if not np.isfinite(run.heads()[run.discretisation.stations.place]).all():
         cause = N_("the run became unstable, so it has no result")
         cure = N_("Shorten time_step, or check for an extreme value.")
         raise InputError("simulation", cause, cure, code="run_unstable")
-    nodes = _nodes(run, extremes, store)
-    envelopes = _envelopes(run, extremes, nodes)
+    nodes = _nodes(run, store)
+    envelopes = _envelopes(run, nodes)
     links = _links(run, extremes, store)
     parts: list[TransientNode | TransientLink] = [
         *nodes.values(),
@@ -82,12 +82,15 @@ def _trace(run: MocRun, time: Floats, row: int, name: str) -> Trace:
     return Trace(time, pressure, name, head, run.state.log.flow[row, : len(time)])
 
 
-def _nodes(run: MocRun, extremes: ExtremesKeeper, store: SeriesStore) -> dict[str, TransientNode]:
+def _nodes(run: MocRun, store: SeriesStore) -> dict[str, TransientNode]:
     weight, nodes = run.rig.properties.weight, {}
     places = slice(
         run.discretisation.first_node, run.discretisation.first_node + len(run.rig.nodes)
     )
-    heads = (extremes.highest[places].tolist(), extremes.lowest[places].tolist())
+    heads = (
+        run.state.envelope.highest[places].tolist(),
+        run.state.envelope.lowest[places].tolist(),
+    )
     rows = run.state.conditions.nodes[["elevation", "kind", "device"]].tolist()
     for name, high, low, (elevation, kind, device) in zip(run.rig.nodes, *heads, rows, strict=True):
         pressures = ((high - elevation) * weight, (low - elevation) * weight)
@@ -129,11 +132,9 @@ def _with_gas(node: TransientNode, volume: Floats) -> TransientNode:
     return replace(node, gas_volume=volume, max_gas_volume=largest, min_gas_volume=smallest)
 
 
-def _envelopes(
-    run: MocRun, extremes: ExtremesKeeper, nodes: dict[str, TransientNode]
-) -> dict[str, Envelope]:
+def _envelopes(run: MocRun, nodes: dict[str, TransientNode]) -> dict[str, Envelope]:
     stations, spans, envelopes = run.discretisation.stations, run.discretisation.spans, {}
-    heads = (extremes.highest[stations.place], extremes.lowest[stations.place])
+    heads = (run.state.envelope.highest[stations.place], run.state.envelope.lowest[stations.place])
     rows = (stations.distance, stations.elevation, stations.initial_head, *heads)
     for name, pipe in run.rig.pipes.items():
         if name in spans:
@@ -153,10 +154,10 @@ def _envelopes(
     return envelopes
 
 
-def _links(run: MocRun, extremes: ExtremesKeeper, store: SeriesStore) -> dict[str, TransientLink]:
-    pipes, ends, whole = run.discretisation.pipes, run.state.pipes, extremes.whole
+def _links(run: MocRun, extremes: Extremes, store: SeriesStore) -> dict[str, TransientLink]:
+    pipes, ends = run.discretisation.pipes, run.state.pipes
     outflows = (ends["target_wave"] - run.state.places.head[ends["target"]]) * pipes.admittance
-    rows = np.array([whole.highest, whole.lowest])[:, len(run.rig.nodes) :].T.tolist()
+    rows = np.array([extremes.highest, extremes.lowest])[:, len(run.rig.nodes) :].T.tolist()
     pressures = dict(zip(run.rig.pipes, rows, strict=True))
     final = dict(zip(pipes.names, (outflows if run.steps else pipes.flow).tolist(), strict=True))
     final |= zip(

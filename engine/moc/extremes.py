@@ -1,4 +1,4 @@
-"""A run's extremes. The loop keeps the recent ones, and those of the whole run are kept here."""
+"""From the loop's envelope of heads to the extreme pressures of each node and pipe."""
 
 import numpy as np
 
@@ -6,10 +6,8 @@ from engine.core.arrays import Floats
 from engine.moc.look import Extremes
 from engine.moc.run import MocRun
 
-_OUT_OF_REACH = 1e300
 
-
-class ExtremesKeeper:
+class ExtremesReader:
     def __init__(self, run: MocRun) -> None:
         self._run, laid, rig = run, run.discretisation, run.rig
         nodes = laid.first_node + np.arange(len(rig.nodes))
@@ -33,29 +31,16 @@ class ExtremesKeeper:
         elevation[nodes] = run.state.conditions.nodes["elevation"]
         self._elevation = elevation[self._places]
 
-        envelope = run.state.envelope
-        envelope.highest[:], envelope.lowest[:] = _OUT_OF_REACH, -_OUT_OF_REACH  # for the dummies
-        self.highest, self.lowest = run.heads(), run.heads()
-        """The heads at every place, up to the last update."""
-        self.restart()
-        self.whole = self._read()
+    def take_recent(self) -> Extremes:
+        """Those since the last call, all dated now."""
+        run, envelope, heads = self._run, self._run.state.envelope, self._run.heads()
+        now = np.full(len(heads), run.steps * run.grid.time_step)
+        highest, time = self._pick(np.maximum, np.maximum(envelope.recent_highest, heads), now)
+        lowest, _ = self._pick(np.minimum, np.minimum(envelope.recent_lowest, heads), now)
+        envelope.recent_highest[:] = envelope.recent_lowest[:] = heads
+        return Extremes(highest, lowest, time, time)
 
-    def update(self) -> Extremes:
-        """Bring the whole run's extremes up to the present, and give the recent ones."""
-        envelope, latest = self._run.state.envelope, self._read()
-        np.maximum(self.highest, envelope.highest, out=self.highest)
-        np.minimum(self.lowest, envelope.lowest, out=self.lowest)
-        self.whole = self.whole.joined(latest)
-        return latest
-
-    def restart(self) -> None:
-        """What is recent starts now."""
-        run, places = self._run, self._places
-        envelope = run.state.envelope
-        envelope.highest[places] = envelope.lowest[places] = run.heads()[places]
-        envelope.highest_time[:] = envelope.lowest_time[:] = run.steps * run.grid.time_step
-
-    def _read(self) -> Extremes:
+    def whole(self) -> Extremes:
         envelope = self._run.state.envelope
         highest, high_time = self._pick(np.maximum, envelope.highest, envelope.highest_time)
         lowest, low_time = self._pick(np.minimum, envelope.lowest, envelope.lowest_time)

@@ -10,6 +10,7 @@ from engine.core.findings import Finding
 from engine.core.formatting import SHARE, Amount
 from engine.core.messages import N_, listed, sentences
 from engine.core.units import LENGTH, PRESSURE, TIME, VOLUME
+from engine.moc.compiled import is_unsaved
 from engine.moc.discretisation import NO_CAVITATION
 from engine.moc.kernels import state as k
 from engine.moc.run import MocRun
@@ -45,6 +46,12 @@ def _set_up(run: MocRun) -> Iterator[Finding]:
             pipes=listed(lumped),
         )
         yield Finding("lumped_pipes", "note", join_address("links", lumped[0]), text)
+    if is_unsaved():
+        text = N_(
+            "The compiled solver could not be saved, so it is compiled again at every start. Set "
+            "the variable NUMBA_CACHE_DIR to a folder that has a short path and free space."
+        )
+        yield Finding("compilation_not_saved", "note", None, text)
     settings = run.rig.simulation
     if settings.friction == "brunone" and settings.reach_length:
         text = N_("Brunone's friction needs one reach for each step, so reach_length is not used.")

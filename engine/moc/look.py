@@ -37,7 +37,7 @@ class Look:
     time: float
     extremes: Extremes
     recent: Extremes
-    """Since the look before this one."""
+    """Since the look before this one, and dated now. Inside pipes, not every step is read."""
     first_collapse: Extremes | None
     """Up to the end of the main collapse; None until there has been one.
 

@@ -12,7 +12,7 @@ from engine.moc.discretisation import (
 from engine.moc.kernels import state as k
 from engine.model.rig import Rig
 
-_UNCAPPED = 1e100
+_BOUNDLESS = 1e100
 
 
 def place_rows(
@@ -52,9 +52,28 @@ def demand_rows(conditions: k.BoundaryConditions, places: k.Places, first_node: 
     plain[conditions.special] = False
     fall = np.divide(nodes["setting"], nodes["admittance"], out=np.zeros(count), where=plain)
     orifice = np.maximum(fall, 0) * nodes["demand_scale"]
-    most = np.where((orifice > 0) & (nodes["capped"] == 0), _UNCAPPED, fall)
+    most = np.where((orifice > 0) & (nodes["capped"] == 0), _BOUNDLESS, fall)
     room = nodes["room"] / places.swell[first_node:][:count]
     return k.Demands._make(tiled(count, row) for row in (orifice, most, nodes["tap"], room))
+
+
+def envelope_rows(laid: Discretisation, places: k.Places, nodes: int) -> k.Envelope:
+    count, real = len(places.head), np.zeros(len(places.head), dtype=bool)
+    real[laid.stations.place] = real[laid.first_node :][:nodes] = True
+    # No head of a dummy is ever an extreme.
+    high, low = (np.where(real, places.head, side * _BOUNDLESS) for side in (1, -1))
+    return k.Envelope(
+        highest=tiled(count, high),
+        lowest=tiled(count, low),
+        highest_time=tiled(count),
+        lowest_time=tiled(count),
+        ceiling=high.reshape(-1, k.TILE).min(axis=1),
+        floor=low.reshape(-1, k.TILE).max(axis=1),
+        recent_highest=tiled(count, places.head),
+        recent_lowest=tiled(count, places.head),
+        previous=tiled(nodes, places.head[laid.first_node :][:nodes]),
+        steepest=tiled(nodes),
+    )
 
 
 def cavity_owners(laid: Discretisation, nodes: int) -> k.Indices:

@@ -11,8 +11,11 @@ from engine.model.rig import Rig
 from engine.steady.friction import TURBULENT_LIMIT
 
 _TABLE_VELOCITY = 16.0
-_NO_LOSS = 2.0**-600
-"""A resistance whose loss is exactly zero."""
+_FAST_FLOW = 5.0
+_HEAVY = 0.1
+"""A reach is heavy if it loses this share of q at `_FAST_FLOW` m/s, or at thrice its flow."""
+_HEAVY_IF_PLAIN = 1e-3
+"""The same in steady flow, for the plain loop: its series must then keep a still rig still."""
 
 
 def varying_friction(rig: Rig, pipes: LaidPipes) -> NDArray[np.bool_]:
@@ -24,33 +27,56 @@ def varying_friction(rig: Rig, pipes: LaidPipes) -> NDArray[np.bool_]:
     return varying
 
 
-def reach_rows(rig: Rig, laid: Discretisation, step: float) -> tuple[k.Reaches, k.Walls, k.Scratch]:
+def is_plain(rig: Rig, pipes: LaidPipes) -> bool:
+    """Whether every loss is R·q·|q| with a constant R."""
+    frozen = rig.simulation.friction in ("none", "steady", "quasi-steady")
+    return frozen and not varying_friction(rig, pipes).any()
+
+
+def reach_rows(rig: Rig, laid: Discretisation, step: float) -> tuple[k.Reaches, k.Walls]:
     pipes, losses, friction = laid.pipes, laid.losses, laid.pipes.friction
-    count, owner, flow = len(losses.slot), losses.pipe, pipes.flow / pipes.admittance
+    count, owner, settings = len(losses.slot), losses.pipe, rig.simulation
     darcy = pipes.spacing / (2 * friction.gravity * friction.diameter * friction.area**2)
     frozen = friction.factor(pipes.flow) * darcy * pipes.admittance**2
-    tables, starts, unit = _drag_tables(pipes, frozen, varying_friction(rig, pipes))
-    # A segment is chosen before q is known, by the share of the waves that q is in steady flow.
-    drag = losses.span * (friction.drag(pipes.flow) * pipes.spacing * pipes.admittance)[owner]
-    share = 1 / (2 + drag + losses.resistance * np.abs(flow)[owner])
+    varying = varying_friction(rig, pipes)
+    tables, starts, unit = _drag_tables(pipes, frozen, varying)
     fading, gain = _unsteady_terms(rig, pipes, step)
+    inertia = gain.sum(axis=1)[owner]
+
+    def drag(flow: Floats) -> Floats:
+        """Each reach's loss over its q."""
+        size = np.abs(flow) / pipes.admittance
+        wall = np.where(
+            varying, friction.drag(flow) * pipes.spacing * pipes.admittance, frozen * size
+        )
+        return losses.span * wall[owner] + losses.resistance * size[owner]
+
+    steady = drag(pipes.flow)
+    growth = 2**settings.growth_exponent if settings.friction == "growing" else 1.0
+    heavy = growth * drag(np.maximum(3 * np.abs(pipes.flow), _FAST_FLOW * friction.area)) > _HEAVY
+    heavy |= is_plain(rig, pipes) & (steady > _HEAVY_IF_PLAIN)
     reaches = k.Reaches(
         slot=tiled(count, losses.slot, np.uint32),
         span=tiled(count, losses.span),
         resistance=tiled(count, losses.resistance),
-        conductance=tiled(
-            count, np.maximum(losses.resistance + losses.span * frozen[owner], _NO_LOSS) ** -0.5
-        ),
-        inertia=tiled(count, gain.sum(axis=1)[owner]),
+        linear=tiled(count),
+        quadratic=tiled(count, frozen[owner]),
+        heavy=np.flatnonzero(heavy).astype(np.uint32),
+        light=tiled(count, ~heavy * (losses.resistance + losses.span * frozen[owner])),
+        share=tiled(count, 1 / (2 + steady + losses.span * inertia)),
+        inertia=tiled(count, inertia),
         admittance=tiled(count, pipes.admittance[owner]),
         table=tiled(count, starts[owner], np.uint32),
-        scale=tiled(count, share / unit[owner]),
-        flow=tiled(count, flow[owner]),
+        segment=tiled(count, 0, np.uint32),
+        # A segment is chosen before q is known, by the share of the waves that q is in steady flow.
+        scale=tiled(count, 1 / ((2 + steady) * unit[owner]), np.float32),
+        flow=tiled(count, (pipes.flow / pipes.admittance)[owner]),
+        change=tiled(count, 0, np.float32),
         unsteady=tiled(count, 0, np.float32),
     )
-    walls = k.Walls(tables, *_tiles(owner, fading, (1 - fading) * gain), _brunone(rig, laid))
-    kinds = (np.float64, np.float64, np.float64, np.uint32, np.float32)
-    return reaches, walls, k.Scratch._make(tiled(count, 0, kind) for kind in kinds)
+    return reaches, k.Walls(
+        tables, *_tiles(owner, fading, (1 - fading) * gain), _brunone(rig, laid)
+    )
 
 
 def _drag_tables(

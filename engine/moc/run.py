@@ -10,9 +10,9 @@ from engine.moc.boundary_conditions import BoundarySetup, set_boundary_condition
 from engine.moc.discretisation import Discretisation, discretise, tiled
 from engine.moc.grid import Grid, refuse_oversize
 from engine.moc.kernels import state as k
-from engine.moc.place_rows import cavity_owners, demand_rows, place_rows
+from engine.moc.place_rows import cavity_owners, demand_rows, envelope_rows, place_rows
 from engine.moc.probes import Probes
-from engine.moc.reach_rows import reach_rows, varying_friction
+from engine.moc.reach_rows import is_plain, reach_rows, varying_friction
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.model.sensors import Sensor
@@ -83,16 +83,16 @@ def prepare(
     flow[on_link, 0] = conditions.links["flow"][index[on_link]]
     flow[~on_link, 0] = laid.pipes.flow[np.searchsorted(laid.pipes.last, index[~on_link])]
     cavities = (np.zeros(owners, k.CAVITY_LOG), cavity_owners(laid, len(rig.nodes)))
-    extremes = (tiled(len(places.head)) for _ in range(4))
-    previous = tiled(len(rig.nodes), conditions.nodes["head"])
+    most = max(len(laid.losses.slot), laid.points, len(rig.nodes))
     state = k.State(
         k.records(k.RUN, [_options(rig, grid, laid) | {"demands": demands.most.any()}]),
         laid.waves,
         boundaries.pipes,
         *reach_rows(rig, laid, grid.time_step),
+        k.Waves(tiled(most), tiled(most)),
         places,
         demands,
-        k.Envelope._make([*extremes, previous, tiled(len(rig.nodes))]),
+        envelope_rows(laid, places, len(rig.nodes)),
         conditions,
         devices,
         k.Log(probes, head, flow, stored, air, *cavities, np.zeros(owners, np.uint32)),
@@ -102,7 +102,6 @@ def prepare(
 
 def _options(rig: Rig, grid: Grid, laid: Discretisation) -> k.Row:
     settings = rig.simulation
-    frozen = settings.friction not in _FRICTION and not varying_friction(rig, laid.pipes).any()
     return {
         "dt": grid.time_step,
         "room": laid.room,
@@ -111,7 +110,8 @@ def _options(rig: Rig, grid: Grid, laid: Discretisation) -> k.Row:
         "first_node": laid.first_node,
         "nodes": len(rig.nodes),
         "dense": laid.dense,
-        "plain": laid.dense and frozen,
+        "plain": is_plain(rig, laid.pipes),
+        "varying": varying_friction(rig, laid.pipes).any(),
         "friction": _FRICTION.get(settings.friction, k.STEADY),
         "cavitation": settings.cavitation != "none",
         "cavity_weight": settings.cavity_weight,

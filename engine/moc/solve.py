@@ -8,7 +8,7 @@ import numpy as np
 from engine.core.progress import Progress, unwatched
 from engine.moc.collect import collect, location_traces
 from engine.moc.compiled import compile_kernel
-from engine.moc.extremes import ExtremesKeeper
+from engine.moc.extremes import ExtremesReader
 from engine.moc.grid import Grid, refuse_oversize
 from engine.moc.kernels import state as k
 from engine.moc.look import Extremes, Look
@@ -42,7 +42,7 @@ class Solver:
         self.grid, self._locations = grid, locations
         self._run = prepare(rig, steady, timeline, grid, locations)
         self._snapshots = Snapshots(self._run, frames)
-        self._extremes = ExtremesKeeper(self._run)
+        self._extremes = ExtremesReader(self._run)
         self._first_collapse: Extremes | None = None
 
     @property
@@ -67,14 +67,12 @@ class Solver:
             run.steps = loop(state, first, stop, settings)
             self._snapshots.offer(run.steps)
             if state.run["collapse_step"][0] == run.steps:
-                self._extremes.update()
-                self._first_collapse = self._extremes.whole
+                self._first_collapse = self._extremes.whole()
             progress((run.steps - start) / (last - start))
 
     def look(self) -> Look:
         """Cheap, whatever the length of the run so far."""
-        run, state, recent = self._run, self._run.state, self._extremes.update()
-        self._extremes.restart()
+        run, state, recent = self._run, self._run.state, self._extremes.take_recent()
         nodes, names = state.conditions.nodes, list(run.rig.nodes)
         air, stored = (
             {
@@ -86,7 +84,7 @@ class Solver:
         flows = state.conditions.links["flow"].tolist()
         return Look(
             self.time,
-            self._extremes.whole,
+            self._extremes.whole(),
             recent,
             self._first_collapse if state.run["collapse_step"][0] else None,
             float(state.run["cavity_volume"][0]),
@@ -106,8 +104,7 @@ class Solver:
         run = self._run
         again = partial(_run_again, run.steady, self.grid, self.time)
         store = SeriesStore(run.rig, run.steps + 1, again, self.traces())
-        self._extremes.update()
-        return collect(run, self._extremes, self._snapshots.frames(run.steps), store)
+        return collect(run, self._extremes.whole(), self._snapshots.frames(run.steps), store)
 
 
 def _run_again(

@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Literal
 
 from engine.core import units
-from engine.model.schema import Part, Quantity, key, positive
+from engine.model.schema import Part, Quantity, Usual, key, positive
 
 Friction = Literal["none", "steady", "quasi-steady", "growing", "brunone", "convolution"]
 Cavitation = Literal["none", "vapour", "gas"]
@@ -16,15 +16,16 @@ class Simulation(Part):
     """Settings of a transient run."""
 
     duration: Annotated[float, positive(units.TIME)] | None = key(
-        "Time to simulate; chosen if not given", None
+        "Time to simulate; chosen if not given", None, usual=Usual(1e-3, 1e7)
     )
     time_step: Annotated[float, positive(units.TIME)] | None = key(
-        "Time step; chosen if not given", None
+        "Time step; chosen if not given", None, usual=Usual(1e-8, 3600, "ms")
     )
     reach_length: Annotated[float, positive(units.LENGTH)] | None = key(
         "The longest distance between the places where friction and cavities are worked out; "
         "chosen with the step, or one step of the wave if time_step is given",
         None,
+        usual=Usual(1e-3, 1e5),
     )
     method: Method | None = key("The solver; chosen if not given", None)
     friction: Friction = key(
@@ -54,8 +55,12 @@ class Simulation(Part):
 class Shortcut(Part):
     """The known point of a lab handout's estimate, Q = flow·(p/pressure)^(4/7)."""
 
-    flow: Annotated[float, positive(units.FLOW)] = key("The flow at that point")
-    pressure: Annotated[float, positive(units.PRESSURE)] = key("The supply pressure at that point")
+    flow: Annotated[float, positive(units.FLOW)] = key(
+        "The flow at that point", usual=Usual(0, 1e3, "l/s")
+    )
+    pressure: Annotated[float, positive(units.PRESSURE)] = key(
+        "The supply pressure at that point", usual=Usual(5e3, 1e8, "bar")
+    )
 
 
 class Case(Part):

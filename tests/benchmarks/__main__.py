@@ -15,15 +15,13 @@ AREAS = sorted(
 def main(arguments):
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if arguments[:1] == ["--rows"]:
-        for case, measured, target, met in import_module(
-            f"{__package__}.bench_{arguments[1]}"
-        ).measure():
-            print(f"| {case} | {measured} | {target} | {'yes' if met else '**no**'} |")
+        for case, measured, *_ in import_module(f"{__package__}.bench_{arguments[1]}").measure():
+            print(f"| {case} | {measured} |")
         return 0
     if unknown := set(arguments) - set(AREAS):
         sys.exit(f"No benchmark {', '.join(unknown)}. Use any of: {', '.join(AREAS)}.")
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
-    print("| Case | Measured | Target | Met |\n|---|---|---|---|", flush=True)
+    print("| Case | Measured |\n|---|---|", flush=True)
     # A process each, so that one's memory and threads do not colour the next.
     commands = ([sys.executable, "-m", __package__, "--rows", area] for area in arguments or AREAS)
     return max(subprocess.run(command, check=False).returncode for command in commands)

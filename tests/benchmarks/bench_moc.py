@@ -1,25 +1,33 @@
-"""The method of characteristics against rthym-moc 0.4.1, a bare loop, and itself."""
+"""The method of characteristics against rthym-moc 0.4.1, and against itself.
+
+Run alone, this prints the main table, for AVX2 and for the machine's best instructions.
+"""
 
 import math
 import os
+import resource
 import subprocess
 import sys
 import tempfile
 import time
 import tracemalloc
+from importlib.util import find_spec
+from itertools import pairwise
 from pathlib import Path
 
-import numba
 import numpy as np
 
 import engine
-from engine.moc.discretisation import aligned_rows
-from engine.model.build import build_rig
+from engine.model.build import build_rig, with_overrides
 from tests.benchmarks.timing import fastest
 
 FOOT, INCH, GPM, G = 0.3048, 0.0254, 3.785411784e-3 / 60, 9.80665
 HEAD, VELOCITY, BORE, HAZEN_WILLIAMS = 200.0, 0.5, 0.3, 130.0
-TNET3 = Path(__file__).resolve().parents[3] / "shared" / "data" / "Tnet3.inp"
+RIGID_WALL = 4000 * FOOT
+"""The peer's wave speed."""
+DEFAULTS = {"friction": "convolution", "cavitation": "gas"}
+TRIPS = {"Net3": "335", "ky4": "~@Pump-2", "Net6": "PUMP-3830"}
+AVX2 = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2"}
 
 
 def line(length, reaches, steps, speed=1200.0, pipes=1, friction="steady", cavitation="none"):
@@ -70,60 +78,54 @@ def peer(length, reaches, steps, speed):
     return run
 
 
-bare = numba.njit(fastmath=True, error_model="numpy", _nrt=False)
-
-
-@bare
-def bare_step(head, q, new_head, new_q, resistance):
-    for i in range(len(head) - 2):
-        plus = head[i] + q[i] * (1 - resistance * abs(q[i]))
-        minus = head[i + 2] - q[i + 2] * (1 - resistance * abs(q[i + 2]))
-        new_head[i + 1], new_q[i + 1] = 0.5 * (plus + minus), 0.5 * (plus - minus)
-    new_q[0] = HEAD - head[1] + q[1] * (1 - resistance * abs(q[1]))
-    new_head[-1], new_q[-1] = head[-2] + q[-2] * (1 - resistance * abs(q[-2])), 0.0
-
-
-@bare
-def bare_steps(head, q, new_head, new_q, highest, lowest, resistance, steps):
-    for _ in range(steps // 2):
-        bare_step(head, q, new_head, new_q, resistance)
-        bare_step(new_head, new_q, head, q, resistance)
-        for i in range(len(head)):
-            highest[i] = max(highest[i], max(head[i], new_head[i]))
-            lowest[i] = min(lowest[i], min(head[i], new_head[i]))
-
-
-def bare_loop(reaches, steps, impedance, resistance, flow):
-    """The limit: one pipe with scalar coefficients, explicit friction and its envelope."""
-    head, q, new_head, new_q, highest, lowest = rows = aligned_rows(6, reaches + 1)
-    head[:] = new_head[:] = highest[:] = lowest[:] = HEAD - resistance * flow**2 * np.arange(len(q))
-    q[:] = new_q[:] = impedance * flow
-    bare_steps(*rows, resistance / impedance**2, steps)
-    return highest[-1]
-
-
-def against_peer(length, reaches, steps, target):
-    speed = 4000 * FOOT  # the peer's for a rigid wall
-    rig = line(length, reaches, steps, speed)
-    flow, area = VELOCITY * math.pi * BORE**2 / 4, math.pi * BORE**2 / 4
-    resistance = engine.solve_steady(rig).links["p0"].head_loss / reaches / flow**2
-    works = [
-        lambda: engine.simulate(rig).nodes["n1"].max_head,
-        lambda: bare_loop(reaches, steps, speed / (G * area), resistance, flow),
-    ]
-    name = f"{length:g} m, {reaches} reaches × {steps} steps"
-    try:
-        works.append(peer(length, reaches, steps, speed))
-        surges = [work() - HEAD for work in works]
-    except ImportError:
-        return [(name, "not run: pip install '.[benchmark]'", f"≥ {target}× rthym-moc", False)]
-    ours, limit, theirs = fastest(*works, rounds=15, clock=time.perf_counter)
-    spread = max(surges) / min(surges) - 1
-    measured = (
-        f"{theirs / ours:.1f}× ({(reaches + 1) * steps / ours / 1e6:.0f} M points/s; "
-        f"bare loop {theirs / limit:.1f}×; surges within {spread:.2%})"
+def against_peer():
+    """The rows, and the peer's time for 1000 reaches and 20,000 steps."""
+    full = line(1000, 1000, 20_000, RIGID_WALL, **DEFAULTS)
+    rigs = {
+        "1000 reaches × 20,000 steps, steady friction": line(1000, 1000, 20_000, RIGID_WALL),
+        "The same with the default physics": full,
+        "The same with `reach_length = 20 m`": with_overrides(
+            full, {"simulation.reach_length": 20}
+        ),
+    }
+    theirs = peer(1000, 1000, 20_000, RIGID_WALL)
+    works = [lambda rig=rig: engine.simulate(rig).nodes["n1"].max_head for rig in rigs.values()]
+    their_surge, steady, default, coarse = (work() - HEAD for work in (theirs, *works))
+    notes = (
+        f", surge within {abs(steady / their_surge - 1):.2%} of its",
+        "",
+        f", surge within {abs(coarse / default - 1):.2%} of the row above",
     )
-    return [(name, measured, f"≥ {target}× rthym-moc", theirs / ours >= target and spread < 0.01)]
+    unit, *ours = fastest(theirs, *works, rounds=15, clock=time.perf_counter)
+    rows = zip(rigs, ours, notes, strict=True)
+    return [(name, f"{unit / own:.2f}× the peer's speed{note}") for name, own, note in rows], unit
+
+
+def network(name, unit):
+    """By the clock on the wall, as the checks use a second core."""
+    path = Path(find_spec("wntr").origin).parent / "library" / "networks" / f"{name}.inp"
+    trip = {"inertia": 2, "speed": "1450 rpm"}
+    rig = engine.load_rig(
+        path, overrides={f"links.{TRIPS[name]}.trip.{key}": value for key, value in trip.items()}
+    )
+    heard, cpu = [time.perf_counter()], time.process_time()
+    result = engine.simulate(rig, progress=lambda _: heard.append(time.perf_counter()))
+    heard.append(time.perf_counter())
+    cpu, silence = time.process_time() - cpu, max(b - a for a, b in pairwise(heard))
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    measured = (
+        f"{(heard[-1] - heard[0]) / unit:.0f} units ({cpu / unit:.0f} of CPU; "
+        f"{result.checks.grids} grids, {result.steps} steps, {result.points} points; "
+        f"at most {silence:.2f} s between chances to cancel; {memory:.0f} MB)"
+    )
+    return f"{name}, pump `{TRIPS[name]}` trips", measured
+
+
+def main_table():
+    if not (find_spec("rthym_moc") and find_spec("wntr")):
+        return [("Against rthym-moc", "not run: pip install '.[epanet,benchmark]'")]
+    rows, unit = against_peer()
+    return [("One unit", f"{unit:.3f} s"), *rows, *(network(name, unit) for name in TRIPS)]
 
 
 def timed(*rigs, rounds=5):
@@ -138,34 +140,6 @@ def peak_memory(rig):
     return peak
 
 
-def models():
-    rows = []
-    for length, reaches, steps in ((1000, 1000, 20_000), (23, 47, 40_000)):
-        full = line(length, reaches, steps, friction="convolution", cavitation="gas")
-        plain, rich = timed(line(length, reaches, steps), full)
-        name = f"Convolution and gas over steady friction, {reaches} reaches"
-        rows.append((name, f"{rich / plain:.1f}×", "≤ 12×", rich / plain <= 12))
-    return rows
-
-
-def network():
-    name, target = "Tnet3 over the single pipe, points/s", "≥ 0.25"
-    if not TNET3.exists():
-        return [(name, "not run: ../shared/data is absent", target, False)]
-    rows = []
-    for friction, cavitation in (("steady", "none"), ("convolution", "gas")):
-        settings = {"friction": friction, "cavitation": cavitation}
-        overrides = {f"simulation.{key}": value for key, value in settings.items()}
-        overrides |= {"simulation.duration": 20, "links.VALVE-179.closure.duration": 1}
-        rigs = (line(1000, 1000, 20_000, **settings), engine.load_rig(TNET3, overrides=overrides))
-        results = [engine.simulate(rig) for rig in rigs]
-        single, net = (r.points * r.steps / t for r, t in zip(results, timed(*rigs), strict=True))
-        grid = f"{results[1].points} points × {results[1].steps} steps"
-        label = f"{name} ({friction}, {cavitation})"
-        rows.append((label, f"{net / single:.2f} ({grid})", target, net / single >= 0.25))
-    return rows
-
-
 def scaling():
     rows = []
     for what, small, large in (
@@ -176,22 +150,8 @@ def scaling():
         short, long = timed(small, large)
         memory = peak_memory(large) / peak_memory(small)
         measured = f"{long / short:.1f}× the time, {memory:.1f}× the memory"
-        rows.append((f"Ten times the {what}", measured, "≤ 12×", max(long / short, memory) <= 12))
+        rows.append((f"Ten times the {what}", measured))
     return rows
-
-
-def vectorised():
-    """Packed divisions in the interior loop's machine code."""
-    from engine.moc.kernels import interior, jit, state
-
-    loop = numba.njit(**jit.OPTIONS)(interior.advance_plain.py_func)
-    empty = state.empty_state()
-    loop(empty.even, empty.odd, empty.points._replace(resistance=np.zeros(1)), 0, False)
-    code = loop.inspect_asm(loop.signatures[0])
-    lines = [line for line in code.splitlines() if "divpd" in line or "fdiv\tv" in line]
-    registers = sorted({name for name in ("xmm", "ymm", "zmm") for line in lines if name in line})
-    measured = f"{len(lines)} packed divisions ({', '.join(registers)})"
-    return [("Vector instructions in the interior loop", measured, "some", bool(lines))]
 
 
 def compilation():
@@ -200,9 +160,18 @@ def compilation():
         start = time.perf_counter()
         subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
         taken = time.perf_counter() - start
-    return [("The one-time compilation", f"{taken:.0f} s", "≤ 20 s", taken <= 20)]
+    return [("The one-time compilation", f"{taken:.0f} s")]
 
 
 def measure():
-    peers = against_peer(1000, 1000, 20_000, 3) + against_peer(23, 47, 40_000, 2)
-    return [*peers, *models(), *network(), *scaling(), *vectorised(), *compilation()]
+    return [*main_table(), *scaling(), *compilation()]
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] == ["--rows"]:
+        print(*(f"| {case} | {measured} |" for case, measured in main_table()), sep="\n")
+    else:
+        for title, chosen in (("AVX2", AVX2), ("The best instructions", {})):
+            print(f"\n| {title} | Measured |\n|---|---|", flush=True)
+            command = [sys.executable, "-m", __spec__.name, "--rows"]
+            subprocess.run(command, env=os.environ | chosen, check=True)

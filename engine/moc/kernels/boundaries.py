@@ -70,16 +70,17 @@ def draw_demands(places: Places, demands: Demands, run: Record, step: int) -> No
 
 
 @inlined
-def solve_junctions(places: Places, demands: Demands, run: Record, step: int) -> None:
+def solve_junctions(places: Places, demands: Demands, spare: Waves, run: Record, step: int) -> None:
     """Every node as if it were a plain junction; the special ones are then overwritten."""
     if run.demands:
         draw_demands(places, demands, run, step)
-    if run.cavitation:
-        separate_columns(places, run.first_node + 0, run.nodes + 0, 0.0, run, step)
-    else:
-        liquid, head = places.liquid[run.first_node :], places.head[run.first_node :]
-        for i in range(run.nodes):
-            head[i] = liquid[i]
+    liquid = places.liquid[run.first_node :]
+    copy = spare.minus if run.cavitation else places.head[run.first_node :]
+    for i in range(run.nodes):
+        copy[i] = liquid[i]
+    if run.cavitation:  # a junction is a point at which two equal waves meet
+        both = Waves(liquid, copy)
+        separate_columns(both, places, run.first_node + 0, run.nodes + 0, 0.0, run, step)
 
 
 @inlined
@@ -96,6 +97,7 @@ def keep_node(node: Record, devices: Devices, run: Record, time: float) -> None:
 def solve_nodes(
     places: Places,
     demands: Demands,
+    spare: Waves,
     conditions: BoundaryConditions,
     devices: Devices,
     run: Record,
@@ -107,7 +109,7 @@ def solve_nodes(
         waves = places.liquid[run.first_node + index]
         node.drive = node.admittance * waves + node.slack * node.head
     if len(conditions.special) < run.nodes:
-        solve_junctions(places, demands, run, step)
+        solve_junctions(places, demands, spare, run, step)
     for cluster in conditions.clusters:
         solve_cluster(cluster, conditions, devices, run, time)
     for index in conditions.special:

@@ -2,10 +2,9 @@
 
     plus − minus = 2·q + loss(q)        plus ← plus − loss        minus ← minus + loss
 
-The loss is that of the new q, so the scheme is stable however large it is.
+The loss is that of the new q. Where it is small beside q, a short series finds it. Where it may be
+large, as at a fitting, the reach is `heavy` and its quadratic is solved, which is always stable.
 """
-
-import math
 
 import numpy as np
 
@@ -21,41 +20,47 @@ from engine.moc.kernels.state import (
     TILE,
     Reaches,
     Record,
-    Scratch,
     Singles,
     Walls,
     Waves,
 )
-from engine.moc.kernels.waves import add_to_waves, read_waves
+from engine.moc.kernels.waves import pick_waves, put_back
 
+_LAST_KNOT = np.float32((KNOTS - 1) ** 2)
 _STIR = np.float32(1e-18)
 """Keeps a dying memory out of the subnormal numbers, which are slow."""
 
 
 @inlined
-def plain_friction(plus: Floats, minus: Floats, conductance: Floats, count: int) -> None:
-    """loss = R·q·|q| on a dense grid, in one pass. Solved for √loss, it needs no division."""
+def plain_friction(waves: Waves, reaches: Reaches, count: int) -> None:
+    """loss = R·q·|q| alone. With x = R·|plus − minus|, it is (x/4 − x²/8 + …)·(plus − minus)."""
     for i in range(count):
-        forward, backward, ease = plus[i], minus[i], conductance[i]
-        root = math.sqrt(ease * ease + abs(forward - backward)) - ease
-        loss = math.copysign(root * root, forward - backward)
-        plus[i], minus[i] = forward - loss, backward + loss
+        plus, minus = waves.plus[i], waves.minus[i]
+        x = reaches.light[i] * abs(plus - minus)
+        loss = (plus - minus) * x * (1 / 4 + x * (x * (5 / 64) - 1 / 8))
+        waves.plus[i], waves.minus[i] = plus - loss, minus + loss
+    for i in reaches.heavy:
+        drive = waves.plus[i] - waves.minus[i]
+        resistance = reaches.resistance[i] + reaches.span[i] * reaches.quadratic[i]
+        loss = drive - 2 * quadratic_flow(drive, 2.0, resistance)
+        waves.plus[i] -= loss
+        waves.minus[i] += loss
 
 
 @inlined
-def look_up_drag(reaches: Reaches, tables: Floats, scratch: Scratch, count: int) -> None:
+def look_up_drag(waves: Waves, reaches: Reaches, tables: Floats, count: int) -> None:
     """f at the local Reynolds number. Drag is straight in |q| between knots at 0, 1, 4, 9, …
 
     Finding the segments in a loop of their own lets that loop use vectors.
     """
     for i in range(count):
-        square = min(abs(scratch.drive[i]) * reaches.scale[i], (KNOTS - 1.0) ** 2)
-        knot = np.int32(np.sqrt(np.float32(square))) & (KNOTS - 1)  # in the table, even for a NaN
-        scratch.segment[i] = reaches.table[i] + 2 * knot
+        square = np.float32(abs(waves.plus[i] - waves.minus[i])) * reaches.scale[i]
+        knot = np.int32(np.sqrt(min(square, _LAST_KNOT))) & (KNOTS - 1)  # safe even for a NaN
+        reaches.segment[i] = reaches.table[i] + 2 * knot
     slopes = tables[1:]
     for i in range(count):
-        segment = scratch.segment[i]
-        scratch.linear[i], scratch.quadratic[i] = tables[segment], slopes[segment]
+        segment = reaches.segment[i]
+        reaches.linear[i], reaches.quadratic[i] = tables[segment], slopes[segment]
 
 
 @inlined
@@ -117,33 +122,48 @@ def convolve(changes: Singles, walls: Walls, unsteady: Singles) -> None:
 
 
 @inlined
-def solve_flows(reaches: Reaches, scratch: Scratch, growth: float, count: int) -> None:
-    """Each reach's new q. `drive`, the difference of its waves, is left as its loss."""
+def _law(waves: Waves, reaches: Reaches, growth: float, i: int) -> tuple[float, float, float]:
+    """A reach's drive = linear·q + quadratic·q·|q|."""
+    span, inertia = reaches.span[i], reaches.inertia[i]
+    remembered = span * (reaches.unsteady[i] - inertia * reaches.flow[i])
+    return (
+        waves.plus[i] - waves.minus[i] - remembered,
+        2 + span * (growth * reaches.linear[i] + inertia),
+        reaches.resistance[i] + span * growth * reaches.quadratic[i],
+    )
+
+
+@inlined
+def solve_flows(waves: Waves, reaches: Reaches, growth: float, count: int) -> None:
+    """q is first taken as its steady `share` of the drive, and then corrected to second order."""
+    for i in reaches.heavy:
+        drive, linear, quadratic = _law(waves, reaches, growth, i + 0)
+        reaches.share[i] = 1 / (linear + quadratic * abs(quadratic_flow(drive, linear, quadratic)))
     for i in range(count):
-        span, inertia, old = reaches.span[i], reaches.inertia[i], reaches.flow[i]
-        drive = scratch.drive[i]
-        flow = quadratic_flow(
-            drive - span * (reaches.unsteady[i] - inertia * old),
-            2 + span * (growth * scratch.linear[i] + inertia),
-            reaches.resistance[i] + span * growth * scratch.quadratic[i],
-        )
-        reaches.flow[i], scratch.change[i], scratch.drive[i] = flow, flow - old, drive - 2 * flow
+        drive, linear, quadratic = _law(waves, reaches, growth, i)
+        plus, minus, share = waves.plus[i], waves.minus[i], reaches.share[i]
+        bend = share * quadratic * abs(share * drive)
+        excess = share * linear + bend - 1
+        flow = share * drive * (1 - excess * (1 - excess - bend))
+        reaches.change[i], reaches.flow[i] = flow - reaches.flow[i], flow
+        waves.plus[i], waves.minus[i] = minus + 2 * flow, plus - 2 * flow
 
 
 @inlined
 def apply_friction(
-    waves: Waves, reaches: Reaches, walls: Walls, scratch: Scratch, run: Record, step: int
+    leaving: Waves, reaches: Reaches, walls: Walls, spare: Waves, run: Record, step: int
 ) -> None:
-    plus, minus, count, dense = waves.plus, waves.minus[1:], run.reaches + 0, run.dense != 0
+    facing, count, dense = Waves(leaving.plus, leaving.minus[1:]), run.reaches + 0, run.dense != 0
+    waves = pick_waves(facing, reaches.slot, count, dense, spare)
     if run.plain:
-        plain_friction(plus, minus, reaches.conductance, count)
-        return
-    read_waves(plus, minus, reaches.slot, dense, 1.0, -1.0, scratch.drive[:count])
-    look_up_drag(reaches, walls.tables, scratch, count)
-    if run.friction == BRUNONE:
-        brunone(plus, minus, walls.brunone, reaches.unsteady, step)
-    growth = growth_factor(reaches, run) if run.friction == GROWING else 1.0
-    solve_flows(reaches, scratch, growth, count)
-    add_to_waves(plus, minus, reaches.slot, dense, -1.0, scratch.drive[:count])
-    if run.friction == CONVOLUTION:
-        convolve(scratch.change, walls, reaches.unsteady)
+        plain_friction(waves, reaches, count)
+    else:
+        if run.varying:
+            look_up_drag(waves, reaches, walls.tables, count)
+        if run.friction == BRUNONE:
+            brunone(waves.plus, waves.minus, walls.brunone, reaches.unsteady, step)
+        growth = growth_factor(reaches, run) if run.friction == GROWING else 1.0
+        solve_flows(waves, reaches, growth, count)
+        if run.friction == CONVOLUTION:
+            convolve(reaches.change, walls, reaches.unsteady)
+    put_back(facing, reaches.slot, count, dense, waves)

@@ -7,7 +7,7 @@ import math
 
 from engine.moc.kernels.jit import inlined
 from engine.moc.kernels.state import Places, Record, Waves
-from engine.moc.kernels.waves import add_to_waves, read_waves
+from engine.moc.kernels.waves import pick_waves, put_back
 
 
 @inlined
@@ -25,33 +25,37 @@ def cavity_balance(liquid: float, carried: float, gas: float) -> tuple[float, fl
 
 @inlined
 def separate_columns(
-    places: Places, first: int, count: int, damping: float, run: Record, step: int
+    waves: Waves, places: Places, first: int, count: int, damping: float, run: Record, step: int
 ) -> None:
-    """The heads of these places, each with its cavity. `liquid` is left as the waves' change.
+    """The heads of these places, each with its cavity.
 
     A wave takes an even number of steps to come back, so a cavity steps by 2·dt.
 
     A share, `damping`, of each cavity keeps its last volume. That spreads a collapse over a step
     or two, where a row of small cavities would otherwise send out spikes one reach wide.
     """
-    liquid, head, gas = places.liquid[first:], places.head[first:], places.gas[first:]
+    head, gas = places.head[first:], places.gas[first:]
     vapour_head, cavity = places.vapour_head[first:], places.cavity[first:]
     carried, remainder = places.carried[step % 2, first:], 1 / run.cavity_weight - 1
     for i in range(count):
-        before, alone, vapour = carried[i], liquid[i], vapour_head[i]
+        plus, minus, before, vapour = waves.plus[i], waves.minus[i], carried[i], vapour_head[i]
         kept = damping * max(before, 0.0)
-        above, free = cavity_balance(alone - vapour, before - kept, (1 - damping) * gas[i])
+        above, free = cavity_balance(
+            0.5 * (plus + minus) - vapour, before - kept, (1 - damping) * gas[i]
+        )
         volume = kept + free
-        head[i], liquid[i] = vapour + above, 2 * (volume - before)
-        cavity[i], carried[i] = volume, volume + remainder * (volume - before)
+        growth = volume - before
+        head[i], cavity[i], carried[i] = vapour + above, volume, volume + remainder * growth
+        waves.plus[i], waves.minus[i] = plus + 2 * growth, minus + 2 * growth
 
 
 @inlined
-def solve_points(waves: Waves, places: Places, run: Record, step: int) -> None:
+def solve_points(waves: Waves, places: Places, spare: Waves, run: Record, step: int) -> None:
     dense, count = run.dense != 0, run.points + 0
-    if run.cavitation or not dense:
-        mean = places.liquid[:count] if run.cavitation else places.head[:count]
-        read_waves(waves.plus, waves.minus, places.slot, dense, 0.5, 1.0, mean)
+    met = pick_waves(waves, places.slot, count, dense, spare)
     if run.cavitation:
-        separate_columns(places, 0, count, run.cavity_damping, run, step)
-        add_to_waves(waves.plus, waves.minus, places.slot, dense, 1.0, places.liquid[:count])
+        separate_columns(met, places, 0, count, run.cavity_damping, run, step)
+        put_back(waves, places.slot, count, dense, met)
+    elif not dense:
+        for i in range(count):
+            places.head[i] = 0.5 * (met.plus[i] + met.minus[i])

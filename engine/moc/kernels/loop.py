@@ -5,7 +5,7 @@ from engine.moc.kernels.boundaries import apply_schedules, gather, scatter, solv
 from engine.moc.kernels.cavities import follow_cavities, main_collapse_ends
 from engine.moc.kernels.friction import apply_friction
 from engine.moc.kernels.interior import solve_points
-from engine.moc.kernels.recording import note_steepest, record_series, widen_envelope
+from engine.moc.kernels.recording import note_recent, record_series, widen_envelope
 from engine.moc.kernels.state import State
 from engine.moc.kernels.waves import rewind, window
 
@@ -23,16 +23,16 @@ def run_steps(state: State, first: int, stop: int, schedules: Floats) -> int:
             rewind(state.waves, run.room + 0)
             run.shift = 0
         leaving = window(state.waves, run.shift + 0, run.room + 0)
-        apply_friction(leaving, state.reaches, state.walls, state.scratch, run, step)
+        apply_friction(leaving, state.reaches, state.walls, state.spare, run, step)
         run.shift += 1
         waves = window(state.waves, run.shift + 0, run.room + 0)
         gather(waves, state.pipes, places.liquid, run)
-        solve_points(waves, places, run, step)
-        solve_nodes(places, state.demands, conditions, devices, run, step)
+        solve_points(waves, places, state.spare, run, step)
+        solve_nodes(places, state.demands, state.spare, conditions, devices, run, step)
         scatter(waves, state.pipes, places.head)
         record_series(waves, places, conditions, devices, state.log, step)
         widen_envelope(waves, places, state.envelope, run, step * run.dt)
-        note_steepest(places.head[run.first_node :], state.envelope, run.nodes + 0)
+        note_recent(waves, places, state.envelope, run, step)
         if run.cavitation:
             follow_cavities(places, state.log, run, step)
             if main_collapse_ends(run, step):

@@ -15,6 +15,8 @@ from engine.moc.kernels.state import (
     Waves,
 )
 
+_SAMPLE_EVERY = 7
+
 
 @inlined
 def _head_at(waves: Waves, slot: int, places: Places, place: int) -> float:
@@ -52,58 +54,89 @@ def record_series(
 
 
 @inlined
-def note_steepest(heads: Floats, envelope: Envelope, count: int) -> None:
-    for i in range(count):
+def _halves(waves: Waves, places: Places, run: Record, first: int) -> tuple[Floats, Floats]:
+    """Two rows whose mean is the head. A dense grid with no cavities stores none at its points."""
+    if run.dense and not run.cavitation and first < run.first_node:
+        return waves.plus[first:], waves.minus[first:]
+    return places.head[first:], places.head[first:]
+
+
+@inlined
+def note_recent(waves: Waves, places: Places, envelope: Envelope, run: Record, step: int) -> None:
+    """These only tell whether the swings are dying, so the points are merely sampled."""
+    heads = places.head[run.first_node :]
+    highest, lowest = (
+        envelope.recent_highest[run.first_node :],
+        envelope.recent_lowest[run.first_node :],
+    )
+    for i in range(run.nodes):
         head = heads[i]
+        highest[i], lowest[i] = max(highest[i], head), min(lowest[i], head)
         envelope.steepest[i] = max(envelope.steepest[i], abs(head - envelope.previous[i]))
         envelope.previous[i] = head
+    plus, minus = _halves(waves, places, run, 0)
+    for i in range(run.points * (step % _SAMPLE_EVERY == 0)):
+        head = 0.5 * (plus[i] + minus[i])
+        envelope.recent_highest[i] = max(envelope.recent_highest[i], head)
+        envelope.recent_lowest[i] = min(envelope.recent_lowest[i], head)
 
 
 @inlined
 def _widen_tile(plus: Floats, minus: Floats, envelope: Envelope, first: int, time: float) -> None:
     highest, highest_time = envelope.highest[first:], envelope.highest_time[first:]
     lowest, lowest_time = envelope.lowest[first:], envelope.lowest_time[first:]
+    ceiling, floor = highest[0], lowest[0]
+    for i in range(TILE):
+        head, high, low = 0.5 * (plus[i] + minus[i]), highest[i], lowest[i]
+        # A new extreme takes the present time, unless it is mere rounding. A test would be slower.
+        highest_time[i] = max(highest_time[i], min(time, 1e30 * (head - high - 1e-9)))
+        lowest_time[i] = max(lowest_time[i], min(time, 1e30 * (low - head - 1e-9)))
+        highest[i], lowest[i] = max(high, head), min(low, head)
+        ceiling, floor = min(ceiling, high), max(floor, low)
+    envelope.ceiling[first // TILE], envelope.floor[first // TILE] = ceiling, floor
+
+
+@inlined
+def _is_inside(plus: Floats, minus: Floats, envelope: Envelope, first: int, alike: bool) -> bool:
+    """Whether no head in a tile is a new extreme. If they are `alike`, two bounds may tell."""
+    if alike:
+        top = bottom = plus[0] + minus[0]
+        for i in range(TILE):
+            top, bottom = max(top, plus[i] + minus[i]), min(bottom, plus[i] + minus[i])
+        tile = first // TILE
+        if top <= 2 * envelope.ceiling[tile] and bottom >= 2 * envelope.floor[tile]:
+            return True
+    highest, lowest, beyond = envelope.highest[first:], envelope.lowest[first:], 0.0
     for i in range(TILE):
         head = 0.5 * (plus[i] + minus[i])
-        # Rounding alone does not move the time of an extreme.
-        highest_time[i] = max(highest_time[i], time * (head > highest[i] + 1e-9))
-        lowest_time[i] = max(lowest_time[i], time * (head < lowest[i] - 1e-9))
-        highest[i], lowest[i] = max(highest[i], head), min(lowest[i], head)
+        beyond = max(beyond, max(head - highest[i], lowest[i] - head))
+    return beyond <= 0
 
 
 @inlined
 def _note_breach(
-    plus: Floats, minus: Floats, places: Places, first: int, run: Record, time: float, worst: float
-) -> float:
+    plus: Floats, minus: Floats, places: Places, first: int, run: Record, time: float
+) -> None:
     """Note the first time that a head falls below vapour pressure, and the worst place then."""
     vapour_head, below = places.vapour_head[first:], 0
     for i in range(TILE):
         below += 0.5 * (plus[i] + minus[i]) < vapour_head[i]
     for i in range(TILE * (below > 0)):
-        if (height := 0.5 * (plus[i] + minus[i]) - vapour_head[i]) < worst:
-            worst, run.breach_time, run.breach_point = height, time, first + i
-    return worst
+        height = 0.5 * (plus[i] + minus[i]) - vapour_head[i]
+        if height < run.breach_height:
+            run.breach_height, run.breach_time, run.breach_point = height, time, first + i
 
 
 @inlined
 def widen_envelope(
     waves: Waves, places: Places, envelope: Envelope, run: Record, time: float
 ) -> None:
-    """A tile is only read, unless a head in it is a new extreme.
-
-    A dense grid with no cavities stores no heads at its points: they are the means of the waves.
-    """
-    unstored = run.first_node if run.dense and not run.cavitation else 0
-    watching, worst = not run.cavitation and run.breach_time == NEVER, 0.0
+    """A tile is only read, unless a head in it is a new extreme."""
+    watching = not run.cavitation and run.breach_time == NEVER
     for first in range(0, len(places.head), TILE):
-        plus = waves.plus[first:] if first < unstored else places.head[first:]
-        minus = waves.minus[first:] if first < unstored else places.head[first:]
-        highest, lowest = envelope.highest[first:], envelope.lowest[first:]
-        outside = 0
-        for i in range(TILE):
-            head = 0.5 * (plus[i] + minus[i])
-            outside |= -((head > highest[i]) | (head < lowest[i]))
-        if outside:
+        plus, minus = _halves(waves, places, run, first)
+        alike = run.dense != 0 and first + TILE < run.points
+        if not _is_inside(plus, minus, envelope, first, alike):
             _widen_tile(plus, minus, envelope, first, time)
             if watching:
-                worst = _note_breach(plus, minus, places, first, run, time, worst)
+                _note_breach(plus, minus, places, first, run, time)

@@ -54,9 +54,9 @@ def records(kind: np.dtype, rows: list[Row]) -> Records:
 # `column` is the column of the schedules that drives `setting`, or NONE if it stands still.
 RUN = _record(
     "dt cavity_weight cavity_damping growth_exponent steady_flow breach_time"
-    " cavity_volume largest_volume",
+    " breach_height cavity_volume largest_volume",
     "shift room reaches points first_node nodes breach_point watched",
-    "friction cavitation dense plain demands unsettled shrunk collapse_step",
+    "friction cavitation dense plain varying demands unsettled shrunk collapse_step",
 )
 PIPE = _record(
     "lag source_share target_share source_delayed target_delayed source_wave target_wave",
@@ -108,16 +108,25 @@ class Reaches(NamedTuple):
     """The steps of wall that it stands for; 0 for a fitting alone."""
     resistance: Floats
     """Of its fittings: they lose resistance·q·|q|."""
-    conductance: Floats
-    """1/√R of its wall and its fittings together, for a plain run."""
+    linear: Floats
+    quadratic: Floats
+    """A step of its wall now loses (linear + quadratic·|q|)·q."""
+    heavy: Indices
+    """The reaches whose loss may be large beside q."""
+    light: Floats
+    """In a plain run, the whole resistance of a reach that is not heavy."""
+    share: Floats
+    """q over the difference of the waves: in steady flow, or now if the reach is heavy."""
     inertia: Floats
     """The head that unsteady friction takes at once from a change in q, for each step of wall."""
     admittance: Floats
     table: Indices
     """Where its pipe's segments of wall drag start."""
-    scale: Floats
+    segment: Indices
+    scale: Singles
     """From the difference of the arriving waves to the square of a knot's number."""
     flow: Floats
+    change: Singles
     unsteady: Singles
     """The head that unsteady friction takes for earlier changes, for each step of wall."""
 
@@ -133,16 +142,6 @@ class Walls(NamedTuple):
     """Rows: k, and then the two waves that arrived at the last even and the last odd step."""
 
 
-class Scratch(NamedTuple):
-    """What one pass over the reaches leaves for the next."""
-
-    drive: Floats
-    linear: Floats
-    quadratic: Floats
-    segment: Indices
-    change: Singles
-
-
 class Places(NamedTuple):
     """The points, and from `first_node` on the nodes.
 
@@ -152,7 +151,7 @@ class Places(NamedTuple):
 
     slot: Indices
     liquid: Floats
-    """The head that the arriving waves give by themselves."""
+    """The head that a node's arriving waves give by themselves."""
     head: Floats
     vapour_head: Floats
     gas: Floats
@@ -174,12 +173,18 @@ class Demands(NamedTuple):
 
 
 class Envelope(NamedTuple):
-    """Each place's extreme heads since they were last cleared."""
+    """Each place's extreme heads."""
 
     highest: Floats
     lowest: Floats
     highest_time: Floats
     lowest_time: Floats
+    ceiling: Floats
+    floor: Floats
+    """For each tile, the least of its highest heads and the greatest of its lowest."""
+    recent_highest: Floats
+    recent_lowest: Floats
+    """Since they were last cleared."""
     previous: Floats
     """Each node's head a step ago."""
     steepest: Floats
@@ -227,7 +232,8 @@ class State(NamedTuple):
     pipes: Records
     reaches: Reaches
     walls: Walls
-    scratch: Scratch
+    spare: Waves
+    """Room for the waves that a loop picks out."""
     places: Places
     demands: Demands
     envelope: Envelope
@@ -240,6 +246,7 @@ def empty_state() -> State:
     """A state of the right types and no size, for compiling before there is a rig."""
     line, table = np.zeros(0), np.zeros((0, 0))
     indices, singles = np.zeros(0, np.uint32), np.zeros(0, np.float32)
+    of_kind: dict[Any, Any] = {Floats: line, Indices: indices, Singles: singles}
 
     def none(record: np.dtype) -> Records:
         return np.zeros(0, record)
@@ -248,12 +255,12 @@ def empty_state() -> State:
         none(RUN),
         Waves(line, line),
         none(PIPE),
-        Reaches(indices, line, line, line, line, line, indices, line, line, singles),
+        Reaches._make(of_kind[kind] for kind in Reaches.__annotations__.values()),
         Walls(line, none(TILE_RECORD), singles, singles, table),
-        Scratch(line, line, line, indices, singles),
+        Waves(line, line),
         Places(indices, line, line, line, line, line, table, line),
         Demands(line, line, line, line),
-        Envelope(line, line, line, line, line, line),
+        Envelope._make([line] * len(Envelope._fields)),
         BoundaryConditions(
             none(NODE), indices, none(LINK), none(CLUSTER), indices, none(SEGMENT), table
         ),

@@ -3,7 +3,6 @@
 C⁺: H + q keeps its value downstream        C⁻: H − q keeps its value upstream
 """
 
-from engine.core.arrays import Floats
 from engine.moc.kernels.jit import inlined
 from engine.moc.kernels.state import Indices, Waves
 
@@ -24,30 +23,16 @@ def rewind(waves: Waves, room: int) -> None:
 
 
 @inlined
-def read_waves(
-    plus: Floats, minus: Floats, slots: Indices, dense: bool, share: float, sign: float, to: Floats
-) -> None:
-    """share·(plus + sign·minus) at each slot."""
-    if dense:
-        for i in range(len(to)):
-            to[i] = share * (plus[i] + sign * minus[i])
-    else:
-        for i in range(len(to)):
-            to[i] = share * (plus[slots[i]] + sign * minus[slots[i]])
+def pick_waves(waves: Waves, slots: Indices, count: int, dense: bool, spare: Waves) -> Waves:
+    """The waves at these slots, side by side for a vector loop. On a dense grid they already are."""
+    for i in range(0 if dense else count):
+        slot = slots[i]
+        spare.plus[i], spare.minus[i] = waves.plus[slot], waves.minus[slot]
+    return waves if dense else spare
 
 
 @inlined
-def add_to_waves(
-    plus: Floats, minus: Floats, slots: Indices, dense: bool, sign: float, change: Floats
-) -> None:
-    """At each slot, `minus` gains the change and `plus` gains sign times as much."""
-    if dense:
-        for i in range(len(change)):
-            each = change[i]
-            plus[i] += sign * each
-            minus[i] += each
-    else:
-        for i in range(len(change)):
-            each, slot = change[i], slots[i]
-            plus[slot] += sign * each
-            minus[slot] += each
+def put_back(waves: Waves, slots: Indices, count: int, dense: bool, picked: Waves) -> None:
+    for i in range(0 if dense else count):
+        slot = slots[i]
+        waves.plus[slot], waves.minus[slot] = picked.plus[i], picked.minus[i]
