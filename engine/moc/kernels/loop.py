@@ -31,7 +31,7 @@ def run_steps(state: State, first: int, stop: int, schedules: Floats) -> int:
         solve_nodes(places, state.demands, state.spare, conditions, devices, run, step)
         scatter(waves, state.pipes, places.head)
         record_series(waves, places, conditions, devices, state.log, step)
-        widen_envelope(waves, places, state.envelope, run, step * run.dt)
+        widen_envelope(waves, places, state.envelope, run, step)
         note_recent(waves, places, state.envelope, run, step)
         if run.cavitation:
             follow_cavities(places, state.log, run, step)

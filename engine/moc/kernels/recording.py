@@ -15,7 +15,8 @@ from engine.moc.kernels.state import (
     Waves,
 )
 
-_SAMPLE_EVERY = 7
+_SAMPLE_EVERY = 15
+_BOUND_EVERY = 128
 
 
 @inlined
@@ -85,32 +86,37 @@ def note_recent(waves: Waves, places: Places, envelope: Envelope, run: Record, s
 def _widen_tile(plus: Floats, minus: Floats, envelope: Envelope, first: int, time: float) -> None:
     highest, highest_time = envelope.highest[first:], envelope.highest_time[first:]
     lowest, lowest_time = envelope.lowest[first:], envelope.lowest_time[first:]
-    ceiling, floor = highest[0], lowest[0]
     for i in range(TILE):
         head, high, low = 0.5 * (plus[i] + minus[i]), highest[i], lowest[i]
         # A new extreme takes the present time, unless it is mere rounding. A test would be slower.
         highest_time[i] = max(highest_time[i], min(time, 1e30 * (head - high - 1e-9)))
         lowest_time[i] = max(lowest_time[i], min(time, 1e30 * (low - head - 1e-9)))
         highest[i], lowest[i] = max(high, head), min(low, head)
-        ceiling, floor = min(ceiling, high), max(floor, low)
+
+
+@inlined
+def _bound_tile(envelope: Envelope, first: int) -> None:
+    ceiling, floor = envelope.highest[first], envelope.lowest[first]
+    for i in range(first, first + TILE):
+        ceiling, floor = min(ceiling, envelope.highest[i]), max(floor, envelope.lowest[i])
     envelope.ceiling[first // TILE], envelope.floor[first // TILE] = ceiling, floor
 
 
 @inlined
 def _is_inside(plus: Floats, minus: Floats, envelope: Envelope, first: int, alike: bool) -> bool:
     """Whether no head in a tile is a new extreme. If they are `alike`, two bounds may tell."""
+    beyond = 0
     if alike:
-        top = bottom = plus[0] + minus[0]
+        ceiling, floor = 2 * envelope.ceiling[first // TILE], 2 * envelope.floor[first // TILE]
         for i in range(TILE):
-            top, bottom = max(top, plus[i] + minus[i]), min(bottom, plus[i] + minus[i])
-        tile = first // TILE
-        if top <= 2 * envelope.ceiling[tile] and bottom >= 2 * envelope.floor[tile]:
+            beyond += (plus[i] + minus[i] > ceiling) | (plus[i] + minus[i] < floor)
+        if not beyond:
             return True
-    highest, lowest, beyond = envelope.highest[first:], envelope.lowest[first:], 0.0
+    highest, lowest, beyond = envelope.highest[first:], envelope.lowest[first:], 0
     for i in range(TILE):
         head = 0.5 * (plus[i] + minus[i])
-        beyond = max(beyond, max(head - highest[i], lowest[i] - head))
-    return beyond <= 0
+        beyond += (head > highest[i]) | (head < lowest[i])
+    return not beyond
 
 
 @inlined
@@ -129,13 +135,15 @@ def _note_breach(
 
 @inlined
 def widen_envelope(
-    waves: Waves, places: Places, envelope: Envelope, run: Record, time: float
+    waves: Waves, places: Places, envelope: Envelope, run: Record, step: int
 ) -> None:
     """A tile is only read, unless a head in it is a new extreme."""
-    watching = not run.cavitation and run.breach_time == NEVER
+    time, watching = step * run.dt, not run.cavitation and run.breach_time == NEVER
     for first in range(0, len(places.head), TILE):
         plus, minus = _halves(waves, places, run, first)
         alike = run.dense != 0 and first + TILE < run.points
+        if alike and step % _BOUND_EVERY == 0:  # old bounds are only narrower than they need be
+            _bound_tile(envelope, first)
         if not _is_inside(plus, minus, envelope, first, alike):
             _widen_tile(plus, minus, envelope, first, time)
             if watching:

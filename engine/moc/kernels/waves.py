@@ -24,7 +24,7 @@ def rewind(waves: Waves, room: int) -> None:
 
 @inlined
 def pick_waves(waves: Waves, slots: Indices, count: int, dense: bool, spare: Waves) -> Waves:
-    """The waves at these slots, side by side for a vector loop. On a dense grid they already are."""
+    """The waves at these slots, side by side for a vector loop. A dense grid has them so."""
     for i in range(0 if dense else count):
         slot = slots[i]
         spare.plus[i], spare.minus[i] = waves.plus[slot], waves.minus[slot]

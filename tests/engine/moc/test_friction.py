@@ -11,7 +11,7 @@ import engine
 from engine.model.build import build_rig, with_overrides
 from tests.rigs import G, line
 
-NU, BORE, LENGTH, SPEED, REACHES = 1e-6, 0.02, 20.0, 1000.0, 10
+NU, BORE, LENGTH, SPEED, REACHES = 1e-6, 0.02, 20.0, 1000.0, 20
 
 
 def zielke(tau):
@@ -66,7 +66,7 @@ def full_convolution(weight, velocity, drag, steps):
 )
 def test_the_exponentials_agree_with_the_full_convolution(k, wall, weight):
     step = LENGTH / REACHES / SPEED
-    settings = {"friction": "convolution", "time_step": step, "duration": 400 * step}
+    settings = {"friction": "convolution", "time_step": step, "duration": 800 * step}
     data = line(300, {}, k, settings, length=LENGTH, diameter=BORE, **wall)
     data["links"]["valve"]["diameter"], data["fluid"] = BORE, {"viscosity": NU}
     result = engine.simulate(build_rig(data))
@@ -80,9 +80,10 @@ def test_the_exponentials_agree_with_the_full_convolution(k, wall, weight):
             factor = np.maximum(factor, turbulent)
         return factor * size / (2 * G * BORE)
 
-    expected = full_convolution(weight(state.reynolds), state.velocity, drag, 400)
+    expected = full_convolution(weight(state.reynolds), state.velocity, drag, 800)
+    # The reference takes friction at a characteristic's foot, and so misses up to a reach's loss.
     error = np.abs(result.sensors["end"].head - expected).max()
-    assert error < 0.01 * SPEED * state.velocity / G
+    assert error < 0.01 * SPEED * state.velocity / G + state.head_loss / REACHES
 
 
 def test_laminar_quasi_steady_friction_decays_at_the_exact_rate():
