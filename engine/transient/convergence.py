@@ -75,7 +75,7 @@ def hidden_ringing(
     branch's closed end, by the share that is reflected where the branch joins the rest.
     """
     travel = travel_times(rig)
-    if not hasattr(fine, "steepest") or min(travel.values()) >= _STEPS_TO_COLLAPSE * step:
+    if min(travel.values()) >= _STEPS_TO_COLLAPSE * step:
         return {}
     admittance = {name: pipe.area * travel[name] / pipe.length for name, pipe in rig.pipes.items()}
     joined: dict[str, float] = dict.fromkeys(rig.nodes, 0.0)

@@ -147,8 +147,6 @@ class Watch:
 
     def _coasting(self, half: list[Look]) -> Iterator[Unrest]:
         """A column that is slowing down shows no sign in the pressure until its valve shuts."""
-        if not hasattr(self._latest, "device_flows"):
-            return
         times = np.array([look.time for look in half])
         times -= times.mean()
         for name, law in self._timeline.links.items():

@@ -130,6 +130,7 @@ def test_a_column_that_coasts_through_its_pump_is_followed_until_the_valve_shuts
     assert result.sensors["out"].head[result.time > 16].max() == approx(34, abs=0.2)
 
 
+@SLOW
 def test_a_head_that_keeps_climbing_ends_at_a_bound_and_says_so():
     tables = line(closure={"duration": 0.1}, friction_factor=0.02, rating="1000 bar")
     tables["nodes"]["tank"] = {"demand": -0.005}
