@@ -23,7 +23,7 @@ from engine.traces.capture import Capture
 from engine.views.report.page import Reproduction
 from engine.views.report.report import Report
 from tui.command_line import command_line
-from tui.wording import app_wording
+from tui.wording import command_wording
 
 Flags = dict[str, str | Sequence[str] | None]
 
@@ -51,7 +51,7 @@ class LabSnapshot:
             units=self.units,
             author=self.author,
             skip_unusable=True,
-            wording=app_wording(),
+            wording=command_wording(),  # the page ends with a command, which must repeat it
             reproduction=lambda shots: self._reproduction(shots, path),
             progress=progress,
         )
