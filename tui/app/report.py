@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+import engine
 from engine.core.progress import Progress
 from engine.files.export import REPORT_FORMATS, export_format
 from tui.app.preferences import recall, remember
@@ -11,6 +12,7 @@ from tui.widgets.file_prompt import ask_for_file
 from tui.widgets.jobs import run_job
 from tui.widgets.lab_app import LabApp
 from tui.widgets.prompts import TextPrompt
+from tui.wording import app_wording
 
 _HINT = (
     "One page for any browser, with the open rig and case, the captures of the Compare tab and "
@@ -33,6 +35,57 @@ def ask_for_author(app: LabApp) -> None:
 
     hint = _("It stands on the first page of every report that the app writes.")
     app.push_screen(TextPrompt(_("Author"), str(recall("author") or ""), hint), named)
+
+
+def open_worksheet(app: LabApp) -> None:
+    """Ask for the student's name and group, and for a file's name."""
+    answers: list[str] = []
+    blank = _("Leave it empty for a line to write on.")
+
+    def answered(text: str | None) -> None:
+        if text is None:
+            return
+        answers.append(text)
+        if len(answers) == 1:
+            app.push_screen(TextPrompt(_("The student's group"), "", blank), answered)
+            return
+        hint = _(
+            "It gives the open rig and the captures of the Compare tab, and leaves room for the"
+            " hand calculation."
+        )
+        stem = f"{app.lab.document.save_path.stem}-worksheet"
+        check = partial(export_format, known=REPORT_FORMATS)
+        write = partial(_write_worksheet, app, answers[0], text)
+        ask_for_file(app, _("Write the worksheet to"), stem, ".html", hint, check, write)
+
+    name = str(recall("author") or "")
+    app.push_screen(TextPrompt(_("The student's name"), name, blank), answered)
+
+
+def _write_worksheet(app: LabApp, student: str, group: str, path: Path) -> None:
+    rig, captures, units = app.lab.rig, list(app.lab.captures), app.lab.units
+    if rig is None:
+        app.notify(app.lab.why_no_rig, severity="warning")
+        return
+
+    def work(progress: Progress) -> None:
+        engine.report(
+            rig,
+            captures,
+            path,
+            worksheet=True,
+            author=student,
+            group=group,
+            units=units,
+            skip_unusable=True,
+            wording=app_wording(),
+            progress=progress,
+        )
+
+    def done(nothing: None) -> None:
+        app.notify(_("Wrote {path}", path=str(path)))
+
+    run_job(app, work, done, label=_("Worksheet"), group=str(path))
 
 
 def _write(app: LabApp, path: Path) -> None:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from engine.core.messages import N_
 from tui.cli.console import progress
 from tui.cli.import_options import Reading, reads_traces
 from tui.cli.options import JsonOption, SetOption, UnitsOption, WaveSpeedOption, display_units
@@ -22,6 +23,8 @@ _FIT_CASE = "Fit to this case's measurements, and predict the rest; repeatable."
 _MEASURED = "Fit to this measured result of the cases only; repeatable."
 _NUDGE = 'Move the captures later once aligned, such as "2 ms": once for all, or once for each.'
 _AUTHOR = "The name on the first page; without it, there is a line to sign."
+_GROUP = N_("The student's group, beside the name.")
+_WORKSHEET = N_("Leave out every result, and give room for a student's hand calculation.")
 _OUT = "An .html page, by default RIG-report.html; or an .xlsx of its tables and charts."
 
 
@@ -43,7 +46,11 @@ def command(
     nudges: Annotated[
         list[str] | None, typer.Option("--nudge", metavar="TIME", help=_NUDGE)
     ] = None,
-    author: Annotated[str | None, typer.Option(metavar="NAME", help=_AUTHOR)] = None,
+    author: Annotated[
+        str | None, typer.Option("--author", "--student", metavar="NAME", help=_AUTHOR)
+    ] = None,
+    group: Annotated[str | None, typer.Option(metavar="NAME", help=_GROUP)] = None,
+    worksheet: Annotated[bool, typer.Option("--worksheet", help=_WORKSHEET)] = False,
     as_json: JsonOption = False,
     out: Annotated[Path | None, typer.Option("--out", metavar="FILE", help=_OUT)] = None,
     units: UnitsOption = None,
@@ -59,7 +66,7 @@ def command(
     from tui.command_line import command_line
 
     shown = display_units(units)
-    out = out or Path(f"{Path(rig).stem}-report.html")
+    out = out or Path(f"{Path(rig).stem}-{'worksheet' if worksheet else 'report'}.html")
     export_format(out, REPORT_FORMATS)
     refuse_own_input(out, rig, *(captures or ()))
     opened, paths = rig_and_captures(rig, captures, settings, wave_speed, reading)
@@ -73,10 +80,12 @@ def command(
         "--nudge": nudges,
         **{f"--{name.replace('_', '-')}": value for name, value in reading.items()},
         "--author": author,
+        "--group": group,
         "--units": units,
         "--out": str(out),
     }
-    how = Reproduction(command_line("report", [rig, *(captures or ())], given))
+    line = command_line("report", [rig, *(captures or ())], given)
+    how = Reproduction(line + " --worksheet" * worksheet)
     with progress("Working out the report") as report:
         written = engine.report(
             opened,
@@ -89,6 +98,8 @@ def command(
             measured=measured,
             units=shown,
             author=author,
+            group=group,
+            worksheet=worksheet,
             wording=command_wording(),
             reproduction=lambda _: how,
             progress=report,

@@ -60,6 +60,11 @@ def _without_rounding(table: Table) -> Table:
     return replace(table, rows=rows)
 
 
+def synthetic_finding(capture: str) -> Finding:
+    text = N_("{capture} is synthetic: it was simulated, not measured.", capture=capture)
+    return Finding("report_synthetic_capture", "warning", None, text)
+
+
 def error_text(error: InputError) -> Message:
     """An error as the text of a finding, which a front door can still word in its own way."""
     parts = []

@@ -34,7 +34,7 @@ from engine.views.compare import comparison_blocks
 from engine.views.fit import fit_blocks
 from engine.views.hand_working import working_table
 from engine.views.network_map import COLOURINGS, NetworkMap, Plan
-from engine.views.report.blocks import Block, Section, arranged, error_text
+from engine.views.report.blocks import Block, Section, arranged, error_text, synthetic_finding
 from engine.views.report.summary import summary_blocks
 from engine.views.run import checks_text, grid_table, method_text, pressure_chart, run_tables
 from engine.views.schematic import lay_out
@@ -233,8 +233,7 @@ def _captures(
             origin.append(N_("Once aligned, it was moved by hand by {time}.", time=moved))
         blocks += [N_("How {capture} was taken and read:", capture=name), *origin]
         if shot.capture.metadata.synthetic:
-            text = N_("{capture} is synthetic: it was simulated, not measured.", capture=name)
-            findings.append(Finding("report_synthetic_capture", "warning", None, text))
+            findings.append(synthetic_finding(name))
     return [Section("Captures against the model", blocks, findings)]
 
 

@@ -48,12 +48,14 @@ class Reproduction:
 def page(
     report: ReportContent,
     author: str,
+    group: str,
     reproduction: Reproduction,
     wording: Wording,
     progress: Progress,
 ) -> str:
-    style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
-    details = [wording(N_("Author: {author}", author=author or _TO_SIGN)), date.today().isoformat()]
+    details = [wording(N_("Author: {author}", author=author or _TO_SIGN))]
+    details += [wording(N_("Group: {group}", group=group))] if group else []
+    details.append(date.today().isoformat())
     details += [wording(N_("Case {case}", case=report.case))] if report.case else []
     details.append(f"hammer-tui {version('hammer-tui')}")
     sections = dict(
@@ -73,15 +75,22 @@ def page(
             wording(N_("Warnings: {count}, in section {where}", count=count, where=where))
         )
     verdict = text(wording(report.verdict_text))
+    header = (
+        f"<p>{text(' · '.join(details))}</p>\n"
+        f'<div id="verdict" class="{report.verdict}">{verdict}</div>\n<nav>{links}</nav>\n'
+    )
+    return document(report.title, header, body, report.units)
+
+
+def document(title: str, header: str, body: str, units: DisplayUnits) -> str:
+    """A whole page. `header`, which follows the title, and `body` are HTML already."""
+    style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
     return (
-        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        f'<!DOCTYPE html>\n<html lang="{units.language.code}">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
-        f"<title>{text(report.title)}</title>\n<style>\n{style}</style>\n</head>\n<body>\n"
-        f"<header>\n<h1>{text(report.title)}</h1>\n"
-        f"<p>{text(' · '.join(details))}</p>\n"
-        f'<div id="verdict" class="{report.verdict}">{verdict}</div>\n'
-        f"<nav>{links}</nav>\n</header>\n{body}</body>\n</html>\n"
+        f"<title>{text(title)}</title>\n<style>\n{style}</style>\n</head>\n<body>\n"
+        f"<header>\n<h1>{text(title)}</h1>\n{header}</header>\n{body}</body>\n</html>\n"
     )
 
 
@@ -93,7 +102,7 @@ def _sections(
         parts = []
         for block in section.blocks:
             progress(done / total)
-            parts.append(_block(block, report.units, wording, f"f{done}"))
+            parts.append(block_html(block, report.units, wording, f"f{done}"))
             done += 1
         yield section.title, "".join(parts)
 
@@ -112,14 +121,15 @@ def _closing(
 
 def _findings(findings: Sequence[Finding], wording: Wording) -> str:
     items = "".join(
-        f'<li class="{found.severity}"><strong>{text(SEVERITY_LABELS[found.severity])}</strong>'
+        f'<li class="{found.severity}">'
+        f"<strong>{text(wording(SEVERITY_LABELS[found.severity]))}</strong>"
         f"<span>{text(wording(found.text))}</span></li>\n"
         for found in findings
     )
     return f'<ul class="findings">\n{items}</ul>\n'
 
 
-def _block(block: Block, units: DisplayUnits, wording: Wording, name: str) -> str:
+def block_html(block: Block, units: DisplayUnits, wording: Wording, name: str) -> str:
     if isinstance(block, str):
         return _paragraph(wording(block))
     if isinstance(block, Finding):

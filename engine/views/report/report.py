@@ -29,11 +29,12 @@ from engine.views.network_map import NetworkMap
 from engine.views.report.blocks import error_text
 from engine.views.report.content import ReportContent, lab_report
 from engine.views.report.page import SEVERITY_LABELS, Reproduction, page
+from engine.views.report.worksheet import shot_findings, worksheet_form, write_worksheet
 
 NudgedShots = Sequence[tuple[Shot, float]]
 _KEYWORDS = (
     *("captures", "out", "cases", "addresses", "fit_cases", "measured"),
-    *("nudge", "units", "author"),
+    *("nudge", "units", "author", "group", "worksheet"),
 )
 
 
@@ -67,6 +68,8 @@ def report(
     fit: Fit | None = None,
     units: str | DisplayUnits | None = None,
     author: str | None = None,
+    group: str | None = None,
+    worksheet: bool = False,
     skip_unusable: bool = False,
     wording: Wording | None = None,
     reproduction: Callable[[NudgedShots], Reproduction] | None = None,
@@ -78,19 +81,24 @@ def report(
     `cases` and `nudge` are those of `compare`. The report shows a `fit` that was made before, or
     fits `addresses`: to the captures, or else, or if they are given, to the `measured` results of
     `fit_cases`. With `skip_unusable`, a capture that holds no transient is left out with a warning.
-    With no `author`, the page has a line to sign.
+    With no `author`, the page has a line to sign. A `worksheet` has no results: it gives the rig
+    and the measured values, and room for a student's hand calculation.
     A front door gives its own `wording`, and the `reproduction` that the report ends with. Other
     keywords say how to read the files, as for `open_capture`.
     """
     arguments.check_reading(reading, _KEYWORDS)
     rig, sources = arguments.as_rig(rig), arguments.as_sources(captures)
-    path = as_path(out or f"{Path(rig.origin.file).stem or 'rig'}-report.html", "out")
+    stem, kind = Path(rig.origin.file).stem or "rig", "worksheet" if worksheet else "report"
+    path = as_path(out or f"{stem}-{kind}.html", "out")
     export_format(path, REPORT_FORMATS)
     shown = as_units(units) or DisplayUnits()
     names, nudges = arguments.as_names(cases, "cases"), arguments.as_nudges(nudge, len(sources))
     given = {"addresses": addresses, "fit_cases": fit_cases, "measured": measured}
     to_fit = {name: arguments.as_names(value, name) for name, value in given.items()}
     _check_fit(fit, **to_fit)
+    if worksheet and (fit or to_fit["addresses"]):
+        cause, cure = N_("a worksheet shows no fit"), N_("Keep one of the two.")
+        raise InputError(Option("worksheet"), cause, cure, code="unused_argument")
     if len(names) > 1 and not sources:
         cure = N_("Give it once; see also {option}.", option=Option("fit_cases"))
         raise InputError(Option("cases"), N_("a report is on one case"), cure, code="several_cases")
@@ -112,10 +120,18 @@ def report(
         progress = part_of(progress, 0.6, 1)
 
     subject = in_case(rig, names[0]) if names else rig
-    content = lab_report(subject, shots, fit, shown, part_of(progress, 0, 0.5), left_out)
     how = reproduction(shots) if reproduction else _from_a_script(rig, shots, path)
     wording = replace(wording or Wording(), units=shown)
-    _write(path, content, str(author or ""), how, wording, part_of(progress, 0.5, 1))
+    author, group = str(author or ""), str(group or "")
+    if worksheet:
+        taken = [shot for shot, _ in shots]
+        subject, doubts = taken[0].rig if taken else subject, [*left_out, *shot_findings(taken)]
+        form = worksheet_form(subject, taken, author, group, shown, doubts)
+        write_worksheet(path, form, wording, progress)
+        titles = [title for title, _ in form.sections]
+        return Report(str(path), subject.origin.case, titles, how.command, doubts, "unknown", "")
+    content = lab_report(subject, shots, fit, shown, part_of(progress, 0, 0.5), left_out)
+    _write(path, content, author, group, how, wording, part_of(progress, 0.5, 1))
     judged = content.verdict, content.verdict_text
     titles = [section.title for section in content.sections]
     return Report(str(path), content.case, titles, how.command, content.findings, *judged)
@@ -177,12 +193,13 @@ def _write(
     path: Path,
     content: ReportContent,
     author: str,
+    group: str,
     how: Reproduction,
     wording: Wording,
     progress: Progress,
 ) -> None:
     if export_format(path, REPORT_FORMATS) != ".xlsx":
-        html = page(content, author, how, wording, progress)
+        html = page(content, author, group, how, wording, progress)
         write_atomically(path.expanduser(), html.encode(errors="replace"))
         return
     blocks = [block for section in content.sections for block in section.blocks]
@@ -198,6 +215,7 @@ def _write(
         N_("Title"): content.title,
         N_("Verdict"): wording(content.verdict_text),
         N_("Author"): author,
+        **({N_("Group"): group} if group else {}),
         N_("Date"): date.today().isoformat(),
     }
     front = Table(N_("Verdict"), [Column(N_("Item")), Column(N_("Text"))], list(facts.items()))
