@@ -21,12 +21,14 @@ if TYPE_CHECKING:
     from engine.editing.save import save_rig
     from engine.files.examples import examples
     from engine.files.importers.opener import open_capture
+    from engine.files.importers.preview import open_channels
     from engine.files.rig_file import load_rig
     from engine.model.build import build_rig
     from engine.model.results import SteadyResult, TransientResult
     from engine.model.rig import Rig
     from engine.model.trace import Trace
     from engine.rigid.drain import DrainResult, drain
+    from engine.teaching.exercise import Exercise, exercise
     from engine.traces.capture import Capture
     from engine.transient.simulate import simulate
     from engine.views.capture import save_capture
@@ -43,6 +45,7 @@ _HOMES = {
     "CaseComparison": "engine.analysis.compare.cases",
     "Design": "engine.analysis.design.result",
     "DrainResult": "engine.rigid.drain",
+    "Exercise": "engine.teaching.exercise",
     "Finding": "engine.core.findings",
     "Fit": "engine.analysis.fit.result",
     "InputError": "engine.core.errors",
@@ -58,10 +61,12 @@ _HOMES = {
     "compare": "engine.analysis.compare.compare",
     "drain": "engine.rigid.drain",
     "examples": "engine.files.examples",
+    "exercise": "engine.teaching.exercise",
     "export": "engine.views.exporting",
     "fit": "engine.analysis.fit.fit",
     "load_rig": "engine.files.rig_file",
     "open_capture": "engine.files.importers.opener",
+    "open_channels": "engine.files.importers.preview",
     "record": "engine.acquire.record",
     "report": "engine.views.report.report",
     "save_capture": "engine.views.capture",

@@ -27,6 +27,7 @@ COMMANDS = (
     "sweep",
     "drain",
     "report",
+    "exercise",
     "record",
     "ports",
     "virtual-rig",
