@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 from python_calamine import CalamineWorkbook
-from tests.engine.teaching.solving import Page
 
 import engine
+from tests.engine.teaching.solving import Page
 
 NAME, SHOT = "<b>Núñez=1+1", "cartagena-1400rpm-synthetic"
 
