@@ -105,7 +105,7 @@ class _Cut:
         length = self.table["length"]
         rows = list(zip(self.table.get("profile", []), self.pipe.profile, strict=True))
         fittings = self.table.get("fittings", [])
-        first = {
+        first: dict[str, Any] = {
             "length": in_unit_of(length, self.at, LENGTH),
             "profile": [
                 typed

@@ -169,7 +169,7 @@ class Vent(NodeDevice):
 class Vessel(DemandNode, NodeDevice):
     """A node that stores water behind an optional throttle."""
 
-    alternatives: ClassVar = (("area", "diameter"),)
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("area", "diameter"),)
     area: Area | None = key("Plan area", None)
     diameter: Length | None = key("Diameter, if it is round", None, usual=Usual(5e-3, 150, "mm"))
     throttle_diameter: Bore | None = key("Bore of the connection, for k_in and k_out", None)

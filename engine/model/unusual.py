@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from engine.core import units
@@ -24,7 +24,7 @@ _FASTEST = 30.0
 """A flow that needs more than this velocity, in m/s, in the rig's widest pipe is unusual."""
 _STUBBY = 10
 """A pipe of fewer bores than this is unusually short."""
-_GROUPED_FLOAT = re.compile(rb"(\w+)[ \t]*=[ \t]*([1-9]\d{0,2}\.\d\d0)(?![\deE_])")
+_GROUPED_FLOAT = re.compile(rb"\b(\w+)[ \t]*=[ \t]*([1-9]\d{0,2}\.\d\d0)(?![\deE_])")
 
 
 class _Value(NamedTuple):
@@ -63,6 +63,13 @@ def _ranges(kind: type[Part]) -> dict[str, tuple[str, list[tuple[Dimension, Usua
     return found
 
 
+@lru_cache(maxsize=4)
+def _grouped_floats(content: bytes) -> dict[tuple[str | int, float], str]:
+    """TOML reads a bare 3.000 as 3.0, so only the file's text shows how it was written."""
+    found = _GROUPED_FLOAT.findall(content)
+    return {(name.decode(), float(text)): text.decode() for name, text in found}
+
+
 class _Scan:
     """Picks out the few values that deserve a closer look. A network has tens of thousands."""
 
@@ -70,9 +77,7 @@ class _Scan:
         widest = max((pipe.diameter for pipe in rig.pipes.values()), default=1e3)
         self._most_flow = _FASTEST * widest**2
         self._imported = rig.origin.file.lower().endswith(".inp")
-        # TOML reads a bare 3.000 as 3.0, so only the file's text shows how it was written.
-        written = _GROUPED_FLOAT.findall(rig.origin.content)
-        self._written = {(name.decode(), float(text)): text.decode() for name, text in written}
+        self._written = _grouped_floats(rig.origin.content)
         self.doubts: list[_Value] = []
         if self._imported:
             # EPANET files give devices dummy sizes on purpose, such as a valve of 1000 inches.

@@ -86,9 +86,9 @@ class Network:
             self.demands[edge.target] -= flow
 
         self.regulators = {
-            row: law
+            row: valve
             for row, name in enumerate(rig.links)
-            if isinstance(law := self.link_laws.get(name), Regulator) and not self.edges[row].shut
+            if isinstance(valve := self.link_laws.get(name), Regulator) and not self.edges[row].shut
         }
         self.walls = WallFriction.of(rig)
         self.pipe_edges = np.flatnonzero([name in rig.pipes for name in rig.links])

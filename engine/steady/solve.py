@@ -24,7 +24,8 @@ def solve_steady(rig: Rig) -> SteadyResult:
     """Heads, flows and the loss table, with every valve and pump as it stands at t = 0."""
     expansion = expand(rig, curves=False)
     result = _solve(expansion.rig)
-    if not rig.origin.expanded and any(_is_dead_headed(rig, name, result) for name in rig.links):
+    pumps = (name for name, link in rig.links.items() if type(link) is Pump)
+    if not rig.origin.expanded and any(_is_dead_headed(rig, name, result) for name in pumps):
         expansion = expand(rig)
         result = _solve(expansion.rig)
     return expansion.folded_steady(result)
@@ -33,7 +34,9 @@ def solve_steady(rig: Rig) -> SteadyResult:
 def _is_dead_headed(rig: Rig, name: str, result: SteadyResult) -> bool:
     """With no flow, a constant power gives no head that means anything."""
     pump = rig.links[name]
-    return isinstance(pump, Pump) and bool(pump.power) and result.links[name].flow <= 0
+    if not (isinstance(pump, Pump) and pump.power) or result.links[name].flow > 0:
+        return False
+    return bool(pump.law(rig.properties).speed_ratio) or not pump.check_valve
 
 
 def _solve(rig: Rig) -> SteadyResult:

@@ -40,7 +40,7 @@ class PumpDuty:
     power: float
     speed_ratio: float
     state: str
-    """One of running, idle, stopped and extrapolated."""
+    """One of running, idle, stopped, backwards and extrapolated."""
     curve: Curve = field(metadata=SERIES)
 
 
