@@ -37,7 +37,6 @@ def test_every_quantity_has_a_usual_range():
     for part in parts:
         for info in part.model_fields.values():
             parts += set(find_in_annotation(info.annotation, Part)) - set(parts)
-    parts = [part for part in parts if not part.__module__.endswith("settings")]
     keys = [(part, key) for part in parts for key in part.known_keys()]
     assert sum(bool(usual_ranges(*key)) for key in keys) > 100
     assert [key for key in keys if None in usual_ranges(*key)] == []
@@ -74,8 +73,11 @@ def test_a_speed_in_rpm_with_no_unit_is_a_danger_in_steady_and_transient_results
         (found,) = (found for found in result.findings if found.code == "unit_missing")
         assert found.severity == "danger"
         assert "14133 rpm" in found.text and '"1480 rpm"' in found.text
-    meant = rig.with_overrides({"links.pump.trip.speed": "1480 rpm"})
+    meant = {"links.pump.trip.speed": "1480 rpm", "links.pipe.profile": [[1000, 0]]}
+    meant = rig.with_overrides(meant | {"links.pump.trip.efficiency": 0.8})
     assert not input_findings(meant)
+    peak = engine.simulate(meant, check=False).max_pressure
+    assert peak == approx(18.1e5, rel=0.05)  # an independent solver's
 
 
 def test_the_rows_of_a_curve_make_one_finding():
