@@ -23,7 +23,7 @@ NUDGE = 1e-3
 """The most by which a wave speed is moved to give its pipe a whole number of reaches."""
 _QUICK_UPDATES = 2e7
 _PATIENT_UPDATES = 5e8
-_STEP_COST, _PIPE_COST, _LUMPED_COST = 50, 5, 80
+_STEP_COST, _PIPE_COST, _LUMPED_COST = 100, 5, 80
 """In point updates: the work of any step, and what a pipe and a lumped link add to it."""
 _SCATTERED_COST = 1.5
 """That of a point whose waves must be found by an index."""

@@ -68,6 +68,7 @@ def reach_rows(rig: Rig, laid: Discretisation, step: float) -> tuple[k.Reaches, 
         admittance=tiled(count, pipes.admittance[owner]),
         table=tiled(count, starts[owner], np.uint32),
         segment=tiled(count, 0, np.uint32),
+        fetched=tiled(count, 2 * owner, np.uint32),
         # A segment is chosen before q is known, by the share of the waves that q is in steady flow.
         scale=tiled(count, 1 / ((2 + steady) * unit[owner]), np.float32),
         flow=tiled(count, (pipes.flow / pipes.admittance)[owner]),

@@ -60,7 +60,9 @@ def look_up_drag(waves: Waves, reaches: Reaches, tables: Floats, count: int) -> 
     slopes = tables[1:]
     for i in range(count):
         segment = reaches.segment[i]
-        reaches.linear[i], reaches.quadratic[i] = tables[segment], slopes[segment]
+        if segment != reaches.fetched[i]:  # a network's tables are too large for the cache
+            reaches.linear[i], reaches.quadratic[i] = tables[segment], slopes[segment]
+            reaches.fetched[i] = segment
 
 
 @inlined

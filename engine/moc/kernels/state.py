@@ -123,6 +123,8 @@ class Reaches(NamedTuple):
     table: Indices
     """Where its pipe's segments of wall drag start."""
     segment: Indices
+    fetched: Indices
+    """The segment that `linear` and `quadratic` come from."""
     scale: Singles
     """From the difference of the arriving waves to the square of a knot's number."""
     flow: Floats

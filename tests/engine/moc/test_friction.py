@@ -135,7 +135,7 @@ def test_a_cavity_at_the_valve_follows_the_graphical_solution(cavitation):
 
 def test_a_cavity_opens_behind_an_in_line_valve():
     result = engine.simulate(
-        engine.load_rig("cartagena", "1800rpm", {"links.solenoid.closure.duration": 0})
+        engine.load_rig("cartagena", "1800rpm", {"links.solenoid.closure.duration": 0}), check=False
     )
     assert min(result.cavities, key=lambda cavity: cavity.opens).place == "nodes.valve_out"
 

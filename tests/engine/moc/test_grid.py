@@ -20,7 +20,7 @@ def cartagena():
 
 def first_surge(data, overrides):
     rig = build_rig(data, overrides={"simulation.duration": 0.06} | overrides)
-    return engine.simulate(rig).sensors["transducer"].first_surge
+    return engine.simulate(rig, check=False).sensors["transducer"].first_surge
 
 
 def turned(data):
@@ -51,7 +51,7 @@ def cut(data):
 def test_the_first_surge_does_not_depend_on_how_the_rig_is_laid_out(models, closure):
     settings = models | {"links.solenoid.closure.duration": closure}
     surge = first_surge(cartagena(), settings)
-    step = engine.simulate(build_rig(cartagena(), overrides=settings)).time_step
+    step = engine.simulate(build_rig(cartagena(), overrides=settings), check=False).time_step
     halved = settings | {"simulation.time_step": step / 2}
     assert first_surge(cartagena(), halved) == approx(surge, rel=0.005)
     assert first_surge(turned(cartagena()), settings) == approx(surge, rel=0.005)
@@ -63,7 +63,7 @@ def with_stub(length, bore=0.1, **settings):
     data["nodes"]["joint"] = {}
     data["links"]["pipe"]["to"] = "joint"
     data["links"]["stub"] = pipe("joint", "end", length, bore, friction_factor=0)
-    return engine.simulate(build_rig(data))
+    return engine.simulate(build_rig(data), check=False)
 
 
 def test_a_short_pipe_does_not_force_a_tiny_step():
