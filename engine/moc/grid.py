@@ -138,8 +138,7 @@ def first_grid(
 def finer_grid(rig: Rig, grid: Grid, factor: float = 2.0, exact: bool = False) -> Grid:
     """With a step and reaches about `factor` times shorter. Under 1, the grid is coarser."""
     step = _best_fitting(_travel_times(rig), grid.time_step / factor)
-    reach = rig.simulation.reach_length or (grid.reach_length and grid.reach_length / factor)
-    return lay_grid(rig, step, reach, exact)
+    return lay_grid(rig, step, grid.reach_length and grid.reach_length / factor, exact)
 
 
 def _is_dense(rig: Rig) -> bool:

@@ -1,7 +1,7 @@
 """The method of characteristics, run on until it settles and on grids until they agree."""
 
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from threading import Event
@@ -10,7 +10,7 @@ from engine.core.errors import Cancelled, InputError
 from engine.core.findings import Finding
 from engine.core.limits import OUTPUT_VALUES
 from engine.core.progress import Progress, unwatched
-from engine.moc.grid import Grid, finer_grid, first_grid
+from engine.moc.grid import Grid, finer_grid, first_grid, lay_grid
 from engine.moc.look import Look
 from engine.moc.solve import Solver
 from engine.model.results import Checks, SteadyResult, TransientResult
@@ -46,6 +46,8 @@ class _Run:
         self.watch = Watch(rig, job.steady, job.timeline, job.scales)
         self.look: Look
         self.unrest: Unrest | None = None
+        self.announce: Callable[[float], None] = unwatched
+        """Hears each time to which the run is about to advance."""
 
     @property
     def last_extreme(self) -> float:
@@ -57,6 +59,7 @@ class _Run:
     def advance(self, until: float, clock: Progress = unwatched) -> None:
         """`clock` hears the simulated time."""
         start = self.solver.time
+        self.announce(until)
         self.solver.advance(until, lambda share: clock(start + share * max(until - start, 0.0)))
         self.look = self.solver.look()
         self.watch.see(self.look)
@@ -113,9 +116,11 @@ class Elastic:
 
     def checked(self) -> Answer:
         settings = self.rig.simulation
+        self.progress(0.0)
         run = _Run(self, self._first_grid())
+        self.progress(0.0)  # a large network is slow to lay out, and may be cancelled meanwhile
         other = self._companion(run.grid)
-        with self._beside(other):
+        with self._beside(run, other):
             self._run_out(run, 0.0, self._clock(0))
         change, grids = self._compare(run, other, self._clock(1)), 2
         if (
@@ -130,6 +135,8 @@ class Elastic:
                 break
             run, other, clock = _Run(self, grid), run, self._clock(grids)
             self._run_out(run, other.last_extreme, clock)
+            if settings.reach_length:  # both runs have those reaches, so neither shows their error
+                other = self._companion(grid)
             change, grids = self._compare(run, other, clock), grids + 1
         return self._answer(run, other, change, grids)
 
@@ -146,11 +153,11 @@ class Elastic:
         return _Run(self, self._finer(grid, factor), kept=False)
 
     @contextmanager
-    def _beside(self, run: _Run) -> Iterator[None]:
-        """Meanwhile, a second core takes this run as far as it is sure to be needed."""
+    def _beside(self, run: _Run, other: _Run) -> Iterator[None]:
+        """Meanwhile, a second core takes the other run as far as the first one goes."""
         scales, stop = self.scales, Event()
         end = self.rig.simulation.duration or scales.events_end + 2 * scales.period
-        if run.grid.work * end < _CHEAP / 4:
+        if other.grid.work * end < _CHEAP / 16:
             yield
             return
 
@@ -159,16 +166,20 @@ class Elastic:
                 raise Cancelled
 
         with ThreadPoolExecutor(1) as pool:
-            job = pool.submit(run.run_to, end, clock)
+            jobs: list[Future[None]] = []
+            run.announce = lambda until: jobs.append(pool.submit(other.advance, until, clock))
             try:
                 yield
-                while not job.done():
-                    with suppress(TimeoutError):
-                        job.result(0.1)
-                    self.progress(_share(1))
-                job.result()
+                for job in jobs:
+                    while not job.done():
+                        with suppress(TimeoutError):
+                            job.result(0.1)
+                        self.progress(_share(1))
+                    job.result()
             finally:
+                run.announce = unwatched
                 stop.set()
+                pool.shutdown(cancel_futures=True)
 
     def _run_out(self, run: _Run, at_least: float, clock: Progress) -> None:
         if duration := self.rig.simulation.duration:
@@ -198,6 +209,8 @@ class Elastic:
         for factor in factors:
             if factor * spent <= _BUDGET:
                 grid = self._finer(run.grid, factor)
+                if given := self.rig.simulation.reach_length:
+                    grid = lay_grid(self.rig, grid.time_step, given, self.exact)
                 if grid.work * run.solver.time <= _BUDGET:
                     return grid
         return None

@@ -159,6 +159,7 @@ class Watch:
 
     def _swings(self, half: list[Look]) -> Iterator[Unrest]:
         before, now, least = half[0].extremes, self._latest.extremes, _RECORD * self._range
+        least += self._drift(half)
         if max((now.highest - before.highest).max(), (before.lowest - now.lowest).max()) > least:
             yield Unrest(N_("the pressure still reaches new extremes"), _PERIODS_WHILE_GROWING)
             return
@@ -172,6 +173,17 @@ class Watch:
             yield Unrest(N_("with no friction the swings do not die"), 2 * _QUIET_PERIODS)
         elif half[-1].time - half[0].time < _QUIET_PERIODS * self._scales.period:
             yield Unrest(N_("the swings have not died down"), _PERIODS_WHILE_GROWING)
+
+    def _drift(self, half: list[Look]) -> float:
+        """How far the slow filling or draining of a network's tanks can have moved a pressure."""
+        if len(self._rig.pipes) <= _FEW_PIPES:
+            return 0.0
+        levels = [
+            float(np.ptp(self._later(stored, half))) / tank.area
+            for name, stored in self._latest.stored.items()
+            if (tank := self._timeline.nodes[name].storage) and not self._can_swing(name, stored)
+        ]
+        return max(levels, default=0.0) * self._rig.properties.weight
 
     @property
     def _range(self) -> float:

@@ -96,7 +96,7 @@ def against_peer():
         "",
         f", surge within {abs(coarse / default - 1):.2%} of the row above",
     )
-    unit, *ours = fastest(theirs, *works, rounds=15, clock=time.perf_counter)
+    unit, *ours = fastest(theirs, *works, rounds=9, clock=time.perf_counter)
     rows = zip(rigs, ours, notes, strict=True)
     return [(name, f"{unit / own:.2f}× the peer's speed{note}") for name, own, note in rows], unit
 
@@ -123,9 +123,12 @@ def network(name, unit):
 
 def main_table():
     if not (find_spec("rthym_moc") and find_spec("wntr")):
-        return [("Against rthym-moc", "not run: pip install '.[epanet,benchmark]'")]
+        yield "Against rthym-moc", "not run: pip install '.[epanet,benchmark]'"
+        return
     rows, unit = against_peer()
-    return [("One unit", f"{unit:.3f} s"), *rows, *(network(name, unit) for name in TRIPS)]
+    yield "One unit", f"{unit:.3f} s"
+    yield from rows
+    yield from (network(name, unit) for name in TRIPS)
 
 
 def timed(*rigs, rounds=5):
@@ -169,7 +172,8 @@ def measure():
 
 if __name__ == "__main__":
     if sys.argv[1:] == ["--rows"]:
-        print(*(f"| {case} | {measured} |" for case, measured in main_table()), sep="\n")
+        for case, measured in main_table():
+            print(f"| {case} | {measured} |", flush=True)
     else:
         for title, chosen in (("AVX2", AVX2), ("The best instructions", {})):
             print(f"\n| {title} | Measured |\n|---|---|", flush=True)

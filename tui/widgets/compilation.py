@@ -13,10 +13,11 @@ import time
 from pathlib import Path
 
 import engine
+from engine.core.messages import N_
 from engine.core.progress import Progress
 from engine.moc.compiled import USUAL_SECONDS, is_compiled
 
-COMPILING = "Compiling the solver (first start only)"
+COMPILING = N_("Compiling the solver (first start only)")
 _POLL_SECONDS = 0.1
 
 
