@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from engine.core.language import ENGLISH, Language
+from engine.core.language import CHOICE, ENGLISH, KEY, Language
 
 
 class Message(str):
@@ -34,6 +34,37 @@ def N_(template: str, /, **arguments: Any) -> Message:
     'there is no node "{tank}"'
     """
     return Message(template, arguments)
+
+
+class Term(str):
+    """Text that lives in data, such as a key's description. It is looked up whole, as it is.
+
+    A `context` tells apart the meanings of one English word. What no catalogue has stays as it is.
+    """
+
+    context: str
+
+    def __new__(cls, text: str, context: str = "") -> "Term":
+        term = super().__new__(cls, text)
+        term.context = context
+        return term
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Term, (str(self), self.context)
+
+
+def choice_term(choice: str) -> Term:
+    """A word that a key may hold, such as "copper" or "air_vessel"."""
+    return Term(choice, CHOICE)
+
+
+def key_term(name: str) -> Term:
+    """The label of a key, a column, an option or a dimension.
+
+    >>> key_term("wave_speed")
+    'wave speed'
+    """
+    return Term(name.replace("_", " "), KEY)
 
 
 class Option(str):
@@ -75,13 +106,19 @@ class Wording:
     language: Language | None = None
     """By default that of the units, or else English."""
 
+    @property
+    def spoken(self) -> Language:
+        return self.language or (self.units.language if self.units else ENGLISH)
+
     def __call__(self, text: str) -> str:
         if isinstance(text, Option):
             return self.option(text)
+        if isinstance(text, Term):
+            return self.spoken.names(str(text), text.context)[0]
         return self.fill(text.template, text.arguments) if isinstance(text, Message) else text
 
     def fill(self, template: str, arguments: Mapping[str, Any]) -> str:
-        language = self.language or (self.units.language if self.units else ENGLISH)
+        language = self.spoken
         shown = {name: self._shown(held, language) for name, held in arguments.items()}
         return language.translate(template).format_map(shown)
 
