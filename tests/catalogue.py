@@ -11,21 +11,26 @@ import re
 import sys
 import tomllib
 from collections import defaultdict
+from dataclasses import fields, is_dataclass
 from functools import cache
 from io import BytesIO
 from pathlib import Path
 from string import Formatter
+from typing import Literal, get_args, get_origin
 
 from engine.core.language import CATALOGUES, CHOICE, KEY, OWN_ENTRIES
-from engine.core.messages import Message, Term, choice_term, key_term
+from engine.core.messages import Message, Term, key_term, kind_term, result_term
 
 ROOT = Path(__file__).parents[1]
 _MARKS = {
     "N_": Term,
     "_": Term,
     "Term": Term,
-    "choice_term": choice_term,
+    "choice_term": kind_term,
     "key_term": key_term,
+    "heading_term": key_term,
+    "kind_term": kind_term,
+    "result_term": result_term,
     "Option": lambda name, *_: key_term(name),
 }
 
@@ -34,7 +39,7 @@ _MARKS = {
 def messages():
     """The files that use each message, by its context and its English text."""
     found = defaultdict(dict, {own: {"engine/core/language.py": 0} for own in OWN_ENTRIES.items()})
-    for terms in (_in_source(), _in_schema(), _in_commands(), _in_rigs()):
+    for terms in (_in_source(), _in_schema(), _in_results(), _in_commands(), _in_rigs()):
         for file, term in terms:
             if re.search(r"[^\W\d_]", re.sub(r"\{\w*(:[^}]*)?\}", "", term)):
                 found[term.context, str(term)][file] = None
@@ -71,19 +76,40 @@ def _in_schema():
             choices = [*part.options().get(name, ()), *part.named_rows.get(name, ())]
             choices += [w for held in quantities_of(part, name) for w in getattr(held, "words", ())]
             terms += map(key_term, (name, *columns))
-            terms += [choice_term(choice) for choice in choices if isinstance(choice, str)]
+            terms += [kind_term(choice) for choice in choices if isinstance(choice, str)]
             if not isinstance(info.description, Message):
                 terms.append(Term(info.description or ""))
             parts += [new for new in find_in_annotation(info.annotation, Part) if new not in parts]
         yield from ((part.__module__.replace(".", "/") + ".py", term) for term in terms)
 
 
+def _in_results():
+    from engine.model import results
+    from engine.rigid.drain import DrainResult
+    from engine.traces.capture import Faults, Metadata
+
+    file = "engine/model/results.py"
+    keys = [name for group in results.STEADY_KEYS.values() for name in group]
+    keys += [name for group in results.TRANSIENT_KEYS.values() for name in group]
+    keys += [field.name for field in (*fields(Faults), *fields(Metadata))]
+    yield from ((file, key_term(name)) for name in (*keys, "clipped"))
+    holders = [held for held in vars(results).values() if is_dataclass(held)]
+    words = [w for kind in (*holders, DrainResult) for f in fields(kind) for w in _words(f.type)]
+    words += ["lumped", "interpolated", "whole"]  # a pipe's treatment
+    words += ["backwards", "idle", "stopped", "running", "extrapolated"]  # a pump's state
+    yield from ((file, result_term(word)) for word in words)
+
+
+def _words(annotation):
+    if get_origin(annotation) is Literal:
+        return [word for word in get_args(annotation) if isinstance(word, str)]
+    return [word for inner in get_args(annotation) for word in _words(inner)]
+
+
 def _in_commands():
-    from typer.main import get_command
+    from tui.cli.main import build_group
 
-    from tui.cli.main import build_cli
-
-    group = get_command(build_cli())
+    group = build_group()
     for name, command in {"main": group, **group.commands}.items():
         file = f"tui/cli/{name.replace('-', '_')}.py"
         yield file, Term(command.help or "")

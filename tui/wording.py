@@ -2,7 +2,8 @@
 
 from engine.core.findings import Severity
 from engine.core.formatting import DisplayUnits
-from engine.core.messages import N_, Option, Wording
+from engine.core.messages import N_, Option, Wording, key_term
+from tui.language import current_language, shown
 
 SEVERITY_NAMES: dict[Severity, str] = {
     "danger": N_("Danger"),
@@ -20,7 +21,7 @@ def command_wording(units: DisplayUnits | None = None) -> Wording:
     >>> command_wording()(N_("Give {option}.", option=Option("time_unit", "ms")))
     'Give --time-unit ms.'
     """
-    return Wording(units, _flag)
+    return Wording(units, _flag, language=current_language())
 
 
 def app_wording(units: DisplayUnits | None = None) -> Wording:
@@ -29,7 +30,7 @@ def app_wording(units: DisplayUnits | None = None) -> Wording:
     >>> app_wording()(N_("Give {option}.", option=Option("time_unit", "ms")))
     'Give "time unit: ms".'
     """
-    return Wording(units, _field)
+    return Wording(units, _field, language=current_language())
 
 
 def _flag(option: Option) -> str:
@@ -38,7 +39,7 @@ def _flag(option: Option) -> str:
 
 
 def _field(option: Option) -> str:
-    name = option.name.replace("_", " ")
+    name = shown(key_term(option.name))
     if option.value is None or option.value is True:
         return f'"{name}"'
     return f'"{name}: {option.value}"'

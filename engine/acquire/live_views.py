@@ -39,8 +39,8 @@ def shown_values(recorder: Recorder, raw: Floats) -> Floats:
 def shown_column(recorder: Recorder) -> Column:
     scaling = recorder.scaling
     if scaling and scaling.calibration:
-        return Column("pressure", units.PRESSURE)
-    return Column("reading", units.VOLTAGE if scaling and scaling.unit == "V" else units.NUMBER)
+        return Column(N_("pressure"), units.PRESSURE)
+    return Column(N_("reading"), units.VOLTAGE if scaling and scaling.unit == "V" else units.NUMBER)
 
 
 def latest_readings(recorder: Recorder, seconds: float = _CALM_SECONDS) -> Floats:
@@ -94,15 +94,19 @@ def live_chart(recorder: Recorder, seconds: float) -> tuple[Chart, tuple[float, 
     if len(series) > 1:
         series[0] = replace(series[0], label=(line and line.sensor) or column.name)
     values = np.concatenate([curve.y for curve in series])
-    guides = {"peak hold": held.peak}
+    guides = {N_("peak hold"): held.peak}
     trigger = recorder.trigger
     if trigger and trigger.kind == "level":
         level = np.array([trigger.threshold])
-        guides["trigger"] = float((shown_values(recorder, level) if trigger.raw else level)[0])
+        level = shown_values(recorder, level) if trigger.raw else level
+        guides[N_("trigger")] = float(level[0])
     series += [Series(name, across, np.full(2, at), "guide") for name, at in guides.items()]
     low = min(held.low, float(values.min()), *guides.values())
     high = max(float(values.max()), *guides.values())
     least = _LEAST_SPAN * abs(line.gain) * float(np.ptp(line.scale)) if line and line.scale else 0.0
     margin = max(0.04 * (high - low), (least - (high - low)) / 2) or 1.0
     title = N_("Live (synthetic)") if recorder.link.synthetic else N_("Live")
-    return Chart(title, Column("time", units.TIME), column, series), (low - margin, high + margin)
+    return Chart(title, Column(N_("time"), units.TIME), column, series), (
+        low - margin,
+        high + margin,
+    )

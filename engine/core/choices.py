@@ -1,8 +1,14 @@
-"""Choices as people type them: in any case or word order, and by their other usual names."""
+"""Choices as people type them: in any case, word order or language, and by their other names."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import TypeVar
+
+from engine.core.errors import InputError, suggest
+from engine.core.language import CHOICE, Language, find_language, language_codes, languages
+from engine.core.messages import N_
 
 T = TypeVar("T")
 
@@ -33,9 +39,28 @@ _OTHER_NAMES = {
 }
 
 
-def _words(value: object) -> list[str]:
-    words = re.findall(r"\d+|[^\d\s_,°-]+", str(value).lower())
-    return sorted(_SPELLINGS.get(word, word) for word in words)
+_IDLE_WORDS = ("de", "a")
+
+
+@lru_cache(maxsize=4096)
+def _words(text: str) -> tuple[str, ...]:
+    letters = unicodedata.normalize("NFD", text.lower())
+    bare = "".join(char for char in letters if not unicodedata.combining(char))
+    words = re.findall(r"\d+|[^\d\s_,°º-]+", bare)
+    return tuple(sorted(_SPELLINGS.get(word, word) for word in words if word not in _IDLE_WORDS))
+
+
+def choice_names(option: str) -> list[str]:
+    """All that an option may be typed as, in every language."""
+    return [*_english_names(option), *_translated_names(option)]
+
+
+def _english_names(option: str) -> list[str]:
+    return [option, *_OTHER_NAMES.get(option, ())]
+
+
+def _translated_names(option: str) -> list[str]:
+    return [name for language in languages() for name in language.names(option, CHOICE)]
 
 
 def match_choice(typed: object, options: Iterable[T]) -> T | None:
@@ -44,8 +69,22 @@ def match_choice(typed: object, options: Iterable[T]) -> T | None:
     >>> match_choice("Air Vessel", ["tank", "air_vessel"]), match_choice("90° elbow", ["elbow"])
     ('air_vessel', 'elbow')
     """
-    wanted = _words(typed)
-    for option in options:
-        if wanted in map(_words, (option, *_OTHER_NAMES.get(str(option), ()))):
-            return option
+    wanted, options = _words(str(typed)), list(options)
+    for names in (_english_names, _translated_names):  # so English opens no catalogue
+        for option in options:
+            if wanted in map(_words, names(str(option))):
+                return option
     return None
+
+
+def named_language(name: str | Language, place: str) -> Language:
+    """The language that a user asks for, by its code or its own name."""
+    if isinstance(name, Language):
+        return name
+    found = find_language(str(name)) or next(
+        (known for known in languages() if _words(known.name) == _words(str(name))), None
+    )
+    if found is None:
+        cause = N_('there is no language "{name}"', name=name)
+        raise InputError(place, cause, suggest("", language_codes()), code="unknown_language")
+    return found

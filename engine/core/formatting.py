@@ -7,7 +7,7 @@ from typing import Any
 
 from engine.core.errors import InputError
 from engine.core.language import ENGLISH, Language
-from engine.core.messages import N_, Measure, Option
+from engine.core.messages import N_, Measure, Numeral, Option
 from engine.core.units import (
     DIMENSIONS,
     FLOW,
@@ -88,9 +88,13 @@ class DisplayUnits:
         >>> DisplayUnits().format(-3e-11, PRESSURE)
         '0 bar'
         """
+        return self.language.number(self.numeral(value, dimension, digits))
+
+    def numeral(self, value: float, dimension: Dimension = NUMBER, digits: int = 4) -> Numeral:
+        """The same for a table or a chart, which may yet be shown in another language."""
         value = without_noise(value, dimension)
         unit, factor = self.unit(dimension, value)
-        return f"{self.number(value / factor, digits)} {unit}".strip()
+        return Numeral(f"{format_number(value / factor, digits)} {unit}".strip())
 
     def number(self, value: float, digits: int = 4) -> str:
         return self.language.number(format_number(value, digits))
@@ -114,14 +118,14 @@ def without_noise(value: float, dimension: Dimension | None) -> float:
     return 0.0 if dimension and abs(value) < _NOISE.get(dimension.name, 0.0) else value
 
 
-def format_number(value: float, digits: int = 4) -> str:
+def format_number(value: float, digits: int = 4) -> Numeral:
     """Significant digits, with no exponent for everyday sizes.
 
     >>> format_number(12745.3), format_number(0.00012346), format_number(-0.0)
     ('12745', '0.0001235', '0')
     """
     if not math.isfinite(value):
-        return "-" if math.isnan(value) else f"{value}"
+        return Numeral("-" if math.isnan(value) else value)
     if 10**digits - 0.5 <= abs(value) < 1e9:
-        return f"{value:.0f}"
-    return f"{value + 0.0:.{digits}g}"
+        return Numeral(f"{value:.0f}")
+    return Numeral(f"{value + 0.0:.{digits}g}")

@@ -24,11 +24,15 @@ class Language:
 
     def number(self, text: str) -> str:
         """A number that Python has formatted, as it is written in this language."""
-        return text.replace(".", self.decimal_mark)
+        return str(text).replace(".", self.decimal_mark)
 
     def names(self, text: str, context: str = "") -> list[str]:
         """What a term is called: first as it is shown, and then its other names."""
-        entry = f"{context}\x04{text}" if context else text  # as gettext files a context
+        if context == KEY and text[:1].isupper() and text[1:].islower():
+            name = self.names(text.lower(), KEY)[0]
+            return [name[0].upper() + name[1:]]
+        filed = text.replace("_", " ") if context == CHOICE else text
+        entry = f"{context}\x04{filed}" if context else text  # as gettext files a context
         if (found := self.translate(entry)) == entry:
             return [text]
         return [name.strip() for name in found.split("|")] if context == CHOICE else [found]
@@ -39,8 +43,13 @@ OWN_ENTRIES = {"the name of this language": ENGLISH.name, "decimal mark": ENGLIS
 """The entries, by their contexts, in which a catalogue describes its own language."""
 
 
+@cache
 def language_codes() -> list[str]:
     return [ENGLISH.code, *sorted(path.stem for path in CATALOGUES.glob("*.mo"))]
+
+
+def languages() -> list[Language]:
+    return [ENGLISH, *map(_load, language_codes()[1:])]
 
 
 def find_language(name: str) -> Language | None:

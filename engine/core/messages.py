@@ -58,6 +58,15 @@ def choice_term(choice: str) -> Term:
     return Term(choice, CHOICE)
 
 
+def kind_term(kind: str) -> Term:
+    """A part's type as a noun.
+
+    >>> kind_term("air_vessel")
+    'air vessel'
+    """
+    return choice_term(kind.replace("_", " "))
+
+
 def key_term(name: str) -> Term:
     """The label of a key, a column, an option or a dimension.
 
@@ -65,6 +74,20 @@ def key_term(name: str) -> Term:
     'wave speed'
     """
     return Term(name.replace("_", " "), KEY)
+
+
+def heading_term(name: str) -> Term:
+    """The same with a capital letter."""
+    return Term(key_term(name).capitalize(), KEY)
+
+
+def result_term(word: str) -> Term:
+    """A word that a result may hold, such as "over rating"."""
+    return Term(word, "result")
+
+
+class Numeral(str):
+    """A number that is already written out, or a sum of them. It still takes the decimal mark."""
 
 
 class Option(str):
@@ -113,6 +136,8 @@ class Wording:
     def __call__(self, text: str) -> str:
         if isinstance(text, Option):
             return self.option(text)
+        if isinstance(text, Numeral):
+            return self.spoken.number(text)
         if isinstance(text, Term):
             return self.spoken.names(str(text), text.context)[0]
         return self.fill(text.template, text.arguments) if isinstance(text, Message) else text
@@ -148,8 +173,17 @@ def sentences(*parts: str) -> Message:
     >>> sentences(N_("It is dry."), "", N_("Fill it."))
     'It is dry. Fill it.'
     """
-    named = {f"sentence_{index}": part for index, part in enumerate(filter(None, parts))}
-    return Message(" ".join(f"{{{name}}}" for name in named), named)
+    return joined(" ", parts, "sentence")
+
+
+def joined(joint: str, parts: Iterable[str], kind: str = "item") -> Message:
+    """The items of a list, each still to be worded. Empty ones are left out.
+
+    >>> joined(", ", [N_("none"), "", "P1"])
+    'none, P1'
+    """
+    named = {f"{kind}_{index}": part for index, part in enumerate(filter(None, parts))}
+    return Message(joint.join(f"{{{name}}}" for name in named), named)
 
 
 def listed(names: Iterable[str], most: int = 4) -> str:

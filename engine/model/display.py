@@ -1,18 +1,20 @@
 """Tables and charts as data, so that each is built once and shown by any front door.
 
 The terminal, the app, CSV, xlsx and the HTML report all draw these same types. Values are SI;
-`DisplayUnits` converts them at the last moment.
+`DisplayUnits` converts them at the last moment. Texts are messages, which `worded` puts in the
+reader's language. Do that last, as it leaves plain strings.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.formatting import DisplayUnits, format_number, without_noise
+from engine.core.messages import Wording
 from engine.core.units import Dimension
 
 Cell = str | float | int | None
@@ -24,6 +26,11 @@ class Column:
 
     name: str
     dimension: Dimension | None = None
+    role: Literal["", "share", "pressure", "speed"] = field(default="", compare=False)
+    """Marks a column by which rows are ranked, or from which bars are drawn."""
+
+    def worded(self, wording: Wording) -> Self:
+        return replace(self, name=wording(self.name))
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,22 @@ class Table:
     rows: Sequence[Sequence[Cell]] | Floats
     total: Sequence[Cell] | None = None
     note: str = ""
+
+    def place_of(self, role: str) -> int | None:
+        return next((at for at, column in enumerate(self.columns) if column.role == role), None)
+
+    def worded(self, wording: Wording) -> Self:
+        def row(cells: Sequence[Cell]) -> list[Cell]:
+            return [wording(cell) if isinstance(cell, str) else cell for cell in cells]
+
+        return replace(
+            self,
+            title=wording(self.title),
+            columns=[column.worded(wording) for column in self.columns],
+            rows=self.rows if isinstance(self.rows, np.ndarray) else list(map(row, self.rows)),
+            total=self.total and row(self.total),
+            note=wording(self.note),
+        )
 
     def column_units(self, units: DisplayUnits) -> list[tuple[str, float]]:
         """Each column's display unit and that unit's SI value."""
@@ -50,27 +73,27 @@ class Table:
 
     def as_text(self, units: DisplayUnits) -> tuple[list[str], list[list[str]]]:
         """The headings with their units, and every row as text, the total last."""
-        scales = self.column_units(units)
+        scales, wording = self.column_units(units), Wording(units)
         headings = [
-            f"{column.name} [{unit}]" if unit else column.name
+            f"{wording(column.name)} [{unit}]" if unit else wording(column.name)
             for column, (unit, _) in zip(self.columns, scales, strict=True)
         ]
         rows = [*self.rows, *([self.total] if self.total else [])]
         return headings, [
             [
-                _cell_text(cell, column, *scale)
+                _cell_text(cell, column, *scale, wording)
                 for cell, column, scale in zip(row, self.columns, scales, strict=True)
             ]
             for row in rows
         ]
 
 
-def _cell_text(cell: Cell, column: Column, unit: str, factor: float) -> str:
+def _cell_text(cell: Cell, column: Column, unit: str, factor: float, wording: Wording) -> str:
     if cell is None or isinstance(cell, str):
-        return cell or ""
+        return wording(cell or "")
     if unit == "%" and math.isfinite(cell):
-        return f"{round(cell / factor, 1) + 0.0:.1f}"
-    return format_number(without_noise(cell, column.dimension) / factor)
+        return wording.spoken.number(f"{round(cell / factor, 1) + 0.0:.1f}")
+    return wording.spoken.number(format_number(without_noise(cell, column.dimension) / factor))
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +115,11 @@ class Chart:
     y: Column
     series: Sequence[Series]
 
+    def worded(self, wording: Wording) -> Self:
+        series = [replace(each, label=wording(each.label)) for each in self.series]
+        x, y = self.x.worded(wording), self.y.worded(wording)
+        return replace(self, title=wording(self.title), x=x, y=y, series=series)
+
 
 @dataclass(frozen=True, eq=False)
 class HeatMap:
@@ -106,3 +134,8 @@ class HeatMap:
     values: Floats
     marks: Sequence[tuple[float, float, str]] = ()
     """Places to point out: x, y and a label."""
+
+    def worded(self, wording: Wording) -> Self:
+        x, y, value = (column.worded(wording) for column in (self.x, self.y, self.value))
+        marks = [(across, up, wording(label)) for across, up, label in self.marks]
+        return replace(self, title=wording(self.title), x=x, y=y, value=value, marks=marks)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from engine.core.formatting import Amount
-from engine.core.messages import N_, Message
+from engine.core.messages import N_, Message, joined
 from engine.core.units import FLOW, LENGTH, PRESSURE, VELOCITY
 from engine.model.results import TransientResult, WorstPlace
 from engine.model.sensors import Sensor
@@ -15,8 +15,7 @@ STILL = 1.0
 
 def lines(*parts: str) -> Message:
     """Messages on lines of their own, each still to be worded. Empty ones are left out."""
-    named = {f"line_{index}": part for index, part in enumerate(filter(None, parts))}
-    return Message("\n".join(f"{{{name}}}" for name in named), named)
+    return joined("\n", parts, "line")
 
 
 def leading_downsurge(trace: Trace) -> float | None:

@@ -6,13 +6,14 @@ import numpy as np
 
 from engine.analysis.compare.cases import CaseComparison, CaseRun, flow_key
 from engine.core.formatting import SHARE
+from engine.core.messages import N_, heading_term, sentences
 from engine.core.units import FLOW
 from engine.model.display import Cell, Chart, Column, Series, Table
 from engine.model.results import ResultKey
 
 # More than two results do not fit side by side in 80 columns.
 _SIDE_BY_SIDE = 2
-_TITLE = "Cases: model against measurement"
+_TITLE = N_("Cases: model against measurement")
 
 
 def cases_blocks(comparison: CaseComparison, *, narrow: bool = False) -> list[Table | Chart]:
@@ -29,9 +30,9 @@ def cases_tables(comparison: CaseComparison, leave_out: str = "") -> list[Table]
     return [
         Table(
             _TITLE,
-            _columns(group, [(_label(key), "Measured", "Error") for key in group]),
+            _columns(group, [(_label(key), N_("Measured"), N_("Error")) for key in group]),
             _rows(comparison, group),
-            note=" ".join(_summary(comparison, key) for key in group),
+            note=sentences(*(_summary(comparison, key) for key in group)),
         )
         for group in groups
     ]
@@ -40,8 +41,15 @@ def cases_tables(comparison: CaseComparison, leave_out: str = "") -> list[Table]
 def cases_table(comparison: CaseComparison) -> Table:
     """For files: every result in one table, with its whole address in the headings."""
     keys = list(comparison.keys.values())
-    names = [[f"{key.address} {part}" for part in ("model", "measured", "error")] for key in keys]
-    note = "Error is model/measured − 1."
+    names = [
+        [
+            N_("{address} model", address=key.address),
+            N_("{address} measured", address=key.address),
+            N_("{address} error", address=key.address),
+        ]
+        for key in keys
+    ]
+    note = N_("Error is model/measured − 1.")
     return Table(_TITLE, _columns(keys, names), _rows(comparison, keys), note=note)
 
 
@@ -56,14 +64,17 @@ def surge_chart(comparison: CaseComparison) -> Chart | None:
     points = np.array([_point(run, flow, surge) for run in runs])
     model = points[np.argsort(points[:, 0])]
     gauged = all(flow.address in run.readings for run in runs)
-    measured = "measured" if gauged else "measured, at the model's flow where none was"
+    measured = N_("measured") if gauged else N_("measured, at the model's flow where none was")
     series = [
-        Series("model", model[:, 0], model[:, 1], "line" if len(runs) > 1 else "points"),
+        Series(N_("model"), model[:, 0], model[:, 1], "line" if len(runs) > 1 else "points"),
         Series(measured, points[:, 2], points[:, 3], "points"),
     ]
     label = _label(surge)
     return Chart(
-        f"{label} against flow", Column("Flow", FLOW), Column(label, surge.dimension), series
+        N_("{result} against flow", result=label),
+        Column(N_("Flow"), FLOW),
+        Column(label, surge.dimension),
+        series,
     )
 
 
@@ -74,11 +85,11 @@ def _point(run: CaseRun, flow: ResultKey, surge: ResultKey) -> tuple[float, floa
 
 
 def _label(key: ResultKey) -> str:
-    return key.steps[-1].replace("_", " ").capitalize()
+    return heading_term(key.steps[-1])
 
 
 def _columns(keys: Sequence[ResultKey], names: Sequence[Sequence[str]]) -> list[Column]:
-    columns = [Column("Case")]
+    columns = [Column(N_("Case"))]
     for key, (model, measured, error) in zip(keys, names, strict=True):
         columns += [Column(model, key.dimension), Column(measured, key.dimension)]
         columns.append(Column(error, SHARE))
@@ -100,5 +111,8 @@ def _rows(comparison: CaseComparison, keys: Sequence[ResultKey]) -> list[list[Ce
 def _summary(comparison: CaseComparison, key: ResultKey) -> str:
     readings = (run.readings.get(key.address) for run in comparison.cases.values())
     errors = [item.error for item in readings if item and item.error is not None]
-    worst = f", at worst {100 * max(errors, key=abs):+.1f} % off" if errors else ""
-    return f"{_label(key)} is {key.address}{worst}."
+    named = {"result": _label(key), "address": key.address}
+    if not errors:
+        return N_("{result} is {address}.", **named)
+    worst = 100 * max(errors, key=abs)
+    return N_("{result} is {address}, at worst {error:+.1f} % off.", error=worst, **named)

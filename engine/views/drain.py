@@ -2,15 +2,17 @@
 
 import numpy as np
 
+from engine.core.findings import worst_first
 from engine.core.formatting import SHARE, format_number
+from engine.core.messages import N_, joined, result_term, sentences
 from engine.core.units import NUMBER
 from engine.model.display import Chart, Column, HeatMap, Series, Table
 from engine.rigid.drain import DrainResult
 from engine.rigid.regimes import RegimeMap
 from engine.rigid.two_lines import TwoLines
 
-_KV, _KF, _TIME = (Column(name, NUMBER) for name in ("K_v", "K_f", "time"))
-_EMPTYING, _REVERSE = Column("emptying time", NUMBER), Column("reverse speed", SHARE)
+_KV, _KF, _TIME = (Column(name, NUMBER) for name in ("K_v", "K_f", N_("time")))
+_EMPTYING, _REVERSE = Column(N_("emptying time"), NUMBER), Column(N_("reverse speed"), SHARE)
 
 
 def drain_blocks(drain: DrainResult) -> list[Table | Chart | HeatMap | str]:
@@ -19,7 +21,7 @@ def drain_blocks(drain: DrainResult) -> list[Table | Chart | HeatMap | str]:
     if lines := drain.lines:
         blocks += [_summary(drain, lines), columns_table(drain)]
     if drain.map:
-        return blocks + [draw(drain.map, lines, "this case") for draw in PICTURES.values()]
+        return blocks + [draw(drain.map, lines, N_("this case")) for draw in PICTURES.values()]
     return [*blocks, *drain_charts(drain)]
 
 
@@ -31,20 +33,25 @@ def drain_data(drain: DrainResult) -> list[Table]:
 
 def _summary(drain: DrainResult, case: TwoLines) -> str:
     kv, kf, split = map(format_number, (case.kv, case.kf, case.split))
-    end = "" if drain.emptying_time is None else f"Empty at t = {drain.emptying_time:.4g}. "
-    why = "a column flows backwards" if drain.regime == "oscillating" else "no reverse flow"
-    lines = [f"Two lines, one drain: K_v = {kv}, K_f = {kf}, split {split}."]
-    return "\n".join([*lines, f"{end}The regime is {drain.regime}: {why}.", *drain.notes])
+    given = N_(
+        "Two lines, one drain: K_v = {kv}, K_f = {kf}, split {split}.", kv=kv, kf=kf, split=split
+    )
+    time, regime = drain.emptying_time, N_("The regime is normal: no reverse flow.")
+    end = "" if time is None else N_("Empty at t = {time:.4g}.", time=time)
+    if drain.regime == "oscillating":
+        regime = N_("The regime is oscillating: a column flows backwards.")
+    notes = (found.text for found in worst_first(drain.findings) if found.severity == "note")
+    return joined("\n", [given, sentences(end, regime), *notes])
 
 
 def columns_table(drain: DrainResult) -> Table:
-    names = ("starting length", "top speed", "lowest velocity", "runs out at")
+    names = (N_("starting length"), N_("top speed"), N_("lowest velocity"), N_("runs out at"))
     values = (drain.top_speeds, drain.lowest_velocities, drain.column_emptying_times)
     return Table(
-        "Columns",
-        [Column("column"), *(Column(name, NUMBER) for name in names)],
+        N_("Columns"),
+        [Column(N_("column")), *(Column(name, NUMBER) for name in names)],
         list(zip("12", (drain.split, 1 - drain.split), *values, strict=True)),
-        note="Lengths are over L₀, the sum of the two, and times over √(L₀/(2g·sin θ)).",
+        note=N_("Lengths are over L₀, the sum of the two, and times over √(L₀/(2g·sin θ))."),
     )
 
 
@@ -54,19 +61,22 @@ def drain_charts(drain: DrainResult) -> list[Chart]:
             title,
             _TIME,
             Column(name, NUMBER),
-            [Series(f"column {n}", drain.time, values) for n, values in enumerate(pair, start=1)],
+            [
+                Series(N_("column {number}", number=n), drain.time, values)
+                for n, values in enumerate(pair, start=1)
+            ],
         )
         for title, name, pair in (
-            ("Velocities", "velocity", drain.velocities),
-            ("Column lengths", "length", drain.lengths),
+            (N_("Velocities"), N_("velocity"), drain.velocities),
+            (N_("Column lengths"), N_("length"), drain.lengths),
         )
     ]
 
 
 def drain_series(drain: DrainResult) -> Table:
-    names = ("length 1", "length 2", "velocity 1", "velocity 2")
+    names = (N_("length 1"), N_("length 2"), N_("velocity 1"), N_("velocity 2"))
     rows = np.column_stack([drain.time, *drain.lengths, *drain.velocities])
-    return Table("Time series", [_TIME, *(Column(name, NUMBER) for name in names)], rows)
+    return Table(N_("Time series"), [_TIME, *(Column(name, NUMBER) for name in names)], rows)
 
 
 def _marks(found: RegimeMap, marked: TwoLines | None, label: str) -> list[tuple[float, float, str]]:
@@ -75,29 +85,36 @@ def _marks(found: RegimeMap, marked: TwoLines | None, label: str) -> list[tuple[
         return []
     kv = float(np.clip(marked.kv, found.kv[0], found.kv[-1]))
     kf = float(np.clip(marked.kf, found.kf[0], found.kf[-1]))
-    return [(kv, kf, label if (kv, kf) == (marked.kv, marked.kf) else f"{label} (past the edge)")]
+    within = (kv, kf) == (marked.kv, marked.kf)
+    return [(kv, kf, label if within else N_("{case} (past the edge)", case=label))]
 
 
 def regime_picture(found: RegimeMap, marked: TwoLines | None = None, label: str = "") -> HeatMap:
     shares = np.where(np.array(found.regime) == "oscillating", found.reverse_share, np.nan)
-    title = f"Oscillating at split {format_number(found.split, 3)}; blank is normal"
+    title = N_("Oscillating at split {split}; blank is normal", split=format_number(found.split, 3))
     marks = _marks(found, marked, label)
     return HeatMap(title, _KV, _KF, _REVERSE, found.kv, found.kf, shares, marks)
 
 
 def emptying_picture(found: RegimeMap, marked: TwoLines | None = None, label: str = "") -> HeatMap:
-    title = f"Emptying at split {format_number(found.split, 3)}"
+    title = N_("Emptying at split {split}", split=format_number(found.split, 3))
     marks = _marks(found, marked, label)
     return HeatMap(title, _KV, _KF, _EMPTYING, found.kv, found.kf, found.emptying_time, marks)
 
 
 def map_table(found: RegimeMap) -> Table:
     rows = [
-        (kv, kf, found.emptying_time[j, i], found.reverse_share[j, i], found.regime[j][i])
+        (
+            kv,
+            kf,
+            found.emptying_time[j, i],
+            found.reverse_share[j, i],
+            result_term(found.regime[j][i]),
+        )
         for j, kf in enumerate(found.kf.tolist())
         for i, kv in enumerate(found.kv.tolist())
     ]
-    return Table("Regime map", [_KV, _KF, _EMPTYING, _REVERSE, Column("regime")], rows)
+    return Table(N_("Regime map"), [_KV, _KF, _EMPTYING, _REVERSE, Column(N_("regime"))], rows)
 
 
 PICTURES = {"regimes": regime_picture, "emptying": emptying_picture}

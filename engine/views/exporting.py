@@ -12,9 +12,11 @@ from engine.analysis.curves.study import SteadyStudy
 from engine.analysis.design.result import Design
 from engine.analysis.fit.result import Fit
 from engine.analysis.sweep.result import Sweep
+from engine.core.choices import named_language
 from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits
-from engine.core.messages import N_
+from engine.core.language import Language
+from engine.core.messages import N_, Option
 from engine.core.progress import Progress, unwatched
 from engine.files import export as files
 from engine.files.text import write_atomically
@@ -42,21 +44,24 @@ def export(
     units: str | DisplayUnits | None = None,
     *,
     series: bool = False,
+    language: str | Language = "en",
     progress: Progress = unwatched,
 ) -> Path:
     """Write what the result's command would export, in the format that the extension names.
 
     A .csv holds the first table, a .png or an .svg the first chart, an .xlsx everything, and a
     .json the result's `to_dict(series)`. Numbers are in SI, unless `units` names others, such as
-    "kPa,gpm"; JSON is always in SI. Returns the file's path.
+    "kPa,gpm"; a `language` such as "es" translates the headings. JSON is always in SI and in
+    English. Returns the file's path.
     """
     if isinstance(result, str | PathLike):
         raise wrong_type("result", result, N_("Give the result first, and then the file's name."))
     file, shown = as_path(path, "path").expanduser(), as_units(units)
     suffix = files.export_format(file, (*files.FORMATS, ".json"))
     files.refuse_own_input(file, *_captures_read(result), option="path")
+    spoken = named_language(language, Option("language"))
     if suffix != ".json":
-        files.export(file, exported_blocks(result, shown, series), shown, progress)
+        files.export(file, exported_blocks(result, shown, series), shown, progress, spoken)
     elif isinstance(result, Exported):
         write_atomically(file, json.dumps(result.to_dict(series), allow_nan=False).encode())
     else:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Floats
 from engine.core.formatting import Amount, DisplayUnits
-from engine.core.messages import N_, Message
+from engine.core.messages import N_, Message, kind_term, result_term
 from engine.core.units import LENGTH, PRESSURE
 from engine.model.display import Column, Table
 from engine.model.results import TransientResult, WorstPlace
@@ -146,7 +146,7 @@ class NetworkMap:
     def reading(self, part: int) -> Message:
         """A part's name and its pressures, for a cursor."""
         group, name, _ = self.plan.parts[part]
-        kind = self.plan.types[part].replace("_", " ")
+        kind = kind_term(self.plan.types[part])
         if self.result and group == "nodes":
             node = self.result.nodes[name]
             low, high = (Amount(p, PRESSURE, 3) for p in (node.min_pressure, node.max_pressure))
@@ -157,7 +157,7 @@ class NetworkMap:
             "name": name,
             "at": Amount(place.at, LENGTH),
             "pressure": Amount(place.pressure, PRESSURE, 3),
-            "status": place.status,
+            "status": result_term(place.status),
         }
         if place.limit is None:
             return N_("pipe {name} at {at}: {pressure}, {status}", **given)
@@ -169,7 +169,9 @@ class NetworkMap:
         places = filter(None, (self.place(self.plan.parts[link].name) for link in self.ranking))
         pressures = [Column(name, PRESSURE) for name in (N_("Pressure"), N_("Limit"), N_("Margin"))]
         columns = [Column(N_("Pipe")), Column(N_("At"), LENGTH), *pressures, Column(N_("Status"))]
-        rows = [(p.link, p.at, p.pressure, p.limit, p.margin, p.status) for p in places]
+        rows = [
+            (p.link, p.at, p.pressure, p.limit, p.margin, result_term(p.status)) for p in places
+        ]
         return Table(self.title, columns, rows)
 
 

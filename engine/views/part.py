@@ -11,6 +11,7 @@ from engine.analysis.paths import Leg, Route, main_line, path_between
 from engine.core import units
 from engine.core.errors import InputError
 from engine.core.formatting import format_number
+from engine.core.messages import N_, Numeral
 from engine.core.units import Dimension
 from engine.editing.values import Steps, Tables, table_at, with_held
 from engine.model.build import build_part
@@ -90,22 +91,26 @@ class PartInspector:
     def _own_values(self, path: Steps) -> Iterator[DerivedValue]:
         rig, properties = self.rig, self.rig.properties
         if path == ("fluid",):
-            yield DerivedValue("density", properties.density, units.DENSITY)
-            yield DerivedValue("bulk modulus", properties.bulk_modulus, units.PRESSURE, "GPa")
-            yield DerivedValue("viscosity", properties.viscosity, units.VISCOSITY, "cSt")
-            yield DerivedValue("vapour pressure", properties.vapour_pressure, units.PRESSURE, "kPa")
+            yield DerivedValue(N_("density"), properties.density, units.DENSITY)
+            yield DerivedValue(N_("bulk modulus"), properties.bulk_modulus, units.PRESSURE, "GPa")
+            yield DerivedValue(N_("viscosity"), properties.viscosity, units.VISCOSITY, "cSt")
+            yield DerivedValue(
+                N_("vapour pressure"), properties.vapour_pressure, units.PRESSURE, "kPa"
+            )
         elif path[:1] == ("sensors",) and (sensor := rig.sensors.get(str(path[1]))):
             with suppress(KeyError):
-                yield DerivedValue("elevation", rig.sensor_elevation(sensor), units.LENGTH)
+                yield DerivedValue(N_("elevation"), rig.sensor_elevation(sensor), units.LENGTH)
         elif path[:1] == ("links",) and (link := rig.links.get(str(path[1]))):
             if len(path) == 4:
                 if fitting := self._fitting(path):
                     k = fitting.coefficient(rig.pipes[str(path[1])].diameter, properties)
                     yield DerivedValue("K", k)
-                    yield DerivedValue("K of all", k * fitting.count if fitting.count > 1 else None)
+                    yield DerivedValue(
+                        N_("K of all"), k * fitting.count if fitting.count > 1 else None
+                    )
                 return
             yield DerivedValue(
-                "area", link.area, units.AREA, "cm2" if (link.area or 0) < 0.1 else ""
+                N_("area"), link.area, units.AREA, "cm2" if (link.area or 0) < 0.1 else ""
             )
             if isinstance(link, Pipe):
                 yield from _pipe_values(link, properties)
@@ -122,16 +127,16 @@ class PartInspector:
             return
         state = getattr(self.steady, str(path[0]))[path[1]]
         if path[0] != "links":
-            yield DerivedValue("head", state.head, units.HEAD)
-            yield DerivedValue("pressure", state.pressure, units.PRESSURE)
+            yield DerivedValue(N_("head"), state.head, units.HEAD)
+            yield DerivedValue(N_("pressure"), state.pressure, units.PRESSURE)
             return
-        yield DerivedValue("flow", state.flow, units.FLOW)
+        yield DerivedValue(N_("flow"), state.flow, units.FLOW)
         yield DerivedValue("U", state.velocity, units.VELOCITY)
         yield DerivedValue("Re", state.reynolds)
         if len(path) == 2:
             yield DerivedValue("f", state.friction_factor)
             yield DerivedValue(
-                "loss" if state.head_loss >= 0 else "rise", abs(state.head_loss), units.HEAD
+                N_("loss") if state.head_loss >= 0 else N_("rise"), abs(state.head_loss), units.HEAD
             )
 
     def profile(self, path: Steps) -> Chart | None:
@@ -139,12 +144,13 @@ class PartInspector:
         if (route := self._route(self._anchor(path))) is None:
             return None
         distances, elevations = route.profile(self.rig)
-        series = [Series(f"{route.nodes[0]} to {route.nodes[-1]}", distances, elevations)]
+        label = N_("{start} to {end}", start=route.nodes[0], end=route.nodes[-1])
+        series = [Series(label, distances, elevations)]
         with suppress(KeyError):
             if mark := self._mark(route, path):
                 series.append(mark)
-        x, y = Column("Distance", units.LENGTH), Column("Elevation", units.LENGTH)
-        return Chart("Profile", x, y, series)
+        x, y = Column(N_("Distance"), units.LENGTH), Column(N_("Elevation"), units.LENGTH)
+        return Chart(N_("Profile"), x, y, series)
 
     def _anchor(self, path: Steps) -> Steps:
         """The node or the link that a route must hold to show a part."""
@@ -211,7 +217,7 @@ class PartInspector:
 
 def _pipe_values(pipe: Pipe, properties: FluidProperties) -> Iterator[DerivedValue]:
     speed = pipe.celerity(properties)
-    yield DerivedValue("wave speed", speed or "needs wall and material", units.VELOCITY)
+    yield DerivedValue(N_("wave speed"), speed or N_("needs wall and material"), units.VELOCITY)
     yield DerivedValue("2L/c", 2 * pipe.length / speed if speed else None, units.TIME)
     yield DerivedValue("ΣK", sum(k for _, k in pipe.local_losses(properties)) or None)
 
@@ -222,14 +228,18 @@ def catalogue_note(
     """What an entry of a catalogue stands for: a material's properties, or a fitting's K."""
     if key == "material":
         roughness, modulus = MATERIALS[entry]
-        return f"roughness {roughness * 1e3:g} mm, modulus {modulus / 1e9:g} GPa"
+        return N_(
+            "roughness {roughness:g} mm, modulus {modulus:g} GPa",
+            roughness=roughness * 1e3,
+            modulus=modulus / 1e9,
+        )
     if key != "kind" or not diameter or diameter < 0:
         return ""
     try:
         k = build_part(Fitting, {"kind": entry}).coefficient(diameter, properties)
     except InputError:
-        return "K follows from the other bore"
-    return f"K = {format_number(k, 3)}"
+        return N_("K follows from the other bore")
+    return Numeral(f"K = {format_number(k, 3)}")
 
 
 class DatasheetView(NamedTuple):
@@ -244,17 +254,18 @@ def datasheet_view(fitting: Fitting, diameter: float, properties: FluidPropertie
     """The fitted K, each point's own, and which points were left out."""
     fit = fitting.fit_datasheet(diameter, properties)
     notes = [
-        f"K {format_number(k, 3)}{' outlier' * (row in fit.outliers)}"
-        for row, k in enumerate(fit.point_ks)
+        N_("K {k} outlier", k=k) if row in fit.outliers else Numeral(f"K {k}")
+        for row, k in enumerate(format_number(k, 3) for k in fit.point_ks)
     ]
-    summary = f"fitted K = {format_number(fit.k, 3)}"
+    summary = N_("fitted K = {k}", k=format_number(fit.k, 3))
     points = np.array(fitting.datasheet)
     flows = np.linspace(0, points[:, 0].max(), 50)
     dynamic = properties.density * (flows / circle_area(diameter)) ** 2 / 2
-    series = [Series("fit", flows, (fit.k + fitting.datasheet_pipe_k) * dynamic)]
+    series = [Series(N_("fit"), flows, (fit.k + fitting.datasheet_pipe_k) * dynamic)]
     kept, odd = np.delete(points, fit.outliers, axis=0), points[fit.outliers]
-    series.append(Series("points", kept[:, 0], kept[:, 1], "points"))
+    series.append(Series(N_("points"), kept[:, 0], kept[:, 1], "points"))
     if fit.outliers:
-        summary += f", outlier: point {', '.join(str(row + 1) for row in fit.outliers)}"
-        series.append(Series("outlier", odd[:, 0], odd[:, 1], "points"))
+        rows = ", ".join(str(row + 1) for row in fit.outliers)
+        summary = N_("fitted K = {k}, outlier: point {rows}", k=format_number(fit.k, 3), rows=rows)
+        series.append(Series(N_("outlier"), odd[:, 0], odd[:, 1], "points"))
     return DatasheetView(summary, notes, fit.outliers, series)

@@ -9,7 +9,7 @@ import numpy as np
 from engine.analysis.paths import Leg, Route, main_line, path_between
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
-from engine.core.messages import N_, Message, sentences
+from engine.core.messages import N_, Message, result_term, sentences
 from engine.core.units import HEAD, LENGTH, PRESSURE, TIME
 from engine.model.display import Cell, Chart, Column, Series, Table
 from engine.model.results import Envelope, TransientResult, WorstPlace, WorstPlaces
@@ -26,7 +26,10 @@ def worst_places_table(worst: WorstPlaces, most: int | None = 3) -> Table:
     """The `most` pipes nearest their highest limits, and the `most` nearest their lowest."""
     kinds = [N_("highest")] * len(worst.highest[:most]) + [N_("lowest")] * len(worst.lowest[:most])
     rows: list[list[Cell]] = [
-        [kind, p.link, p.at, p.time, p.pressure, p.limit, p.margin and round(p.margin), p.status]
+        [
+            *(kind, p.link, p.at, p.time, p.pressure, p.limit),
+            *(p.margin and round(p.margin), result_term(p.status)),
+        ]
         for kind, p in zip(kinds, shown_places(worst, most), strict=True)
     ]
     columns = [Column(N_("Extreme")), Column(N_("Pipe")), Column(N_("At"), LENGTH)]
@@ -105,8 +108,8 @@ def envelope_chart(
             ]
     return Chart(
         N_("Envelope from {start} to {end}", start=route.nodes[0], end=route.nodes[-1]),
-        Column("Distance", LENGTH),
-        Column("Pressure", PRESSURE) if pressure else Column("Head", HEAD),
+        Column(N_("Distance"), LENGTH),
+        Column(N_("Pressure"), PRESSURE) if pressure else Column(N_("Head"), HEAD),
         drawable([*own[:2], *laid, *own[2:]]),
     )
 
@@ -148,11 +151,13 @@ def envelope_curves(
         return along(head)
 
     return EnvelopeCurves(
-        Series("highest", *along(lambda _, pipe: pipe.max_head)),
-        Series("lowest", *along(lambda _, pipe: pipe.min_head)),
-        Series("initial", *along(lambda _, pipe: pipe.initial_head), "ghost"),
-        Series("rating", *limit("rating"), "guide"),
+        Series(N_("highest"), *along(lambda _, pipe: pipe.max_head)),
+        Series(N_("lowest"), *along(lambda _, pipe: pipe.min_head)),
+        Series(N_("initial"), *along(lambda _, pipe: pipe.initial_head), "ghost"),
+        Series(N_("rating"), *limit("rating"), "guide"),
         Series(N_("min rating"), *limit("min_rating"), "guide"),
-        Series("vapour", *along(lambda _, pipe: pipe.elevation + properties.vapour_head), "guide"),
-        None if pressure else Series("pipe", *route.profile(rig)),
+        Series(
+            N_("vapour"), *along(lambda _, pipe: pipe.elevation + properties.vapour_head), "guide"
+        ),
+        None if pressure else Series(N_("pipe"), *route.profile(rig)),
     )

@@ -1,9 +1,9 @@
 """A rig's own values as tables, so that a reader can check them against the real one."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from engine.core.formatting import DisplayUnits, format_number
-from engine.core.messages import N_, Wording
+from engine.core.messages import N_, Numeral, Wording, choice_term, joined, key_term, kind_term
 from engine.core.units import LENGTH, NUMBER, PRESSURE, VELOCITY, Dimension
 from engine.model.display import Cell, Column, Table
 from engine.model.links import Pipe
@@ -19,7 +19,7 @@ _A_MODULUS = 1e8
 def pipe_table(rig: Rig, units: DisplayUnits) -> Table:
     def friction(pipe: Pipe) -> str:
         given = (name for name in _FRICTION_KEYS if getattr(pipe, name) is not None)
-        return _setting(pipe, name, units) if (name := next(given, None)) else "smooth"
+        return _setting(pipe, name, units) if (name := next(given, None)) else N_("smooth")
 
     rows: list[list[Cell]] = [
         [
@@ -30,9 +30,11 @@ def pipe_table(rig: Rig, units: DisplayUnits) -> Table:
         ]
         for name, pipe in rig.pipes.items()
     ]
-    columns = [*map(Column, ("Pipe", "From", "To")), Column("Length", LENGTH)]
-    columns += [Column("Bore", LENGTH), Column("Wave speed", VELOCITY)]
-    return Table("Pipes", [*columns, Column("Fittings' K", NUMBER), Column("Friction")], rows)
+    columns = [*map(Column, (N_("Pipe"), N_("From"), N_("To"))), Column(N_("Length"), LENGTH)]
+    columns += [Column(N_("Bore"), LENGTH), Column(N_("Wave speed"), VELOCITY)]
+    return Table(
+        N_("Pipes"), [*columns, Column(N_("Fittings' K"), NUMBER), Column(N_("Friction"))], rows
+    )
 
 
 def wall_table(rig: Rig, units: DisplayUnits) -> Table:
@@ -44,7 +46,7 @@ def wall_table(rig: Rig, units: DisplayUnits) -> Table:
     pipes = rig.pipes.values()
     columns: dict[Column, list[Cell]] = {
         Column(N_("Size")): [pipe.size for pipe in pipes],
-        Column(N_("Material")): [pipe.material for pipe in pipes],
+        Column(N_("Material")): [pipe.material and choice_term(pipe.material) for pipe in pipes],
         Column(N_("Wall")): [text(pipe.wall, LENGTH) for pipe in pipes],
         Column(N_("Modulus")): [text(pipe.wall and pipe.wall_modulus, PRESSURE) for pipe in pipes],
         Column(N_("Restraint"), NUMBER): [
@@ -68,17 +70,22 @@ def device_table(rig: Rig, units: DisplayUnits) -> Table:
     links = {name: link for name, link in rig.links.items() if name not in rig.pipes}
     others = set(Pipe.known_keys()) - {"closure", "leaks"}
     on_pipes = [
-        [name, "pipe", settings_text(pipe, units, others)]
+        [name, _kind(pipe), settings_text(pipe, units, others)]
         for name, pipe in rig.pipes.items()
         if pipe.closure or pipe.leaks
     ]
     rows = [
-        [name, getattr(part, "type", "sensor").replace("_", " "), settings_text(part, units)]
+        [name, _kind(part), settings_text(part, units)]
         for group in (links, nodes, rig.sensors)
         for name, held in group.items()
         for part in [held.device if isinstance(held, StandIn) else held]
     ]
-    return Table("Devices and sensors", [*map(Column, ("Name", "Type", "Values"))], on_pipes + rows)
+    columns = [Column(N_("Name")), Column(N_("Type")), Column(N_("Values"))]
+    return Table(N_("Devices and sensors"), columns, on_pipes + rows)
+
+
+def _kind(part: Part) -> str:
+    return kind_term(part.type) if hasattr(part, "type") else N_("sensor")
 
 
 def estimates_table(rig: Rig, units: DisplayUnits) -> Table:
@@ -90,18 +97,21 @@ def estimates_table(rig: Rig, units: DisplayUnits) -> Table:
 
 def fluid_sentence(rig: Rig) -> str:
     properties, number = rig.properties, format_number
-    return (
-        f"The liquid has a density of {number(properties.density)} kg/m³, a bulk modulus of "
-        f"{number(properties.bulk_modulus / 1e9)} GPa, a viscosity of "
-        f"{number(properties.viscosity * 1e6)} mm²/s and a vapour pressure of "
-        f"{number(properties.vapour_pressure)} Pa absolute; g is {properties.gravity:g} m/s². "
-        "Other pressures are gauge, and heads are piezometric."
+    return N_(
+        "The liquid has a density of {density} kg/m³, a bulk modulus of {modulus} GPa, a viscosity "
+        "of {viscosity} mm²/s and a vapour pressure of {vapour} Pa absolute; g is {gravity:g} "
+        "m/s². Other pressures are gauge, and heads are piezometric.",
+        density=number(properties.density),
+        modulus=number(properties.bulk_modulus / 1e9),
+        viscosity=number(properties.viscosity * 1e6),
+        vapour=number(properties.vapour_pressure),
+        gravity=properties.gravity,
     )
 
 
 def settings_text(part: Part, units: DisplayUnits, but: Collection[str] = ("position",)) -> str:
     """The values that the rig gives a part."""
-    return "; ".join(_settings(part, units, but))
+    return joined("; ", _settings(part, units, but))
 
 
 def _settings(part: Part, units: DisplayUnits, but: Collection[str] = ()) -> Iterator[str]:
@@ -114,30 +124,40 @@ def _settings(part: Part, units: DisplayUnits, but: Collection[str] = ()) -> Ite
 def _setting(part: Part, name: str, units: DisplayUnits) -> str:
     value = getattr(part, part.known_keys()[name])
     kinds = [quantity.dimension for quantity in quantities_of(type(part), name)]
+    text: str
     if isinstance(value, Part):
-        text = f"({', '.join(_settings(value, units))})"
+        text = _bracketed(_settings(value, units), units)
     elif isinstance(value, list) and len(value) > _MOST_ROWS_SPELT:
-        text = f"of {len(value)} rows"
+        return N_("{key} of {count} rows", key=key_term(name), count=len(value))
     elif isinstance(value, list) and value and isinstance(value[0], Part):
-        text = ", ".join(f"({', '.join(_settings(row, units))})" for row in value)
+        text = joined(", ", (_bracketed(_settings(row, units), units) for row in value))
     elif isinstance(value, list):
-        text = ", ".join(f"({_pair(row, kinds, units, ', ')})" for row in value)
+        text = joined(", ", (_bracketed(_row(row, kinds, units), units) for row in value))
     elif isinstance(value, tuple):
-        text = _pair(value, kinds, units, " to ")
+        low, high = _row(value, kinds, units)
+        text = N_("{low} to {high}", low=low, high=high)
     elif isinstance(value, float) and kinds:
         text = _quantity(value, kinds[0], units)
+    elif isinstance(value, bool):
+        text = N_("true") if value else N_("false")
     else:
-        text = str(value).lower() if isinstance(value, bool) else str(value)
-    return f"{name.replace('_', ' ')} {text}"
+        text = choice_term(str(value)) if kinds or name in part.options() else str(value)
+    return N_("{key} {value}", key=key_term(name), value=text)
 
 
-def _pair(row: tuple[float, ...], kinds: list[Dimension], units: DisplayUnits, joint: str) -> str:
-    return joint.join(_quantity(v, kinds[i % len(kinds)], units) for i, v in enumerate(row))
+def _bracketed(items: Iterable[str], units: DisplayUnits) -> str:
+    return N_(
+        "({items})", items=joined("; " if units.language.decimal_mark == "," else ", ", items)
+    )
 
 
-def _quantity(value: float, dimension: Dimension, units: DisplayUnits) -> str:
+def _row(row: tuple[float, ...], kinds: list[Dimension], units: DisplayUnits) -> list[Numeral]:
+    return [_quantity(value, kinds[i % len(kinds)], units) for i, value in enumerate(row)]
+
+
+def _quantity(value: float, dimension: Dimension, units: DisplayUnits) -> Numeral:
     if dimension is LENGTH and 0 < abs(value) < 0.1 and LENGTH.name not in units.chosen:
-        return f"{format_number(1e3 * value, 5)} mm"
+        return Numeral(f"{format_number(1e3 * value, 5)} mm")
     if dimension is PRESSURE and value >= _A_MODULUS:
-        return f"{units.number(value / 1e9)} GPa"
-    return units.format(value, dimension, 5)
+        return Numeral(f"{format_number(value / 1e9)} GPa")
+    return units.numeral(value, dimension, 5)

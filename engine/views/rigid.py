@@ -6,10 +6,11 @@ from engine.analysis.rigid_study import MOST_CURVES, RigidStudy, middle_of
 from engine.core import units
 from engine.core.arrays import Floats
 from engine.core.formatting import DisplayUnits, format_number
+from engine.core.messages import N_, Wording
 from engine.model.display import Chart, Column, Series
 from engine.model.results import TransientResult
 
-_TIME = Column("time", units.TIME)
+_TIME = Column(N_("time"), units.TIME)
 Curves = dict[str, Floats]
 
 
@@ -28,7 +29,7 @@ def _chart(
     if elastic:
         few = len(curves) <= MOST_CURVES // 2
         series += [
-            Series(f"{name} MOC", elastic[0].time, values, "line" if few else "ghost")
+            Series(N_("{name} MOC", name=name), elastic[0].time, values, "line" if few else "ghost")
             for name, values in elastic[1].items()
         ]
     ends = result.time[[0, -1]]
@@ -42,13 +43,13 @@ def velocity_chart(study: RigidStudy, elastic: TransientResult | None = None) ->
     if not pipes:
         links = list(result.links.items())[:MOST_CURVES]
         flows = {name: np.asarray(link.flow) for name, link in links}
-        return _chart("Flows", Column("flow", units.FLOW), (result, flows))
+        return _chart(N_("Flows"), Column(N_("flow"), units.FLOW), (result, flows))
     own = {name: np.asarray(result.links[name].velocity) for name in study.pipes}
     other = None
     if elastic:
         flows = {name: np.asarray(elastic.trace(*middle_of(study.rig, name)).flow) for name in own}
         other = elastic, {name: flow / pipes[name].area for name, flow in flows.items()}
-    return _chart("Velocities", Column("velocity", units.VELOCITY), (result, own), other)
+    return _chart(N_("Velocities"), Column(N_("velocity"), units.VELOCITY), (result, own), other)
 
 
 def level_chart(study: RigidStudy, elastic: TransientResult | None = None) -> Chart | None:
@@ -61,25 +62,25 @@ def level_chart(study: RigidStudy, elastic: TransientResult | None = None) -> Ch
         return run, {name: values for name, values in found.items() if values is not None}
 
     if not (levels := curves(result, "level"))[1]:
-        gas, y = curves(result, "gas_volume"), Column("volume", units.VOLUME)
+        gas, y = curves(result, "gas_volume"), Column(N_("volume"), units.VOLUME)
         return _chart(
-            "Gas in the vessels", y, gas, curves(elastic, "gas_volume") if elastic else None
+            N_("Gas in the vessels"), y, gas, curves(elastic, "gas_volume") if elastic else None
         )
     rims = {}
     for name, level in levels[1].items():
         tank = study.rig.nodes[name].law(study.rig.properties).storage
         if tank and tank.height - level.max() <= 0.5 * np.ptp(level):
-            rims[f"rim of {name}"] = tank.height
-    y = Column("level", units.LENGTH)
-    return _chart("Levels", y, levels, curves(elastic, "level") if elastic else None, rims)
+            rims[N_("rim of {tank}", tank=name)] = tank.height
+    y = Column(N_("level"), units.LENGTH)
+    return _chart(N_("Levels"), y, levels, curves(elastic, "level") if elastic else None, rims)
 
 
 def length_chart(study: RigidStudy, elastic: TransientResult | None = None) -> Chart | None:
     """The MOC keeps every pipe full, so it has nothing to lay over this one."""
     links = study.result.links.items()
     wet = [(name, link.wet_length) for name, link in links if link.wet_length is not None]
-    y = Column("wet length", units.LENGTH)
-    return _chart("Column lengths", y, (study.result, dict(wet[:MOST_CURVES])))
+    y = Column(N_("wet length"), units.LENGTH)
+    return _chart(N_("Column lengths"), y, (study.result, dict(wet[:MOST_CURVES])))
 
 
 def head_chart(study: RigidStudy, elastic: TransientResult | None = None) -> Chart | None:
@@ -89,9 +90,9 @@ def head_chart(study: RigidStudy, elastic: TransientResult | None = None) -> Cha
         shared = [name for name in result.sensors if name in run.sensors]
         return run, {name: np.asarray(run.sensors[name].head) for name in shared}
 
-    bound = {"analytic bound": study.manoeuvre.highest_head} if study.manoeuvre else {}
-    y = Column("head", units.HEAD)
-    return _chart("Heads", y, curves(result), curves(elastic) if elastic else None, bound)
+    bound = {N_("analytic bound"): study.manoeuvre.highest_head} if study.manoeuvre else {}
+    y = Column(N_("head"), units.HEAD)
+    return _chart(N_("Heads"), y, curves(result), curves(elastic) if elastic else None, bound)
 
 
 def telling_chart(study: RigidStudy) -> str:
@@ -107,28 +108,33 @@ def key_figures(
     study: RigidStudy, elastic: TransientResult | None, shown: DisplayUnits
 ) -> list[tuple[str, str]]:
     """The few numbers to read beside the plots, each with its label."""
-    result, say, found = study.result, shown.format, []
+    result, say = study.result, shown.numeral
+    found: list[tuple[str, str]] = []
     if result.emptying_time is not None:
-        found.append(("Empty at", say(result.emptying_time, units.TIME)))
+        found.append((N_("Empty at"), say(result.emptying_time, units.TIME)))
     if study.pipes:
         top = max(
             link.max_velocity or 0.0 for n, link in result.links.items() if n in study.rig.pipes
         )
-        found.append(("Top speed", say(top, units.VELOCITY)))
-        found.append(("Reverse flow", ", ".join(result.reverse_flow) or "none"))
+        found.append((N_("Top speed"), say(top, units.VELOCITY)))
+        found.append((N_("Reverse flow"), ", ".join(result.reverse_flow) or N_("none")))
     tanks = [(name, node) for name, node in result.nodes.items() if node.level is not None]
     for name, node in tanks[:2]:
-        found.append((f"Highest {name}", say(node.max_level or 0.0, units.LENGTH)))
-        found.append((f"Lowest {name}", say(node.min_level or 0.0, units.LENGTH)))
-    for label, run in (("Top pressure", result), ("… by the MOC", elastic)):
+        found.append((N_("Highest {tank}", tank=name), say(node.max_level or 0.0, units.LENGTH)))
+        found.append((N_("Lowest {tank}", tank=name), say(node.min_level or 0.0, units.LENGTH)))
+    for label, run in ((N_("Top pressure"), result), (N_("… by the MOC"), elastic)):
         if run and run.max_pressure is not None:
             found.append((label, say(run.max_pressure, units.PRESSURE)))
     if move := study.manoeuvre:
         node = result.nodes[move.node]
         surge = (node.max_head - node.initial_head) / move.static_head
         found.append(("N", format_number(move.inertia_number)))
-        found += [("Surge/H₀", format_number(surge)), ("Its bound", format_number(move.bound))]
+        found += [
+            (N_("Surge/H₀"), format_number(surge)),
+            (N_("Its bound"), format_number(move.bound)),
+        ]
     if lines := study.lines:
         found += [("K_v", format_number(lines.kv)), ("K_f", format_number(lines.kf))]
-        found.append(("Time unit", say(study.time_unit, units.TIME)))
-    return found
+        found.append((N_("Time unit"), say(study.time_unit, units.TIME)))
+    wording = Wording(shown)
+    return [(wording(label), wording(value)) for label, value in found]

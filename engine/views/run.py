@@ -7,16 +7,16 @@ import numpy as np
 from engine.core import units
 from engine.core.arrays import Floats
 from engine.core.findings import Finding, worst_first
-from engine.core.formatting import SHARE, Amount, DisplayUnits
-from engine.core.messages import N_, Message, sentences
+from engine.core.formatting import SHARE, Amount
+from engine.core.messages import N_, Message, choice_term, result_term, sentences
 from engine.model.display import Chart, Column, Series, Table
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
 from engine.views.brief import brief_text, leading_downsurge, lines
 from engine.views.protection import worst_places_table
 
-_METHODS = {"moc": "Method of characteristics", "rigid": "Rigid column"}
-_TIME = Column("time", units.TIME)
+_METHODS = {"moc": N_("Method of characteristics"), "rigid": N_("Rigid column")}
+_TIME = Column(N_("time"), units.TIME)
 _MOST_GRID_ROWS = 12
 _IN_THE_VERDICT = ("over_rating", "under_rating", "unchecked")
 
@@ -98,21 +98,34 @@ def checks_text(result: TransientResult) -> Message:
 
 def method_text(result: TransientResult) -> str:
     """The method and why it was used, its models and its grid."""
-    shown, settings = DisplayUnits().format, result.rig.simulation
-    said = [f"{_METHODS[result.method]}: {result.method_reason}."]
+    settings, method = result.rig.simulation, _METHODS[result.method]
+    said = [N_("{method}: {reason}.", method=method, reason=result.method_reason)]
     if result.method == "moc":
         change = max(abs(link.wave_speed_change or 0.0) for link in result.links.values())
         said += [
-            f"Friction {settings.friction}, cavitation {settings.cavitation}.",
-            f"Grid: {result.points} points, {result.steps} steps of "
-            f"{shown(result.time_step, units.TIME)}; wave speeds moved by {change:.2%} at most.",
+            N_(
+                "Friction {friction}, cavitation {cavitation}.",
+                friction=choice_term(settings.friction),
+                cavitation=choice_term(settings.cavitation),
+            ),
+            N_(
+                "Grid: {points} points, {steps} steps of {step}; wave speeds moved by "
+                "{change:.2%} at most.",
+                points=result.points,
+                steps=result.steps,
+                step=Amount(result.time_step, units.TIME),
+                change=change,
+            ),
         ]
     if result.emptying_time is not None:
-        backward = ", ".join(result.reverse_flow) or "none"
         said.append(
-            f"Empty at {shown(result.emptying_time, units.TIME)}. Reverse flow: {backward}."
+            N_(
+                "Empty at {time}. Reverse flow: {links}.",
+                time=Amount(result.emptying_time, units.TIME),
+                links=", ".join(result.reverse_flow) or N_("none"),
+            )
         )
-    return "\n".join(said)
+    return lines(*said)
 
 
 def sensors_table(rig: Rig, result: TransientResult) -> Table:
@@ -130,16 +143,16 @@ def sensors_table(rig: Rig, result: TransientResult) -> Table:
     }
     kept = {name: cells for name, cells in columns.items() if set(cells) != {None}}
     rows = list(zip(traces, *kept.values(), strict=True))
-    return Table("Sensors (gauge)", [Column("sensor"), *_pressures(*kept)], rows)
+    return Table(N_("Sensors (gauge)"), [Column(N_("sensor")), *_pressures(*kept)], rows)
 
 
 def hand_table(result: TransientResult) -> Table:
     columns = [
-        Column("valve"),
-        Column("wave speed", units.VELOCITY),
-        Column("round trip", units.TIME),
-        Column("closes in", units.TIME),
-        Column("closure"),
+        Column(N_("valve")),
+        Column(N_("wave speed"), units.VELOCITY),
+        Column(N_("round trip"), units.TIME),
+        Column(N_("closes in"), units.TIME),
+        Column(N_("closure")),
         *_pressures("Joukowsky", "Michaud", N_("simulated")),
     ]
     rows = [
@@ -148,7 +161,7 @@ def hand_table(result: TransientResult) -> Table:
             h.wave_speed or None,
             h.round_trip,
             h.closure_time,
-            h.closure,
+            h.closure and result_term(h.closure),
             h.joukowsky,
             h.michaud,
             h.simulated,
@@ -157,36 +170,37 @@ def hand_table(result: TransientResult) -> Table:
     ]
     note = N_("Joukowsky's formula is for a fast closure, Michaud's for a slow one.")
     remarks = [hand.remark for hand in result.hand if not hand.applies]
-    return Table("Hand formulas", columns, rows, note=sentences(*remarks[:3]) or note)
+    return Table(N_("Hand formulas"), columns, rows, note=sentences(*remarks[:3]) or note)
 
 
 def cavities_table(result: TransientResult, most: int = 6) -> Table:
     columns = [
-        Column("place"),
-        Column("at", units.LENGTH),
-        Column("first opens", units.TIME),
-        Column("largest", units.VOLUME),
-        Column("collapses", units.TIME),
-        *_pressures("rising to"),
+        Column(N_("place")),
+        Column(N_("at"), units.LENGTH),
+        Column(N_("first opens"), units.TIME),
+        Column(N_("largest"), units.VOLUME),
+        Column(N_("collapses"), units.TIME),
+        *_pressures(N_("rising to")),
     ]
     rows = [
         (c.place, c.at, c.opens, c.max_volume, c.collapses, c.collapse_pressure)
         for c in result.cavities[:most]
     ]
     left = len(result.cavities) - most
-    return Table("Cavities", columns, rows, note=f"And {left} smaller." if left > 0 else "")
+    note = N_("And {count} smaller.", count=left) if left > 0 else ""
+    return Table(N_("Cavities"), columns, rows, note=note)
 
 
 def storage_table(result: TransientResult) -> Table:
     """Tanks, vessels, air valves and outlets; columns that none of them has are left out."""
     kinds = {
-        "min_level": Column("lowest level", units.LENGTH),
-        "max_level": Column("highest level", units.LENGTH),
-        "final_level": Column("final level", units.LENGTH),
-        "overflow": Column("spilled", units.VOLUME),
-        "min_gas_volume": Column("least gas", units.VOLUME),
-        "max_gas_volume": Column("most gas", units.VOLUME),
-        "discharged": Column("discharged", units.VOLUME),
+        "min_level": Column(N_("lowest level"), units.LENGTH),
+        "max_level": Column(N_("highest level"), units.LENGTH),
+        "final_level": Column(N_("final level"), units.LENGTH),
+        "overflow": Column(N_("spilled"), units.VOLUME),
+        "min_gas_volume": Column(N_("least gas"), units.VOLUME),
+        "max_gas_volume": Column(N_("most gas"), units.VOLUME),
+        "discharged": Column(N_("discharged"), units.VOLUME),
     }
     values = {
         name: {key: getattr(node, key) for key in kinds} for name, node in result.nodes.items()
@@ -194,34 +208,36 @@ def storage_table(result: TransientResult) -> Table:
     values = {name: row for name, row in values.items() if set(row.values()) != {None}}
     used = [key for key in kinds if any(row[key] is not None for row in values.values())]
     rows = [(name, *(row[key] for key in used)) for name, row in values.items()]
-    return Table("Tanks and devices", [Column("node"), *(kinds[key] for key in used)], rows)
+    return Table(N_("Tanks and devices"), [Column(N_("node")), *(kinds[key] for key in used)], rows)
 
 
 def grid_table(result: TransientResult) -> Table:
     columns = [
-        Column("pipe"),
-        Column("reaches", units.NUMBER),
-        Column("wave speed", units.VELOCITY),
-        Column("moved by", SHARE),
-        Column("treatment"),
+        Column(N_("pipe")),
+        Column(N_("reaches"), units.NUMBER),
+        Column(N_("wave speed"), units.VELOCITY),
+        Column(N_("moved by"), SHARE),
+        Column(N_("treatment")),
     ]
     rows = [
-        (name, link.reaches, link.wave_speed, link.wave_speed_change, link.treatment)
+        (name, link.reaches, link.wave_speed, link.wave_speed_change, result_term(link.treatment))
         for name, link in result.links.items()
         if link.treatment
     ]
-    return Table("Grid", columns, rows)
+    return Table(N_("Grid"), columns, rows)
 
 
 def velocities_table(result: TransientResult) -> Table:
     """The rigid column's top speeds and emptying times."""
-    speeds = [Column(name, units.VELOCITY) for name in ("top speed", "lowest velocity")]
+    speeds = [Column(name, units.VELOCITY) for name in (N_("top speed"), N_("lowest velocity"))]
     rows = [
         (name, link.max_velocity, link.min_velocity, link.emptying_time)
         for name, link in result.links.items()
         if link.max_velocity is not None
     ]
-    return Table("Velocities", [Column("link"), *speeds, Column("empty at", units.TIME)], rows)
+    return Table(
+        N_("Velocities"), [Column(N_("link")), *speeds, Column(N_("empty at"), units.TIME)], rows
+    )
 
 
 def pressure_chart(rig: Rig, result: TransientResult) -> Chart:
@@ -229,8 +245,8 @@ def pressure_chart(rig: Rig, result: TransientResult) -> Chart:
     series = [Series(name, trace.time, trace.pressure) for name, trace in result.sensors.items()]
     vapour = rig.properties.vapour_gauge
     if any(trace.min - vapour < 0.2 * (trace.max - trace.min) for trace in result.sensors.values()):
-        series.append(Series("vapour", result.time[[0, -1]], np.full(2, vapour), "guide"))
-    return Chart("Pressure (gauge)", _TIME, Column("pressure", units.PRESSURE), series)
+        series.append(Series(N_("vapour"), result.time[[0, -1]], np.full(2, vapour), "guide"))
+    return Chart(N_("Pressure (gauge)"), _TIME, Column(N_("pressure"), units.PRESSURE), series)
 
 
 def series_table(result: TransientResult) -> Table:
@@ -238,21 +254,23 @@ def series_table(result: TransientResult) -> Table:
     found: list[tuple[str, units.Dimension, Floats | None]] = []
     for name, trace in result.sensors.items():
         found += [
-            (f"{name} pressure", units.PRESSURE, trace.pressure),
-            (f"{name} head", units.HEAD, trace.head),
-            (f"{name} flow", units.FLOW, trace.flow),
+            (N_("{name} pressure", name=name), units.PRESSURE, trace.pressure),
+            (N_("{name} head", name=name), units.HEAD, trace.head),
+            (N_("{name} flow", name=name), units.FLOW, trace.flow),
         ]
     for name, node in result.nodes.items():
         asked = node.kept_series()
-        found.append((f"nodes.{name} pressure", units.PRESSURE, asked.get("pressure")))
-        found.append((f"nodes.{name} head", units.HEAD, asked.get("head")))
-        found.append((f"{name} level", units.LENGTH, node.level))
-        found.append((f"{name} gas volume", units.VOLUME, node.gas_volume))
+        found.append(
+            (N_("{name} pressure", name=f"nodes.{name}"), units.PRESSURE, asked.get("pressure"))
+        )
+        found.append((N_("{name} head", name=f"nodes.{name}"), units.HEAD, asked.get("head")))
+        found.append((N_("{name} level", name=name), units.LENGTH, node.level))
+        found.append((N_("{name} gas volume", name=name), units.VOLUME, node.gas_volume))
     for name, link in result.links.items():
         asked = link.kept_series()
         if asked["velocity"] is None and result.method == "moc":  # a pump has only its flow
-            found.append((f"links.{name} flow", units.FLOW, asked["flow"]))
-        found.append((f"{name} velocity", units.VELOCITY, asked["velocity"]))
-        found.append((f"{name} wet length", units.LENGTH, link.wet_length))
+            found.append((N_("{name} flow", name=f"links.{name}"), units.FLOW, asked["flow"]))
+        found.append((N_("{name} velocity", name=name), units.VELOCITY, asked["velocity"]))
+        found.append((N_("{name} wet length", name=name), units.LENGTH, link.wet_length))
     kept = {Column(name, kind): values for name, kind, values in found if values is not None}
-    return Table("Time series", [_TIME, *kept], np.column_stack([result.time, *kept.values()]))
+    return Table(N_("Time series"), [_TIME, *kept], np.column_stack([result.time, *kept.values()]))

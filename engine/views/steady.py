@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.analysis.curves.study import SteadyStudy
-from engine.core.messages import N_
+from engine.core.messages import N_, sentences
 from engine.model.display import Chart, Table
 from engine.views import curve as curve_views
 from engine.views import loss as loss_views
 from engine.views.cases import cases_tables
-from engine.views.loss import PRESSURE_COLUMN, SHARE_COLUMN, VELOCITY_COLUMN
 
 VIEWS = (
     "losses",
@@ -26,12 +25,6 @@ VIEWS = (
 )
 CURVE_VIEWS = ("system", "pumps", "ranges")
 """The views that need the study's operating points."""
-# The columns by which a long table's most telling rows are chosen.
-_RANKED_BY = {
-    SHARE_COLUMN: "largest share",
-    PRESSURE_COLUMN: "lowest pressure",
-    VELOCITY_COLUMN: "highest speed",
-}
 
 
 @dataclass(frozen=True)
@@ -114,21 +107,26 @@ def abridged(table: Table, most: int, kept: int, cure: str = "") -> Table:
     if len(table.rows) <= most:
         return table
     rows: list[Any] = list(table.rows)
-    shown = f"the first {kept}"
-    if ranked := next((column for column in _RANKED_BY if column in table.columns), None):
-        index, shown = table.columns.index(ranked), f"the {kept} with the {_RANKED_BY[ranked]}"
-        lowest = ranked == PRESSURE_COLUMN
-        rows.sort(key=lambda row: row[index] if lowest else -abs(row[index] or 0.0))
-    total = ", and the total is of all" if table.total else ""
-    note = f"Of {len(rows)} rows, these are {shown}{total}. {cure} {table.note}"
-    return replace(table, rows=rows[:kept], note=" ".join(note.split()))
+    sizes = {"count": len(rows), "kept": kept}
+    said = N_("Of {count} rows, these are the first {kept}.", **sizes)
+    rankings = {
+        "share": N_("Of {count} rows, these are the {kept} with the largest share.", **sizes),
+        "pressure": N_("Of {count} rows, these are the {kept} with the lowest pressure.", **sizes),
+        "speed": N_("Of {count} rows, these are the {kept} with the highest speed.", **sizes),
+    }
+    for role, text in rankings.items():
+        if (at := table.place_of(role)) is not None:
+            rows.sort(key=lambda row: row[at] if role == "pressure" else -abs(row[at] or 0.0))
+            said = text
+            break
+    total = N_("The total is of all.") if table.total else ""
+    return replace(table, rows=rows[:kept], note=sentences(said, total, cure, table.note))
 
 
 def bar_lengths(table: Table) -> list[float]:
     """Each row's share over the largest; none for a table with no shares."""
-    if SHARE_COLUMN not in table.columns:
+    if (index := table.place_of("share")) is None:
         return []
-    index = table.columns.index(SHARE_COLUMN)
     shares = [max(float(row[index] or 0.0), 0.0) for row in table.rows]
     largest = max(shares, default=0.0) or 1.0
     return [share / largest for share in shares]

@@ -14,6 +14,7 @@ from engine.analysis.sweep.run import MICHAUD_RATIO, Output
 from engine.core.address import join_address, split_address
 from engine.core.arrays import Floats
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_, Message, joined
 from engine.core.units import NUMBER
 from engine.model.display import Cell, Chart, Column, HeatMap, Series, Table
 
@@ -59,15 +60,16 @@ def runs_table(sweep: Sweep, results: Sequence[str] = (), *, everything: bool = 
     names = addresses if everything else short_names(addresses)
     dimensions = [(axis.dimension or NUMBER) if axis.numeric else None for axis in sweep.axes]
     dimensions += [output.dimension for output in outputs]
-    columns = [Column("Run", NUMBER), *map(Column, names, dimensions)]
+    columns = [Column(N_("Run"), NUMBER), *map(Column, names, dimensions)]
     values = sweep.values[:, [sweep.outputs.index(output) for output in outputs]].tolist()
     rows: list[list[Cell]] = []
     for index, setting in enumerate(sweep.settings()):
         inputs = [v if a.numeric else _text(v) for a, v in zip(sweep.axes, setting, strict=True)]
         rows.append([index + 1, *inputs, *(None if math.isnan(v) else v for v in values[index])])
         if sweep.errors:
-            rows[-1].append(sweep.errors.get(index, "")[: None if everything else 60])
-    return Table("Runs", [*columns, *[Column("Failed")] * bool(sweep.errors)], rows)
+            error = sweep.errors.get(index, "")
+            rows[-1].append(error if everything else Message("{error:.60}", {"error": error}))
+    return Table(N_("Runs"), [*columns, *[Column(N_("Failed"))] * bool(sweep.errors)], rows)
 
 
 def _tabled(sweep: Sweep) -> list[Output]:
@@ -113,7 +115,9 @@ def _plane(sweep: Sweep, result: str) -> tuple[list[SweepAxis], Floats, str]:
     values = sweep.grid(result).transpose(order)
     title = result
     if folded := [axis.address for axis in axes[shown:] if len(axis.values) > 1]:
-        title += f", mean over {', '.join(short_names(folded))}"
+        title = N_(
+            "{result}, mean over {inputs}", result=result, inputs=", ".join(short_names(folded))
+        )
     return axes[:shown], values.mean(axis=tuple(range(shown, len(axes)))), title
 
 
@@ -126,10 +130,10 @@ def sweep_curves(sweep: Sweep, result: str, units: DisplayUnits | None = None) -
         name, shown = short_names([second.address])[0], units or DisplayUnits()
         picks = np.unique(np.linspace(0, len(second.values) - 1, _MOST_CURVES).round().astype(int))
         labels = [
-            shown.format(v, second.dimension) if second.dimension else _text(v)
+            shown.numeral(v, second.dimension) if second.dimension else _text(v)
             for v in second.values
         ]
-        curves = {f"{name} {labels[pick]}": values[order, pick] for pick in picks}
+        curves = {joined(" ", (name, labels[pick])): values[order, pick] for pick in picks}
     series = [
         Series(label, xs, ys, "line" if first.numeric and len(xs) > 1 else "points")
         for label, ys in curves.items()
@@ -156,13 +160,13 @@ def regression_table(sweep: Sweep, fit: Regression) -> Table:
     dimension = sweep.output(fit.result).dimension
     per = {axis.address: axis.dimension.si for axis in sweep.axes if axis.dimension}
     rows: list[list[Cell]] = [
-        [term, value, f"per {per[term]}" if per.get(term) else ""]
+        [term, value, N_("per {unit}", unit=per[term]) if per.get(term) else ""]
         for term, value in fit.coefficients.items()
     ]
-    rows += [["intercept", fit.intercept, ""], ["worst residual", fit.worst_residual, ""]]
+    rows += [[N_("intercept"), fit.intercept, ""], [N_("worst residual"), fit.worst_residual, ""]]
     return Table(
-        f"Regression of {fit.result}: R² = {fit.r_squared:.4f}",
-        [Column("Term"), Column("Coefficient", dimension), Column("Input's unit")],
+        N_("Regression of {result}: R² = {r2:.4f}", result=fit.result, r2=fit.r_squared),
+        [Column(N_("Term")), Column(N_("Coefficient"), dimension), Column(N_("Input's unit"))],
         rows,
-        note=f"Linear, over {fit.runs} runs. It holds only within the ranges swept.",
+        note=N_("Linear, over {runs} runs. It holds only within the ranges swept.", runs=fit.runs),
     )

@@ -33,7 +33,7 @@ class Wave:
         self.distance, picks = _places(frames, route)
         self._volume = _gathered(frames.cavity_volume, picks)
         self.values = _gathered(frames.head, picks)
-        self._value = Column("Pressure", PRESSURE) if pressure else Column("Head", HEAD)
+        self._value = Column(N_("Pressure"), PRESSURE) if pressure else Column(N_("Head"), HEAD)
         if pressure:
             elevation = route.join(
                 {name: _elevations(rig, name, frames.distance[name]) for name in picks}
@@ -41,7 +41,7 @@ class Wave:
             self.values = (self.values - elevation) * rig.properties.weight
         speeds = {leg: result.links[leg.link].wave_speed for leg in route.legs}
         self._transit = sum(leg.length / speed for leg, speed in speeds.items() if speed)
-        self._ends = f"from {route.nodes[0]} to {route.nodes[-1]}"
+        self._ends = {"start": route.nodes[0], "end": route.nodes[-1]}
         curves = envelope_curves(rig, result, route, pressure)
         ghosts = [replace(curve, style="ghost") for curve in (curves.highest, curves.lowest)]
         limits = curves.rating, curves.min_rating, curves.vapour
@@ -71,18 +71,28 @@ class Wave:
 
     def chart(self, frame: int) -> Chart:
         """One moment, between the envelopes of the whole run."""
-        series = [Series("now", self.distance, self.values[frame]), *self._backdrop]
+        series = [Series(N_("now"), self.distance, self.values[frame]), *self._backdrop]
         if self._volume.any():
             cavitating = self._volume[frame] > 0
             places, values = self.distance[cavitating], self.values[frame][cavitating]
-            series.append(Series("cavity", places, values, "points"))
-        return Chart(f"Wave {self._ends}", Column("Distance", LENGTH), self._value, series)
+            series.append(Series(N_("cavity"), places, values, "points"))
+        return Chart(
+            N_("Wave from {start} to {end}", **self._ends),
+            Column(N_("Distance"), LENGTH),
+            self._value,
+            series,
+        )
 
     def map(self) -> HeatMap:
         """Fronts are the slanting edges: their slope is the wave speed."""
-        axes = Column("Time", TIME), Column("Distance", LENGTH)
+        axes = Column(N_("Time"), TIME), Column(N_("Distance"), LENGTH)
         return HeatMap(
-            f"Map {self._ends}", *axes, self._value, self.time, self.distance, self.values.T
+            N_("Map from {start} to {end}", **self._ends),
+            *axes,
+            self._value,
+            self.time,
+            self.distance,
+            self.values.T,
         )
 
 

@@ -12,8 +12,11 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import typer
 
+from engine.core.language import ENGLISH
+from engine.core.messages import N_
 from engine.core.progress import Progress
-from tui.text import in_ascii, printable
+from tui.language import current_language, shown
+from tui.text import in_ascii, printable, unicode_terminal
 
 if TYPE_CHECKING:
     from engine.core.findings import Finding
@@ -69,9 +72,14 @@ def abandon(stream: TextIO) -> None:
         os.dup2(nowhere.fileno(), stream.fileno())
 
 
+def for_terminal(text: str) -> str:
+    said = printable(shown(text))
+    return said if current_language() is ENGLISH or unicode_terminal() else in_ascii(said)
+
+
 def say(text: str = "", *, error: bool = False) -> None:
-    """Print text as it is, with no markup and no control characters."""
-    print(printable(text), file=sys.stderr if error else sys.stdout, flush=True)
+    """Print text in the current language, with no markup and no control characters."""
+    print(for_terminal(text), file=sys.stderr if error else sys.stdout, flush=True)
 
 
 def tell(findings: "Iterable[Finding]", units: "DisplayUnits | None" = None) -> None:
@@ -84,7 +92,7 @@ def tell(findings: "Iterable[Finding]", units: "DisplayUnits | None" = None) -> 
 
     wording = command_wording(units)
     for found in worst_first(findings):
-        line = printable(f"{SEVERITY_NAMES[found.severity]}: {wording(found.text)}")
+        line = for_terminal(f"{wording(SEVERITY_NAMES[found.severity])}: {wording(found.text)}")
         line = line.replace("\n", " ")
         if sys.stderr.isatty():  # a log keeps each finding on one line, for searching
             width = max(shutil.get_terminal_size().columns, 20)
@@ -107,7 +115,7 @@ def progress(label: str) -> Iterator[Progress]:
         if time.monotonic() < due:
             return
         due = time.monotonic() + (0.1 if live else 5.0)
-        bar = f"{printable(text)} [{'#' * round(20 * share):-<20}] {share:4.0%}"
+        bar = f"{for_terminal(text)} [{'#' * round(20 * share):-<20}] {share:4.0%}"
         width = max(width, len(bar))
         print(f"\r{bar:{width}}" if live else f"{bar}\n", end="", file=sys.stderr, flush=True)
 
@@ -115,7 +123,7 @@ def progress(label: str) -> Iterator[Progress]:
         """The compiler cannot report, so its progress is estimated from the clock."""
         while not done.wait(0.2) and not is_compiled():
             if is_compiling():
-                show("Compiling, once", min((time.monotonic() - start) / USUAL_SECONDS, 0.95))
+                show(N_("Compiling, once"), min((time.monotonic() - start) / USUAL_SECONDS, 0.95))
 
     def end_watch() -> None:
         done.set()

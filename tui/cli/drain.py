@@ -42,7 +42,7 @@ def command(
         cause, cure = N_("there is no rig"), N_("Name a rig before it.")
         raise InputError("--case" if case else "--set", cause, cure, code="no_rig")
     opened = None if rig is None else options.open_rig(rig, case, settings)
-    with progress("Mapping" if mapped else "Draining") as report:
+    with progress(N_("Mapping") if mapped else N_("Draining")) as report:
         result = engine.drain(
             opened,
             kv=kv,

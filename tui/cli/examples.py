@@ -5,8 +5,9 @@ from typing import Annotated
 import typer
 
 from engine.core.errors import InputError, suggest
-from engine.core.messages import N_
+from engine.core.messages import N_, Term
 from tui.cli import options
+from tui.language import shown
 
 
 def command(
@@ -30,15 +31,18 @@ def command(
             cause, cure = N_("name a bundled rig"), suggest("", found.rigs)
             raise InputError("--copy", cause, cure, code="unknown_rig")
         blocks = [
-            f"{stem}: {rig.name}\n" + textwrap.indent(textwrap.fill(rig.description, 74), "    ")
+            f"{stem}: {shown(Term(rig.name))}\n"
+            + textwrap.indent(textwrap.fill(shown(Term(rig.description)), 74), "    ")
             for stem, rig in found.rigs.items()
         ]
-        blocks.append(f"Synthetic captures: {', '.join(found.captures)}")
-        blocks.append("Open a rig with `hammer-tui NAME`, or `hammer-tui simulate NAME`.")
+        blocks.append(N_("Synthetic captures: {names}", names=", ".join(found.captures)))
+        blocks.append(N_("Open a rig with `hammer-tui NAME`, or `hammer-tui simulate NAME`."))
         present(found.to_dict(), blocks, as_json=as_json)
         return
     text, target = example_text(name), copy_example(name) if copy else None
     if as_json:
         present({"text": text, "file": str(target) if copy else None}, [], as_json=True)
+    elif copy:
+        say(N_("Wrote {file}", file=target))
     else:
-        say(f"Wrote {target}" if copy else text.rstrip("\n"))
+        print(text.rstrip("\n"))

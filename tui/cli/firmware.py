@@ -7,6 +7,7 @@ import typer
 
 from engine.core.messages import N_
 from tui.cli.options import JsonOption
+from tui.language import shown
 
 
 def command(
@@ -30,7 +31,7 @@ def command(
     firmware = write_firmware(out, rate, channels)
     sketch = firmware.sketch
     steps = _steps(sketch)
-    write_atomically(sketch.with_name(f"{sketch.stem}-steps.txt"), steps.encode())
+    write_atomically(sketch.with_name(f"{sketch.stem}-steps.txt"), shown(steps).encode())
     if as_json:
         present(firmware.to_dict() | {"steps": steps}, [], as_json=True, findings=firmware.findings)
         return
@@ -40,7 +41,7 @@ def command(
         rate=firmware.rate,
         baud=firmware.baud,
     )
-    say(f"{wrote}\n\n{steps.rstrip()}")
+    say(f"{shown(wrote)}\n\n{shown(steps).rstrip()}")
 
 
 def _steps(sketch: Path) -> str:

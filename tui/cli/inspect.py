@@ -45,22 +45,17 @@ def command(
     from engine.files.importers import find_capture
     from engine.views import capture as views
     from tui.cli.output import present
-    from tui.wording import command_wording
 
     path, shown = find_capture(file), display_units(units) if units else None
     refuse_own_input(out, path)
     calibrator = calibrating_rig(rig, case, settings, reading.get("sensor"))
-    with progress("Reading") as report:
+    with progress(N_("Reading")) as report:
         capture = engine.open_capture(
             path, calibrator, zero=zero, points=points, progress=report, **reading
         )
-    wording = command_wording(shown)
     present(
         capture.to_dict(series),
-        [
-            wording(block) if isinstance(block, str) else block
-            for block in views.capture_blocks(capture)
-        ],
+        views.capture_blocks(capture),
         findings=capture.findings,
         as_json=as_json,
         out=out,

@@ -6,6 +6,7 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +15,12 @@ from rich.cells import cell_len
 
 from engine.core.findings import Finding, worst_first
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_
 from engine.files.text import write_atomically
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.result_base import as_json as plain
 from tui.cli.console import say, tell
+from tui.language import current_language, export_language
 from tui.text import in_ascii, printable, unicode_terminal
 from tui.wording import command_wording
 
@@ -60,7 +63,8 @@ def present(
         from engine.files.export import export
 
         chosen = blocks if exported is None else exported
-        export(out, [block for block in chosen if not isinstance(block, str)], units)
+        figures = [block for block in chosen if not isinstance(block, str)]
+        export(out, figures, units, language=export_language())
     if as_json:
         print(json.dumps(payload, allow_nan=False))
     else:
@@ -71,7 +75,7 @@ def present(
             show(block, units or DisplayUnits())
     tell(serious, units)
     if out is not None:
-        say(f"Wrote {out}", error=True)
+        say(N_("Wrote {file}", file=out), error=True)
 
 
 def _announce(verdict: str, text: str, units: DisplayUnits | None) -> None:
@@ -87,6 +91,7 @@ def _announce(verdict: str, text: str, units: DisplayUnits | None) -> None:
 
 def show(block: Block, units: DisplayUnits) -> None:
     width = min(shutil.get_terminal_size((100, 24)).columns, 140)
+    units = replace(units, language=current_language())
     if isinstance(block, Chart | HeatMap):
         from rich.console import Console
 
@@ -108,6 +113,7 @@ def show(block: Block, units: DisplayUnits) -> None:
 
 def table_lines(table: Table, units: DisplayUnits) -> list[str]:
     """Aligned columns, with units on a line of their own to keep the table narrow."""
+    table = table.worded(command_wording(units))
     rows = table.as_text(units)[1]
     unit_row = [unit for unit, _ in table.column_units(units)]
     heading = [[column.name for column in table.columns], *([unit_row] if any(unit_row) else [])]

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 
+from engine.core.messages import N_
 from tui.cli.options import JsonOption, OutOption
 
 
@@ -9,12 +10,11 @@ def command(as_json: JsonOption = False, out: OutOption = None) -> None:
     """List the serial ports, with the board on each."""
     from engine.acquire.ports import find_ports
     from engine.core.findings import Finding
-    from engine.core.messages import N_
     from engine.model.display import Column, Table
     from tui.cli.output import Block, present
 
     ports = find_ports()
-    columns = [Column("Port"), Column("Board"), Column("Description")]
+    columns = [Column(N_("Port")), Column(N_("Board")), Column(N_("Description"))]
     blocks: list[Block] = [Table("", columns, [(p.port, p.board, p.description) for p in ports])]
     findings = []
     if not any(port.board for port in ports):

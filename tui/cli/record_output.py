@@ -12,10 +12,9 @@ from engine.core.formatting import DisplayUnits
 from engine.core.messages import N_, sentences
 from engine.core.progress import Progress
 from engine.views.capture import capture_blocks
-from tui.cli.console import abandon, progress, say
+from tui.cli.console import abandon, for_terminal, progress, say
 from tui.cli.output import present
 from tui.cli.signals import on_ending
-from tui.text import printable
 from tui.wording import command_wording
 
 _LOG_EVERY = 40
@@ -67,13 +66,12 @@ def _status(recorder: Recorder) -> str:
 
 def _overwrite(text: str) -> None:
     width = shutil.get_terminal_size().columns - 1
-    print(f"\r{printable(text)[:width]:<{width}}", end="\r", file=sys.stderr, flush=True)
+    print(f"\r{for_terminal(text)[:width]:<{width}}", end="\r", file=sys.stderr, flush=True)
 
 
 def report(capture: RecordedCapture, as_json: bool, series: bool, units: DisplayUnits) -> None:
     """Summarise the last file, as `inspect` would."""
-    wording = command_wording(units)
-    blocks = [wording(part) if isinstance(part, str) else part for part in capture_blocks(capture)]
+    blocks = capture_blocks(capture)
     try:
         present(
             capture.to_dict(series), blocks, as_json=as_json, findings=capture.findings, units=units

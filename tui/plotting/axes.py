@@ -8,6 +8,8 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.formatting import DisplayUnits, format_number
+from engine.core.language import Language
+from engine.core.messages import Wording
 from engine.model.display import Column
 
 Span = tuple[float, float]
@@ -118,21 +120,28 @@ def opened(span: Span) -> Span:
 
 @dataclass(frozen=True)
 class Scale:
-    """A column in the unit in which it is shown."""
+    """A column in the unit and the language in which it is shown."""
 
     name: str
     unit: str
     factor: float
+    language: Language
 
     @classmethod
     def of(cls, column: Column, span: Span, units: DisplayUnits) -> "Scale":
         size = max(abs(span[0]), abs(span[1]))
         unit, factor = units.unit(column.dimension, size) if column.dimension else ("", 1.0)
-        return cls(column.name, unit, factor)
+        return cls(Wording(units)(column.name), unit, factor, units.language)
 
     @property
     def heading(self) -> str:
         return f"{self.name} [{self.unit}]" if self.unit else self.name
 
     def text(self, value: float, digits: int = 4) -> str:
-        return f"{format_number(value / self.factor, digits)} {self.unit}".strip()
+        return f"{self.number(value, digits)} {self.unit}".strip()
+
+    def number(self, value: float, digits: int = 4) -> str:
+        return self.language.number(format_number(value / self.factor, digits))
+
+    def labels(self, ticks: dict[int, str]) -> dict[int, str]:
+        return {cell: self.language.number(label) for cell, label in ticks.items()}

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_, Wording
 from engine.core.units import NUMBER
 from engine.model.display import Column
 from tui.plotting.axes import Axis, Scale, Span, extent, opened, ruled_axis
@@ -69,13 +70,18 @@ def chart_layout(
     units: DisplayUnits,
     capabilities: TerminalCapabilities,
 ) -> tuple[Layout, list[Pen]]:
-    chart = curves.chart
+    chart, wording = curves.chart, Wording(units)
     window = view.window or opened(curves.span or (0.0, 1.0))
     heights = view.y_range or _heights(curves, window)
     x_scale, y_scale = Scale.of(chart.x, window, units), Scale.of(chart.y, heights, units)
     pens = _pens(curves, capabilities)
-    legend = [_legend_item(pen, capabilities, window, heights) for pen in pens if pen.curve.label]
-    above = flowed(title_items(chart.title, y_scale.heading) + legend, width, max(height // 5, 1))
+    items = title_items(wording(chart.title), y_scale.heading)
+    items += [
+        [(f"{_sample(pen, capabilities)} ", pen.ink), (wording(label), Ink.TEXT)]
+        for pen in pens
+        if (label := _label(pen.curve, window, heights))
+    ]
+    above = flowed(items, width, max(height // 5, 1))
     grain = (window[1] - window[0]) / width, 1e-7 * (heights[1] - heights[0]) or 1.0
     readout = _readout(curves, pens, view, units, grain)
     below = flowed(readout, width, 2 if height > 10 else 1)
@@ -85,6 +91,7 @@ def chart_layout(
     x_ticks = x_axis.ticks(x_scale.factor, 8)
     if sum(cell < x_axis.cells - len(x_scale.heading) - 3 for cell in x_ticks) < 3:
         x_ticks = x_axis.ticks(x_scale.factor, 4)  # the heading would leave too few to read
+    x_ticks, y_ticks = x_scale.labels(x_ticks), y_scale.labels(y_ticks)
     return Layout(above, below, x_axis, y_axis, x_ticks, y_ticks, x_scale.heading, left), pens
 
 
@@ -149,17 +156,23 @@ def back_to_front(pens: Iterable[Pen]) -> list[Pen]:
     return sorted(pens, key=lambda pen: (_LAYERS.index(pen.curve.style), -pen.number))
 
 
-def _legend_item(pen: Pen, capabilities: TerminalCapabilities, window: Span, heights: Span) -> Row:
-    style, stroke, label = pen.curve.style, capabilities.glyphs.stroke, pen.curve.label
+def _sample(pen: Pen, capabilities: TerminalCapabilities) -> str:
+    style, stroke = pen.curve.style, capabilities.glyphs.stroke
     if is_plain(pen, capabilities):
-        sample = pen.marker * (1 if style == "points" else 2)
-    elif style == "line":
-        sample = stroke[0] + pen.marker if is_tagged(pen, capabilities) else stroke
-    else:
-        sample = "--" if style == "guide" else "··"
-    if style == "guide" and (span := pen.curve.heights(window)):
-        label += " (above)" if span[0] > heights[1] else " (below)" if span[1] < heights[0] else ""
-    return [(f"{sample} ", pen.ink), (label, Ink.TEXT)]
+        return pen.marker * (1 if style == "points" else 2)
+    if style == "line":
+        return stroke[0] + pen.marker if is_tagged(pen, capabilities) else stroke
+    return "--" if style == "guide" else "··"
+
+
+def _label(curve: PlotCurve, window: Span, heights: Span) -> str:
+    """A guide that is out of view says where it lies."""
+    if curve.label and curve.style == "guide" and (span := curve.heights(window)):
+        if span[0] > heights[1]:
+            return N_("{curve} (above)", curve=curve.label)
+        if span[1] < heights[0]:
+            return N_("{curve} (below)", curve=curve.label)
+    return curve.label
 
 
 def _draw_curves(
@@ -214,7 +227,7 @@ def _readout(
 
     items: list[Row] = [[(f"{across} {x_text(view.cursor, digits)}", Ink.CURSOR)]]
     values = [
-        [(f"{_named(pen.curve.label or up)} {y_text(value)}", pen.ink)]
+        [(f"{_named(Wording(units)(pen.curve.label) or up)} {y_text(value)}", pen.ink)]
         for pen in sorted(pens, key=lambda pen: pen.curve not in curves.data)
         if math.isfinite(value := pen.curve.at(view.cursor, reach))
     ]

@@ -3,6 +3,7 @@
 from engine.core.formatting import DisplayUnits
 from engine.core.messages import N_
 from engine.model.display import Chart, HeatMap
+from tui.language import shown
 from tui.plotting.canvas import SMALLEST, Ink, Picture, Viewport
 from tui.plotting.chart import chart_picture
 from tui.plotting.curves import Curves
@@ -41,7 +42,7 @@ def why_no_picture(data: Drawable, width: int, height: int) -> str:
 
 def message_picture(text: str, width: int, height: int) -> Picture:
     """Text in the middle of the plot's place."""
-    lines = wrapped(text, min(width - 2, 76))
+    lines = wrapped(shown(text), min(width - 2, 76))
     margin = " " * ((width - max(map(len, lines), default=0)) // 2)
     lines = [""] * ((height - len(lines)) // 2) + lines
     return Picture([[(margin + line, Ink.TEXT)] for line in lines[:height]])

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Floats
 from engine.core.formatting import DisplayUnits, format_number
+from engine.core.messages import Wording
 from engine.model.display import HeatMap
 from tui.plotting.axes import HUGE, Axis, Scale, Span, extent, opened
 from tui.plotting.canvas import (
@@ -121,7 +122,8 @@ def heat_layout(
     capabilities: TerminalCapabilities,
 ) -> tuple[Layout, Canvas]:
     """With the shade of each cell."""
-    heat, window, values = grid.heat, view.window or grid.x.span, opened(grid.range or (0.0, 1.0))
+    heat = grid.heat.worded(Wording(units))
+    window, values = view.window or grid.x.span, opened(grid.range or (0.0, 1.0))
     x_scale, y_scale = Scale.of(heat.x, window, units), Scale.of(heat.y, grid.y.span, units)
     scale = Scale.of(heat.value, values, units)
     coloured = capabilities.colour and capabilities.mode != "ascii"
@@ -131,7 +133,7 @@ def heat_layout(
     above = flowed(items, width, max(height // 5, 1))
     below = flowed(_readout(grid, view, (x_scale, y_scale, scale)), width, 2 if height > 10 else 1)
     y_axis = Axis(*grid.y.span, max(height - len(above + below) - 2, 1), grid.y.log)
-    y_ticks = grid.y.ticks(y_axis, y_scale.factor, 2)
+    y_ticks = y_scale.labels(grid.y.ticks(y_axis, y_scale.factor, 2))
     left = min(max([3, *map(len, y_ticks.values())]) + 1, width - 2)
     x_axis = Axis(*window, width - left, grid.x.log)
     canvas = Canvas(x_axis.cells, y_axis.cells)
@@ -143,7 +145,7 @@ def heat_layout(
     for x, y, letter in pointed:
         if (column := x_axis.cell(x)) is not None and (row := y_axis.cell(y)) is not None:
             canvas.chars[-1 - row, column], canvas.inks[-1 - row, column] = letter, Ink.MARK
-    x_ticks = grid.x.ticks(x_axis, x_scale.factor, 8)
+    x_ticks = x_scale.labels(grid.x.ticks(x_axis, x_scale.factor, 8))
     return Layout(above, below, x_axis, y_axis, x_ticks, y_ticks, x_scale.heading, left), canvas
 
 
@@ -170,7 +172,7 @@ def _shade(canvas: Canvas, shares: Floats) -> None:
 
 def _key(scale: Scale, values: Span, coloured: bool) -> Row:
     ramp: Row = [(" ", _heat_ink(level, level)) for level in range(HEAT_LEVELS)]
-    start = f"{scale.name} {format_number(values[0] / scale.factor)} "
+    start = f"{scale.name} {scale.number(values[0])} "
     return [
         (start, Ink.TEXT),
         *(ramp if coloured else [(_WEIGHTS, Ink.TEXT)]),

@@ -5,6 +5,7 @@ from dataclasses import replace
 from rich.cells import cell_len
 
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import Wording
 from engine.model.display import Column, Table
 from engine.views.steady import bar_lengths
 
@@ -26,7 +27,7 @@ def with_bars(table: Table, units: DisplayUnits, width: int, gap: int, fine: boo
     """The table with a last column of bars, if it has shares. The largest fills the room left."""
     if not (shares := bar_lengths(table)):
         return table
-    names = [column.name for column in table.columns]
+    names = [Wording(units)(column.name) for column in table.columns]
     columns = zip(names, *table.as_text(units)[1], strict=True)
     room = width - sum(max(map(cell_len, column)) + gap for column in columns)
     length = min(max(room, _SHORTEST), _LONGEST)

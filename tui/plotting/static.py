@@ -8,6 +8,7 @@ import numpy as np
 from rich.text import Text
 
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import Wording
 from engine.model.display import Chart
 from tui.plotting.canvas import Row, Viewport
 from tui.plotting.chart import chart_layout
@@ -26,10 +27,10 @@ def draw(figure: Figure, width: int, height: int, units: DisplayUnits) -> Text:
         terminal_glyphs(), sys.stdout.isatty() and not os.environ.get("NO_COLOR")
     )
     if capabilities.mode == "ascii":
-        figure = _spelt_in_ascii(figure)
+        figure = _spelt_in_ascii(figure.worded(Wording(units)))
     data = drawable(figure)
     if reason := why_no_picture(data, width, height):
-        return Text(reason[:width])
+        return Text(Wording(units)(reason)[:width])
     if isinstance(data, Curves):
         layout, pens = chart_layout(data, Viewport(), width, height, units, capabilities)
         with np.errstate(all="ignore"):

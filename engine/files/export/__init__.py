@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits
-from engine.core.messages import N_, Option
+from engine.core.language import ENGLISH, Language
+from engine.core.messages import N_, Option, Wording
 from engine.core.progress import Progress, unwatched
 from engine.files.captures.file import is_capture, refuse_existing
 from engine.files.export.delimited import csv_bytes
@@ -38,12 +40,13 @@ def export(
     blocks: Sequence[Table | Chart | HeatMap],
     units: DisplayUnits | None = None,
     progress: Progress = unwatched,
+    language: Language = ENGLISH,
 ) -> None:
     """Write a whole file or nothing, in the format that its extension names.
 
     A CSV holds the first table, or else the first chart's numbers; a picture holds the first
     chart; a workbook holds everything. Without `units`, numbers are in SI, and pictures are in
-    the units that the screen starts with.
+    the units that the screen starts with. The words are in `language`, whatever that of the units.
     """
     suffix, file = export_format(path), Path(path).expanduser()
     _spare_capture(file)
@@ -52,16 +55,18 @@ def export(
     if not blocks:
         cause, cure = N_("there is nothing to export"), N_("Get a result first.")
         raise InputError(str(path), cause, cure, code="nothing_to_export")
+    wording = Wording(units, language=language)
     if suffix == ".csv":
-        content = csv_bytes(as_table((tables or charts)[0]), units, progress)
+        content = csv_bytes(as_table((tables or charts)[0]).worded(wording), units, progress)
     elif suffix == ".xlsx":
         from engine.files.export.workbook import workbook_bytes
 
-        content = workbook_bytes(blocks, units, progress)
+        content = workbook_bytes(blocks, units, progress, language)
     elif charts:
         from engine.files.export.figure import figure_bytes
 
-        content = figure_bytes(charts[0], units or DisplayUnits(), suffix[1:])
+        shown = replace(units or DisplayUnits(), language=language)
+        content = figure_bytes(charts[0], shown, suffix[1:])
     else:
         cause = N_("this result is a table, with no chart to draw")
         raise InputError(str(path), cause, N_("End its name in .csv or .xlsx."), code="no_chart")

@@ -12,9 +12,12 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
 
 from engine.core.arrays import Floats
 from engine.core.formatting import DisplayUnits
+from engine.core.language import Language
+from engine.core.messages import Wording
 from engine.files.export.sheets import with_unit
 from engine.model.display import Chart, Column, HeatMap
 
@@ -43,7 +46,7 @@ def figure_bytes(
     chart: Chart | HeatMap, units: DisplayUnits, kind: str, *, titled: bool = True
 ) -> bytes:
     """One chart as a "png" or an "svg". The same chart always gives the same bytes."""
-    stream = io.BytesIO()
+    stream, chart = io.BytesIO(), chart.worded(Wording(units))
     with _DRAWING, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         figure = Figure(figsize=(7.2, 3.8 if titled else 3.2), layout="constrained")
@@ -52,11 +55,31 @@ def figure_bytes(
             _draw_map(figure, axes, chart, units)
         else:
             _draw_curves(figure, axes, chart, units)
+        for each in figure.axes:
+            _label_ticks(each, units.language)
         if titled:
             axes.set_title(_drawable(chart.title), loc="left", fontweight="bold")
         unsigned = dict.fromkeys(("Date", "Creator", "Format", "Type")) if kind == "svg" else None
         figure.savefig(stream, format=kind, dpi=200, metadata=unsigned)
     return stream.getvalue()
+
+
+class _Ticks(ScalarFormatter):
+    def __init__(self, language: Language) -> None:
+        super().__init__()
+        self._language = language
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self._language.number(super().__call__(x, pos))
+
+
+def _label_ticks(axes: Axes, language: Language) -> None:
+    for axis in (axes.xaxis, axes.yaxis):
+        if axis.get_scale() == "log":  # its own labels are mathtext, which is switched off
+            axis.set_major_formatter(lambda x, _: language.number(f"{x:g}"))
+            axis.set_minor_formatter("")
+        else:
+            axis.set_major_formatter(_Ticks(language))
 
 
 def _drawable(text: str) -> str:
@@ -114,10 +137,6 @@ def _draw_map(figure: Figure, axes: Axes, chart: HeatMap, units: DisplayUnits) -
         figure.colorbar(mesh, label=label)
     axes.set(xlabel=x_label, xscale="log" if _geometric(chart.xs) else "linear")
     axes.set(ylabel=y_label, yscale="log" if _geometric(chart.ys) else "linear")
-    for axis in (axes.xaxis, axes.yaxis):
-        if axis.get_scale() == "log":  # its own labels are mathtext, which is switched off
-            axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter("")
     for x, y, text in chart.marks:
         place = (x / x_unit, y / y_unit)
         axes.plot(*place, marker="o", color="white", markeredgecolor="black")

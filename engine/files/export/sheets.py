@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.core.findings import Severity
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_
 from engine.model.display import Cell, Chart, Column, HeatMap, Series, Table
 
 _CHUNK_CELLS = 50_000
@@ -30,8 +31,8 @@ def as_table(block: Table | Chart | HeatMap) -> Table:
         return Table(block.title, [block.x, block.y, block.value], cells)
     columns, values = [], []
     for index, group in enumerate(series_by_x(block)):
-        name = f"{block.x.name} of {group[0].label}" if index else block.x.name
-        columns.append(Column(name, block.x.dimension))
+        later = N_("{axis} of {curve}", axis=block.x.name, curve=group[0].label)
+        columns.append(Column(later if index else block.x.name, block.x.dimension))
         columns += [Column(item.label or block.y.name, block.y.dimension) for item in group]
         values += [group[0].x, *(item.y for item in group)]
     rows = np.full((max(map(len, values), default=0), len(values)), np.nan)

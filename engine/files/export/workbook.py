@@ -12,7 +12,8 @@ from xlsxwriter.exceptions import FileCreateError
 
 from engine.core.errors import InputError
 from engine.core.formatting import SHARE, DisplayUnits
-from engine.core.messages import N_
+from engine.core.language import ENGLISH, Language
+from engine.core.messages import N_, Wording, key_term
 from engine.core.progress import Progress
 from engine.files.export.sheets import (
     FindingsTable,
@@ -24,12 +25,13 @@ from engine.files.export.sheets import (
     series_by_x,
     with_unit,
 )
-from engine.model.display import Chart, Column, HeatMap, Table
+from engine.model.display import Chart, HeatMap, Table
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_SERIES = 1_048_576, 16_384, 255
 _MOST_BARS = 60
 _STREAMED_CELLS = 200_000
-_NOTES = "Notes"
+_NOTES = N_("Notes")
+_NOTE_HEADINGS = (N_("Sheet"), N_("Title"), N_("Note"), N_("Chart's y axis"))
 _SEVERITY_COLOURS = {"danger": "#B00020", "warning": "#8A5A00", "note": "#555555"}
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {"line": {"width": 1.5}, "marker": {"type": "none"}},
@@ -40,10 +42,14 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 def workbook_bytes(
-    blocks: Sequence[Table | Chart | HeatMap], units: DisplayUnits | None, progress: Progress
+    blocks: Sequence[Table | Chart | HeatMap],
+    units: DisplayUnits | None,
+    progress: Progress,
+    language: Language = ENGLISH,
 ) -> bytes:
     """A sheet for each block, headings in its first row, and a last sheet of titles and notes."""
-    tables = [as_table(block) for block in blocks]
+    wording = Wording(units, language=language)
+    tables = [as_table(block).worded(wording) for block in blocks]
     for table in tables:
         if len(table.rows) + 2 > _MOST_ROWS or len(table.columns) > _MOST_COLUMNS:
             size = {"rows": len(table.rows), "columns": len(table.columns)}
@@ -52,11 +58,11 @@ def workbook_bytes(
             raise InputError(table.title, cause, cure, code="sheet_too_large")
     cells = sum(len(table.rows) * len(table.columns) for table in tables)
     if cells <= _STREAMED_CELLS:
-        return _written(blocks, tables, {"in_memory": True}, units, progress)
+        return _written(blocks, tables, {"in_memory": True}, wording, progress)
     try:
         with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             options = {"constant_memory": True, "tmpdir": scratch}
-            return _written(blocks, tables, options, units, progress)
+            return _written(blocks, tables, options, wording, progress)
     except (OSError, FileCreateError):
         cause = N_("the temporary folder has no room for a workbook of this size")
         cure = N_("Free some space there, name another folder in TMPDIR, or export a .csv file.")
@@ -67,12 +73,12 @@ def _written(
     blocks: Sequence[Table | Chart | HeatMap],
     tables: Sequence[Table],
     options: dict[str, Any],
-    units: DisplayUnits | None,
+    wording: Wording,
     progress: Progress,
 ) -> bytes:
     sizes = [len(table.rows) * len(table.columns) for table in tables]
     stream, charted = io.BytesIO(), any(isinstance(block, Chart) for block in blocks)
-    book = _WorkbookWriter(xlsxwriter.Workbook(stream, options), units)
+    book = _WorkbookWriter(xlsxwriter.Workbook(stream, options), wording)
     try:
         for index, (block, table) in enumerate(zip(blocks, tables, strict=True)):
 
@@ -89,15 +95,16 @@ def _written(
 class _WorkbookWriter:
     """Charts take every name from a cell: given as text, a name could be read as a formula."""
 
-    def __init__(self, workbook: Any, units: DisplayUnits | None) -> None:
-        self.workbook, self.units = workbook, units
+    def __init__(self, workbook: Any, wording: Wording) -> None:
+        self.workbook, self.wording, self.units = workbook, wording, wording.units
+        self.last_sheet = wording(_NOTES)
         self.bold = workbook.add_format({"bold": True})
         self.percent = workbook.add_format({"num_format": "0.0%"})
         self.colours: dict[str | None, Any] = {
             severity: workbook.add_format({"font_color": colour, "bold": severity == "danger"})
             for severity, colour in _SEVERITY_COLOURS.items()
         }
-        self.notes: list[list[str]] = [["Sheet", "Title", "Note", "Chart's y axis"]]
+        self.notes: list[list[str]] = [list(map(wording, _NOTE_HEADINGS))]
 
     def add(
         self, block: Table | Chart | HeatMap, table: Table, progress: Progress, plot_table: bool
@@ -115,18 +122,18 @@ class _WorkbookWriter:
         elif isinstance(block, HeatMap) and len(table.rows):
             sheet.conditional_format(1, 2, len(table.rows), 2, {"type": "3_color_scale"})
         if chart is not None and chart.series:
-            chart.set_title({"name": [_NOTES, len(self.notes) - 1, 1]})
+            chart.set_title({"name": [self.last_sheet, len(self.notes) - 1, 1]})
             sheet.insert_chart(1, len(table.columns) + 1, chart, {"x_scale": 1.6, "y_scale": 1.5})
 
     def add_notes(self) -> None:
-        sheet = self.workbook.add_worksheet(_NOTES)
+        sheet = self.workbook.add_worksheet(self.last_sheet)
         sheet.set_column(0, 3, 36)
         for index, row in enumerate(self.notes):
             _write_row(sheet, index, row, None if index else self.bold)
 
     def _sheet_name(self, title: str) -> str:
-        stem = re.sub(r"[^\w ,.()-]|[^\x20-\uffff]", "", title)[:26].strip() or "Sheet"
-        taken = {"history", _NOTES.lower(), *(row[0].lower() for row in self.notes[1:])}
+        stem = re.sub(r"[^\w ,.()-]|[^\x20-\uffff]", "", title)[:26].strip() or self.notes[0][0]
+        taken = {"history", self.last_sheet.lower(), *(row[0].lower() for row in self.notes[1:])}
         names = (f"{stem} {count}" if count > 1 else stem for count in range(1, len(taken) + 2))
         return next(name for name in names if name.lower() not in taken)
 
@@ -156,7 +163,7 @@ class _WorkbookWriter:
         for group in series_by_x(source):
             curves += [(x, y, len(item.x), item.style) for y, item in enumerate(group, x + 1)]
             x += len(group) + 1
-        return self._scatter(sheet, table, source.y.name, curves)
+        return self._scatter(sheet, table, self.wording(source.y.name), curves)
 
     def _columns(self, sheet: str, table: Table) -> Any:
         """A table of numbers: its second column, and those like it, against its first."""
@@ -165,7 +172,9 @@ class _WorkbookWriter:
         kind = table.columns[1].dimension
         style = "line" if isinstance(table.rows, np.ndarray) else "points"
         like = [y for y, column in enumerate(table.columns) if y and column.dimension is kind]
-        name = kind.name.capitalize() if kind and len(like) > 1 else table.columns[1].name
+        name = table.columns[1].name
+        if kind and len(like) > 1:
+            name = self.wording(key_term(kind.name)).capitalize()
         return self._scatter(sheet, table, name, [(0, y, len(table.rows), style) for y in like])
 
     def _scatter(
@@ -179,15 +188,17 @@ class _WorkbookWriter:
         unit = column_units(table, self.units)[1][0] if curves else ""
         self.notes[-1][3] = with_unit(y_name, unit)
         chart.set_x_axis({"name": [sheet, 0, 0], "label_position": "low"})
-        chart.set_y_axis({"name": [_NOTES, len(self.notes) - 1, 3], "label_position": "low"})
+        chart.set_y_axis(
+            {"name": [self.last_sheet, len(self.notes) - 1, 3], "label_position": "low"}
+        )
         chart.set_legend({"position": "bottom"})
         return chart
 
     def _bars(self, sheet: str, table: Table) -> Any:
         """A bar for each row's share of the whole."""
-        if Column("Share", SHARE) not in table.columns or len(table.rows) > _MOST_BARS:
+        share, last = table.place_of("share"), len(table.rows)
+        if share is None or last > _MOST_BARS:
             return None
-        share, last = table.columns.index(Column("Share", SHARE)), len(table.rows)
         labels = next(index for index, column in enumerate(table.columns) if column.dimension)
         chart = self.workbook.add_chart({"type": "bar"})
         cells = {"values": [sheet, 1, share, last, share]}
