@@ -107,9 +107,11 @@ def _words(annotation):
 
 
 def _in_commands():
-    from tui.cli.main import build_group
+    from typer.main import get_command
 
-    group = build_group()
+    from tui.cli.main import build_cli
+
+    group = get_command(build_cli())
     for name, command in {"main": group, **group.commands}.items():
         file = f"tui/cli/{name.replace('-', '_')}.py"
         yield file, Term(command.help or "")

@@ -7,7 +7,11 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.catalogue import compile_stale
 from tui.cli.main import run
+from tui.language import choose_language
+
+compile_stale()
 
 settings.register_profile(
     "seeded",
@@ -41,8 +45,11 @@ def workspace(tmp_path, monkeypatch):
     monkeypatch.chdir(folder)
     monkeypatch.setenv("HAMMER_TUI_STATE", str(tmp_path / "state"))
     monkeypatch.setenv("LANG", "C.UTF-8")
-    for name in ("LC_ALL", "NO_COLOR", "HAMMER_TUI_ASCII"):
+    for name in ("LC_ALL", "LC_MESSAGES", "LANGUAGE", "NO_COLOR"):
         monkeypatch.delenv(name, raising=False)
+    for name in ("HAMMER_TUI_ASCII", "HAMMER_TUI_LANGUAGE"):
+        monkeypatch.delenv(name, raising=False)
+    choose_language(None)  # whatever the last test spoke
     return folder
 
 
