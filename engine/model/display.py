@@ -44,7 +44,9 @@ class Table:
     note: str = ""
 
     def place_of(self, role: str) -> int | None:
-        return next((at for at, column in enumerate(self.columns) if column.role == role), None)
+        unmarked = {"Share": "share", "Pressure": "pressure", "U": "speed"}
+        roles = [column.role or unmarked.get(column.name) for column in self.columns]
+        return roles.index(role) if role in roles else None
 
     def worded(self, wording: Wording) -> Self:
         def row(cells: Sequence[Cell]) -> list[Cell]:
