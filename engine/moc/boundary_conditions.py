@@ -40,7 +40,7 @@ def set_boundary_conditions(
     rig: Rig, steady: SteadyResult, timeline: Timeline, grid: Grid, discretisation: Discretisation
 ) -> BoundarySetup:
     index, events = {name: position for position, name in enumerate(rig.nodes)}, Events()
-    nodes, devices, findings = node_records(rig, steady, timeline, events)
+    nodes, devices, findings = node_records(rig, steady, timeline, events, grid.time_step)
     lumped = [name for name in rig.links if name not in grid.pipes or not grid.pipes[name].reaches]
     names, clusters, members = _clusters(rig, lumped, index, nodes)
     largest = max((row["last_link"] - row["first_link"] for row in clusters), default=0)
@@ -53,7 +53,10 @@ def set_boundary_conditions(
         )
         cure = N_("Shorten it, or use the rigid method.")
         raise InputError("simulation.time_step", cause, cure, code="too_many_lumped_links")
-    links, segments = link_records(rig, steady, timeline, grid, names, events)
+    links, segments, tables = link_records(rig, steady, timeline, grid, names, events)
+    moves = ((links["kind"] == k.REGULATOR) | (links["slam_rows"] > 0)).tolist()
+    for cluster in clusters:
+        cluster["moves"] = any(moves[cluster["first_link"] : cluster["last_link"]])
 
     # A node takes half of the gas in each reach beside it, and a short pipe's shunt.
     laid, stations = discretisation.pipes, discretisation.stations
@@ -78,6 +81,7 @@ def set_boundary_conditions(
         records(k.CLUSTER, clusters),
         np.array(members, dtype=np.uint32),
         segments,
+        tables,
         np.zeros((largest, largest)),
     )
     return BoundarySetup(conditions, devices, _ends(discretisation, nodes), events, names, findings)

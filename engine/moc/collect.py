@@ -9,6 +9,7 @@ from engine.core.address import join_address
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.messages import N_
+from engine.moc.device_results import device_results
 from engine.moc.findings import moc_findings
 from engine.moc.kernels import state as k
 from engine.moc.look import Extremes
@@ -35,7 +36,7 @@ def collect(
         raise InputError("simulation", cause, cure, code="run_unstable")
     nodes = _nodes(run, store)
     envelopes = _envelopes(run, nodes)
-    links = _links(run, extremes, store)
+    links = _links(run, extremes, time, store)
     parts: list[TransientNode | TransientLink] = [
         *nodes.values(),
         *map(links.__getitem__, envelopes),
@@ -102,7 +103,7 @@ def _nodes(run: MocRun, store: SeriesStore) -> dict[str, TransientNode]:
             _location=Location("nodes", name),
             _store=store,
         )
-        if kind == k.OUTLET:
+        if kind in (k.OUTLET, k.OUTFALL):
             node = replace(node, discharged=float(run.state.devices.outlets["discharged"][device]))
         elif kind == k.AIR_VALVE:
             node = _with_gas(node, run.state.log.air[device, : run.steps + 1])
@@ -154,7 +155,9 @@ def _envelopes(run: MocRun, nodes: dict[str, TransientNode]) -> dict[str, Envelo
     return envelopes
 
 
-def _links(run: MocRun, extremes: Extremes, store: SeriesStore) -> dict[str, TransientLink]:
+def _links(
+    run: MocRun, extremes: Extremes, time: Floats, store: SeriesStore
+) -> dict[str, TransientLink]:
     pipes, ends = run.discretisation.pipes, run.state.pipes
     outflows = (ends["target_wave"] - run.state.places.head[ends["target"]]) * pipes.admittance
     rows = np.array([extremes.highest, extremes.lowest])[:, len(run.rig.nodes) :].T.tolist()
@@ -163,11 +166,11 @@ def _links(run: MocRun, extremes: Extremes, store: SeriesStore) -> dict[str, Tra
     final |= zip(
         run.boundaries.link_names, run.state.conditions.links["flow"].tolist(), strict=True
     )
-    links = {}
+    links, devices = {}, device_results(run, time)
     for name in run.rig.links:
         flows, location = (run.steady.links[name].flow, final[name]), Location("links", name)
         if name not in pressures:
-            links[name] = TransientLink(*flows, _location=location, _store=store)
+            links[name] = TransientLink(*flows, **devices[name], _location=location, _store=store)
             continue
         (highest, lowest), laid = pressures[name], run.grid.pipes[name]
         links[name] = TransientLink(

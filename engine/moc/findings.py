@@ -1,7 +1,6 @@
 """What a user should know about a run: how it was set up, and where its model ends."""
 
 from collections.abc import Iterator
-from typing import assert_never
 
 import numpy as np
 
@@ -11,11 +10,11 @@ from engine.core.formatting import SHARE, Amount
 from engine.core.messages import N_, listed, sentences
 from engine.core.units import LENGTH, PRESSURE, TIME, VOLUME
 from engine.moc.compiled import is_unsaved
+from engine.moc.device_findings import device_findings
 from engine.moc.discretisation import NO_CAVITATION
 from engine.moc.kernels import state as k
 from engine.moc.run import MocRun
 from engine.model import transient_findings as shared
-from engine.model.laws import LocalLoss, PrescribedFlow, PumpCurve
 from engine.model.results import Cavity, TransientResult
 
 _FEWEST_STEPS = 10
@@ -32,8 +31,7 @@ def moc_findings(run: MocRun, result: TransientResult) -> list[Finding]:
         *_balance(run),
         *_resolution(run),
         *_hidden_peaks(run, result),
-        *_storages(run),
-        *_devices(run),
+        *device_findings(run, result),
         *(_column_separation if cavitates else _below_vapour)(run, result),
     ]
 
@@ -117,55 +115,6 @@ def _hidden_peaks(run: MocRun, result: TransientResult) -> Iterator[Finding]:
                 step=Amount(laid.lag * step / 2, TIME, 2),
             )
             yield Finding("hidden_peak", "warning", place, text)
-
-
-def _storages(run: MocRun) -> Iterator[Finding]:
-    nodes, names = run.state.conditions.nodes, list(run.rig.nodes)
-    for index in np.flatnonzero(nodes["kind"] == k.STORAGE):
-        tank = run.state.devices.storages[nodes["device"][index]]
-        place = join_address("nodes", names[index])
-        if tank["spilled"] > 1e-9 * tank["area"]:
-            volume = Amount(tank["spilled"], VOLUME)
-            text = N_("{place} overflows, and spills {volume}.", place=place, volume=volume)
-            yield shared.tank_overflows(place, text)
-        if tank["dry_time"] != k.NEVER:
-            text = N_(
-                "{place} runs dry at {time}. Air would then enter the line, which the model "
-                "leaves out: do not trust what follows.",
-                place=place,
-                time=Amount(tank["dry_time"], TIME),
-            )
-            yield shared.tank_runs_dry(place, "danger", text)
-
-
-def _devices(run: MocRun) -> Iterator[Finding]:
-    for name, link in zip(run.boundaries.link_names, run.state.conditions.links, strict=True):
-        match law := run.timeline.links.get(name):
-            case PumpCurve():
-                yield from _pump(join_address("links", name), link)
-            case LocalLoss() | PrescribedFlow() | None:
-                pass
-            case _:
-                assert_never(law)
-
-
-def _pump(place: str, link: k.Record) -> Iterator[Finding]:
-    if link["shut_time"] != k.NEVER:
-        text = N_(
-            "{place}: the flow stops at {time}. A check valve is taken to shut there; without "
-            "one the pump would run backwards.",
-            place=place,
-            time=Amount(link["shut_time"], TIME),
-        )
-        yield shared.pump_flow_stops(place, text)
-    if link["overrun_time"] != k.NEVER:
-        text = N_(
-            "{place}: from {time} the flow drives the pump past the end of its curve, which is "
-            "extrapolated as a loss.",
-            place=place,
-            time=Amount(link["overrun_time"], TIME),
-        )
-        yield shared.pump_leaves_curve(place, text)
 
 
 def _below_vapour(run: MocRun, result: TransientResult) -> Iterator[Finding]:

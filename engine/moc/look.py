@@ -51,6 +51,8 @@ class Look:
     """The volume of each air valve's pocket at every step."""
     stored: dict[str, Floats]
     """The volume that each tank or vessel has gained, at every step."""
+    motions: dict[str, Floats]
+    """The opening or the speed of each link that moves by itself, at every step."""
     device_flows: dict[str, float]
     """The present flow through each link that is not a pipe."""
     steepest: Floats

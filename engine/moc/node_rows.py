@@ -10,7 +10,7 @@ from engine.moc.discretisation import NO_CAVITATION
 from engine.moc.events import Events
 from engine.moc.kernels import state as k
 from engine.moc.kernels.state import Row, records
-from engine.model.laws import NodeLaw, Storage
+from engine.model.laws import NodeLaw, Outlet, Storage
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.steady.timeline import Timeline
@@ -21,14 +21,14 @@ _FULL_DEMAND = 0.1
 
 
 def node_records(
-    rig: Rig, steady: SteadyResult, timeline: Timeline, events: Events
+    rig: Rig, steady: SteadyResult, timeline: Timeline, events: Events, step: float
 ) -> tuple[k.Records, k.Devices, list[Finding]]:
     """The nodes, their devices, and notes on any demand that is not run as it was given."""
     devices: dict[int, list[Row]] = {k.OUTLET: [], k.STORAGE: [], k.AIR_VALVE: []}
     notes: list[Finding] = []
     piped = {end for pipe in rig.pipes.values() for end in (pipe.source, pipe.target)}
     rows = [
-        _node(rig, steady, name, law, events, devices, notes, name in piped)
+        _node(rig, steady, name, law, events, devices, notes, name in piped, step)
         for name, law in timeline.nodes.items()
     ]
     kinds = (k.OUTLET_RECORD, k.STORAGE_RECORD, k.AIR_RECORD)
@@ -44,12 +44,17 @@ def _node(
     devices: dict[int, list[Row]],
     notes: list[Finding],
     piped: bool,
+    step: float,
 ) -> Row:
     state, properties, elevation = steady.nodes[name], rig.properties, rig.nodes[name].elevation
     height, place = state.head - elevation, join_address("nodes", name)
     setting, column = events.add(law.head or law.demand)
     row = {"head": state.head, "elevation": elevation, "setting": setting, "column": column}
     row["tap"] = elevation
+    if law.outfall:
+        row |= {"kind": k.OUTFALL, "setting": 0.0, "device": len(devices[k.OUTLET])}
+        devices[k.OUTLET].append({"column": k.NONE})
+        return row | {"draw": state.outflow}
     if law.head:
         return row | {"kind": k.FIXED}
 
@@ -78,9 +83,7 @@ def _node(
 
     kind, device = k.JUNCTION, None
     if law.outlet:
-        coefficient, column = events.add(law.outlet.coefficient)
-        kind, device = k.OUTLET, {"setting": coefficient, "column": column}
-        device |= {"opens_at": law.outlet.opens_at, "full_at": law.outlet.full_at}
+        kind, device = k.OUTLET, _outlet(law.outlet, height, events, step)
     elif law.storage:
         kind, device = k.STORAGE, _storage(rig, steady, name, law.storage)
         device["flow"] = state.outflow - demand
@@ -97,6 +100,19 @@ def _node(
     return row | {"kind": kind, "draw": state.outflow}
 
 
+def _outlet(outlet: Outlet, height: float, events: Events, step: float) -> Row:
+    coefficient, column = events.add(outlet.coefficient)
+    lift = outlet.full_at - outlet.opens_at
+    return {
+        "setting": coefficient,
+        "column": column,
+        "opens_at": outlet.opens_at,
+        "full_at": outlet.full_at,
+        "opening": min(max((height - outlet.opens_at) / lift, 0.0), 1.0) if lift else 1.0,
+        "travel": step / max(outlet.opening_time, step),
+    }
+
+
 def _storage(rig: Rig, steady: SteadyResult, name: str, tank: Storage) -> Row:
     """Its state is `stored`, the volume gained since the start."""
     level, atmosphere = (
@@ -105,6 +121,8 @@ def _storage(rig: Rig, steady: SteadyResult, name: str, tank: Storage) -> Row:
     )
     surface = rig.nodes[name].elevation + level
     gas_head = steady.nodes[name].head - surface + atmosphere
+    if tank.precharge is not None:  # an empty bladder rests on its seal
+        gas_head = max(gas_head, tank.precharge + atmosphere)
     if tank.gas_volume and gas_head <= 0:
         cause = N_("the steady head cannot hold the water up in this vessel")
         cure = N_("Lower it, or raise the pressure.")

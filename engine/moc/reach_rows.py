@@ -1,4 +1,4 @@
-"""The reaches and their friction as the compiled loop's arrays, in their steady state."""
+"""The reaches, their friction and their creep as the compiled loop's arrays, at the start."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,9 +75,8 @@ def reach_rows(rig: Rig, laid: Discretisation, step: float) -> tuple[k.Reaches, 
         change=tiled(count, 0, np.float32),
         unsteady=tiled(count, 0, np.float32),
     )
-    return reaches, k.Walls(
-        tables, *_tiles(owner, fading, (1 - fading) * gain), _brunone(rig, laid)
-    )
+    terms = _terms(owner, fading, gain)
+    return reaches, k.Walls(tables, terms, _brunone(rig, laid), _creep(rig, laid, step))
 
 
 def _drag_tables(
@@ -111,18 +110,42 @@ def _unsteady_terms(rig: Rig, pipes: LaidPipes, step: float) -> tuple[Floats, Fl
     return fading, gain * (1 + pipes.lag / (pipes.last - pipes.first))[:, None]
 
 
-def _tiles(owner: Integers, fading: Floats, gain: Floats) -> tuple[k.Records, k.Singles, k.Singles]:
+def _creep(rig: Rig, laid: Discretisation, step: float) -> k.Creep:
+    """With H straight over a step, a term's growth is exactly w ← w − fading·(w − K·ΔH)."""
+    pipes, losses = laid.pipes, laid.losses
+    laws = [rig.pipes[name].creep_law(rig.properties) for name in pipes.names]
+    most = max((len(law.times) for law in laws if law), default=0)
+    fading, gain = np.zeros((2, len(laws), -(-most // k.GROUP) * k.GROUP))
+    for row, law in enumerate(laws):
+        if law:
+            fading[row, : len(law.times)] = -np.expm1(-step / law.times)
+            gain[row, : len(law.times)] = law.strengths * fading[row, : len(law.times)]
+    gain *= (1 + pipes.lag / (pipes.last - pipes.first))[:, None]
+    kept = slice(None if most else 0)
+    slot, owner, span = losses.slot[kept], losses.pipe[kept], losses.span[kept]
+    count, prompt = len(slot), gain.sum(axis=1)[owner]
+    return k.Creep(
+        head=tiled(count, 0.5 * (laid.waves.plus[laid.room + slot] + laid.waves.minus[slot + 1])),
+        prompt=tiled(count, prompt),
+        share=tiled(count, span / (1 + 0.5 * span * prompt)),
+        change=tiled(count, 0, np.float32),
+        pending=tiled(count, 0, np.float32),
+        terms=_terms(owner if most else losses.pipe[:1], fading, gain),
+    )
+
+
+def _terms(owner: Integers, fading: Floats, gain: Floats) -> k.Terms:
     """Tiles that lie in one pipe share their weights, which then stay in the processor's cache."""
     owners = np.pad(owner, (0, whole_tiles(len(owner)) - len(owner)), "edge").reshape(-1, k.TILE)
     fresh = np.append(True, (owners[1:] != owners[:-1]).any(axis=1))
-    weights = np.stack([fading, gain], axis=-1).astype(np.float32)[owners[fresh]]
+    weights = np.stack([fading, (1 - fading) * gain], axis=-1).astype(np.float32)[owners[fresh]]
     tiles, terms = np.zeros(len(owners), k.TILE_RECORD), fading.shape[1]
     tiles["groups"] = -(-np.count_nonzero(fading, axis=1)[owners].max(axis=1) // k.GROUP)
     tiles["weights"] = (np.cumsum(fresh) - 1) * 2 * terms * k.TILE
     tiles["memory"] = (np.cumsum(tiles["groups"]) - tiles["groups"]) * k.GROUP * k.TILE
     rows = weights.transpose(0, 2, 3, 1).ravel()
     remembered = int(tiles["groups"].sum()) * k.GROUP * k.TILE
-    return tiles, tiled(len(rows), rows, np.float32), tiled(remembered, 0, np.float32)
+    return k.Terms(tiles, tiled(len(rows), rows, np.float32), tiled(remembered, 0, np.float32))
 
 
 def _brunone(rig: Rig, laid: Discretisation) -> Floats:

@@ -21,7 +21,7 @@ from engine.steady.losses import sensor_head
 from engine.steady.timeline import Timeline
 
 _FRICTION = {"growing": k.GROWING, "brunone": k.BRUNONE, "convolution": k.CONVOLUTION}
-_SERIES = ("head", "flow", "stored", "air")
+_SERIES = ("head", "flow", "stored", "air", "motion")
 
 
 @dataclass(eq=False)
@@ -52,6 +52,12 @@ class MocRun:
             heads[: laid.points] = 0.5 * (plus[: laid.points] + minus[: laid.points])
         return heads
 
+    def motions(self) -> dict[str, Floats]:
+        """Each regulating valve's opening, and each four-quadrant pump's speed, at every step."""
+        log, names = self.state.log, self.boundaries.link_names
+        rows = enumerate(log.movers.tolist())
+        return {names[link]: log.motion[row, : self.steps + 1] for row, link in rows}
+
     def make_room(self, steps: int) -> None:
         """Lengthen the series, by half at least, so that many short advances copy little."""
         log = self.state.log
@@ -76,8 +82,11 @@ def prepare(
     demands = demand_rows(conditions, places, laid.first_node)
     probes = Probes(rig, laid, boundaries.link_names).records(locations)
     owners = len(rig.nodes) + len(laid.pipes.names)
-    sizes = (len(probes), len(probes), len(devices.storages), len(devices.air_valves))
-    head, flow, stored, air = (np.zeros((size, 1)) for size in sizes)
+    movers = np.flatnonzero(np.isin(conditions.links["kind"], (k.REGULATOR, k.ROTOR)))
+    logged = (probes, probes, devices.storages, devices.air_valves, movers)
+    head, flow, stored, air, motion = (np.zeros((len(rows), 1)) for rows in logged)
+    motion[:, 0] = conditions.links["setting"][movers]
+    series = (head, flow, stored, air, motion, movers.astype(np.uint32))
     head[:, 0] = [sensor_head(rig, sensor, steady.nodes, steady.links) for sensor in sensors]
     on_link, index = probes["on_link"] != 0, probes["index"]
     flow[on_link, 0] = conditions.links["flow"][index[on_link]]
@@ -95,7 +104,7 @@ def prepare(
         envelope_rows(laid, places, len(rig.nodes)),
         conditions,
         devices,
-        k.Log(probes, head, flow, stored, air, *cavities, np.zeros(owners, np.uint32)),
+        k.Log(probes, *series, *cavities, np.zeros(owners, np.uint32)),
     )
     return MocRun(rig, steady, timeline, grid, laid, boundaries, state, sensors)
 
@@ -112,6 +121,7 @@ def _options(rig: Rig, grid: Grid, laid: Discretisation) -> k.Row:
         "dense": laid.dense,
         "plain": is_plain(rig, laid.pipes),
         "varying": varying_friction(rig, laid.pipes).any(),
+        "creeps": any(rig.pipes[name].creep for name in laid.pipes.names),
         "friction": _FRICTION.get(settings.friction, k.STEADY),
         "cavitation": settings.cavitation != "none",
         "cavity_weight": settings.cavity_weight,

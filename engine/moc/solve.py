@@ -91,6 +91,7 @@ class Solver:
             float(state.run["largest_volume"][0]),
             air,
             stored,
+            run.motions(),
             dict(zip(run.boundaries.link_names, flows, strict=True)),
             state.envelope.steepest[: len(names)] * run.rig.properties.weight,
         )

@@ -1,7 +1,7 @@
 """What the solvers return. Attributes mirror the JSON keys, and all values are SI."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -147,6 +147,22 @@ class TransientLink(_TransientPart):
     wave_speed_change: float | None = None
     reaches: int | None = None
     treatment: str | None = None
+    # The method of characteristics: pumps, regulating valves and check valves.
+    _: KW_ONLY
+    min_speed_ratio: float | None = None
+    max_speed_ratio: float | None = None
+    final_speed_ratio: float | None = None
+    """A pump's speed over that of its curve; negative when it turns backwards."""
+    speed_ratio: Floats | None = field(default=None, metadata=SERIES)
+    min_opening: float | None = None
+    max_opening: float | None = None
+    final_opening: float | None = None
+    opening: Floats | None = field(default=None, metadata=SERIES)
+    """Of a regulating valve, from 0 to 1."""
+    closes_at: float | None = None
+    deceleration: float | None = None
+    reverse_velocity: float | None = None
+    """Of a check valve's main closure: how fast the flow slowed, and how fast it ran back."""
     # The rigid column.
     max_velocity: float | None = None
     """The top speed, in either direction."""
@@ -413,8 +429,11 @@ TRANSIENT_KEYS = {
     | _keys(units.VOLUME, "overflow discharged max_gas_volume min_gas_volume"),
     "links": _keys(units.FLOW, "initial_flow final_flow")
     | _keys(units.PRESSURE, "max_pressure min_pressure")
-    | _keys(units.VELOCITY, "max_velocity min_velocity")
-    | {"emptying_time": units.TIME},
+    | _keys(units.VELOCITY, "max_velocity min_velocity reverse_velocity")
+    | _keys(units.NUMBER, "min_speed_ratio max_speed_ratio final_speed_ratio")
+    | _keys(units.NUMBER, "min_opening max_opening final_opening")
+    | _keys(units.TIME, "emptying_time closes_at")
+    | {"deceleration": units.ACCELERATION},
     "sensors": dict.fromkeys(Trace.derived, units.PRESSURE),
 }
 _WHOLE_RUN_KEYS = {"emptying_time": units.TIME} | _keys(units.PRESSURE, "max_pressure min_pressure")

@@ -34,6 +34,7 @@ def rigid_findings(
         *_events(run),
         *_tanks(run, result),
         *_pumps(run, history),
+        *_outfalls(run, history),
         *_unbounded_surges(run),
         *_kept_empty(run, history),
         *_spills(run),
@@ -41,6 +42,21 @@ def rigid_findings(
         *_left_over(run, result),
         *_below_vapour(run, history, result, lowest),
     ]
+
+
+def _outfalls(run: RigidRun, history: History) -> Iterator[Finding]:
+    """An outfall is run as a fixed head, which is exact until water would come back through it."""
+    network = run.network
+    for node in (node for node, law in enumerate(network.laws) if law.outfall):
+        leaving = sum((2 * side - 1) * history.flows[:, edge] for edge, side in network.ends[node])
+        if (back := np.asarray(leaving) < -1e-3 * network.flow_scale).any():
+            text = N_(
+                "From {time}, water would come back in at {place}. The rigid column cannot shut "
+                "an outfall, so do not trust what follows. Put a check valve before it.",
+                time=Amount(history.time[back.argmax()], TIME, 3),
+                place=network.place(node),
+            )
+            yield Finding("outfall_draws_back", "danger", network.place(node), text)
 
 
 def _start_and_end(run: RigidRun) -> Iterator[Finding]:

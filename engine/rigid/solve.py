@@ -20,6 +20,7 @@ from engine.rigid.network import RigidNetwork
 from engine.rigid.outcome import location_traces, outcome
 from engine.rigid.phase import Instants, Phase
 from engine.rigid.run import LONGEST, RigidRun, integrate
+from engine.rigid.scope import refuse_elastic_only
 from engine.rigid.state import Event, ModelEnds, RigidState, starting_state
 from engine.rigid.switches import settle
 from engine.steady.timeline import Timeline
@@ -67,6 +68,7 @@ def _run(
     rig: Rig, steady: SteadyResult | None, timeline: Timeline | None, progress: Progress
 ) -> RigidRun:
     try:
+        refuse_elastic_only(rig)
         _check_size(rig)
         network = _network(rig, steady, timeline)
         state = starting_state(network)

@@ -12,6 +12,7 @@ from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.model.routes import routes_from
 from engine.model.settings import Method
+from engine.rigid.scope import elastic_only
 from engine.steady.timeline import Timeline
 from engine.transient.scales import travel_times
 
@@ -40,6 +41,8 @@ def choose_method(rig: Rig, steady: SteadyResult, timeline: Timeline) -> tuple[M
     """
     if not rig.pipes:
         return "rigid", N_("there is no pipe to carry a wave")
+    if needs := next(elastic_only(rig), None):
+        return "moc", N_("{place} needs it", place=needs[0])
     paces = list(_paces(rig, timeline))
     unknown = lacking_wave_speed(rig)
     if unknown and not any(pace.closes and pace.time < pace.round_trip for pace in paces):

@@ -17,7 +17,6 @@ from engine.model.rig import Rig
 from engine.model.sensors import Sensor, as_read
 from engine.model.series import Location, SeriesRequest, locations_of
 from engine.model.slips import input_findings
-from engine.model.unbuilt import refuse_unbuilt
 from engine.steady.expansion import expand
 from engine.steady.solve import solve_steady
 from engine.steady.timeline import Timeline
@@ -39,6 +38,7 @@ _BEYOND_RIGID = {
     "unbounded_surge",
     "cavitation_ignored",
     "air_valve_idealised",
+    "outfall_draws_back",
 }
 """The findings of a rigid column that the method of characteristics would not have."""
 
@@ -72,7 +72,6 @@ def simulate(
         cause = N_('"{method}" is not a method', method=method)
         raise InputError("method", cause, suggest(method, _METHODS), code="unknown_method")
     method, locations = asked or rig.simulation.method, locations_of(rig, series)
-    refuse_unbuilt(rig)
     expansion = expand(rig)
     rig, locations = expansion.rig, expansion.locations(locations)
     if hold:

@@ -2,6 +2,7 @@
 
 Every head rises with its node's inflow and every loss with its link's flow, so the flows
 minimise a convex function. Newton's method with a line search therefore always converges.
+A pump in four quadrants may have a falling loss, and the search then finds the nearest minimum.
 """
 
 from engine.moc.kernels.devices import quadratic_flow
@@ -9,6 +10,7 @@ from engine.moc.kernels.jit import inlined, kernel
 from engine.moc.kernels.links import begin_link, keep_link, link_loss
 from engine.moc.kernels.nodes import solve_node
 from engine.moc.kernels.state import FIXED, BoundaryConditions, Devices, Record
+from engine.moc.kernels.valves import move_valves
 
 _LEAST_SLOPE = 1e-9
 
@@ -47,7 +49,8 @@ def _residuals(cluster: Record, conditions: BoundaryConditions) -> tuple[bool, f
     for index in range(cluster.first_link, cluster.last_link):
         link = conditions.links[index]
         source, target = conditions.nodes[link.source], conditions.nodes[link.target]
-        link.residual = source.head - target.head - link_loss(link, conditions.segments)
+        loss = link_loss(link, conditions.segments, conditions.tables)
+        link.residual = source.head - target.head - loss
         if link.held:
             continue
         along += link.residual * link.change
@@ -142,24 +145,34 @@ def _search(
 
 
 @inlined
-def solve_cluster(
-    cluster: Record, conditions: BoundaryConditions, devices: Devices, run: Record, time: float
+def _balance(
+    cluster: Record, conditions: BoundaryConditions, devices: Devices, run: Record
 ) -> None:
     length, descent, prescribed = 0.0, 0.0, True
     for index in range(cluster.first_link, cluster.last_link):
-        begin_link(conditions.links[index], conditions.nodes)
         prescribed &= conditions.links[index].held != 0
     for attempt in range(500):
         set_heads(cluster, conditions, devices, run)
-        if prescribed:  # only valves can be, and they keep nothing
+        if prescribed:
             return
         balanced, along = _residuals(cluster, conditions)
         if balanced:
-            break
+            return
         # Some overshoot is quicker, but can cycle on a sharply bent curve; none always descends.
         overshoot = 0.5 if attempt < 20 else 0.0
         length, descent = _search(cluster, conditions, length, descent, along, overshoot)
-    else:
-        run.unsettled += 1
-    for index in range(cluster.first_link, cluster.last_link):
-        keep_link(conditions.links[index], conditions, time)
+    run.unsettled += 1
+
+
+@inlined
+def solve_cluster(
+    cluster: Record, conditions: BoundaryConditions, devices: Devices, run: Record, time: float
+) -> None:
+    links, moved = conditions.links[cluster.first_link : cluster.last_link], True
+    for link in links:
+        begin_link(link, conditions.nodes, time, run.dt)
+    while moved:
+        _balance(cluster, conditions, devices, run)
+        moved = cluster.moves != 0 and move_valves(links, conditions.nodes, conditions.tables, time)
+    for link in links:
+        keep_link(link, conditions, time)

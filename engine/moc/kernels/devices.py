@@ -4,7 +4,7 @@ rises, and then keeps what it took."""
 import math
 
 from engine.moc.kernels.jit import inlined, kernel
-from engine.moc.kernels.state import AIR_VALVE, NEVER, OUTLET, STORAGE, Devices, Record
+from engine.moc.kernels.state import AIR_VALVE, NEVER, OUTFALL, OUTLET, STORAGE, Devices, Record
 
 _GAMMA = 1.4
 _CHOKED = (2 / (_GAMMA + 1)) ** (_GAMMA / (_GAMMA - 1))
@@ -20,14 +20,17 @@ def demand_flow(node: Record, head: float) -> float:
 
 
 @inlined
+def outlet_opening(outlet: Record, height: float) -> float:
+    """A relief valve's grows with the pressure, and changes by at most `travel` in a step."""
+    wanted = 1.0 if height > outlet.opens_at else 0.0
+    if outlet.opens_at < height < outlet.full_at:
+        wanted = (height - outlet.opens_at) / (outlet.full_at - outlet.opens_at)
+    return min(max(wanted, outlet.opening - outlet.travel), outlet.opening + outlet.travel)
+
+
+@inlined
 def outlet_flow(outlet: Record, height: float) -> float:
-    """An orifice, whose opening may grow with the pressure as a relief valve's does."""
-    if height <= outlet.opens_at:
-        return 0.0
-    flow = outlet.setting * math.sqrt(height)
-    if height < outlet.full_at:
-        return flow * (height - outlet.opens_at) / (outlet.full_at - outlet.opens_at)
-    return flow
+    return outlet.setting * outlet_opening(outlet, height) * math.sqrt(max(height, 0.0))
 
 
 @inlined
@@ -100,8 +103,10 @@ def device_flow(node: Record, devices: Devices, head: float, dt: float) -> float
 def keep_device(node: Record, devices: Devices, dt: float, time: float) -> None:
     """A device keeps the very flow that the line gave up, so that no water is lost."""
     flow = node.draw - demand_flow(node, node.head)
-    if node.kind == OUTLET:
-        devices.outlets[node.device].discharged += dt * flow
+    if node.kind == OUTLET or node.kind == OUTFALL:
+        outlet = devices.outlets[node.device]
+        outlet.opening = outlet_opening(outlet, node.head - node.elevation)
+        outlet.discharged += dt * flow
     elif node.kind == STORAGE:
         keep_storage(devices.storages[node.device], flow, dt, time)
     elif node.kind == AIR_VALVE:

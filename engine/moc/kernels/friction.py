@@ -9,15 +9,15 @@ large, as at a fitting, the reach is `heavy` and its quadratic is solved, which 
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.moc.kernels.creep import apply_creep
 from engine.moc.kernels.devices import quadratic_flow
 from engine.moc.kernels.jit import inlined
+from engine.moc.kernels.memory import convolve
 from engine.moc.kernels.state import (
     BRUNONE,
     CONVOLUTION,
-    GROUP,
     GROWING,
     KNOTS,
-    TILE,
     Reaches,
     Record,
     Singles,
@@ -27,8 +27,6 @@ from engine.moc.kernels.state import (
 from engine.moc.kernels.waves import pick_waves, put_back
 
 _LAST_KNOT = np.float32((KNOTS - 1) ** 2)
-_STIR = np.float32(1e-18)
-"""Keeps a dying memory out of the subnormal numbers, which are slow."""
 
 
 @inlined
@@ -94,36 +92,6 @@ def brunone(plus: Floats, minus: Floats, rows: Floats, unsteady: Singles, step: 
 
 
 @inlined
-def _advance_term(memory: Singles, weights: Singles, term: int, i: int, change: float) -> float:
-    """y ← y − fading·y + gain·Δq. In single precision, 1 − fading would lose the slow terms."""
-    fading, gain = weights[2 * term * TILE + i], weights[(2 * term + 1) * TILE + i]
-    old = memory[term * TILE + i]
-    new = old + (gain * change - fading * old)
-    memory[term * TILE + i] = new
-    return new
-
-
-@inlined
-def convolve(changes: Singles, walls: Walls, unsteady: Singles) -> None:
-    """Advance the exponentials of the weighting function, and sum them for the next step."""
-    for index in range(len(walls.tiles)):
-        tile, change, total = walls.tiles[index], changes[index * TILE :], unsteady[index * TILE :]
-        for i in range(TILE):
-            total[i] = 0
-        for group in range(tile.groups):
-            memory = walls.memory[tile.memory + group * GROUP * TILE :]
-            weights = walls.weights[tile.weights + group * 2 * GROUP * TILE :]
-            for i in range(TILE):
-                step = change[i] + _STIR
-                total[i] += (
-                    _advance_term(memory, weights, 0, i, step)
-                    + _advance_term(memory, weights, 1, i, step)
-                    + _advance_term(memory, weights, 2, i, step)
-                    + _advance_term(memory, weights, 3, i, step)
-                )
-
-
-@inlined
 def _law(waves: Waves, reaches: Reaches, growth: float, i: int) -> tuple[float, float, float]:
     """A reach's drive = linear·q + quadratic·q·|q|."""
     span, inertia = reaches.span[i], reaches.inertia[i]
@@ -167,5 +135,7 @@ def apply_friction(
         growth = growth_factor(reaches, run) if run.friction == GROWING else 1.0
         solve_flows(waves, reaches, growth, count)
         if run.friction == CONVOLUTION:
-            convolve(reaches.change, walls, reaches.unsteady)
+            convolve(reaches.change, walls.terms, reaches.unsteady)
+    if run.creeps:
+        apply_creep(waves, walls.creep, count)
     put_back(facing, reaches.slot, count, dense, waves)

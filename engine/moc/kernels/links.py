@@ -1,20 +1,24 @@
 """Links of no length: each loses offset + linear·Q + quadratic·Q·|Q| during a step."""
 
 from engine.moc.kernels.jit import inlined
+from engine.moc.kernels.rotors import begin_rotor, set_tangent
 from engine.moc.kernels.state import (
     LOCAL_LOSS,
     NEVER,
     PRESCRIBED_FLOW,
     PUMP,
+    REGULATOR,
+    ROTOR,
     SHORT_PIPE,
     BoundaryConditions,
     Record,
     Records,
 )
+from engine.moc.kernels.valves import follow_check_valve
 
 
 @inlined
-def begin_link(link: Record, nodes: Records) -> None:
+def begin_link(link: Record, nodes: Records, time: float, dt: float) -> None:
     """Set the link's law for this step. A `held` flow is prescribed, not solved for."""
     if link.kind == LOCAL_LOSS:
         link.held = link.setting < 1e-12
@@ -29,10 +33,14 @@ def begin_link(link: Record, nodes: Records) -> None:
         half_loss = 0.5 * short_pipe_friction(link)
         nodes[link.source].drive += link.shunt * (link.stored_head + half_loss)
         nodes[link.target].drive += link.shunt * (link.stored_head - half_loss)
+    elif link.kind == REGULATOR:
+        link.trials = 0
+    elif link.kind == ROTOR:
+        begin_rotor(link, time, dt)
 
 
 @inlined
-def link_loss(link: Record, segments: Records) -> float:
+def link_loss(link: Record, segments: Records, tables: Records) -> float:
     """The head lost at the link's flow. A pump's law is that of the segment it is on."""
     if link.kind == PUMP:
         low, high = link.first_segment + 0, link.first_segment + link.segments - 1
@@ -44,6 +52,8 @@ def link_loss(link: Record, segments: Records) -> float:
                 high = middle
         link.offset = -segments[low].shutoff * link.setting**2
         link.quadratic = segments[low].steepness
+    elif link.kind == ROTOR:
+        set_tangent(link, tables)
     return link.offset + (link.linear + link.quadratic * abs(link.flow)) * link.flow
 
 
@@ -83,3 +93,5 @@ def keep_link(link: Record, conditions: BoundaryConditions, time: float) -> None
         keep_short_pipe(link, conditions.nodes)
     elif link.kind == PUMP:
         note_pump_limits(link, conditions.segments, time)
+    if link.area:
+        follow_check_valve(link, time)

@@ -5,7 +5,7 @@ import math
 from engine.moc.kernels.devices import device_flow, quadratic_flow
 from engine.moc.kernels.interior import cavity_balance
 from engine.moc.kernels.jit import inlined, kernel
-from engine.moc.kernels.state import JUNCTION, Devices, Record
+from engine.moc.kernels.state import JUNCTION, OUTFALL, Devices, Record
 
 
 @inlined
@@ -76,9 +76,21 @@ def draw_demand(node: Record, run: Record) -> None:
         node.impedance *= root / (root + 0.5 * orifice / node.admittance)
 
 
+@kernel
+def spill(node: Record, run: Record) -> None:
+    """An outfall lets out all that would lift its head above the air's, and lets nothing in."""
+    filling = (node.carried - node.room) / (2 * run.dt * run.cavity_weight)
+    node.draw = max(node.drive + node.inflow - node.admittance * node.elevation - filling, 0.0)
+    set_head(node, node.draw, run)
+    if node.draw > 0:
+        node.head, node.impedance = node.elevation, 0.0
+
+
 @inlined
 def solve_node(node: Record, devices: Devices, run: Record) -> None:
-    if node.kind != JUNCTION:
+    if node.kind == OUTFALL:
+        spill(node, run)
+    elif node.kind != JUNCTION:
         balance_devices(node, devices, run)
     elif node.demand_scale and node.setting > 0:
         draw_demand(node, run)

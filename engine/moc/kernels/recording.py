@@ -52,6 +52,8 @@ def record_series(
         log.stored[index, step] = devices.storages[index].stored
     for index in range(len(devices.air_valves)):
         log.air[index, step] = devices.air_valves[index].volume
+    for index in range(len(log.movers)):
+        log.motion[index, step] = conditions.links[log.movers[index]].setting
 
 
 @inlined

@@ -23,8 +23,9 @@ Indices = NDArray[np.uint32]
 Singles = NDArray[np.float32]
 
 STEADY, GROWING, BRUNONE, CONVOLUTION = range(4)
-FIXED, JUNCTION, OUTLET, STORAGE, AIR_VALVE = range(5)
-LOCAL_LOSS, PRESCRIBED_FLOW, PUMP, SHORT_PIPE = range(4)
+FIXED, JUNCTION, OUTLET, OUTFALL, STORAGE, AIR_VALVE = range(6)
+LOCAL_LOSS, PRESCRIBED_FLOW, PUMP, SHORT_PIPE, REGULATOR, ROTOR = range(6)
+HOLDS_TO, HOLDS_FROM, HOLDS_FLOW = range(3)
 NONE = -1
 NEVER = -1.0
 KNOTS = 128
@@ -35,6 +36,8 @@ TILE = 64
 """Reaches or places that are taken together. Their arrays are padded to whole tiles."""
 CAVITY_MARGIN = 0.1
 """Within this head of vapour pressure, in m, a pocket of gas counts as a cavity."""
+OPENS_AT = 1e-3
+"""Under this velocity, in m/s, a check valve has not left its seat."""
 
 
 def _record(floats: str, indices: str = "", integers: str = "") -> np.dtype:
@@ -56,7 +59,7 @@ RUN = _record(
     "dt cavity_weight cavity_damping growth_exponent steady_flow breach_time"
     " breach_height cavity_volume largest_volume",
     "shift room reaches points first_node nodes breach_point watched",
-    "friction cavitation dense plain varying demands unsettled shrunk collapse_step",
+    "friction cavitation dense plain varying creeps demands unsettled shrunk collapse_step",
 )
 PIPE = _record(
     "lag source_share target_share source_delayed target_delayed source_wave target_wave",
@@ -71,13 +74,22 @@ NODE = _record(
 )
 LINK = _record(
     "flow setting resistance offset linear quadratic residual slope change start"
-    " impedance series shunt stored_flow stored_head shut_time overrun_time",
-    "source target first_segment segments",
-    "kind column one_way held has_run",
+    " impedance series shunt stored_flow stored_head shut_time overrun_time"
+    # A regulating valve, whose opening changes by at most `travel` in a step.
+    " travel throttle aim tolerance near near_excess far far_excess"
+    # A pump in four quadrants, for which `travel` is a step over the rotor's time.
+    " rated_flow rated_head trips_at coasting torque last_speed last_torque"
+    # A check valve, which alone has an `area`. The size of a closure is its backward velocity, or
+    # for an ideal valve the highest velocity before it.
+    " area peak half_flow half_time eighth_flow eighth_time slowing"
+    " closure_size closure_time deceleration",
+    "source target first_segment segments first_suter suter_rows first_slam slam_rows",
+    "kind column one_way held has_run holds trials forward",
 )
-CLUSTER = _record("", "first_link last_link first_node last_node")
+CLUSTER = _record("", "first_link last_link first_node last_node", "moves")
+TABLE_ROW = _record("at first second")
 SEGMENT = _record("end shutoff steepness")
-OUTLET_RECORD = _record("setting opens_at full_at discharged", "", "column")
+OUTLET_RECORD = _record("setting opens_at full_at opening travel discharged", "", "column")
 STORAGE_RECORD = _record(
     "area surface lowest highest resistance_in resistance_out gas_volume gas_head polytropic"
     " atmosphere stored flow spilled dry_time",
@@ -133,15 +145,34 @@ class Reaches(NamedTuple):
     """The head that unsteady friction takes for earlier changes, for each step of wall."""
 
 
-class Walls(NamedTuple):
-    """The friction models' tables and memory."""
+class Terms(NamedTuple):
+    """Each reach's fading exponentials, tile by tile."""
 
-    tables: Floats
     tiles: Records
     weights: Singles
     memory: Singles
+
+
+class Creep(NamedTuple):
+    """A step of each reach's wall takes up pending + prompt·(the change in its head)."""
+
+    head: Floats
+    prompt: Floats
+    share: Floats
+    """Its steps of wall, lessened by the fall in head that their own uptake causes."""
+    change: Singles
+    pending: Singles
+    terms: Terms
+
+
+class Walls(NamedTuple):
+    """The tables and the memory of friction and creep."""
+
+    tables: Floats
+    terms: Terms
     brunone: Floats
     """Rows: k, and then the two waves that arrived at the last even and the last odd step."""
+    creep: Creep
 
 
 class Places(NamedTuple):
@@ -209,6 +240,7 @@ class BoundaryConditions(NamedTuple):
     clusters: Records
     members: Indices
     segments: Records
+    tables: Records
     matrix: Floats
 
 
@@ -220,6 +252,9 @@ class Log(NamedTuple):
     flow: Floats
     stored: Floats
     air: Floats
+    motion: Floats
+    """The opening or the speed of each of the `movers`, the links that move by themselves."""
+    movers: Indices
     cavities: Records
     """One for each node, and then one for each pipe."""
     owner: Indices
@@ -253,19 +288,38 @@ def empty_state() -> State:
     def none(record: np.dtype) -> Records:
         return np.zeros(0, record)
 
+    terms = Terms(none(TILE_RECORD), singles, singles)
     return State(
         none(RUN),
         Waves(line, line),
         none(PIPE),
         Reaches._make(of_kind[kind] for kind in Reaches.__annotations__.values()),
-        Walls(line, none(TILE_RECORD), singles, singles, table),
+        Walls(line, terms, table, Creep(line, line, line, singles, singles, terms)),
         Waves(line, line),
         Places(indices, line, line, line, line, line, table, line),
         Demands(line, line, line, line),
         Envelope._make([line] * len(Envelope._fields)),
         BoundaryConditions(
-            none(NODE), indices, none(LINK), none(CLUSTER), indices, none(SEGMENT), table
+            none(NODE),
+            indices,
+            none(LINK),
+            none(CLUSTER),
+            indices,
+            none(SEGMENT),
+            none(TABLE_ROW),
+            table,
         ),
         Devices(none(OUTLET_RECORD), none(STORAGE_RECORD), none(AIR_RECORD)),
-        Log(none(PROBE), table, table, table, table, none(CAVITY_LOG), indices, indices),
+        Log(
+            none(PROBE),
+            table,
+            table,
+            table,
+            table,
+            table,
+            indices,
+            none(CAVITY_LOG),
+            indices,
+            indices,
+        ),
     )
