@@ -158,6 +158,9 @@ class Regulation:
     def _keep_solvable(self, is_open: Flags, fresh: list[int]) -> None:
         """Of active valves that contradict each other, those that have just acted are stricter."""
         taken: set[int] = set()
+        for edge in self._holding(flow=False):
+            if self._is_bypassed(edge, is_open):
+                is_open[edge] = self.active[edge] = False
         # Of several valves on one node, the one that lets most through decides.
         for edge in sorted(self._holding(flow=False), key=self._meekness):
             if (held := self._ends(edge)[0]) in taken:
@@ -169,6 +172,15 @@ class Regulation:
             if not (loose := [e for e in active if not fed.issuperset(self._free_ends(e))]):
                 return
             self.active[min(loose, key=lambda edge: edge in fresh)] = False
+
+    def _is_bypassed(self, edge: int, is_open: Flags) -> bool:
+        """Beside an open link with no loss, it can hold nothing, and throttles until it is shut."""
+        network = self._network
+        ends = [network.sources[edge], network.targets[edge]]
+        beside = np.isin(network.sources, ends) & np.isin(network.targets, ends)
+        if not (beside := beside & is_open & ~self.active).any():
+            return False
+        return bool((network.losses(network.typical_flows)[0][beside] == 0).any())
 
     def _free_ends(self, edge: int) -> tuple[int, ...]:
         return self._ends(edge)[self._laws[edge].holds != "flow" :]

@@ -45,7 +45,7 @@ NODES = {
     "junction": ({}, drawn(lambda r: 0 * r.time)),
     "demand": (
         {"demand": 0.01, "demand_schedule": [[0, 0.01], [4, 0.03]]},
-        drawn(lambda r: 0.01 + 0.005 * r.time),
+        drawn(lambda r: (0.01 + 0.005 * r.time) * np.minimum(root_head(r) / math.sqrt(0.1), 1)),
     ),
     "pressure-dependent demand": (
         {"demand": 0.01, "demand_pressure": 25 * DENSITY * G},

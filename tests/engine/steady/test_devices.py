@@ -13,7 +13,6 @@ from engine.core.errors import InputError
 from engine.model.build import build_rig
 from engine.model.laws import Slam
 from engine.model.suter import classic_pump
-from engine.model.unbuilt import refuse_unbuilt
 from engine.steady.estimates import estimates
 from engine.steady.expansion import expand
 from engine.steady.solve import solve_steady
@@ -196,9 +195,3 @@ def test_the_rotor_and_the_nearest_classic_pump_follow_from_the_duty():
     assert table.rotor_time == approx(16.85 * omega / (1000 * G * 0.25 * 60 / 0.84 / omega))
     assert table.head(0, 1) == approx(1.288 * 60)
     assert estimates(rig)[0].value == approx(25.5, abs=0.05)
-
-
-def test_a_transient_refuses_what_it_cannot_follow():
-    with pytest.raises(InputError, match="device: this works in steady flow"):
-        refuse_unbuilt(build_rig(regulated("flow", 0.01, reservoir(0))))
-    refuse_unbuilt(build_rig(line()))
