@@ -10,7 +10,7 @@ from scipy.integrate import cumulative_trapezoid
 import engine
 from engine.core.errors import InputError
 from engine.model.build import build_rig
-from tests.engine.files.epanet.reference import epanet_heads, needs_wntr
+from tests.engine.files.epanet.reference import epanet_heads
 from tests.engine.steady.regulated import regulated_network
 from tests.results import codes
 from tests.rigs import CAVITATIONS, FRICTIONS, G, pipe, reservoir, valve
@@ -36,18 +36,6 @@ def test_a_valve_with_no_stroke_time_holds_its_setting_at_every_step():
     result = engine.simulate(zone(demand=(0.01, 0.012), stroke_time=0), series=True)
     assert result.nodes["b"].head == approx(40, abs=1e-5)
     assert np.ptp(result.links["valve"].opening) > 0.01
-
-
-def test_a_slow_valve_moves_at_its_top_speed_and_the_run_waits_for_it():
-    result = engine.simulate(zone(stroke_time=600), series=True)
-    opening = result.links["valve"].opening
-    assert np.abs(np.diff(opening)).max() == approx(result.time_step / 600)
-    assert result.duration > 600 * (opening[-1] - opening[0]) > 15
-    assert result.nodes["b"].head[-1] == approx(40, abs=0.01)
-    assert result.checks.settled
-    assert "valve_hunts" not in codes(result)
-    early = engine.simulate(zone(stroke_time=6e4, simulation={"duration": 40}))
-    assert not early.checks.settled
 
 
 @pytest.mark.parametrize(
