@@ -124,7 +124,7 @@ def drift(seed):
 
 
 def lost_share(seed):
-    """At any node, the volume that is unaccounted for while it has no cavity, over all that came."""
+    """The worst volume that a node leaves unaccounted for, over all that came."""
     rig = device_network(seed, moving=True).with_overrides({"simulation.cavitation": "none"})
     starts = [(f"links.{name}", 0.0) for name in rig.pipes]
     result = engine.simulate(rig, series=[*starts, *(f"links.{n}" for n in rig.links)], check=False)
