@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from engine.core.address import join_address, split_address, take_name
 from engine.core.errors import InputError
+from engine.editing.assumed import assumed_paths, with_marks
 from engine.editing.values import (
     Entry,
     Steps,
@@ -47,7 +48,7 @@ def _resolved(data: Tables, keys: tuple[str, ...]) -> Steps:
 
 
 def readdressed(before: Tables, after: Tables, move: Move) -> Tables:
-    """`after`, with its cases' addresses following a move that was made from `before`."""
+    """`after`, with its cases' and its marks' addresses following a move made from `before`."""
     entries: dict[Steps, list[Entry]] = {}
     changed = set()
     for table, keys, steps in case_addresses(before):
@@ -59,6 +60,8 @@ def readdressed(before: Tables, after: Tables, move: Move) -> Tables:
     for table in changed:
         if held_at(after, table) is not None:
             after = with_entries(after, table, entries[table])
+    if marks := assumed_paths(before):
+        after = with_marks(after, [to for path in marks for to in move(path)])
     return after
 
 

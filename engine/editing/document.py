@@ -11,6 +11,7 @@ from engine.core import limits
 from engine.core.errors import InputError, Problem, suggest
 from engine.core.findings import Finding
 from engine.core.messages import N_
+from engine.editing.assumed import confirmed
 from engine.editing.templates import TEMPLATES
 from engine.editing.toml_patch import patched
 from engine.editing.toml_statements import Statement, split_statements
@@ -149,7 +150,7 @@ class RigDocument:
                 suggest(template, TEMPLATES),
                 code="unknown_template",
             )
-        return cls(rig_text(TEMPLATES[template][1]).encode())
+        return cls(rig_text(TEMPLATES[template].tables()).encode())
 
     @property
     def data(self) -> Tables:
@@ -208,9 +209,9 @@ class RigDocument:
         self.apply(data)
 
     def apply(self, data: Tables) -> None:
-        """Take edited tables, as one step to undo."""
+        """Take edited tables, as one step to undo. A value that changes is no longer assumed."""
         if not same(data, self.data):
-            self._advance(self._now.changed_to(frozen(data)))
+            self._advance(self._now.changed_to(frozen(confirmed(data))))
 
     def restore(self, content: bytes) -> None:
         """Take a whole text, such as a recovery copy, as one step to undo."""

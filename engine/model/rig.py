@@ -75,6 +75,9 @@ class Rig(Part):
     simulation: Simulation = key("Settings of a transient run", Simulation())
     shortcut: Shortcut | None = key("A known point, for the 4/7-power estimate of flow", None)
     cases: dict[str, Case] = key("Named variants, by name", {})
+    assumed: dict[str, Any] = key(
+        "Values left from a template, by address. Each is marked for as long as the rig has it", {}
+    )
 
     _origin: Origin | None = PrivateAttr(default=None)
     _tables: Mapping[str, Any] | None = PrivateAttr(default=None)

@@ -7,6 +7,7 @@ from engine.core.findings import Finding
 from engine.core.formatting import Amount
 from engine.core.messages import N_, listed, sentences
 from engine.core.units import LENGTH
+from engine.model.assumed import assumed_findings
 from engine.model.estimates import estimate_findings, pipe_estimates
 from engine.model.fluid import Fluid, FluidProperties
 from engine.model.nodes import Node, Reservoir
@@ -25,7 +26,7 @@ def input_findings(rig: Rig) -> list[Finding]:
     if rig.origin.expanded:
         return []
     slips = [*unusual_values(rig), *_steep_pipes(rig), *_pipes(rig), *_other_liquid(rig)]
-    return slips + estimate_findings(pipe_estimates(rig))
+    return slips + assumed_findings(rig) + estimate_findings(pipe_estimates(rig))
 
 
 def _pipes(rig: Rig) -> Iterator[Finding]:

@@ -6,6 +6,7 @@ from engine.core import units
 from engine.core.address import join_address
 from engine.core.formatting import Amount, format_number
 from engine.core.messages import N_
+from engine.model.assumed import assumed_estimates
 from engine.model.estimates import Estimate, pipe_estimates, pump_estimates, transient_estimates
 from engine.model.links import Link, Pipe, Valve
 from engine.model.pump import Pump
@@ -18,10 +19,11 @@ from engine.steady.expansion import Expansion, expand
 def estimates(rig: Rig) -> list[Estimate]:
     """Every value that a transient of this rig would estimate or work out. It may solve the rig."""
     if not any(map(may_estimate, rig.links.values())):
-        return []
+        return list(assumed_estimates(rig))
     expansion = expand(rig)
     flows = balanced(expansion.rig)[1].flows.tolist()
     return [
+        *assumed_estimates(rig),
         *_valves(expansion),
         *pipe_estimates(rig),
         *transient_estimates(rig),

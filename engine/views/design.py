@@ -2,7 +2,8 @@
 
 from engine.analysis.design.result import Design
 from engine.core.formatting import DisplayUnits
-from engine.core.units import NUMBER, Dimension
+from engine.core.messages import N_
+from engine.core.units import NUMBER, VOLUME, Dimension
 from engine.model.display import Column, Table
 
 
@@ -36,7 +37,18 @@ def design_blocks(design: Design, units: DisplayUnits | None = None) -> list[Tab
             for target in design.targets
         ],
     )
-    return [inputs, targets]
+    if not design.vessels:
+        return [inputs, targets]
+    volumes = N_("Steady gas"), N_("Most gas"), N_("Shell")
+    vessels = Table(
+        N_("Air vessels, with a fifth of the shell kept for water"),
+        [Column(N_("Vessel")), *(Column(name, VOLUME) for name in volumes)],
+        [
+            [name, size.gas_volume, size.max_gas_volume, size.shell_volume]
+            for name, size in design.vessels.items()
+        ],
+    )
+    return [inputs, targets, vessels]
 
 
 def settings_text(design: Design, units: DisplayUnits) -> dict[str, str | float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from engine.analysis.design.sizing import VesselSize, vessel_sizes
 from engine.core.address import join_address
 from engine.core.formatting import Amount, DisplayUnits
 from engine.core.messages import N_, Message, Wording, sentences
@@ -36,12 +37,13 @@ def unprotected(rig: Rig) -> Rig:
 def sizes_table(result: TransientResult, units: DisplayUnits) -> Table:
     """The protecting devices, and the inertia of each pump that trips."""
     rig, wording = result.rig, Wording(units)
+    vessels = vessel_sizes(result)
     rows = [
         [
             name,
             rig.nodes[name].type.replace("_", " "),
             settings_text(rig.nodes[name], units, _NOT_A_SIZE),
-            wording(sentences(*_duty(result.nodes[name]))),
+            wording(sentences(*_duty(result.nodes[name], vessels.get(name)))),
         ]
         for name in protecting_devices(rig)
     ]
@@ -57,7 +59,7 @@ def sizes_table(result: TransientResult, units: DisplayUnits) -> Table:
     return Table(N_("Sizes of the devices"), [*map(Column, names)], rows)
 
 
-def _duty(node: TransientNode) -> Iterator[Message]:
+def _duty(node: TransientNode, size: VesselSize | None) -> Iterator[Message]:
     if node.max_gas_volume is not None:
         least, most = (
             Amount(v or 0.0, VOLUME, 3) for v in (node.min_gas_volume, node.max_gas_volume)
@@ -66,6 +68,11 @@ def _duty(node: TransientNode) -> Iterator[Message]:
     elif node.max_level is not None:
         low, high = (Amount(v or 0.0, LENGTH, 3) for v in (node.min_level, node.max_level))
         yield N_("Its level goes from {low} to {high}.", low=low, high=high)
+    if size:
+        yield N_(
+            "It needs a shell of {volume}, of which a fifth stays water.",
+            volume=Amount(size.shell_volume, VOLUME, 3),
+        )
     if node.ran_dry:
         yield N_("It runs dry.")
     if node.overflow:

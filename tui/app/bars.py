@@ -10,6 +10,7 @@ from textual.style import Style
 from textual.widget import Widget
 
 from engine.core.units import PRESSURE
+from tui.language import _
 from tui.plotting.text import one_line
 from tui.widgets.jobs import Job
 from tui.widgets.lab import app_of, lab_of
@@ -54,6 +55,29 @@ class TitleBar(_Bar):
         return left.truncate(room, pad=True) + " " + right
 
 
+class GuideBar(_Bar):
+    """The steps of a lab session, in order, and the ways to another rig."""
+
+    DEFAULT_CSS = "GuideBar { padding: 0 0 0 1; }"
+
+    def render(self) -> Content:
+        steps = (
+            ("3", _("predict"), "tab('hammer')"),
+            ("5", _("record"), "tab('capture')"),
+            ("6", _("compare"), "tab('compare')"),
+            ("f", _("fit"), "task('fit', 'compare')"),
+            ("R", _("report"), "report"),
+        )
+        rigs = ("^n", _("new"), "new"), ("^o", _("examples/recent"), "files('open')")
+        left = Content(" > ").join(_key_button(*step) for step in steps)
+        right = Content(" ").join(_key_button(*way) for way in rigs)
+        return left + " " * min(max(self.size.width - len(left) - len(right), 1), 6) + right
+
+
+def _key_button(key: str, word: str, action: str) -> Content:
+    return _button(Content.assemble((key, "bold $text-accent"), " ", word), f"app.{action}")
+
+
 class KeyBar(_Bar):
     """As many of the keys that work here as fit: the tab's first, and always help and quit."""
 
@@ -69,7 +93,7 @@ class KeyBar(_Bar):
     def _working_keys(self) -> Iterator[Binding]:
         tab, actions = app_of(self).tab, set()
         active = self.screen.active_bindings.values()
-        for node, binding, enabled, _ in sorted(active, key=lambda found: found.node is not tab):
+        for node, binding, enabled, _tip in sorted(active, key=lambda found: found.node is not tab):
             if binding.show and enabled and (node, binding.action) not in actions:
                 actions.add((node, binding.action))
                 yield binding
@@ -88,8 +112,7 @@ class KeyBar(_Bar):
 
     def _label(self, binding: Binding) -> Content:
         key = self.app.get_key_display(binding)
-        text = Content.assemble((key, "bold $text-accent"), " ", binding.description)
-        return _button(text, f"app.simulate_key({binding.key!r})")
+        return _key_button(key, binding.description, f"simulate_key({binding.key!r})")
 
 
 class JobBar(_Bar):

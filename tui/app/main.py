@@ -18,12 +18,14 @@ from textual.widgets import Input, Static
 from engine.core.formatting import DisplayUnits
 from engine.core.messages import N_
 from engine.core.units import DIMENSIONS
+from engine.files.workspace import bundled
 from engine.model.display import Chart, HeatMap, Table
-from tui.app.bars import JobBar, KeyBar, TitleBar
+from tui.app.bars import GuideBar, JobBar, KeyBar, TitleBar
 from tui.app.charset import CharsetFilter
 from tui.app.help import help_text
 from tui.app.preferences import recall, remember
 from tui.app.rig_files import RigFiles
+from tui.language import shown
 from tui.plotting.glyphs import GLYPH_MODES, terminal_glyphs
 from tui.tabs.base import LabTab
 from tui.widgets.choice import Choice
@@ -41,6 +43,8 @@ TABS = {
     "compare": "Compare",
 }
 _SMALLEST = (50, 14)
+_ROOM_FOR_GUIDE = 30
+_LEAST_FOR_GUIDE = 24
 _UNIT_CHOICES = {
     "pressure": ("bar", "kPa", "MPa", "Pa", "psi", "mca"),
     "flow": ("l/s", "l/min", "m3/h", "m3/s", "gpm"),
@@ -72,12 +76,13 @@ class HammerApp(LabApp):
         _key("e", "export", "export", "export the tab's tables and figures"),
         _key("u", "choose_units", "units", "choose the display units"),
         _key("g", "solve_for", "solve for", "solve for the inputs that give a result"),
+        _key("D", "devices", N_("devices"), N_("add a protecting device, or switch one off or on")),
         _key("R", "report", "report", "write the lab report"),
         _key("A", "author", N_("name the author of the report"), show=False),
         _key("ctrl+s", "files('save')", "save", "save the rig"),
         _key("S", "files('save_as')", "save the rig as", show=False),
         _key("ctrl+o", "files('open')", "open", "open a rig"),
-        _key("ctrl+n", "files('new')", "start a new rig", show=False),
+        _key("ctrl+n", "new", "start a new rig", show=False),
         _key("ctrl+z", "history('undo')", "undo", "undo the last edit"),
         _key("ctrl+y", "history('redo')", "redo the edit", show=False),
         _key("z", "full_screen", "full screen", "the focused pane on the whole screen, and back"),
@@ -103,6 +108,9 @@ class HammerApp(LabApp):
         titles = {name: f"{n} {title}" for n, (name, title) in enumerate(TABS.items(), start=1)}
         self._tab_bar = ViewBar(titles, id="tab-bar")
         self._tab_bar.current = tab
+        self._guide = GuideBar()
+        self._newcomer = lab.document.path == bundled("rigs") / "cartagena.toml"
+        """Whether the app began on the rig that it opens when none is named."""
         self._tab_area = Container(id="tabs")
         self._too_small = Static(id="too-small")
         self._last_focus: dict[LabTab, Widget | None] = {}
@@ -112,6 +120,7 @@ class HammerApp(LabApp):
     def compose(self) -> ComposeResult:
         with VerticalGroup(id="top", classes="-textual-system"):
             yield self._title_bar
+            yield self._guide
             yield self._tab_bar
         yield self._tab_area
         with VerticalGroup(id="bottom", classes="-textual-system"):
@@ -133,6 +142,7 @@ class HammerApp(LabApp):
     def on_resize(self, event: events.Resize) -> None:
         (width, height), least = event.size, "x".join(map(str, _SMALLEST))
         self._too_small.display = width < _SMALLEST[0] or height < _SMALLEST[1]
+        self._guide.display = height >= (_LEAST_FOR_GUIDE if self._newcomer else _ROOM_FOR_GUIDE)
         self._too_small.update(f"Terminal too small\n{width}x{height}, needs {least}")
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
@@ -194,7 +204,13 @@ class HammerApp(LabApp):
         return action != "command_palette" or len(self.screen_stack) == 1
 
     def get_system_commands(self, screen: Screen) -> Iterable[SystemCommand]:
-        """Every key that works here is a command too."""
+        """The usual tasks, and every key that works here."""
+        from tui.app.tasks import tasks
+
+        for task in tasks():
+            yield SystemCommand(
+                shown(task.title), task.keys, partial(self.action_task, task.action, task.tab)
+            )
         listed = {"command_palette", "leave_field", "cancel", "interrupt"}
         offered = [found[:2] for found in screen.active_bindings.values()]
         # A field hides the letter keys from the active bindings.
@@ -207,6 +223,14 @@ class HammerApp(LabApp):
                 yield SystemCommand(
                     title[0].upper() + title[1:], self.get_key_display(binding), run
                 )
+
+    async def action_task(self, action: str, tab: str = "") -> None:
+        """Run an action of the app, or go to a tab and run one of its own."""
+        if tab:
+            await self.action_tab(tab)
+            self.action_leave_field()
+        if not await self.run_action(action, self.tab if tab else self):
+            self._has_rig()
 
     def action_help(self) -> None:
         self.push_screen(Notice(f"The {TABS[self.tab_name]} tab", help_text(self, self.tab)))
@@ -264,6 +288,16 @@ class HammerApp(LabApp):
     def action_files(self, operation: str) -> None:
         getattr(self.files, operation)()
 
+    def action_new(self, template: str | None = None) -> None:
+        self.files.new(template)
+
+    def action_devices(self, task: str = "") -> None:
+        if self._has_rig() and self.lab.rig:
+            from tui.app.devices import DeviceDialogs
+
+            dialogs = DeviceDialogs(self, self.lab.rig)
+            dialogs.offer(adding=not task) if task in ("", "switch") else dialogs.add(task)
+
     def action_export(self) -> None:
         from tui.app.exporting import open_export
 
@@ -276,13 +310,27 @@ class HammerApp(LabApp):
         if self._has_rig():
             from tui.app.solve_for import SolveForScreen
 
-            self.push_screen(SolveForScreen())
+            run = getattr(self.tabs.get("hammer"), "run", None)
+            self.push_screen(
+                SolveForScreen(run.result if run and run.rig is self.lab.rig else None)
+            )
 
     def action_report(self) -> None:
         if self._has_rig():
             from tui.app.report import open_report
 
             open_report(self)
+
+    def action_worksheet(self) -> None:
+        if self._has_rig():
+            from tui.app.report import open_worksheet
+
+            open_worksheet(self)
+
+    def action_exercise(self) -> None:
+        from tui.app.exercise import ExerciseScreen
+
+        self.push_screen(ExerciseScreen())
 
     def action_author(self) -> None:
         from tui.app.report import ask_for_author

@@ -10,8 +10,12 @@ from engine.core.messages import N_
 from engine.editing.document import FileInTheWay, RigDocument
 from engine.editing.recovery import RecoveryCopy
 from engine.editing.templates import TEMPLATES
-from engine.editing.values import table_at
-from engine.files.workspace import bundled_rigs, find_rig, workspace_rigs
+from engine.editing.values import Tables, table_at
+from engine.editing.writer import rig_text
+from engine.files.rig_file import parse_rig_text
+from engine.files.workspace import bundled, bundled_rigs, find_rig, workspace_rigs
+from tui.app.preferences import recent_rigs, remember_rig
+from tui.language import _, shown
 from tui.widgets.jobs import run_job
 from tui.widgets.lab_app import LabApp
 from tui.widgets.prompts import Confirm, Pick, TextPrompt
@@ -32,6 +36,7 @@ class RigFiles:
     def start(self) -> None:
         self._lab.subscribe(self._edited)
         self._app.set_interval(_WATCH_SECONDS, self._watch)
+        self._remember()
         self._offer_recovery()
 
     def close(self) -> None:
@@ -47,26 +52,46 @@ class RigFiles:
                 with self._app.guarded():
                     action()
 
-        labels = {key: label for key, (label, _) in answers.items()}
+        labels = {key: label for key, (label, _action) in answers.items()}
         self._app.push_screen(Confirm(question, labels), answered)
 
     # New and open
 
-    def new(self) -> None:
-        def chosen(template: str | None) -> None:
-            if template:
-                self._replace(RigDocument.new(template), "rig")
+    def new(self, name: str | None = None) -> None:
+        """From the template of that name, or from one that is asked for."""
 
-        labels = {name: f"{name:12}{about}" for name, (about, _) in TEMPLATES.items()}
-        self._app.push_screen(Pick("New rig from", labels), chosen)
+        def answered(tables: Tables | None) -> None:
+            if tables and name:
+                document = RigDocument.new(name)
+                document.restore(rig_text(tables).encode())  # so that the answers count as unsaved
+                self._replace(document, "hammer")
+
+        if name is None:
+            labels = {k: f"{shown(t.title):15}  {shown(t.about)}" for k, t in TEMPLATES.items()}
+            pick = Pick(_("A new rig"), labels)
+            self._app.push_screen(pick, lambda chosen: self.new(chosen) if chosen else None)
+        elif TEMPLATES[name].questions:
+            from tui.app.new_rig import NewRig
+
+            self._app.push_screen(NewRig(TEMPLATES[name]), answered)
+        else:
+            self._replace(RigDocument.new(name), "rig")
 
     def open(self) -> None:
         here = [path for folder in (Path(), Path("rigs")) for path in sorted(folder.glob("*.inp"))]
         here += [path for path in sorted(Path().glob("*.toml")) if path.name != "pyproject.toml"]
-        labels = {str(path): str(path) for path in (*workspace_rigs().values(), *here)}
-        labels |= {str(path): f"{name}  (example)" for name, path in bundled_rigs().items()}
-        labels[_ANOTHER] = "another file, by its path…"
-        self._app.push_screen(Pick("Open", labels), self._open)
+        labels = {str(p): _("{file}  (recent)", file=p) for p in map(_from_here, recent_rigs())}
+        for path in map(_from_here, (*workspace_rigs().values(), *here)):
+            labels.setdefault(str(path), str(path))
+        for name, path in bundled_rigs().items():
+            title = parse_rig_text(path.read_text("utf-8")).get("name", "")
+            labels[str(path)] = _("{name}  (example)  {title}", name=name, title=title)
+        labels[_ANOTHER] = _("another file, by its path…")
+        self._app.push_screen(Pick(_("Open"), labels), self._open)
+
+    def _remember(self) -> None:
+        if (path := self._lab.document.path) and path.parent != bundled("rigs"):
+            remember_rig(path)
 
     def _open(self, name: str | None) -> None:
         if name == _ANOTHER:
@@ -75,7 +100,7 @@ class RigFiles:
         elif name is not None:
             run_job(
                 self._app,
-                lambda _: RigDocument.open(_find(name)),
+                lambda progress: RigDocument.open(_find(name)),
                 self._replace,
                 label=f"Opening {Path(name).name}",
                 group="open",
@@ -86,6 +111,7 @@ class RigFiles:
 
         def change() -> None:
             self._lab.open(document)
+            self._remember()
             if tab or self._lab.rig is None:
                 self._app.show_tab(tab or "rig")
             if document.findings:
@@ -147,6 +173,7 @@ class RigFiles:
             self._ask(question, {"a": elsewhere, "n": ("Not now", None)})
         else:
             self._lab.changed()
+            self._remember()
             self._app.notify(f"Saved {path}")
             if then:
                 then()
@@ -209,8 +236,7 @@ class RigFiles:
 
         examples = {path: f"the example {name}" for name, path in bundled_rigs().items()}
         name = examples.get(copy.origin, copy.origin) if copy.origin else "a new rig"
-        with suppress(ValueError):
-            name = Path(name).relative_to(Path.cwd())
+        name = _from_here(Path(name))
         question = f"There are unsaved edits to {name}, from {copy.time:%Y-%m-%d %H:%M}."
         self._ask(
             question + " The file itself has changed since." * copy.outdated,
@@ -221,6 +247,10 @@ class RigFiles:
             },
             copy.let_go,
         )
+
+
+def _from_here(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
 
 def _find(name: str) -> Path:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import ClassVar
 from weakref import WeakKeyDictionary
 
@@ -15,12 +16,15 @@ from textual.widgets import Button, Input, Static
 import engine
 from engine.analysis.address_lists import input_addresses, result_addresses
 from engine.analysis.design.result import Design
+from engine.analysis.design.sizing import device_sizes, limits_to_keep, remedies
 from engine.analysis.design.targets import parse_targets
 from engine.core.errors import InputError
 from engine.core.messages import N_
-from engine.model.results import result_key
+from engine.core.units import PRESSURE
+from engine.model.results import TransientResult, result_key
 from engine.model.rig import Rig
 from engine.views.design import design_blocks, settings_text
+from tui.language import _
 from tui.widgets.address_rows import AddressRows
 from tui.widgets.findings import finding_lines
 from tui.widgets.jobs import CANCELLED, cancel_jobs, run_job
@@ -30,11 +34,12 @@ from tui.widgets.table import TableView
 from tui.wording import app_wording
 
 Entries = Sequence[tuple[str, str]]
+Question = tuple[Entries, Entries]
 _HINT = (
     "Enter lists an address's choices, and Tab moves on. Type a target such as 8 bar, "
     "or a limit such as <= 8 bar, then Enter. Esc goes back."
 )
-_last_question: WeakKeyDictionary[Lab, tuple[Entries, Entries]] = WeakKeyDictionary()
+_last_question: WeakKeyDictionary[Lab, tuple[object, Question]] = WeakKeyDictionary()
 
 
 class SolveForScreen(Dialog[None]):
@@ -49,11 +54,16 @@ class SolveForScreen(Dialog[None]):
         Binding("up", "app.focus_previous", show=False),
     ]
 
-    def __init__(self) -> None:
+    def __init__(self, result: TransientResult | None = None) -> None:
+        """`result` is the rig's own run, if there is one, and tells which limits fail."""
         super().__init__()
+        self._result = result
         self.design: Design | None = None
-        self._unknowns, self._targets = AddressRows("Find"), AddressRows("So that", lambda _: "")
-        self._tables = TableView(), TableView()
+        self._unknowns, self._targets = (
+            AddressRows("Find"),
+            AddressRows("So that", lambda address: ""),
+        )
+        self._tables = TableView(), TableView(), TableView()
         self._status = Static(_HINT, markup=False, classes="hint")
         self._apply = Button("Apply to the rig", id="apply", compact=True)
         self._solving = False
@@ -78,27 +88,58 @@ class SolveForScreen(Dialog[None]):
 
     def on_mount(self) -> None:
         inputs, results = input_addresses(self._rig), result_addresses(self._rig)
-        unknowns, targets = _last_question.get(lab_of(self), ((), ()))
-        for rows, offered, last in (
-            (self._unknowns, inputs, unknowns),
-            (self._targets, results, targets),
+        self._offered = question = self._sizing()
+        last = _last_question.get(lab_of(self))
+        if last and last[0] == self._subject:
+            question = last[1]
+        for rows, offered, given in zip(
+            (self._unknowns, self._targets), (inputs, results), question, strict=True
         ):
-            rows.show(
-                offered, [entry for entry in last if entry[0] in offered] or [(offered[0], "")]
-            )
+            rows.show(offered, [row for row in given if row[0] in offered] or [(offered[0], "")])
         self._show(None)
         self._ticker = self.set_interval(0.2, self._show_progress, pause=True)
-        self._unknowns.focus_first()
+        if question[1] and question is self._offered:
+            self._say(self._sizing_hint())
+            self.query_one("#solve").focus()
+        else:
+            self._unknowns.focus_first()
+
+    @property
+    def _subject(self) -> tuple[int, list[str]]:
+        """The user's own question is kept until another rig is opened, or the devices change."""
+        return lab_of(self).rigs_opened, device_sizes(self._rig)
+
+    def _sizing(self) -> Question:
+        """If a limit fails or there is a device to size, the question that keeps the limits."""
+        rig, units = self._rig, lab_of(self).units
+        limits = limits_to_keep(rig, self._result)
+        if not (device_sizes(rig) or any(limit.fails for limit in limits)):
+            return (), ()
+        return [(address, "") for address in remedies(rig)[:1]], [
+            (limit.address, f"{limit.relation} {units.format(limit.pressure, PRESSURE, 7)}")
+            for limit in limits
+        ]
+
+    def _sizing_hint(self) -> str:
+        if device_sizes(self._rig):
+            return _(
+                "Enter finds the size that just keeps these limits. "
+                "To ask something else, go up with ↑. Esc goes back."
+            )
+        return _(
+            "A limit fails. Enter finds the value that just keeps these limits. To size a device, "
+            "first add it: press Esc, then D. To ask something else, go up with ↑."
+        )
 
     def _show(self, design: Design | None) -> None:
-        self.design = design
-        for view in (*self._tables, self._apply):
-            view.display = design is not None
-        if design is not None:
-            units = lab_of(self).units
-            for view, table in zip(self._tables, design_blocks(design, units), strict=True):
+        self.design, units = design, lab_of(self).units
+        self._apply.display = design is not None
+        for view, table in zip_longest(
+            self._tables, design_blocks(design, units) if design else ()
+        ):
+            view.display, view.can_focus = table is not None, False
+            if table is not None:
                 view.show(table, units)
-                view.can_focus = False
 
     def _say(self, text: str | Content, *, error: bool = False) -> None:
         self._status.set_class(error, "error").update(text)
@@ -110,7 +151,7 @@ class SolveForScreen(Dialog[None]):
             raise InputError(address, cause, cure, code="missing_target")
         if re.fullmatch(r"[<>=≤≥\s]*[-+−\d.,eE ]+", text):
             dimension = result_key(self._rig, address).dimension
-            unit, _ = lab_of(self).units.unit(dimension, 0.0)  # l/s and s, whatever the size
+            unit = lab_of(self).units.unit(dimension, 0.0)[0]  # l/s and s, whatever the size
             text = f"{text} {unit}".strip()
         return address, text
 
@@ -118,7 +159,7 @@ class SolveForScreen(Dialog[None]):
     @on(Button.Pressed, "#solve")
     def _solve(self) -> None:
         self._show(None)
-        addresses = [address for address, _ in self._unknowns.entries]
+        addresses = [entry[0] for entry in self._unknowns.entries]
         try:
             rig, targets = self._rig, [self._with_unit(*entry) for entry in self._targets.entries]
             steady = all(target.key.steady for target in parse_targets(rig, targets))
@@ -176,5 +217,9 @@ class SolveForScreen(Dialog[None]):
             cancel_jobs(self)
             self._failed(CANCELLED)
         else:
-            _last_question[lab_of(self)] = self._unknowns.entries, self._targets.entries
+            asked = self._unknowns.entries, self._targets.entries
+            if asked != self._offered and any(text for address, text in asked[1]):
+                _last_question[lab_of(self)] = self._subject, asked
+            else:
+                _last_question.pop(lab_of(self), None)
             super().action_leave()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from engine.analysis.design.sizing import VesselSize
 from engine.analysis.design.targets import Relation
 from engine.analysis.parameters import Parameter, overrides_for
 from engine.core.findings import Finding
@@ -47,6 +48,8 @@ class Design(Result):
     """Why the targets are not met. It is also the first of the findings."""
     runs: int
     findings: list[Finding]
+    vessels: dict[str, VesselSize] = field(default_factory=dict)
+    """Each air vessel's gas in the run of the answer, and the shell that it needs."""
 
     @property
     def reached(self) -> list[float]:

@@ -228,6 +228,7 @@ def _verdict(trials: Trials, found: _Found) -> Design:
         failure,
         trials.runs,
         [*findings, *trial.findings],
+        trial.vessels,
     )
 
 

@@ -10,6 +10,7 @@ from typing import Literal
 
 import numpy as np
 
+from engine.analysis.design.sizing import VesselSize, vessel_sizes
 from engine.analysis.holding import AGREEMENT, Hold, sets_a_choice
 from engine.analysis.parameters import Parameter, overrides_for
 from engine.core import units
@@ -83,6 +84,7 @@ class Trial:
     error: InputError | None = None
     hold: Hold | None = None
     """What the run chose, if it was a transient."""
+    vessels: dict[str, VesselSize] = field(default_factory=dict)
 
 
 class _TooSlow(Exception):
@@ -189,8 +191,9 @@ class Trials:
         finally:
             self.runs += 1
         self._seconds.append(time.thread_time() - began)
-        chosen = Hold.of(rig, run) if isinstance(run, TransientResult) else None
-        return Trial(np.array(values), run.findings, hold=chosen)
+        if not isinstance(run, TransientResult):
+            return Trial(np.array(values), run.findings)
+        return Trial(np.array(values), run.findings, None, Hold.of(rig, run), vessel_sizes(run))
 
     def scales(self) -> Floats:
         """What each miss is judged against: its target, or the first result if that is 0."""

@@ -383,6 +383,9 @@ class HammerTab(LabTab):
         self._views.select(view)
         await self._open_view()
 
+    async def action_show(self, view: str) -> None:
+        await self._go_to(view)
+
     async def action_network(self) -> None:
         await self._go_to("network")
 

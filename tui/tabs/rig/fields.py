@@ -198,7 +198,7 @@ def _fields(data: Tables, path: Steps, owner: type[Part], indent: str) -> Iterat
     for name in sorted(owner.known_keys(), key=lambda name: "seldom" in _extra(owner, name)):
         annotation = owner.model_fields[owner.known_keys()[name]].annotation
         inner = [] if "columns" in _extra(owner, name) else find_in_annotation(annotation, Part)
-        if not inner and (owner, name) != (Rig, "format"):
+        if not inner and not (owner is Rig and name in ("format", "assumed")):
             yield replace(_field(data, path, owner, name), label=indent + name.replace("_", " "))
         elif inner and owner is not Rig and get_origin(annotation) is not list:
             field = _field(data, path, owner, name)

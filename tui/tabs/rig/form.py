@@ -10,6 +10,7 @@ from engine.core.address import join_address, split_address
 from engine.core.errors import InputError, Problem
 from engine.core.messages import N_, listed
 from engine.core.units import could_be_thousands, unit_factor
+from engine.editing.assumed import assumed_paths, confirmed
 from engine.editing.parts import REFERENCES, change_type, is_fitting, reconnect, rename
 from engine.editing.values import (
     Steps,
@@ -66,6 +67,7 @@ class PartForm(Sheet):
         self._new_entry: Field | None = None
         """An address that was just chosen for a case, and has no value yet."""
         self._estimates: dict[str, Estimate] = {}
+        self._assumed: list[Steps] = []
 
     @property
     def _data(self) -> Tables:
@@ -94,7 +96,7 @@ class PartForm(Sheet):
             self.fields.insert(after + 1, entry)
         keys = [field.path[len(path) :] for field in self.fields]
         self.row = keys.index(key) if key in keys else min(self.row, len(keys) - 1)
-        self._problems = self._problems_by_row()
+        self._problems, self._assumed = self._problems_by_row(), assumed_paths(self._data)
         self.show([self._line_of(f, self._problems.get(row)) for row, f in enumerate(self.fields)])
 
     def show_estimates(self, found: Iterable[Estimate]) -> None:
@@ -158,12 +160,17 @@ class PartForm(Sheet):
             hint = _("Enter lists")
         if value is None and (follows := self._follows(field)):
             hint, note = follows
+        if self._is_assumed(field):
+            note = _("? from a template")
         note = f"in case {lab_of(self).case}" if from_case else note
         if problem:
             wording = form_wording(lab_of(self).wording)
             whole = replace(problem, place="").worded(wording)
             note = wording(problem.cause) if problem.code == "missing" else whole
         return Line(field.label, [Cell(text, hint)], note, problem is not None)
+
+    def _is_assumed(self, field: Field) -> bool:
+        return field.path in self._assumed and not self._value(field)[1]
 
     def _follows(self, field: Field) -> tuple[str, str] | None:
         """The value that an empty field has by the part's other values, and where it comes from."""
@@ -213,6 +220,8 @@ class PartForm(Sheet):
             about = lab_of(self).wording(estimate.text)
         if field.kind != "size" and self._takes_sizes():
             about = _("Inner diameter, or a trade size such as DN300 or copper 15.")
+        if self._is_assumed(field):
+            about = _("This value is left from a template. Enter confirms it, or type over it.")
         if self.typing and (sizes := self._sizes_for(self.input.value)):
             about = _("Enter lists {sizes}.", sizes=listed(size.name for size in sizes))
             if size := self._size_meant(self.input.value):
@@ -311,7 +320,12 @@ class PartForm(Sheet):
 
     def enter(self) -> None:
         field, typed = self.field, self.input.value.strip()
-        if field.kind in ("table", "pair") and ((typed and not field.sets) or not self.typing):
+        if self._is_assumed(field) and not self.typing:
+            lab_of(self).document.apply(confirmed(self._data, field.path))
+            lab_of(self).changed()
+            self.open(self.path)
+            self.advance(1)
+        elif field.kind in ("table", "pair") and ((typed and not field.sets) or not self.typing):
             self._edit_table(field)
         elif field.kind == "size" and not self.typing:
             self._choose_size(catalogue())

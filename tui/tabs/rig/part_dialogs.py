@@ -89,9 +89,9 @@ class PartDialogs:
 
     def add(self) -> None:
         beside = edits.node_beside(self._data, self._path)
-        self._ask(Pick(f"Add, at {beside}" if beside else "Add", _kinds(*_OTHERS)), self._add)
+        self._ask(Pick(f"Add, at {beside}" if beside else "Add", _kinds(*_OTHERS)), self.add_a)
 
-    def _add(self, kind: str) -> None:
+    def add_a(self, kind: str) -> None:
         data, near = self._data, self._path
         if kind == "fitting":
             self.add_fitting()

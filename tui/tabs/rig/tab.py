@@ -12,9 +12,11 @@ from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.widgets import Static
 
+from engine.core.address import join_address
 from engine.core.errors import InputError
+from engine.editing.assumed import assumed_paths
 from engine.editing.parts import Edited, is_fitting
-from engine.editing.values import Steps
+from engine.editing.values import Steps, held_at
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.estimates import Estimate
 from engine.model.rig import Rig
@@ -151,6 +153,10 @@ class RigTab(LabTab):
         ]
         if len(lab.problems) > _PROBLEMS_SHOWN:
             lines[-1] = f"! and {len(lab.problems) - len(lines) + 1} more: press ! to list them"
+        if not lines and (count := len(assumed_paths(data))):
+            lines = [
+                _("? Values left from a template: {count}. Press ! to check them.", count=count)
+            ]
         self._lacks.update("\n".join(lines))
         self._lacks.display = bool(lines)
         self._show_selected()
@@ -234,6 +240,9 @@ class RigTab(LabTab):
         with app_of(self).guarded():
             getattr(PartDialogs(app_of(self), self.selected, self.apply), operation)()
 
+    def action_add(self, kind: str) -> None:
+        PartDialogs(app_of(self), self.selected, self.apply).add_a(kind)
+
     def action_reorder(self, step: int) -> None:
         with app_of(self).guarded():
             PartDialogs(app_of(self), self.selected, self.apply).reorder(step)
@@ -266,6 +275,12 @@ class RigTab(LabTab):
             wording = form_wording(self.lab.wording)
             labels = dict(enumerate(one_line(item.worded(wording)) for item in problems))
             self.app.push_screen(Pick("What the rig lacks", labels), chosen)
+        elif paths := assumed_paths(data := self.lab.document.data):
+            marks = {path: f"{join_address(*path)}  {held_at(data, path)}" for path in paths}
+            self.app.push_screen(
+                Pick(_("Values left from a template"), marks),
+                lambda path: self.select(*place_of(data, join_address(*path))) if path else None,
+            )
         else:
             self.app.notify("The rig lacks nothing.")
 
