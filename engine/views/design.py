@@ -1,7 +1,7 @@
 """The answer to a design question, as tables."""
 
 from engine.analysis.design.result import Design
-from engine.core.formatting import DisplayUnits
+from engine.core.formatting import DisplayUnits, without_noise
 from engine.core.messages import N_
 from engine.core.units import NUMBER, VOLUME, Dimension
 from engine.model.display import Column, Table
@@ -13,7 +13,7 @@ def design_blocks(design: Design, units: DisplayUnits | None = None) -> list[Tab
 
     def scaled(dimension: Dimension, *values: float) -> list[float | str]:
         unit, factor = shown.unit(dimension, max(map(abs, values)))
-        return [*(value / factor for value in values), unit]
+        return [*(without_noise(value, dimension) / factor for value in values), unit]
 
     inputs = Table(
         "Solved for" if design.met else "Nearest found",

@@ -36,7 +36,7 @@ async def shown(pilot, text):
 def test_a_change_on_disk_is_reloaded_or_asked_about(bench):
     async def scenario(app, pilot):
         text = bench.read_text()
-        bench.write_text(text.replace("Single line", "Theirs"))
+        bench.write_text(text.replace("Lab line", "Theirs"))
         await shown(pilot, "· Theirs")
         bench.write_text("broken = ")
         await shown(pilot, "not valid TOML")
@@ -47,7 +47,7 @@ def test_a_change_on_disk_is_reloaded_or_asked_about(bench):
         await shown(pilot, "it has changed on disk")
         assert bench.read_text() == text
         await pilot.press("r")
-        assert bench.read_text() == text.replace("Single line", "Mine")
+        assert bench.read_text() == text.replace("Lab line", "Mine")
 
     on_rig(scenario)
 
@@ -110,7 +110,7 @@ def test_the_copy_follows_each_edit_and_goes_on_a_clean_quit(bench):
 
     async def scenario(app, pilot):
         app.lab.edit({"name": "Mine"})
-        assert copies() == [bench.read_text().replace("Single line", "Mine")]
+        assert copies() == [bench.read_text().replace("Lab line", "Mine")]
         await pilot.press("ctrl+z")
         assert copies() == []
         await pilot.press("ctrl+y", "q")

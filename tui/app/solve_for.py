@@ -16,7 +16,7 @@ from textual.widgets import Button, Input, Static
 import engine
 from engine.analysis.address_lists import input_addresses, result_addresses
 from engine.analysis.design.result import Design
-from engine.analysis.design.sizing import device_sizes, limits_to_keep, remedies
+from engine.analysis.design.sizing import VERDICT_MARGIN, device_sizes, limits_to_keep, remedies
 from engine.analysis.design.targets import parse_targets
 from engine.core.errors import InputError
 from engine.core.messages import N_
@@ -46,7 +46,6 @@ class SolveForScreen(Dialog[None]):
     DEFAULT_CSS = """
     SolveForScreen .dialog { width: 90; }
     SolveForScreen TableView { height: auto; }
-    SolveForScreen #buttons { margin-top: 1; }
     SolveForScreen Button { margin-right: 2; min-width: 0; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -123,12 +122,13 @@ class SolveForScreen(Dialog[None]):
     def _sizing_hint(self) -> str:
         if device_sizes(self._rig):
             return _(
-                "Enter finds the size that just keeps these limits. "
+                "Enter finds the size that keeps these limits, with 5 % of the surge to spare. "
                 "To ask something else, go up with ↑. Esc goes back."
             )
         return _(
-            "A limit fails. Enter finds the value that just keeps these limits. To size a device, "
-            "first add it: press Esc, then D. To ask something else, go up with ↑."
+            "A limit fails. Enter finds the value that keeps these limits, with 5 % of the surge "
+            "to spare. To size a device, first add it: press Esc, then D. "
+            "To ask something else, go up with ↑."
         )
 
     def _show(self, design: Design | None) -> None:
@@ -166,10 +166,13 @@ class SolveForScreen(Dialog[None]):
         except InputError as error:
             self._say(error.worded(app_wording(lab_of(self).units)), error=True)
             return
+        margin = VERDICT_MARGIN * (self._targets.entries == self._offered[1])
         self._set_solving(True)
         run_job(
             self,
-            lambda progress: engine.solve_for(rig, addresses, targets, progress=progress),
+            lambda progress: engine.solve_for(
+                rig, addresses, targets, margin=margin, progress=progress
+            ),
             self._solved,
             label="Solving",
             failed=self._failed,

@@ -8,12 +8,14 @@ from typing import NamedTuple
 from engine.core.address import join_address
 from engine.model.nodes import AirValve, AirVessel, OneWayTank, ReliefValve, Tank
 from engine.model.pump import Pump
-from engine.model.results import TransientResult
+from engine.model.results import ResultKey, TransientResult
 from engine.model.rig import Rig
 from engine.transient.protection import FAILING, VAPOUR_BAND
 
 SHELL_OVER_GAS = 1.25
 """A fifth of the shell then still holds water when the gas is at its largest."""
+VERDICT_MARGIN = 0.05
+"""A verdict doubts a limit that is kept by less than 3 % of the surge and the grid's error."""
 _MOST_PIPES = 2
 
 
@@ -33,6 +35,20 @@ def vessel_sizes(result: TransientResult) -> dict[str, VesselSize]:
         if isinstance(node, AirVessel) and node.gas_volume and not result.nodes[name].ran_dry
         if (most := result.nodes[name].max_gas_volume)
     }
+
+
+def with_margin(result: TransientResult, key: ResultKey, margin: float) -> float | None:
+    """An extreme pressure of the pipes, were every surge larger by this share; else None."""
+    *owner, name = key.steps
+    if name not in ("max_pressure", "min_pressure") or owner[:1] not in ([], ["links"]):
+        return None
+    highest, found = name == "max_pressure", []
+    for pipe, envelope in result.envelopes.items():
+        if owner[1:] in ([], [pipe]):
+            head = envelope.max_head if highest else envelope.min_head
+            heights = head + margin * (head - envelope.initial_head) - envelope.elevation
+            found += [heights.min(), heights.max()]
+    return float((max if highest else min)(found)) * result.rig.properties.weight if found else None
 
 
 class Limit(NamedTuple):

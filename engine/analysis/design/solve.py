@@ -15,7 +15,7 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.formatting import SHARE, Amount
-from engine.core.messages import N_, Message, sentences
+from engine.core.messages import N_, Message, Option, sentences
 from engine.core.progress import Progress, unwatched
 from engine.core.units import TIME
 from engine.model.build import with_overrides
@@ -35,19 +35,25 @@ def solve_for(
     addresses: Sequence[str],
     targets: Mapping[str, object] | Sequence[tuple[str, object]],
     *,
+    margin: float = 0.0,
     progress: Progress = unwatched,
 ) -> Design:
     """Find the values at `addresses` that give the `targets`, each a result's address and value.
 
     A value such as "<= 8 bar" is a limit: the answer keeps every limit, and just meets one. Of
     several answers, the search takes the first that it meets on its way out from the rig's values.
+    With a `margin` of 0.05, limits on the pipes' pressures hold for surges that are 5 % larger.
     """
+    if not 0 <= margin <= 1:
+        cause, cure = N_("it must be from 0 to 1"), N_("For 5 %, give 0.05.")
+        raise InputError(Option("margin"), cause, cure, code="out_of_range")
     if not addresses or not targets:
         cause = N_("a design question needs an unknown and a target")
         cure = N_("Name an input, as in links.valve.k, and a result with its value.")
         raise InputError("", cause, cure, code="incomplete_question")
     rig = with_lasting_sensors(rig, rig)
-    trials = Trials(rig, free_parameters(rig, addresses), parse_targets(rig, targets), progress)
+    parameters = free_parameters(rig, addresses)
+    trials = Trials(rig, parameters, parse_targets(rig, targets), progress, margin)
     precision = _STEADY if trials.steady else _TRANSIENT
     origin = np.zeros(len(addresses))
     search = _on_a_line if len(trials.residuals(origin)) == len(origin) == 1 else _in_space
@@ -202,6 +208,7 @@ def _series(items: Sequence[Message]) -> Message:
 
 def _verdict(trials: Trials, found: _Found) -> Design:
     trial = trials.checked(found.point)
+    plain = (trial.results - trial.padding).tolist()
     targets = [
         ReachedTarget(
             target.key.address,
@@ -212,7 +219,7 @@ def _verdict(trials: Trials, found: _Found) -> Design:
             target.key.dimension,
         )
         for target, reached, miss in zip(
-            trials.targets, trial.results.tolist(), trials.misses_of(trial), strict=True
+            trials.targets, plain, trials.misses_of(trial), strict=True
         )
     ]
     if missed := [target for target in targets if not target.met]:
@@ -220,6 +227,14 @@ def _verdict(trials: Trials, found: _Found) -> Design:
         findings = [Finding("target_not_met", "danger", missed[0].address, failure)]
     else:
         failure, findings = None, [*found.findings, *_cut_short(trials, found.point)]
+    if np.any(trial.padding):
+        text = N_(
+            "The limits on pressure must hold even for surges that are {margin} larger.",
+            margin=Amount(trials.margin, SHARE),
+        )
+        findings.append(
+            Finding("design_margin", "note" if failure is None else "warning", None, text)
+        )
     return Design(
         list(trials.parameters),
         trials.values(found.point),
@@ -273,7 +288,8 @@ def _cut_short(trials: Trials, point: Floats) -> Iterator[Finding]:
     except InputError:
         return  # past a limit on size; the answer itself stands
     assert isinstance(run, TransientResult)
-    changes = np.abs(later - trials.checked(point).results) / trials.scales()
+    trial = trials.checked(point)
+    changes = np.abs(later - trial.results + trial.padding) / trials.scales()
     for target, value, change in zip(trials.targets, later, changes, strict=True):
         if change > AGREEMENT and not target.running:
             text = N_(

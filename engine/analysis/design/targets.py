@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from engine.analysis.design.sizing import VesselSize, vessel_sizes
+from engine.analysis.design.sizing import VesselSize, vessel_sizes, with_margin
 from engine.analysis.holding import AGREEMENT, Hold, sets_a_choice
 from engine.analysis.parameters import Parameter, overrides_for
 from engine.core import units
@@ -85,6 +85,8 @@ class Trial:
     hold: Hold | None = None
     """What the run chose, if it was a transient."""
     vessels: dict[str, VesselSize] = field(default_factory=dict)
+    padding: Floats | float = 0.0
+    """The part of `results` that is the margin."""
 
 
 class _TooSlow(Exception):
@@ -102,6 +104,7 @@ class Trials:
     parameters: Sequence[Parameter]
     targets: Sequence[Target]
     progress: Progress
+    margin: float = 0.0
     tried: dict[tuple[float, ...], Trial] = field(default_factory=dict)
     runs: int = 0
     _seconds: list[float] = field(default_factory=list)
@@ -193,7 +196,18 @@ class Trials:
         self._seconds.append(time.thread_time() - began)
         if not isinstance(run, TransientResult):
             return Trial(np.array(values), run.findings)
-        return Trial(np.array(values), run.findings, None, Hold.of(rig, run), vessel_sizes(run))
+        padded = np.array(
+            [self._padded(*pair, run) for pair in zip(self.targets, values, strict=True)]
+        )
+        return Trial(
+            padded, run.findings, None, Hold.of(rig, run), vessel_sizes(run), padded - values
+        )
+
+    def _padded(self, target: Target, value: float, run: TransientResult) -> float:
+        if not self.margin or target.relation == "=":
+            return value
+        worse = with_margin(run, target.key, self.margin)
+        return max(value, value if worse is None else worse, key=target.miss)
 
     def scales(self) -> Floats:
         """What each miss is judged against: its target, or the first result if that is 0."""
