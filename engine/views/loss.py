@@ -7,6 +7,7 @@ import numpy as np
 from engine.analysis.curves.energy import lost_power
 from engine.analysis.curves.study import SteadyStudy
 from engine.core.formatting import SHARE
+from engine.core.messages import N_
 from engine.core.units import FLOW, HEAD, LENGTH, NUMBER, POWER, PRESSURE, VELOCITY
 from engine.model.display import Cell, Chart, Column, Series, Table
 from engine.model.results import Loss
@@ -122,22 +123,21 @@ def node_table(study: SteadyStudy) -> Table:
 
 
 def link_table(study: SteadyStudy) -> Table:
-    rows: list[Sequence[Cell]] = [
-        (
-            name,
-            study.rig.links[name].type,
-            s.flow,
-            s.velocity,
-            s.reynolds,
-            s.friction_factor,
-            s.head_loss,
-        )
-        for name, s in study.steady.links.items()
-    ]
+    """A leakage or a regulating valve's status has a column only where some link has one."""
+    links = study.steady.links
     names = ("flow", "velocity", "reynolds", "friction_factor", "head_loss")
-    return Table(
-        "Links", [Column("Link"), Column("Type"), *(_LOSS_COLUMNS[n] for n in names)], rows
-    )
+    columns = {name: _LOSS_COLUMNS[name] for name in names}
+    for name, column in (
+        ("leakage", Column(N_("Leakage"), FLOW)),
+        ("status", Column(N_("Status"))),
+    ):
+        if any(getattr(link, name) is not None for link in links.values()):
+            columns[name] = column
+    rows: list[Sequence[Cell]] = [
+        (name, study.rig.links[name].type, *(getattr(link, key) for key in columns))
+        for name, link in links.items()
+    ]
+    return Table("Links", [Column("Link"), Column("Type"), *columns.values()], rows)
 
 
 def grade_table(study: SteadyStudy) -> Table:
