@@ -22,6 +22,20 @@ from engine.core.language import CATALOGUES, CHOICE, KEY, OWN_ENTRIES
 from engine.core.messages import Message, Term, key_term, kind_term, result_term
 
 ROOT = Path(__file__).parents[1]
+_SYSTEM_REASONS = (
+    "Permission denied",
+    "Operation not permitted",
+    "No such file or directory",
+    "Is a directory",
+    "Not a directory",
+    "File exists",
+    "File name too long",
+    "File too large",
+    "No space left on device",
+    "Disk quota exceeded",
+    "Read-only file system",
+    "Input/output error",
+)
 _MARKS = {
     "N_": Term,
     "_": Term,
@@ -98,6 +112,7 @@ def _in_results():
     words += ["lumped", "interpolated", "whole"]  # a pipe's treatment
     words += ["backwards", "idle", "stopped", "running", "extrapolated"]  # a pump's state
     yield from ((file, result_term(word)) for word in words)
+    yield from (("engine/core/errors.py", Term(reason, "system")) for reason in _SYSTEM_REASONS)
 
 
 def _words(annotation):
@@ -127,6 +142,9 @@ def _in_rigs():
         tables = tomllib.loads(path.read_text("utf-8"))
         for key in ("name", "description"):
             yield f"rigs/{path.name}", Term(tables.get(key, ""))
+        for link in tables.get("links", {}).values():
+            names = (fitting.get("name", "") for fitting in link.get("fittings", ()))
+            yield from ((f"rigs/{path.name}", kind_term(name)) for name in names)
 
 
 def read(path):

@@ -32,10 +32,10 @@ _ARDUINOS = {
     0x003D: "Due",
 }
 _VENDORS = {
-    0x1A86: "CH340 adapter, as on UNO and Nano clones",
-    0x0403: "FTDI adapter, as on the Nano",
-    0x10C4: "CP210x adapter, as on ESP32 boards",
-    0x303A: "Espressif board",
+    0x1A86: N_("CH340 adapter, as on UNO and Nano clones"),
+    0x0403: N_("FTDI adapter, as on the Nano"),
+    0x10C4: N_("CP210x adapter, as on ESP32 boards"),
+    0x303A: N_("Espressif board"),
     0x2E8A: "Raspberry Pi Pico",
     0x16C0: "Teensy",
 }
@@ -72,8 +72,10 @@ def find_ports() -> list[PortInfo]:
 
 def _board(port: Any) -> str:
     if port.vid in _ARDUINO_VENDORS:
-        return f"Arduino {_ARDUINOS.get(port.pid, 'board')}"
-    return "" if port.vid is None else _VENDORS.get(port.vid, port.product or "USB serial device")
+        return f"Arduino {_ARDUINOS[port.pid]}" if port.pid in _ARDUINOS else N_("Arduino board")
+    return (
+        "" if port.vid is None else _VENDORS.get(port.vid, port.product or N_("USB serial device"))
+    )
 
 
 def only_board() -> str | None:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from engine.core.messages import N_, Message, Wording
+from engine.core.messages import N_, Message, Term, Wording
 
 _MOST_SHOWN = 10
 
@@ -70,6 +70,11 @@ def naming_file(file: str) -> Iterator[None]:
     except InputError as error:
         error.file = file
         raise
+
+
+def system_reason(error: OSError) -> Term:
+    """Why the system refused. The catalogues hold the usual reasons."""
+    return Term(error.strerror or str(error), "system")
 
 
 class Cancelled(Exception):

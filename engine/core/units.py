@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any, Literal
 
 from engine.core.errors import InputError
-from engine.core.messages import N_
+from engine.core.messages import N_, key_term
 
 _GALLON = 3.785411784e-3
 _PSI = 6894.757293168361
@@ -205,7 +205,11 @@ def parse_quantity(value: object, dimension: Dimension, place: str = "") -> floa
     elif isinstance(value, bool) or not hasattr(value, "__float__"):
         raise InputError(
             place,
-            N_("{value} is not a {dimension}", value=_short(value), dimension=dimension.name),
+            N_(
+                "{value} is not a {dimension}",
+                value=_short(value),
+                dimension=key_term(dimension.name),
+            ),
             cure,
             code="not_a_number",
         )
@@ -327,12 +331,16 @@ def unit_factor(unit: str, dimension: Dimension, place: str = "") -> float:
                 "{unit} is a unit of {other}, and this is a {dimension}",
                 unit=_short(unit),
                 other=other.name,
-                dimension=dimension.name,
+                dimension=key_term(dimension.name),
             )
             raise InputError(place, cause, cure, code="wrong_unit")
     raise InputError(
         place,
-        N_("{unit} is not a unit of {dimension}", unit=_short(unit), dimension=dimension.name),
+        N_(
+            "{unit} is not a unit of {dimension}",
+            unit=_short(unit),
+            dimension=key_term(dimension.name),
+        ),
         cure,
         code="unknown_unit",
     )

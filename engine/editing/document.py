@@ -164,7 +164,7 @@ class RigDocument:
     @property
     def label(self) -> str:
         """The file's name, for titles and messages."""
-        return self.path.name if self.path else "new rig"
+        return self.path.name if self.path else N_("new rig")
 
     @property
     def dirty(self) -> bool:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from engine.core import limits
-from engine.core.errors import InputError
+from engine.core.errors import InputError, system_reason
 from engine.core.messages import N_
 from engine.editing.document import RigDocument
 from engine.files.state import state_folder
@@ -107,7 +107,7 @@ class RecoveryCopy:
                 self._note.write(os.fsencode(origin or ""))
         except OSError as error:
             cure = N_("Save often, or set HAMMER_TUI_STATE to a folder that can be written.")
-            cause = N_("cannot be written ({strerror})", strerror=error.strerror)
+            cause = N_("cannot be written ({strerror})", strerror=system_reason(error))
             raise InputError(str(self.path.parent), cause, cure, code="cannot_write") from None
         write_atomically(self.path, document.content)
         self._kept = document.content, document.path

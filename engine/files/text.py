@@ -6,7 +6,7 @@ import re
 import shutil
 from pathlib import Path
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, system_reason
 from engine.core.messages import N_
 
 _MARKS = (
@@ -27,7 +27,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
             # Pipes and devices report no size, so they are read up to the limit.
             content = b"" if size > limit else stream.read(-1 if size else limit + 1)
     except OSError as error:
-        cause = N_("cannot be read ({strerror})", strerror=error.strerror)
+        cause = N_("cannot be read ({strerror})", strerror=system_reason(error))
         raise InputError(
             str(path), cause, N_("Check the path and its permissions."), code="cannot_read"
         ) from None
@@ -103,6 +103,6 @@ def write_atomically(path: Path, content: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        cause = N_("cannot be written ({strerror})", strerror=error.strerror)
+        cause = N_("cannot be written ({strerror})", strerror=system_reason(error))
         cure = N_("Choose another folder, free some space, or close the program that has it open.")
         raise InputError(str(path), cause, cure, code="cannot_write") from None

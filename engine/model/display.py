@@ -44,9 +44,7 @@ class Table:
     note: str = ""
 
     def place_of(self, role: str) -> int | None:
-        unmarked = {"Share": "share", "Pressure": "pressure", "U": "speed"}
-        roles = [column.role or unmarked.get(column.name) for column in self.columns]
-        return roles.index(role) if role in roles else None
+        return next((at for at, column in enumerate(self.columns) if column.role == role), None)
 
     def worded(self, wording: Wording) -> Self:
         def row(cells: Sequence[Cell]) -> list[Cell]:

@@ -21,7 +21,7 @@ from pydantic_core import CoreSchema, core_schema
 from engine.core import units
 from engine.core.choices import match_choice
 from engine.core.errors import InputError, Problem, suggest
-from engine.core.messages import N_, Message
+from engine.core.messages import N_, Message, Numeral
 from engine.core.units import Dimension, parse_quantity
 from engine.model.frozen import FrozenList, frozen
 
@@ -66,10 +66,10 @@ class Quantity:
 
     def _excess(self, value: object, si: float) -> Message:
         unit = f" {self.dimension.si}".rstrip()
-        shown = f'"{value}"' if isinstance(value, str) else f"{si:g}{unit}"
+        shown = f'"{value}"' if isinstance(value, str) else Numeral(f"{si:g}{unit}")
         if self.positive and si <= 0:
             return N_("it must be greater than zero, and is {value}", value=shown)
-        limit = f"{self.low if si < self.low else self.high:g}{unit}"
+        limit = Numeral(f"{self.low if si < self.low else self.high:g}{unit}")
         if si < self.low:
             return N_("it must be at least {limit}, and is {value}", limit=limit, value=shown)
         return N_("it must be at most {limit}, and is {value}", limit=limit, value=shown)

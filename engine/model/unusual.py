@@ -11,7 +11,7 @@ from engine.core import units
 from engine.core.address import join_address
 from engine.core.findings import Finding
 from engine.core.formatting import Amount, format_number
-from engine.core.messages import N_, listed, sentences
+from engine.core.messages import N_, Numeral, listed, sentences
 from engine.core.units import Dimension, could_be_thousands, split_quantity, unit_factor
 from engine.model.links import Pipe
 from engine.model.rig import Rig
@@ -205,7 +205,7 @@ _NARROW = (units.ACCELERATION, units.VELOCITY, units.DENSITY)
 def _as_read(si: float, dimension: Dimension) -> Amount | str:
     """In a unit that shows how large it is: nobody has a feel for rad/s, or for 0.00016 bar."""
     if dimension is units.ROTATION:
-        return f"{format_number(si / dimension.usual['rpm'])} rpm"
+        return Numeral(f"{format_number(si / dimension.usual['rpm'])} rpm")
     if dimension is units.PRESSURE and 0 < abs(si) < 1e3:
         return f"{format_number(si)} Pa"
     return Amount(si, dimension)

@@ -16,23 +16,28 @@ def design_blocks(design: Design, units: DisplayUnits | None = None) -> list[Tab
         return [*(without_noise(value, dimension) / factor for value in values), unit]
 
     inputs = Table(
-        "Solved for" if design.met else "Nearest found",
-        [Column("Input"), Column("Was", NUMBER), Column("Value", NUMBER), Column("Unit")],
+        N_("Solved for") if design.met else N_("Nearest found"),
+        [
+            Column(N_("Input")),
+            Column(N_("Was"), NUMBER),
+            Column(N_("Value"), NUMBER),
+            Column(N_("Unit")),
+        ],
         [
             [parameter.address, *scaled(parameter.dimension, parameter.start, value)]
             for parameter, value in zip(design.parameters, design.values, strict=True)
         ],
     )
-    numbers = [Column("Target", NUMBER), Column("Reached", NUMBER), Column("Unit")]
+    numbers = [Column(N_("Target"), NUMBER), Column(N_("Reached"), NUMBER), Column(N_("Unit"))]
     targets = Table(
-        "Targets",
-        [Column("Result"), Column("Is"), *numbers, Column("Met")],
+        N_("Targets"),
+        [Column(N_("Result")), Column("Is"), *numbers, Column(N_("Met"))],
         [
             [
                 target.address,
                 target.relation,
                 *scaled(target.dimension, target.target, target.reached),
-                "yes" if target.met else "NO",
+                N_("yes") if target.met else N_("NO"),
             ]
             for target in design.targets
         ],
@@ -55,7 +60,7 @@ def settings_text(design: Design, units: DisplayUnits) -> dict[str, str | float]
     """The answer as a rig file would have it, to seven digits and with units."""
     settings: dict[str, str | float] = {}
     for parameter, value in zip(design.parameters, design.values, strict=True):
-        text = units.format(value, parameter.dimension, digits=7)
+        text = str(units.numeral(value, parameter.dimension, digits=7))
         written = float(text) if parameter.dimension is NUMBER else text
         settings |= dict.fromkeys(parameter.addresses, written)
     return settings

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from engine.analysis.design.sizing import VesselSize, vessel_sizes
 from engine.core.address import join_address
 from engine.core.formatting import Amount, DisplayUnits
-from engine.core.messages import N_, Message, Wording, sentences
+from engine.core.messages import N_, Message, Wording, kind_term, sentences
 from engine.core.units import INERTIA, LENGTH, VOLUME
 from engine.model.display import Column, Table
 from engine.model.nodes import AirValve, AirVessel, Node, OneWayTank, ReliefValve, Tank
@@ -41,7 +41,7 @@ def sizes_table(result: TransientResult, units: DisplayUnits) -> Table:
     rows = [
         [
             name,
-            rig.nodes[name].type.replace("_", " "),
+            kind_term(rig.nodes[name].type),
             settings_text(rig.nodes[name], units, _NOT_A_SIZE),
             wording(sentences(*_duty(result.nodes[name], vessels.get(name)))),
         ]

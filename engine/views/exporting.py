@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from engine.core.choices import named_language
 from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits
 from engine.core.language import Language
-from engine.core.messages import N_, Option
+from engine.core.messages import N_, Option, Wording
 from engine.core.progress import Progress, unwatched
 from engine.files import export as files
 from engine.files.text import write_atomically
@@ -129,6 +130,15 @@ def as_path(given: str | PathLike[str], option: str) -> Path:
     if not isinstance(given, str | PathLike):
         raise wrong_type(option, given, N_("Give a file's name."))
     return Path(given)
+
+
+def reader_wording(
+    wording: Wording | None, units: str | DisplayUnits | None, language: str | Language | None
+) -> Wording:
+    """A front door's wording, with units and a language that agree. `language` comes first."""
+    wording = replace(wording or Wording(), units=as_units(units) or DisplayUnits())
+    spoken = wording.spoken if language is None else named_language(language, Option("language"))
+    return replace(wording, units=replace(wording.units, language=spoken), language=spoken)
 
 
 def as_units(given: str | DisplayUnits | None) -> DisplayUnits | None:

@@ -13,6 +13,7 @@ from engine.model.display import Chart, Column, Series, Table
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
 from engine.views.brief import brief_text, leading_downsurge, lines
+from engine.views.moving_parts import moving_part_tables
 from engine.views.protection import worst_places_table
 
 _METHODS = {"moc": N_("Method of characteristics"), "rigid": N_("Rigid column")}
@@ -45,6 +46,7 @@ def run_tables(
         *workings,
         velocities_table(result),
         storage_table(result),
+        *moving_part_tables(result),
         cavities_table(result),
         worst_places_table(result.worst_places, most),
         *([grid] if any_grid or len(grid.rows) <= _MOST_GRID_ROWS else []),
@@ -272,5 +274,7 @@ def series_table(result: TransientResult) -> Table:
             found.append((N_("{name} flow", name=f"links.{name}"), units.FLOW, asked["flow"]))
         found.append((N_("{name} velocity", name=name), units.VELOCITY, asked["velocity"]))
         found.append((N_("{name} wet length", name=name), units.LENGTH, link.wet_length))
+        found.append((N_("{name} speed ratio", name=name), units.NUMBER, link.speed_ratio))
+        found.append((N_("{name} opening", name=name), units.NUMBER, link.opening))
     kept = {Column(name, kind): values for name, kind, values in found if values is not None}
     return Table(N_("Time series"), [_TIME, *kept], np.column_stack([result.time, *kept.values()]))

@@ -68,7 +68,7 @@ def command(
         cure = N_('Quote values that have spaces, as in --vary "ADDRESS=4 m,5 m".')
         raise InputError(stray[0], N_("this is not ADDRESS=VALUES"), cure, code="stray_argument")
     varied = [split_assignment(text, "--vary") for text in [*vary, *(more or ())]]
-    with progress("Sweeping") as report:
+    with progress(N_("Sweeping")) as report:
         done = engine.sweep(
             opened,
             varied,

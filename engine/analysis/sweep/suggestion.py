@@ -19,4 +19,4 @@ def suggest_values(rig: Rig, address: str, units: DisplayUnits) -> str:
         return ""
     low, high = sorted((parameter.start / 2, 2 * parameter.start or 4 * parameter.scale))
     ends = max(low, parameter.low), min(high, parameter.high)
-    return ":".join([*(units.format(end, parameter.dimension, 5) for end in ends), "7"])
+    return ":".join([*(units.numeral(end, parameter.dimension, 5) for end in ends), "7"])

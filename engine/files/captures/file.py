@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.core import limits
 from engine.core.arrays import Floats
-from engine.core.errors import InputError
+from engine.core.errors import InputError, system_reason
 from engine.core.findings import Finding
 from engine.core.messages import N_
 from engine.core.progress import Progress, unwatched
@@ -103,7 +103,7 @@ def rename_capture(path: Path, name: str) -> Path:
         cure = N_("Close the program that has it open, or check the folder's permissions.")
         raise InputError(
             str(path),
-            N_("cannot be renamed ({reason})", reason=error.strerror),
+            N_("cannot be renamed ({reason})", reason=system_reason(error)),
             cure,
             code="cannot_write",
         ) from None

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, system_reason
 from engine.core.messages import N_
 from engine.files.captures.file import format_rows, refuse_existing
 from engine.files.captures.header import Header
@@ -26,7 +26,7 @@ def _unwritable(path: Path, error: OSError) -> InputError:
     cure = N_("Choose another folder, or free some space.")
     return InputError(
         str(path),
-        N_("cannot be written ({reason})", reason=error.strerror),
+        N_("cannot be written ({reason})", reason=system_reason(error)),
         cure,
         code="cannot_write",
     )
@@ -54,7 +54,7 @@ def check_writable(path: Path, size: int = 0) -> None:
         cause = N_(
             "there is no room for its {size:.0f} kB ({reason})",
             size=size / 1000,
-            reason=error.strerror,
+            reason=system_reason(error),
         )
         cure = N_("Free some space, or choose another disk.")
         raise InputError(str(path), cause, cure, code="no_room") from None
@@ -105,7 +105,8 @@ class CaptureWriter:
             with suppress(OSError):
                 self._stream.truncate(before + whole)
             cause = N_(
-                "the recording stopped, as it cannot be written ({reason})", reason=error.strerror
+                "the recording stopped, as it cannot be written ({reason})",
+                reason=system_reason(error),
             )
             cure = N_(
                 "It keeps its first {rows} samples. Free some space, or choose another disk.",

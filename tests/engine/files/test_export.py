@@ -29,7 +29,7 @@ NAMES = [
 TIMES = np.array([0, 0.1, 0.2])
 TABLE = Table(
     "Losses",
-    [Column("Name"), Column("Flow", FLOW), Column("Share", SHARE)],
+    [Column("Name"), Column("Flow", FLOW), Column("Share", SHARE, "share")],
     [["a, b", 0.002, 0.25], ["c", None, 0.75]],
     ["Total", None, 1.0],
 )
