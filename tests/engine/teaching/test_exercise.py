@@ -18,7 +18,7 @@ NAMES, SEED = ["<b>Núñez=1+1", "=1+1"], 987654321012
 # Everything that says SECRET would tell a student of the values that the lecturer started from.
 RIG = """# SECRET: the wave speed is 1234.5 m/s
 description = "SECRET"
-simulation = { duration = "0.25 s", friction = "steady", cavitation = "none" }
+simulation = { duration = 0.2, time_step = 0.002, friction = "steady", cavitation = "none" }
 shortcut = { flow = "0.777 l/s", pressure = "5 bar" }
 cases.SECRET = { set.links.valve.k = 7777, measured.links.pipe.flow = "0.777 l/s" }
 [nodes]
@@ -204,7 +204,8 @@ def test_the_echo_gives_the_leak_by_hand(at, diameter):
 
 @pytest.mark.slow
 def test_a_ready_exercise_runs_by_name_and_is_solved(cli):
-    assert cli("exercise", "leak", "--students", "1", "--seed", "3", "--out", "out").status == 0
+    flags = ["--students", "1", "--seed", "3", "--out", "out"]
+    assert cli("exercise", "leak", *flags, "--set", "simulation.duration=0.13 s").status == 0
     (answers,), row = solve("leak", "out/01"), read_key("out")["01"]
     assert {name.removesuffix(".tolerance") for name in row} - set(answers) == {"student", "seed"}
     assert max(misses(answers, row).values()) < 1
