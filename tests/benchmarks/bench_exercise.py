@@ -6,7 +6,7 @@ from pathlib import Path
 import engine
 from tests.benchmarks.timing import seconds
 
-STUDENTS, TIMED_FITS = 30, 10
+STUDENTS, TIMED_FITS = 30, 5
 CLOSURE = "links.solenoid.closure.duration"
 # The cheaper the fit, the more the plots and the files count.
 CASES = {

@@ -205,7 +205,7 @@ def test_the_echo_gives_the_leak_by_hand(at, diameter):
 @pytest.mark.slow
 def test_a_ready_exercise_runs_by_name_and_is_solved(cli):
     flags = ["--students", "1", "--seed", "3", "--out", "out"]
-    assert cli("exercise", "leak", *flags, "--set", "simulation.duration=0.13 s").status == 0
-    (answers,), row = solve("leak", "out/01"), read_key("out")["01"]
+    assert cli("exercise", "cartagena", *flags, "--set", "simulation.duration=0.15").status == 0
+    (answers,), row = solve("cartagena", "out/01"), read_key("out")["01"]
     assert {name.removesuffix(".tolerance") for name in row} - set(answers) == {"student", "seed"}
     assert max(misses(answers, row).values()) < 1
