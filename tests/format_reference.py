@@ -9,7 +9,7 @@ from typing import get_origin
 
 from pydantic.fields import FieldInfo
 
-from engine.model.links import Link, Pipe
+from engine.model.links import Link, Valve
 from engine.model.nodes import NODE_TYPES, DemandNode, Node
 from engine.model.rig import LINK_TYPES, Rig
 from engine.model.schema import Part, find_in_annotation, quantities_of
@@ -38,7 +38,7 @@ def _section(title: str, part: type[Part], shared: tuple[str, ...] = ()) -> Iter
             yield from _typed("nodes", NODE_TYPES)
         elif found and found[0] is Link:
             yield from _typed("links", LINK_TYPES)
-        elif found and (part, key) != (Pipe, "closure"):  # it is described with the valve
+        elif found and (key != "closure" or part is Valve):  # it is described with the valve
             named = ".NAME" if get_origin(keys[key].annotation) is dict else ""
             yield from _section(f"`{prefix}{key}{named}`", found[0])
 

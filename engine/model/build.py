@@ -13,6 +13,7 @@ from engine.core.errors import InputError, Problem, naming_file, suggest
 from engine.core.messages import N_
 from engine.model.copying import origin_of_copy
 from engine.model.frozen import frozen
+from engine.model.import_findings import import_findings
 from engine.model.integrity import case_problems, network_problems
 from engine.model.links import Pipe
 from engine.model.locate import COLLECTIONS, locate, matching, part_class, part_named, with_value
@@ -49,7 +50,7 @@ def in_case(rig: Rig, case: str | None) -> Rig:
 
 def trace_copy(rig: Rig, copy: Rig) -> None:
     """Give a changed copy the origin and the tables that would build it."""
-    copy._origin = origin_of_copy(rig, copy)
+    copy._origin = _with_findings(origin_of_copy(rig, copy), copy)
     copy._tables = applied_tables(copy._origin)
 
 
@@ -81,8 +82,14 @@ def build_from(origin: Origin, like: Rig | None = None) -> Rig:
             problems += case_problems(rig, origin.data)
         if problems:
             raise InputError.of(problems)
-    rig._origin, rig._tables = origin, data
+    rig._origin, rig._tables = _with_findings(origin, rig), data
     return rig
+
+
+def _with_findings(origin: Origin, rig: Rig) -> Origin:
+    if origin.expanded or not (rig.imported or origin.findings):
+        return origin
+    return replace(origin, findings=tuple(import_findings(rig)))
 
 
 def applied_tables(origin: Origin) -> Mapping[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
+from pydantic import PrivateAttr
 
 from engine.core import units
 from engine.core.errors import InputError
@@ -14,7 +15,7 @@ from engine.model.fittings import Fitting, k_from_flow_coefficient
 from engine.model.fluid import FluidProperties, circle_area
 from engine.model.laws import Creep, LinkLaw, LocalLoss, PrescribedFlow, Slam
 from engine.model.materials import CREEP_SETS, MATERIALS, POISSON_RATIOS
-from engine.model.schedule import constant
+from engine.model.schedule import Schedule, constant, ramp
 from engine.model.schema import (
     USUAL_FLOW,
     Bore,
@@ -303,7 +304,7 @@ class Valve(Device):
     """A valve that stands still, or moves as its closure says."""
 
     symbol: ClassVar[str] = "><"
-    alternatives: ClassVar = (("k", "kv", "cv", "flow"), ("opening", "closure"))
+    alternatives: ClassVar = (("k", "kv", "cv", "flow"), ("opening", "closure", "opens_with_pump"))
     type: Literal["valve"] = "valve"
     diameter: Bore = key("The bore on which k is stated")
     k: Coefficient | None = key("Loss coefficient when fully open", None)
@@ -314,6 +315,22 @@ class Valve(Device):
     )
     opening: Fraction = key("Opening of a valve that stands still, as an orifice; 0 is shut", 1.0)
     closure: Closure | None = key("How it moves", None)
+    opens_with_pump: bool | None = key(
+        "It is shut until the pump that ends at its `from` node starts", None, seldom=True
+    )
+
+    _pump_start: tuple[float, float] | None = PrivateAttr(default=None)
+
+    def opening_over(self, pump_start: tuple[float, float] | None) -> Self:
+        """The rig tells it the `start` of its pump."""
+        valve = self.model_copy()
+        valve._pump_start = pump_start
+        return valve
+
+    def _standing(self) -> Schedule:
+        if self._pump_start is None:
+            return constant(self.opening)
+        return ramp(0.0, 1.0, *self._pump_start) if self._pump_start[0] < math.inf else constant(0)
 
     @check(mode="after")
     def _check_loss(self) -> Self:
@@ -331,7 +348,7 @@ class Valve(Device):
             k = k_from_flow_coefficient(self.diameter, self.kv, self.cv)
         resistance = properties.resistance(k, self.diameter)
         if self.closure is None:
-            return LocalLoss(resistance, constant(self.opening))
+            return LocalLoss(resistance, self._standing())
         law = PrescribedFlow if self.closure.law == "flow" else LocalLoss
         return law(resistance, self.closure.throttling())
 

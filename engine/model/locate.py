@@ -211,7 +211,7 @@ def _with_part(
 def with_value(data: Mapping[str, Any], address: str, value: Any) -> dict[str, Any]:
     """The tables with one value or part set, and its alternatives dropped. None removes the key."""
     if isinstance(value, Mapping) and (part := part_named(data, address)):
-        return _with_part(data, *part, value)
+        return _keeping_opening(data, _with_part(data, *part, value), part)
     slot = locate(data, address)
 
     def rebuilt(held: Any, steps: tuple[str | int, ...]) -> Any:
@@ -228,7 +228,21 @@ def with_value(data: Mapping[str, Any], address: str, value: Any) -> dict[str, A
     changed = rebuilt(data, (*slot.path, slot.name, *slot.indices))
     if value is not None:
         _drop_rivals(changed, (*slot.path, slot.name))
-    return changed
+    return _keeping_opening(data, changed, slot.path[:2])
+
+
+def _keeping_opening(
+    before: Mapping[str, Any], after: dict[str, Any], part: tuple[str | int, ...]
+) -> dict[str, Any]:
+    """In an imported network, a new closure starts from the state that EPANET gave the valve."""
+    if "imported" not in before or part[:1] != ("links",):
+        return after
+    old, new = ((tables.get("links") or {}).get(part[1]) or {} for tables in (before, after))
+    closure = new.get("closure")
+    if "opening" in old and isinstance(closure, Mapping) and not {"initial", "table"} & {*closure}:
+        valve = {**new, "closure": {"initial": old["opening"], **closure}}
+        return {**after, "links": {**after["links"], part[1]: valve}}
+    return after
 
 
 def _drop_rivals(data: dict[str, Any], steps: tuple[str | int, ...]) -> None:

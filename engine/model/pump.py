@@ -245,6 +245,17 @@ class Pump(Device):
         return curve
 
     @property
+    def start(self) -> tuple[float, float] | None:
+        """When it starts from rest, and how long it first speeds up. None if it is running."""
+        rows = list(self.speed_schedule or [(math.inf, self.speed_ratio)])
+        if "speed_ratio" in self.model_fields_set:
+            rows.insert(0, (rows[0][0], self.speed_ratio))
+        if rows[0][1]:
+            return None
+        spans = ((before[0], after[0] - before[0]) for before, after in pairwise(rows) if after[1])
+        return next(spans, (math.inf, 0.0))
+
+    @property
     def has_quadrants(self) -> bool:
         return bool(not self.check_valve or self.specific_speed or self.suter_head)
 

@@ -14,6 +14,7 @@ from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.model.fluid import Fluid, FluidProperties, Site
 from engine.model.frozen import FrozenDict, frozen, refuse_change
+from engine.model.imported import Imported
 from engine.model.links import CheckValve, Link, Pipe, Valve
 from engine.model.nodes import Node
 from engine.model.pump import Pump
@@ -78,6 +79,7 @@ class Rig(Part):
     assumed: dict[str, Any] = key(
         "Values left from a template, by address. Each is marked for as long as the rig has it", {}
     )
+    imported: Imported | None = key("What the import of an EPANET file assumed", None)
 
     _origin: Origin | None = PrivateAttr(default=None)
     _tables: Mapping[str, Any] | None = PrivateAttr(default=None)
@@ -88,6 +90,17 @@ class Rig(Part):
         return {
             name: part if part.__dict__.get("enabled", True) else part.absent()
             for name, part in parts.items()
+        }
+
+    @field_validator("links")
+    @classmethod
+    def _tie_valves_to_pumps(cls, links: dict[str, Link]) -> dict[str, Link]:
+        tied = {n: link for n, link in links.items() if link.__dict__.get("opens_with_pump")}
+        pumps = {link.target: link for link in links.values() if tied and isinstance(link, Pump)}
+        return links | {
+            name: valve.opening_over(pumps[valve.source].start if valve.source in pumps else None)
+            for name, valve in tied.items()
+            if isinstance(valve, Valve)
         }
 
     @property

@@ -57,7 +57,7 @@ def _pipes(rig: Rig) -> Iterator[Finding]:
 
 def _steep_pipes(rig: Rig) -> Iterator[Finding]:
     """An EPANET model's lengths serve only its friction, and often join any two levels."""
-    if rig.origin.file.lower().endswith(".inp"):
+    if rig.imported:
         return
     found = []
     for name, pipe in rig.pipes.items():

@@ -17,9 +17,11 @@ from engine.model.slips import input_findings
 from engine.model.stretches import Stretches
 from engine.steady.known_flows import (
     is_bladder,
+    is_manual,
     pump_duties,
     with_bladders_charged,
     with_links,
+    with_manual_valves,
     with_valve_losses,
 )
 
@@ -67,11 +69,12 @@ def expand(rig: Rig, *, curves: bool = True) -> Expansion:
         if cut.of_pipe:
             parts = {"nodes": cut.nodes, "links": cut.links, "sensors": cut.sensors}
             plain = rig.model_copy(update=parts)
-        plain = with_valve_losses(plain)
+        plain = with_manual_valves(with_valve_losses(plain))
         if curves:
             plain = with_bladders_charged(with_links(plain, pump_duties(plain)))
     plain = plain.model_copy()
     findings = [*rig.origin.findings, *input_findings(rig)]
+    findings += _manual_findings(rig)
     findings += _power_findings(rig, plain) if curves else ()
     plain._origin = replace(plain.origin, findings=tuple(findings), expanded=True)
     return Expansion(rig, plain, cut)
@@ -82,7 +85,17 @@ def _needs(link: Link, curves: bool) -> bool:
         return bool(link.leaks or link.closure)
     if isinstance(link, Valve):
         return link.flow is not None
-    return curves and isinstance(link, Pump) and link.power is not None
+    return is_manual(link) or (curves and isinstance(link, Pump) and link.power is not None)
+
+
+def _manual_findings(rig: Rig) -> Iterator[Finding]:
+    for place in (join_address("links", n) for n, link in rig.links.items() if is_manual(link)):
+        text = N_(
+            "{place} has an opening or a closure, so it does not regulate. It is a plain valve, "
+            "and an opening of 1 is the position at which it holds its setting in steady flow.",
+            place=place,
+        )
+        yield Finding("regulator_by_hand", "warning", place, text)
 
 
 def _power_findings(rig: Rig, plain: Rig) -> Iterator[Finding]:

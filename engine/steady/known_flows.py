@@ -12,6 +12,7 @@ from engine.model.laws import LocalLoss, PrescribedFlow
 from engine.model.links import Link, Valve
 from engine.model.nodes import AirVessel, Node
 from engine.model.pump import Duty, Pump
+from engine.model.regulators import RegulatingValve
 from engine.model.rig import Rig
 from engine.model.schedule import Schedule
 from engine.steady.balance import balance, balanced
@@ -20,6 +21,22 @@ from engine.steady.network import Network
 
 def with_links(rig: Rig, links: Mapping[str, Link]) -> Rig:
     return rig.model_copy(update={"links": {**rig.links, **links}}) if links else rig
+
+
+def is_manual(link: Link) -> TypeGuard[RegulatingValve]:
+    return isinstance(link, RegulatingValve) and link.is_manual
+
+
+def with_manual_valves(rig: Rig) -> Rig:
+    """Each regulating valve that is moved by hand, as a plain valve."""
+    manual = {name: link for name, link in rig.links.items() if is_manual(link)}
+    if not manual:
+        return rig
+    network, solution = balanced(rig)
+    drops = solution.heads[network.sources] - solution.heads[network.targets]
+    states = zip(rig.links, solution.flows.tolist(), drops.tolist(), strict=False)
+    plain = {n: manual[n].by_hand(rig.properties, *state) for n, *state in states if n in manual}
+    return with_links(rig, plain)
 
 
 def with_valve_losses(rig: Rig) -> Rig:
