@@ -128,16 +128,21 @@ class RigDocument:
         self._stamp = self._disk_stamp()
 
     @classmethod
-    def open(cls, rig: str | Path, wave_speed: float | str | None = None) -> Self:
-        """Open a rig by path or by name. `wave_speed` is for the pipes of an EPANET file."""
+    def open(
+        cls,
+        rig: str | Path,
+        wave_speed: float | str | None = None,
+        start_hour: float | str | None = None,
+    ) -> Self:
+        """Open a rig by path or by name. The other arguments are for an EPANET file."""
         path = find_rig(rig)
         if path.suffix.lower() != ".inp":
-            if wave_speed is not None:
-                load_rig(path, wave_speed=wave_speed)  # which refuses it, and says why
+            if wave_speed is not None or start_hour is not None:
+                load_rig(path, wave_speed=wave_speed, start_hour=start_hour)  # which refuses them
             return cls(read_bytes(path, limits.RIG_FILE_BYTES), path)
         from engine.files.epanet import import_epanet
 
-        origin, _ = import_epanet(path, wave_speed)
+        origin, _ = import_epanet(path, wave_speed, start_hour)
         text = rig_text(origin.data, finding_comments(origin.findings))
         return cls(text.encode(), path, origin.findings)
 

@@ -227,7 +227,9 @@ def rename(data: Tables, path: Steps, name: str) -> Edited:
     for row in range(len(held_at(data, rows := ("imported", "simplified")) or ())):
         at = str(held_at(data, (*rows, row, "at")))
         if at == former or at.startswith(f"{former}."):
-            data = with_held(data, (*rows, row, "at"), join_address(group, name) + at[len(former) :])
+            data = with_held(
+                data, (*rows, row, "at"), join_address(group, name) + at[len(former) :]
+            )
     members = {name if key == old else key: item for key, item in data[group].items()}
     moves: dict[Steps, Steps | None] = {path: (group, name)}
     return readdressed(data, {**data, group: members}, prefix_moved(moves)), (group, name)

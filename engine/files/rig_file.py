@@ -25,22 +25,26 @@ def load_rig(
     overrides: Mapping[str, Any] | None = None,
     *,
     wave_speed: float | str | None = None,
+    start_hour: float | str | None = None,
 ) -> Rig:
     """Open a rig by path or by bundled name, in a case, with values overridden by address.
 
-    `wave_speed` is for the pipes of an EPANET file, which gives none.
+    `wave_speed` is for the pipes of an EPANET file, which gives none. `start_hour` takes its
+    network as EPANET finds it that many hours after the file's start.
     """
     path = find_rig(rig)
     label = path.name if path.parent == bundled("rigs") else str(path)
     if path.suffix.lower() == ".inp":
         from engine.files.epanet import import_epanet
 
-        origin, plain = import_epanet(path, wave_speed)
+        origin, plain = import_epanet(path, wave_speed, start_hour)
         return build_from(replace(origin, file=label, case=case, overrides=overrides or {}), plain)
-    if wave_speed is not None:
-        cure = N_("Set links.NAME.wave_speed instead.")
+    if wave_speed is not None or start_hour is not None:
+        option, cure = Option("wave_speed"), N_("Set links.NAME.wave_speed instead.")
+        if wave_speed is None:
+            option, cure = Option("start_hour"), N_("Leave it out.")
         raise InputError(
-            Option("wave_speed"),
+            option,
             N_("it applies to EPANET files only"),
             cure,
             file=label,

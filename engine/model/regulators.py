@@ -8,7 +8,16 @@ from engine.model.fluid import FluidProperties, circle_area
 from engine.model.laws import Regulator
 from engine.model.links import Device, Valve
 from engine.model.schedule import constant
-from engine.model.schema import USUAL_FLOW, Bore, Coefficient, Fraction, Pressure, Quantity, Usual, key
+from engine.model.schema import (
+    USUAL_FLOW,
+    Bore,
+    Coefficient,
+    Fraction,
+    Pressure,
+    Quantity,
+    Usual,
+    key,
+)
 
 _GLOBE_K = 5.0
 """A control valve throttles at least as a globe valve with this K does."""

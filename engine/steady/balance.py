@@ -106,19 +106,20 @@ def _lift_cut_off_parts(
         unknown = {node for group in waiting.values() for node in group}
         lifts = {}
         for first, group in waiting.items():
-            members, offers = set(group), []
+            members, offers, behind = set(group), [], list[float]()
             for index in np.flatnonzero(~is_open):
                 source, target = network.sources[index], network.targets[index]
                 drive = heads[source] - heads[target] - at_rest[index]
                 if target in members and source not in unknown:
                     offers.append(min(drive, valves.room(int(index), heads)))
                 elif source in members and target not in unknown:
-                    offers.append(-drive)
+                    # A regulating valve lets nothing back, so it counts only if nothing else does.
+                    (behind if index in network.regulators else offers).append(-drive)
             demand = sum(network.demands[node] for node in group)
             if abs(demand) > 1e-9 * sum(abs(network.demands[node]) for node in group):
                 lifts[first] = -np.sign(demand) * _STARVED
-            elif offers:
-                lifts[first] = max(offers)
+            elif offers or behind:
+                lifts[first] = max(offers or behind)
         for first, lift in (lifts or dict.fromkeys(waiting, 0.0)).items():
             heads[waiting.pop(first)] += lift
 

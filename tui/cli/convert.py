@@ -17,6 +17,7 @@ from tui.cli.options import (
     CaseOption,
     JsonOption,
     SetOption,
+    StartHourOption,
     UnitsOption,
     WaveSpeedOption,
     display_units,
@@ -37,6 +38,7 @@ def command(
     out: Annotated[Path | None, typer.Option("--out", metavar="FILE", help=_OUT_HELP)] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a rig or a capture.")] = False,
     wave_speed: WaveSpeedOption = None,
+    start_hour: StartHourOption = None,
     rig: flags.CalibratingRigOption = None,
     case: CaseOption = None,
     settings: SetOption = None,
@@ -65,7 +67,7 @@ def command(
     refuse_own_input(out, source)
     if source.suffix.lower() == ".inp":
         if rig or case or reading or points or zero is not None:
-            cure = N_("A network takes only --out, --force, --wave-speed and --set.")
+            cure = N_("A network takes only --out, --force, --wave-speed, --start-hour and --set.")
             raise InputError(
                 file,
                 N_("a flag for traces is given with an EPANET file"),
@@ -74,13 +76,13 @@ def command(
             )
         out = out or Path("rigs", f"{source.stem}.toml")
         _check_target(out, (".toml",), force)
-        network = open_rig(str(source), None, settings, wave_speed)
+        network = open_rig(str(source), None, settings, wave_speed, start_hour)
         engine.save_rig(network, out)
         sizes = {"nodes": len(network.nodes), "links": len(network.links)}
         _announce(sizes, network.origin.findings, [], out, as_json)
-    elif wave_speed is not None:
+    elif wave_speed is not None or start_hour is not None:
         raise InputError(
-            "--wave-speed",
+            "--start-hour" if wave_speed is None else "--wave-speed",
             N_("it applies to EPANET files only"),
             N_("Leave it out."),
             code="option_not_applicable",

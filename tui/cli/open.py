@@ -13,6 +13,7 @@ from tui.cli.options import (
     CaseOption,
     RigArgument,
     SetOption,
+    StartHourOption,
     UnitsOption,
     WaveSpeedOption,
     display_units,
@@ -34,13 +35,14 @@ def command(
     case: CaseOption = None,
     settings: SetOption = None,
     wave_speed: WaveSpeedOption = None,
+    start_hour: StartHourOption = None,
     units: UnitsOption = None,
     tab: TabOption = None,
 ) -> None:
     """Open the app. The word `open` may be left out."""
     gc.disable()  # imports leave no garbage, and looking for it would slow the start
     try:
-        lab = open_lab(rig, case, settings, wave_speed, units)
+        lab = open_lab(rig, case, settings, wave_speed, units, start_hour)
         from tui.app.main import TABS, HammerApp
         from tui.app.terminal import run_on_terminal
     finally:
@@ -65,12 +67,13 @@ def open_lab(
     settings: list[str] | None = None,
     wave_speed: str | None = None,
     units: str | None = None,
+    start_hour: str | None = None,
 ) -> "Lab":
     """The lab that the command line describes. Each --set is an edit, unsaved and undoable."""
     from engine.editing.document import RigDocument
     from tui.widgets.lab_state import Lab
 
-    lab = Lab(RigDocument.open(rig, wave_speed), case, display_units(units))
+    lab = Lab(RigDocument.open(rig, wave_speed, start_hour), case, display_units(units))
     if case is not None and case not in lab.cases:
         cause = N_('no case "{case}"', case=case)
         raise InputError("--case", cause, suggest(case, lab.cases), code="unknown_case")

@@ -37,6 +37,10 @@ WaveSpeedOption = Annotated[
     str | None,
     typer.Option("--wave-speed", metavar="SPEED", help="The wave speed of an .inp file's pipes."),
 ]
+StartHourOption = Annotated[
+    str | None,
+    typer.Option("--start-hour", metavar="HOURS", help="Take an .inp file's network at this hour."),
+]
 
 
 def split_assignment(text: str, flag: str) -> tuple[str, str]:
@@ -75,13 +79,14 @@ def open_rig(
     case: str | None = None,
     settings: Sequence[str] | None = None,
     wave_speed: str | None = None,
+    start_hour: str | None = None,
 ) -> "Rig":
-    """The rig that RIG, --case, --set and --wave-speed describe."""
+    """The rig that RIG, --case, --set, --wave-speed and --start-hour describe."""
     from engine.files.rig_file import load_rig
 
     pairs = (split_assignment(text, "--set") for text in settings or ())
     overrides = {address: typed_value(value) for address, value in pairs}
-    return load_rig(rig, case, overrides, wave_speed=wave_speed)
+    return load_rig(rig, case, overrides, wave_speed=wave_speed, start_hour=start_hour)
 
 
 def display_units(text: str | None) -> "DisplayUnits":

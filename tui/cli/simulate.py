@@ -15,6 +15,7 @@ def command(
     case: options.CaseOption = None,
     settings: options.SetOption = None,
     wave_speed: options.WaveSpeedOption = None,
+    start_hour: options.StartHourOption = None,
     as_json: options.JsonOption = False,
     series: options.SeriesOption = False,
     out: options.OutOption = None,
@@ -29,7 +30,7 @@ def command(
 
     shown = options.display_units(units) if units else None
     check_out(out)
-    opened = options.open_rig(rig, case, settings, wave_speed)
+    opened = options.open_rig(rig, case, settings, wave_speed, start_hour)
     with progress("Simulating") as report:
         result = engine.simulate(opened, method, progress=report)
     summary, *figures = run_blocks(result)

@@ -13,6 +13,7 @@ from tui.cli.options import (
     OutOption,
     RigArgument,
     SetOption,
+    StartHourOption,
     UnitsOption,
     WaveSpeedOption,
     display_units,
@@ -58,6 +59,7 @@ def command(
     out: OutOption = None,
     units: UnitsOption = None,
     wave_speed: WaveSpeedOption = None,
+    start_hour: StartHourOption = None,
 ) -> None:
     """Solve the steady flow: losses, grade lines, system and pump curves, and every case."""
     import engine
@@ -69,7 +71,7 @@ def command(
         raise InputError("--table", cause, suggest(table, TABLES), code="unknown_table")
     check_out(out)
     shown = display_units(units)
-    opened = open_rig(rig, case, settings, wave_speed)
+    opened = open_rig(rig, case, settings, wave_speed, start_hour)
     # The JSON has the same keys whatever --table says; a printed table needs only its own.
     unasked = None if as_json or table is None else False
     with progress("Solving") as report:

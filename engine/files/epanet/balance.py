@@ -1,6 +1,7 @@
 """Running EPANET on a prepared file, and putting its complaints in our words."""
 
 import json
+import math
 import platform
 import re
 import subprocess
@@ -14,7 +15,7 @@ from engine.core.errors import InputError, Problem
 from engine.core.messages import N_
 from engine.files.epanet import toolkit
 from engine.files.epanet.network import EpanetNetwork, network_in_si
-from engine.files.epanet.source import LINE_MARK
+from engine.files.epanet.source import LINE_MARK, SPACE, Source
 
 _TIMEOUT = 60
 _UNBALANCED = 1
@@ -33,7 +34,7 @@ _CURES = {
     223: N_("EPANET needs at least one junction: add one."),
     224: N_("Add a reservoir or a tank."),
     233: N_("Connect it, or remove it."),
-    252: N_("Use at most 31 characters, with no space, semicolon or quote."),
+    252: N_("Use at most 31 characters, with no semicolon or quote."),
 }
 
 
@@ -69,27 +70,31 @@ def find_library() -> Path:
     )
 
 
-def balance(lines: list[str]) -> EpanetNetwork:
-    """The network that the lines describe, solved by EPANET at its start time."""
-    text = "\n".join([*lines, "[END]", ""])
+def balance(source: Source, time: int) -> EpanetNetwork:
+    """The network as EPANET solves it, `time` seconds after the start of the file."""
+    text = "\n".join([*source.lines, "[END]", ""])
     # Names may have 31 bytes, so an accent should cost only one where it can.
     encoding = "latin-1" if max(text) <= "\xff" else "utf-8"
-    found, report = _run_toolkit(text.encode(encoding))
+    found, report = _run_toolkit(text.encode(encoding), time)
     if "error" in found:
         raise InputError.of(_problems(report.decode(encoding, errors="replace"), found["error"]))
-    if found["warning"] == _UNBALANCED:
+    finite = all(math.isfinite(node["head"]) for node in found["nodes"])
+    if found["warning"] == _UNBALANCED or found["time"] != time or not finite:
         cause = N_("EPANET itself finds no balanced flow at the start time")
+        if time:
+            hours = found["time"] / 3600
+            cause = N_("EPANET itself finds no balanced flow after {hours:.4g} h", hours=hours)
         raise InputError(
             "[OPTIONS]",
             cause,
-            N_("Raise Trials, or check the valves and controls."),
+            N_("Raise Trials, or check the pipes, valves and controls."),
             code="epanet_unbalanced",
         )
-    return network_in_si(found, encoding)
+    return network_in_si(found, encoding, source)
 
 
-def _run_toolkit(content: bytes) -> tuple[dict[str, Any], bytes]:
-    command = [sys.executable, "-I", "-S", toolkit.__file__, str(find_library())]
+def _run_toolkit(content: bytes, time: int) -> tuple[dict[str, Any], bytes]:
+    command = [sys.executable, "-I", "-S", toolkit.__file__, str(find_library()), str(time)]
     try:
         with tempfile.TemporaryDirectory(prefix="hammer-tui-") as folder:
             Path(folder, toolkit.NETWORK_FILE).write_bytes(content)
@@ -126,14 +131,14 @@ def _problems(report: str, code: int) -> list[Problem]:
         cause = N_("EPANET cannot solve the network here")
         return [
             Problem(
-                N_("node {name}", name=stuck[1]),
+                N_("node {name}", name=stuck[1].replace(SPACE, " ")),
                 cause,
                 N_("Check that a reservoir or tank feeds it."),
                 code="epanet_unbalanced",
             )
         ]
     problems: list[Problem] = []
-    for line in report.split("\n"):
+    for line in report.replace(SPACE, " ").split("\n"):
         echoed, mark, number = line.rpartition(LINE_MARK)
         if mark and problems:
             last = problems.pop()

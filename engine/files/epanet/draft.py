@@ -1,17 +1,13 @@
 """A rig in the making: its tables, and the list of what was simplified on the way."""
 
-from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from engine.core.findings import Finding
-from engine.core.messages import listed
+from engine.core.address import join_address
 from engine.files.epanet.network import EpanetNetwork
 
 Keys = dict[str, Any]
-Simplification = Callable[[str], Finding]
-_MOST_NAMED = 8
 
 
 @dataclass
@@ -19,12 +15,32 @@ class Draft:
     network: EpanetNetwork
     nodes: dict[str, Keys] = field(default_factory=dict)
     links: dict[str, Keys] = field(default_factory=dict)
-    _named: dict[Simplification, list[str]] = field(default_factory=lambda: defaultdict(list))
+    simplified: list[Keys] = field(default_factory=list)
+    """The rows of `imported.simplified`. Their texts are in model/import_findings.py."""
 
-    def note(self, simplification: Simplification, name: str) -> None:
-        """Record a simplification of one element."""
-        self._named[simplification].append(name)
+    def note(self, code: str, *at: str, **details: Any) -> None:
+        """Record a simplification of the whole file, or of the part or the value at an address."""
+        place = {"at": join_address(*at)} if at else {}
+        self.simplified.append({"code": code} | place | details)
 
-    @property
-    def findings(self) -> list[Finding]:
-        return [finding(listed(names, _MOST_NAMED)) for finding, names in self._named.items()]
+    def assume(self, code: str, group: str, name: str, **keys: Any) -> Keys:
+        """Record the value that a part is given, and return it."""
+        for key, value in keys.items():
+            self.note(code, group, name, key, value=value)
+        return keys
+
+    @cached_property
+    def _taken(self) -> set[str]:
+        return {node.name for node in self.network.nodes} | {
+            link.name for link in self.network.links
+        }
+
+    def new_name(self, name: str) -> str:
+        while name in self._taken:
+            name += "-2"
+        self._taken.add(name)
+        return name
+
+
+def rounded(value: float) -> float:
+    return float(f"{value:.9g}")

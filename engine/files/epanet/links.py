@@ -1,57 +1,50 @@
 """EPANET's pipes, pumps and valves as links of a rig, each in its state at the start time."""
 
-from collections.abc import Container
+import math
 
-from engine.core.errors import InputError
-from engine.core.messages import N_
-from engine.files.epanet import findings
-from engine.files.epanet.draft import Draft, Keys
-from engine.files.epanet.network import FOOT, GRAVITY, SEEPAGE, EpanetLink
+from engine.files.epanet.draft import Draft, Keys, rounded
+from engine.files.epanet.network import FOOT, SEEPAGE, EpanetLink
 from engine.files.epanet.pumps import pump_keys
-from engine.model.fluid import circle_area
+from engine.files.epanet.valves import GATE_VALVE_K, allowed_loss, regulator_keys, valve_keys
 
-_GATE_VALVE_K = 0.2
-# What all the valves that EPANET takes as free of loss may lose together, in m.
-_ADDED_LOSS = 0.02
-# Under this velocity head, in m, a gate valve loses too little to count towards that.
-_SLOW = 0.005
 _PUMP_BRANCH = 0.3
-"""The bore, in m, of the shut valve that holds back the water at a stopped pump."""
+"""The least bore, in m, of the valve at a stopped pump."""
+_PUMP_BRANCH_SPEED = 1.0
+"""In m/s at the end of the pump's curve, so that the open valve loses no more than 0.01 m."""
 
 
-def add_links(draft: Draft, wave_speed: str, weight: float) -> None:
-    links = draft.network.links
-    taken = {node.name for node in draft.network.nodes} | {link.name for link in links}
-    fast = sum(_is_lossless(link) and _velocity_head(link) > _SLOW for link in links)
-    for link in links:
-        ends = {"from": link.source.name, "to": link.target.name}
+def add_links(draft: Draft, wave_speed: str, regulating: bool) -> None:
+    """Without `regulating`, control valves keep the loss coefficient of the start."""
+    allowance = allowed_loss(draft.network.links)
+    for link in draft.network.links:
         if link.kind in ("pipe", "CV"):
-            draft.links[link.name] = {"type": "pipe"} | ends | _pipe(link, draft, wave_speed)
+            keys = _pipe(link, draft, wave_speed)
         elif link.kind == "pump":
-            draft.links[link.name] = {"type": "pump"} | ends | _pump(link, draft, weight)
+            keys = _pump(link, draft)
         else:
-            draft.links[link.name] = (
-                {"type": "valve"} | ends | _valve(link, draft, _ADDED_LOSS / max(fast, 1))
-            )
-        _add_status_valve(link, draft, taken)
+            keys = valve_keys(link, draft, allowance, regulating)
+        ends = {"from": link.source.name, "to": link.target.name}
+        draft.links[link.name] = {"type": keys["type"]} | ends | keys
+        _add_status_valve(link, draft, regulating)
 
 
 def _pipe(pipe: EpanetLink, draft: Draft, wave_speed: str) -> Keys:
     units = draft.network.units
     keys: Keys = {
+        "type": "pipe",
         "length": units.length_text(pipe.length),
         "diameter": units.bore_text(pipe.diameter),
         "wave_speed": wave_speed,
     }
     if draft.network.formula == "H-W":
-        keys["hazen_williams"] = _rounded(pipe.roughness)
+        keys["hazen_williams"] = rounded(pipe.roughness)
     elif draft.network.formula == "D-W":
         keys |= {"roughness": f"{pipe.roughness * 1e3:.9g} mm", "formula": "swamee-jain"}
     else:
-        keys["manning"] = _rounded(pipe.roughness * _manning_correction(pipe.diameter))
+        keys["manning"] = rounded(pipe.roughness * _manning_correction(pipe.diameter))
     if pipe.minor_loss:
         middle = units.length_text(pipe.length / 2)
-        keys["fittings"] = [{"name": "minor loss", "at": middle, "k": _rounded(pipe.minor_loss)}]
+        keys["fittings"] = [{"name": "minor loss", "at": middle, "k": rounded(pipe.minor_loss)}]
     return keys
 
 
@@ -61,100 +54,64 @@ def _manning_correction(diameter: float) -> float:
     return float(FOOT ** (-1 / 3) / 1.49 * radius ** ((4 / 3 - 1.333) / 2))
 
 
-def _pump(pump: EpanetLink, draft: Draft, weight: float) -> Keys:
-    keys = pump_keys(pump, draft.network.units, weight)
-    if pump.state == "closed":
-        draft.note(findings.pump_off, pump.name)
-        return keys | {"speed_ratio": 0}
+def _pump(pump: EpanetLink, draft: Draft) -> Keys:
+    keys = {"type": "pump"} | pump_keys(pump, draft.network.units, draft.network.weight)
+    if pump.closed:
+        return keys | draft.assume("epanet_pump_off", "links", pump.name, speed_ratio=0)
     if pump.law == "power" and pump.flow < SEEPAGE:
-        draft.note(
-            findings.dead_end_pump,
-            pump.name,
-        )
         head = max(-pump.head_loss, 1e-3)
         shutoff = draft.network.units.length_text(head)
-        return {
-            "shutoff_head": shutoff,
-            "coefficient": _rounded(head**3 / (2 * pump.head_times_flow) ** 2),
-        }
-    return keys if pump.setting == 1 else keys | {"speed_ratio": _rounded(pump.setting)}
+        keys = draft.assume("epanet_dead_end_pump", "links", pump.name, shutoff_head=shutoff)
+        steepness = rounded(head**3 / (2 * pump.head_times_flow) ** 2)
+        return {"type": "pump"} | keys | {"coefficient": steepness}
+    return keys if pump.setting == 1 else keys | {"speed_ratio": rounded(pump.setting)}
 
 
-def _valve(valve: EpanetLink, draft: Draft, allowed_loss: float) -> Keys:
-    keys: Keys = {"diameter": draft.network.units.bore_text(valve.diameter)}
-    if valve.shut:
-        draft.note(findings.valve_shut, valve.name)
-        return keys | {"k": _rounded(valve.minor_loss) or _GATE_VALVE_K, "opening": 0}
-    if _is_lossless(valve):
-        k = float(f"{min(_GATE_VALVE_K, allowed_loss / max(_velocity_head(valve), 1e-12)):.2g}")
-        draft.note(
-            findings.lossless_valve,
-            f"{valve.name} (k = {k:g})",
-        )
-        return keys | {"k": k}
-    k = _loss_coefficient(valve)
-    if valve.kind != "TCV":
-        draft.note(findings.control_valve, f"{valve.name} ({valve.kind}, k = {k:.4g})")
-    return keys | {"k": _rounded(k)}
-
-
-def _is_lossless(link: EpanetLink) -> bool:
-    return link.is_valve and not link.shut and _loss_coefficient(link) < 1e-6
-
-
-def _velocity_head(link: EpanetLink) -> float:
-    return (link.flow / circle_area(link.diameter)) ** 2 / (2 * GRAVITY)
-
-
-def _loss_coefficient(valve: EpanetLink) -> float:
-    if valve.kind == "TCV" and valve.state == "active":
-        return valve.setting
-    regulates = valve.state == "active" or valve.kind in ("GPV", "PBV")
-    if not regulates or abs(valve.head_loss) < 1e-4 or valve.target.starved:
-        return valve.minor_loss
-    if valve.head_loss * valve.flow < 0:
-        cause = N_(
-            "this {kind} raises the head along its flow, which no real valve can", kind=valve.kind
-        )
-        raise InputError(
-            N_("valve {name}", name=valve.name),
-            cause,
-            N_("Turn it round, or make it a pump."),
-            code="valve_raises_head",
-        )
-    return abs(valve.head_loss) / _velocity_head(valve)
-
-
-def _add_status_valve(link: EpanetLink, draft: Draft, taken: set[str]) -> None:
-    """Our pipes and pumps have no status: a valve in series with them gives them EPANET's."""
-    closed, pushed = link.state == "closed", link.head_loss > 1e-3
-    bore = draft.network.units.bore_text(link.diameter or _PUMP_BRANCH)
-    keys: Keys
-    if link.kind == "CV" and not (closed and pushed):
-        suffix, keys = "check", {"type": "check_valve", "diameter": bore}
-        draft.note(findings.check_valve_added, link.name)
-    elif closed and (link.kind in ("pipe", "CV") or (link.kind == "pump" and pushed)):
-        suffix = "shut"
-        keys = {"type": "valve", "diameter": bore, "k": _GATE_VALVE_K, "opening": 0}
-        draft.note(findings.closed_link, link.name)
-    else:
-        return
+def _add_status_valve(link: EpanetLink, draft: Draft, regulating: bool) -> None:
+    """Our links have no status: a valve in series with them gives them EPANET's."""
+    bore = draft.network.units.bore_text(link.diameter or _pump_branch(link))
+    check = {"type": "check_valve", "diameter": bore}
+    gate = {"type": "valve", "diameter": bore, "k": GATE_VALVE_K}
+    pushed = link.head_loss > 1e-3
     # At the end with the lower head, so that the pipe stays full.
-    side, node = ("to", link.target) if closed and pushed else ("from", link.source)
-    name = _unused(f"{link.name}-{suffix}", taken)
-    taken.add(name)
-    elevation = node.head if node.kind == "reservoir" else node.elevation
-    draft.nodes[name] = {"elevation": draft.network.units.length_text(elevation)}
+    low_end = "to" if pushed else "from"
+    if link.kind == "pump":
+        if link.closed:
+            _insert(link, draft, "shut", "to", gate | {"opens_with_pump": True})
+    elif link.turns:
+        name = _insert(link, draft, "check", low_end, check, backwards=link.barred[0])
+        draft.note("epanet_tank_limit", "links", name)
+    elif link.kind == "CV" and not (link.closed and pushed):
+        _insert(link, draft, "check", "from", check)
+        draft.note("epanet_check_valve_added", "links", link.name)
+    elif link.closed and not link.is_valve:
+        name = _insert(link, draft, "shut", low_end, gate)
+        draft.links[name] |= draft.assume("epanet_closed_link", "links", name, opening=0)
+    elif regulating and link.regulates_once_open:
+        # It keeps its place at the node whose pressure it holds.
+        name = _insert(link, draft, "control", "from" if link.kind == "PSV" else "to", {})
+        keys = regulator_keys(link, draft, name)
+        draft.links[name] = {"type": keys["type"]} | draft.links[name] | keys
+
+
+def _pump_branch(pump: EpanetLink) -> float:
+    flows = [2 * flow for flow, _ in pump.curve]
+    most = max(flows, default=pump.head_times_flow / max(abs(pump.head_loss), 10.0))
+    return max(_PUMP_BRANCH, round(math.sqrt(4 * abs(most) / math.pi / _PUMP_BRANCH_SPEED), 1))
+
+
+def _insert(
+    link: EpanetLink, draft: Draft, suffix: str, side: str, keys: Keys, backwards: bool = False
+) -> str:
+    """Put a device and a node, both named LINK-suffix, at one end of the link."""
+    node = link.target if side == "to" else link.source
+    name = draft.new_name(f"{link.name}-{suffix}")
+    # A stopped pump's casing is at the head of its suction, wherever its delivery lies.
+    level = link.source if link.kind == "pump" else node
+    draft.nodes[name] = {"elevation": draft.nodes[level.name]["elevation"]}
     ends = {"from": name, "to": name} | {side: node.name}
+    if backwards:
+        ends = {"from": ends["to"], "to": ends["from"]}
     draft.links[link.name][side] = name
-    draft.links[name] = {"type": keys["type"]} | ends | keys
-
-
-def _unused(name: str, taken: Container[str]) -> str:
-    while name in taken:
-        name += "-2"
+    draft.links[name] = {key: keys[key] for key in keys.keys() & {"type"}} | ends | keys
     return name
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.9g}")

@@ -5,8 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from engine.core.errors import InputError, suggest
-from engine.core.findings import Finding
-from engine.core.messages import N_, sentences
+from engine.core.messages import N_
 
 _HYDRAULIC = (
     *("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "EMITTERS", "DEMANDS"),
@@ -26,6 +25,9 @@ _LONGEST_LINE = 1000
 _MOST_FIELDS = 40
 _FARTHEST = 1e9
 LINE_MARK = ";line "
+SPACE = "\x1b"
+"""Stands for a space in a quoted name, as EPANET 2.2 loses count of a line that has one."""
+_QUOTED = re.compile(r'(?<!\S)"([^"]*)"?')
 
 
 @dataclass
@@ -35,7 +37,6 @@ class Source:
     hydraulics: dict[str, list[str]] = field(default_factory=lambda: {s: [] for s in _HYDRAULIC})
     title: list[str] = field(default_factory=list)
     positions: dict[str, list[float]] = field(default_factory=dict)
-    findings: list[Finding] = field(default_factory=list)
     sections: set[str] = field(default_factory=set)
     states_units: bool = False
 
@@ -44,11 +45,16 @@ class Source:
         """With the sections in EPANET's order: it must meet a node before the links at it."""
         return [line for name, rows in self.hydraulics.items() for line in (f"[{name}]", *rows)]
 
+    def rows(self, section: str) -> list[list[str]]:
+        """The fields of each line, for what EPANET reads and does not give back."""
+        rows = (line.rpartition(LINE_MARK)[0].split() for line in self.hydraulics[section])
+        return [[word.replace(SPACE, " ") for word in row] for row in rows]
+
 
 def prepare(text: str) -> Source:
     source, section = Source(), ""
     for number, line in enumerate(re.split(r"\r*\n|\r", text.rstrip("\x1a")), start=1):
-        fields = line.partition(";")[0].split()
+        fields = _fields(line.partition(";")[0], quotes=section != "TITLE")
         if not fields:
             continue
         if fields[0].startswith("[") and not (section == "TITLE" and len(fields) > 1):
@@ -66,6 +72,12 @@ def prepare(text: str) -> Source:
             _add_line(source, section, fields, number)
     _check_whole(source)
     return source
+
+
+def _fields(line: str, quotes: bool) -> list[str]:
+    if quotes and '"' in line:
+        line = _QUOTED.sub(lambda found: re.sub(r"\s", SPACE, found[1]) + " ", line)
+    return line.split()
 
 
 def _line(number: int) -> str:
@@ -90,7 +102,7 @@ def _add_position(source: Source, fields: list[str]) -> None:
     with suppress(ValueError):
         x, y = map(float, fields[1:3])
         if abs(x) < _FARTHEST and abs(y) < _FARTHEST:
-            source.positions[fields[0]] = [x, y]
+            source.positions[fields[0].replace(SPACE, " ")] = [x, y]
 
 
 def _refuse_leakage(fields: list[str], number: int) -> None:
@@ -145,8 +157,3 @@ def _check_whole(source: Source) -> None:
         raise InputError(
             "", cause, N_("In EPANET, use File > Export > Network."), code="not_epanet"
         )
-    if not source.states_units:
-        text = N_("[OPTIONS] gives no Units, so EPANET's default applies: GPM, feet and inches.")
-        if "END" not in source.sections:
-            text = sentences(text, N_("It has no [END] either: is it cut short?"))
-        source.findings.append(Finding("epanet_default_units", "warning", None, text))

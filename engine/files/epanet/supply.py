@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from engine.core.graphs import connected_groups
-from engine.files.epanet import findings
 from engine.files.epanet.draft import Draft
 
 _PLACEHOLDER_BORE = 1e-4
@@ -16,7 +15,8 @@ def close_placeholders(draft: Draft) -> None:
     for index, link in enumerate(links):
         if link.kind in ("pipe", "CV") and link.diameter < _PLACEHOLDER_BORE:
             links[index] = replace(link, kind="pipe", state="closed", diameter=_STAND_IN_BORE)
-            draft.note(findings.placeholder_pipe, link.name)
+            bore = draft.network.units.bore_text(_STAND_IN_BORE)
+            draft.assume("epanet_placeholder_pipe", "links", link.name, diameter=bore)
 
 
 def drop_unsupplied_demands(draft: Draft) -> None:
@@ -32,4 +32,4 @@ def drop_unsupplied_demands(draft: Draft) -> None:
     for index, node in enumerate(nodes):
         if node.demand and (node.starved or node.name in cut_off):
             nodes[index] = replace(node, demand=0.0)
-            draft.note(findings.unsupplied_demand, node.name)
+            draft.assume("epanet_unsupplied_demand", "nodes", node.name, demand=0)

@@ -17,14 +17,15 @@ _LINK_KINDS = ("CV", "pipe", "pump", "PRV", "PSV", "PBV", "FCV", "TCV", "GPV")
 _FLOW_UNITS = ("CFS", "GPM", "MGD", "IMGD", "AFD", "LPS", "LPM", "MLD", "CMH", "CMD")
 _FORMULAS = ("H-W", "D-W", "C-M")
 _PUMP_LAWS = ("power", "formula", "points", "none")
-_STATES = ("stalled", "closed", "closed", "open", "active", "open", "open", "open")
-_NODE_DATA = {"elevation": 0, "emitter": 3, "diameter": 17, "max_level": 21}
+_STATES = ("stalled", "barred", "closed", "open", "active", "open", "open", "open")
+_NODE_DATA = {"elevation": 0, "emitter": 3, "diameter": 17, "min_level": 20, "max_level": 21}
 _NODE_RESULTS = {"outflow": 9, "head": 10, "pressure": 11}
 _LINK_DATA = {"diameter": 0, "length": 1, "roughness": 2, "minor_loss": 3, "power": 18}
 _LINK_RESULTS = {"flow": 8, "setting": 12}
 _OPTIONS = {"emitter_exponent": 3, "specific_gravity": 12, "viscosity": 13}
 _EMITTER, _DEMAND, _VOLUME_CURVE, _STATE, _HEAD_CURVE, _FORMULA = 3, 9, 19, 16, 19, 7
 _NODE_COUNT, _LINK_COUNT, _CONTROL_COUNT, _RULE_COUNT = 0, 2, 5, 6
+_DURATION, _TIME_STEP, _PATTERN_START = 0, 1, 4
 _FIRST_ERROR = 100
 
 
@@ -70,9 +71,22 @@ class Project:
         return [self.fetch("getcurvevalue", (int(index), at + 1), *pair) for at in range(count)]
 
     def balance(self) -> int:
-        """Solve the start time, with the controls that act then."""
-        self.call("initH", 0)
+        """Solve the present time, with the controls that act then."""
         return self.call("runH", ctypes.byref(ctypes.c_long()))
+
+    def run_to(self, time: int) -> tuple[int, int]:
+        """The last warning, and the time reached: EPANET may stop where it finds no balance."""
+        (usual,) = self.fetch("gettimeparam", (_TIME_STEP,), ctypes.c_long)
+        self.call("settimeparam", _DURATION, ctypes.c_long(time))
+        self.call("initH", 0)
+        warning, now = self.balance(), 0
+        while now < time:
+            self.call("settimeparam", _TIME_STEP, ctypes.c_long(min(usual, time - now)))
+            (step,) = self.fetch("nextH", (), ctypes.c_long)
+            if not step:
+                break
+            warning, now = self.balance(), now + step
+        return warning, now
 
 
 def _node(project: Project, index: int) -> dict[str, Any]:
@@ -91,26 +105,29 @@ def _link(project: Project, index: int) -> dict[str, Any]:
     link["state"] = _STATES[int(project.number("getlinkvalue", index, _STATE))]
     pump = link["kind"] == "pump"
     link["law"] = _PUMP_LAWS[project.integer("getpumptype", index)] if pump else ""
-    link["curve"] = project.curve(project.number("getlinkvalue", index, _HEAD_CURVE) if pump else 0)
+    curve = project.number("getlinkvalue", index, _HEAD_CURVE) if pump else 0
+    link["curve"] = project.curve(link["setting"] if link["kind"] == "GPV" else curve)
     return link
 
 
-def _add_full_demands(project: Project, nodes: list[dict[str, Any]]) -> None:
+def _add_full_demands(project: Project, nodes: list[dict[str, Any]], time: int) -> None:
     """EPANET reports a demand together with its emitter, so balance once more without them."""
     emitting = [index for index, node in enumerate(nodes, start=1) if node["emitter"]]
     for index in emitting:
         project.call("setnodevalue", index, _EMITTER, ctypes.c_double(0))
     if emitting:
-        project.balance()
+        (start,) = project.fetch("gettimeparam", (_PATTERN_START,), ctypes.c_long)
+        project.call("settimeparam", _PATTERN_START, ctypes.c_long(start + time))
+        project.run_to(0)
     for index, node in enumerate(nodes, start=1):
         node["demand"] = project.number("getnodevalue", index, _DEMAND)
 
 
-def solve_network(project: Project) -> dict[str, Any]:
-    """The network and its state at the start time, in the file's own units."""
+def solve_network(project: Project, time: int) -> dict[str, Any]:
+    """The network and its state after `time` seconds, in the file's own units."""
     project.call("open", NETWORK_FILE.encode(), REPORT_FILE.encode(), b"")
     project.call("openH")
-    found: dict[str, Any] = {"warning": project.balance()}
+    found: dict[str, Any] = dict(zip(("warning", "time"), project.run_to(time), strict=True))
     found |= {name: project.number("getoption", code) for name, code in _OPTIONS.items()}
     found["flow_unit"] = _FLOW_UNITS[project.integer("getflowunits")]
     found["formula"] = _FORMULAS[int(project.number("getoption", _FORMULA))]
@@ -120,14 +137,14 @@ def solve_network(project: Project) -> dict[str, Any]:
     nodes, links = (project.integer("getcount", code) for code in (_NODE_COUNT, _LINK_COUNT))
     found["nodes"] = [_node(project, index + 1) for index in range(nodes)]
     found["links"] = [_link(project, index + 1) for index in range(links)]
-    _add_full_demands(project, found["nodes"])
+    _add_full_demands(project, found["nodes"], time)
     return found
 
 
-def main(library: str) -> None:
+def main(library: str, time: int) -> None:
     project = Project(library)
     try:
-        found = solve_network(project)
+        found = solve_network(project, time)
     except EpanetError as error:
         found = {"error": error.args[0]}
     project.call("close")  # which writes out the report
@@ -135,4 +152,4 @@ def main(library: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(sys.argv[1], int(sys.argv[2]))

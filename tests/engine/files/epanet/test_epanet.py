@@ -89,11 +89,16 @@ FEATURES = {
     "pump out of head": pump("HEAD 1", "1 20 60\n1 30 30"),
     "constant power": pump("POWER 25"),
     "constant power, slowed": pump("POWER 25 SPEED 0.9", OPTIONS="Specific Gravity 1.2"),
+    "pump in EPANET 1's line": pump("130 30"),
+    "three points in EPANET 1's line": pump("190 140 30 60 50"),
+    "power in EPANET 1's line": pump("25"),
     "pump off": pump("HEAD 1", "1 30 130", STATUS="U Closed"),
     "pump off, downhill": pump("HEAD 1", "1 30 130", STATUS="U Closed", RESERVOIRS="S 200"),
     "tank": TANK,
     "full tank": TANK | {"TANKS": "T 60 6 1 6 12 0"},
     "empty tank": TANK | {"TANKS": "T 160 1 1 6 12 0"},
+    "pump into a full tank": {"TANKS": "T 160 6 1 6 12 0", "PUMPS": "U B T POWER 5"},
+    "valve into a full tank": {"TANKS": "T 60 6 1 6 12 0", "VALVES": "V B T 100 TCV 5"},
     "shaped tank": TANK | {"TANKS": "T 90 4 1 6 10 0 v", "CURVES": "v 0 0\nv 3 100\nv 6 700"},
     "control at the start": TANK | {"CONTROLS": "LINK P4 CLOSED IF NODE T ABOVE 3"},
     "closed pipe": {"STATUS": "P4 Closed"},
@@ -130,11 +135,11 @@ def notes(**changes):
 
 
 def test_simplifications_are_listed(cli):
-    assert "V (PRV, k =" in notes(**FEATURES["reducing valve"])
+    assert "one loss coefficient: V (k =" in notes(**FEATURES["breaker valve"])
     assert "V (k = 0.2)" in notes(**FEATURES["valve with no loss"])
     assert "volume curve" in notes(**FEATURES["shaped tank"])
     assert "nothing can supply are left out: D" in notes(STATUS="P5 Closed")
-    assert "differ from EPANET's" in notes(
+    assert "differed from EPANET's" in notes(
         STATUS="P5 Closed"
     )  # which draws through the closed pipe
     assert "differ" not in notes()
