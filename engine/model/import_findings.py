@@ -1,8 +1,9 @@
 """The findings of an import that still hold. Each is said once, with the names of its parts."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 from typing import Any, NamedTuple
 
 from engine.core import units
@@ -34,10 +35,7 @@ def import_findings(rig: Rig) -> list[Finding]:
         with suppress(InputError):  # a row that was spoilt by hand describes nothing in the rig
             for standing in _standing(rig, row):
                 by_code.setdefault(row.code, []).append(standing)
-    return [
-        Finding(code, "warning", rows[0].place, _text(rig, code, rows))
-        for code, rows in by_code.items()
-    ]
+    return [_finding(rig, code, rows) for code, rows in by_code.items()]
 
 
 def _standing(rig: Rig, row: Simplification) -> Iterator[_Standing]:
@@ -65,30 +63,38 @@ def _is_same(held: Any, assumed: Any) -> bool:
     return bool(held == assumed)
 
 
-def _text(rig: Rig, code: str, rows: list[_Standing]) -> Message:
-    first = rows[0]
-    if code in _OF_FILE:
-        return _OF_FILE[code](first.row.count or 0)
-    if code == "epanet_wave_speed" and isinstance(first.value, float):
-        return _wave_speed(rig, rows)
-    if code == "epanet_start_hour":
-        return N_(
-            "This is the network as EPANET finds it {hours} h after the start of the file.",
-            hours=first.value,
-        )
-    if code == "epanet_heads_differ" and isinstance(first.value, float):
-        return N_(
-            "At the import, steady heads differed from EPANET's by over {limit} at {count} nodes, "
-            "and most at {node}: {gap}.",
-            limit=Amount(AGREEMENT, units.HEAD),
-            count=first.row.count,
-            node=first.name,
-            gap=Amount(first.value, units.HEAD, 3),
-        )
-    names = listed(map(_named, rows), _MOST_NAMED)
-    if code in _OF_PARTS:
-        return _OF_PARTS[code](names)
-    return N_("The import made the simplification {code}: {names}.", code=code, names=names)
+def _finding(rig: Rig, code: str, rows: list[_Standing]) -> Finding:
+    place, names = rows[0].place, listed(map(_named, rows), _MOST_NAMED)
+    known = chain(
+        _of_values(rig, code, rows),
+        _of_file(place, rows[0].row.count or 0),
+        _of_parts(place, names),
+    )
+    text = N_("The import made a simplification that is not known here: {code}.", code=code)
+    unknown = Finding("epanet_simplified", "warning", place, text)
+    return next((found for found in known if found.code == code), unknown)
+
+
+def _of_values(rig: Rig, code: str, rows: list[_Standing]) -> Iterator[Finding]:
+    row, place, name, value = rows[0]
+    if not isinstance(value, int | float):
+        return
+    if code == "epanet_wave_speed":
+        yield Finding("epanet_wave_speed", "warning", place, _wave_speed(rig, rows))
+    text = N_(
+        "This is the network as EPANET finds it {hours:g} h after the start of the file.",
+        hours=value,
+    )
+    yield Finding("epanet_start_hour", "warning", place, text)
+    text = N_(
+        "At the import, steady heads differed from EPANET's by over {limit} at {count} nodes, "
+        "and most at {node}: {gap}.",
+        limit=Amount(AGREEMENT, units.HEAD),
+        count=row.count,
+        node=name,
+        gap=Amount(value, units.HEAD, 3),
+    )
+    yield Finding("epanet_heads_differ", "warning", place, text)
 
 
 def _named(standing: _Standing) -> str:
@@ -109,91 +115,98 @@ def _wave_speed(rig: Rig, rows: list[_Standing]) -> Message:
     return sentences(text, N_("Set links.*.wave_speed, or that of each pipe."))
 
 
-_OF_FILE: dict[str, Callable[[int], Message]] = {
-    "epanet_start_time": lambda _: N_(
+def _of_file(place: str | None, count: int) -> Iterator[Finding]:
+    text = N_(
         "Demands, levels and speeds are those of the start time, and in a transient demands "
         "follow the square root of the pressure. Later patterns, water quality and energy are "
         "left out."
-    ),
-    "epanet_controls": lambda count: N_(
+    )
+    yield Finding("epanet_start_time", "warning", place, text)
+    text = N_(
         "Controls and rules ({count}) count only where they act at the start time.", count=count
-    ),
-    "epanet_pressure_driven": lambda _: N_(
-        "Pressure-driven demands are fixed at what EPANET delivers at the start."
-    ),
-    "epanet_manning": lambda _: N_(
-        "Manning's n is lowered by 0.3 %, to match EPANET's rounded constants."
-    ),
-    "epanet_default_units": lambda _: N_(
-        "[OPTIONS] gives no Units, so EPANET's default applies: GPM, feet and inches."
-    ),
-    "epanet_cut_short": lambda _: N_("The file has no Units and no [END]: is it cut short?"),
-}
+    )
+    yield Finding("epanet_controls", "warning", place, text)
+    text = N_("Pressure-driven demands are fixed at what EPANET delivers at the start.")
+    yield Finding("epanet_pressure_driven", "warning", place, text)
+    text = N_("Manning's n is lowered by 0.3 %, to match EPANET's rounded constants.")
+    yield Finding("epanet_manning", "warning", place, text)
+    text = N_("[OPTIONS] gives no Units, so EPANET's default applies: GPM, feet and inches.")
+    yield Finding("epanet_default_units", "warning", place, text)
+    text = N_("The file has no Units and no [END]: is it cut short?")
+    yield Finding("epanet_cut_short", "warning", place, text)
 
-_OF_PARTS: dict[str, Callable[[str], Message]] = {
-    "epanet_pump_off": lambda names: N_(
+
+def _of_parts(place: str | None, names: str) -> Iterator[Finding]:
+    text = N_(
         "Pumps that are off at the start have speed_ratio = 0, and a valve named PUMP-shut that "
         "opens when they start: {names}.",
         names=names,
-    ),
-    "epanet_dead_end_pump": lambda names: N_(
+    )
+    yield Finding("epanet_pump_off", "warning", place, text)
+    text = N_(
         "Constant power into a dead end has no finite head, so these pumps get a parabola from "
         "the head that EPANET reports: {names}.",
         names=names,
-    ),
-    "epanet_valve_shut": lambda names: N_(
+    )
+    yield Finding("epanet_dead_end_pump", "warning", place, text)
+    text = N_(
         "Valves that are closed at the start stay shut, until a closure opens them: {names}.",
         names=names,
-    ),
-    "epanet_lossless_valve": lambda names: N_(
+    )
+    yield Finding("epanet_valve_shut", "warning", place, text)
+    text = N_(
         "Valves with no loss when open get a small k, so that they can move gradually (set the "
         "real one before you move them): {names}.",
         names=names,
-    ),
-    "epanet_control_valve": lambda names: N_(
+    )
+    yield Finding("epanet_lossless_valve", "warning", place, text)
+    text = N_(
         "These control valves do not regulate, and keep one loss coefficient: {names}.",
         names=names,
-    ),
-    "epanet_stroke_time": lambda names: N_(
+    )
+    yield Finding("epanet_control_valve", "warning", place, text)
+    text = N_(
         "EPANET does not say how fast control valves move, so these have the default stroke_time, "
         "on which a surge can depend: {names}.",
         names=names,
-    ),
-    "epanet_check_valve_added": lambda names: N_(
-        "Pipes with a check valve start with one, named PIPE-check: {names}.", names=names
-    ),
-    "epanet_tank_limit": lambda names: N_(
+    )
+    yield Finding("epanet_stroke_time", "warning", place, text)
+    text = N_("Pipes with a check valve start with one, named PIPE-check: {names}.", names=names)
+    yield Finding("epanet_check_valve_added", "warning", place, text)
+    text = N_(
         "Links that are shut by a full or an empty tank get a check valve, named LINK-check, which "
         "opens when the flow turns: {names}.",
         names=names,
-    ),
-    "epanet_closed_link": lambda names: N_(
-        "Closed links are closed by a valve, named LINK-shut: {names}.", names=names
-    ),
-    "epanet_unlinked_node": lambda names: N_(
-        "Nodes that no link reaches are left out: {names}.", names=names
-    ),
-    "epanet_emitter_inflow": lambda names: N_(
-        "Emitters that suck water in do so at a fixed rate: {names}.", names=names
-    ),
-    "epanet_fixed_demand": lambda names: N_(
-        "Demands with next to no pressure stay fixed in a transient: {names}.", names=names
-    ),
-    "epanet_emitter_exponent": lambda names: N_(
+    )
+    yield Finding("epanet_tank_limit", "warning", place, text)
+    text = N_("Closed links are closed by a valve, named LINK-shut: {names}.", names=names)
+    yield Finding("epanet_closed_link", "warning", place, text)
+    text = N_("Nodes that no link reaches are left out: {names}.", names=names)
+    yield Finding("epanet_unlinked_node", "warning", place, text)
+    text = N_("Emitters that suck water in do so at a fixed rate: {names}.", names=names)
+    yield Finding("epanet_emitter_inflow", "warning", place, text)
+    text = N_("Demands with next to no pressure stay fixed in a transient: {names}.", names=names)
+    yield Finding("epanet_fixed_demand", "warning", place, text)
+    text = N_(
         "Emitters keep their starting flow, but then follow an exponent of ½: {names}.", names=names
-    ),
-    "epanet_reservoir_elevation": lambda names: N_(
+    )
+    yield Finding("epanet_emitter_exponent", "warning", place, text)
+    text = N_(
         "EPANET gives reservoirs no floor, so pipes leave them at the level of the lowest node "
         "beside them, and at least 1 m under water. Give their true elevation: {names}.",
         names=names,
-    ),
-    "epanet_volume_curve": lambda names: N_(
+    )
+    yield Finding("epanet_reservoir_elevation", "warning", place, text)
+    text = N_(
         "Tanks with a volume curve keep the area of their starting level: {names}.", names=names
-    ),
-    "epanet_placeholder_pipe": lambda names: N_(
-        "Pipes under 0.1 mm in bore become closed pipes of 100 mm: {names}.", names=names
-    ),
-    "epanet_unsupplied_demand": lambda names: N_(
-        "Demands that nothing can supply are left out: {names}.", names=names
-    ),
-}
+    )
+    yield Finding("epanet_volume_curve", "warning", place, text)
+    text = N_("Pipes under 0.1 mm in bore become closed pipes of 100 mm: {names}.", names=names)
+    yield Finding("epanet_placeholder_pipe", "warning", place, text)
+    text = N_("Demands that nothing can supply are left out: {names}.", names=names)
+    yield Finding("epanet_unsupplied_demand", "warning", place, text)
+    text = N_(
+        "Control valves that are far wider than their pipes get the bore of the widest: {names}.",
+        names=names,
+    )
+    yield Finding("epanet_dummy_bore", "warning", place, text)

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from engine.core.address import join_address
-from engine.files.epanet.network import EpanetNetwork
+from engine.files.epanet.network import EpanetLink, EpanetNetwork
 
 Keys = dict[str, Any]
 
@@ -34,6 +34,16 @@ class Draft:
         return {node.name for node in self.network.nodes} | {
             link.name for link in self.network.links
         }
+
+    @cached_property
+    def _bores(self) -> dict[str, float]:
+        pipes = [link for link in self.network.links if link.kind in ("pipe", "CV")]
+        pipes.sort(key=lambda pipe: pipe.diameter)
+        return {end.name: pipe.diameter for pipe in pipes for end in (pipe.source, pipe.target)}
+
+    def widest_pipe_beside(self, link: EpanetLink) -> float:
+        """Its bore, or 0 if there is none."""
+        return max(self._bores.get(end.name, 0.0) for end in (link.source, link.target))
 
     def new_name(self, name: str) -> str:
         while name in self._taken:

@@ -43,19 +43,26 @@ def import_epanet(
     with naming_file(str(path)):
         source = prepare(text)
         network = balance(source, seconds)
-        origin = Origin(_tables(path, source, network, speed, regulating=REGULATING))
-    rig = None
+        origin, rig, solved = _checked(_tables(path, source, network, speed, True), network)
+        if rig and not solved and any(link.regulates for link in network.links):
+            # EPANET accepts settings that contradict each other, or that starve a demand.
+            plain = _checked(_tables(path, source, network, speed, False), network)
+            origin, rig, _ = plain if plain[2] else (origin, rig, solved)
+    return origin, rig
+
+
+def _checked(tables: Keys, network: EpanetNetwork) -> tuple[Origin, Rig | None, bool]:
+    """The rig if the tables make one, and whether it has a steady flow."""
+    origin, rig, solved = Origin(tables), None, False
     # Whoever builds or solves the rig reports an error, after any override that mends it.
     with suppress(InputError):
         rig = build_from(origin)
         if row := _disagreement(rig, network):
-            imported = origin.data["imported"]
-            imported = {**imported, "simplified": [*imported["simplified"], row]}
+            imported = tables["imported"]
+            imported = imported | {"simplified": [*imported["simplified"], row]}
             rig = build_from(Origin({**origin.data, "imported": imported}), rig)
-    return (rig.origin if rig else origin), rig
-
-
-REGULATING = False
+        solved = True
+    return (rig.origin if rig else origin), rig, solved
 
 
 def _seconds(hour: float | str) -> int:

@@ -13,6 +13,8 @@ _ADDED_LOSS = 0.02
 # Under this velocity head, in m, a gate valve loses too little to count towards that.
 _SLOW = 0.005
 _NO_LOSS = 1e-6
+_DUMMY = 3
+"""A valve with this many times the bore of its pipes is not meant to be real."""
 _TYPES = {"PRV": "reducing_valve", "PSV": "sustaining_valve", "FCV": "flow_valve"}
 
 
@@ -27,7 +29,7 @@ def valve_keys(valve: EpanetLink, draft: Draft, allowance: float, regulating: bo
     keys: Keys = {"type": "valve", "diameter": draft.network.units.bore_text(valve.diameter)}
     if regulating and valve.regulates:
         keys = regulator_keys(valve, draft, name)
-        if valve.state != "open" or valve.minor_loss >= _NO_LOSS:
+        if valve.state != "open" or valve.minor_loss >= _NO_LOSS or _has_dummy_bore(valve, draft):
             return keys
         k = 0.0
     elif valve.shut and not valve.turns:
@@ -45,13 +47,22 @@ def valve_keys(valve: EpanetLink, draft: Draft, allowance: float, regulating: bo
 def regulator_keys(valve: EpanetLink, draft: Draft, name: str) -> Keys:
     units, setting = draft.network.units, valve.setting
     keys: Keys = {"type": _TYPES[valve.kind], "diameter": units.bore_text(valve.diameter)}
+    k, bore = valve.minor_loss, draft.widest_pipe_beside(valve)
+    # So large a valve would work nearly shut, and cross its whole range in an instant.
+    if _has_dummy_bore(valve, draft):
+        keys |= draft.assume("epanet_dummy_bore", "links", name, diameter=units.bore_text(bore))
+        k *= (bore / valve.diameter) ** 4
     if valve.kind == "FCV":
         keys["set_flow"] = units.flow_text(max(setting, 0.0))
     else:
         keys["set_pressure"] = units.pressure_text(setting * draft.network.weight)
     stroke = f"{RegulatingValve.model_fields['stroke_time'].default:g} s"
     keys |= draft.assume("epanet_stroke_time", "links", name, stroke_time=stroke)
-    return keys | {"k": rounded(valve.minor_loss)}
+    return keys | {"k": rounded(k)}
+
+
+def _has_dummy_bore(valve: EpanetLink, draft: Draft) -> bool:
+    return 0 < _DUMMY * draft.widest_pipe_beside(valve) < valve.diameter
 
 
 def _velocity_head(link: EpanetLink, flow: float) -> float:

@@ -154,6 +154,7 @@ def test_a_shaped_tank_keeps_the_area_at_its_level():
 def test_a_valve_with_no_loss_closes_to_joukowskys_surge(cli):
     path = network(junctions="A 0\nB 0 20", pipes="P R A 1200 300 150", VALVES="V A B 300 TCV 0")
     flags = ("--set", "links.V.closure.duration=0.2", "--set", "simulation.duration=1")
+    flags += ("--set", "simulation.friction=none")
     found = cli("simulate", path, "--json", "--wave-speed", "1200 m/s", *flags).json["nodes"]["A"]
     rise = 1200 * 0.02 / (3.14159 * 0.15**2) / 9.81
     assert found["max_head"] - found["initial_head"] == approx(rise, rel=0.01)

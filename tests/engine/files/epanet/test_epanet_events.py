@@ -128,6 +128,64 @@ def test_a_throttle_valves_setting_outlasts_its_status(changes, k):
     assert engine.load_rig(network(VALVES="V A D 100 TCV 3 1.5", **changes)).links["V"].k == k
 
 
+def test_a_reducing_valve_feeds_a_burst_also_after_convert(cli):
+    assert cli("convert", NETWORKS / "prv-zone.inp").status == 0
+    burst = {"nodes.HOUSE": {"type": "burst", "diameter": "30 mm", "duration": 10}}
+    rig = engine.load_rig("prv-zone", overrides=burst | {"simulation.duration": 100})
+    result = engine.simulate(rig, check=False)
+    assert result.nodes["HOUSE"].head[-1] == approx(37.7, abs=0.1)
+    assert result.links["PRV"].final_flow == approx(0.0125, abs=1e-4)
+    assert "epanet_stroke_time" in codes(result)
+
+
+def test_a_zone_with_no_demand_rests_at_its_setting():
+    house = run("prv-no-demand", {}, 5).nodes["HOUSE"]
+    assert (house.min_head, house.max_head) == approx((40, 40), abs=0.01)
+
+
+CONTROLLED = {
+    "reducing": (valve("PRV 20"), "F", 3, 6),
+    "reducing, until it is wide open": (valve("PRV 90 5"), "F", 3, 9),
+    "reducing, from shut": ({"VALVES": "V A D 100 PRV 100"}, "D", 9, 20),
+    "reducing, of a dummy bore": (valve("PRV 20") | {"VALVES": "V D E 25400 PRV 20"}, "F", 3, 6),
+    "sustaining": ({"VALVES": "V C D 100 PSV 135"}, "C", 12, 20),
+    "sustaining, until it shuts": ({"VALVES": "V C D 100 PSV 135"}, "C", 12, 60),
+    "flow": ({"VALVES": "V A D 100 FCV 6"}, "D", 9, 15),
+    "flow, from wide open": ({"VALVES": "V A D 100 FCV 30 2"}, "D", 9, 35),
+}
+
+
+@pytest.mark.parametrize("name", CONTROLLED)
+def test_long_after_a_change_of_demand_the_heads_are_epanets(name):
+    changes, node, before, after = CONTROLLED[name]
+    rows = [[0, before / 1e3], [20, after / 1e3]]
+    rig = engine.load_rig(network(**changes), overrides={f"nodes.{node}.demand_schedule": rows})
+    assert_ends_as(rig, network(**changes, DEMANDS=f"{node} {after}"))
+
+
+@pytest.mark.parametrize("line", ["V A D 100 PRV 125", "V C D 100 PSV 135", "V A D 100 FCV 6"])
+def test_a_closed_control_valve_opens_to_its_own_setting(line):
+    opening = {"links.V.closure": {"final": 1, "duration": 20}}
+    rig = engine.load_rig(network(VALVES=line, STATUS="V Closed"), overrides=opening)
+    assert engine.solve_steady(rig).links["V"].flow == 0
+    assert_ends_as(rig, network(VALVES=line))
+
+
+@pytest.mark.parametrize("options", ["Pressure KPA", "Specific Gravity 0.8", "Units GPM"])
+def test_a_setting_is_in_the_files_unit_of_pressure(options):
+    rig = engine.load_rig(path := network(**valve("PRV 20"), OPTIONS=options))
+    assert engine.solve_steady(rig).nodes["E"].head == approx(epanet_heads(path)["E"], abs=1e-4)
+
+
+def test_a_control_valve_can_be_shut_by_hand():
+    shutting = {"links.V.closure.duration": 20}
+    rig = engine.load_rig(path := network(VALVES="V A D 100 FCV 6"), overrides=shutting)
+    steady = engine.solve_steady(rig)
+    assert steady.nodes["D"].head == approx(epanet_heads(path)["D"], abs=0.01)
+    assert "regulator_by_hand" in codes(steady)
+    assert_ends_as(rig, network())
+
+
 def test_with_no_event_nothing_moves_also_after_convert(cli):
     assert cli("convert", NETWORKS / "level-control.inp").status == 0
     for rig in (NETWORKS / "level-control.inp", "level-control"):
@@ -186,7 +244,7 @@ def test_spoilt_rows_do_no_harm():
     ]
     rows += [{"code": "of_a_later_release"}, {"code": "epanet_heads_differ", "at": "nodes.A"}]
     rig = engine.load_rig(network(), overrides={"imported.simplified": rows})
-    assert codes(engine.solve_steady(rig)) == ["of_a_later_release", "epanet_heads_differ"]
+    assert codes(engine.solve_steady(rig)) == ["epanet_simplified"] * 2
 
 
 def test_a_start_hour_takes_the_patterns_levels_and_controls_of_that_hour(cli):
