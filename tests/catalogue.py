@@ -53,7 +53,14 @@ _MARKS = {
 def messages():
     """The files that use each message, by its context and its English text."""
     found = defaultdict(dict, {own: {"engine/core/language.py": 0} for own in OWN_ENTRIES.items()})
-    for terms in (_in_source(), _in_schema(), _in_results(), _in_commands(), _in_rigs()):
+    for terms in (
+        _in_source(),
+        _in_schema(),
+        _in_results(),
+        _in_commands(),
+        _in_rigs(),
+        _in_captures(),
+    ):
         for file, term in terms:
             if re.search(r"[^\W\d_]", re.sub(r"\{\w*(:[^}]*)?\}", "", term)):
                 found[term.context, str(term)][file] = None
@@ -74,15 +81,24 @@ def _in_source():
                 yield path.relative_to(ROOT).as_posix(), _MARKS[call.func.id](*given)
 
 
-def _in_schema():
-    from engine.core.units import DIMENSIONS
+def schema_parts():
     from engine.model.nodes import NODE_TYPES
     from engine.model.rig import LINK_TYPES, Rig
-    from engine.model.schema import Part, find_in_annotation, quantities_of
+    from engine.model.schema import Part, find_in_annotation
 
-    yield from (("engine/core/units.py", key_term(name)) for name in DIMENSIONS)
     parts = [Rig, *NODE_TYPES.values(), *LINK_TYPES.values()]
     for part in parts:
+        for info in part.model_fields.values():
+            parts += [new for new in find_in_annotation(info.annotation, Part) if new not in parts]
+    return parts
+
+
+def _in_schema():
+    from engine.core.units import DIMENSIONS
+    from engine.model.schema import quantities_of
+
+    yield from (("engine/core/units.py", key_term(name)) for name in DIMENSIONS)
+    for part in schema_parts():
         terms = [Term((part.__doc__ or "").partition("\n")[0])]
         for name, attribute in part.known_keys().items():
             info = part.model_fields[attribute]
@@ -93,7 +109,6 @@ def _in_schema():
             terms += [kind_term(choice) for choice in choices if isinstance(choice, str)]
             if not isinstance(info.description, Message):
                 terms.append(Term(info.description or ""))
-            parts += [new for new in find_in_annotation(info.annotation, Part) if new not in parts]
         yield from ((part.__module__.replace(".", "/") + ".py", term) for term in terms)
 
 
@@ -122,11 +137,9 @@ def _words(annotation):
 
 
 def _in_commands():
-    from typer.main import get_command
+    from tui.cli.main import build_group
 
-    from tui.cli.main import build_cli
-
-    group = get_command(build_cli())
+    group = build_group()
     for name, command in {"main": group, **group.commands}.items():
         file = f"tui/cli/{name.replace('-', '_')}.py"
         yield file, Term(command.help or "")
@@ -145,6 +158,14 @@ def _in_rigs():
         for link in tables.get("links", {}).values():
             names = (fitting.get("name", "") for fitting in link.get("fittings", ()))
             yield from ((f"rigs/{path.name}", kind_term(name)) for name in names)
+
+
+def _in_captures():
+    for path in sorted((ROOT / "captures").glob("*.csv")):
+        lines = (line[1:] for line in path.read_text("utf-8").splitlines() if line[:1] == "#")
+        header = tomllib.loads("\n".join(lines))
+        for text in (header.get("notes", ""), *header.get("assumed", ())):
+            yield f"captures/{path.name}", Term(text)
 
 
 def read(path):

@@ -21,7 +21,7 @@ def _translate(entry):
     return "".join(p if index % 2 else p.translate(_CYRILLIC) for index, p in enumerate(pieces))
 
 
-PSEUDO = Language("xx", "Pseudo", ",", _translate)
+PSEUDO = Language("xx", "Pseudo", ",", _translate, [text for kind, text in messages() if not kind])
 
 
 def latin_words(text):

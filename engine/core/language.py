@@ -3,8 +3,8 @@
 Each but English is a gettext catalogue in engine/locale.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
@@ -21,6 +21,8 @@ class Language:
     name: str = "English"
     decimal_mark: str = "."
     translate: Callable[[str], str] = str
+    templates: Collection[str] = field(default=(), compare=False, repr=False)
+    """All that it can translate."""
 
     def number(self, text: str) -> str:
         """A number that Python has formatted, as it is written in this language."""
@@ -73,4 +75,4 @@ def _load(code: str) -> Language:
 
     words = Language(translate=translate)
     name, mark = (words.names(text, context)[0] for context, text in OWN_ENTRIES.items())
-    return Language(code, name, mark, translate)
+    return Language(code, name, mark, translate, vars(catalogue)["_catalog"].keys())

@@ -4,9 +4,10 @@ A message is a `str`, in English, so a script can print it as it is. A front doo
 again, in its own language and units, and with its own names for the options.
 """
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from engine.core.language import CHOICE, ENGLISH, KEY, Language
@@ -24,7 +25,7 @@ class Message(str):
         return message
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Message, (self.template, self.arguments)
+        return type(self), (self.template, self.arguments)
 
 
 def N_(template: str, /, **arguments: Any) -> Message:
@@ -90,6 +91,10 @@ class Numeral(str):
     """A number that is already written out, or a sum of them. It still takes the decimal mark."""
 
 
+class Saved(Message):
+    """A message of ours that a file has kept as English text. Its template is found again."""
+
+
 class Option(str):
     """A choice that the caller can make, by its Python keyword, perhaps with a value.
 
@@ -138,6 +143,9 @@ class Wording:
             return self.option(text)
         if isinstance(text, Numeral):
             return self.spoken.number(text)
+        if isinstance(text, Saved):
+            english = replace(self, language=ENGLISH).fill(text.template, text.arguments)
+            return _recognised(english, self.spoken)
         if isinstance(text, Term):
             return self.spoken.names(str(text), text.context)[0]
         return self.fill(text.template, text.arguments) if isinstance(text, Message) else text
@@ -162,6 +170,29 @@ class _Number:
 
     def __format__(self, specification: str) -> str:
         return self.language.number(format(self.value, specification))
+
+
+_PLACEHOLDER = re.compile(r"\{(\w+)[^}]*\}")
+_TELLING_LETTERS, _LONGEST_SAVED = 12, 600
+
+
+def _recognised(text: str, language: Language) -> str:
+    """By the template that has most of its words."""
+    if re.fullmatch(r"[-+]?\d[\d.e+-]*( \S+)?", text):
+        return language.number(text)
+    if text in language.templates or len(text) > _LONGEST_SAVED:
+        return language.translate(text)
+    likely = []
+    for template in language.templates:
+        words = _PLACEHOLDER.split(template)[::2]
+        if (size := len("".join(words))) >= _TELLING_LETTERS and all(w in text for w in words):
+            likely.append((size, template, "(.+?)".join(map(re.escape, words))))
+    for _, template, pattern in sorted(likely, reverse=True):
+        if found := re.fullmatch(pattern, text):
+            held = (_recognised(part, language) for part in found.groups())
+            values = dict(zip(_PLACEHOLDER.findall(template), held, strict=True))
+            return _PLACEHOLDER.sub("{\\1}", language.translate(template)).format_map(values)
+    return text
 
 
 _PLAIN = Wording()

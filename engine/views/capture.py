@@ -10,7 +10,7 @@ from engine.core import units
 from engine.core.choices import named_language
 from engine.core.formatting import DisplayUnits, format_number
 from engine.core.language import Language
-from engine.core.messages import N_, Message, Option, joined, key_term
+from engine.core.messages import N_, Message, Option, Term, joined, key_term
 from engine.core.progress import Progress, unwatched
 from engine.core.units import Dimension
 from engine.files.captures.file import write_capture
@@ -113,7 +113,7 @@ def capture_blocks(capture: Capture) -> list[Table | Chart | str]:
     origin = lines(
         N_("Synthetic: made by a simulation, not measured.") if synthetic else "",
         joined("; ", known),
-        notes,
+        Term(notes),
         *(N_("- {text}", text=found.text) for found in capture.assumptions),
     )
     return [summary_table(capture), capture_chart(capture), origin]

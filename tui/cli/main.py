@@ -7,15 +7,19 @@ import re
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
+from copy import copy
 from importlib import import_module
+from itertools import islice
 from pathlib import Path
-from typing import TextIO, cast
+from typing import Any, TextIO, cast
 
 import typer
 
-from engine.core.errors import Cancelled, InputError, nearest_name, suggest
-from engine.core.messages import N_
+from engine.core.errors import Cancelled, InputError, nearest_name, suggest, system_reason
+from engine.core.language import ENGLISH
+from engine.core.messages import N_, joined
 from tui.cli.console import WatchedOutput, abandon, prepare_streams, say
+from tui.language import choose_language, current_language
 
 # Each lives in tui/cli/NAME.py as the function `command`, and imports the engine inside it.
 COMMANDS = (
@@ -54,6 +58,9 @@ def _version(asked: bool) -> None:
 
 def _options(
     version: bool = typer.Option(False, "--version", callback=_version, help="Show the version."),
+    language: str | None = typer.Option(
+        None, "--language", metavar="CODE", help="Such as en or es. By default, the system's."
+    ),
 ) -> None:
     """Options that come before any command."""
 
@@ -70,6 +77,33 @@ def build_cli(names: Sequence[str] = COMMANDS) -> typer.Typer:
     for name in names:
         cli.command(name)(import_module(f"tui.cli.{name.replace('-', '_')}").command)
     return cli
+
+
+def build_group(names: Sequence[str] = COMMANDS) -> Any:
+    """The commands as click has them. The help of each lists --language."""
+    group: Any = typer.main.get_command(build_cli(names))
+    language = next(option for option in group.params if option.name == "language")
+    listed = copy(language)
+    listed.expose_value = False
+    for command in group.commands.values():
+        command.params.append(listed)
+    return group
+
+
+def _without_language(arguments: Sequence[str]) -> list[str]:
+    """Obey --language, wherever it stands, before anything is said."""
+    words, flag, rest = [], None, iter(arguments)
+    for word in rest:
+        if word == "--":
+            words += [word, *rest]
+        elif word in _TEXT_FLAGS:
+            words += [word, *islice(rest, 1)]
+        elif word == "--language" or word.startswith("--language="):
+            flag = word.partition("=")[2] if "=" in word else next(rest, "")
+        else:
+            words.append(word)
+    choose_language(flag)
+    return words
 
 
 def _with_command(arguments: list[str]) -> list[str]:
@@ -124,7 +158,7 @@ def run(arguments: Sequence[str]) -> int:
 
 def _explained(error: OSError, on_output: bool) -> str:
     """For a failure of the system that no command has put in its own words."""
-    reason = error.strerror or str(error)
+    reason = system_reason(error)
     if on_output:
         return N_(
             "The standard output cannot be written ({reason}). Free some space, or send it"
@@ -139,22 +173,26 @@ def _explained(error: OSError, on_output: bool) -> str:
         )
     return N_(
         "The system stopped the command ({reason}). Check the path and its permissions.",
-        reason=f"{error.filename}: {reason}" if error.filename else reason,
+        reason=joined(": ", (str(error.filename), reason)) if error.filename else reason,
     )
 
 
 def _run(arguments: Sequence[str]) -> int:
     try:
-        words = _with_command(_with_home(arguments))
-        cli = build_cli(words[:1] if words[0] in COMMANDS else COMMANDS)
-        cli(words, prog_name="hammer-tui")
+        words = _with_command(_with_home(_without_language(arguments)))
+        group = build_group(words[:1] if words[0] in COMMANDS else COMMANDS)
+        if current_language() is not ENGLISH:
+            from tui.cli.usage import run_translated
+
+            return run_translated(group, words, "hammer-tui")
+        group(words, prog_name="hammer-tui")
     except InputError as error:
         from tui.wording import command_wording
 
         say(error.worded(command_wording()), error=True)
         return 2
     except (Cancelled, KeyboardInterrupt):
-        say("Cancelled.", error=True)
+        say(N_("Cancelled."), error=True)
         return 130
     except MemoryError:
         from tui.wording import OUT_OF_MEMORY

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from engine.core.language import ENGLISH
 from engine.core.messages import N_
 from tui.cli.console import progress
 from tui.cli.import_options import Reading, reads_traces
@@ -15,6 +16,7 @@ from tui.cli.shots import (
     refuse_own_input,
     rig_and_captures,
 )
+from tui.language import current_language
 from tui.wording import command_wording
 
 _CASE = "The case to report on. With captures, their case: one for all, or one for each."
@@ -82,11 +84,12 @@ def command(
         "--author": author,
         "--group": group,
         "--units": units,
+        "--language": None if current_language() is ENGLISH else current_language().code,
         "--out": str(out),
     }
     line = command_line("report", [rig, *(captures or ())], given)
     how = Reproduction(line + " --worksheet" * worksheet)
-    with progress("Working out the report") as report:
+    with progress(N_("Working out the report")) as report:
         written = engine.report(
             opened,
             paths,
@@ -107,7 +110,7 @@ def command(
         )
     present(
         written.to_dict(),
-        [f"Wrote {out}"],
+        [N_("Wrote {file}", file=out)],
         as_json=as_json,
         findings=written.findings,
         units=shown,

@@ -42,7 +42,7 @@ def run_translated(group: Any, words: Sequence[str], name: str) -> int:
 
 def _placeholders(text: str) -> str:
     """Words in capitals stand for what the user types."""
-    text = re.sub(r" <\w+>", "", text)
+    text = re.sub(r" <[^>]+>", "", text)
     return for_terminal(re.sub("[A-Z]{2,}", lambda word: shown(Term(word[0], "placeholder")), text))
 
 

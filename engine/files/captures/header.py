@@ -13,7 +13,7 @@ import tomli_w
 
 from engine.core.errors import InputError
 from engine.core.findings import Finding
-from engine.core.messages import N_, Message, Option
+from engine.core.messages import N_, Message, Option, Saved
 from engine.traces.calibration import Calibration, RawUnit
 from engine.traces.capture import Faults, Metadata, Transducer
 
@@ -155,7 +155,7 @@ def _message(text: str) -> Message:
     """A saved sentence, with the options that it names as arguments again."""
     options = {name: Option(name) for name in _SAVED_OPTION.findall(text)}
     escaped = text.replace("{", "{{").replace("}", "}}")
-    return Message(_SAVED_OPTION.sub(r"{\1}", escaped), options)
+    return Saved(_SAVED_OPTION.sub(r"{\1}", escaped), options)
 
 
 def _tables(lines: list[str], separator: str) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from engine.analysis.rigid_study import study_rigid
 from engine.core.errors import InputError
 from engine.core.findings import Finding, worst_first
 from engine.core.formatting import Amount, DisplayUnits
-from engine.core.messages import N_, Message, sentences
+from engine.core.messages import N_, Message, Term, sentences
 from engine.core.progress import Progress
 from engine.core.units import PRESSURE, TIME
 from engine.model.display import Chart, Table
@@ -41,6 +41,8 @@ from engine.views.schematic import lay_out
 from engine.views.steady import steady_view
 
 SUMMARY = N_("Summary")
+_TRANSIENT, _STEADY = N_("Transient"), N_("Steady flow")
+_CASES, _CAPTURES = N_("Cases against measurements"), N_("Captures against the model")
 _STEADY_VIEWS = (
     "losses",
     "kinds",
@@ -98,10 +100,10 @@ def lab_report(
     except InputError as error:
         run = error
     parts: dict[str, Callable[[Progress], list[Section]]] = {
-        "Transient": partial(_transient, rig, run, shown),
-        "Steady flow": partial(_steady, rig),
-        "Cases against measurements": partial(_cases, rig),
-        "Captures against the model": partial(_captures, shots, fit, shown),
+        _TRANSIENT: partial(_transient, rig, run, shown),
+        _STEADY: partial(_steady, rig),
+        _CASES: partial(_cases, rig),
+        _CAPTURES: partial(_captures, shots, fit, shown),
     }
     sections, left_out = [_rig(rig, shown)], set()
     if isinstance(run, TransientResult):
@@ -112,7 +114,7 @@ def lab_report(
             sections += work(part_of(progress, 0.6 + 0.1 * done, 0.7 + 0.1 * done))
         except InputError as error:
             left_out.add(title)
-            if left_out >= {"Steady flow", "Transient"}:  # nothing is left to report on
+            if left_out >= {_STEADY, _TRANSIENT}:  # nothing is left to report on
                 raise
             why = sentences(N_("This could not be worked out."), error_text(error))
             text = sentences(N_("{section} is left out.", section=title), error_text(error))
@@ -122,9 +124,9 @@ def lab_report(
         before = N_(
             "The sections above use the rig as it stands, which a fit alone does not change."
         )
-        sections.append(Section("Fit", [*fit_blocks(fit, shown), before], fit.findings))
+        sections.append(Section(N_("Fit"), [*fit_blocks(fit, shown), before], fit.findings))
     findings = worst_first([*findings, *(found for item in sections for found in item.findings)])
-    title = rig.name or rig.origin.file or "Water-hammer report"
+    title = Term(rig.name) or rig.origin.file or N_("Water-hammer report")
     return ReportContent(
         title, rig.origin.case, *_verdict(run), shown, arranged(sections), findings
     )
@@ -132,7 +134,7 @@ def lab_report(
 
 def _rig(rig: Rig, units: DisplayUnits) -> Section:
     layout = lay_out(rig.model_dump(by_alias=True, serialize_as_any=True), most=_MOST_NODES_DRAWN)
-    blocks: list[Block] = [rig.description, layout]
+    blocks: list[Block] = [Term(rig.description), layout]
     if len(layout.nodes) < len(rig.nodes):
         counts = {"shown": len(layout.nodes), "count": len(rig.nodes)}
         blocks.append(N_("The schematic shows {shown} of the {count} nodes.", **counts))
@@ -141,17 +143,17 @@ def _rig(rig: Rig, units: DisplayUnits) -> Section:
     with suppress(InputError):  # the section on the steady flow says why there is none
         tables.append(rig_views.estimates_table(rig, units))
     blocks += [*(table for table in tables if len(table.rows)), rig_views.fluid_sentence(rig)]
-    return Section("The rig", [block for block in blocks if block])
+    return Section(N_("The rig"), [block for block in blocks if block])
 
 
 def _steady(rig: Rig, progress: Progress) -> list[Section]:
     if any(isinstance(node, Vent) for node in rig.nodes.values()):
         losses = steady_view(solve_steady(rig, curves=False, cases=False), "losses").blocks
         remark = N_("These lines empty. The losses are those of a flow with the vents kept full.")
-        return [Section("Steady flow", [remark, *losses])]
+        return [Section(_STEADY, [remark, *losses])]
     study = solve_steady(rig, curves=len(rig.links) <= QUICK_LINKS, progress=progress)
     blocks = [block for name in _STEADY_VIEWS for block in steady_view(study, name).blocks]
-    return [Section("Steady flow", blocks, study.findings)]
+    return [Section(_STEADY, blocks, study.findings)]
 
 
 def _run(rig: Rig, progress: Progress) -> TransientResult | None:
@@ -173,7 +175,7 @@ def _transient(
     if isinstance(run, InputError):
         raise run
     if run is None:
-        return [Section("Transient", [_NOTHING_MOVES])]
+        return [Section(_TRANSIENT, [_NOTHING_MOVES])]
     grid = grid_table(run)
     checks: list[Block] = [method_text(run), checks_text(run), *([grid] if len(grid.rows) else [])]
     blocks: list[Block] = [brief_text(run), pressure_chart(rig, run), *_maps(rig, run)]
@@ -183,8 +185,8 @@ def _transient(
     workings: list[Block] = [working_table(rig, hand, units) for hand in run.hand]
     return [
         Section(N_("Checks of the duration and the grid"), checks),
-        Section("Transient", blocks, run.findings),
-        Section("Hand calculation", workings or [_NO_HAND]),
+        Section(_TRANSIENT, blocks, run.findings),
+        Section(N_("Hand calculation"), workings or [_NO_HAND]),
     ]
 
 
@@ -209,7 +211,7 @@ def _cases(rig: Rig, progress: Progress) -> list[Section]:
         return []
     found = compare_cases(rig, progress=progress)
     blocks: list[Block] = [*cases_blocks(found, narrow=True)]
-    return [Section("Cases against measurements", blocks, found.findings)]
+    return [Section(_CASES, blocks, found.findings)]
 
 
 def _captures(
@@ -234,7 +236,7 @@ def _captures(
         blocks += [N_("How {capture} was taken and read:", capture=name), *origin]
         if shot.capture.metadata.synthetic:
             findings.append(synthetic_finding(name))
-    return [Section("Captures against the model", blocks, findings)]
+    return [Section(_CAPTURES, blocks, findings)]
 
 
 def _parts_fitted(comparisons: Sequence[Comparison], fit: Fit) -> Iterator[Message]:

@@ -1,13 +1,13 @@
 """A page for a student to fill in: a worksheet, or the handout of an exercise."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
 
 from engine.core.formatting import DisplayUnits
 from engine.core.messages import Wording
-from engine.model.display import Cell, Chart, Column, Table
+from engine.model.display import Table
 from engine.views.report.blocks import Block
 from engine.views.report.markup import text
 from engine.views.report.page import block_html, document
@@ -47,7 +47,7 @@ def form_page(form: Form, wording: Wording) -> bytes:
     def shown(block: Block | Task) -> str:
         if isinstance(block, Task):
             return _task(block, next(steps), wording)
-        html = block_html(worded(block, wording), units, wording, f"f{next(figures)}")
+        html = block_html(block, units, wording, f"f{next(figures)}")
         return f'<div class="blanks">\n{html}</div>\n' if isinstance(block, Blanks) else html
 
     fields = "".join(
@@ -63,31 +63,9 @@ def form_page(form: Form, wording: Wording) -> bytes:
     return document(wording(form.title), header, body, units).encode(errors="replace")
 
 
-def worded(block: Block, wording: Wording) -> Block:
-    """A table or a chart with all its text in the reader's words."""
-
-    def column(given: Column) -> Column:
-        return replace(given, name=wording(given.name))
-
-    def cell(given: Cell) -> Cell:
-        return wording(given) if isinstance(given, str) else given
-
-    if isinstance(block, Chart):
-        return replace(block, title=wording(block.title), x=column(block.x), y=column(block.y))
-    if isinstance(block, Table):
-        return replace(
-            block,
-            title=wording(block.title),
-            columns=list(map(column, block.columns)),
-            rows=[list(map(cell, row)) for row in block.rows],
-            note=wording(block.note),
-        )
-    return block
-
-
 def _task(task: Task, number: int, wording: Wording) -> str:
     command = f"<pre>{text(task.command)}</pre>" * bool(task.command)
-    formula = f'<p class="formula">{text(task.formula)}</p>' * bool(task.formula)
+    formula = f'<p class="formula">{text(wording(task.formula))}</p>' * bool(task.formula)
     room = '<div class="line"></div>' * task.room
     words = f"<p>{text(wording(task.text))}</p>{formula}"
     return f'<div class="task"><strong>{number}.</strong><div>{words}{command}{room}</div></div>\n'

@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.core.address import join_address
 from engine.core.formatting import DisplayUnits
-from engine.core.messages import N_
+from engine.core.messages import N_, kind_term
 from engine.core.units import (
     ACCELERATION,
     DENSITY,
@@ -86,7 +86,9 @@ class _Givens:
                 bare = kind == "junction" and not part.model_fields_set - {"type", "elevation"}
                 if kind != "pipe" and not bare:
                     values = "; ".join(self._settings(part, (group, name), {"type", "position"}))
-                    rows.append([name, kind.replace("_", " "), values])
+                    rows.append(
+                        [name, N_("sensor") if kind == "sensor" else kind_term(kind), values]
+                    )
         columns = [Column(N_("Name")), Column(N_("Type")), Column(N_("Values"))]
         return Table(N_("Devices and sensors"), columns, rows)
 

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from importlib.metadata import version
 from importlib.resources import files
 
 from engine.core.findings import Finding, Severity
 from engine.core.formatting import DisplayUnits
-from engine.core.messages import N_, Wording
+from engine.core.messages import N_, Term, Wording
 from engine.core.progress import Progress
 from engine.model.display import Chart, HeatMap, Table
 from engine.views.network_map import FAILING, NetworkMap
@@ -26,6 +26,7 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 # A longer table may break across printed pages, and a longer cell across lines.
 _UNBROKEN_ROWS = 16
 _UNBROKEN_LETTERS = 18
+_WARNINGS = N_("Warnings")
 _TO_SIGN = "_" * 24
 SEVERITY_LABELS: dict[Severity, str] = {
     "danger": N_("Danger"),
@@ -70,7 +71,7 @@ def page(
         for number, title in numbered
     )
     if count := sum(found.severity != "note" for found in report.findings):
-        where = titles.index("Warnings") + 1
+        where = titles.index(_WARNINGS) + 1
         details.append(
             wording(N_("Warnings: {count}, in section {where}", count=count, where=where))
         )
@@ -79,7 +80,7 @@ def page(
         f"<p>{text(' · '.join(details))}</p>\n"
         f'<div id="verdict" class="{report.verdict}">{verdict}</div>\n<nav>{links}</nav>\n'
     )
-    return document(report.title, header, body, report.units)
+    return document(wording(report.title), header, body, report.units)
 
 
 def document(title: str, header: str, body: str, units: DisplayUnits) -> str:
@@ -111,12 +112,12 @@ def _closing(
     report: ReportContent, reproduction: Reproduction, wording: Wording
 ) -> Iterator[tuple[str, str]]:
     findings = _findings(report.findings, wording)
-    yield "Warnings", findings if report.findings else _paragraph("None.")
+    yield _WARNINGS, findings if report.findings else _paragraph(wording(N_("None.")))
     how = f'<pre id="command">{text(reproduction.command)}</pre>\n'
-    how += _paragraph("\n".join(reproduction.caveats))
+    how += _paragraph("\n".join(map(wording, reproduction.caveats)))
     if reproduction.rig_text:
         how += f'<pre id="rig">\n{text(reproduction.rig_text)}</pre>\n'
-    yield "To reproduce this report", how
+    yield N_("To reproduce this report"), how
 
 
 def _findings(findings: Sequence[Finding], wording: Wording) -> str:
@@ -135,9 +136,9 @@ def block_html(block: Block, units: DisplayUnits, wording: Wording, name: str) -
     if isinstance(block, Finding):
         return _findings([block], wording)
     if isinstance(block, Table):
-        return _table(replace(block, note=wording(block.note)), units)
+        return _table(block, units, wording)
     if isinstance(block, SchematicLayout):
-        return f'<figure class="schematic">\n{schematic(block)}</figure>\n'
+        return f'<figure class="schematic">\n{schematic(block, wording)}</figure>\n'
     title = wording(block.title)
     if isinstance(block, NetworkMap):
         title = title if block.plan.surveyed else wording(N_("{map}, not to scale", map=title))
@@ -163,7 +164,12 @@ def _svg(chart: Chart | HeatMap, units: DisplayUnits, name: str) -> str:
     )
 
 
-def _table(table: Table, units: DisplayUnits) -> str:
+def _table(table: Table, units: DisplayUnits, wording: Wording) -> str:
+    failing = [
+        [isinstance(cell, Term) and cell in FAILING for cell in row]
+        for row in (*table.rows, table.total or ())
+    ]
+    table = table.worded(wording)
     rows, scales = table.as_text(units)[1], table.column_units(units)
     kinds = [' class="number"' if column.dimension else "" for column in table.columns]
     heading = "".join(
@@ -173,7 +179,7 @@ def _table(table: Table, units: DisplayUnits) -> str:
     bars = _bars(table)
     lines = []
     for index, row in enumerate(rows):
-        cells = "".join(map(_cell, row, kinds))
+        cells = "".join(map(_cell, row, kinds, failing[index]))
         last = index == len(table.rows)
         bar = "" if not bars else "<td></td>" if last else bars[index]
         lines.append(f"<tr{' class=total' if last else ''}>{cells}{bar}</tr>\n")
@@ -185,9 +191,9 @@ def _table(table: Table, units: DisplayUnits) -> str:
     )
 
 
-def _cell(content: str, kind: str) -> str:
+def _cell(content: str, kind: str, fails: bool) -> str:
     long = ' class="long"' if len(content) > _UNBROKEN_LETTERS else ""
-    kind = kind or ' class="fails"' * (content in FAILING)
+    kind = kind or ' class="fails"' * fails
     return f"<td{kind or long}>{text(content)}</td>"
 
 

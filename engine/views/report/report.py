@@ -1,7 +1,7 @@
 """`engine.report`: the rig, its runs, its captures and a fit, in one file."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from engine.analysis.fit.result import Fit
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.formatting import DisplayUnits
+from engine.core.language import Language
 from engine.core.messages import N_, Option, Wording, sentences
 from engine.core.progress import Progress, unwatched
 from engine.files.export import REPORT_FORMATS, export, export_format, refuse_own_input
@@ -24,7 +25,7 @@ from engine.model.display import Chart, Column, HeatMap, Table
 from engine.model.result_base import Result
 from engine.model.results import Verdict
 from engine.model.rig import Rig
-from engine.views.exporting import as_path, as_units
+from engine.views.exporting import as_path, reader_wording
 from engine.views.network_map import NetworkMap
 from engine.views.report.blocks import error_text
 from engine.views.report.content import ReportContent, lab_report
@@ -34,7 +35,7 @@ from engine.views.report.worksheet import shot_findings, worksheet_form, write_w
 NudgedShots = Sequence[tuple[Shot, float]]
 _KEYWORDS = (
     *("captures", "out", "cases", "addresses", "fit_cases", "measured"),
-    *("nudge", "units", "author", "group", "worksheet"),
+    *("nudge", "units", "author", "group", "worksheet", "language"),
 )
 
 
@@ -67,6 +68,7 @@ def report(
     measured: Names = (),
     fit: Fit | None = None,
     units: str | DisplayUnits | None = None,
+    language: str | Language | None = None,
     author: str | None = None,
     group: str | None = None,
     worksheet: bool = False,
@@ -83,6 +85,7 @@ def report(
     `fit_cases`. With `skip_unusable`, a capture that holds no transient is left out with a warning.
     With no `author`, the page has a line to sign. A `worksheet` has no results: it gives the rig
     and the measured values, and room for a student's hand calculation.
+    It is in English, unless a `language` such as "es" is given.
     A front door gives its own `wording`, and the `reproduction` that the report ends with. Other
     keywords say how to read the files, as for `open_capture`.
     """
@@ -91,7 +94,8 @@ def report(
     stem, kind = Path(rig.origin.file).stem or "rig", "worksheet" if worksheet else "report"
     path = as_path(out or f"{stem}-{kind}.html", "out")
     export_format(path, REPORT_FORMATS)
-    shown = as_units(units) or DisplayUnits()
+    wording = reader_wording(wording, units, language)
+    shown: DisplayUnits = wording.units
     names, nudges = arguments.as_names(cases, "cases"), arguments.as_nudges(nudge, len(sources))
     given = {"addresses": addresses, "fit_cases": fit_cases, "measured": measured}
     to_fit = {name: arguments.as_names(value, name) for name, value in given.items()}
@@ -121,7 +125,6 @@ def report(
 
     subject = in_case(rig, names[0]) if names else rig
     how = reproduction(shots) if reproduction else _from_a_script(rig, shots, path)
-    wording = replace(wording or Wording(), units=shown)
     author, group = str(author or ""), str(group or "")
     if worksheet:
         taken = [shot for shot, _ in shots]
@@ -205,12 +208,12 @@ def _write(
     blocks = [block for section in content.sections for block in section.blocks]
     rows = [
         *((SEVERITY_LABELS[found.severity], wording(found.text)) for found in content.findings),
-        *(("Remark", wording(block)) for block in blocks if isinstance(block, str)),
-        *(("To reproduce", text) for text in (how.command, *how.caveats)),
+        *((N_("Remark"), wording(block)) for block in blocks if isinstance(block, str)),
+        *((N_("To reproduce"), text) for text in (how.command, *how.caveats)),
     ]
     severities = [found.severity for found in content.findings]
-    columns = [Column("Kind"), Column("Text")]
-    closing = FindingsTable("Remarks and warnings", columns, rows, severities=severities)
+    columns = [Column(N_("Kind")), Column(N_("Text"))]
+    closing = FindingsTable(N_("Remarks and warnings"), columns, rows, severities=severities)
     facts = {
         N_("Title"): content.title,
         N_("Verdict"): wording(content.verdict_text),
@@ -221,4 +224,4 @@ def _write(
     front = Table(N_("Verdict"), [Column(N_("Item")), Column(N_("Text"))], list(facts.items()))
     blocks = [block.table() if isinstance(block, NetworkMap) else block for block in blocks]
     drawn = [block for block in blocks if isinstance(block, Table | Chart | HeatMap)]
-    export(path, [front, *drawn, closing], content.units, progress)
+    export(path, [front, *drawn, closing], content.units, progress, wording.spoken)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from engine.core.messages import N_, Wording
 from engine.views.report.markup import text
 from engine.views.schematic import PlacedLink, PlacedNode, Point, SchematicLayout
 
@@ -31,7 +32,7 @@ _DRAWINGS = {
 }
 
 
-def schematic(layout: SchematicLayout) -> str:
+def schematic(layout: SchematicLayout, wording: Wording) -> str:
     width, height = layout.width * _COLUMN + 2 * _SIDE, (layout.height - 1) * _ROW + _TOP + 40
     parts = [f'<polyline points="{_points(link)}"/>' for link in layout.links.values()]
     for link in layout.links.values():
@@ -41,10 +42,10 @@ def schematic(layout: SchematicLayout) -> str:
         parts += _link(name, link)
     for name, node in layout.nodes.items():
         parts += _node(name, node)
-    drawing = "\n".join(parts)
+    drawing, label = "\n".join(parts), text(wording(N_("Schematic of the rig")))
     return (
         f'<svg viewBox="0 0 {width} {height}" style="max-width:{1.15 * width:.0f}px" role="img" '
-        f'aria-label="Schematic of the rig">\n{drawing}\n</svg>\n'
+        f'aria-label="{label}">\n{drawing}\n</svg>\n'
     )
 
 

@@ -8,7 +8,7 @@ from engine.core.address import flatten
 from engine.core.errors import InputError
 from engine.core.findings import Finding, worst_first
 from engine.core.formatting import DisplayUnits
-from engine.core.messages import N_, Wording
+from engine.core.messages import N_, Term, Wording
 from engine.core.progress import Progress
 from engine.core.units import FLOW, PRESSURE, TIME
 from engine.files.export import REPORT_FORMATS, export, export_format
@@ -23,7 +23,7 @@ from engine.traces.fronts import first_front
 from engine.transient.hand import hand_calculations
 from engine.views.hand_working import hand_steps
 from engine.views.report.blocks import Block, synthetic_finding
-from engine.views.report.forms import Blanks, Form, Task, form_page, worded
+from engine.views.report.forms import Blanks, Form, Task, form_page
 from engine.views.report.givens import given_blocks
 
 # The first waves are drawn again, larger, unless they fill this much of the whole plot.
@@ -51,7 +51,7 @@ def worksheet_form(
     )
     fields: dict[str, str] = {N_("Name"): student, N_("Group"): group, N_("Date"): ""}
     return Form(
-        N_("Worksheet: {rig}", rig=rig.name or Path(rig.origin.file).stem),
+        N_("Worksheet: {rig}", rig=Term(rig.name) or Path(rig.origin.file).stem),
         [
             (N_("The rig"), given_blocks(rig, units)),
             (N_("Measured values"), measured),
@@ -76,8 +76,8 @@ def write_worksheet(path: Path, form: Form, wording: Wording, progress: Progress
     texts = [form.lead, *(b.text for b in form.blocks() if isinstance(b, Finding | Task))]
     rows = [*form.fields.items(), *((N_("Remark"), text) for text in texts if text)]
     front = Table(form.title, [Column(N_("Item")), Column(N_("Text"))], rows)
-    blocks = (worded(b, wording) for b in (front, *form.blocks()) if not isinstance(b, Task))
-    export(path, [b for b in blocks if isinstance(b, Table | Chart)], wording.units, progress)
+    blocks = [front.worded(wording), *(b for b in form.blocks() if isinstance(b, Table | Chart))]
+    export(path, blocks, wording.units, progress, wording.spoken)
 
 
 def trace_chart(title: str, trace: Trace) -> Chart:
