@@ -33,7 +33,7 @@ class Language:
         if context == KEY and text[:1].isupper() and text[1:].islower():
             name = self.names(text.lower(), KEY)[0]
             return [name[0].upper() + name[1:]]
-        filed = text.replace("_", " ") if context == CHOICE else text
+        filed = text.replace("_", " ") if context in (CHOICE, KEY) else text
         entry = f"{context}\x04{filed}" if context else text  # as gettext files a context
         if (found := self.translate(entry)) == entry:
             return [text]

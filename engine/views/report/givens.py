@@ -6,7 +6,8 @@ from typing import Any
 
 from engine.core.address import join_address
 from engine.core.formatting import DisplayUnits
-from engine.core.messages import N_, kind_term
+from engine.core.language import KEY
+from engine.core.messages import N_, Term, choice_term, joined, kind_term
 from engine.core.units import (
     ACCELERATION,
     DENSITY,
@@ -75,7 +76,7 @@ class _Givens:
             self._value((*path, "modulus"), pipe.wall_modulus if pipe.wall else None, PRESSURE),
             self._value((*path, "wave_speed"), pipe.wave_speed, VELOCITY),
             fittings,
-            "; ".join(self._settings(pipe, path, _NOT_LISTED)),
+            joined("; ", self._settings(pipe, path, _NOT_LISTED)),
         ]
 
     def devices(self) -> Table:
@@ -85,7 +86,7 @@ class _Givens:
                 kind = getattr(part, "type", "sensor")
                 bare = kind == "junction" and not part.model_fields_set - {"type", "elevation"}
                 if kind != "pipe" and not bare:
-                    values = "; ".join(self._settings(part, (group, name), {"type", "position"}))
+                    values = joined("; ", self._settings(part, (group, name), {"type", "position"}))
                     rows.append(
                         [name, N_("sensor") if kind == "sensor" else kind_term(kind), values]
                     )
@@ -111,20 +112,28 @@ class _Givens:
             held = getattr(part, attribute)
             if key not in left_out and attribute in part.model_fields_set and held is not None:
                 kinds = [quantity.dimension for quantity in quantities_of(type(part), key)]
-                yield f"{key} = {self._held(held, (*path, key), kinds)}"
+                chosen = isinstance(held, str) and (kinds or key in part.options())
+                value = choice_term(held) if chosen else self._held(held, (*path, key), kinds)
+                yield N_("{key} = {value}", key=Term(key, KEY), value=value)
 
     def _held(self, held: Any, path: Steps, kinds: list[Dimension]) -> str:
         if isinstance(held, Part):
-            return f"({'; '.join(self._settings(held, path))})"
+            return N_("({items})", items=joined("; ", self._settings(held, path)))
         if isinstance(held, list | tuple):
             if len(held) > _MOST_ROWS_SPELT:
                 return "…"
             items = (self._held(item, (*path, at), kinds) for at, item in enumerate(held))
-            return f"({'; '.join(items)})" if isinstance(held, tuple) else ", ".join(items)
+            return (
+                joined(", ", items)
+                if isinstance(held, list)
+                else N_("({items})", items=joined("; ", items))
+            )
         if isinstance(held, float) and kinds:
             column = path[-1] if isinstance(path[-1], int) else 0
             return self._value(path, held, kinds[column % len(kinds)])
-        return str(held).lower() if isinstance(held, bool) else str(held)
+        if isinstance(held, bool):
+            return N_("true") if held else N_("false")
+        return str(held)
 
     def _value(self, path: Steps, value: float | None, dimension: Dimension) -> str:
         if join_address(*path) in self.hidden:
