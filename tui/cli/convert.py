@@ -8,7 +8,7 @@ import typer
 
 import engine
 from engine.core.errors import InputError
-from engine.core.messages import N_
+from engine.core.messages import N_, joined
 from tui.cli import import_options as flags
 from tui.cli.calibration_options import PointOption, ZeroOption
 from tui.cli.console import progress, say
@@ -24,6 +24,7 @@ from tui.cli.options import (
     open_rig,
 )
 from tui.cli.shots import refuse_own_input
+from tui.language import export_language
 
 if TYPE_CHECKING:
     from engine.core.findings import Finding
@@ -93,13 +94,20 @@ def command(
         _check_target(out, CAPTURE_FORMATS, force)
         shown = display_units(units) if units else None
         calibrator = calibrating_rig(rig, case, settings, reading.get("sensor"))
-        with progress("Reading") as report:
+        with progress(N_("Reading")) as report:
             capture = engine.open_capture(
                 source, calibrator, zero=zero, points=points, progress=report, **reading
             )
-        with progress("Writing") as report:
+        with progress(N_("Writing")) as report:
             capture = engine.save_capture(
-                capture, out, rig=rig, case=case, overwrite=force, units=shown, progress=report
+                capture,
+                out,
+                rig=rig,
+                case=case,
+                overwrite=force,
+                units=shown,
+                language=export_language(),
+                progress=report,
             )
         _announce(capture.to_dict(), capture.findings, capture.assumptions, out, as_json)
 
@@ -125,9 +133,11 @@ def _announce(
     as_json: bool,
 ) -> None:
     from tui.cli.output import present
-    from tui.wording import command_wording
 
-    sizes = [f"{payload[key]} {key}" for key in ("samples", "nodes", "links") if key in payload]
-    lines = [", ".join(sizes), *(f"- {command_wording()(found.text)}" for found in assumed)]
-    present(payload | {"out": str(out)}, ["\n".join(lines)], findings=findings, as_json=as_json)
-    say(f"Wrote {out}", error=True)
+    if "samples" in payload:
+        size = N_("{samples} samples", samples=payload["samples"])
+    else:
+        size = N_("{nodes} nodes, {links} links", nodes=payload["nodes"], links=payload["links"])
+    lines = joined("\n", [size, *(N_("- {text}", text=found.text) for found in assumed)])
+    present(payload | {"out": str(out)}, [lines], findings=findings, as_json=as_json)
+    say(N_("Wrote {file}", file=out), error=True)

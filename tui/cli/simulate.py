@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from engine.core.messages import N_, Term, joined
 from tui.cli import options
 
 
@@ -31,11 +32,11 @@ def command(
     shown = options.display_units(units) if units else None
     check_out(out)
     opened = options.open_rig(rig, case, settings, wave_speed, start_hour)
-    with progress("Simulating") as report:
+    with progress(N_("Simulating")) as report:
         result = engine.simulate(opened, method, progress=report)
     summary, *figures = run_blocks(result)
     assert isinstance(summary, str)
-    title = " · ".join(filter(None, (opened.name, case)))
+    title = joined(" · ", (Term(opened.name), case or ""))
     present(
         result.to_dict(series),
         [lines(title, summary), *figures],

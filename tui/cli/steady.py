@@ -1,5 +1,6 @@
 """`hammer-tui steady`: the flow before anything moves, and where its head goes."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -19,6 +20,7 @@ from tui.cli.options import (
     display_units,
     open_rig,
 )
+from tui.language import current_language
 
 if TYPE_CHECKING:
     from engine.core.formatting import DisplayUnits
@@ -37,7 +39,7 @@ TABLES = (
     "ranges",
     "cases",
 )
-_TABLE = f"Show one table, in full, and export it with --out: {', '.join(TABLES)}."
+_TABLE = N_("Show one table, in full, and export it with --out: {names}.", names=", ".join(TABLES))
 _LONG, _KEPT = 60, 15
 
 
@@ -74,7 +76,7 @@ def command(
     opened = open_rig(rig, case, settings, wave_speed, start_hour)
     # The JSON has the same keys whatever --table says; a printed table needs only its own.
     unasked = None if as_json or table is None else False
-    with progress("Solving") as report:
+    with progress(N_("Solving")) as report:
         study = engine.solve_steady(
             opened,
             start=start,
@@ -90,7 +92,9 @@ def command(
         raise InputError(f"--table {table}", views[table].absent, cure, code="empty_table")
     blocks = [] if as_json else _whole(views[table], shown) if table else _overview(views, shown)
     if not (table or study.with_curves):
-        blocks.append("The system curves and the cases are left out: add --table system or cases.")
+        blocks.append(
+            N_("The system curves and the cases are left out: add --table system or cases.")
+        )
     present(
         study.to_dict(series) if as_json or out else {},
         blocks,
@@ -113,7 +117,9 @@ def _overview(views: "dict[str, View]", units: "DisplayUnits") -> "list[Block]":
     from engine.views.steady import abridged
 
     return [
-        _with_bars(abridged(block, _LONG, _KEPT, f"--table {name} lists them all."), units)
+        _with_bars(
+            abridged(block, _LONG, _KEPT, N_("--table {name} lists them all.", name=name)), units
+        )
         if isinstance(block, Table)
         else block
         for name, view in views.items()
@@ -130,4 +136,5 @@ def _with_bars(block: "Block", units: "DisplayUnits") -> "Block":
 
     if not isinstance(block, Table):
         return block
+    units = replace(units, language=current_language())
     return with_bars(block, units, get_terminal_size((100, 24)).columns, 2, unicode_terminal())

@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from engine.core.messages import N_
 from tui.cli.options import CaseOption, JsonOption, RigArgument, SetOption, WaveSpeedOption
 
 
@@ -54,7 +55,6 @@ def command(
     from engine.acquire.virtual_board import VirtualBoard
     from engine.acquire.virtual_rig import VirtualRig
     from engine.core.findings import Finding
-    from engine.core.messages import N_
     from engine.core.units import TIME
     from engine.model.schema import Quantity, positive
     from tui.cli.console import progress, say
@@ -67,7 +67,7 @@ def command(
     if shut_after is not None:
         rest = Quantity(TIME, 0).parse(shut_after, "--shut-after")
     limit = math.inf if seconds is None else positive(TIME).parse(seconds, "--seconds")
-    with progress("Simulating") as report:
+    with progress(N_("Simulating")) as report:
         played = open_rig(rig, case, settings, wave_speed)
         board = VirtualBoard.of(played, form, sensor, report, channels, second_sensor)
     ended = threading.Event()
