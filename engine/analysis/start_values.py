@@ -149,6 +149,8 @@ def typical_size(rig: Rig, slot: Slot) -> float:
     bore = min((pipe.diameter for pipe in pipes), default=0.1)
     assert slot.quantity is not None
     match slot.quantity.dimension:
+        case units.TIME if slot.name == "lag":
+            return length / _USUAL_WAVE_SPEED / 20
         case units.TIME:
             return length / _USUAL_WAVE_SPEED
         case units.FLOW:
@@ -195,6 +197,8 @@ def _set_by_the_rig(rig: Rig, slot: Slot, size: float) -> tuple[float, float]:
             return 0.0, rig.pipes[str(slot.path[1])].length
         case Sensor(link=str(link)), "at":
             return 0.0, rig.pipes[link].length
+        case Sensor(), "lag":
+            return 0.0, 1e3 * size
         case Closure(), "exponent":
             return min(0.1, size), max(10.0, size)
         case Reservoir(), "pressure":

@@ -81,11 +81,14 @@ def _share(value: float) -> Amount:
     return Amount(value, SHARE, 2)
 
 
+def is_large_offset(offset: float, aligned: Overlay) -> bool:
+    return abs(offset) > max(0.03 * float(np.ptp(aligned.reference.pressure)), 1.5 * VAPOUR_BAND)
+
+
 def _offset(evidence: Evidence) -> Iterator[Finding]:
     if (offset := evidence.offset) is None:
         return
     gap = {"offset": _pressure(offset), "other": evidence.other}
-    swing = np.ptp(evidence.overlay.reference.pressure)
     if count := atmospheres(offset, evidence.properties):
         if count > 0:
             found = N_(
@@ -101,7 +104,7 @@ def _offset(evidence: Evidence) -> Iterator[Finding]:
             )
         text = sentences(found, N_("Check the sensor's reference."))
         yield Finding("atmosphere_offset", "warning", None, text)
-    elif abs(offset) > max(0.03 * swing, 1.5 * VAPOUR_BAND):
+    elif is_large_offset(offset, evidence.overlay):
         if offset > 0:
             found = N_("The capture lies {offset} above {other} at rest.", **gap)
         else:

@@ -33,14 +33,19 @@ class Shot:
     why: Message
     """Which rig and case these are, and why."""
     findings: tuple[Finding, ...] = ()
+    partners: tuple["Shot", ...] = ()
+    """The capture's other transducers."""
+    one_of_several: bool = False
 
     @property
     def name(self) -> str:
-        return label_of(self.capture)
+        label = label_of(self.capture)
+        return f"{label}, {self.sensor}" if self.one_of_several else label
 
     @property
     def model_name(self) -> str:
-        return f"model {self.rig.origin.case or ''}".strip()
+        label = f"model {self.rig.origin.case or ''}".strip()
+        return f"{label}, {self.sensor}" if self.one_of_several else label
 
     @property
     def pairing_note(self) -> Finding:

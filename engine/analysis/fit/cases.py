@@ -14,6 +14,7 @@ from engine.analysis.fit.least_squares import (
     levenberg_marquardt,
     uncertainty,
 )
+from engine.analysis.fit.request import is_table
 from engine.analysis.fit.result import (
     Fit,
     OnImprovement,
@@ -22,10 +23,10 @@ from engine.analysis.fit.result import (
     guesses,
     no_effect,
     overridden_in_cases,
-    values_at,
 )
 from engine.analysis.fit.runs import FitRunner
-from engine.analysis.parameters import Parameter, overrides_for
+from engine.analysis.fit.unknowns import Unknowns
+from engine.analysis.parameters import Parameter
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.findings import Finding
@@ -57,8 +58,9 @@ class _RelativeErrors:
         progress: Progress,
     ) -> None:
         self.parameters, self.chosen = parameters, chosen
+        self.unknowns = Unknowns(parameters)
         self.rigs = {name: in_case(rig, name) for name in chosen}
-        self.runner = FitRunner(parameters, progress, (12 * len(parameters) + 8) * len(chosen))
+        self.runner = FitRunner(progress, (12 * len(parameters) + 8) * len(chosen))
         self.rows = [(name, *entry) for name, entries in chosen.items() for entry in entries]
         self.measured = np.array([value for *_, value in self.rows])
         # A measurement of zero has no relative error, so it borrows its kind's size.
@@ -90,7 +92,7 @@ class _RelativeErrors:
         least = np.where(self.steady, _NO_EFFECT, _GRID_JITTER)
         for axis, rows in zip(np.eye(len(x)), felt, strict=True):
             for reach in (0.7, -0.7, 2.8, -2.8):
-                change = np.abs(self(np.clip(x + reach * axis, *self.runner.bounds)) - self(x))
+                change = np.abs(self(np.clip(x + reach * axis, *self.unknowns.bounds)) - self(x))
                 rows |= np.isfinite(change) & (change > least)
                 if rows.any():
                     break
@@ -103,18 +105,18 @@ class _RelativeErrors:
             whole = self.runner.settle(rig)
             last = max(whole.sensors[steps[1]].first_wave.stop for steps in asked)
             if 0 < 3 * last < len(whole.time):
-                run = self.runner.run(rig, x, float(whole.time[3 * last]))
+                run = self.runner.run(rig, self.unknowns, x, float(whole.time[3 * last]))
                 if all(0 < run.sensors[steps[1]].first_wave.stop < run.steps for steps in asked):
                     return run
-        return self.runner.run(rig, x)
+        return self.runner.run(rig, self.unknowns, x)
 
     def _read(self, name: str, x: Floats) -> list[float]:
         keys = [key for key, _ in self.chosen[name]]
         if all(key.steady for key in keys):
-            steady = solve_steady(self.runner.trial(self.rigs[name], x))
+            steady = solve_steady(self.runner.trial(self.rigs[name], self.unknowns, x))
             return [key.read(steady) for key in keys]
         run = self._run(self.rigs[name], keys, x)
-        steady = run.steady or solve_steady(self.runner.trial(self.rigs[name], x))
+        steady = run.steady or solve_steady(self.runner.trial(self.rigs[name], self.unknowns, x))
         return [key.read(steady if key.steady else run) for key in keys]
 
 
@@ -131,6 +133,9 @@ def fit_cases(
 
     Every other case and measurement is then predicted.
     """
+    for address in filter(is_table, addresses):
+        cause, cure = N_("only a whole trace can give this table"), N_("Give a capture.")
+        raise InputError(address, cause, cure, code="needs_a_capture")
     chosen = _chosen(rig, cases, measured)
     parameters = fit_parameters(in_case(rig, next(iter(chosen))), addresses)
     errors, notes = _RelativeErrors(rig, parameters, chosen, progress), []
@@ -138,7 +143,7 @@ def fit_cases(
         errors = steady
         text = N_("These values set the steady flow, so the transient results are predictions.")
         notes.append(Finding("fit_to_steady_results", "note", None, text))
-    bounds = errors.runner.bounds
+    bounds = errors.unknowns.bounds
     steps = np.full(len(parameters), 1e-4 if errors.steady.all() else 1e-2)
 
     def improved(x: Floats) -> None:
@@ -158,7 +163,7 @@ def fit_cases(
             lambda place: errors(place)[moved], start, steps, bounds, 30, 1e-4, improved
         )
 
-    if errors.runner.recheck(x := descend(x)):
+    if errors.runner.recheck(errors.unknowns, x := descend(x)):
         errors.known.clear()
         x = descend(x)
     slopes, left = jacobian(errors, x, steps, bounds)[moved], errors(x)[moved]
@@ -174,7 +179,7 @@ def fit_cases(
         )
         notes.append(Finding("fit_assumed_scatter", "note", None, text))
     accuracy = uncertainty(slopes, variance * slopes.T @ slopes, freedom)
-    found, warnings = estimates(parameters, x, accuracy, _CURE)
+    found, warnings = estimates(errors.unknowns, x, accuracy, _CURE)
     if (worst := float(np.abs(left).max())) > 0.1:
         text = N_(
             "The best fit still misses a measurement by {error}.", error=Amount(worst, SHARE, 2)
@@ -231,10 +236,9 @@ def _steady_alone(rig: Rig, errors: _RelativeErrors, progress: Progress) -> _Rel
 
 
 def _predictions(rig: Rig, errors: _RelativeErrors, x: Floats, names: Sequence[str] | None) -> Fit:
-    values = values_at(errors.parameters, x)
-    fitted = with_overrides(rig, overrides_for(errors.parameters, values))
+    fitted = with_overrides(rig, errors.unknowns.overrides(x))
     cases = compare_cases(fitted, names, progress=errors.runner.report)
-    found = guesses(errors.parameters, x)
+    found = guesses(errors.unknowns, x)
     return Fit(
         rig, found, errors.runner.runs, case_comparison=cases, fitted_cases=list(errors.chosen)
     )

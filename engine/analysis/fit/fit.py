@@ -29,6 +29,8 @@ def fit(
     cases: Names = (),
     measured: Names = (),
     targets: Targets | None = None,
+    assuming: Mapping[str, Any] | None = None,
+    suspects: bool = True,
     progress: Progress = unwatched,
     on_improvement: OnImprovement | None = None,
     **reading: Any,
@@ -39,14 +41,25 @@ def fit(
     capture, the fit takes the `measured` results of `cases` (by default, all), and predicts the
     rest. `targets` are those of `solve_for`. `on_improvement` is shown each better fit on the way.
     Other keywords say how to read the files, as for `open_capture`.
+
+    With captures, an address may be a whole table: links.P.leaks searches for a leak, and
+    links.P.creep and links.V.closure.table fit those. Where the model does not explain a capture,
+    the result ranks the usual `suspects`. `assuming` are overrides that become part of the answer.
     """
-    arguments.check_reading(reading, ("captures", "cases", "measured", "targets", "progress"))
+    arguments.check_reading(
+        reading, ("captures", "cases", "measured", "targets", "assuming", "suspects", "progress")
+    )
     rig, sources = arguments.as_rig(rig), arguments.as_sources(captures)
     unknowns, names = arguments.as_names(addresses, "addresses"), arguments.as_names(cases, "cases")
     results = arguments.as_names(measured, "measured")
     if results and (sources or targets):
         cause = N_("it chooses among the cases' measurements, which this fit does not use")
         raise InputError(Option("measured"), cause, N_("Leave it out."), code="unused_argument")
+    if assuming is not None and not isinstance(assuming, Mapping):
+        raise arguments.wrong_type("assuming", assuming, N_("Give values by their addresses."))
+    if assuming and not sources:
+        cause, cure = N_("it is for a fit to captures"), N_("Override the rig instead.")
+        raise InputError(Option("assuming"), cause, cure, code="unused_argument")
     if targets and not sources:
         return _meet_targets(rig, unknowns, targets, names, progress)
     if not sources:
@@ -57,7 +70,14 @@ def fit(
     each = arguments.case_of_each(names, len(sources))
     read, progress = arguments.open_captures(sources, rig, reading, progress)
     shots = arguments.shots_of(rig, read, each, reading.get("sensor"))
-    found = fit_captures(shots, unknowns, progress=progress, on_improvement=on_improvement)
+    found = fit_captures(
+        shots,
+        unknowns,
+        assuming=assuming,
+        suspects=suspects,
+        progress=progress,
+        on_improvement=on_improvement,
+    )
     findings = list(found.findings)
     if targets:
         text = N_("The fit is to the captures, so the targets were not used.")

@@ -10,6 +10,7 @@ from engine.core.arrays import Floats
 
 # An ordinary run may move a wave speed by this much to suit its grid; no fit is held closer.
 _FINEST = 1e-3
+_SHORT = 0.2
 
 
 def capture_uncertainty(
@@ -32,10 +33,32 @@ def capture_uncertainty(
     held = uncertainty(
         slopes, meat, leverages.sum() ** 2 / (np.sum(leverages**2 / spares) + 1e-300)
     )
-    finer = np.nan_to_num(window.gaps(x, refinement=2) * window.weights - left, posinf=0.0)
-    # A first-order scheme loses half its error when its step is halved. That is a bias, so it adds.
-    drift = 2 * inverse @ slopes.T @ finer
-    return replace(held, half_widths=np.hypot(held.half_widths + np.abs(drift), _FINEST))
+    solver = inverse @ slopes.T * window.weights
+    zeros = np.sqrt(sum((1.96 * solver @ errors) ** 2 for errors in window.zero_errors))
+    # The grid's error is a bias, so it adds.
+    widths = np.hypot(held.half_widths, zeros) + np.abs(solver @ window.grid_error(x))
+    return replace(held, half_widths=np.hypot(widths, _FINEST))
+
+
+def misfit_widths(window: Window, x: Floats, unexplained: Floats, held: Uncertainty) -> Floats:
+    """How far the values may be off, if they have taken up as much error as they have left.
+
+    A model's error is one error, however many samples show it, so it does not average away.
+    `unexplained` is 1 at the samples of the records that hold such an error.
+    """
+    noise = window.spread([record.noise for record in window.records]) * window.weights
+    return held.leverage * np.sqrt(max(float(unexplained @ (window(x) ** 2 - noise**2)), 0.0))
+
+
+def gain_left(window: Window, x: Floats, steps: Floats, bounds: tuple[Floats, Floats]) -> float:
+    """The share of the cost that a short step would remove, if the slopes held. 0 at a minimum."""
+    from scipy.optimize import lsq_linear
+
+    left, slopes = window(x), _trusted_slopes(window, x, steps, bounds)
+    sizes = np.maximum(np.linalg.norm(slopes, axis=0), 1e-12) / np.linalg.norm(left)
+    reach = np.maximum(bounds[0] - x, -_SHORT) * sizes, np.minimum(bounds[1] - x, _SHORT) * sizes
+    scale = np.linalg.norm(left)
+    return float(1 - 2 * lsq_linear(slopes / sizes / scale, -left / scale, reach, "bvls").cost)
 
 
 def _trusted_slopes(

@@ -92,6 +92,12 @@ def levenberg_marquardt(
     return x
 
 
+def left_over(values: Floats, slopes: Floats) -> Floats:
+    """The part of `values`, or of each of its columns, that no move along `slopes` removes."""
+    unit = slopes / np.maximum(np.linalg.norm(slopes, axis=0), 1e-100)
+    return values - unit @ np.linalg.lstsq(unit, values, rcond=1e-8)[0]
+
+
 def autocorrelation(values: Floats) -> Floats:
     """About zero, not the mean, as a bias is an error too; out to where it first dies away."""
     if not values.any():
@@ -121,6 +127,8 @@ class Uncertainty:
     correlation: Floats
     inflation: Floats
     """How many times wider each interval is than if the other parameters were known."""
+    leverage: Floats
+    """How far a change of the residuals, of unit length, can move each parameter."""
 
 
 def uncertainty(slopes: Floats, meat: Floats, freedom: float) -> Uncertainty:
@@ -134,4 +142,5 @@ def uncertainty(slopes: Floats, meat: Floats, freedom: float) -> Uncertainty:
     variance = np.diag(inverse @ (meat / np.outer(sizes, sizes)) @ inverse)
     inflation = np.sqrt(np.diag(inverse))
     half_widths = stdtrit(max(freedom, 1.0), 0.975) * np.sqrt(np.abs(variance)) / sizes
-    return Uncertainty(half_widths, inverse / np.outer(inflation, inflation), inflation)
+    correlation = inverse / np.outer(inflation, inflation)
+    return Uncertainty(half_widths, correlation, inflation, inflation / sizes)

@@ -1,15 +1,18 @@
 """What a fit finds: values, their 95 % intervals, and what the data leave open."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from engine.analysis.compare.alignment import Overlay
 from engine.analysis.compare.cases import CaseComparison, CaseRun
+from engine.analysis.compare.flight import Flight
 from engine.analysis.fit.least_squares import Uncertainty
+from engine.analysis.fit.unknowns import Unknowns, filled, may_vanish
 from engine.analysis.parameters import Parameter, free_parameters, overrides_for
 from engine.core.address import flatten
 from engine.core.arrays import Floats
@@ -37,25 +40,92 @@ class Estimate(Exported):
     low: float | None = None
     high: float | None = None
     """The 95 % interval; None if the data cannot tell this parameter from another."""
+    new: bool = field(default=False, metadata=UNEXPORTED)
+    """Whether it is a cell of a table that the fit made."""
 
     derived = ("start",)
 
     @property
-    def start(self) -> float:
-        return self.parameter.start
+    def start(self) -> float | None:
+        return None if self.new else self.parameter.start
+
+
+@dataclass(frozen=True, eq=False)
+class Suspect(Exported):
+    """Something that the model may lack, and how far a short fit with it goes."""
+
+    kind: str
+    """One of lag, gas, friction, creep, leak, shape and value."""
+    name: str
+    values: int
+    """How many it adds."""
+    explains: float
+    """The share that it removes of the squared misfit above the noise."""
+    rmse: float
+    score: float
+    """By how much it lowers the Bayesian information criterion."""
+    addresses: list[str]
+    overrides: dict[str, Any]
+    """With these two, `fit(rig, addresses, captures, assuming=overrides)` is its full fit."""
+    estimates: list[Estimate] = field(metadata=UNEXPORTED)
+
+    derived = ("fitted",)
+    headline = ("kind", "values", "explains")
+
+    @property
+    def fitted(self) -> dict[str, float]:
+        """The values that the short fit reached."""
+        return {item.parameter.address: item.value for item in self.estimates}
+
+
+@dataclass(frozen=True, eq=False)
+class LeakProfile(Exported):
+    """At places along one pipe: the misfit with the best leak there, and that leak's size."""
+
+    distance: Floats
+    rmse: Floats
+    diameter: Floats
+    smallest_diameter: Floats
+    """Of a leak that would have been found there; infinite if none would."""
+
+
+@dataclass(frozen=True, eq=False)
+class LeakSearch(Exported):
+    found: bool
+    sound_rmse: float
+    """The misfit with no leak."""
+    profiles: dict[str, LeakProfile]
+    typical_diameter: float | None
+    typical_flow: float | None
+    """The smallest leak that would have been found at half of the places."""
+    smallest_diameter: float | None
+    smallest_flow: float | None
+    """The same anywhere, but for the last twentieth of a pipe at each end."""
+    pipe: str | None = None
+    at: float | None = None
+    diameter: float | None = None
+    flow: float | None = None
+
+    headline = ("found", "pipe", "at", "diameter")
 
 
 @dataclass(frozen=True, eq=False)
 class FittedCapture(Exported):
-    """One capture under the fitted model."""
+    """One transducer of one capture, under the fitted model."""
 
     name: str
     case: str | None
+    sensor: str
     synthetic: bool
     overlay: Overlay = field(metadata=UNEXPORTED)
     """Of the samples that were fitted."""
     start_rmse: float
+    noise: float
+    offset: float
+    """Its pressure at rest less the model's, where that was taken for a zero error."""
     path: Path | None = field(metadata=UNEXPORTED)
+    pattern: float | None = None
+    """The part of the residual that noise does not account for; 0 if none stands out."""
 
     derived = ("rmse", "shift", "span")
     headline = ("name", "start_rmse", "rmse")
@@ -90,6 +160,16 @@ class Fit(Result):
     """The results in those cases that it saw."""
     correlation: Floats | None = None
     findings: list[Finding] = field(default_factory=list)
+    explained: bool | None = None
+    """Whether the model leaves nothing of the captures but their noise."""
+    suspects: list[Suspect] = field(default_factory=list)
+    """If it does not, what it may lack, the likeliest first."""
+    next_fit: Suspect | None = None
+    """The one of those that is worth a full fit."""
+    leak: LeakSearch | None = None
+    flights: list[Flight] = field(default_factory=list)
+    setup: Mapping[str, Any] = field(default_factory=dict)
+    """What the fit assumed, and the tables that it made."""
 
     headline = ("fitted", "runs")
 
@@ -103,10 +183,10 @@ class Fit(Result):
         return self.case_comparison.cases if self.case_comparison else {}
 
     @property
-    def overrides(self) -> dict[str, float]:
-        """The fitted values by address, with wildcards spelt out."""
+    def overrides(self) -> dict[str, Any]:
+        """The fitted values by address, with wildcards spelt out, and tables whole."""
         parameters = [item.parameter for item in self.estimates]
-        return overrides_for(parameters, [item.value for item in self.estimates])
+        return filled(self.setup, overrides_for(parameters, [at.value for at in self.estimates]))
 
     @cached_property
     def rig(self) -> Rig:
@@ -114,7 +194,9 @@ class Fit(Result):
         return with_overrides(self.start_rig, self.overrides)
 
     def json_keys(self, series: bool = False) -> list[str]:
-        data = ["cases", "fitted_cases", "measured"] if self.case_comparison else ["captures"]
+        data = ["captures", "explained", "suspects", "next_fit", "leak", "flights", "overrides"]
+        if self.case_comparison:
+            data = ["cases", "fitted_cases", "measured"]
         return ["fitted", "correlation", *data, "runs", "findings", "warnings", "notes"]
 
 
@@ -152,26 +234,23 @@ def no_effect(parameter: Parameter, cause: Message) -> InputError:
     return InputError(parameter.address, cause, cure, code="no_effect")
 
 
-def values_at(parameters: Sequence[Parameter], x: Floats) -> list[float]:
-    return [item.value(float(place)) for item, place in zip(parameters, x, strict=False)]
-
-
-def guesses(parameters: Sequence[Parameter], x: Floats) -> list[Estimate]:
-    return [Estimate(*pair) for pair in zip(parameters, values_at(parameters, x), strict=True)]
+def guesses(unknowns: Unknowns, x: Floats) -> list[Estimate]:
+    pairs = zip(unknowns.parameters, unknowns.values(x), strict=True)
+    return [Estimate(item, value, new=unknowns.is_new(item)) for item, value in pairs]
 
 
 def estimates(
-    parameters: Sequence[Parameter], x: Floats, uncertainty: Uncertainty, cure: Message
+    unknowns: Unknowns, x: Floats, uncertainty: Uncertainty, cure: Message
 ) -> tuple[list[Estimate], list[Finding]]:
     """The values with their intervals, and a warning for each that the data hold badly."""
-    count = len(parameters)
+    parameters, count = unknowns.parameters, len(unknowns.parameters)
     widths, inflation = uncertainty.half_widths[:count], uncertainty.inflation[:count]
     lost = (inflation > _ENTANGLED) & (widths > _LOOSE / 5) & (count > 1)
     tangled = lost | ((inflation > _TANGLED) & (widths > _LOOSE) & (count > 1))
     found, warnings = [], []
-    for item, place, width, gone in zip(parameters, x, widths, lost, strict=False):
-        ends = (None, None) if gone else (item.value(place - width), item.value(place + width))
-        found.append(Estimate(item, item.value(place), *ends))
+    for guess, place, width, gone in zip(guesses(unknowns, x), x, widths, lost, strict=False):
+        low, high = (guess.parameter.value(place + way * width) for way in (-1, 1))
+        found.append(guess if gone else replace(guess, low=low, high=high))
     if tangled.any():
         partners = np.abs(uncertainty.correlation[:count, :count][tangled]).max(axis=0) > 0.9
         names = [item.address for item, tied in zip(parameters, partners, strict=True) if tied]
@@ -200,7 +279,14 @@ def _inseparable(addresses: list[str], cure: Message) -> Finding:
 
 def _doubts(estimate: Estimate, wide: bool) -> Iterator[Finding]:
     item = estimate.parameter
-    if estimate.value in (item.low, item.high):
+    if may_vanish(item) and estimate.low == item.low:
+        text = N_(
+            "The data do not ask for any {place}: it is at most {high}.",
+            place=item.address,
+            high=Amount(estimate.high or 0.0, item.dimension, 2),
+        )
+        yield Finding("fit_not_needed", "note", item.address, text)
+    elif estimate.value in (item.low, item.high):
         text = N_(
             "{place} stopped at its physical bound, {bound}: the data may ask for something that"
             " the rig lacks.",

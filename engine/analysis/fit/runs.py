@@ -1,12 +1,10 @@
 """Runs of a rig whose results vary smoothly with the values being fitted."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from engine.analysis.fit.result import values_at
-from engine.analysis.parameters import Parameter, overrides_for
+from engine.analysis.fit.unknowns import Unknowns
 from engine.core.arrays import Floats
 from engine.core.progress import Progress
 from engine.model.build import with_overrides
@@ -24,50 +22,57 @@ class FitRunner:
     Left alone, the grid would follow the values, and each wave speed would be rounded to it.
     """
 
-    def __init__(self, parameters: Sequence[Parameter], progress: Progress, expected: int) -> None:
-        self.parameters, self.progress, self.expected = parameters, progress, expected
-        lows, highs = np.array([item.span for item in parameters]).T
-        self.bounds = (lows, highs)
+    def __init__(self, progress: Progress, expected: int) -> None:
+        self.progress, self.expected = progress, expected
         self.runs = 0
-        self._settled: dict[int, tuple[Rig, TransientResult]] = {}
-        self._held: dict[int, Choices] = {}
+        self._settled: dict[str | None, tuple[Rig, TransientResult]] = {}
+        self._held: dict[str | None, Choices] = {}
 
     def report(self, share: float = 0.0) -> None:
         """The number of runs is not known ahead, so the share closes in on 1."""
         self.progress(1 - 0.25 ** (self.runs / self.expected))
 
-    def trial(self, rig: Rig, x: Floats) -> Rig:
+    def trial(self, rig: Rig, unknowns: Unknowns, x: Floats) -> Rig:
         self.runs += 1
         self.report()
-        values = overrides_for(self.parameters, values_at(self.parameters, x))
-        return with_overrides(rig, values)
+        return with_overrides(rig, unknowns.overrides(x))
 
     def settle(self, rig: Rig) -> TransientResult:
         """Run the rig as it is, as `simulate` would, and keep its choices for later runs."""
-        if id(rig) not in self._settled:
+        if (case := rig.origin.case) not in self._settled:
             self.runs += 1
-            self._settled[id(rig)] = rig, simulate(rig, progress=self.report)
-        return self._settled[id(rig)][1]
+            self._settled[case] = rig, simulate(rig, progress=self.report)
+            self._held[case] = self._settled[case][1].choices
+        return self._settled[case][1]
+
+    def choices(self, rig: Rig) -> Choices:
+        self.settle(rig)
+        return self._held[rig.origin.case]
 
     def run(
-        self, rig: Rig, x: Floats, duration: float | None = None, refinement: int = 1
+        self,
+        rig: Rig,
+        unknowns: Unknowns,
+        x: Floats,
+        duration: float | None = None,
+        refinement: int = 1,
     ) -> TransientResult:
-        held = self._held.get(id(rig)) or self.settle(rig).choices
+        held = self.choices(rig)
         held = replace(
             held,
             duration=duration or held.duration,
             time_step=held.time_step and held.time_step / refinement,
             reach_length=held.reach_length and held.reach_length / refinement,
         )
-        return simulate(self.trial(rig, x), progress=self.report, hold=held)
+        return simulate(self.trial(rig, unknowns, x), progress=self.report, hold=held)
 
-    def recheck(self, x: Floats) -> bool:
+    def recheck(self, unknowns: Unknowns, x: Floats) -> bool:
         """Check the held choices at an answer. If it needs more, hold that, and say so."""
         changed = False
-        for key, (rig, first) in self._settled.items():
-            held = self._held.get(key, first.choices)
-            needed = simulate(self.trial(rig, x), progress=self.report).choices
+        for case, (rig, _) in self._settled.items():
+            held = self._held[case]
+            needed = simulate(self.trial(rig, unknowns, x), progress=self.report).choices
             finer = (needed.time_step or np.inf) < _FINER * (held.time_step or np.inf)
             if finer or _FINER * needed.duration > held.duration:
-                self._held[key], changed = held.covering(needed), True
+                self._held[case], changed = held.covering(needed), True
         return changed

@@ -1,107 +1,39 @@
 """The gap between captures and their model, over windows that grow from the first front."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.analysis.compare.alignment import (
-    Overlay,
-    atmospheres,
-    level_offset,
-    overlay,
-    paired_fronts,
-    residual,
-    short_run,
-    starts_at_rest,
-)
-from engine.analysis.compare.shots import Shot, doubts_about
+from engine.analysis.compare.alignment import Overlay, residual
 from engine.analysis.fit.least_squares import correlation_length
+from engine.analysis.fit.records import Clock, Record
 from engine.analysis.fit.runs import FitRunner
+from engine.analysis.fit.unknowns import Unknowns
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
-from engine.core.findings import Finding
-from engine.core.messages import N_, sentences
+from engine.core.messages import N_
+from engine.model.results import TransientResult
 from engine.model.trace import Trace
 from engine.traces.features import between, sample_spans
-from engine.traces.fronts import SAMPLES_ON_A_FRONT, Front, first_front, smoothed, step_at
+from engine.traces.fronts import first_front, smoothed
 
-# The first window holds one wave, so it cannot lock on to the wrong one. Each window fixes the
-# period well enough for one this many times as long.
-_FIRST, _GROWTH = 1.4, 3.0
-_FEWEST_SAMPLES = 12
-# No model is trusted to follow a trace more closely than this share of its first front.
-_CLOSEST = 1e-3
+CLOSEST = 1e-3
+"""No model is trusted to follow a trace more closely than this share of its first front."""
 _TINY = 1e-4
 _BLUR = 0.1
 
 
-@dataclass(frozen=True, eq=False)
-class PreparedShot:
-    """A shot made ready to fit."""
+class Model(NamedTuple):
+    """What a record is set against."""
 
-    shot: Shot
     trace: Trace
-    """The samples that the model covers, on the capture's own clock."""
-    front: Front
-    start: Overlay
-    """Against the rig as it was given."""
-    model_front: float
-    edges: list[float]
-    """Where each window ends, as times after the front."""
-    findings: tuple[Finding, ...]
-
-
-def prepare_shot(shot: Shot, model: Trace) -> PreparedShot:
-    trace, properties = replace(shot.trace, name=shot.name), shot.rig.properties
-    findings = [*shot.findings, *doubts_about(shot.capture)]
-    front, expected = paired_fronts(trace, model)
-    if count := atmospheres(level_offset(trace, model, front, properties), properties):
-        offset = count * properties.atmosphere
-        trace = replace(trace, pressure=trace.pressure - offset, baseline=trace.initial - offset)
-        if count > 0:
-            lies = N_("{capture} lies one atmosphere above the model.", capture=shot.name)
-        else:
-            lies = N_("{capture} lies one atmosphere below the model.", capture=shot.name)
-        why = N_("Gauge and absolute pressure seem to be mixed up; the fit took that offset out.")
-        findings.append(Finding("fit_removed_atmosphere", "warning", None, sentences(lies, why)))
-    if not starts_at_rest(trace, front):
-        trace = replace(trace, baseline=model.initial, noise=0.0)
-    front, expected = paired_fronts(trace, model)
-    if front.rise_time < SAMPLES_ON_A_FRONT * step_at(trace, front):
-        text = N_(
-            "{capture} is sampled too slowly for its front. A closure fitted to it is rough,"
-            " and the intervals may be too narrow.",
-            capture=shot.name,
-        )
-        findings.append(Finding("fit_undersampled", "warning", None, text))
-    findings += short_run(front, expected, model)
-    start = overlay(trace, model, front.time - expected.time)
-    trace = replace(start.measured, time=start.measured.time + start.shift)
-    after = trace.time[trace.time >= front.time] - front.time
-    if len(after) < _FEWEST_SAMPLES // 2:
-        cause = N_("too few samples follow its front to fit anything")
-        cure = N_("Record for longer, or sample faster.")
-        raise InputError(shot.name, cause, cure, code="too_few_samples")
-    lasts = (front.ends or np.inf) - front.time
-    return PreparedShot(
-        shot, trace, front, start, expected.time, _edges(after, lasts), tuple(findings)
-    )
-
-
-def _edges(after: Floats, first_wave: float) -> list[float]:
-    """Ends of windows that each add some samples; `after` is their times since the front."""
-    edges: list[float] = []
-    edge, taken = _FIRST * first_wave, 0
-    while taken + 2 * _FEWEST_SAMPLES < len(after):
-        edge = max(edge, float(after[taken + _FEWEST_SAMPLES]))
-        taken = int(np.searchsorted(after, edge, "right"))
-        if taken + _FEWEST_SAMPLES > len(after) or 1.3 * edge > after[-1]:
-            break
-        edges.append(edge)
-        edge *= _GROWTH
-    return [*edges, float(after[-1])]
+    shift: float
+    """The capture's time, less the model's."""
+    offset: float
+    """By how much the trace was raised, to meet the capture at rest."""
 
 
 def _mean_square(gaps: Floats) -> float:
@@ -116,74 +48,100 @@ def _scale(trace: Trace) -> tuple[float, float]:
 
 
 class Window:
-    """Weighted residuals of every record, each up to the end of its window number in `stages`.
+    """Weighted residuals of every record, each up to the end of its clock's window in `stages`.
 
-    A place in the search is the parameters' coordinates, then one time shift for each record. A
+    A place in the search is the parameters' coordinates, then one time shift for each clock. A
     shift counts from where the two fronts coincide, so it need not follow the other values.
     """
 
     def __init__(
-        self, records: Sequence[PreparedShot], runner: FitRunner, stages: Sequence[int]
+        self,
+        records: Sequence[Record],
+        runner: FitRunner,
+        unknowns: Unknowns,
+        stages: Mapping[Clock, int],
     ) -> None:
-        self.records, self.runner, self.count = records, runner, len(runner.parameters)
-        self.stages = stages
-        self.spans = [record.edges[stage] for record, stage in zip(records, stages, strict=True)]
-        self.traces = [
-            between(record.trace, -np.inf, record.front.time + span * (1 + 1e-9))
-            for record, span in zip(records, self.spans, strict=True)
-        ]
-        self.blocks = self._blocks()
-        ends = np.cumsum(np.add(stages, 1))
-        self.newest = [self.blocks[end - 1] for end in ends]
-        self.oldest = [self.blocks[start] for start in (0, *ends[:-1])]
+        self.records, self.runner, self.unknowns, self.stages = records, runner, unknowns, stages
+        self.count = len(unknowns.parameters)
+        self.spans = {clock: clock.edges[stage] for clock, stage in stages.items()}
+        self.traces = [self._samples(record) for record in records]
+        ends = np.cumsum([len(trace.time) for trace in self.traces])
+        self.rows = np.split(np.arange(ends[-1]), ends[:-1])
+        """Each record's samples, among the residuals."""
+        own = list(map(self._blocks, records, self.traces, self.rows))
+        self.blocks = [block for blocks in own for block in blocks]
+        self.oldest, self.newest = ([blocks[end] for blocks in own] for end in (0, -1))
         spans = [sample_spans(trace.time) for trace in self.traces]
         self.even = np.sqrt(np.concatenate([span / span.mean() for span in spans]))
         """Makes samples count by the time that they stand for."""
-        self.heights = np.concatenate(
-            [
-                np.full(len(trace.time), abs(record.front.height))
-                for record, trace in zip(records, self.traces, strict=True)
-            ]
-        )
-        self.weights = self.even / self.heights
-        self._models: dict[tuple[bytes, int], list[tuple[Trace, float]]] = {}
+        self.heights = self.spread([record.height for record in records])
+        self.plain = self.even / self.heights
+        self.weights = self.plain.copy()
+        self.zero_errors = [
+            self.spread([record.zero_error * (record is other) for other in records])
+            for record in records
+        ]
+        """In Pa: how far each record's doubt about its rest could move the gaps."""
+        self._models: dict[tuple[bytes, int], list[Model]] = {}
 
-    def _blocks(self) -> list[NDArray[np.intp]]:
-        """The samples that each window of each record adds to the one before."""
-        blocks, done = [], 0
-        for record, trace, stage in zip(self.records, self.traces, self.stages, strict=True):
-            ends = np.add(record.front.time, record.edges[:stage])
-            blocks += np.split(done + np.arange(len(trace.time)), np.searchsorted(trace.time, ends))
-            done += len(trace.time)
-        return blocks
+    def spread(self, values: Sequence[float]) -> Floats:
+        """One value for each record, at each of its samples."""
+        return np.repeat(np.array(values, dtype=float), [len(rows) for rows in self.rows])
 
-    def models(self, x: Floats, refinement: int = 1) -> list[tuple[Trace, float]]:
-        """Each record's model, and the time shift between the two."""
+    def _samples(self, record: Record) -> Trace:
+        end = record.clock.front.time + self.spans[record.clock] * (1 + 1e-9)
+        # A far transducer may hear nothing within a short window.
+        return between(record.trace, -np.inf, max(end, record.trace.time[3]))
+
+    def _blocks(
+        self, record: Record, trace: Trace, rows: NDArray[np.intp]
+    ) -> list[NDArray[np.intp]]:
+        """The samples that each window adds to the one before."""
+        ends = np.add(record.clock.front.time, record.clock.edges[: self.stages[record.clock]])
+        return [block for block in np.split(rows, np.searchsorted(trace.time, ends)) if len(block)]
+
+    def models(self, x: Floats, refinement: int = 1) -> list[Model]:
         key = x[: self.count].tobytes(), refinement
         if key not in self._models:
-            if len(self._models) > 2 * self.count + 8:
+            if len(self._models) > 3 * self.count + 12:
                 del self._models[next(iter(self._models))]
-            pairs = zip(self.records, self.spans, strict=True)
-            self._models[key] = [self._model(*pair, x, refinement) for pair in pairs]
-        parts = zip(self.records, self._models[key], x[self.count :], strict=True)
+            self._models[key] = self._run(x, refinement)
+        nudges = dict(zip(self.stages, x[self.count :].tolist(), strict=True))
         return [
-            (model, record.front.time - front + float(nudge) * record.edges[0])
-            for record, (model, front), nudge in parts
+            model._replace(shift=model.shift + nudges[record.clock] * record.clock.edges[0])
+            for record, model in zip(self.records, self._models[key], strict=True)
         ]
 
-    def _model(
-        self, record: PreparedShot, span: float, x: Floats, finer: int
-    ) -> tuple[Trace, float]:
+    def _run(self, x: Floats, refinement: int) -> list[Model]:
+        runs: dict[str | None, TransientResult] = {}
+        shifts = {clock: self._shift(clock, runs, x, refinement) for clock in self.stages}
+        models = []
+        for record in self.records:
+            model = runs[record.shot.rig.origin.case].sensors[record.shot.sensor]
+            offset = (record.trace.initial - model.initial) * record.zeroed
+            trace = Trace(model.time, model.pressure + offset, record.start.reference.name)
+            models.append(Model(trace, shifts[record.clock], offset))
+        return models
+
+    def _shift(
+        self, clock: Clock, runs: dict[str | None, TransientResult], x: Floats, refinement: int
+    ) -> float:
+        """That which makes the fronts coincide. Captures of one case share a run in `runs`."""
+        rig, sensor = clock.shot.rig, clock.shot.sensor
         # A trial's front may come later than the first run's; then it must run for longer.
-        arrives = record.model_front + record.edges[0]
+        arrives, case = clock.model_front + clock.edges[0], rig.origin.case
         while True:
-            run = self.runner.run(record.shot.rig, x, arrives + 1.02 * span, finer)
-            model = run.sensors[record.shot.sensor]
-            if (front := first_front(model, record.front.height)) is None:
+            needed = arrives + 1.02 * self.spans[clock]
+            if case not in runs or runs[case].duration < 0.999 * needed:
+                runs[case] = self.runner.run(rig, self.unknowns, x, needed, refinement)
+            model = between(runs[case].sensors[sensor], -np.inf, arrives + 1.02 * clock.edges[0])
+            if (front := first_front(model, clock.front.height)) is None:
+                front = first_front(runs[case].sensors[sensor], clock.front.height)
+            if front is None:
                 cause = N_("nothing moves there with these values")
-                raise InputError(record.shot.sensor, cause, code="model_has_no_front")
+                raise InputError(sensor, cause, code="model_has_no_front")
             if front.time <= arrives:
-                return Trace(model.time, model.pressure, record.start.reference.name), front.time
+                return clock.front.time - front.time
             arrives = 2 * front.time
 
     def gaps(self, x: Floats, refinement: int = 1) -> Floats:
@@ -192,10 +150,28 @@ class Window:
             pairs = zip(self.traces, self.models(x, refinement), strict=True)
         except InputError:
             return np.full(len(self.even), np.inf)
-        return np.concatenate([residual(trace, *model) for trace, model in pairs])
+        return np.concatenate([residual(trace, model.trace, model.shift) for trace, model in pairs])
 
     def __call__(self, x: Floats) -> Floats:
         return self.gaps(x) * self.weights
+
+    def cost(self, x: Floats) -> float:
+        return float(np.sum(self(x) ** 2))
+
+    def grid_error(self, x: Floats) -> Floats:
+        """In Pa. A first-order scheme loses half its error when its step is halved."""
+        return 2 * np.nan_to_num(self.gaps(x, refinement=2) - self.gaps(x), posinf=0.0)
+
+    @property
+    def noise_cost(self) -> float:
+        """The cost that a perfect model would have."""
+        return float(
+            np.sum((self.spread([item.noise for item in self.records]) * self.weights) ** 2)
+        )
+
+    def rmse_of(self, cost: Floats | float) -> Floats:
+        """In Pa, under the plain weights."""
+        return np.sqrt(np.maximum(cost, 0.0) / np.sum(self.plain**2))
 
     def smoothed_residuals(self, x: Floats) -> Floats:
         """Residuals of smoothed traces, which find a steep front even if the model's is far off."""
@@ -204,9 +180,9 @@ class Window:
         except InputError:
             return np.full(len(self.even), np.inf)
         gaps = []
-        for record, trace, (model, shift) in parts:
+        for record, trace, (model, shift, _) in parts:
             step = float(np.median(np.diff(trace.time)))
-            width = max(_BLUR * record.edges[0], 3 * step)
+            width = max(_BLUR * record.clock.edges[0], 3 * step)
             # Both are cut alike, in time and at the ends of the scale, so that they blur alike.
             own = trace.time - shift
             time = np.union1d(own, between(model, own[0], own[-1]).time)
@@ -224,7 +200,7 @@ class Window:
         gaps = self.gaps(x) * self.even
         for block in self.blocks:
             scatter = _mean_square(gaps[block]) * correlation_length(gaps[block])
-            least = _CLOSEST * self.heights[block]
+            least = CLOSEST * self.heights[block]
             self.weights[block] = self.even[block] / np.sqrt(scatter + least**2)
 
     def roughness(self, x: Floats) -> list[tuple[float, float]]:
@@ -232,18 +208,20 @@ class Window:
 
         It comes as a share of the block's own gap, and as a share of the first front.
         """
-        tiny = np.append(np.full(self.count, _TINY), np.zeros(len(self.records)))
+        tiny = np.append(np.full(self.count, _TINY), np.zeros(len(self.stages)))
+        # It bends to one side, so that a bound does not pass for a jump.
+        tiny[: self.count] *= np.where(x[: self.count] + 2 * _TINY < self.unknowns.bounds[1], 1, -1)
         gaps = self.gaps(x)
-        bend = self.gaps(x + tiny) + self.gaps(x - tiny) - 2 * gaps
+        bend = gaps + self.gaps(x + 2 * tiny) - 2 * self.gaps(x + tiny)
         found = []
         for block in self.newest:
             jump, height = float(np.sqrt(np.mean(bend[block] ** 2) / 6)), self.heights[block[0]]
-            gap = np.sqrt(_mean_square(gaps[block])) + _CLOSEST * height
+            gap = np.sqrt(_mean_square(gaps[block])) + CLOSEST * height
             found.append((jump / gap, jump / height))
         return found
 
     def overlays(self, x: Floats) -> list[Overlay]:
         return [
             Overlay(replace(trace, time=trace.time - shift), model, shift)
-            for trace, (model, shift) in zip(self.traces, self.models(x), strict=True)
+            for trace, (model, shift, _) in zip(self.traces, self.models(x), strict=True)
         ]

@@ -42,11 +42,13 @@ class LinearWindow:
         self.slopes = np.column_stack([np.ones(len(noise)), np.linspace(-1, 1, len(noise))])
         self.noise, self.bias, self.weights = noise, bias, 1.0
         self.blocks = self.oldest = [np.arange(len(noise))]
+        self.zero_errors = [np.zeros(len(noise))]
 
-    def gaps(self, x, refinement=1):
-        return self.noise - self.slopes @ x - self.bias * (refinement > 1)
+    def __call__(self, x):
+        return self.noise - self.slopes @ x
 
-    __call__ = gaps
+    def grid_error(self, x):
+        return np.full(len(self.noise), 2 * self.bias)
 
     def half_widths(self):
         return capture_uncertainty(self, np.zeros(2), np.full(2, 0.01), BOUNDS).half_widths

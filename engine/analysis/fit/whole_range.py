@@ -1,0 +1,157 @@
+"""Looking over a value's whole range, where a descent would stop in the nearest valley.
+
+A position has a valley for each echo that it can imitate. A lag or free gas has no slope at zero.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.analysis.fit.least_squares import correlation_length, left_over
+from engine.analysis.fit.search import Search
+from engine.analysis.fit.unknowns import key_of, steps_of
+from engine.analysis.parameters import Parameter
+from engine.core.arrays import Floats
+from engine.model.nodes import Orifice
+from engine.model.rig import Rig
+
+_LAGS = (0.0, 0.04, 0.1, 0.2, 0.35)
+"""As shares of the first front's rise time, which a lag alone would make 2.2 times itself."""
+_VOID_FRACTIONS = (1e-7, 3e-6, 1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3)
+_FEWEST_PLACES, _MOST_PLACES = 16, 120
+_VALLEYS = 3
+SURE = 3.5
+"""Standard errors. Noise alone passes this at one of a pipe's places about once in 200 traces."""
+
+
+class Rival(NamedTuple):
+    """Another value that fits as well."""
+
+    parameter: Parameter
+    value: float
+
+
+def places_along(search: Search, travel_time: float) -> int:
+    """How many places to try along a pipe, so that no valley lies between two of them."""
+    clock = search.clock
+    step = float(np.median(np.diff(search.window.traces[0].time)))
+    return math.ceil(8 * travel_time / max(clock.front.rise_time, 2 * step))
+
+
+def valleys(costs: Floats) -> list[int]:
+    """The local minima, the deepest first.
+
+    >>> valleys(np.array([3, 5, 4, 1, 2.0]))
+    [3, 0]
+    """
+    padded = np.pad(costs, 1, constant_values=np.inf)
+    low = np.flatnonzero((costs < padded[:-2]) & (costs <= padded[2:]))
+    return sorted(low.tolist(), key=lambda index: costs[index])
+
+
+def best_sizes(without: Floats, changes: Floats) -> tuple[Floats, Floats]:
+    """For each column of `changes`, the multiple that best cancels `without`, and what is left."""
+    strengths = np.maximum(np.sum(changes**2, axis=0), 1e-300)
+    sizes = np.maximum(-without @ changes / strengths, 0.0)
+    return sizes, without @ without - sizes**2 * strengths
+
+
+def scatter(left: Floats) -> float:
+    """The standard error of a residual's part along any one direction."""
+    return float(np.sqrt(np.mean(left**2) * correlation_length(left)))
+
+
+def explore(search: Search, among: Sequence[Parameter] | None = None) -> list[Rival]:
+    """Move to the best valley of each value that may have several."""
+    rivals, rig = [], search.rig()
+    for parameter, values in _ranges(search, rig, among or search.parameters):
+        is_place = key_of(parameter) in ("at", "length")
+        holes = _holes(search, rig) if is_place else []
+        reached = [search.x]
+        for start in _starts(search, values, holes)[: _VALLEYS if is_place else 1]:
+            trial = replace(search, x=start, watcher=None)
+            trial.descend(4, tolerance=0.01)
+            reached.append(trial.x)
+        search.x, *others = sorted(reached, key=search.window.cost)
+        margin = search.cost + (2 * scatter(search.window(search.x))) ** 2
+        apart = 2 * abs(values[1][parameter] - values[0][parameter])
+        for place in others if is_place else ():
+            value = replace(search, x=place).value_of(parameter)
+            if (
+                abs(value - search.value_of(parameter)) > apart
+                and search.window.cost(place) < margin
+            ):
+                rivals.append(Rival(parameter, value))
+                break
+    return rivals
+
+
+def _starts(
+    search: Search, values: list[dict[Parameter, float]], holes: list[Parameter]
+) -> list[Floats]:
+    """The valleys among these values, if the other parameters may make up for what they can.
+
+    A hole's effect grows with its area, so one run at each place gives its best size there.
+    """
+    window = search.window
+    probes = {item: max(item.start, search.value_of(item)) for item in holes}
+    shut = replace(search, x=search.moved({item: item.low for item in holes}))
+    slopes = shut.slopes()
+    tried = np.column_stack([window(search.moved(place | probes)) for place in values])
+    ran = np.isfinite(tried).all(axis=0)
+    left = left_over(np.where(ran, tried, 0.0), slopes)
+    areas, costs = np.ones(len(values)), np.sum(left**2, axis=0)
+    if holes and np.isfinite(shut.cost):
+        without = left_over(window(shut.x), slopes)
+        areas, costs = best_sizes(without, left - without[:, None])
+    starts = []
+    for index in valleys(np.where(ran, costs, np.inf)):
+        area = max(float(areas[index]), 0.01)
+        sizes = {
+            item: size * (area if key_of(item) == "area" else math.sqrt(area))
+            for item, size in probes.items()
+        }
+        starts.append(search.moved(values[index] | sizes))
+    return starts
+
+
+def _holes(search: Search, rig: Rig) -> list[Parameter]:
+    def is_hole(steps: Sequence[str]) -> bool:
+        at_node = steps[0] == "nodes" and isinstance(rig.nodes[steps[1]], Orifice)
+        return (at_node or "leaks" in steps[2:]) and steps[-1] in ("diameter", "area")
+
+    return [item for item in search.parameters if is_hole(steps_of(item))]
+
+
+def _ranges(
+    search: Search, rig: Rig, parameters: Sequence[Parameter]
+) -> Iterator[tuple[Parameter, list[dict[Parameter, float]]]]:
+    def shares(length: float, pipe: str) -> list[float]:
+        count = places_along(search, length / (rig.pipes[pipe].celerity(rig.properties) or np.inf))
+        count = min(max(count, _FEWEST_PLACES), _MOST_PLACES)
+        return [(index + 0.5) / count for index in range(count)]
+
+    lengths = {}
+    for item in parameters:
+        group, name, *_ = steps_of(item)
+        match key_of(item):
+            case "lag":
+                yield item, [{item: share * search.clock.front.rise_time} for share in _LAGS]
+            case "void_fraction":
+                yield item, [{item: value} for value in _VOID_FRACTIONS]
+            case "at":
+                pipe = rig.sensors[name].link or "" if group == "sensors" else name
+                yield item, [{item: share * item.high} for share in shares(item.high, pipe)]
+            case "length" if len(item.addresses) == 1 and name in rig.pipes:
+                lengths[name] = item
+    # The lengths of two pipes in a row give the position of the node between them.
+    for (name, first), (other, second) in combinations(lengths.items(), 2):
+        ends = [{rig.pipes[pipe].source, rig.pipes[pipe].target} for pipe in (name, other)]
+        if len(ends[0] & ends[1]) == 1:
+            total = search.value_of(first) + search.value_of(second)
+            split = shares(total, name)
+            yield first, [{first: share * total, second: (1 - share) * total} for share in split]
