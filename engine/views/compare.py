@@ -16,6 +16,7 @@ from engine.traces.features import between, spectrum
 if TYPE_CHECKING:
     from engine.analysis.compare.alignment import Overlay
     from engine.analysis.compare.comparison import Comparison
+    from engine.analysis.compare.flight import Flight
 
 _TIME, _PRESSURE = Column("Time", units.TIME), Column("Pressure", units.PRESSURE)
 
@@ -115,6 +116,33 @@ def summary_table(comparisons: Sequence["Comparison"]) -> Table:
     return Table("Captures", columns, rows)
 
 
+def flights_table(flights: Sequence["Flight"]) -> Table | None:
+    if not flights:
+        return None
+    speeds = (N_("Wave speed"), N_("Low"), N_("High"), N_("Rig"))
+    columns = [
+        *map(Column, (N_("From"), N_("To"))),
+        Column(N_("Distance"), units.LENGTH),
+        Column(N_("Time"), units.TIME),
+        *(Column(name, units.VELOCITY) for name in speeds),
+    ]
+    rows: list[list[Cell]] = [
+        [at.first, at.second, at.distance, at.time, at.wave_speed, at.low, at.high, at.model]
+        for at in flights
+    ]
+    return Table(N_("Time of flight, with 95 % intervals"), columns, rows)
+
+
+def flight_text(flight: "Flight") -> Message:
+    return N_(
+        "The front takes {time} from {first} to {second}, so the wave speed is {speed}.",
+        time=Amount(flight.time, units.TIME),
+        first=flight.first,
+        second=flight.second,
+        speed=Amount(flight.wave_speed, units.VELOCITY),
+    )
+
+
 def series_table(comparison: "Comparison") -> Table:
     """The aligned samples, to export."""
     trace, reference = comparison.overlay.measured, comparison.overlay.reference
@@ -138,7 +166,9 @@ def comparison_blocks(
     comparisons: Sequence["Comparison"], shown: DisplayUnits | None = None
 ) -> list[Table | Chart | str]:
     """Everything about some comparisons, in reading order."""
+    comparisons = list(dict.fromkeys(at for item in comparisons for at in (item, *item.further)))
     blocks: list[Table | Chart | str] = [summary_table(comparisons)] if comparisons else []
+    blocks += filter(None, [flights_table([at for item in comparisons for at in item.flights])])
     for item in comparisons:
         aligned = [item.overlay]
         texts = [summary_text(item), *(cause.text for cause in worst_first(item.causes))]

@@ -1,7 +1,8 @@
 """`hammer-tui fit`: the values that best explain captures or measurements, or that meet targets."""
 
+import re
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -23,8 +24,17 @@ from tui.cli.shots import (
     refuse_own_input,
     rig_and_captures,
 )
+from tui.language import _
 
-_FOR = "A value to fit; repeatable. links.*.roughness fits one value for every pipe."
+if TYPE_CHECKING:
+    from engine.analysis.fit.result import Suspect
+
+_FOR = (
+    "A value to fit; repeatable. links.*.roughness fits one value for every pipe. "
+    "links.PIPE.leaks searches for a leak; links.PIPE.creep and "
+    "links.VALVE.closure.table fit those tables."
+)
+_SUSPECTS = "Where the model does not explain a capture, rank what it may lack."
 _TARGET = "A result to meet, or with <= or >= a limit to keep; repeatable."
 _CASE = (
     "Fit to this case and predict the rest; repeatable. "
@@ -46,6 +56,7 @@ def command(
     measured: Annotated[
         list[str] | None, typer.Option("--measured", metavar="ADDRESS", help=_MEASURED)
     ] = None,
+    suspects: Annotated[bool, typer.Option("--suspects/--no-suspects", help=_SUSPECTS)] = True,
     settings: SetOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
@@ -76,13 +87,25 @@ def command(
             cases=cases,
             measured=measured,
             targets=pairs,
+            suspects=suspects,
             progress=report,
             **reading,
         )
     blocks = fit_blocks(found, shown) if isinstance(found, Fit) else design_blocks(found, shown)
+    if isinstance(found, Fit) and found.next_fit:
+        blocks.append(_next_fit(found.next_fit))
     present(found.to_dict(), blocks, as_json=as_json, findings=found.findings, out=out, units=shown)
     if not isinstance(found, Fit) and not found.met:
         raise typer.Exit(1)
+
+
+def _next_fit(suspect: "Suspect") -> str:
+    words = [word for address in suspect.addresses for word in ("--for", address)]
+    for address, value in suspect.overrides.items():
+        words += ["--set", f"{address}={value}"]
+    # Double quotes suit every shell, Windows's too.
+    flags = " ".join(word if re.fullmatch(r"[\w.=-]+", word) else f'"{word}"' for word in words)
+    return _("To allow for {cause}, fit again with: {flags}", cause=suspect.name, flags=flags)
 
 
 def _sorted_words(words: list[str]) -> tuple[list[str], list[str], list[str]]:

@@ -57,7 +57,7 @@ def paired_fronts(measured: Trace, reference: Trace) -> tuple[Front, Front]:
     expected = first_front(reference)
     if expected is None:
         cause = N_("nothing moves there in the model, so there is no front to align on")
-        cure = N_("Give a valve a closure, or lengthen the duration.")
+        cure = N_("Check that something moves within the duration, and that its wave gets there.")
         raise InputError(reference.name, cause, cure, code="model_has_no_front")
     found = first_front(measured, expected.height)
     if found is None or abs(found.height) < _FAINTEST * abs(expected.height):

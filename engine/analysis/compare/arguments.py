@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from engine.analysis.compare.channels import sensors_asked
 from engine.analysis.compare.shots import Shot, shot_of
 from engine.core.errors import InputError, suggest
 from engine.core.messages import N_, Option
@@ -115,6 +116,8 @@ def open_captures(
                 cure = N_("Give it when you open them.")
                 raise InputError(Option(name), cause, cure, code="unused_argument")
         return [source for source in sources if isinstance(source, Capture)], progress
+    if names := sensors_asked(rig, reading.get("sensor")):
+        reading = {**reading, "sensor": names[0]}
     captures, step = [], _READING_SHARE / len(sources)
     for done, source in enumerate(sources):
         if not isinstance(source, Capture):

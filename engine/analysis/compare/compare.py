@@ -16,6 +16,7 @@ from engine.analysis.compare.comparison import (
     compare_capture,
     compare_shot,
 )
+from engine.analysis.compare.flight import flights_of
 from engine.analysis.compare.shots import Shot
 from engine.core.errors import InputError, suggest
 from engine.core.messages import N_, Option
@@ -61,14 +62,15 @@ def compare(
     shots = arguments.shots_of(opened, read, each, reading.get("sensor"))
     if cache is None or cache.rig is not opened:
         cache = RunCache(opened)
-    found = []
+    found: list[Comparison] = []
     for done, (shot, moved) in enumerate(zip(shots, nudges, strict=True)):
         report = arguments.part_of(progress, done / len(shots), (done + 1) / len(shots))
         report(0.0)
         if against is None:
-            found.append(compare_shot(shot, cache.predict(shot, report), moved))
+            first = compare_shot(shot, cache.predict(shot, report), moved)
         else:
-            found.append(_with_a_run(shot, against, run_name, moved))
+            first = _with_a_run(shot, against, run_name, moved)
+        found += [first, *first.further]
     return CaptureComparison(found)
 
 
@@ -106,8 +108,15 @@ def _with_a_capture(
 
 
 def _with_a_run(shot: Shot, run: TransientResult, name: str, nudge: float) -> Comparison:
-    if shot.sensor not in run.sensors:
-        cause = N_('it has no sensor "{sensor}"', sensor=shot.sensor)
-        raise InputError(name, cause, suggest(shot.sensor, run.sensors), code="run_lacks_sensor")
-    trace = replace(run.sensors[shot.sensor], name=name)
-    return compare_capture(shot.capture, Reference(trace, shot.rig.properties), nudge)
+    def compared(one: Shot, shift: float | None = None) -> Comparison:
+        if one.sensor not in run.sensors:
+            cause = N_('it has no sensor "{sensor}"', sensor=one.sensor)
+            raise InputError(name, cause, suggest(one.sensor, run.sensors), code="run_lacks_sensor")
+        label = f"{name}, {one.sensor}" if one.one_of_several else name
+        reference = Reference(replace(run.sensors[one.sensor], name=label), one.rig.properties)
+        found = compare_capture(one.channel, reference, nudge, shift, one.name)
+        return replace(found, one_of_several=one.one_of_several)
+
+    first = compared(shot)
+    further = tuple(compared(one, first.shift + nudge) for one in shot.partners)
+    return replace(first, further=further, flights=tuple(flights_of(shot)))

@@ -15,6 +15,7 @@ from engine.analysis.compare.alignment import (
 )
 from engine.analysis.compare.cases import relative_error
 from engine.analysis.compare.diagnoses import Diagnosis, Evidence, diagnose
+from engine.analysis.compare.flight import Flight, flights_of
 from engine.analysis.compare.shots import Shot, about, doubts_about, label_of, transient_of
 from engine.core import units
 from engine.core.arrays import Floats
@@ -76,6 +77,10 @@ class Comparison(Result):
     synthetic: bool
     case: str | None = None
     sensor: str | None = None
+    further: tuple["Comparison", ...] = field(default=(), metadata=UNEXPORTED)
+    """Those of the capture's other transducers, which share this one's shift."""
+    flights: tuple[Flight, ...] = field(default=(), metadata=UNEXPORTED)
+    one_of_several: bool = field(default=False, metadata=UNEXPORTED)
 
     derived = ("rmse", "features", "diagnoses", "shift")
     derived_series = ("time", "pressure", "residual")
@@ -83,7 +88,8 @@ class Comparison(Result):
 
     @property
     def findings(self) -> list[Finding]:
-        return worst_first([*(about(self.name, cause) for cause in self.causes), *self.remarks])
+        name = self.overlay.measured.name if self.one_of_several else self.name
+        return worst_first([*(about(name, cause) for cause in self.causes), *self.remarks])
 
     @property
     def diagnoses(self) -> list[Diagnosis]:
@@ -124,13 +130,18 @@ class Comparison(Result):
 
 @dataclass(frozen=True, eq=False)
 class CaptureComparison(Result):
-    """Some captures, each against its reference."""
+    """Each transducer of some captures, against its reference."""
 
     captures: list[Comparison]
     against_path: Path | None = field(default=None, metadata=UNEXPORTED)
     """The reference's file, if it is a capture."""
 
+    derived = ("flights",)
     headline = ("captures",)
+
+    @property
+    def flights(self) -> list[Flight]:
+        return [flight for item in self.captures for flight in item.flights]
 
     @property
     def findings(self) -> list[Finding]:
@@ -155,22 +166,31 @@ class Reference:
     """The model's period with no cavities, where its own trace never shows that."""
     simulated: bool = True
     findings: tuple[Finding, ...] = ()
+    further: tuple["Reference", ...] = ()
+    """For a shot's other transducers."""
 
 
 def predict(shot: Shot, progress: Progress = unwatched) -> Reference:
     """Run a shot's rig."""
     run, properties = simulate(shot.rig, progress=progress), shot.rig.properties
-    trace, period = run.sensors[shot.sensor], None
+    trace, liquid = run.sensors[shot.sensor], None
     if (
         shot.rig.simulation.cavitation != "none"
         and features(trace, properties.vapour_gauge).cavitating
     ):
-        liquid = with_overrides(shot.rig, {"simulation.cavitation": "none"})
-        period = features(simulate(liquid, progress=progress).sensors[shot.sensor]).period
-    hand = _hand(run, shot) if run.method == "moc" else None
-    name = shot.model_name
+        whole = with_overrides(shot.rig, {"simulation.cavitation": "none"})
+        liquid = simulate(whole, progress=progress, check=False)
     doubts = tuple(found for found in run.findings if found.severity != "note")
-    return Reference(replace(trace, name=name), properties, hand, period, True, doubts)
+    first, *further = (
+        Reference(
+            replace(run.sensors[one.sensor], name=one.model_name),
+            properties,
+            _hand(run, one) if run.method == "moc" else None,
+            features(liquid.sensors[one.sensor]).period if liquid else None,
+        )
+        for one in (shot, *shot.partners)
+    )
+    return replace(first, findings=doubts, further=tuple(further))
 
 
 def capture_reference(capture: Capture, properties: FluidProperties) -> Reference:
@@ -192,24 +212,38 @@ class RunCache:
 
     def __init__(self, rig: Rig) -> None:
         self.rig = rig
-        self._references: dict[tuple[str | None, str], Reference] = {}
+        self._references: dict[tuple[str | None, ...], Reference] = {}
 
     def predict(self, shot: Shot, progress: Progress) -> Reference:
-        key = shot.rig.origin.case, shot.sensor
+        key = shot.rig.origin.case, *(one.sensor for one in (shot, *shot.partners))
         if key not in self._references:
             self._references[key] = predict(shot, progress)
         return self._references[key]
 
 
 def compare_shot(shot: Shot, reference: Reference, nudge: float = 0.0) -> Comparison:
-    found = compare_capture(shot.capture, reference, nudge)
-    remarks = (*shot.findings, *found.remarks, shot.pairing_note)
-    case = shot.rig.origin.case
-    return replace(found, why=shot.why, case=case, sensor=shot.sensor, remarks=remarks)
+    def compared(one: Shot, against: Reference, shift: float | None = None) -> Comparison:
+        found = compare_capture(one.channel, against, nudge, shift, one.name)
+        remarks = (*one.findings, *found.remarks, one.pairing_note)
+        found = replace(found, case=one.rig.origin.case, one_of_several=one.one_of_several)
+        return replace(found, why=one.why, sensor=one.sensor, remarks=remarks)
+
+    first = compared(shot, reference)
+    pairs = zip(shot.partners, reference.further, strict=True)
+    further = tuple(compared(*pair, first.shift + nudge) for pair in pairs)
+    flights = tuple(flights_of(shot))
+    remarks = (*first.remarks, *(doubt for flight in flights for doubt in flight.doubts()))
+    return replace(first, further=further, flights=flights, remarks=remarks)
 
 
-def compare_capture(capture: Capture, reference: Reference, nudge: float = 0.0) -> Comparison:
-    """Align on the first front, then move the capture later by `nudge` seconds."""
+def compare_capture(
+    capture: Capture,
+    reference: Reference,
+    nudge: float = 0.0,
+    shift: float | None = None,
+    label: str = "",
+) -> Comparison:
+    """Align on the first front or by `shift`, then move the capture later by `nudge` seconds."""
     trace, properties = transient_of(capture), reference.properties
     front, expected = paired_fronts(trace, reference.trace)
     has_baseline = starts_at_rest(trace, front)
@@ -218,8 +252,9 @@ def compare_capture(capture: Capture, reference: Reference, nudge: float = 0.0) 
     if not has_baseline:
         trace = replace(trace, baseline=reference.trace.initial + datum_error, noise=0.0)
         front, expected = paired_fronts(trace, reference.trace)
-    trace = replace(trace, name=label_of(capture))
-    aligned = overlay(trace, reference.trace, front.time - expected.time - nudge)
+    trace = replace(trace, name=label or label_of(capture))
+    shift = front.time - expected.time if shift is None else shift
+    aligned = overlay(trace, reference.trace, shift - nudge)
     measured, model = _features(
         overlay(trace, reference.trace, aligned.shift + nudge), reference, datum_error
     )

@@ -10,6 +10,10 @@ import numpy as np
 from engine.analysis.compare.alignment import starts_at_rest
 from engine.analysis.compare.shots import Shot
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
+from engine.core.formatting import Amount
+from engine.core.messages import N_
+from engine.core.units import VELOCITY
 from engine.model.build import with_overrides
 from engine.model.result_base import Exported
 from engine.model.rig import Rig
@@ -41,6 +45,18 @@ class Flight(Exported):
     """The 95 % interval of the wave speed."""
     model: float | None
     """The rig's own wave speed over that distance."""
+
+    def doubts(self) -> Iterator[Finding]:
+        if self.model and not 0.97 * self.low < self.model < 1.03 * (self.high or np.inf):
+            text = N_(
+                "The front goes from {first} to {second} at {speed}, and the rig has {model}. Check"
+                " the wave speed, the sensors' places and lags, and which channel is which.",
+                first=self.first,
+                second=self.second,
+                speed=Amount(self.wave_speed, VELOCITY),
+                model=Amount(self.model, VELOCITY),
+            )
+            yield Finding("flight_differs", "warning", None, text)
 
 
 def flights_of(shot: Shot, overrides: Mapping[str, Any] | None = None) -> list[Flight]:

@@ -6,6 +6,7 @@ from pathlib import PureWindowsPath
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.analysis.compare.channels import channels_of
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.messages import N_, Message
@@ -13,7 +14,7 @@ from engine.model.build import in_case
 from engine.model.rig import Rig
 from engine.model.trace import Trace
 from engine.traces.baseline import NOISE_BAND
-from engine.traces.calibration import Calibration, transducer_of
+from engine.traces.calibration import Calibration
 from engine.traces.capture import Capture
 from engine.traces.fronts import first_front, without_spikes
 
@@ -26,6 +27,8 @@ class Shot:
     """A capture that holds a transient, with the rig that should reproduce it."""
 
     capture: Capture
+    channel: Capture
+    """The capture, with the channel of this shot's sensor first."""
     trace: Trace
     """Its pressures, with stray readings mended."""
     rig: Rig
@@ -49,7 +52,7 @@ class Shot:
 
     @property
     def pairing_note(self) -> Finding:
-        return about(self.name, Finding("capture_paired", "note", None, self.why))
+        return about(label_of(self.capture), Finding("capture_paired", "note", None, self.why))
 
 
 def about(capture: str, finding: Finding) -> Finding:
@@ -111,7 +114,7 @@ def _converter_step(trace: Trace) -> float:
 
 def shot_of(capture: Capture, rig: Rig, case: str | None = None, sensor: str | None = None) -> Shot:
     """In `case` if one is given, else in the capture's own, else in the one that `rig` is in."""
-    trace, own, findings = transient_of(capture), capture.metadata.case, []
+    own, findings = capture.metadata.case, []
     if case is not None and own not in ("", case):
         reason = N_('as asked; the capture names "{case}"', case=own)
     elif case is not None:
@@ -140,22 +143,29 @@ def shot_of(capture: Capture, rig: Rig, case: str | None = None, sensor: str | N
         findings.append(Finding("capture_of_another_rig", "warning", None, text))
     if case != rig.origin.case:
         rig = in_case(rig, case)
-    sensor = _sensor(capture, rig, sensor)
-    names = {"rig": given or rig.name or N_("as open"), "sensor": sensor}
+    (first, *others), doubts = channels_of(capture, rig, sensor)
+    trace, heard = transient_of(first.capture), []
+    for other in others:
+        try:
+            heard.append((other, transient_of(other.capture)))
+        except InputError:
+            text = N_(
+                "At sensor {sensor}, {capture} holds no transient, so that channel is left out.",
+                sensor=other.sensor,
+                capture=capture.name,
+            )
+            doubts.append(Finding("channel_left_out", "warning", None, text))
+    sensors = ", ".join([first.sensor, *(other.sensor for other, _ in heard)])
+    names = {"rig": given or rig.name or N_("as open"), "sensor": sensors}
     if not rig.cases:
         why = N_("Rig {rig}, which has no cases, sensor {sensor}.", **names)
     elif case:
         why = N_("Rig {rig}, case {case} ({why}), sensor {sensor}.", case=case, why=reason, **names)
     else:
         why = N_("Rig {rig}, no case ({why}), sensor {sensor}.", why=reason, **names)
-    return Shot(capture, trace, rig, sensor, why, tuple(findings))
-
-
-def _sensor(capture: Capture, rig: Rig, asked: str | None) -> str:
-    own = capture.calibration.sensor if capture.calibration else ""
-    if asked is None and own in rig.sensors:
-        return own
-    if not rig.sensors:
-        cause, cure = N_("the rig has no sensor"), N_("Add one where the transducer stands.")
-        raise InputError("sensors", cause, cure, file=rig.origin.file, code="no_sensor")
-    return transducer_of(rig, asked) or next(iter(rig.sensors))
+    partners = tuple(
+        Shot(capture, at.capture, own, rig, at.sensor, why, one_of_several=True)
+        for at, own in heard
+    )
+    shot = Shot(capture, first.capture, trace, rig, first.sensor, why, (*findings, *doubts))
+    return replace(shot, partners=partners, one_of_several=bool(partners))

@@ -194,6 +194,7 @@ def fit_cases(
     return replace(
         fit,
         estimates=found,
+        addresses=list(addresses),
         measured=list(dict.fromkeys(used)),
         correlation=accuracy.correlation,
         findings=[*warnings, *notes],

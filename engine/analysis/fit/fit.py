@@ -82,7 +82,7 @@ def fit(
     if targets:
         text = N_("The fit is to the captures, so the targets were not used.")
         findings.append(Finding("fit_targets_unused", "warning", None, text))
-    return replace(found, start_rig=rig, findings=findings)
+    return replace(found, start_rig=rig, addresses=unknowns, findings=findings)
 
 
 def _meet_targets(

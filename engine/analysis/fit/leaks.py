@@ -17,7 +17,7 @@ from engine.core.address import join_address
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.findings import Finding
-from engine.core.formatting import Amount
+from engine.core.formatting import Amount, DisplayUnits
 from engine.core.messages import N_
 from engine.core.units import FLOW, LENGTH
 from engine.model.fluid import circle_area
@@ -33,6 +33,14 @@ _LIKELY = 1.645
 """A leak this many standard errors over the threshold is found 19 times in 20."""
 _END = 0.05
 """Next to a reservoir no leak shows, so this share of each end is left out of a pipe's limit."""
+
+
+class _Hole(Amount):
+    """A diameter, which people read in millimetres."""
+
+    def shown_in(self, units: DisplayUnits | None) -> str:
+        units = units or DisplayUnits()
+        return super().shown_in(replace(units, chosen={LENGTH.name: "mm", **units.chosen}))
 
 
 class Place(NamedTuple):
@@ -300,7 +308,7 @@ def leak_findings(leak: LeakSearch, explained: bool) -> list[Finding]:
             )
     if leak.found:
         sizes = {
-            "diameter": Amount(leak.diameter or 0.0, LENGTH, 3),
+            "diameter": _Hole(leak.diameter or 0.0, LENGTH, 3),
             "flow": Amount(leak.flow or 0.0, FLOW, 2),
             "at": Amount(leak.at or 0.0, LENGTH, 3),
             "pipe": leak.pipe,
@@ -318,9 +326,9 @@ def leak_findings(leak: LeakSearch, explained: bool) -> list[Finding]:
     if leak.smallest_diameter is None:
         return findings
     sizes = {
-        "diameter": Amount(leak.smallest_diameter, LENGTH, 2),
+        "diameter": _Hole(leak.smallest_diameter, LENGTH, 2),
         "flow": Amount(leak.smallest_flow or 0.0, FLOW, 2),
-        "typical": Amount(leak.typical_diameter or 0.0, LENGTH, 2),
+        "typical": _Hole(leak.typical_diameter or 0.0, LENGTH, 2),
     }
     text = N_(
         "No leak shows. A hole of {diameter}, which loses {flow}, would have shown anywhere but in"

@@ -91,7 +91,7 @@ def records_of(shot: Shot, models: Mapping[str, Trace], zeroing: bool) -> list[R
 
 def _record(shot: Shot, model: Trace, clock: Clock | None, zeroing: bool) -> Record:
     trace, properties = replace(shot.trace, name=shot.name), shot.rig.properties
-    findings = [*shot.findings, *doubts_about(shot.capture)]
+    findings = [*shot.findings, *doubts_about(shot.channel)]
     front, expected = paired_fronts(trace, model)
     if count := atmospheres(level_offset(trace, model, front, properties), properties):
         offset = count * properties.atmosphere

@@ -170,6 +170,8 @@ class Fit(Result):
     flights: list[Flight] = field(default_factory=list)
     setup: Mapping[str, Any] = field(default_factory=dict)
     """What the fit assumed, and the tables that it made."""
+    addresses: list[str] = field(default_factory=list)
+    """As they were asked for."""
 
     headline = ("fitted", "runs")
 
