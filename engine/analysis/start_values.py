@@ -19,6 +19,8 @@ from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.model.schema import Part
 from engine.model.sensors import Sensor
+from engine.steady.estimates import estimates
+from engine.steady.expansion import expand
 from engine.steady.solve import solve_steady
 
 _Steady = Callable[[], SteadyResult]
@@ -71,6 +73,10 @@ def _start_value(rig: Rig, slot: Slot, steady: _Steady) -> float:
             "Add the row and the column, counted from 0, as in {place}.0.1.", place=slot.address
         )
         raise InputError(slot.address, N_("this holds several values"), cure, code="several_values")
+    if isinstance(holder, Pipe) and isinstance(value, str):
+        return holder.restraint_factor()
+    if value is None:
+        value = next((e.value for e in estimates(rig) if e.address == slot.address), None)
     if value is None:
         value = _equivalent(rig, slot, holder, steady)
     return typical_size(rig, slot) if value is None else float(value)
@@ -129,7 +135,9 @@ def _pipe_equivalent(rig: Rig, slot: Slot, pipe: Pipe, steady: _Steady) -> float
 
 def _loss_equivalent(rig: Rig, slot: Slot, part: Valve | Fitting) -> float | None:
     if isinstance(part, Valve):
-        bore = part.diameter
+        sized = expand(rig).rig.links[str(slot.path[1])] if part.flow else part
+        assert isinstance(sized, Valve)
+        part, bore = sized, sized.diameter
         k = k_from_flow_coefficient(bore, part.kv, part.cv) if part.k is None else part.k
     else:
         bore = rig.pipes[str(slot.path[1])].diameter
