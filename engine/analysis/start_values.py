@@ -103,7 +103,7 @@ def _equivalent(rig: Rig, slot: Slot, holder: Any, steady: _Steady) -> float | N
             level = steady().nodes[str(slot.path[1])].level or 0.0
             return level if slot.name == "level" else 2 * level or None
         case AirVessel(), "volume":
-            return 2 * holder.gas_volume
+            return 2 * holder.gas_volume if holder.gas_volume else None
         case AirValve(), "outflow_diameter":
             return holder.diameter
     return None
@@ -218,7 +218,7 @@ def _set_by_the_rig(rig: Rig, slot: Slot, size: float) -> tuple[float, float]:
         case AirVessel(volume=float(volume)), "gas_volume":
             return 0.0, 0.999 * volume
         case AirVessel(), "volume":
-            return 1.001 * holder.gas_volume, math.inf
+            return 1.001 * (holder.gas_volume or 0.0), math.inf
     return -math.inf, math.inf
 
 

@@ -26,6 +26,8 @@ def estimates_table(fit: Fit, shown: DisplayUnits | None = None) -> Table:
             unit, factor = "mm", 1e-3
         elif address.endswith("modulus"):
             unit, factor = "GPa", 1e9
+        elif dimension is units.COMPLIANCE:
+            unit, factor = "1/GPa", 1e-9
         values = (item.start, item.value, item.low, item.high)
         rows.append([address, unit, *(None if at is None else at / factor for at in values)])
     numbers = [Column(name, units.NUMBER) for name in ("Start", "Fitted", "Low", "High")]
@@ -83,10 +85,9 @@ def fitted_tables(fit: Fit) -> list[tuple[Table, Chart | None]]:
             chart = Chart(title, *axes, [Series(names[0], *np.array(rows).T)])
             found.append((Table(title, axes, rows), chart))
         elif names[-1] == "creep" and not any(rows == table.rows for table, _ in found):
-            cell = next(at for at in fit.estimates if f"{address}.0.1" in at.parameter.addresses)
             columns = [
                 Column(N_("Retardation time"), units.TIME),
-                Column(N_("Compliance"), cell.parameter.dimension),
+                Column(N_("Compliance"), units.COMPLIANCE),
             ]
             found.append((Table(N_("The creep of {link}", link=names[0]), columns, rows), None))
     return found

@@ -30,7 +30,7 @@ from engine.analysis.fit.result import (
 from engine.analysis.fit.runs import FitRunner
 from engine.analysis.fit.search import Search
 from engine.analysis.fit.suspects import best_of, likely_cause, rank_suspects
-from engine.analysis.fit.tables import closure_of, with_creep, with_shape
+from engine.analysis.fit.tables import closure_of, creep_findings, with_creep, with_shape
 from engine.analysis.fit.unknowns import Unknowns, sets_a_level
 from engine.analysis.fit.whole_range import Rival, explore
 from engine.analysis.fit.windows import Window
@@ -87,6 +87,8 @@ def fit_captures(
         findings += [*outcome.findings, *leak_findings(outcome.leak, explained)]
     cases = [shot.rig.origin.case for shot in shots]
     findings += overridden_in_cases(shots[0].rig, request.parameters, cases)
+    for pipes in request.creep.values():
+        findings += creep_findings(shots[0].rig, pipes)
     findings += _about_the_records(search, fit)
     if all(item.severity == "note" for item in findings) and not (outcome and outcome.absent):
         findings += _confirmed(found)

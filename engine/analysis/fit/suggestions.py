@@ -35,6 +35,19 @@ def suggestions(rig: Rig, traces: bool) -> list[Suggestion]:
         Suggestion("links.*.roughness", N_("one for all pipes"), not traces and not valves)
     )
     found += [Suggestion(f"{at}.k") for at, _ in valves]
+    if traces:
+        found += _from_whole_traces(rig, [at for at, _ in valves])
     if rig.simulation.friction == "brunone":
         found.append(Suggestion("simulation.brunone_k"))
     return found
+
+
+def _from_whole_traces(rig: Rig, valves: list[str]) -> list[Suggestion]:
+    pipes = join_address("links", *rig.pipes) if len(rig.pipes) == 1 else "links.*"
+    sensors = [join_address("sensors", name) for name in rig.sensors][:_MOST_VALVES]
+    return [
+        Suggestion(f"{pipes}.leaks", N_("search for a leak")),
+        *(Suggestion(f"{at}.closure.table", N_("the closure's shape")) for at in valves),
+        *(Suggestion(f"{at}.lag", N_("a slow transducer")) for at in sensors),
+        Suggestion(f"{pipes}.creep", N_("a plastic wall")),
+    ]

@@ -150,18 +150,12 @@ def _in_the_pipes(search: Search, rig: Rig, request: Request) -> Iterator[_Idea]
         if "brunone_k" not in keys and (model != settings.friction or addresses):
             name = N_('the friction model, "{model}"', model=model)
             yield _Idea("friction", name, addresses, {"simulation.friction": model})
-    if "creep" not in keys and hasattr(next(iter(rig.pipes.values())), "creep"):
-        # Only the compliance over the wall counts, so any wall will do where none is given.
-        walls = {
-            join_address("links", name, "wall"): pipe.diameter / 10
-            for name, pipe in rig.pipes.items()
-            if pipe.wall is None
-        }
-        address = (
-            join_address("links", *rig.pipes, "creep") if len(rig.pipes) == 1 else "links.*.creep"
+    if "creep" not in keys:
+        address = join_address(
+            "links", "*" if len(rig.pipes) > 1 else next(iter(rig.pipes)), "creep"
         )
         build = partial(with_creep, label=address, pipes=list(rig.pipes))
-        yield _Idea("creep", N_("creep of the wall"), [address], walls, build)
+        yield _Idea("creep", N_("creep of the wall"), [address], {}, build)
     if request.leak is None:
         longest = sorted(rig.pipes, key=lambda name: -rig.pipes[name].length)[:_LEAK_PIPES]
         yield _Idea("leak", N_("a leak"), build=partial(_with_leak, pipes=longest))

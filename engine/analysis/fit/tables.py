@@ -1,18 +1,19 @@
 """Tables that a fit builds: a closure's shape, and a wall's creep."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from engine.analysis.fit.request import times_a_closure
 from engine.analysis.fit.search import Search
-from engine.analysis.parameters import Parameter, free_parameter
+from engine.analysis.parameters import Parameter
 from engine.core.address import join_address
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Finding
 from engine.core.messages import N_
-from engine.core.units import TIME
-from engine.model.build import with_overrides
+from engine.core.units import COMPLIANCE, TIME
 from engine.model.closure import Closure
 from engine.model.rig import Rig
 from engine.traces.fronts import step_at
@@ -20,6 +21,7 @@ from engine.traces.fronts import step_at
 _SAMPLES_A_ROW, _FEWEST_ROWS, _MOST_ROWS = 3, 3, 10
 _RETARDATION = (0.04, 0.3, 2.5)
 """As shares of the first wave's length: creep within a front, within a wave, and over several."""
+_WALL = 0.1
 _SLIGHT_CREEP = 0.05
 """A creep that adds this share to the elastic give of the water and the wall."""
 
@@ -72,22 +74,41 @@ def _times_of(shares: Floats, time: Floats, flow: Floats, start: float, end: flo
     return np.interp(shares, done / done[-1], during)
 
 
+def walls_assumed(rig: Rig, pipes: Sequence[str]) -> list[str]:
+    """A trace shows only the compliance over the wall, so any wall serves where none is given."""
+    return [name for name in pipes if rig.pipes[name].wall is None]
+
+
+def creep_findings(rig: Rig, pipes: Sequence[str]) -> Iterator[Finding]:
+    for name in walls_assumed(rig, pipes):
+        text = N_(
+            "Pipe {pipe} has no wall, so a tenth of its bore is assumed. The fit is as good, but"
+            " the true compliances are in proportion to the true wall.",
+            pipe=name,
+        )
+        yield Finding("fit_assumed_wall", "warning", join_address("links", name, "wall"), text)
+
+
 def with_creep(search: Search, label: str, pipes: Sequence[str]) -> Search:
     """One set of compliances for these pipes, at the first one's retardation times or at ours."""
     rig = search.rig()
     pipe, wave = rig.pipes[pipes[0]], search.clock.edges[0] / 1.4
     rows = [list(row) for row in pipe.creep or ()]
     rows = rows or [[float(f"{share * wave:.1g}"), 0.0] for share in _RETARDATION]
-    setup = {join_address("links", name, "creep"): [[*row] for row in rows] for name in pipes}
-    rig = with_overrides(rig, setup)  # it refuses a pipe that has no wall
+    setup: dict[str, Any] = {
+        join_address("links", name, "creep"): [[*row] for row in rows] for name in pipes
+    }
+    cells_of = list(setup)
+    for name in walls_assumed(search.clock.shot.rig, pipes):
+        setup[join_address("links", name, "wall")] = _WALL * rig.pipes[name].diameter
     stiffness = rig.properties.density * (pipe.celerity(rig.properties) or 1.0) ** 2
-    slight = _SLIGHT_CREEP * (pipe.wall or pipe.diameter) / (stiffness * pipe.diameter)
+    wall = search.clock.shot.rig.pipes[pipes[0]].wall or _WALL * pipe.diameter
+    slight = _SLIGHT_CREEP * wall / (stiffness * pipe.diameter)
     parameters = []
     for row, (_, compliance) in enumerate(rows):
-        cells = tuple(f"{table}.{row}.1" for table in setup)
-        dimension = free_parameter(rig, cells[0]).dimension
+        cells = tuple(f"{table}.{row}.1" for table in cells_of)
         high = max(1e3 * slight, 10 * compliance)
         parameters.append(
-            Parameter(f"{label}.{row}.1", cells, dimension, compliance, 0.0, high, slight)
+            Parameter(f"{label}.{row}.1", cells, COMPLIANCE, compliance, 0.0, high, slight)
         )
     return search.adding(parameters, setup)

@@ -1,8 +1,8 @@
 """The question before a fit: which values, and to what."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from rich.segment import Segment
 from textual.app import ComposeResult
@@ -14,6 +14,7 @@ from textual.widgets import Button, Input, SelectionList, Static
 
 from engine.analysis.compare.cases import measurements
 from engine.analysis.compare.shots import label_of
+from engine.analysis.fit.request import request_of
 from engine.analysis.fit.result import fit_parameters
 from engine.analysis.fit.suggestions import suggestions
 from engine.core.errors import InputError
@@ -31,6 +32,7 @@ class FitRequest:
     """If there are none, the fit is to the cases."""
     cases: list[str]
     measured: list[str]
+    assuming: Mapping[str, Any] | None = None
 
 
 class CheckList(SelectionList[int]):
@@ -103,7 +105,7 @@ class FitDialog(Dialog[FitRequest]):
         if not addresses:
             cause, cure = N_("There is nothing to fit"), N_("Tick a value with Space.")
             raise InputError("", cause, cure, code="nothing_to_fit")
-        fit_parameters(self._rig, addresses)
+        (request_of if self._captures else fit_parameters)(self._rig, addresses)
         rows = set(self._sources.selected)
         captures = [item for row, item in enumerate(self._captures) if row in rows]
         cases = [name for row, name in enumerate(self._cases) if row in rows]

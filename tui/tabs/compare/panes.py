@@ -58,13 +58,16 @@ def message(text: str) -> Panes:
 def capture_panes(
     view: str, current: Comparison, drawn: Sequence[Comparison], nudge: float, units: DisplayUnits
 ) -> Panes:
-    chart = _CHARTS.get(view, compare_views.overlay_chart)([item.overlay for item in drawn])
+    overlays = [one.overlay for item in drawn for one in (item, *item.further)]
+    chart = _CHARTS.get(view, compare_views.overlay_chart)(overlays)
     summary = app_wording(units)(compare_views.summary_text(current))
     if nudge:
         summary = f"Nudged by {units.format(nudge, TIME, 3)}. {summary}"
     findings = [*current.causes, *_serious(current.remarks)]
+    findings += [at for item in current.further for at in _serious(item.findings)]
+    lines = [summary, *map(app_wording(units), map(compare_views.flight_text, current.flights))]
     table = compare_views.feature_table(current, units)
-    return Panes(chart, table, [summary], "table" if view == "features" else "chart", findings)
+    return Panes(chart, table, lines, "table" if view == "features" else "chart", findings)
 
 
 def first_waves(panes: Panes, comparison: Comparison) -> Panes:
@@ -93,7 +96,21 @@ def cases_panes(cases: CaseComparison) -> Panes:
     return Panes(surge_chart(cases), table, findings=_serious(cases.findings))
 
 
-def fit_panes(fit: Fit, state: str, units: DisplayUnits) -> Panes:
+def fit_pages(fit: Fit, units: DisplayUnits) -> list[tuple[Chart | None, Table | None]]:
+    """What a fit has to show. What was searched for comes before the traces."""
+    values = fit_views.estimates_table(fit, units) if fit.estimates else None
+    pages: list[tuple[Chart | None, Table | None]] = []
+    pages += [(fit_views.leak_chart(fit.leak), values)] if fit.leak else []
+    pages.append((fit_views.fit_chart(fit), values))
+    pages += [(None, suspects)] if (suspects := fit_views.suspects_table(fit)) else []
+    if fit.correlation is not None:
+        pages += [
+            (chart, None if chart else table) for table, chart in fit_views.fitted_tables(fit)
+        ]
+    return pages
+
+
+def fit_panes(fit: Fit, state: str, units: DisplayUnits, page: int = 0) -> Panes:
     gains = [
         f"{item.overlay.measured.name}: RMSE {units.format(item.start_rmse, PRESSURE, 3)} before,"
         f" {units.format(item.overlay.rmse, PRESSURE, 3)} after."
@@ -102,9 +119,10 @@ def fit_panes(fit: Fit, state: str, units: DisplayUnits) -> Panes:
     ]
     cases = fit.case_comparison
     errors = [table.note for table in cases_tables(cases)] if cases else []
-    lines = [f"{state} {fit_views.fitted_to(fit)}".strip(), *gains, *errors]
-    table = fit_views.estimates_table(fit, units)
-    return Panes(fit_views.fit_chart(fit), table, lines, findings=fit.findings)
+    said = [fit_views.explained_text(fit), *map(compare_views.flight_text, fit.flights)]
+    lines = [f"{state} {fit_views.fitted_to(fit)}".strip(), *map(app_wording(units), said)]
+    pages = fit_pages(fit, units)
+    return Panes(*pages[page % len(pages)], [*lines, *gains, *errors], findings=fit.findings)
 
 
 def _serious(findings: Sequence[Finding]) -> list[Finding]:

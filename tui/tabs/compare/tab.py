@@ -1,6 +1,7 @@
 """The Compare tab's keys and state."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
 
@@ -42,6 +43,15 @@ def _compare_cases(rig: Rig, progress: Progress) -> CaseComparison:
     return found
 
 
+def _rounded(held: Any) -> Any:
+    """To the digits that are worth keeping in a rig file."""
+    if isinstance(held, dict):
+        return {key: _rounded(value) for key, value in held.items()}
+    if isinstance(held, list):
+        return list(map(_rounded, held))
+    return float(f"{held:.6g}") if isinstance(held, float) else held
+
+
 class CompareTab(LabTab):
     HELP = (
         "Captures against the model or each other, aligned on their first fronts, with the likely "
@@ -54,6 +64,8 @@ class CompareTab(LabTab):
         Binding("f", "fit", "fit", tooltip="fit to the captures, or with none to the cases"),
         Binding("F", "fit(True)", "fit to the cases", show=False),
         Binding("a", "apply", "apply", tooltip="put the fitted values in the rig; ctrl+z undoes"),
+        Binding("s", "suspect", "suspect", tooltip="fit again, with the likeliest suspect"),
+        Binding("d", "details", "details", tooltip="the fit's suspects, leak or closure, in turn"),
         Binding("comma", "nudge(-1)", "nudge", key_display=",/.", tooltip="move the capture"),
         Binding("full_stop", "nudge(1)", "nudge the capture later", show=False),
         Binding("slash", "nudge(0)", "align automatically again", show=False),
@@ -81,6 +93,9 @@ class CompareTab(LabTab):
         self._fit_state = ""
         self._fitting = False
         self._addresses: list[str] = []
+        self._request: FitRequest | None = None
+        """That of the last fit that finished."""
+        self._page = 0
         self._rigs_opened: int | None = None
 
     def compose(self) -> ComposeResult:
@@ -140,7 +155,7 @@ class CompareTab(LabTab):
             return self._cases_panes(rig)
         if view == "fit":
             if fit := self._trial or (None if self._fitting else self.lab.fit):
-                return panes.fit_panes(fit, self._fit_state, units)
+                return panes.fit_panes(fit, self._fit_state, units, self._page)
             return panes.message(self._fit_state if self._fitting else panes.NO_FIT)
         if self._current is None:
             return panes.message(panes.NO_CAPTURE)
@@ -193,6 +208,11 @@ class CompareTab(LabTab):
         return found if isinstance(found, Comparison) else None
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action in ("suspect", "details"):
+            fit = None if self._fitting or self._bar.current != "fit" else self.lab.fit
+            if action == "suspect":
+                return bool(fit and fit.next_fit and self._request)
+            return bool(fit and len(panes.fit_pages(fit, self.lab.units)) > 1)
         if action in ("next", "together"):
             return len(self.lab.captures) > 1
         if action in ("nudge", "whole", "against", "close", "preview"):
@@ -300,6 +320,16 @@ class CompareTab(LabTab):
             )
             self._ask(FitDialog(rig, captures, last), partial(self._start_fit, rig))
 
+    def action_suspect(self) -> None:
+        fit, last = self.lab.fit, self._request
+        if fit and fit.next_fit and last and self.lab.rig:
+            addresses, assuming = list(fit.next_fit.addresses), fit.next_fit.overrides
+            self._start_fit(self.lab.rig, replace(last, addresses=addresses, assuming=assuming))
+
+    def action_details(self) -> None:
+        self._page += 1
+        self._show()
+
     def _start_fit(self, rig: Rig, request: FitRequest) -> None:
         case, app = self._against.case, self.app
 
@@ -313,6 +343,7 @@ class CompareTab(LabTab):
                 request.captures,
                 cases=case if request.captures else request.cases,
                 measured=request.measured,
+                assuming=request.assuming,
                 progress=progress,
                 on_improvement=show,
             )
@@ -320,8 +351,8 @@ class CompareTab(LabTab):
             return found
 
         self._addresses, self._fitting, self._trial = request.addresses, True, None
-        self._fit_state = "Fitting… Esc cancels."
-        done = partial(self._fit_done, self.lab.rigs_opened)
+        self._fit_state, self._page = "Fitting… Esc cancels.", 0
+        done = partial(self._fit_done, self.lab.rigs_opened, request)
         self.run_job(work, done, label="Fitting", failed=self._fit_failed, group="fit", kernel=True)
         self._bar.select("fit")
         self._show()
@@ -331,12 +362,21 @@ class CompareTab(LabTab):
             self._trial, self._fit_state = fit, f"Fitting, run {fit.runs}… Esc cancels."
             self._show()
 
-    def _fit_done(self, rigs_opened: int, fit: Fit) -> None:
+    def _fit_done(self, rigs_opened: int, request: FitRequest, fit: Fit) -> None:
         if rigs_opened != self.lab.rigs_opened:
             self._fit_failed("Another rig file is open now, so the fit was dropped.")
             return
         self.lab.fit, self._trial, self._fitting = fit, None, False
+        self._request = request
         self._fit_state = f"Fitted in {fit.runs} runs. Press a to put these values in the rig."
+        if fit.next_fit:
+            self._fit_state = _(
+                "Fitted in {runs} runs. Press s to allow for {cause}, or d to see the suspects.",
+                runs=fit.runs,
+                cause=fit.next_fit.name,
+            )
+        elif not fit.overrides:
+            self._fit_state = _("Searched in {runs} runs.", runs=fit.runs)
         self._show()
 
     def _fit_failed(self, why: str) -> None:
@@ -350,7 +390,9 @@ class CompareTab(LabTab):
             self.app.notify("Wait for the fit to end." if self._fitting else panes.NO_FIT)
             return
         fit = self.lab.fit
-        values = {address: float(f"{value:.6g}") for address, value in fit.overrides.items()}
+        if not (values := _rounded(fit.overrides)):
+            self.app.notify(_("This fit asks for no change to the rig."))
+            return
         # What a case sets belongs in the case that was fitted, which may not be the active one.
         cases = {*fit.fitted_cases, *(item.case for item in fit.captures)}
         try:
