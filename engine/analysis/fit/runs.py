@@ -10,6 +10,8 @@ from engine.core.progress import Progress
 from engine.model.build import with_overrides
 from engine.model.results import Choices, TransientResult
 from engine.model.rig import Rig
+from engine.model.trace import Trace
+from engine.transient.sensor_traces import sensor_traces
 from engine.transient.simulate import simulate
 
 # A step that the answer needs this much finer than the held one is worth another search.
@@ -50,21 +52,23 @@ class FitRunner:
         return self._held[rig.origin.case]
 
     def run(
-        self,
-        rig: Rig,
-        unknowns: Unknowns,
-        x: Floats,
-        duration: float | None = None,
-        refinement: int = 1,
+        self, rig: Rig, unknowns: Unknowns, x: Floats, duration: float | None = None
     ) -> TransientResult:
+        held = self.choices(rig)
+        held = replace(held, duration=duration or held.duration)
+        return simulate(self.trial(rig, unknowns, x), progress=self.report, hold=held)
+
+    def traces(
+        self, rig: Rig, unknowns: Unknowns, x: Floats, duration: float, refinement: int = 1
+    ) -> dict[str, Trace]:
         held = self.choices(rig)
         held = replace(
             held,
-            duration=duration or held.duration,
+            duration=duration,
             time_step=held.time_step and held.time_step / refinement,
             reach_length=held.reach_length and held.reach_length / refinement,
         )
-        return simulate(self.trial(rig, unknowns, x), progress=self.report, hold=held)
+        return sensor_traces(self.trial(rig, unknowns, x), held, self.report)
 
     def recheck(self, unknowns: Unknowns, x: Floats) -> bool:
         """Check the held choices at an answer. If it needs more, hold that, and say so."""

@@ -111,6 +111,7 @@ def _tried(base: Search, idea: _Idea, request: Request) -> Search:
         early.steps[base.count : early.count] = 1e-3 if idea.kind == "value" else 0.05
         explore(early, added)
     start = early.x
+    early.window.models(start)  # it refuses a rig that cannot run
     if idea.build or idea.addresses:
         early.descend(5, tolerance=_GAIN)
     trial = early.up_to(base.window.stages)

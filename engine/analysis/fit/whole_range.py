@@ -13,7 +13,7 @@ import numpy as np
 
 from engine.analysis.fit.least_squares import correlation_length, left_over
 from engine.analysis.fit.search import Search
-from engine.analysis.fit.unknowns import key_of, steps_of
+from engine.analysis.fit.unknowns import key_of, may_vanish, steps_of
 from engine.analysis.parameters import Parameter
 from engine.core.arrays import Floats
 from engine.model.nodes import Orifice
@@ -21,8 +21,9 @@ from engine.model.rig import Rig
 
 _LAGS = (0.0, 0.04, 0.1, 0.2, 0.35)
 """As shares of the first front's rise time, which a lag alone would make 2.2 times itself."""
-_VOID_FRACTIONS = (1e-7, 3e-6, 1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3)
+_VOID_FRACTIONS = (1e-7, 1e-5, 3e-5, 6e-5, 1e-4, 2e-4, 4e-4, 8e-4, 1.5e-3, 3e-3)
 _FEWEST_PLACES, _MOST_PLACES = 16, 120
+_SPEEDS = 21
 _VALLEYS = 3
 SURE = 3.5
 """Standard errors. Noise alone passes this at one of a pipe's places about once in 200 traces."""
@@ -70,9 +71,12 @@ def explore(search: Search, among: Sequence[Parameter] | None = None) -> list[Ri
     rivals, rig = [], search.rig()
     for parameter, values in _ranges(search, rig, among or search.parameters):
         is_place = key_of(parameter) in ("at", "length")
-        holes = _holes(search, rig) if is_place else []
         reached = [search.x]
-        for start in _starts(search, values, holes)[: _VALLEYS if is_place else 1]:
+        if key_of(parameter) == "void_fraction":
+            starts = [_best_made_up_for(search, parameter, values)]
+        else:
+            starts = _starts(search, values, _holes(search, rig) if is_place else [])
+        for start in starts[: 1 if may_vanish(parameter) else _VALLEYS]:
             trial = replace(search, x=start, watcher=None)
             trial.descend(4, tolerance=0.01)
             reached.append(trial.x)
@@ -88,6 +92,25 @@ def explore(search: Search, among: Sequence[Parameter] | None = None) -> list[Ri
                 rivals.append(Rival(parameter, value))
                 break
     return rivals
+
+
+def _best_made_up_for(
+    search: Search, parameter: Parameter, values: list[dict[Parameter, float]]
+) -> Floats:
+    """For a value that moves the waves so far that the others must follow it, step by step."""
+    index, window = search.parameters.index(parameter), search.window
+    slopes = search.slopes()
+    slopes[:, index] = 0.0
+    solver, best, trial = np.linalg.pinv(slopes), search.x, search
+    for place in values:
+        x = trial.moved(place)
+        for _ in range(2):
+            if np.isfinite(left := window(x)).all():
+                x = min(x, np.clip(x - solver @ left, *search.bounds), key=window.cost)
+        if window.cost(x) > 3 * window.cost(best) and place[parameter] > search.value_of(parameter):
+            break
+        best, trial = min(best, x, key=window.cost), replace(search, x=x)
+    return best
 
 
 def _starts(
@@ -130,8 +153,11 @@ def _holes(search: Search, rig: Rig) -> list[Parameter]:
 def _ranges(
     search: Search, rig: Rig, parameters: Sequence[Parameter]
 ) -> Iterator[tuple[Parameter, list[dict[Parameter, float]]]]:
+    def travel_time(pipe: str) -> float:
+        return rig.pipes[pipe].length / (rig.pipes[pipe].celerity(rig.properties) or np.inf)
+
     def shares(length: float, pipe: str) -> list[float]:
-        count = places_along(search, length / (rig.pipes[pipe].celerity(rig.properties) or np.inf))
+        count = places_along(search, travel_time(pipe) * length / rig.pipes[pipe].length)
         count = min(max(count, _FEWEST_PLACES), _MOST_PLACES)
         return [(index + 0.5) / count for index in range(count)]
 
@@ -143,6 +169,12 @@ def _ranges(
                 yield item, [{item: share * search.clock.front.rise_time} for share in _LAGS]
             case "void_fraction":
                 yield item, [{item: value} for value in _VOID_FRACTIONS]
+            case "wave_speed" if not any(search.window.stages.values()):
+                # After a slow event the first window holds several waves, and one may be skipped.
+                waves = search.clock.edges[0] / (2 * sum(map(travel_time, rig.pipes)) or np.inf)
+                if waves > 2.5:
+                    speeds = search.value_of(item) * np.exp(np.linspace(-0.4, 0.4, _SPEEDS))
+                    yield item, [{item: speed} for speed in speeds.tolist()]
             case "at":
                 pipe = rig.sensors[name].link or "" if group == "sensors" else name
                 yield item, [{item: share * item.high} for share in shares(item.high, pipe)]

@@ -15,7 +15,6 @@ from engine.analysis.fit.unknowns import Unknowns
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.messages import N_
-from engine.model.results import TransientResult
 from engine.model.trace import Trace
 from engine.traces.features import between, sample_spans
 from engine.traces.fronts import first_front, smoothed
@@ -113,18 +112,18 @@ class Window:
         ]
 
     def _run(self, x: Floats, refinement: int) -> list[Model]:
-        runs: dict[str | None, TransientResult] = {}
+        runs: dict[str | None, dict[str, Trace]] = {}
         shifts = {clock: self._shift(clock, runs, x, refinement) for clock in self.stages}
         models = []
         for record in self.records:
-            model = runs[record.shot.rig.origin.case].sensors[record.shot.sensor]
+            model = runs[record.shot.rig.origin.case][record.shot.sensor]
             offset = (record.trace.initial - model.initial) * record.zeroed
             trace = Trace(model.time, model.pressure + offset, record.start.reference.name)
             models.append(Model(trace, shifts[record.clock], offset))
         return models
 
     def _shift(
-        self, clock: Clock, runs: dict[str | None, TransientResult], x: Floats, refinement: int
+        self, clock: Clock, runs: dict[str | None, dict[str, Trace]], x: Floats, refinement: int
     ) -> float:
         """That which makes the fronts coincide. Captures of one case share a run in `runs`."""
         rig, sensor = clock.shot.rig, clock.shot.sensor
@@ -132,11 +131,11 @@ class Window:
         arrives, case = clock.model_front + clock.edges[0], rig.origin.case
         while True:
             needed = arrives + 1.02 * self.spans[clock]
-            if case not in runs or runs[case].duration < 0.999 * needed:
-                runs[case] = self.runner.run(rig, self.unknowns, x, needed, refinement)
-            model = between(runs[case].sensors[sensor], -np.inf, arrives + 1.02 * clock.edges[0])
+            if case not in runs or runs[case][sensor].time[-1] < 0.999 * needed:
+                runs[case] = self.runner.traces(rig, self.unknowns, x, needed, refinement)
+            model = between(runs[case][sensor], -np.inf, arrives + 1.02 * clock.edges[0])
             if (front := first_front(model, clock.front.height)) is None:
-                front = first_front(runs[case].sensors[sensor], clock.front.height)
+                front = first_front(runs[case][sensor], clock.front.height)
             if front is None:
                 cause = N_("nothing moves there with these values")
                 raise InputError(sensor, cause, code="model_has_no_front")
