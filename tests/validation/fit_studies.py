@@ -17,6 +17,8 @@ from tests.validation.fit_bench import Bench, record
 
 SPEED, CLOSURE = "links.pipe.wave_speed", "links.valve.closure.duration"
 LEAK = ["links.pipe.leaks.0.at", "links.pipe.leaks.0.diameter"]
+STEP = 3e-4
+"""Twice the step that would be chosen, which makes the studies quicker and no easier."""
 LACKS = ("lag", "gas", "friction", "creep", "leak", "shape")
 
 
@@ -61,7 +63,8 @@ def fitted(bench, random, seed, folder, addresses, *, suspects=False, **pipe):
     speed, closure = random.uniform(0.92, 1.08), random.uniform(0.7, 1.3)
     start = replace(bench, wave_speed=speed * bench.wave_speed, closure=closure * bench.closure)
     capture = record(bench, Path(folder, "synthetic.csv"), seed)
-    return engine.fit(engine.build_rig(start.tables(**pipe)), addresses, capture, suspects=suspects)
+    rig = engine.build_rig(start.tables(**pipe), overrides={"simulation.time_step": STEP})
+    return engine.fit(rig, addresses, capture, suspects=suspects)
 
 
 def leak_trial(seed, folder, sound=False):

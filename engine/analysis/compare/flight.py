@@ -1,5 +1,6 @@
 """The wave speed from the time that the first front takes between two transducers."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -27,6 +28,8 @@ _HEIGHTS = (0.9, 0.7, 0.5, 0.3)
 """How far up the later front the two are matched. An echo may spoil the upper part."""
 _FEWEST_SAMPLES = 5
 _MOST_GAIN = 2.5
+_RESHAPED = 0.005
+"""Friction bends a front on its way, which can move its time by this share of the journey."""
 
 
 @dataclass(frozen=True)
@@ -147,7 +150,7 @@ def delay_between(first: Trace, second: Trace) -> tuple[float, float] | None:
         guess = late.time - early.time
         delays = guess + np.linspace(-1, 1, 81) * reach / 3
         delay, error, left = _matched(far.time[:count], rise[:count], near, late.height, delays)
-        found = delay, float(np.hypot(2 * error * np.sqrt(width / step), step / 10))
+        found = delay, math.hypot(2 * error * math.sqrt(width / step), step / 10, _RESHAPED * delay)
         if left < 1.3 * noise + 1e-3:
             break
     return found

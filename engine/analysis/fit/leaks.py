@@ -18,6 +18,7 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.formatting import Amount, DisplayUnits
+from engine.core.language import Language
 from engine.core.messages import N_
 from engine.core.units import FLOW, LENGTH
 from engine.model.fluid import circle_area
@@ -38,9 +39,11 @@ _END = 0.05
 class _Hole(Amount):
     """A diameter, which people read in millimetres."""
 
-    def shown_in(self, units: DisplayUnits | None) -> str:
+    def shown_in(self, units: DisplayUnits | None, language: Language) -> str:
         units = units or DisplayUnits()
-        return super().shown_in(replace(units, chosen={LENGTH.name: "mm", **units.chosen}))
+        return super().shown_in(
+            replace(units, chosen={LENGTH.name: "mm", **units.chosen}), language
+        )
 
 
 class Place(NamedTuple):
