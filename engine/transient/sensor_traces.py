@@ -6,7 +6,6 @@ from engine.model.results import Choices
 from engine.model.rig import Rig
 from engine.model.sensors import as_read
 from engine.model.trace import Trace
-from engine.model.unbuilt import refuse_unbuilt
 from engine.steady.expansion import expand
 from engine.steady.solve import solve_steady
 from engine.steady.timeline import Timeline
@@ -20,7 +19,6 @@ def sensor_traces(rig: Rig, hold: Choices, progress: Progress) -> dict[str, Trac
     from engine.moc.grid import lay_grid
     from engine.moc.solve import Solver
 
-    refuse_unbuilt(rig)
     plain = expand(rig).rig
     with naming_file(rig.origin.file):
         steady = solve_steady(plain)

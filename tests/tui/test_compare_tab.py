@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import engine
 from engine.analysis.fit import runs as fit_runs
 from engine.files.captures.file import write_capture
 from engine.files.rig_file import load_rig
@@ -13,6 +14,7 @@ from engine.model.locate import value_at
 from engine.traces.capture import Metadata
 from tests.engine.analysis.synthetic import CLOSURE, board_capture, sensor_trace
 from tests.tui.driving import drive, screen_text, settle, type_text, until
+from tests.validation.fit_bench import Bench, record
 
 SHORT = ["simulation.duration=0.12"]
 
@@ -132,3 +134,24 @@ def test_a_value_that_cases_set_is_applied_to_the_case_that_was_fitted():
         assert supply["1000rpm"].pressure == 0.65e5
 
     drive(scenario, tab="compare", case="1000rpm", settings=[*SHORT, f"{CLOSURE}=0.0263"])
+
+
+@pytest.mark.slow
+def test_the_likeliest_suspect_is_fitted_on_one_key_and_applied():
+    bench = Bench(duration=0.14, reaches=60)
+    rig = engine.build_rig(bench.tables(), overrides={"simulation.time_step": 8e-4})
+    engine.save_rig(rig, "bench.toml")
+    leaking = record(replace(bench, leak=(22, 1.2e-3)), "shot.csv", rate=1000)
+
+    async def scenario(app, pilot):
+        app.lab.add_capture(engine.open_capture(leaking))
+        await press(pilot)
+        text = await press(pilot, "f", "enter")
+        assert "The model does not explain" in text
+        assert "Press s to allow for a leak" in text
+        assert "What the model may lack" in await press(pilot, "d")
+        assert "Misfit with a leak at each place" in await press(pilot, "s")
+        await press(pilot, "a")
+        assert app.lab.rig.pipes["pipe"].leaks[0].at == pytest.approx(22, abs=1)
+
+    drive(scenario, "bench.toml", tab="compare")

@@ -274,7 +274,8 @@ def test_a_model_that_damps_too_much_is_named_and_its_fit_is_doubted(cli):
     thick = ("--set", "fluid.viscosity=4e-6")
     found = cli("compare", *SOARES, *thick, name, "--json").json["captures"][0]
     assert any("damps too much" in item["text"] for item in found["diagnoses"])
-    assert "intervals do not allow" in cli("fit", *SOARES, *thick, name, "--for", SPEED).err
+    fitted = cli("fit", *SOARES, *thick, name, "--for", SPEED, "--no-suspects")
+    assert "The model does not explain" in fitted.err
 
 
 def test_a_run_that_ends_on_its_first_wave_is_pointed_out(cli):
