@@ -116,7 +116,7 @@ class LabSnapshot:
     def _fit_flags(self) -> Flags:
         if self.fit is None:
             return {}
-        addresses = [item.parameter.address for item in self.fit.estimates]
+        addresses = self.fit.addresses
         return {
             "--for": addresses,
             "--fit-case": self.fit.fitted_cases,
@@ -130,7 +130,7 @@ class LabSnapshot:
             "The fit was made in the app, from the start values in its table. The command fits "
             "again from the rig as reported, so later edits of the rig would change its answer."
         )
-        fitted = [item.name for item in self.fit.captures]
+        fitted = list(dict.fromkeys(item.name for item in self.fit.captures))
         if fitted and sorted(fitted) != sorted(reported):
             names = ", ".join(fitted)
             yield N_("The fit was to {names}, which are not the command's captures.", names=names)
