@@ -73,7 +73,9 @@ def test_the_measured_adelaide_trace_aligns_unaided_and_a_fit_lowers_its_rmse(cl
     assert "atmosphere" not in [item["kind"] for item in before["diagnoses"]]
 
     addresses = ("links.pipe.wave_speed", "links.valve.closure.duration")
-    fitted = cli("fit", *inputs, *(f"--for={address}" for address in addresses)).json["fitted"]
+    found = cli("fit", *inputs, "--no-suspects", *(f"--for={at}" for at in addresses)).json
+    fitted = found["fitted"]
+    assert found["findings"][0]["code"] == "fit_poor"
     speed, closure = (fitted[address]["value"] for address in addresses)
     assert speed == pytest.approx(1319, rel=0.05)
     assert closure == pytest.approx(0.009, rel=0.2)

@@ -50,7 +50,7 @@ def followed(aligned: Overlay) -> float:
 def misfits(window: Window, x: Floats) -> list[Misfit]:
     gaps, grid, found = window.gaps(x), window.grid_error(x), []
     for record, rows, aligned in zip(window.records, window.rows, window.overlays(x), strict=True):
-        size = pattern(gaps[rows], grid[rows], record)
+        size = min(pattern(gaps[rows], grid[rows], record), aligned.rmse)
         found.append(Misfit(record.shot.name, aligned.rmse, record.noise, size, followed(aligned)))
     return found
 

@@ -30,6 +30,7 @@ _EARLY, _LAST = 1, 2
 _LEAK_PLACES, _LEAK_PIPES = 24, 8
 _GAIN = 0.03
 """A descent stops once a step takes less than this share off the cost."""
+_STRIDES = (-0.3, -0.15, -0.07, 0.07, 0.15, 0.3)
 _WORTH_TRYING = 0.2
 _FEWEST_INDEPENDENT = 20
 
@@ -115,7 +116,11 @@ def _tried(base: Search, idea: _Idea, request: Request) -> Search:
     if idea.build or idea.addresses:
         early.descend(5, tolerance=_GAIN)
     trial = early.up_to(base.window.stages)
-    trial.x = min(start, early.x, key=trial.window.cost)
+    starts = [start, early.x]
+    if idea.kind == "value":  # the later waves may ask for a value that the first ones do not
+        axis = np.eye(len(start))[base.count]
+        starts += [np.clip(start + reach * axis, *trial.bounds) for reach in _STRIDES]
+    trial.x = min(starts, key=trial.window.cost)
     trial.descend(4, tolerance=_GAIN)
     return trial
 

@@ -178,3 +178,15 @@ def test_a_leak_is_found_from_the_far_end():
     assert [item.value for item in fit.estimates] == pytest.approx([47, 1.2e-3], rel=0.013)
     assert fit.runs <= 1000
     assert not fit.warnings
+
+
+@pytest.mark.slow
+def test_a_walls_creep_is_fitted_from_nothing():
+    creep = ((0.05, 1e-10), (0.5, 1e-10))
+    bench = Bench(100, 0.05, 400, k=3000, closure=0.1, wall=0.006, creep=creep, duration=2)
+    tables = bench.tables(wave_speed=370, wall=0.006, creep=[[0.05, 0], [0.5, 0]])
+    rig = engine.build_rig(tables, overrides={"simulation.time_step": 5e-3})
+    shot = record(replace(bench, reaches=100), "shot.csv", rate=400)
+    fit = engine.fit(rig, ["links.pipe.creep", SPEED], shot, suspects=False)
+    assert np.array(fit.rig.pipes["pipe"].creep) == pytest.approx(np.array(creep), 0.05, 0)
+    assert fit.fitted[SPEED].value == pytest.approx(400, rel=0.005)
