@@ -32,7 +32,7 @@ from engine.analysis.fit.search import Search
 from engine.analysis.fit.suspects import best_of, likely_cause, rank_suspects
 from engine.analysis.fit.tables import closure_of, creep_findings, with_creep, with_shape
 from engine.analysis.fit.unknowns import Unknowns, sets_a_level
-from engine.analysis.fit.whole_range import Rival, explore
+from engine.analysis.fit.whole_range import Rival, centre_nodes, explore
 from engine.analysis.fit.windows import Window
 from engine.analysis.parameters import free_parameter
 from engine.core.address import join_address
@@ -161,6 +161,7 @@ def _through_the_windows(search: Search, request: Request) -> tuple[Search, list
     if search.window.runner.recheck(search.window.unknowns, search.x):
         search = search.up_to(search.window.stages)
         search.refine()
+    centre_nodes(search)
     captures = _snapshot(search, search.x).captures
     if sum(item.rmse**2 - item.start_rmse**2 for item in captures) >= 0 and not request.leak:
         search.fit_unweighted()

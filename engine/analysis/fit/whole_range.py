@@ -24,6 +24,7 @@ _LAGS = (0.0, 0.04, 0.1, 0.2, 0.35)
 _VOID_FRACTIONS = (1e-7, 1e-5, 3e-5, 6e-5, 1e-4, 2e-4, 4e-4, 8e-4, 1.5e-3, 3e-3)
 _FEWEST_PLACES, _MOST_PLACES = 16, 120
 _SPEEDS = 21
+_ASIDE = 0.02
 _VALLEYS = 3
 SURE = 3.5
 """Standard errors. Noise alone passes this at one of a pipe's places about once in 200 traces."""
@@ -161,7 +162,6 @@ def _ranges(
         count = min(max(count, _FEWEST_PLACES), _MOST_PLACES)
         return [(index + 0.5) / count for index in range(count)]
 
-    lengths = {}
     for item in parameters:
         group, name, *_ = steps_of(item)
         match key_of(item):
@@ -178,12 +178,40 @@ def _ranges(
             case "at":
                 pipe = rig.sensors[name].link or "" if group == "sensors" else name
                 yield item, [{item: share * item.high} for share in shares(item.high, pipe)]
-            case "length" if len(item.addresses) == 1 and name in rig.pipes:
-                lengths[name] = item
-    # The lengths of two pipes in a row give the position of the node between them.
-    for (name, first), (other, second) in combinations(lengths.items(), 2):
-        ends = [{rig.pipes[pipe].source, rig.pipes[pipe].target} for pipe in (name, other)]
-        if len(ends[0] & ends[1]) == 1:
-            total = search.value_of(first) + search.value_of(second)
-            split = shares(total, name)
-            yield first, [{first: share * total, second: (1 - share) * total} for share in split]
+    for first, second in _pipes_in_a_row(rig, parameters):
+        total = search.value_of(first) + search.value_of(second)
+        split = shares(total, steps_of(first)[1])
+        yield first, [{first: share * total, second: (1 - share) * total} for share in split]
+
+
+def _pipes_in_a_row(
+    rig: Rig, parameters: Sequence[Parameter]
+) -> Iterator[tuple[Parameter, Parameter]]:
+    """Two such lengths give the position of the node between them."""
+    ends = {
+        item: {pipe.source, pipe.target}
+        for item in parameters
+        if key_of(item) == "length" and len(item.addresses) == 1
+        if (pipe := rig.pipes.get(steps_of(item)[1]))
+    }
+    return (pair for pair in combinations(ends, 2) if len(ends[pair[0]] & ends[pair[1]]) == 1)
+
+
+def centre_nodes(search: Search) -> None:
+    """Put a node between two fitted lengths at the bottom of its valley.
+
+    The cost ripples each time that a pipe gains a reach, and a descent's short steps can stop in a
+    ripple. A parabola through places that are further apart sees past them.
+    """
+    window, moves = search.window, np.linspace(-_ASIDE, _ASIDE, 9)
+    for first, second in _pipes_in_a_row(search.rig(), search.parameters):
+        costs = np.array([window.cost(_slid(search, first, second, move)) for move in moves])
+        if np.isfinite(costs).all() and (parabola := np.polyfit(moves, costs, 2))[0] > 0:
+            bottom = float(np.clip(-parabola[1] / (2 * parabola[0]), -_ASIDE, _ASIDE))
+            search.x = min(search.x, _slid(search, first, second, bottom), key=window.cost)
+
+
+def _slid(search: Search, first: Parameter, second: Parameter, share: float) -> Floats:
+    one, other = search.value_of(first), search.value_of(second)
+    move = share * (one + other)
+    return search.moved({first: one + move, second: other - move})
