@@ -6,13 +6,14 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Container, HorizontalGroup, Vertical
 from textual.content import Content
-from textual.widgets import Label, Static
+from textual.widgets import Static
 
 import engine
 from engine.analysis.curves.study import SteadyStudy
 from engine.analysis.paths import chosen_route
 from engine.core.address import join_address
 from engine.core.errors import InputError
+from engine.core.messages import N_, joined
 from engine.core.progress import Progress
 from engine.core.units import FLOW, HEAD, POWER, PRESSURE
 from engine.model.display import Chart, HeatMap, Table
@@ -21,27 +22,29 @@ from engine.model.nodes import Reservoir, Tank
 from engine.model.pump import Pump
 from engine.model.rig import Rig
 from engine.views.steady import CURVE_VIEWS, View, steady_view
+from tui.language import _
 from tui.plotting.share_bars import with_bars
 from tui.tabs.base import LabTab
-from tui.widgets.choice import Choice
+from tui.widgets.choice import NO_CASE, Choice
 from tui.widgets.findings import FindingStrip, finding_lines
 from tui.widgets.plot import Plot
 from tui.widgets.prompts import Notice, Pick
 from tui.widgets.quantity_input import QuantityInput
 from tui.widgets.table import TableView
 from tui.widgets.views import ViewBar
+from tui.widgets.words import Words
 from tui.wording import app_wording
 
 _PAGES = {
-    "losses": "Losses",
-    "kinds": "By kind",
-    "grades": "Grade lines",
-    "system": "System",
-    "pumps": "Pumps",
-    "ranges": "Ranges",
-    "cases": "Cases",
-    "nodes": "Nodes",
-    "links": "Links",
+    "losses": N_("Losses"),
+    "kinds": N_("By kind"),
+    "grades": N_("Grade lines"),
+    "system": N_("System"),
+    "pumps": N_("Pumps"),
+    "ranges": N_("Ranges"),
+    "cases": N_("Cases"),
+    "nodes": N_("Nodes"),
+    "links": N_("Links"),
 }
 # The views that join a page's own: on any screen, and on a large one.
 _ALWAYS_WITH = {"kinds": ("balance",)}
@@ -53,12 +56,17 @@ _ROOMY_WITH = {
     "nodes": ("grades",),
     "links": ("grades",),
 }
+_SUPPLIES = {
+    "pressure": N_("Supply pressure"),
+    "head": N_("Supply head"),
+    "level": N_("Supply level"),
+}
 _ROOMY_WIDTH, _ROOMY_HEIGHT = 150, 30
 _SHORT_TABLE = 8
 
 
 class SteadyTab(LabTab):
-    HELP = (
+    HELP = N_(
         "The flow before anything moves. Choose a case or type a supply pressure, and every table "
         "and plot follows. A table is sorted with s or by a click on a heading; e exports what is "
         "on show. Heads are piezometric, and the energy line lies U²/2g above them."
@@ -66,7 +74,7 @@ class SteadyTab(LabTab):
     AUTO_FOCUS = "#first, Plot"
     DEFAULT_CSS = """
     SteadyTab {
-        #controls Label { padding: 0 1; color: $text-muted; }
+        #controls .label { width: auto; padding: 0 1; color: $text-muted; }
         #case { width: 14; }
         #supply { width: 13; }
         #headline { width: 1fr; padding-left: 1; height: 1; text-wrap: nowrap; }
@@ -81,12 +89,14 @@ class SteadyTab(LabTab):
     }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("v", "page(1)", "view", tooltip="next view"),
-        Binding("V", "page(-1)", "previous view", show=False),
-        Binding("p", "supply", "supply", tooltip="type the supply's pressure, head or level"),
-        Binding("n", "turn", "next plot", tooltip="the next plot or table of this view"),
-        Binding("t", "route", "path", tooltip="choose the ends of the grade lines"),
-        Binding("w", "warnings", "warnings", tooltip="read the warnings in full"),
+        Binding("v", "page(1)", N_("view"), tooltip=N_("next view")),
+        Binding("V", "page(-1)", N_("previous view"), show=False),
+        Binding(
+            "p", "supply", N_("supply"), tooltip=N_("type the supply's pressure, head or level")
+        ),
+        Binding("n", "turn", N_("next plot"), tooltip=N_("the next plot or table of this view")),
+        Binding("t", "route", N_("path"), tooltip=N_("choose the ends of the grade lines")),
+        Binding("w", "warnings", N_("warnings"), tooltip=N_("read the warnings in full")),
     ]
 
     def __init__(self) -> None:
@@ -97,14 +107,15 @@ class SteadyTab(LabTab):
         self._views: list[View] = []
         self._turn = 0
         self._bar, self._plot = ViewBar(_PAGES), Plot()
-        self._first, self._second = TableView("Solving…", id="first"), TableView(id="second")
-        self._findings = FindingStrip("w shows all")
-        self._case = Choice(id="case", name="Case")
-        self._field = QuantityInput(PRESSURE, id="supply", name="Supply")
+        self._first, self._second = TableView(N_("Solving…"), id="first"), TableView(id="second")
+        self._findings = FindingStrip(N_("w shows all"))
+        self._case = Choice(id="case", name=N_("Case"))
+        self._field = QuantityInput(PRESSURE, id="supply", name=N_("Supply"))
 
     def compose(self) -> ComposeResult:
         with HorizontalGroup(id="controls"):
-            yield from (Label("Case"), self._case, Label("Supply", id="quantity"), self._field)
+            yield from (Words(N_("Case"), classes="label"), self._case)
+            yield from (Words(N_("Supply"), id="quantity", classes="label"), self._field)
             yield Static(id="headline", markup=False)
         yield self._bar
         with Container(id="page"):
@@ -114,7 +125,7 @@ class SteadyTab(LabTab):
 
     def refresh_view(self) -> None:
         lab, rig, page = self.lab, self.lab.rig, self._bar.current
-        self._case.show(lab.case, {None: "none"} | {name: name for name in lab.cases})
+        self._case.show(lab.case, {None: NO_CASE} | {name: name for name in lab.cases})
         self._show_supply(rig)
         if rig is None:
             self.cancel_jobs()
@@ -139,11 +150,11 @@ class SteadyTab(LabTab):
                 progress=progress,
             )
 
-        self.run_job(work, self._show, label="Steady flow", failed=self._failed)
+        self.run_job(work, self._show, label=N_("Steady flow"), failed=self._failed)
 
     def _failed(self, text: str) -> None:
         self._ends = (None, None)
-        self._say(f"{text}\nChange the rig, or press v, to try again.")
+        self._say(joined("\n", [text, N_("Change the rig, or press v, to try again.")]))
 
     def _say(self, text: str) -> None:
         self.study, self._views = None, []
@@ -166,18 +177,19 @@ class SteadyTab(LabTab):
         self._field.disabled = address is None
         self._field.display = self.query_one("#quantity").display = address is not None
         if rig and address and (quantity := (slot := locate(rig.tables, address)).quantity):
-            self.query_one("#quantity", Label).update(f"Supply {slot.name}")
+            self.query_one("#quantity", Words).update(_SUPPLIES[slot.name])
             self._field.quantity = quantity
             self._field.show(value_at(rig, address) or 0.0, self.lab.units)
 
     def _headline(self, study: SteadyStudy) -> str:
         balance, units = study.balance, self.lab.units
         if balance.line_flow is None:
-            return f"{units.format(balance.lost, POWER)} lost"
+            return _("{power} lost", power=units.format(balance.lost, POWER))
         if not balance.line_flow:
-            return "nothing flows"
+            return _("nothing flows")
         head = balance.lost / (study.rig.properties.weight * balance.line_flow)
-        return f"{units.format(balance.line_flow, FLOW)}, {units.format(head, HEAD)} lost"
+        flow = units.format(balance.line_flow, FLOW)
+        return _("{flow}, {head} lost", flow=flow, head=units.format(head, HEAD))
 
     @property
     def _roomy(self) -> bool:
@@ -257,14 +269,14 @@ class SteadyTab(LabTab):
 
     def action_supply(self) -> None:
         if self._field.disabled:
-            self.app.notify("There is no reservoir or tank at the start of the line to set.")
+            self.app.notify(N_("There is no reservoir or tank at the start of the line to set."))
         else:
             self._field.focus()
 
     def action_warnings(self) -> None:
         if self.study:
             lines = finding_lines(self.study.findings, self.lab.units)
-            self.app.push_screen(Notice("Warnings", Content("\n\n").join(lines)))
+            self.app.push_screen(Notice(N_("Warnings"), Content("\n\n").join(lines)))
 
     def action_route(self) -> None:
         if self.study is None:
@@ -273,10 +285,11 @@ class SteadyTab(LabTab):
 
         def ask_end(start: str | None) -> None:
             if start is not None:
-                ends = Pick(f"From {start} to", [n for n in nodes if n != start], current[-1])
+                title = N_("From {start} to", start=start)
+                ends = Pick(title, [n for n in nodes if n != start], current[-1])
                 self.app.push_screen(ends, lambda end: self._follow(start, end))
 
-        self.app.push_screen(Pick("Grade lines from", nodes, current[0]), ask_end)
+        self.app.push_screen(Pick(N_("Grade lines from"), nodes, current[0]), ask_end)
 
     def _follow(self, start: str, end: str | None) -> None:
         if end is not None:

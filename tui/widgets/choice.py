@@ -9,9 +9,12 @@ from textual.content import Content
 from textual.message import Message
 from textual.widget import Widget
 
+from engine.core.messages import N_, Term
 from tui.widgets.prompts import Pick
+from tui.widgets.words import worded
 
 Options = Sequence[str] | Mapping[Any, str]
+NO_CASE = Term("none", "no case is chosen")
 
 
 class Choice(Widget, can_focus=True):
@@ -22,9 +25,9 @@ class Choice(Widget, can_focus=True):
     Choice:focus { text-style: bold reverse; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("left", "step(-1)", "previous option", show=False),
-        Binding("right", "step(1)", "change", key_display="←/→", tooltip="next option"),
-        Binding("enter", "list", "list", tooltip="list the options"),
+        Binding("left", "step(-1)", N_("previous option"), show=False),
+        Binding("right", "step(1)", N_("change"), key_display="←/→", tooltip=N_("next option")),
+        Binding("enter", "list", N_("list"), tooltip=N_("list the options")),
     ]
 
     @dataclass
@@ -53,7 +56,7 @@ class Choice(Widget, can_focus=True):
             self.refresh()
 
     def render(self) -> Content:
-        label = Content(self.options.get(self.value, ""))
+        label = Content(worded(self, self.options.get(self.value, "")))
         return label.truncate(max(self.size.width - 2, 1), ellipsis=True, pad=True) + " ▼"
 
     def action_step(self, by: int) -> None:
@@ -66,7 +69,7 @@ class Choice(Widget, can_focus=True):
         values = list(self.options)
         current = values.index(self.value) if self.value in values else None
         self.app.push_screen(
-            Pick(self.name or "Choose", dict(enumerate(self.options.values())), current),
+            Pick(self.name or N_("Choose"), dict(enumerate(self.options.values())), current),
             lambda index: None if index is None else self._choose(values[index]),
         )
 

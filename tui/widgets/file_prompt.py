@@ -41,7 +41,9 @@ def ask_for_file(
         if not (path := usable(name)).exists():
             then(path)
             return
-        question = Confirm(f"{path} exists. Replace it?", {"n": "No", "y": "Replace"})
+        question = Confirm(
+            N_("{path} exists. Replace it?", path=path), {"n": N_("No"), "y": N_("Replace")}
+        )
         app.push_screen(question, lambda answer: then(path) if answer == "y" else None)
 
     app.push_screen(TextPrompt(title, free, hint, usable), named)

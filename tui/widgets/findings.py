@@ -8,6 +8,7 @@ from textual.content import Content
 from engine.core.findings import Finding, Severity, worst_first
 from engine.core.formatting import DisplayUnits
 from engine.core.messages import N_
+from tui.language import shown
 from tui.plotting.text import one_line
 from tui.text import printable
 from tui.widgets.lines import TextLines
@@ -69,17 +70,18 @@ class _Strip(TextLines):
     _fewest = 0
     _after: Sequence[Content] = ()
 
-    def __init__(self, more: str = "more in Results") -> None:
+    def __init__(self, more: str = "") -> None:
         super().__init__()
-        self._more = f" … {more}"
+        self._more = more or N_("more in Results")
         self._count = 0
 
     def on_resize(self) -> None:
         width = max(self.app.size.width, 40)
         lines = self._text.wrap(width) if self._text else []
         if len(lines) > _LINES:
-            last = lines[_LINES - 1].wrap(width - len(self._more))[0].rstrip()
-            lines[_LINES - 1 :] = [last + self._more]
+            more = f" … {shown(self._more)}"
+            last = lines[_LINES - 1].wrap(max(width - len(more), 1))[0].rstrip()
+            lines[_LINES - 1 :] = [last + more]
         lines += [Content()] * (self._fewest - len(lines))
         self._count = len(lines)
         self.set_lines([*lines, *self._after])

@@ -12,7 +12,7 @@ from textual.containers import Grid, Vertical, VerticalScroll
 from textual.content import Content
 from textual.widgets import Input, Static
 
-from engine.core.messages import N_
+from engine.core.messages import N_, choice_term, key_term
 from engine.core.units import NUMBER, PRESSURE, TIME
 from engine.files.importers.preview import Preview, preview_trace
 from engine.traces.capture import Capture
@@ -27,17 +27,23 @@ from tui.widgets.plot import Plot
 from tui.widgets.prompts import Dialog
 
 _LABELS = {
-    "column": N_("column"),
-    "time_column": N_("time column"),
-    "unit": N_("unit"),
-    "time_unit": N_("time unit"),
-    "reference": N_("reference"),
-    "rate": N_("rate"),
-    "decimal": N_("decimal"),
-    "sheet": N_("sheet"),
-    "sensor": N_("sensor"),
+    "column": key_term("column"),
+    "time_column": key_term("time_column"),
+    "unit": key_term("unit"),
+    "time_unit": key_term("time_unit"),
+    "reference": key_term("reference"),
+    "rate": key_term("rate"),
+    "decimal": key_term("decimal"),
+    "sheet": key_term("sheet"),
+    "sensor": key_term("sensor"),
 }
 """As the messages name them."""
+_WORDS = {
+    "time_column": {"none": choice_term("none")},
+    "reference": {"gauge": choice_term("gauge"), "absolute": choice_term("absolute")},
+    "decimal": {"point": choice_term("point"), "comma": choice_term("comma")},
+}
+"""The options that are words of ours, and not names in the file."""
 _TYPED = ("unit", "rate")
 _PLACES = [str(place) for place in range(1, 9)]
 _WIDEST_CELL = 28
@@ -48,9 +54,10 @@ class ImportPreview(Dialog[Capture]):
 
     DEFAULT_CSS = """
     ImportPreview .dialog { width: 130; height: 40; }
-    ImportPreview Grid { grid-size: 4; grid-columns: 12 1fr 12 1fr; grid-rows: 1; height: auto;
+    ImportPreview Grid { grid-size: 4; grid-columns: auto 1fr auto 1fr; grid-rows: 1; height: auto;
         grid-gutter: 0 1; }
     ImportPreview Input, ImportPreview Choice { width: 1fr; background: $panel; }
+    ImportPreview Grid Static { width: auto; min-width: 12; }
     ImportPreview .asked { color: $text-warning; text-style: bold; }
     ImportPreview #rows { height: 25%; min-height: 4; color: $text-muted; }
     ImportPreview #rows, ImportPreview .title, ImportPreview .hint, ImportPreview #figures {
@@ -58,7 +65,7 @@ class ImportPreview(Dialog[Capture]):
     ImportPreview VerticalScroll { height: auto; max-height: 4; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("enter", "accept", "accept", priority=True),
+        Binding("enter", "accept", N_("accept"), priority=True),
         Binding("up", "app.focus_previous", show=False, priority=True),
         Binding("down", "app.focus_next", show=False, priority=True),
         Binding("pagedown", "page(1)", show=False, priority=True),
@@ -107,8 +114,8 @@ class ImportPreview(Dialog[Capture]):
             "column": seen.columns or list(dict.fromkeys([*seen.pressures, *_PLACES])),
             "time_column": [*(seen.columns or _PLACES), "none"],
             "time_unit": ["s", "ms", "us", "ns", "min", "h", "d"],
-            "reference": ["gauge", "absolute"],
-            "decimal": ["point", "comma"],
+            "reference": list(_WORDS["reference"]),
+            "decimal": list(_WORDS["decimal"]),
             "sheet": seen.sheets,
             "sensor": list(rig.sensors if rig else ()),
         }[key]
@@ -118,14 +125,20 @@ class ImportPreview(Dialog[Capture]):
         for key, field in self._fields.items():
             asked, found = key in preview.asks, preview.seen.found.get(key)
             label = lab.wording(_LABELS[key])
-            self._labels[key].set_class(asked, "asked").update(f"{label}?" if asked else label)
+            self._labels[key].set_class(asked, "asked").update(
+                _("{name}?", name=label) if asked else label
+            )
             given = self._reading.get(key)
-            auto = _("auto: {value}", value=printable(found)) if found and not given else _("auto")
+            words = _WORDS.get(key, {})
+            auto = _("auto")
+            if found and not given:
+                auto = _("auto: {value}", value=words.get(found) or printable(found))
             if isinstance(field, Input):
                 field.placeholder = auto
             else:
                 names = [*self._options(key), *([given] if given else [])]
-                field.show(given, {None: auto, **{name: printable(name) for name in names}})
+                labels = {name: words.get(name) or printable(name) for name in names}
+                field.show(given, {None: auto, **labels})
         self._rows.update(Content("\n".join(_aligned(preview.seen.lines))))
         self._show_capture(preview.capture)
         if preview.error:

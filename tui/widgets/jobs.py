@@ -16,11 +16,13 @@ from typing import Any, Protocol, TypeVar, cast
 from textual.dom import DOMNode
 
 from engine.core.errors import Cancelled
+from engine.core.messages import N_
 from engine.core.progress import Progress
 from tui.widgets.compilation import COMPILING, wait_for_kernel
 
 T = TypeVar("T")
-CANCELLED = "Cancelled."
+CANCELLED = N_("Cancelled.")
+_WORKING = N_("Working")
 
 
 @dataclass(eq=False)
@@ -122,7 +124,7 @@ class Jobs:
         if job.failed:
             job.failed(text)
         else:
-            self._app.notify(text, severity="information" if text == CANCELLED else "error")
+            self._app.notify(text, severity="information" if text is CANCELLED else "error")
 
 
 def run_job(
@@ -130,7 +132,7 @@ def run_job(
     work: Callable[[Progress], T],
     done: Callable[[T], object],
     *,
-    label: str = "Working",
+    label: str = _WORKING,
     failed: Callable[[str], object] | None = None,
     group: str = "",
     kernel: bool = False,

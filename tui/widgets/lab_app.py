@@ -9,8 +9,8 @@ from textual.app import App
 from textual.widget import Widget
 
 from engine.core.errors import InputError
-from engine.core.messages import N_
 from engine.model.display import Chart, HeatMap, Table
+from tui.language import _
 from tui.plotting.glyphs import terminal_glyphs
 from tui.text import printable
 from tui.widgets.jobs import Jobs
@@ -46,7 +46,7 @@ class LabApp(App[None]):
 
     def notify(self, message: str, **options: Any) -> None:
         """Always plain text: a port's name looks like markup."""
-        options["markup"] = False
+        options["markup"], options["title"] = False, self.lab.wording(options.get("title", ""))
         if options.get("severity") == "error":
             options.setdefault("timeout", 10)
         super().notify(printable(self.lab.wording(message)), **options)
@@ -56,9 +56,9 @@ class LabApp(App[None]):
         if isinstance(error, InputError):
             return error.worded(self.lab.wording)
         if isinstance(error, MemoryError):
-            return OUT_OF_MEMORY
+            return self.lab.wording(OUT_OF_MEMORY)
         self.faults.append(error)
-        return N_(
+        return _(
             "A fault in hammer-tui ({kind}: {error}). Your work is kept.",
             kind=type(error).__name__,
             error=str(error),

@@ -1,11 +1,14 @@
 """What all the tabs share: the open rig, its case, the display units and the captures."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from engine.core.errors import InputError, Problem
 from engine.core.formatting import DisplayUnits
-from engine.core.messages import N_, Wording
+from engine.core.messages import Term, Wording
+from engine.files.workspace import bundled
+from tui.language import _, current_language
 from tui.wording import app_wording
 
 if TYPE_CHECKING:
@@ -25,7 +28,7 @@ class Lab:
     ) -> None:
         self.document = document
         self.case = case
-        self.units = units or DisplayUnits()
+        self.units = replace(units or DisplayUnits(), language=current_language())
         self.captures: list[Capture] = []
         self.nudges: dict[Capture, float] = {}
         """Seconds by which the user has moved a capture from where it was aligned."""
@@ -67,7 +70,7 @@ class Lab:
     @property
     def why_no_rig(self) -> str:
         """What a tab says in place of its results."""
-        advice = N_("The rig is not complete. Mend it in the Rig tab (1).")
+        advice = _("The rig is not complete. Mend it in the Rig tab (1).")
         lines = [problem.worded(self.wording) for problem in self.problems[:_PROBLEMS_SHOWN]]
         return "\n".join([advice, *lines])
 
@@ -75,6 +78,11 @@ class Lab:
     def wording(self) -> Wording:
         """Puts the engine's messages in the app's words, and in the units on show."""
         return app_wording(self.units)
+
+    def rig_text(self, key: str) -> str:
+        """The rig's name or description. Only those of the bundled rigs are translated."""
+        text, path = str(self.document.data.get(key) or ""), self.document.path
+        return self.wording(Term(text)) if path and path.parent == bundled("rigs") else text
 
     @property
     def cases(self) -> list[str]:
@@ -109,7 +117,8 @@ class Lab:
         self.changed()
 
     def set_units(self, units: DisplayUnits) -> None:
-        self.units = units
+        """Whichever they are, their numbers are in the language that the app speaks now."""
+        self.units = replace(units, language=current_language())
         self._announce()
 
     def set_pinned(self, runs: "dict[str, TransientResult]") -> None:

@@ -10,17 +10,18 @@ from textual.message import Message
 
 from engine.core.arrays import Floats
 from engine.core.formatting import DisplayUnits
-from engine.core.messages import N_
+from engine.core.messages import N_, kind_term
 from engine.model.rig import Rig
 from engine.model.series import Location
 from engine.views.network_map import NetworkMap
-from tui.language import _
+from tui.language import _, shown
 from tui.plotting.canvas import SMALLEST, Picture
 from tui.plotting.figure import message_picture
 from tui.plotting.glyphs import TerminalCapabilities
 from tui.plotting.network import MapView, in_cells, network_picture
 from tui.widgets.pictured import Pictured
 from tui.widgets.prompts import Pick
+from tui.widgets.words import worded
 
 _DEEPEST_ZOOM = 4096
 
@@ -81,7 +82,7 @@ class MapPane(Pictured):
 
     def draw(self, width: int, height: int, capabilities: TerminalCapabilities) -> Picture:
         if self.network is None or width < SMALLEST[0] or height < SMALLEST[1]:
-            text = _("No room for the plot") if self.network else self._message
+            text = _("No room for the plot") if self.network else worded(self, self._message)
             return message_picture(text, width, height)
         return network_picture(self.network, self.view, width, height, self._units, capabilities)
 
@@ -170,4 +171,4 @@ def part_labels(rig: Rig) -> dict[Location, str]:
     parts = [(Location("links", name), link.type) for name, link in rig.links.items()]
     parts += [(Location("nodes", name), node.type) for name, node in rig.nodes.items()]
     parts.sort(key=lambda part: len(part[0].name))
-    return {place: f"{place.name}  {kind.replace('_', ' ')}" for place, kind in parts}
+    return {place: f"{place.name}  {shown(kind_term(kind))}" for place, kind in parts}

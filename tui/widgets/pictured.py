@@ -8,6 +8,7 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
+from tui.language import current_language
 from tui.plotting.canvas import Ink, Picture
 from tui.plotting.glyphs import TerminalCapabilities
 from tui.plotting.palette import ink_style
@@ -15,7 +16,7 @@ from tui.widgets.lab import app_of
 
 
 class Pictured(Widget, can_focus=True):
-    """Draws only when its subject, its size or the theme has changed."""
+    """Draws only when its subject, its size, the theme or the language has changed."""
 
     ALLOW_MAXIMIZE = True
     ALLOW_SELECT = False
@@ -50,7 +51,7 @@ class Pictured(Widget, can_focus=True):
         scheme, (width, height), base = self._scheme(), self.size, self.rich_style
         capabilities = TerminalCapabilities(app_of(self).glyphs, scheme != "none")
         title = self.get_component_rich_style("plot--title")
-        state = self.subject(), self.size, capabilities, base, title
+        state = self.subject(), self.size, capabilities, base, title, current_language()
         if state == self._drawn_for:
             return self._picture
         self._drawn_for, self._picture = state, Picture([])

@@ -7,13 +7,16 @@ from textual import events
 from textual.binding import Binding, BindingType
 
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_
 from tui.plotting.axes import Axis, Span, opened
 from tui.plotting.canvas import Picture, Viewport
 from tui.plotting.curves import Curves
 from tui.plotting.figure import Drawable, Figure, drawable, message_picture, picture
 from tui.plotting.glyphs import TerminalCapabilities
 from tui.plotting.heat import HeatGrid, Lines
+from tui.widgets.lab import lab_of
 from tui.widgets.pictured import Pictured
+from tui.wording import app_wording
 
 _DEEPEST_ZOOM = 1e-7
 _PAN_SHARE = 0.25
@@ -21,21 +24,23 @@ _PAN_SHARE = 0.25
 
 class Plot(Pictured):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("plus", "zoom(0.5)", "zoom", key_display="+/-", tooltip="zoom in and out"),
+        Binding("plus", "zoom(0.5)", N_("zoom"), key_display="+/-", tooltip=N_("zoom in and out")),
         Binding("equals_sign", "zoom(0.5)", show=False),
         Binding("minus", "zoom(2)", show=False),
-        Binding("right", "cursor(1)", "cursor", key_display="←/→", tooltip="move the cursor"),
+        Binding(
+            "right", "cursor(1)", N_("cursor"), key_display="←/→", tooltip=N_("move the cursor")
+        ),
         Binding("left", "cursor(-1)", show=False),
-        Binding("up", "climb(1)", "move the cursor up and down", show=False, key_display="↑/↓"),
+        Binding("up", "climb(1)", N_("move the cursor up and down"), show=False, key_display="↑/↓"),
         Binding("down", "climb(-1)", show=False),
-        Binding("left_square_bracket", "peak(-1)", "cursor to the peak before", show=False),
-        Binding("right_square_bracket", "peak(1)", "cursor to the next peak", show=False),
-        Binding("home", "end(-1)", "cursor to the start", show=False),
-        Binding("end", "end(1)", "cursor to the end", show=False),
-        Binding("m", "anchor", "mark", tooltip="leave a second cursor here, for Δt and Δp"),
-        Binding("less_than_sign,shift+left", "pan(-1)", "pan left", show=False),
-        Binding("greater_than_sign,shift+right", "pan(1)", "pan right", show=False),
-        Binding("0", "reset", "reset", tooltip="show all, with no cursors"),
+        Binding("left_square_bracket", "peak(-1)", N_("cursor to the peak before"), show=False),
+        Binding("right_square_bracket", "peak(1)", N_("cursor to the next peak"), show=False),
+        Binding("home", "end(-1)", N_("cursor to the start"), show=False),
+        Binding("end", "end(1)", N_("cursor to the end"), show=False),
+        Binding("m", "anchor", N_("mark"), tooltip=N_("leave a second cursor here, for Δt and Δp")),
+        Binding("less_than_sign,shift+left", "pan(-1)", N_("pan left"), show=False),
+        Binding("greater_than_sign,shift+right", "pan(1)", N_("pan right"), show=False),
+        Binding("0", "reset", N_("reset"), tooltip=N_("show all, with no cursors")),
     ]
 
     def __init__(self, empty: str = "", **widget: Any) -> None:
@@ -84,12 +89,15 @@ class Plot(Pictured):
 
     # Drawing
 
+    def reword(self) -> None:
+        self._units = lab_of(self).units
+
     def subject(self) -> object:
         return self._data, self._message, self.view, self._units
 
     def draw(self, width: int, height: int, capabilities: TerminalCapabilities) -> Picture:
         if self._data is None:
-            return message_picture(self._message, width, height)
+            return message_picture(app_wording(self._units)(self._message), width, height)
         return picture(self._data, self.view, width, height, self._units, capabilities)
 
     # Moving about

@@ -1,5 +1,7 @@
 """Questions to the user. Each answers None on Esc, and shows its text as it is."""
 
+import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, TypeVar
 
@@ -12,7 +14,10 @@ from textual.screen import ModalScreen
 from textual.widgets import Button, Input, OptionList, Static
 
 from engine.core.errors import InputError
+from engine.core.messages import N_, joined
+from tui.language import _
 from tui.widgets.lab import app_of
+from tui.widgets.words import Words, worded
 
 T = TypeVar("T")
 _MOST_LISTED = 300
@@ -31,7 +36,7 @@ class Dialog(ModalScreen[T | None]):
     Dialog .hint { color: $text-muted; }
     Dialog .error { color: $text-error; }
     """
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "leave", "back")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "leave", N_("back"))]
 
     def action_leave(self) -> None:
         self.answer(None)
@@ -57,10 +62,10 @@ class TextPrompt(Dialog[str]):
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog"):
-            yield Static(self._heading, markup=False, classes="title")
+            yield Words(self._heading, classes="title")
             yield Input(self._value, compact=True)
-            hint = f"{self._hint}\nEnter accepts, Esc goes back.".strip()
-            yield Static(hint, markup=False, classes="hint")
+            hint = joined("\n", [self._hint, N_("Enter accepts, Esc goes back.")])
+            yield Words(hint, classes="hint")
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         event.stop()
@@ -88,16 +93,16 @@ class Confirm(Dialog[str]):
 
     def __init__(self, question: str, answers: Mapping[str, str] | None = None) -> None:
         super().__init__()
-        self._question, self._answers = question, answers or {"y": "Yes", "n": "No"}
+        self._question, self._answers = question, answers or {"y": N_("Yes"), "n": N_("No")}
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog"):
-            yield Static(self._question, markup=False)
+            yield Words(self._question)
             with HorizontalGroup():
                 for key, label in self._answers.items():
-                    text = Content.assemble((key, "bold underline"), " ", label)
+                    text = Content.assemble((key, "bold underline"), " ", worded(self, label))
                     yield Button(text, name=key, compact=True)
-            yield Static("Esc goes back.", classes="hint")
+            yield Words(N_("Esc goes back."), classes="hint")
 
     def on_key(self, event: events.Key) -> None:
         if event.key.lower() in self._answers:
@@ -107,6 +112,11 @@ class Confirm(Dialog[str]):
     def on_button_pressed(self, event: Button.Pressed) -> None:
         event.stop()
         self.answer(event.button.name)
+
+
+def _plain(text: str) -> str:
+    """For a search that minds neither case nor accents."""
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text.casefold()))
 
 
 class Pick(Dialog[Any]):
@@ -128,23 +138,24 @@ class Pick(Dialog[Any]):
     ) -> None:
         super().__init__()
         self._heading, self._current = title, current
-        self._labels = options if isinstance(options, Mapping) else {name: name for name in options}
+        labels = options if isinstance(options, Mapping) else {name: name for name in options}
+        self._labels = {value: worded(self, label) for value, label in labels.items()}
+        self._folded = {value: _plain(label) for value, label in self._labels.items()}
         self._listed: list[Any] = []
         self._list = OptionList(compact=True)
         self._list.can_focus = False
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog"):
-            yield Static(self._heading, markup=False, classes="title")
-            yield Input(placeholder="Type to search, Enter chooses, Esc goes back", compact=True)
+            yield Words(self._heading, classes="title")
+            yield Input(placeholder=_("Type to search, Enter chooses, Esc goes back"), compact=True)
             yield self._list
 
     def on_mount(self) -> None:
         self._narrow("")
 
     def _narrow(self, typed: str) -> None:
-        sought = typed.strip().casefold()
-        folded = {value: label.casefold() for value, label in self._labels.items()}
+        sought, folded = _plain(typed.strip()), self._folded
         found = [v for v, label in folded.items() if all(w in label for w in sought.split())]
         if sought:
             # Two spaces set a label's name apart from what is said of it.
@@ -153,7 +164,8 @@ class Pick(Dialog[Any]):
         self._listed = found[:_MOST_LISTED]
         self._list.set_options(Content(self._labels[value]) for value in self._listed)
         more = len(found) - len(self._listed)
-        remark = f"{more} more: type to search" if more else "" if found else "nothing matches"
+        remark = "" if found else _("nothing matches")
+        remark = _("{count} more: type to search", count=more) if more else remark
         self.query_one(".dialog").border_subtitle = remark
         if self._listed:
             at_current = not sought and self._current in self._listed
@@ -191,6 +203,6 @@ class Notice(Dialog[None]):
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="dialog") as box:
-            box.border_subtitle = "Esc closes"
-            yield Static(self._heading, markup=False, classes="title")
-            yield Static(self._text, markup=False)
+            box.border_subtitle = _("Esc closes")
+            yield Words(self._heading, classes="title")
+            yield Words(self._text)

@@ -14,6 +14,8 @@ from engine.core.formatting import DisplayUnits, format_number
 from engine.core.messages import N_
 from engine.core.units import Dimension, as_understood, could_be_thousands, split_quantity
 from engine.model.schema import Quantity
+from tui.language import current_language
+from tui.widgets.decimal_mark import as_saved, as_shown
 from tui.widgets.lab import app_of
 
 
@@ -22,7 +24,7 @@ def point_notice(typed: str) -> str:
     return N_(
         "{typed} is read as {value}, because a point marks decimals.",
         typed=typed,
-        value=as_understood(typed),
+        value=as_shown(as_understood(typed)),
     )
 
 
@@ -34,10 +36,12 @@ class QuantityInput(Input):
     QuantityInput.-refused { color: $text-error; text-style: underline; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("enter", "submit", "apply"),
-        Binding("pageup", "nudge(1)", "step", key_display="PgUp/Dn", tooltip="a step larger"),
-        Binding("pagedown", "nudge(-1)", "a step smaller", show=False),
-        Binding("escape", "revert", "undo the typing", show=False),
+        Binding("enter", "submit", N_("apply")),
+        Binding(
+            "pageup", "nudge(1)", N_("step"), key_display=N_("PgUp/Dn"), tooltip=N_("a step larger")
+        ),
+        Binding("pagedown", "nudge(-1)", N_("a step smaller"), show=False),
+        Binding("escape", "revert", N_("undo the typing"), show=False),
     ]
 
     @dataclass
@@ -69,7 +73,7 @@ class QuantityInput(Input):
         self._settle(si, "" if si is None else self._with_unit(si / self._factor))
 
     def _with_unit(self, number: float) -> str:
-        return f"{format_number(number, 6)} {self._unit}".strip()
+        return f"{current_language().number(format_number(number, 6))} {self._unit}".strip()
 
     def _settle(self, si: float | None, text: str) -> None:
         self.si, self._settled, self.value = si, text, text
@@ -86,7 +90,7 @@ class QuantityInput(Input):
         si = None
         if text or not self.optional:
             try:
-                cure = N_("Type a number and its unit.")
+                text, cure = as_saved(text), N_("Type a number and its unit.")
                 if not split_quantity(text, self.name or "", cure)[1]:
                     text = f"{text} {self._unit}".strip()
                 si = self.quantity.parse(text, self.name or "")
@@ -97,7 +101,7 @@ class QuantityInput(Input):
                 self.add_class("-refused")
                 self.app.notify(app_of(self).explain(error), severity="error")
                 return False
-        self._settle(si, text)
+        self._settle(si, as_shown(text))
         self.post_message(self.Committed(self, si, text or None))
         return True
 

@@ -12,8 +12,10 @@ from textual.geometry import Size
 from textual.message import Message
 from textual.widget import Widget
 
+from engine.core.messages import N_
 from engine.editing.values import Steps, Tables, table_at
 from engine.views.schematic import Point, SchematicLayout, lay_out, link_ends
+from tui.language import shown
 from tui.plotting.text import one_line
 from tui.text import abridged
 
@@ -117,10 +119,16 @@ class Schematic(Widget, can_focus=True):
     Schematic:focus { background: $boost; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("right", "walk(1, 0)", "walk", key_display="←↑↓→", tooltip="the part to the right"),
-        Binding("left", "walk(-1, 0)", "the part to the left", show=False),
-        Binding("up", "walk(0, -1)", "the part above", show=False),
-        Binding("down", "walk(0, 1)", "the part below", show=False),
+        Binding(
+            "right",
+            "walk(1, 0)",
+            N_("walk"),
+            key_display="←↑↓→",
+            tooltip=N_("the part to the right"),
+        ),
+        Binding("left", "walk(-1, 0)", N_("the part to the left"), show=False),
+        Binding("up", "walk(0, -1)", N_("the part above"), show=False),
+        Binding("down", "walk(0, 1)", N_("the part below"), show=False),
     ]
 
     @dataclass
@@ -178,7 +186,7 @@ class Schematic(Widget, can_focus=True):
         width, height = self.size
         layout = self._layout(width)
         if not layout.nodes or not width or not height:
-            return Content(self._empty)
+            return Content(shown(self._empty))
         drawing = Drawing(layout, self._marked)
         left, top = (
             -((room - size) // 2) if size <= room else min(max(at - room // 2, 0), size - room)

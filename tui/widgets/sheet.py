@@ -16,6 +16,7 @@ from textual.widget import Widget
 from textual.widgets import Input
 
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from tui.plotting.text import one_line
 from tui.widgets.lab import app_of
 
@@ -38,8 +39,10 @@ class CellInput(Input):
     """Its sheet's keys act at once: as bindings, they could fall behind text that is typed fast."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("enter", "submit", "accept", tooltip="accept the value, or list the choices"),
-        Binding("down", "submit", "field", key_display="↑/↓", tooltip="accept and move"),
+        Binding(
+            "enter", "submit", N_("accept"), tooltip=N_("accept the value, or list the choices")
+        ),
+        Binding("down", "submit", N_("field"), key_display="↑/↓", tooltip=N_("accept and move")),
     ]
 
     def __init__(self, sheet: "Sheet") -> None:

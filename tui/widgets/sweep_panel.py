@@ -15,9 +15,11 @@ from engine.analysis.sweep.result import Sweep
 from engine.analysis.sweep.run import outputs_of
 from engine.analysis.sweep.suggestion import suggest_values
 from engine.core.findings import Finding
+from engine.core.messages import N_
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.rig import Rig
 from engine.views import sweep as views
+from tui.language import _
 from tui.widgets.address_rows import AddressRows
 from tui.widgets.choice import Choice
 from tui.widgets.findings import finding_lines
@@ -25,10 +27,16 @@ from tui.widgets.jobs import cancel_jobs, run_job
 from tui.widgets.lab import lab_of
 from tui.widgets.plot import Plot
 from tui.widgets.table import TableView
+from tui.widgets.words import Words, align
 from tui.wording import app_wording
 
-_VIEWS = ("map", "curves", "table", "regression")
-_HINT = (
+_VIEWS = {
+    "map": N_("map"),
+    "curves": N_("curves"),
+    "table": N_("table"),
+    "regression": N_("regression"),
+}
+_HINT = N_(
     "Enter sweeps the inputs above. Tab goes to them, to change or add one.\n"
     "Values are a list, 10 ms; 20 ms; 40 ms, or a range, FROM:TO:COUNT."
 )
@@ -39,28 +47,28 @@ class SweepPanel(Vertical):
 
     DEFAULT_CSS = """
     SweepPanel { height: 1fr; }
-    SweepPanel .label { width: 8; color: $text-muted; }
+    SweepPanel .label { color: $text-muted; }
     SweepPanel #sweep-result { width: 3fr; max-width: 64; }
     SweepPanel #sweep-view { width: 2fr; max-width: 48; margin-left: 1; }
     SweepPanel #sweep-status { height: auto; max-height: 2; color: $text-muted; }
     SweepPanel Plot, SweepPanel TableView { height: 1fr; }
     """
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "start", "sweep")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "start", N_("sweep"))]
 
     def __init__(self) -> None:
         super().__init__()
         self.sweep: Sweep | None = None
         self._offered: Rig | None = None
         self._swept: Rig | None = None
-        self._inputs = AddressRows("Vary", self._suggest)
-        self._result = Choice(id="sweep-result", name="Result")
-        self._view = Choice(_VIEWS, _VIEWS[0], id="sweep-view", name="View")
+        self._inputs = AddressRows(N_("Vary"), self._suggest)
+        self._result = Choice(id="sweep-result", name=N_("Result"))
+        self._view = Choice(_VIEWS, "map", id="sweep-view", name=N_("View"))
         self._plot, self._table = Plot(empty=_HINT), TableView()
-        self._status = Static(markup=False, id="sweep-status")
+        self._status = Words(id="sweep-status")
 
     def compose(self) -> ComposeResult:
         yield self._inputs
-        yield HorizontalGroup(Static("Result", classes="label"), self._result, self._view)
+        yield HorizontalGroup(Words(N_("Result"), classes="label"), self._result, self._view)
         yield self._plot
         yield self._table
         yield self._status
@@ -70,6 +78,7 @@ class SweepPanel(Vertical):
 
     def refresh_view(self) -> None:
         """Follow the lab: its addresses and its units."""
+        align(self.query("AddressRows Static, .label").results(Static), 8)
         rig = lab_of(self).rig
         if rig is None:
             cancel_jobs(self)
@@ -116,14 +125,14 @@ class SweepPanel(Vertical):
             self.sweep, self._swept = done, rig
             self._draw()
 
-        self._status.update("Sweeping. Esc, outside a field, cancels.")
+        self._status.update(N_("Sweeping. Esc, outside a field, cancels."))
         if self._plot.display:
             self._plot.focus()
         run_job(
             self,
             lambda progress: engine.sweep(rig, vary, results=results, progress=progress),
             finished,
-            label="Sweeping",
+            label=N_("Sweeping"),
             failed=self._status.update,
             kernel=not all(output.steady for output in outputs_of(rig, results)[0]),
         )
@@ -164,6 +173,8 @@ class SweepPanel(Vertical):
         else:
             self._table.say(fit)
         stale = self._swept is not lab_of(self).rig
-        summary = f"{len(done.values)} runs." + " The rig has changed since: sweep again." * stale
+        summary = _("{count} runs.", count=len(done.values))
+        if stale:
+            summary += " " + _("The rig has changed since: sweep again.")
         serious = (found for found in done.findings if found.severity != "note")
         self._status.update(Content(" ").join([Content(summary), *finding_lines(serious, units)]))

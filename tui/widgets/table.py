@@ -14,8 +14,12 @@ from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_
+from engine.core.units import folded
 from engine.model.display import Table
 from tui.plotting.text import one_line, wrapped
+from tui.widgets.lab import lab_of
+from tui.widgets.words import worded
 from tui.wording import app_wording
 
 _NARROWEST_TEXT = 14
@@ -45,16 +49,16 @@ class TableView(ScrollView, can_focus=True):
     }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up", "move(-1)", "row above", show=False),
-        Binding("down", "move(1)", "row below", show=False),
-        Binding("pageup", "page(-1)", "page up", show=False),
-        Binding("pagedown", "page(1)", "page down", show=False),
-        Binding("home", "move(-1000000000)", "first row", show=False),
-        Binding("end", "move(1000000000)", "last row", show=False),
-        Binding("left", "slide(-1)", "scroll left", show=False),
-        Binding("right", "slide(1)", "scroll right", show=False),
-        Binding("enter", "select", "choose the row", show=False),
-        Binding("s", "sort", "sort", tooltip="sort by the next column, or click a heading"),
+        Binding("up", "move(-1)", N_("row above"), show=False),
+        Binding("down", "move(1)", N_("row below"), show=False),
+        Binding("pageup", "page(-1)", N_("page up"), show=False),
+        Binding("pagedown", "page(1)", N_("page down"), show=False),
+        Binding("home", "move(-1000000000)", N_("first row"), show=False),
+        Binding("end", "move(1000000000)", N_("last row"), show=False),
+        Binding("left", "slide(-1)", N_("scroll left"), show=False),
+        Binding("right", "slide(1)", N_("scroll right"), show=False),
+        Binding("enter", "select", N_("choose the row"), show=False),
+        Binding("s", "sort", N_("sort"), tooltip=N_("sort by the next column, or click a heading")),
     ]
 
     @dataclass
@@ -81,7 +85,8 @@ class TableView(ScrollView, can_focus=True):
         self._order: list[int] = []
         self._cursor = 0
         self._gap = 1
-        self._note = ""
+        self._title = self._note = ""
+        self._names: list[str] = []
         self._uncut = False
         self._cells: list[list[str]] = []
         self._unit_row: list[str] = []
@@ -107,13 +112,21 @@ class TableView(ScrollView, can_focus=True):
         if self.table is None or list(self.table.columns) != list(table.columns):
             self._sorting, self._cursor = None, 0
             self.scroll_to(0, 0, animate=False)
-        self.table, self._note = table, one_line(app_wording(units)(table.note))
+        wording = app_wording(units)
+        self.table, self._note = table, one_line(wording(table.note))
+        self._title = one_line(wording(table.title))
+        self._names = [wording(column.name) for column in table.columns]
         self._cells = [[one_line(cell) for cell in row] for row in table.as_text(units)[1]]
         self._unit_row = [unit for unit, _ in table.column_units(units)]
-        names = [column.name for column in table.columns]
-        columns = zip(names, self._unit_row, *self._cells, strict=True)
+        columns = zip(self._names, self._unit_row, *self._cells, strict=True)
         self._natural = [max(map(cell_len, column)) for column in columns]
         self._sort_rows()
+
+    def reword(self) -> None:
+        if self.table is None:
+            self._arrange_lines()
+        else:
+            self.show(self.table, lab_of(self).units)
 
     def _sort_rows(self) -> None:
         assert self.table is not None
@@ -122,7 +135,11 @@ class TableView(ScrollView, can_focus=True):
         if self._sorting:
             column, falling = self._sorting
             cells = {index: rows[index][column] for index in self._order}
-            texts = {i: cell.casefold() for i, cell in cells.items() if isinstance(cell, str)}
+            texts = {
+                i: folded(self._cells[i][column])
+                for i, cell in cells.items()
+                if isinstance(cell, str)
+            }
             numbers = {
                 i: float(cell)
                 for i, cell in cells.items()
@@ -141,11 +158,11 @@ class TableView(ScrollView, can_focus=True):
         table = self.table
         if table is None:
             self._above, self._widths = [], []
-            self._below = [(line, "note") for line in wrapped(self._message, room)]
+            self._below = [(line, "note") for line in wrapped(worded(self, self._message), room)]
         else:
             self._widths = self._fitted_widths(table, room)
-            self._above = [(one_line(table.title), "title")] if table.title else []
-            self._above.append((self._line([c.name for c in table.columns], True), "heading"))
+            self._above = [(self._title, "title")] if table.title else []
+            self._above.append((self._line(self._names, True), "heading"))
             if any(self._unit_row):
                 self._above.append((self._line(self._unit_row), "note"))
             self._below = [(self._line(self._cells[-1]), "total")] if table.total else []

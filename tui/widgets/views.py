@@ -10,6 +10,8 @@ from textual.content import Content
 from textual.message import Message
 from textual.widget import Widget
 
+from tui.language import shown
+
 
 class ViewBar(Widget):
     """Names a tab's views. Brackets mark the current one, so that it shows with no colour."""
@@ -41,10 +43,15 @@ class ViewBar(Widget):
         names = list(self.views)
         self.select(names[(names.index(self.current) + by) % len(names)])
 
+    def _label(self, view: str) -> str:
+        return shown(self.views[view])
+
     def _listed(self) -> list[str]:
         """The views from the first that leaves room for the current one."""
         names = list(self.views)
-        widths = [cell_len(self.views[name]) + 2 for name in names[: names.index(self.current) + 1]]
+        widths = [
+            cell_len(self._label(name)) + 2 for name in names[: names.index(self.current) + 1]
+        ]
         while len(widths) > 1 and sum(widths) > self.size.width:
             del names[0], widths[0]
         return names
@@ -52,9 +59,9 @@ class ViewBar(Widget):
     def render(self) -> Content:
         return Content.assemble(
             *(
-                (f"[{self.views[name]}]", "bold $text-accent")
+                (f"[{self._label(name)}]", "bold $text-accent")
                 if name == self.current
-                else f" {self.views[name]} "
+                else f" {self._label(name)} "
                 for name in self._listed()
             )
         )
@@ -62,7 +69,7 @@ class ViewBar(Widget):
     def on_click(self, event: events.Click) -> None:
         edge = self.gutter.left
         for name in self._listed():
-            edge += cell_len(self.views[name]) + 2
+            edge += cell_len(self._label(name)) + 2
             if event.x < edge:
                 self.select(name)
                 return

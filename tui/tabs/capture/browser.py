@@ -34,10 +34,9 @@ from tui.widgets.plot import Plot
 from tui.widgets.prompts import Notice, TextPrompt
 from tui.widgets.table import TableView
 
-_EMPTY = "No captures yet. Record one in the Live view (v), or press i to open any file."
-_COLUMNS = [Column(name) for name in ("capture", "date", "case", "notes")]
+_EMPTY = N_("No captures yet. Record one in the Live view (v), or press i to open any file.")
+_COLUMNS = [Column(name) for name in (N_("capture"), N_("date"), N_("case"), N_("notes"))]
 _ROOM_FOR_NOTES = 110
-_AT_REST = "the level at which this capture starts"
 
 
 class Browser(Vertical):
@@ -48,14 +47,16 @@ class Browser(Vertical):
     Browser > Static { height: 1; text-wrap: nowrap; text-overflow: ellipsis; color: $text-muted; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("n", "notes", "notes", tooltip="edit the capture's notes"),
-        Binding("N", "rename", "rename", tooltip="rename the capture"),
-        Binding("i", "import", "open file", tooltip="open a trace from any folder"),
-        Binding("p", "preview", "preview", tooltip="see and change how the file is read"),
-        Binding("d", "details", "details", tooltip="where it comes from, and what was assumed"),
-        Binding("Z", "zero", "zero this capture", show=False),
-        Binding("K", "calibrate", "calibrate this capture by two points", show=False),
-        Binding("A", "apply_rig", "calibrate this capture by the rig's sensor", show=False),
+        Binding("n", "notes", N_("notes"), tooltip=N_("edit the capture's notes")),
+        Binding("N", "rename", N_("rename"), tooltip=N_("rename the capture")),
+        Binding("i", "import", N_("open file"), tooltip=N_("open a trace from any folder")),
+        Binding("p", "preview", N_("preview"), tooltip=N_("see and change how the file is read")),
+        Binding(
+            "d", "details", N_("details"), tooltip=N_("where it comes from, and what was assumed")
+        ),
+        Binding("Z", "zero", N_("zero this capture"), show=False),
+        Binding("K", "calibrate", N_("calibrate this capture by two points"), show=False),
+        Binding("A", "apply_rig", N_("calibrate this capture by the rig's sensor"), show=False),
     ]
 
     def __init__(self, is_busy: Callable[[Path], bool]) -> None:
@@ -86,7 +87,7 @@ class Browser(Vertical):
         self.capture = None
         listed = partial(self._show_list, select)
         jobs.run_job(
-            self, lambda progress: list_captures(self._extra), listed, label="Listing captures"
+            self, lambda progress: list_captures(self._extra), listed, label=N_("Listing captures")
         )
 
     def _show_list(self, select: Path | None, entries: list[Entry]) -> None:
@@ -118,7 +119,7 @@ class Browser(Vertical):
             preview_trace, entry.path, lab_of(self).rig, self._readings.get(entry.path, {})
         )
         jobs.run_job(
-            self, work, self._was_read, label="Reading", failed=self._plot.say, group="preview"
+            self, work, self._was_read, label=N_("Reading"), failed=self._plot.say, group="preview"
         )
 
     def _was_read(self, preview: Preview) -> None:
@@ -176,12 +177,12 @@ class Browser(Vertical):
 
     def _revise(self, entry: Entry, before: Capture, after: Capture) -> None:
         def done(path: Path) -> None:
-            copied = f"The original is kept as it was, and the change is in {path}."
-            self.notify(f"Saved {path}." if path == entry.path else copied)
+            copied = N_("The original is kept as it was, and the change is in {file}.", file=path)
+            self.notify(N_("Saved {file}.", file=path) if path == entry.path else copied)
             self.reload(path)
 
         jobs.run_job(
-            self, partial(revise, entry, before, after), done, label="Saving", group="save"
+            self, partial(revise, entry, before, after), done, label=N_("Saving"), group="save"
         )
 
     def _adjust(self, entry: Entry, capture: Capture, adjustment: Adjustment) -> None:
@@ -202,7 +203,8 @@ class Browser(Vertical):
                     )
 
             self.app.push_screen(
-                TextPrompt(f"Notes on {capture.name}", capture.metadata.notes), noted
+                TextPrompt(N_("Notes on {capture}", capture=capture.name), capture.metadata.notes),
+                noted,
             )
 
     def action_rename(self) -> None:
@@ -217,7 +219,7 @@ class Browser(Vertical):
                 self._extra = [path if extra == entry.path else extra for extra in self._extra]
                 self.reload(path)
 
-            self.app.push_screen(TextPrompt("New name", entry.path.stem, check=rename))
+            self.app.push_screen(TextPrompt(N_("New name"), entry.path.stem, check=rename))
 
     def action_import(self) -> None:
         def opened(text: str) -> None:
@@ -226,8 +228,8 @@ class Browser(Vertical):
             self._imported = path.resolve()
             self.reload(path)
 
-        hint = "A capture, a PLX-DAQ workbook, a scope's export or any table of time and value."
-        self.app.push_screen(TextPrompt("Open a trace", hint=hint, check=opened))
+        hint = N_("A capture, a PLX-DAQ workbook, a scope's export or any table of time and value.")
+        self.app.push_screen(TextPrompt(N_("Open a trace"), hint=hint, check=opened))
 
     def action_details(self) -> None:
         with app_of(self).guarded():
@@ -243,7 +245,7 @@ class Browser(Vertical):
             entry, capture = self._idle()
             ask_zero(
                 app_of(self),
-                _AT_REST,
+                "file",
                 lambda: capture.readings.initial,
                 lambda zero: self._adjust(entry, capture, Adjustment(zero=zero)),
             )
@@ -253,7 +255,7 @@ class Browser(Vertical):
             entry, capture = self._idle()
             ask_two_points(
                 app_of(self),
-                _AT_REST,
+                "file",
                 lambda: capture.readings.initial,
                 lambda points: self._adjust(entry, capture, Adjustment(points)),
             )

@@ -18,26 +18,46 @@ from engine.core.messages import N_
 from engine.core.units import NUMBER, PRESSURE, TIME, parse_quantity, split_quantity
 from engine.files.importers.options import ImportOptions
 from engine.model.rig import Rig
-from tui.language import _
+from tui.language import _, shown
 from tui.tabs.capture.connection import TriggerChoice
 from tui.widgets.choice import Choice
+from tui.widgets.decimal_mark import as_saved, as_shown
 from tui.widgets.lab import app_of
 from tui.widgets.prompts import Dialog
+from tui.widgets.words import Words, align
 
 T = TypeVar("T")
-_DETECTED = "detected"
+_DETECTED = N_("detected")
+_LABELS = {
+    "port": N_("Port"),
+    "baud": N_("Baud rate"),
+    "format": N_("Format"),
+    "column": N_("Column"),
+    "unit": N_("Unit"),
+    "time_column": N_("Time column"),
+    "time_unit": N_("Time unit"),
+    "rate": N_("Rate"),
+    "sensor": N_("Sensor"),
+    "channels": N_("Pressures"),
+    "second_sensor": N_("Second sensor"),
+    "threshold": N_("Threshold"),
+    "kind": N_("Kind"),
+    "falling": N_("Direction"),
+    "before": N_("Before"),
+    "after": N_("After"),
+    "repeat": N_("Shots"),
+}
 
 
 class _Form(Dialog[T]):
     """Labelled fields, one a line. Enter reads them all, and a refusal leaves them as typed."""
 
     DEFAULT_CSS = """
-    _Form .label { width: 14; }
     _Form Input, _Form Choice { width: 1fr; background: $panel; }
     """
     AUTO_FOCUS = "Input"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("enter", "accept", "accept", priority=True),
+        Binding("enter", "accept", N_("accept"), priority=True),
         Binding("up", "app.focus_previous", show=False, priority=True),
         Binding("down", "app.focus_next", show=False, priority=True),
     ]
@@ -48,19 +68,24 @@ class _Form(Dialog[T]):
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="dialog", can_focus=False):
-            yield Static(self._heading, classes="title")
-            for label, field in self._fields.items():
-                yield HorizontalGroup(Static(label, classes="label"), field)
+            yield Words(self._heading, classes="title")
+            for key, field in self._fields.items():
+                yield HorizontalGroup(Words(_LABELS[key], classes="label"), field)
             yield Static(
-                "↑/↓ move, ←/→ choose, Enter accepts, Esc goes back.", markup=False, classes="hint"
+                _("↑/↓ move, ←/→ choose, Enter accepts, Esc goes back."),
+                markup=False,
+                classes="hint",
             )
+
+    def on_mount(self) -> None:
+        align(self.query(".label").results(Static), 14)
 
     def action_accept(self) -> None:
         # Over a slow link Enter comes with the typing, which the field has yet to take in.
         (self.focused or self).call_later(self._accept)
 
     def _accept(self) -> None:
-        values = {label: field.value for label, field in self._fields.items()}
+        values = {key: field.value for key, field in self._fields.items()}
         try:
             self.answer(
                 self.read({k: v.strip() if isinstance(v, str) else v for k, v in values.items()})
@@ -73,59 +98,62 @@ class _Form(Dialog[T]):
 
 
 def _text(value: object, empty: str = "") -> Input:
-    return Input("" if value is None else str(value), empty, compact=True)
+    return Input("" if value is None else str(value), shown(empty), compact=True)
 
 
 class PortForm(_Form[PortSettings]):
     def __init__(self, port_settings: PortSettings, rig: Rig | None) -> None:
         options = port_settings.options
         sensors: dict[str | None, str] = {
-            None: "the first with a range",
+            None: N_("the first with a range"),
             **{name: name for name in (rig.sensors if rig else ())},
         }
         fields: dict[str, Input | Choice] = {
-            "Port": _text(port_settings.port, "a port, a pyserial URL or virtual"),
-            "Baud rate": _text(port_settings.baud, _DETECTED),
-            "Format": Choice(
+            "port": _text(port_settings.port, N_("a port, a pyserial URL or virtual")),
+            "baud": _text(port_settings.baud, _DETECTED),
+            "format": Choice(
                 {None: _DETECTED, **{name: name for name in FORMATS}}, port_settings.format
             ),
-            "Column": _text(options.column, "detected; the pressure's name or number"),
-            "Unit": _text(options.unit, "detected; counts, V, bar, …"),
-            "Time column": _text(options.time_column, "detected; a name, a number or none"),
-            "Time unit": Choice(
+            "column": _text(options.column, N_("detected; the pressure's name or number")),
+            "unit": _text(options.unit, N_("detected; counts, V, bar, …")),
+            "time_column": _text(options.time_column, N_("detected; a name, a number or none")),
+            "time_unit": Choice(
                 {None: _DETECTED, "us": "us", "ms": "ms", "s": "s"}, options.time_unit
             ),
-            "Rate": _text(options.rate, "for lines with no time; else the PC's clock"),
-            "Sensor": Choice(sensors, options.sensor if options.sensor in sensors else None),
-            "Pressures": Choice({None: _DETECTED, 1: "1", 2: "2"}, port_settings.channels),
-            "Second sensor": Choice(
+            "rate": _text(
+                options.rate and as_shown(str(options.rate)),
+                N_("for lines with no time; else the PC's clock"),
+            ),
+            "sensor": Choice(sensors, options.sensor if options.sensor in sensors else None),
+            "channels": Choice({None: _DETECTED, 1: "1", 2: "2"}, port_settings.channels),
+            "second_sensor": Choice(
                 {**sensors, None: _("the rig's next")},
                 port_settings.second_sensor if port_settings.second_sensor in sensors else None,
             ),
         }
-        super().__init__("Open a port", fields)
+        super().__init__(N_("Open a port"), fields)
 
     def read(self, values: dict[str, Any]) -> PortSettings:
-        given = {label: value or None for label, value in values.items()}
-        if not given["Port"]:
+        given = {key: value or None for key, value in values.items()}
+        if not given["port"]:
             cure = N_("Type a port, or virtual.")
-            raise InputError("Port", N_("it is empty"), cure, code="no_port")
-        baud = given["Baud rate"] and round(parse_quantity(given["Baud rate"], NUMBER, "Baud rate"))
+            raise InputError(_LABELS["port"], N_("it is empty"), cure, code="no_port")
+        baud = given["baud"] and round(parse_quantity(given["baud"], NUMBER, _LABELS["baud"]))
         options = ImportOptions(
-            time_column=given["Time column"],
-            column=given["Column"],
-            time_unit=given["Time unit"],
-            unit=given["Unit"],
-            rate=given["Rate"],
-            sensor=given["Sensor"],
+            time_column=given["time_column"],
+            column=given["column"],
+            time_unit=given["time_unit"],
+            unit=given["unit"],
+            rate=given["rate"] and as_saved(given["rate"]),
+            sensor=given["sensor"],
         )
-        settings = PortSettings(given["Port"], baud, given["Format"], options)
-        return replace(settings, channels=given["Pressures"], second_sensor=given["Second sensor"])
+        settings = PortSettings(given["port"], baud, given["format"], options)
+        return replace(settings, channels=given["channels"], second_sensor=given["second_sensor"])
 
 
 def threshold_text(trigger: Trigger, units: DisplayUnits) -> str:
     value = trigger.threshold
-    text = f"{value:.5g} raw" if trigger.raw else units.format(value, PRESSURE)
+    text = as_shown(f"{value:.5g} raw") if trigger.raw else units.format(value, PRESSURE)
     return f"{text}/s" if trigger.kind == "slope" else text
 
 
@@ -136,24 +164,26 @@ class TriggerForm(_Form[TriggerChoice]):
         trigger, self._bare = choice.trigger, bare
         threshold = None if choice.automatic else threshold_text(trigger, units)
         fields: dict[str, Input | Choice] = {
-            "Threshold": _text(threshold, "automatic; or as in 3 bar, or 100 bar/s"),
-            "Kind": Choice(["level", "slope"], trigger.kind),
-            "Direction": Choice({False: "rising", True: "falling"}, trigger.falling),
-            "Before": _text(f"{trigger.before:g} s"),
-            "After": _text(f"{trigger.after:g} s"),
-            "Shots": Choice({False: "single", True: "repeating"}, trigger.repeat),
+            "threshold": _text(threshold, N_("automatic; or as in 3 bar, or 100 bar/s")),
+            "kind": Choice({"level": N_("level"), "slope": N_("slope")}, trigger.kind),
+            "falling": Choice({False: N_("rising"), True: N_("falling")}, trigger.falling),
+            "before": _text(as_shown(f"{trigger.before:g} s")),
+            "after": _text(as_shown(f"{trigger.after:g} s")),
+            "repeat": Choice({False: N_("single"), True: N_("repeating")}, trigger.repeat),
         }
-        super().__init__("Trigger", fields)
+        super().__init__(N_("Trigger"), fields)
 
     def read(self, values: dict[str, Any]) -> TriggerChoice:
-        before, after = (parse_quantity(values[name], TIME, name) for name in ("Before", "After"))
-        trigger = Trigger(0.0, "level", values["Direction"], before, after, values["Shots"])
-        text = values["Threshold"]
-        is_slope = values["Kind"] == "slope" or text.endswith(("/s", "/ms"))
+        before, after = (
+            parse_quantity(as_saved(values[key]), TIME, _LABELS[key]) for key in ("before", "after")
+        )
+        trigger = Trigger(0.0, "level", values["falling"], before, after, values["repeat"])
+        text, place = as_saved(values["threshold"]), _LABELS["threshold"]
+        is_slope = values["kind"] == "slope" or text.endswith(("/s", "/ms"))
         if not text and not is_slope:
             return TriggerChoice(trigger)
-        if not split_quantity(text, "Threshold", N_('Write a slope like "100 bar/s".'))[1]:
+        if not split_quantity(text, place, N_('Write a slope like "100 bar/s".'))[1]:
             text = f"{text} {self._bare}{'/s' * is_slope}"
         trigger = replace(trigger, threshold=1.0, kind="slope" if is_slope else "level")
-        threshold, raw = parse_threshold(text, trigger.kind, "Threshold")
+        threshold, raw = parse_threshold(text, trigger.kind, place)
         return TriggerChoice(replace(trigger, threshold=threshold, raw=raw), automatic=False)

@@ -11,7 +11,7 @@ from engine.acquire.recorder import Recorder
 from engine.acquire.status import link_status
 from engine.core.findings import Finding
 from engine.core.formatting import DisplayUnits
-from engine.core.messages import N_
+from engine.core.messages import N_, joined
 from engine.model.display import Chart
 from engine.traces.capture import Capture
 from engine.views.capture import capture_chart
@@ -20,7 +20,7 @@ from tui.widgets.findings import FindingStrip
 from tui.widgets.lab import lab_of
 from tui.widgets.plot import Plot
 
-_CLOSED = (
+_CLOSED = N_(
     "No port is open.\n\nPress o to open your board's port, or the virtual rig.\n"
     "Press v twice for the saved captures."
 )
@@ -67,7 +67,7 @@ class LiveView(Vertical):
             self._plot.show(found[0], units, found[1])
         elif trouble := recorder.link.trouble:
             keys = N_("Press v for the raw lines, or O for the port's settings.")
-            self._plot.say(f"{trouble.worded(wording)}\n\n{wording(keys)}")
+            self._plot.say(joined("\n\n", [trouble.worded(wording), keys]))
         else:
             self._plot.say(f"{wording(link_status(recorder))}…")
 
@@ -90,9 +90,8 @@ class LiveView(Vertical):
         self._readout.display = False
         if why or not self.paused:
             self._tell(())
-            self._plot.say(
-                f"{why}\n\nPress o to try again, or O for other settings." if why else _CLOSED
-            )
+            again = N_("Press o to try again, or O for other settings.")
+            self._plot.say(joined("\n\n", [why, again]) if why else _CLOSED)
 
     def change_units(self) -> None:
         self._drawn = None

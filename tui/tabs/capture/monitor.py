@@ -4,6 +4,7 @@ from textual.content import Content
 from textual.widget import Widget
 
 from engine.acquire.frames import FRAME_BYTES, find_frames
+from tui.language import _
 
 _ESCAPES = {byte: f"\\x{byte:02x}" for byte in (*range(32), *range(127, 256))}
 _ESCAPES |= {ord("\r"): "\\r", ord("\t"): "\\t", ord("\n"): "\\n\n"}
@@ -25,7 +26,7 @@ class Monitor(Widget):
         width, height = max(self.size.width, 1), max(self.size.height, 1)
         data = self._data[-width * height :]
         if not data:
-            return Content("Nothing has come from a board. Press o to open a port.")
+            return Content(_("Nothing has come from a board. Press o to open a port."))
         if self._binary:
             starts = range(min(find_frames(data)[0], default=0), len(data), FRAME_BYTES)
             lines = [data[start : start + FRAME_BYTES].hex(" ") for start in starts]

@@ -9,6 +9,7 @@ from engine.acquire.live_views import Gauge
 from engine.acquire.recorder import Recorder
 from engine.acquire.status import fault_counts, link_status
 from engine.core.formatting import DisplayUnits
+from tui.language import _
 from tui.widgets.lab import app_of
 from tui.wording import app_wording
 
@@ -30,7 +31,7 @@ class Readout(HorizontalGroup):
     def show(self, recorder: Recorder, gauge: Gauge, units: DisplayUnits) -> None:
         size = max(abs(gauge.peak), abs(gauge.low))
         unit, factor = units.unit(gauge.dimension, size)
-        number = _steady_digits(gauge.now / factor, size / factor)
+        number = units.language.number(_steady_digits(gauge.now / factor, size / factor))
         digits, plain = self.query_one(Digits), self.query_one("#plain", Static)
         # The large digits are drawn with lines that the Linux console and ASCII lack.
         digits.display = app_of(self).charset == "unicode" and len(number) <= 6
@@ -44,10 +45,14 @@ class Readout(HorizontalGroup):
             (f"{wording(label)}  ", "bold $text-warning" if count else "$text-muted")
             for label, count in fault_counts(recorder)
         )
-        rest = f"  low {low}\n{wording(link_status(recorder))}\n"
-        figures = Content.assemble((f"peak {peak}", "bold"), rest, *counts)
+        lowest = _("low {pressure}", pressure=low)
+        rest = f"  {lowest}\n{wording(link_status(recorder))}\n"
+        figures = Content.assemble((_("peak {pressure}", pressure=peak), "bold"), rest, *counts)
         update_text(plain, Content(" ".join(number) if plain.display else ""))
-        update_text(self.query_one("#unit", Static), Content(unit or raw or "raw"))
+        update_text(
+            self.query_one("#unit", Static),
+            Content(unit or (_("counts") if raw == "counts" else raw or _("raw"))),
+        )
         update_text(self.query_one("#figures", Static), figures)
 
 

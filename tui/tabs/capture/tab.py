@@ -25,6 +25,7 @@ from engine.files.catalogue import open_leniently
 from engine.model.rig import Rig
 from engine.traces.calibration import Adjustment
 from engine.traces.capture import Capture
+from tui.language import _
 from tui.tabs.base import LabTab
 from tui.tabs.capture.browser import Browser
 from tui.tabs.capture.calibrating import ask_two_points, ask_zero
@@ -38,12 +39,11 @@ from tui.widgets.lab import app_of
 from tui.widgets.prompts import Pick
 from tui.widgets.views import ViewBar
 
-_VIEWS = {"live": "Live", "raw": "Raw lines", "files": "Captures"}
-_NOW = "the mean reading of the last second"
+_VIEWS = {"live": N_("Live"), "raw": N_("Raw lines"), "files": N_("Captures")}
 
 
 class CaptureTab(LabTab):
-    HELP = (
+    HELP = N_(
         "Open a port (o), arm the trigger (a) and shut the valve: the shot is saved in captures/, "
         "and k sends it to the Compare tab. With no board, open the virtual rig and shut its valve "
         "with x. Pause (space) to measure with the two cursors. The recorder writes to disk by "
@@ -54,23 +54,26 @@ class CaptureTab(LabTab):
     CaptureTab > #state { height: 1; text-wrap: nowrap; text-overflow: ellipsis; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("o", "open", "port", tooltip="open the board's port, or choose one"),
-        Binding("a", "arm", "arm", tooltip="arm or disarm the trigger"),
-        Binding("x", "shut", "shut", tooltip="shut the virtual rig's valve"),
+        Binding("o", "open", N_("port"), tooltip=N_("open the board's port, or choose one")),
+        Binding("a", "arm", N_("arm"), tooltip=N_("arm or disarm the trigger")),
+        Binding("x", "shut", N_("shut"), tooltip=N_("shut the virtual rig's valve")),
         Binding(
-            "k", "compare", "compare", tooltip="send the shot or the capture to the Compare tab"
+            "k",
+            "compare",
+            N_("compare"),
+            tooltip=N_("send the shot or the capture to the Compare tab"),
         ),
-        Binding("space", "pause", "pause", tooltip="pause the plot, or go back to it"),
-        Binding("t", "trigger", "trigger", tooltip="set the trigger"),
-        Binding("r", "record", "record", tooltip="start or stop recording everything"),
-        Binding("v", "view(1)", "view", tooltip="next view: live, raw lines, captures"),
-        Binding("V", "view(-1)", "previous view", show=False),
-        Binding("O", "settings", "open a port with given settings", show=False),
-        Binding("X", "close", "close the port", show=False),
-        Binding("w", "window", "show 1, 3, 10 or 30 s", show=False),
-        Binding("h", "reset_peak", "reset the peak hold", show=False),
-        Binding("Z", "zero", "zero the transducer", show=False),
-        Binding("K", "calibrate", "calibrate the transducer by two points", show=False),
+        Binding("space", "pause", N_("pause"), tooltip=N_("pause the plot, or go back to it")),
+        Binding("t", "trigger", N_("trigger"), tooltip=N_("set the trigger")),
+        Binding("r", "record", N_("record"), tooltip=N_("start or stop recording everything")),
+        Binding("v", "view(1)", N_("view"), tooltip=N_("next view: live, raw lines, captures")),
+        Binding("V", "view(-1)", N_("previous view"), show=False),
+        Binding("O", "settings", N_("open a port with given settings"), show=False),
+        Binding("X", "close", N_("close the port"), show=False),
+        Binding("w", "window", N_("show 1, 3, 10 or 30 s"), show=False),
+        Binding("h", "reset_peak", N_("reset the peak hold"), show=False),
+        Binding("Z", "zero", N_("zero the transducer"), show=False),
+        Binding("K", "calibrate", N_("calibrate the transducer by two points"), show=False),
     ]
 
     def compose(self) -> ComposeResult:
@@ -89,6 +92,8 @@ class CaptureTab(LabTab):
 
     def refresh_view(self) -> None:
         self._live.change_units()
+        if not self.connection.is_open:
+            self._tell_of_shot()
         self.connection.follow_lab()
         if self._browser.display:
             self._browser.reload()
@@ -164,11 +169,12 @@ class CaptureTab(LabTab):
         self._timer.pause()
         self.connection.close()
         self._live.closed(app_of(self).explain(recorder.errors.pop()) if recorder.errors else "")
-        update_text(
-            self._state,
-            Content(N_("Saved {file}; k compares it.", file=self._shot) if self._shot else ""),
-        )
+        self._tell_of_shot()
         self.refresh_bindings()
+
+    def _tell_of_shot(self) -> None:
+        saved = _("Saved {file}; k compares it.", file=self._shot) if self._shot else ""
+        update_text(self._state, Content(saved))
 
     # Views
 
@@ -217,7 +223,9 @@ class CaptureTab(LabTab):
         ports = find_ports()
         labels = {port.port: f"{port.port}  {port.board or port.description}" for port in ports}
         likeliest = ports[0].port if ports[0].board else VIRTUAL
-        self.app.push_screen(Pick("Port (O gives more settings)", labels, likeliest), self._choose)
+        self.app.push_screen(
+            Pick(N_("Port (O gives more settings)"), labels, likeliest), self._choose
+        )
 
     def _choose(self, port: str | None) -> None:
         last = self.connection.port_settings
@@ -242,7 +250,7 @@ class CaptureTab(LabTab):
             raise InputError("", self.lab.why_no_rig, code="no_rig")
         self._played = rig
         work = partial(settings.suited_to(rig).virtual_board, rig)
-        self.run_job(work, done, label="Simulating", group="virtual", kernel=True)
+        self.run_job(work, done, label=N_("Simulating"), group="virtual", kernel=True)
 
     def _replay(self, board: VirtualBoard) -> None:
         playing, settings = self.connection.virtual_board, self.connection.port_settings
@@ -311,7 +319,7 @@ class CaptureTab(LabTab):
                 raise InputError("", N_("There is no shot yet"), cure, code="no_capture")
             else:
                 work = partial(open_leniently, self._shot, self.lab.rig)
-                self.run_job(work, self._compare, label="Reading")
+                self.run_job(work, self._compare, label=N_("Reading"))
 
     def on_table_view_selected(self) -> None:
         self.action_compare()
@@ -342,11 +350,11 @@ class CaptureTab(LabTab):
 
         with app_of(self).guarded():
             self.connection.streaming()
-            ask_zero(app_of(self), _NOW, self._reading, zeroed)
+            ask_zero(app_of(self), "live", self._reading, zeroed)
 
     def action_calibrate(self) -> None:
         with app_of(self).guarded():
             self.connection.streaming()
             ask_two_points(
-                app_of(self), _NOW, self._reading, lambda points: self._adjust(Adjustment(points))
+                app_of(self), "live", self._reading, lambda points: self._adjust(Adjustment(points))
             )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal, NamedTuple, get_args
 
+from engine.core.messages import N_, choice_term
 from engine.core.progress import Progress, part_of
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
@@ -41,17 +42,17 @@ def overlay_choices(rig: Rig) -> dict[Overlay, str]:
 def _variants(run: TabRun, choice: Overlay) -> dict[str, Rig]:
     rig = run.rig
     if choice.kind == "unprotected":
-        return {_("unprotected"): unprotected(rig)} if protecting_devices(rig) else {}
+        return {N_("unprotected"): unprotected(rig)} if protecting_devices(rig) else {}
     if choice.kind == "frictions":
         duration = {"simulation.duration": run.result.duration}
         return {
-            model: rig.with_overrides({"simulation.friction": model, **duration})
+            choice_term(model): rig.with_overrides({"simulation.friction": model, **duration})
             for model in get_args(Friction)
             if model != rig.simulation.friction
         }
     cases = list(rig.cases)[: _MOST_RUNS + 1] if choice.kind == "cases" else [choice.case]
     return {
-        case or _("no case"): rig.in_case(case)
+        case or N_("no case"): rig.in_case(case)
         for case in cases
         if case != rig.origin.case and case in (None, *rig.cases)
     }
@@ -125,10 +126,11 @@ class Overlays:
             return []
         traces = list(own)
         if self.choice == FRICTIONS and self._variant_runs(run):
-            traces = [replace(own[0], name=run.rig.simulation.friction)]
+            traces = [replace(own[0], name=choice_term(run.rig.simulation.friction))]
         for label, other in self.over(run).items():
             theirs = other.traces(probe)
             if trace := min(theirs, key=lambda trace: trace.name != own[0].name, default=None):
                 evident = len(own) == 1 and trace.name == own[0].name
-                traces.append(replace(trace, name=label if evident else f"{label} ({trace.name})"))
+                both = N_("{run} ({trace})", run=label, trace=trace.name)
+                traces.append(replace(trace, name=label if evident else both))
         return traces

@@ -6,10 +6,11 @@ from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.widgets import Static
 
-from engine.core.formatting import DisplayUnits, format_number
+from engine.core.formatting import DisplayUnits
 from engine.core.units import TIME
 from engine.model.display import Chart
 from engine.views.wave import Wave
+from tui.language import _
 from tui.widgets.plot import Plot
 
 _FRAMES_PER_SECOND = (1, 2, 5, 10, 20, 50, 100, 200)
@@ -108,7 +109,10 @@ class Player(Vertical):
         self.plot.show(self.wave.chart(self.frame), self._units, self._range)
         self._trace.point_at(float(time[self.frame]))
         rate = _FRAMES_PER_SECOND[self._pace] * (time[-1] - time[0]) / max(len(time) - 1, 1)
-        speed = f"1/{1 / rate:.0f} of" if 0 < rate < 0.3 else f"{format_number(rate, 2)} ×"
-        state = "playing" if self.playing else "paused "
+        speed = _("{factor} × real speed", factor=self._units.number(rate, 2))
+        if 0 < rate < 0.3:
+            speed = _("1/{factor:.0f} of real speed", factor=1 / rate)
+        states = _("paused"), _("playing")
+        state = states[self.playing].ljust(max(map(len, states)))
         moment = self._units.format(time[self.frame], TIME)
-        self._status.update(f" {state}  t {moment:10} {speed} real speed", layout=False)
+        self._status.update(f" {state}  t {moment:10} {speed}", layout=False)

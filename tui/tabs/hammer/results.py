@@ -3,7 +3,6 @@
 from textual.app import ComposeResult
 from textual.containers import VerticalScroll
 from textual.content import Content
-from textual.widgets import Static
 
 from engine.core.formatting import DisplayUnits
 from engine.model.display import Table
@@ -12,9 +11,10 @@ from engine.views.hand_working import working_table
 from tui.tabs.hammer.runs import TabRun
 from tui.widgets.findings import run_text
 from tui.widgets.table import TableView
+from tui.widgets.words import Words
 
 _VALVES_WORKED = 2
-_TABLES = 7 + _VALVES_WORKED
+_TABLES = 10 + _VALVES_WORKED
 
 
 def run_tables(run: TabRun, units: DisplayUnits) -> list[Table]:
@@ -31,11 +31,11 @@ class Results(VerticalScroll):
     """
 
     def compose(self) -> ComposeResult:
-        yield Static()
+        yield Words()
         yield from (TableView() for _ in range(_TABLES))
 
     def say(self, text: str | Content) -> None:
-        self.query_one(Static).update(Content(text) if isinstance(text, str) else text)
+        self.query_one(Words).update(text)
         self.query(TableView).set(display=False)
 
     def show(self, run: TabRun, units: DisplayUnits) -> None:

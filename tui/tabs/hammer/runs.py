@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import engine
 from engine.analysis.paths import Route
 from engine.core.formatting import Amount
-from engine.core.messages import N_
+from engine.core.messages import N_, joined
 from engine.core.progress import Progress
 from engine.core.units import LENGTH
 from engine.model.display import Chart, Series
@@ -48,10 +48,10 @@ def probes(rig: Rig, route: Route) -> dict[Probe, str]:
     """Every choice with its label, the most telling first."""
     found = {Probe(sensor=name): name for name in rig.sensors}
     if len(found) != 1 and len(found) <= _MOST_SENSORS:
-        found[Probe()] = "all sensors" if found else "chosen"
+        found[Probe()] = N_("all sensors") if found else N_("chosen")
     for name in (*route.nodes, *rig.nodes):
         if not isinstance(rig.nodes[name], Reservoir):
-            found[Probe(place=Location("nodes", name))] = f"at {name}"
+            found[Probe(place=Location("nodes", name))] = N_("at {node}", node=name)
     return found
 
 
@@ -115,12 +115,13 @@ def pin_labels(pins: Sequence[TabRun], current: TabRun) -> list[str]:
         ]
         if not pin.result.checks.checked:
             telling.append(N_("unchecked"))
-        labels.append(f"{number}: {', '.join(telling)}" if telling else f"pin {number}")
+        told = joined(": ", [str(number), joined(", ", telling)])
+        labels.append(told if telling else N_("pin {number}", number=number))
     return labels
 
 
 def trace_chart(run: TabRun, traces: Sequence[Trace], ghost: Trace | None = None) -> Chart:
     shown = replace(run.result, sensors={trace.name: trace for trace in traces})
     chart = pressure_chart(run.rig, shown)
-    ghosts = [Series("previous", ghost.time, ghost.pressure, "ghost")] if ghost else []
+    ghosts = [Series(N_("previous"), ghost.time, ghost.pressure, "ghost")] if ghost else []
     return replace(chart, series=[*chart.series, *ghosts])

@@ -8,7 +8,7 @@ from textual.content import Content
 from engine.analysis.compare.cases import measurements, relative_error
 from engine.analysis.paths import Route
 from engine.core.formatting import Amount, DisplayUnits
-from engine.core.messages import N_, Wording
+from engine.core.messages import N_
 from engine.core.units import FLOW, LENGTH, PRESSURE, TIME, VELOCITY
 from engine.model.results import HandCalculation, TransientResult
 from engine.model.rig import Rig
@@ -19,6 +19,7 @@ from tui.plotting.text import one_line
 from tui.tabs.hammer.runs import Probe, TabRun
 from tui.text import abridged
 from tui.widgets.lines import TextLines
+from tui.wording import app_wording
 
 Line = tuple[str, str]
 _MUTED = "$foreground 65%"
@@ -38,8 +39,8 @@ class Extremes(TextLines):
         if not traces or (extremes := rig_extremes(result)) is None:
             self.set_lines(())
             return
-        wording, trace = Wording(units), traces[0]
-        rows = [("", abridged(one_line(trace.name), _WIDEST_NAME), _("whole rig"))]
+        wording, trace = app_wording(units), traces[0]
+        rows = [("", abridged(one_line(wording(trace.name)), _WIDEST_NAME), _("whole rig"))]
         names, own = (_("Highest"), _("Lowest")), (trace.max, trace.min)
         # No finer than a thousandth of the largest, so that a value near zero stays short.
         places = 4 - len(f"{max(abs(place.pressure) for place in extremes):.0f}")
@@ -70,8 +71,14 @@ class Summary(TextLines):
     def show(
         self, run: TabRun, probe: Probe, hand: HandCalculation | None, units: DisplayUnits
     ) -> None:
-        lines = _lines(run, probe, hand, units)
-        self.set_lines([Content.assemble((f"{a:12}", _MUTED), one_line(b)) for a, b in lines])
+        lines, wording = list(_lines(run, probe, hand, units)), app_wording(units)
+        width = max(12, *(len(name) + 1 for name, value in lines))
+        self.set_lines(
+            [
+                Content.assemble((name.ljust(width), _MUTED), one_line(wording(value)))
+                for name, value in lines
+            ]
+        )
 
 
 def hand_for(result: TransientResult, valve: str | None) -> HandCalculation | None:
@@ -84,7 +91,7 @@ def _lines(
 ) -> Iterator[Line]:
     result, traces = run.result, run.traces(probe)
     if len(traces) > 1:
-        yield "At", traces[0].name
+        yield _("At"), traces[0].name
     if traces:
         yield from _sensor_lines(run.rig, traces[0], units)
         sensor = probe.place.sensor(run.rig) if probe.place else result.rig.sensors[traces[0].name]
@@ -93,7 +100,10 @@ def _lines(
             yield _("Velocity"), units.format(found.velocity, VELOCITY)
     if hand:
         yield from _hand_lines(hand, units)
-    yield "Grid", f"{result.points} pts, {units.format(result.time_step, TIME, 2)}"
+    yield (
+        _("Grid"),
+        N_("{count} pts, {step}", count=result.points, step=Amount(result.time_step, TIME, 2)),
+    )
 
 
 def _sensor_lines(rig: Rig, trace: Trace, units: DisplayUnits) -> Iterator[Line]:
@@ -121,10 +131,10 @@ def _sensor_lines(rig: Rig, trace: Trace, units: DisplayUnits) -> Iterator[Line]
         yield label, units.format(getattr(trace, key), PRESSURE)
         if key in measured:
             error = relative_error(getattr(trace, key), measured[key])
-            share = "" if error is None else f" {100 * error:+.1f} %"
-            yield "Measured", units.format(measured[key], PRESSURE) + share
+            share = "" if error is None else units.language.number(f" {100 * error:+.1f} %")
+            yield _("Measured"), units.format(measured[key], PRESSURE) + share
         elif key == "first_surge" and case is None and any(c.measured for c in rig.cases.values()):
-            yield "Measured", "c picks a case"
+            yield _("Measured"), _("c picks a case")
 
 
 def _hand_lines(hand: HandCalculation, units: DisplayUnits) -> Iterator[Line]:
@@ -134,4 +144,10 @@ def _hand_lines(hand: HandCalculation, units: DisplayUnits) -> Iterator[Line]:
         if value is not None:
             yield label, units.format(value, PRESSURE) + " ←" * (suits and hand.applies)
     if hand.round_trip is not None:
-        yield "2L/c", f"{units.format(hand.round_trip, TIME, 3)}: {hand.closure}"
+        trip = Amount(hand.round_trip, TIME, 3)
+        kinds = {
+            "fast": N_("{time}: fast", time=trip),
+            "slow": N_("{time}: slow", time=trip),
+            "trip": N_("{time}: trip", time=trip),
+        }
+        yield "2L/c", kinds.get(hand.closure or "", units.format(hand.round_trip, TIME, 3))

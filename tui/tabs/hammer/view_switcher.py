@@ -10,6 +10,7 @@ from textual.widget import Widget
 from engine.analysis.paths import Route
 from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits
+from engine.core.messages import N_
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.results import TransientResult, WorstPlace
 from engine.model.series import Location
@@ -29,14 +30,14 @@ if TYPE_CHECKING:
     from tui.widgets.sweep_panel import SweepPanel
 
 VIEWS = {
-    "trace": "Trace",
-    "wave": "Wave",
-    "map": "x-t map",
-    "spectrum": "Spectrum",
-    "envelope": "Envelope",
-    "network": "Network",
-    "results": "Results",
-    "sweep": "Sweep",
+    "trace": N_("Trace"),
+    "wave": N_("Wave"),
+    "map": N_("x-t map"),
+    "spectrum": N_("Spectrum"),
+    "envelope": N_("Envelope"),
+    "network": N_("Network"),
+    "results": N_("Results"),
+    "sweep": N_("Sweep"),
 }
 _TALL = 30
 

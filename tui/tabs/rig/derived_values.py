@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from textual.content import Content
 from textual.widget import Widget
 
-from engine.core.formatting import DisplayUnits, format_number
+from engine.core.formatting import DisplayUnits
 from engine.core.units import unit_factor
 from engine.views.part import DerivedValue
+from tui.wording import app_wording
 
 _GAP = "   "
 
@@ -24,7 +25,10 @@ class DerivedValueBar(Widget):
         self._values: list[Content] = []
 
     def show(self, values: Sequence[DerivedValue], units: DisplayUnits) -> None:
-        self._values = [Content.assemble((f.label, "dim"), " ", _text(f, units)) for f in values]
+        self._values = [
+            Content.assemble((app_wording(units)(f.label), "dim"), " ", _text(f, units))
+            for f in values
+        ]
         self.refresh()
 
     def render(self) -> Content:
@@ -40,9 +44,9 @@ class DerivedValueBar(Widget):
 def _text(derived: DerivedValue, units: DisplayUnits) -> str:
     value = derived.value or 0.0
     if isinstance(value, str):
-        return value
+        return app_wording(units)(value)
     if derived.unit:
         return (
-            f"{format_number(value / unit_factor(derived.unit, derived.dimension))} {derived.unit}"
+            f"{units.number(value / unit_factor(derived.unit, derived.dimension))} {derived.unit}"
         )
     return units.format(value, derived.dimension)

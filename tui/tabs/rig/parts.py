@@ -15,17 +15,25 @@ from textual.strip import Strip
 
 from engine.core.address import split_address, take_name
 from engine.core.errors import InputError
+from engine.core.messages import N_, choice_term, key_term, kind_term
 from engine.editing.parts import fittings_of, is_fitting
 from engine.editing.values import Steps, Tables, held_at, table_at
 from engine.model.locate import COLLECTIONS
-from tui.language import _
+from tui.language import _, shown
 from tui.plotting.text import one_line
+from tui.widgets.decimal_mark import as_shown
 
+_GROUPS = {
+    "nodes": N_("Nodes"),
+    "links": N_("Links"),
+    "sensors": N_("Sensors"),
+    "cases": N_("Cases"),
+}
 _SETTINGS: dict[Steps, str] = {
-    (): "name, description",
-    ("fluid",): "fluid",
-    ("site",): "site",
-    ("simulation",): "simulation",
+    (): N_("name, description"),
+    ("fluid",): key_term("fluid"),
+    ("site",): key_term("site"),
+    ("simulation",): key_term("simulation"),
 }
 
 
@@ -40,25 +48,26 @@ class Row(NamedTuple):
 def part_rows(data: Tables) -> Iterator[Row]:
     for group in COLLECTIONS:
         if members := table_at(data, (group,)):
-            yield Row(None, group.title())
+            yield Row(None, shown(_GROUPS[group]))
         for name in members:
             yield row_of(data, (group, name))
             for number in range(len(fittings_of(data, (group, name))) * (group == "links")):
                 yield row_of(data, (group, name, "fittings", number))
-    yield Row(None, "Settings")
-    yield from (Row(path, name) for path, name in _SETTINGS.items())
+    yield Row(None, _("Settings"))
+    yield from (row_of(data, path) for path in _SETTINGS)
 
 
 def row_of(data: Tables, path: Steps) -> Row:
     if path in _SETTINGS:
-        return Row(path, _SETTINGS[path])
+        return Row(path, shown(_SETTINGS[path]))
     table = table_at(data, path)
     if is_fitting(path):
-        name = table.get("name") or table.get("kind") or "fitting"
-        return Row(path, str(name), str(table.get("at", "")))
+        kind = choice_term(str(table["kind"])) if table.get("kind") else choice_term("fitting")
+        name = table.get("name") or shown(kind)
+        return Row(path, str(name), as_shown(str(table.get("at", ""))))
     if table.get("enabled") is False:
         return Row(path, str(path[1]), _("off"))
-    return Row(path, str(path[1]), str(table.get("type", "")).replace("_", " "))
+    return Row(path, str(path[1]), shown(kind_term(str(table.get("type", "")))))
 
 
 def place_of(data: Tables, address: str) -> tuple[Steps, tuple[str, ...]]:
@@ -83,12 +92,12 @@ class PartList(ScrollView, can_focus=True):
     ALLOW_SELECT = False
     COMPONENT_CLASSES: ClassVar = {"parts--cursor", "parts--quiet", "parts--fault"}
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up", "move(-1)", "previous part", show=False),
-        Binding("down", "move(1)", "next part", show=False),
-        Binding("pageup", "move(-10)", "ten parts up", show=False),
-        Binding("pagedown", "move(10)", "ten parts down", show=False),
-        Binding("home", "move(-1000000)", "first part", show=False),
-        Binding("end", "move(1000000)", "last part", show=False),
+        Binding("up", "move(-1)", N_("previous part"), show=False),
+        Binding("down", "move(1)", N_("next part"), show=False),
+        Binding("pageup", "move(-10)", N_("ten parts up"), show=False),
+        Binding("pagedown", "move(10)", N_("ten parts down"), show=False),
+        Binding("home", "move(-1000000)", N_("first part"), show=False),
+        Binding("end", "move(1000000)", N_("last part"), show=False),
     ]
 
     @dataclass

@@ -13,22 +13,24 @@ from textual.widgets import Static
 
 from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits
-from engine.core.messages import N_
+from engine.core.messages import N_, key_term
 from engine.core.units import could_be_thousands
 from engine.model.display import Chart, Column, Series
 from engine.views.part import DatasheetView
+from tui.language import shown
 from tui.tabs.rig.fields import Field
 from tui.widgets.lab import app_of
 from tui.widgets.plot import Plot
 from tui.widgets.prompts import Dialog
 from tui.widgets.quantity_input import point_notice
 from tui.widgets.sheet import Cell, Line, Sheet
+from tui.widgets.words import Words, worded
 
 Rows = list[list[Any]]
 Review = Callable[[Rows], DatasheetView | None]
 """What follows from complete rows. It raises an InputError if the part would not take them."""
 
-_KEYS = "Enter next cell   ^n insert row   ^d delete row   Esc done"
+_KEYS = N_("Enter next cell   ^n insert row   ^d delete row   Esc done")
 
 
 def pasted_cells(text: str) -> list[list[str]]:
@@ -77,7 +79,12 @@ class RowSheet(Sheet):
             ]
             point, note = (-1, "") if None in row else next(remaining, (-1, ""))
             lines.append(
-                Line(f"{number + 1:2}", cells, note, view is not None and point in view.outliers)
+                Line(
+                    f"{number + 1:2}",
+                    cells,
+                    worded(self, note),
+                    view is not None and point in view.outliers,
+                )
             )
         self.show(lines)
 
@@ -128,7 +135,7 @@ class RowSheet(Sheet):
         try:
             for row, cells in enumerate(rows, start=self.row):
                 if len(cells) != len(self._blank) or (row and self._field.kind == "pair"):
-                    first, second = self._field.columns
+                    first, second = map(key_term, self._field.columns)
                     cure = N_(
                         "Copy {first} and {second}, side by side.", first=first, second=second
                     )
@@ -181,22 +188,23 @@ class TableEditor(Dialog[Rows]):
         self._pasted = pasted
         self.units, self._field, self._review = units, field, review
         self._sheet = RowSheet(self, field, rows)
-        self._plot = Plot(empty="The plot follows the rows.")
+        self._plot = Plot(empty=N_("The plot follows the rows."))
         self._plot.can_focus, self._plot.display = False, field.kind == "table"
-        self._status = Static(id="summary", markup=False)
+        self._status = Words(id="summary")
         self._summary, self._faulty = "", False
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog"):
             yield Static(self._field.address, markup=False, classes="title")
-            yield Static(self._field.about, markup=False, classes="hint")
+            yield Words(self._field.about, classes="hint")
             with Horizontal():
                 with Vertical():
-                    yield Static(" " * 4 + "".join(f"{name:14}" for name in self._field.columns))
+                    names = (shown(key_term(column)) for column in self._field.columns)
+                    yield Words(" " * 4 + "".join(f"{name:13} " for name in names))
                     yield self._sheet
                 yield self._plot
             yield self._status
-            yield Static(_KEYS, classes="hint")
+            yield Words(_KEYS, classes="hint")
 
     def on_mount(self) -> None:
         self.review()
@@ -224,7 +232,11 @@ class TableEditor(Dialog[Rows]):
                 points.append([q.parse(v) for q, v in zip(field.quantities, row, strict=True)])
         if not points:
             return None
-        x, y = map(Column, field.columns, (quantity.dimension for quantity in field.quantities))
+        x, y = map(
+            Column,
+            map(key_term, field.columns),
+            (quantity.dimension for quantity in field.quantities),
+        )
         xs, ys = np.array(points).T
         plain = [Series("", xs, ys), Series("", xs, ys, "points")]
         return Chart("", x, y, view.series if view else plain)
@@ -237,7 +249,13 @@ class TableEditor(Dialog[Rows]):
         for number, row in enumerate(self._sheet.rows):
             if None in row and any(value is not None for value in row):
                 self._sheet.go(number, row.index(None))
-                lacking = self._field.columns[row.index(None)]
-                self.say(f"Row {number + 1} lacks its {lacking}. Type it, or delete the row: ^d.")
+                lacking = key_term(self._field.columns[row.index(None)])
+                self.say(
+                    N_(
+                        "Row {row} lacks its {column}. Type it, or delete the row: ^d.",
+                        row=number + 1,
+                        column=lacking,
+                    )
+                )
                 return
         self.answer(self._complete())

@@ -10,11 +10,13 @@ from textual.content import Content
 from textual.widgets import Static
 
 from engine.core.address import join_address
+from engine.core.messages import N_
 from engine.core.units import NUMBER
 from engine.model.links import Valve
 from engine.model.locate import locate, value_at
 from engine.model.nodes import Tank
 from engine.model.rig import Rig
+from tui.language import _, shown
 from tui.text import abridged
 from tui.widgets.lab import app_of, lab_of
 from tui.widgets.quantity_input import QuantityInput
@@ -28,18 +30,24 @@ def _offered(rig: Rig) -> Iterator[tuple[str, str]]:
     valves = {name: link for name, link in rig.links.items() if isinstance(link, Valve)}
     moving = next((n for n, v in valves.items() if v.closure and not v.closure.table), None)
     if moving is not None:
-        yield "Closure", join_address("links", moving, "closure", "duration")
-        yield "Final opening", join_address("links", moving, "closure", "final")
+        yield N_("Closure"), join_address("links", moving, "closure", "duration")
+        yield N_("Final opening"), join_address("links", moving, "closure", "final")
     for name, node in rig.nodes.items():
-        for key in ("area", "diameter", "level", "height") if isinstance(node, Tank) else ():
+        sizes = {
+            "area": N_("Area {tank}", tank=name),
+            "diameter": N_("Diameter {tank}", tank=name),
+            "level": N_("Level {tank}", tank=name),
+            "height": N_("Height {tank}", tank=name),
+        }
+        for key in sizes if isinstance(node, Tank) else ():
             if getattr(node, key) is not None:
-                yield f"{key.title()} {name}", join_address("nodes", name, key)
+                yield sizes[key], join_address("nodes", name, key)
     for name, valve in valves.items():
         if valve.k is not None:
             yield f"K {name}", join_address("links", name, "k")
     for name, pipe in rig.pipes.items():
         if pipe.filled is not None:
-            yield f"Filled {name}", join_address("links", name, "filled")
+            yield N_("Filled {pipe}", pipe=name), join_address("links", name, "filled")
 
 
 class Inputs(VerticalGroup):
@@ -50,8 +58,8 @@ class Inputs(VerticalGroup):
     Inputs Static { text-wrap: nowrap; text-overflow: ellipsis; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up", "move(-1)", "field above", show=False),
-        Binding("down", "move(1)", "field", key_display="↑/↓", tooltip="field below"),
+        Binding("up", "move(-1)", N_("field above"), show=False),
+        Binding("down", "move(1)", N_("field"), key_display="↑/↓", tooltip=N_("field below")),
     ]
 
     def __init__(self) -> None:
@@ -64,16 +72,16 @@ class Inputs(VerticalGroup):
         yield from (HorizontalGroup(*row) for row in self._rows)
 
     def show(self, rig: Rig) -> None:
-        offered = [*list(_offered(rig))[: _ROWS - 1], ("Duration", _DURATION)]
+        offered = [*list(_offered(rig))[: _ROWS - 1], (N_("Duration"), _DURATION)]
         self._addresses = {}
         for index, row in enumerate(self.children):
             row.display = index < len(offered)
         for (label, field), (name, address) in zip(self._rows, offered, strict=False):
-            label.update(Content(abridged(name, 14)))
+            label.update(Content(abridged(shown(name), 14)))
             self._addresses[field] = address
             field.quantity = locate(rig.tables, address).quantity or field.quantity
             field.optional = address == _DURATION
-            field.placeholder = "chosen" if field.optional else ""
+            field.placeholder = _("chosen") if field.optional else ""
             field.show(value_at(rig, address), lab_of(self).units)
 
     def focus_first(self) -> None:

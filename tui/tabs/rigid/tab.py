@@ -11,6 +11,7 @@ from textual.widgets import Static
 
 import engine
 from engine.analysis.rigid_study import RigidStudy, elastic_run, study_rigid
+from engine.core.messages import N_, joined, sentences
 from engine.core.progress import Progress
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.results import TransientResult
@@ -31,13 +32,13 @@ from tui.widgets.table import TableView
 from tui.widgets.views import ViewBar
 
 _VIEWS = {
-    "velocities": "Velocities",
-    "levels": "Levels",
-    "lengths": "Lengths",
-    "heads": "Heads",
-    "regimes": "Regime map",
-    "emptying": "Emptying map",
-    "results": "Results",
+    "velocities": N_("Velocities"),
+    "levels": N_("Levels"),
+    "lengths": N_("Lengths"),
+    "heads": N_("Heads"),
+    "regimes": N_("Regime map"),
+    "emptying": N_("Emptying map"),
+    "results": N_("Results"),
 }
 _CHARTS = {
     "velocities": rigid_views.velocity_chart,
@@ -46,21 +47,25 @@ _CHARTS = {
     "heads": rigid_views.head_chart,
 }
 _EMPTY = {
-    "levels": "This rig has no tank. Add one in the Rig tab, or open surge-tank with ^o.",
-    "lengths": "Every pipe stays full. Add a vent in the Rig tab, or open drain-normal with ^o.",
-    "heads": "There is no head to follow. Add a sensor in the Rig tab.",
+    "levels": N_("This rig has no tank. Add one in the Rig tab, or open surge-tank with ^o."),
+    "lengths": N_(
+        "Every pipe stays full. Add a vent in the Rig tab, or open drain-normal with ^o."
+    ),
+    "heads": N_("There is no head to follow. Add a sensor in the Rig tab."),
 }
-_BUSY = "Simulating…"
-_TABLES = 5
+_BUSY = N_("Simulating…")
+_TABLES = 8
 _ROOM_FOR_TWO = 36
 _ROOM_FOR_TABLES = 112
 MapKey = tuple[float, tuple[float, float]]
 
 
 class RigidTab(LabTab):
-    HELP = """Slow transients, with the water as a rigid column: tanks, pumps, slow valves and
-    lines that empty. Lay the MOC over a plot to see whether elasticity matters. The maps
-    are of two lines that empty through one drain. The fields edit the rig: ^z undoes."""
+    HELP = N_(
+        "Slow transients, with the water as a rigid column: tanks, pumps, slow valves and lines "
+        "that empty. Lay the MOC over a plot to see whether elasticity matters. The maps are of "
+        "two lines that empty through one drain. The fields edit the rig: ^z undoes."
+    )
     AUTO_FOCUS = "Plot, #results"
     DEFAULT_CSS = """
     RigidTab #side { width: 28; margin-left: 1; scrollbar-size-vertical: 1; }
@@ -69,10 +74,12 @@ class RigidTab(LabTab):
     RigidTab TableView { height: auto; max-height: 20; margin-top: 1; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("v", "view(1)", "view", tooltip="next view"),
-        Binding("V", "view(-1)", "previous view", show=False),
-        Binding("o", "overlay", "MOC", tooltip="lay the MOC's answer over this one, or stop"),
-        Binding("i", "edit", "edit", tooltip="edit the closure, the tank or the drain"),
+        Binding("v", "view(1)", N_("view"), tooltip=N_("next view")),
+        Binding("V", "view(-1)", N_("previous view"), show=False),
+        Binding(
+            "o", "overlay", N_("MOC"), tooltip=N_("lay the MOC's answer over this one, or stop")
+        ),
+        Binding("i", "edit", N_("edit"), tooltip=N_("edit the closure, the tank or the drain")),
     ]
 
     def __init__(self) -> None:
@@ -128,10 +135,13 @@ class RigidTab(LabTab):
             self.cancel_jobs("elastic")
             if self._label != self.lab.document.label:
                 self.study = self.elastic = None
-            again = "\n\nChange a value, or press v to try again."
+            again = N_("Change a value, or press v to try again.")
             work = partial(study_rigid, rig)
             self.run_job(
-                work, self._arrived, label="Simulating", failed=lambda t: self._failed(t + again)
+                work,
+                self._arrived,
+                label=N_("Simulating"),
+                failed=lambda text: self._failed(joined("\n\n", [text, again])),
             )
         self._draw()
 
@@ -157,11 +167,13 @@ class RigidTab(LabTab):
 
         def failed(text: str) -> None:
             self._overlaid = False
-            self.notify(f"No MOC to lay over it. {text}", severity="warning")
+            self.notify(sentences(N_("No MOC to lay over it."), text), severity="warning")
 
         if self._overlaid and self.study and not self._message:
             work, waits = partial(elastic_run, self.study), not self.study.empties
-            self.run_job(work, arrived, label="MOC", failed=failed, group="elastic", kernel=waits)
+            self.run_job(
+                work, arrived, label=N_("MOC"), failed=failed, group="elastic", kernel=waits
+            )
 
     def _map_key(self) -> MapKey:
         lines = self.study.lines if self.study else None
@@ -178,7 +190,9 @@ class RigidTab(LabTab):
         def failed(text: str) -> None:
             self._mapping = None
             if self.view in PICTURES:
-                self._plot.say(f"{text}\n\nPress v and then V to start the map again.")
+                self._plot.say(
+                    joined("\n\n", [text, N_("Press v and then V to start the map again.")])
+                )
 
         if (key := self._map_key()) not in self._maps and self._mapping != key:
             self._mapping = key
@@ -186,7 +200,7 @@ class RigidTab(LabTab):
             def work(progress: Progress) -> DrainResult:
                 return engine.drain(split=key[0], map=True, highest=key[1], progress=progress)
 
-            self.run_job(work, arrived, label="Mapping", failed=failed, group="map")
+            self.run_job(work, arrived, label=N_("Mapping"), failed=failed, group="map")
         return self._maps.get(key)
 
     # Drawing
@@ -194,15 +208,19 @@ class RigidTab(LabTab):
     def _draw(self) -> None:
         study, elastic, units = self.study, self.elastic, self.lab.units
         figures = rigid_views.key_figures(study, elastic, units) if study else []
+        wording = self.lab.wording
         lines = [
-            Content.assemble((f"{abridged(a, 14):15}", "$foreground 65%"), b) for a, b in figures
+            Content.assemble(
+                (f"{abridged(wording(name), 14):15}", "$foreground 65%"), wording(value)
+            )
+            for name, value in figures
         ]
         self._figures.update(Content("\n").join(lines))
         judged = study.result if study and self.view in _CHARTS else None
         findings = run_views.beside_verdict(judged) if judged else []
         self._verdict.show(judged, units)
         self._second.say("")
-        if self.view in PICTURES and (study or self._message != _BUSY):
+        if self.view in PICTURES and (study or self._message is not _BUSY):
             findings = [study.why_no_lines] if study and study.why_no_lines else []
             self._draw_maps()
         elif self.view == "results":
@@ -225,14 +243,14 @@ class RigidTab(LabTab):
 
     def _draw_maps(self) -> None:
         if (found := self._map()) is None:
-            self._plot.say("Mapping 400 cases… Esc stops it.")
+            self._plot.say(N_("Mapping 400 cases… Esc stops it."))
             return
         for view, draw in PICTURES.items():
-            picture = draw(found, self.study.lines if self.study else None, "this rig")
+            picture = draw(found, self.study.lines if self.study else None, N_("this rig"))
             (self._plot if view == self.view else self._second).show(picture, self.lab.units)
 
     def _draw_results(self) -> None:
-        text, tables = Content(self._message), []
+        text, tables = Content(self.lab.wording(self._message)), []
         if study := self.study:
             text = run_text(study.result, self.lab.units)
             tables = run_views.run_tables(study.result)
