@@ -1,8 +1,10 @@
 """The default answer on random mains, against runs four times as long and four times as fine.
 
-    python -m tests.validation.random_mains FOLDER [COUNT] [FIRST]
+    python -m tests.validation.random_mains FOLDER [COUNT] [FIRST] [MOST_UPDATES]
 
 The reference runs are dear, so they are kept in FOLDER. Empty it when the solver changes.
+A reference of over MOST_UPDATES is replaced by two runs, one longer and one finer, which together
+cost a third of it.
 """
 
 import hashlib
@@ -110,12 +112,12 @@ def random_main(seed):
     return {"nodes": nodes, "links": links}
 
 
-def reference(tables, result, folder=None):
-    """The peak, and whether a limit is passed, in a run four times as long and as fine."""
+def reference(tables, result, folder=None, longer=4, finer=4):
+    """The peak, and whether a limit is passed, in a run so many times as long and as fine."""
     choices = result.choices
-    settings = {"duration": 4 * choices.duration, "time_step": choices.time_step / 4}
+    settings = {"duration": longer * choices.duration, "time_step": choices.time_step / finer}
     if choices.reach_length:
-        settings["reach_length"] = choices.reach_length / 4
+        settings["reach_length"] = choices.reach_length / finer
     tables = tables | {"simulation": settings}
     key = hashlib.sha256(json.dumps(tables, sort_keys=True).encode()).hexdigest()[:16]
     if folder and (kept := folder / f"{key}.json").exists():
@@ -134,40 +136,49 @@ class Outcome:
     shortfall: float
     """By what share the default peak is below the reference's."""
     false_pass: bool
+    split: bool
+    """Whether the longer and the finer reference were two runs."""
 
     @property
     def silently_low(self):
         return self.shortfall > 0.05 and not self.codes & SAYS_PEAK_MAY_BE_LOW
 
 
-def judge(tables, result, folder=None):
-    truth = reference(tables, result, folder)
+def judge(tables, result, folder=None, most_updates=math.inf):
+    split = 16 * result.steps * (4 * result.points + 100) > most_updates
+    truths = [
+        reference(tables, result, folder, *factors)
+        for factors in ([(4, 1), (1, 4)] if split else [(4, 4)])
+    ]
     return Outcome(
         result.verdict,
         frozenset(found.code for found in result.findings),
-        1 - result.max_pressure / truth["peak"],
-        result.verdict == "pass" and truth["fails"],
+        1 - result.max_pressure / max(truth["peak"] for truth in truths),
+        result.verdict == "pass" and any(truth["fails"] for truth in truths),
+        split,
     )
 
 
-def main(folder, count=300, first=0):
+def main(folder, count=300, first=0, most_updates=math.inf):
     folder, outcomes = Path(folder), []
     folder.mkdir(parents=True, exist_ok=True)
     for seed in range(int(first), int(first) + int(count)):
         tables, began = random_main(seed), time.process_time()
         result = engine.simulate(engine.build_rig(tables))
         seconds = time.process_time() - began
-        outcomes.append(outcome := judge(tables, result, folder))
+        outcomes.append(outcome := judge(tables, result, folder, float(most_updates)))
         doubts = sorted(outcome.codes & {"near_limit", "tank_runs_dry", *SAYS_PEAK_MAY_BE_LOW})
         print(
             f"{seed:3} {outcome.verdict:7} {result.max_pressure / 1e5:6.2f} bar",
             f"{-outcome.shortfall:+6.1%} {result.duration:6.0f} s, {result.checks.grids} grids,",
             f"{seconds:.2f} s of CPU, then {time.process_time() - began - seconds:.1f} s",
             *doubts,
+            "split" * outcome.split,
             "FALSE PASS" * outcome.false_pass + "SILENTLY LOW" * outcome.silently_low,
             flush=True,
         )
     print("Verdicts:", dict(Counter(outcome.verdict for outcome in outcomes)))
+    print("References in two runs:", sum(outcome.split for outcome in outcomes))
     print("False passes:", sum(outcome.false_pass for outcome in outcomes))
     print("Peaks over 5 % low:", sum(outcome.shortfall > 0.05 for outcome in outcomes))
     print("Of those, with no finding:", sum(outcome.silently_low for outcome in outcomes))
