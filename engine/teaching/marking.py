@@ -62,7 +62,7 @@ def fitted_answers(
     """
 
     def fit_from(start: Rig, report: Progress) -> Fit:
-        found = fit(start, list(truth), capture, progress=report)
+        found = fit(start, list(truth), capture, suspects=False, progress=report)
         assert isinstance(found, Fit)
         return found
 

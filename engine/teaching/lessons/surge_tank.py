@@ -116,7 +116,8 @@ _TASKS = [
     Task(
         N_(
             "Check your design with the program. Put your fitted values in place of the dots. The"
-            " level is measured from the floor of the shaft."
+            " level is measured from the floor of the shaft. A warning about fast waves at the"
+            " turbine does not concern that level."
         ),
         command(
             "fit",
