@@ -50,7 +50,7 @@ def _link_events(rig: Rig, place: Location) -> Iterator[Event]:
         label = N_("Burst it at {at}, with a hole of {size}", at=at, size=hole["diameter"])
         yield Event(label, partial(_burst_pipe, name, at, hole))
     elif isinstance(link, Valve):
-        opening = link.closure.opening().initial if link.closure else link.opening
+        opening = link.travel().initial
         moves = (
             (N_("Shut it in {time}", time=_STROKE), 0),
             (N_("Open it in {time}", time=_STROKE), 1),
@@ -58,9 +58,12 @@ def _link_events(rig: Rig, place: Location) -> Iterator[Event]:
         for label, final in moves:
             if final != opening:
                 yield Event(label, partial(_move_valve, name, opening, final))
+    elif isinstance(link, Pump) and link.start:
+        keys: Tables = {"trip": None, "speed_schedule": [[0, 0], [_STROKE, 1]]}
+        yield Event(N_("Start it in {time}", time=_STROKE), partial(_set, place, keys))
     elif isinstance(link, Pump) and link.trip is None:
         label = N_("Trip it, with an estimated inertia")
-        keys: Tables = {"speed_schedule": None, "trip": {}}
+        keys = {"speed_schedule": None, "trip": {}}
         yield Event(label, partial(_set, place, keys))
 
 
@@ -97,7 +100,8 @@ def _move_valve(name: str, initial: float, final: float, data: Tables) -> Happen
     before = table_at(data, ("links", name, "closure"))
     closure = {key: before[key] for key in ("law", "characteristic") if key in before}
     closure |= {"duration": _STROKE, "initial": initial, "final": final}
-    return _set(Location("links", name), {"opening": None, "closure": closure}, data)
+    keys = {"opening": None, "opens_with_pump": None, "closure": closure}
+    return _set(Location("links", name), keys, data)
 
 
 def _burst_pipe(name: str, at: str, hole: Tables, data: Tables) -> Happened:

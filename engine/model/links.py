@@ -315,8 +315,8 @@ class Valve(Device):
     )
     opening: Fraction = key("Opening of a valve that stands still, as an orifice; 0 is shut", 1.0)
     closure: Closure | None = key("How it moves", None)
-    opens_with_pump: bool | None = key(
-        "It is shut until the pump that ends at its `from` node starts", None, seldom=True
+    opens_with_pump: bool = key(
+        "It is shut until the pump that ends at its `from` node starts", False, seldom=True
     )
 
     _pump_start: tuple[float, float] | None = PrivateAttr(default=None)
@@ -327,7 +327,10 @@ class Valve(Device):
         valve._pump_start = pump_start
         return valve
 
-    def _standing(self) -> Schedule:
+    def travel(self) -> Schedule:
+        """Its opening against time."""
+        if self.closure:
+            return self.closure.opening()
         if self._pump_start is None:
             return constant(self.opening)
         return ramp(0.0, 1.0, *self._pump_start) if self._pump_start[0] < math.inf else constant(0)
@@ -348,7 +351,7 @@ class Valve(Device):
             k = k_from_flow_coefficient(self.diameter, self.kv, self.cv)
         resistance = properties.resistance(k, self.diameter)
         if self.closure is None:
-            return LocalLoss(resistance, self._standing())
+            return LocalLoss(resistance, self.travel())
         law = PrescribedFlow if self.closure.law == "flow" else LocalLoss
         return law(resistance, self.closure.throttling())
 

@@ -228,7 +228,7 @@ def _restore_settings(links: list[dict[str, Any]], source: Source) -> None:
     """EPANET forgets the setting of a valve that is held open or closed, and reports 0."""
     own = {row[0]: _numbers(row[5:6]) for row in source.rows("VALVES")}
     commands = [row[:2] for row in source.rows("STATUS")]
-    own |= {row[0]: setting for row in commands if (setting := _numbers(row[1:]))}
+    own |= {row[0]: given for row in commands if (given := _numbers(row[1:]))}
     commands += [row[1:3] for row in source.rows("CONTROLS")]
     held = {row[0] for row in commands if row and not _numbers(row[1:])}
     for link in links:

@@ -7,7 +7,9 @@ from pytest import approx
 
 import engine
 from engine.editing.document import RigDocument
+from engine.editing.events import events_at
 from engine.editing.parts import rename
+from engine.model.series import Location
 from tests.engine.files.epanet.reference import epanet_heads, needs_wntr
 from tests.engine.files.epanet.test_epanet import FEATURES, TANK, network, pump, valve
 from tests.results import codes
@@ -80,6 +82,15 @@ def test_an_empty_tank_fills_once_the_flow_turns(pipe):
 def test_a_standby_pump_starts(rows):
     link = run("standby-pump", {"links.PUMP.speed_schedule": rows}, 120).links["PUMP"]
     assert (link.initial_flow, link.final_flow) == approx((0, 0.0487), abs=3e-4)
+
+
+def test_the_map_offers_to_start_a_standby_pump_or_to_open_its_valve():
+    rig = opened("standby-pump")
+    for name, offer in (("PUMP", "Start it in 5 s"), ("PUMP-shut", "Open it in 5 s")):
+        (event,) = events_at(rig, Location("links", name))
+        edited = engine.build_rig(event.edit(rig.tables)[0], overrides={"simulation.duration": 10})
+        link = engine.simulate(edited, "moc", check=False).links["PUMP"]
+        assert event.label == offer and link.initial_flow == 0 and link.final_flow > 1e-3
 
 
 def test_a_standby_pump_can_be_set_running():
