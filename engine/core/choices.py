@@ -3,12 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import TypeVar
 
 from engine.core.errors import InputError, suggest
 from engine.core.language import CHOICE, Language, find_language, language_codes, languages
-from engine.core.messages import N_
+from engine.core.messages import N_, Message, choice_term, joined
 
 T = TypeVar("T")
 
@@ -75,6 +76,19 @@ def match_choice(typed: object, options: Iterable[T]) -> T | None:
             if wanted in map(_words, names(str(option))):
                 return option
     return None
+
+
+def suggest_choice(typed: object, options: Iterable[object]) -> Message:
+    """The cure for a word that is no option, with the options in the reader's language."""
+    known = list(map(str, options))
+    cure = suggest(str(typed), known)
+    if "name" in cure.arguments:
+        return Message(cure.template, {"name": choice_term(cure.arguments["name"])})
+    meant = {" ".join(_words(name)): each for each in known for name in _translated_names(each)}
+    for nearest in get_close_matches(" ".join(_words(str(typed))), meant, n=1, cutoff=0.8):
+        return N_('Did you mean "{name}"?', name=choice_term(meant[nearest]))
+    names = map(choice_term, cure.arguments["names"].split(", "))
+    return Message(cure.template, {"names": joined(", ", names)})
 
 
 def named_language(name: str | Language, place: str) -> Language:

@@ -12,6 +12,7 @@ from engine.core.errors import InputError, Problem, suggest
 from engine.core.findings import Finding
 from engine.core.messages import N_
 from engine.editing.assumed import confirmed
+from engine.editing.spelling import with_usual_names
 from engine.editing.templates import TEMPLATES
 from engine.editing.toml_patch import patched
 from engine.editing.toml_statements import Statement, split_statements
@@ -215,6 +216,7 @@ class RigDocument:
 
     def apply(self, data: Tables) -> None:
         """Take edited tables, as one step to undo. A value that changes is no longer assumed."""
+        data = with_usual_names(data, self.data)
         if not same(data, self.data):
             self._advance(self._now.changed_to(frozen(confirmed(data))))
 

@@ -11,6 +11,7 @@ from engine.core.address import flatten, join_address
 from engine.core.errors import InputError
 from engine.core.messages import N_
 from engine.editing.document import RigDocument
+from engine.editing.spelling import with_usual_names
 from engine.editing.values import Tables, held_at, in_unit_of, table_at, with_held
 from engine.editing.writer import finding_comments, rig_text
 from engine.files.rig_file import parse_rig_text
@@ -42,6 +43,7 @@ def save_rig(rig: Rig, path: str | Path) -> Path:
         document.apply(tables)
         write_atomically(target, document.content)
     else:
+        tables = with_usual_names(tables, {})
         write_atomically(target, rig_text(tables, _comments(rig.origin)).encode())
     return target
 

@@ -19,7 +19,7 @@ from pydantic import model_validator as check
 from pydantic_core import CoreSchema, core_schema
 
 from engine.core import units
-from engine.core.choices import match_choice
+from engine.core.choices import match_choice, suggest_choice
 from engine.core.errors import InputError, Problem, suggest
 from engine.core.messages import N_, Message, Numeral
 from engine.core.units import Dimension, parse_quantity
@@ -90,7 +90,7 @@ class QuantityOrWord(Quantity):
         if word := match_choice(value, self.words):
             return word
         cause = N_('"{typed}" is not a choice here', typed=value)
-        raise InputError(place, cause, suggest(value, self.words), code="unknown_choice")
+        raise InputError(place, cause, suggest_choice(value, self.words), code="unknown_choice")
 
 
 def positive(
@@ -192,7 +192,7 @@ class Part(BaseModel):
         sets = cls.named_rows[name]
         if (known := match_choice(held, sets)) is None:
             cause = N_('"{typed}" is not a choice here', typed=held)
-            raise InputError(name, cause, suggest(held, sets), code="unknown_choice")
+            raise InputError(name, cause, suggest_choice(held, sets), code="unknown_choice")
         return sets[known]
 
     @classmethod
@@ -238,7 +238,7 @@ class Part(BaseModel):
                 continue
             data = {**data, name: match_choice(typed, options)}
             if data[name] is None:
-                cure = suggest(str(typed), map(str, options))
+                cure = suggest_choice(typed, options)
                 problems.append(
                     Problem(
                         name,

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from engine.core import units
+from engine.core.choices import match_choice
 from engine.core.errors import InputError
 from engine.core.findings import Finding, HasFindings
 from engine.core.messages import N_, Option
 from engine.model.schema import positive
 from engine.traces.calibration import Adjustment, Point
 
-_MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+_MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ",", "punto": ".", "coma": ","}
 SHOWN_ROWS = 12
 _RATE = positive(units.FREQUENCY, 1e-6, 1e12)
 
@@ -43,6 +44,8 @@ class ImportOptions:
     ) -> "ImportOptions":
         """From the keywords of `open_capture`."""
         texts = {key: None if name is None else str(name) for key, name in names.items()}
+        if typed := texts.get("reference"):
+            texts["reference"] = match_choice(typed, ("gauge", "absolute")) or typed
         return cls(rate=rate, adjustment=Adjustment.parse(zero, points), **texts)
 
     def __post_init__(self) -> None:
