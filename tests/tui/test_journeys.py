@@ -77,20 +77,21 @@ def test_a_pumping_main_is_tripped_sized_and_reported_within_120_keys():
         assert app.tab.run.result.verdict == "fail"
         assert app.tab.run.result.links["main"].initial_flow == pytest.approx(0.1, rel=1e-3)
         await keys(pilot, sized)
-        assert re.search(r"min_pressure >= 0 bar .* max_pressure <= 16 bar .* Shell", shown(app))
+        assert re.search(r"min_pressure ▼ >= 0 bar .* max_pressure ▼ <= 16 bar .* Shell", shown(app))
         size = app.screen.design.vessels["station"]
         await keys(pilot, reported)
         assert app.tab.run.result.verdict == "pass" and "assumed" not in app.lab.document.data
-        return size
+        return size, app.tab.run.result
 
-    size = drive(scenario)
+    size, result = drive(scenario)
     most, lowest = rigid_swing(size.gas_volume)
-    # The column's lowest grade line is straight, and just touches the high point.
-    assert lowest + (60 - lowest) * 1800 / 3000 == pytest.approx(45, abs=4)
-    assert size.max_gas_volume == pytest.approx(most, rel=0.08)
-    assert size.shell_volume == pytest.approx(1.25 * most, rel=0.08)
+    assert result.nodes["station"].min_head == pytest.approx(lowest, rel=0.02)
+    assert 0 < result.min_pressure < 0.15e5  # so the vessel is no larger than it must be
+    assert size.max_gas_volume == pytest.approx(most, rel=0.02)
+    assert size.shell_volume == pytest.approx(1.25 * most, rel=0.02)
     page = html.unescape(Path("pumping-main-report.html").read_text(encoding="utf-8"))
-    assert f"It needs a shell of {size.shell_volume:.3g} m" in page and "without" in page
+    assert f"It needs a shell of {size.shell_volume:.3g} m" in page
+    assert "without" in page
 
 
 def test_a_value_left_from_the_template_is_marked_until_it_is_confirmed():

@@ -34,6 +34,8 @@ def ask_for_event(
         if events := events_at(rig, place):
             title = _("What happens to {part}?", part=place.name)
             tab.app.push_screen(Pick(title, {event: event.label for event in events}), make)
+        elif place.group == "links" and getattr(rig.links[place.name], "trip", None):
+            tab.notify(_("This pump trips already. Press i to change its inertia."))
         else:
             tab.notify(_("This part has no event to add. Try a pipe, a valve or a junction."))
 

@@ -9,8 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, VerticalScroll
 
-from engine.analysis.paths import Route, main_line, path_between
-from engine.core.errors import InputError
+from engine.analysis.paths import main_line
 from engine.core.messages import N_
 from engine.core.progress import Progress
 from engine.model.display import Chart, HeatMap, Table
@@ -18,7 +17,6 @@ from engine.model.results import TransientResult
 from engine.model.rig import Rig
 from engine.model.series import Location
 from engine.views.network_map import COLOURINGS, Colouring, NetworkMap, Plan, usual_colouring
-from engine.views.protection import route_to
 from engine.views.run import beside_verdict
 from tui.language import _
 from tui.tabs.base import LabTab
@@ -26,6 +24,7 @@ from tui.tabs.hammer import runs
 from tui.tabs.hammer.controls import Controls, valves_of
 from tui.tabs.hammer.events import ask_for_event, followed_at, stillness
 from tui.tabs.hammer.overlays import FRICTIONS, Overlay, Overlays, overlay_choices
+from tui.tabs.hammer.path import ChosenPath
 from tui.tabs.hammer.runs import Probe, TabRun
 from tui.tabs.hammer.summary import Summary, hand_for
 from tui.tabs.hammer.view_switcher import VIEWS, Scene, ViewSwitcher
@@ -102,8 +101,7 @@ class HammerTab(LabTab):
         self._waiting = False
         self._unchecked: str = CHECKING
         self._rigs_opened = 0
-        self._path: tuple[str, str] | Location | None = None
-        """Its two ends, or the place that it leads to."""
+        self._path = ChosenPath()
         self._pressure = False
         self._plan: Plan | None = None
         self._colouring: Colouring | None = None
@@ -160,7 +158,7 @@ class HammerTab(LabTab):
     def _forget_rig(self) -> None:
         self.cancel_jobs()
         self._rigs_opened, self._overlays = self.lab.rigs_opened, Overlays()
-        self._asked = self._path = self._colouring = None
+        self._asked = self._path.choice = self._colouring = None
         self._controls.forget_rig()
         self._clear(_BUSY)
         self._switcher.network.action_reset()
@@ -256,8 +254,8 @@ class HammerTab(LabTab):
         ghosts = self._previous.traces(probe) if self._previous and traces == own else []
         ghost = next((trace for trace in ghosts if own and trace.name == own[0].name), None)
         results = {label: other.result for label, other in others.items()}
-        route = self._route(run.rig)
-        led_here = probe.place is not None and self._path == probe.place
+        route = self._path.route(run.rig)
+        led_here = probe.place is not None and self._path.choice == probe.place
         self._switcher.show(
             Scene(run, own, traces, ghost, results, route, self._pressure, led_here), units
         )
@@ -280,17 +278,6 @@ class HammerTab(LabTab):
             self._plan = Plan(rig)
         network = NetworkMap(self._plan, result, self._colouring or usual_colouring(rig))
         self._switcher.network.show(network, self.lab.units)
-
-    def _route(self, rig: Rig) -> Route:
-        path = self._path
-        try:
-            if isinstance(path, Location):
-                known = path.name in getattr(rig, path.group)
-                return route_to(rig, path) if known else main_line(rig)
-            return path_between(rig, *path) if path else main_line(rig)
-        except InputError:  # an edit has removed the chosen path
-            self._path = None
-            return main_line(rig)
 
     # Keys
 
@@ -399,7 +386,7 @@ class HammerTab(LabTab):
         """The trace at the place that is pointed at, and the path to it."""
         if (rig := self.lab.rig) and (place := self._switcher.location):
             self._follow(rig, place)
-            self._path = self._controls.probe.place
+            self._path.choice = self._controls.probe.place
             await self._go_to("trace")
 
     async def on_map_pane_opened(self) -> None:
@@ -417,7 +404,7 @@ class HammerTab(LabTab):
         def happened(moving: Location) -> None:
             if rig := self.lab.rig:
                 self._follow(rig, moving)
-                self._path = None
+                self._path.choice = None
                 self._switcher.network.forget_cursor()
 
         ask_for_event(self, self._switcher.location, happened)
@@ -427,21 +414,5 @@ class HammerTab(LabTab):
         self._draw()
 
     def action_route(self) -> None:
-        if (rig := self.lab.rig) is None:
-            return
-        nodes = self._route(rig).nodes
-        first, last = nodes[0], nodes[-1]
-
-        def ask_end(start: str | None) -> None:
-            if start is not None:
-                others = [name for name in rig.nodes if name != start]
-                self.app.push_screen(Pick(f"From {start} to", others, last), partial(take, start))
-
-        def take(start: str, end: str | None) -> None:
-            with app_of(self).guarded():
-                if end is not None:
-                    path_between(rig, start, end)
-                    self._path = start, end
-                    self._draw()
-
-        self.app.push_screen(Pick("The path starts at", list(rig.nodes), first), ask_end)
+        if rig := self.lab.rig:
+            self._path.ask(app_of(self), rig, self._draw)
