@@ -91,7 +91,7 @@ def test_a_pumping_main_is_tripped_sized_and_reported_within_120_keys():
     assert size.shell_volume == pytest.approx(1.25 * most, rel=0.02)
     page = html.unescape(Path("pumping-main-report.html").read_text(encoding="utf-8"))
     assert f"It needs a shell of {size.shell_volume:.3g} m" in page
-    assert "without" in page
+    assert "Unprotected, with station off: Fail" in page
 
 
 def test_a_value_left_from_the_template_is_marked_until_it_is_confirmed():
