@@ -77,7 +77,9 @@ def test_a_pumping_main_is_tripped_sized_and_reported_within_120_keys():
         assert app.tab.run.result.verdict == "fail"
         assert app.tab.run.result.links["main"].initial_flow == pytest.approx(0.1, rel=1e-3)
         await keys(pilot, sized)
-        assert re.search(r"min_pressure ▼ >= 0 bar .* max_pressure ▼ <= 16 bar .* Shell", shown(app))
+        assert re.search(
+            r"min_pressure ▼ >= 0 bar .* max_pressure ▼ <= 16 bar .* Shell", shown(app)
+        )
         size = app.screen.design.vessels["station"]
         await keys(pilot, reported)
         assert app.tab.run.result.verdict == "pass" and "assumed" not in app.lab.document.data

@@ -36,7 +36,7 @@ def test_the_tables_follow_the_case_and_the_supply_pressure():
 def test_sorting_brings_the_flowmeter_to_the_top_and_the_table_exports():
     async def scenario(app, pilot):
         lines = (await press(pilot, *"ssssss")).splitlines()
-        assert "vortex flowmeter" in lines[7] and "███" in lines[7]
+        assert "vortex flowmeter" in lines[8] and "███" in lines[8]
         await press(pilot, "e")
         await type_text(pilot, "a.csv")
         await settle(pilot)
