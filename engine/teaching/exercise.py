@@ -6,7 +6,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 
 from engine.analysis.compare.arguments import RigSource, as_rig
-from engine.core.errors import InputError
+from engine.core.errors import InputError, system_reason
 from engine.core.findings import Finding
 from engine.core.formatting import DisplayUnits
+from engine.core.language import Language
 from engine.core.messages import N_, Option, Wording
 from engine.core.progress import Progress, part_of, unwatched
 from engine.files.captures.file import read_capture, write_capture
@@ -33,7 +34,7 @@ from engine.teaching.pages import Pages, key_csv
 from engine.teaching.roster import Students, roster
 from engine.teaching.unknowns import Ranges, Unknown, Values, draws, unknowns_of, with_values
 from engine.transient.simulate import simulate
-from engine.views.exporting import as_path, as_units
+from engine.views.exporting import as_path, reader_wording
 
 HANDOUT_FILE, KEY_FILE, KEY_PAGE = "handout.html", "key.csv", "key.html"
 # Too many for a student to try them all, and few enough to be exact in a spreadsheet.
@@ -68,6 +69,7 @@ def exercise(
     rate: float | str | None = None,
     noise: float | str | None = None,
     units: str | DisplayUnits | None = None,
+    language: str | Language | None = None,
     wording: Wording | None = None,
     progress: Progress = unwatched,
 ) -> Exercise:
@@ -76,10 +78,11 @@ def exercise(
     `hide` gives each unknown's range, as in {"links.valve.k": "2:8"}. Without it, `rig` is the
     name of a ready exercise. `students` is their number, their names, or a file of names. The
     same `seed` gives the same files. `sensor`, `rate` and `noise` say how captures are taken.
+    The pages are in English, unless a `language` such as "es" is given.
     """
     names, seed, folder = roster(students), _seed(seed), as_path(out, "out")
     opened, unknowns, lesson = _subject(rig, hide, case, overrides or {})
-    wording = replace(wording or Wording(), units=as_units(units) or DisplayUnits())
+    wording = reader_wording(wording, units, language)
     _check_folder(folder)
     step = 1 / (len(names) + 0.2)
     bench = set_up(opened, unknowns, sensor, rate, noise, part_of(progress, 0, 0.2 * step))
@@ -186,6 +189,6 @@ def _whole_or_nothing(folder: Path) -> Iterator[Path]:
 
 
 def _unwritable(folder: Path, error: OSError) -> InputError:
-    cause = N_("cannot be written ({reason})", reason=error.strerror)
+    cause = N_("cannot be written ({reason})", reason=system_reason(error))
     cure = N_("Choose another folder, or free some space.")
     return InputError(str(folder), cause, cure, code="cannot_write")
