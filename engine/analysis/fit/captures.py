@@ -32,7 +32,7 @@ from engine.analysis.fit.search import Search
 from engine.analysis.fit.suspects import best_of, likely_cause, rank_suspects
 from engine.analysis.fit.tables import closure_of, creep_findings, with_creep, with_shape
 from engine.analysis.fit.unknowns import Unknowns, sets_a_level
-from engine.analysis.fit.whole_range import Rival, centre_nodes, explore
+from engine.analysis.fit.whole_range import Rival, centre_positions, explore, ripple_widths
 from engine.analysis.fit.windows import Window
 from engine.analysis.parameters import free_parameter
 from engine.core.address import join_address
@@ -66,11 +66,14 @@ def fit_captures(
     search, rivals = _through_the_windows(search, request)
     outcome = find_leak(search, request.leak) if request.leak else None
     search = outcome.search if outcome else search
+    if not (outcome and outcome.leak.found):  # that search has done it
+        centre_positions(search)
     judged, stalled = _judge(search)
     explained = not any(item.pattern for item in judged)
 
     accuracy = capture_uncertainty(search.window, search.x, search.steps, search.bounds)
     _require_effects(search, accuracy, request)
+    accuracy = replace(accuracy, half_widths=np.hypot(accuracy.half_widths, ripple_widths(search)))
     found, doubts = estimates(search.window.unknowns, search.x, accuracy, _CURE)
     ranked = rank_suspects(search, request, assumed) if suspects and not explained else []
     if stalled:  # its slopes are those of the wrong place
@@ -161,7 +164,6 @@ def _through_the_windows(search: Search, request: Request) -> tuple[Search, list
     if search.window.runner.recheck(search.window.unknowns, search.x):
         search = search.up_to(search.window.stages)
         search.refine()
-    centre_nodes(search)
     captures = _snapshot(search, search.x).captures
     if sum(item.rmse**2 - item.start_rmse**2 for item in captures) >= 0 and not request.leak:
         search.fit_unweighted()

@@ -1,7 +1,8 @@
 """Looking for a leak at every place along some pipes."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -11,8 +12,16 @@ from engine.analysis.fit.least_squares import left_over
 from engine.analysis.fit.request import LeakRequest
 from engine.analysis.fit.result import Estimate, LeakProfile, LeakSearch
 from engine.analysis.fit.search import Search
-from engine.analysis.fit.whole_range import SURE, best_sizes, places_along, scatter, valleys
-from engine.analysis.parameters import Parameter
+from engine.analysis.fit.suggestions import suggestions
+from engine.analysis.fit.whole_range import (
+    SURE,
+    best_sizes,
+    centre_positions,
+    places_along,
+    scatter,
+    valleys,
+)
+from engine.analysis.parameters import Parameter, free_parameter
 from engine.core.address import join_address
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
@@ -30,6 +39,7 @@ from engine.steady.solve import solve_steady
 _ECHO, _FAINT_ECHO = 0.02, 0.006
 _FEWEST_PLACES, _MOST_PLACES = 30, 240
 _LEAST_HEAD = 0.1
+_IMITATION = 0.05
 _LIKELY = 1.645
 """A leak this many standard errors over the threshold is found 19 times in 20."""
 _END = 0.05
@@ -153,7 +163,7 @@ class LeakFinder:
         """A small leak's effect grows with its area, so one run gives the best size at a place."""
         window = sound.window
         zeros = [errors * window.weights for errors in window.zero_errors if errors.any()]
-        others = np.column_stack([sound.slopes(), *zeros])
+        others = np.column_stack([sound.slopes(), *zeros, *self._imitations(sound)])
         here, trials = (
             window(sound.x),
             np.array([self.trial_diameter(at, echo) for at in self.places]),
@@ -173,6 +183,19 @@ class LeakFinder:
         smallest = trials * np.sqrt(faked + _LIKELY * error / strengths)
         diameters, cost = trials * np.sqrt(areas), float(without @ without)
         return Scan(self.places, diameters, costs, areas / faked, smallest, cost)
+
+    def _imitations(self, sound: Search) -> Iterator[Floats]:
+        """What a little more friction or flow would do. Nobody knows those well enough to blame a
+        leak for it."""
+        valves = (item.address for item in suggestions(self.rig, traces=True))
+        fitted = {address for item in sound.parameters for address in item.addresses}
+        for address in ("links.*.friction_factor", *(at for at in valves if at.endswith(".k"))):
+            with suppress(InputError):
+                if fitted.isdisjoint((extra := free_parameter(self.rig, address)).addresses):
+                    trial = sound.adding([extra])
+                    more = trial.window(trial.moved({extra: extra.value(_IMITATION)}))
+                    if np.isfinite(more).all() and np.isfinite(trial.cost):
+                        yield more - trial.window(trial.x)
 
     def descents(self, sound: Search, scan: Scan, most: int) -> list[Search]:
         """From the scan's deepest valleys, the best first."""
@@ -226,6 +249,8 @@ def find_leak(sound: Search, request: LeakRequest) -> Outcome:
     found = sorted([*found, *finder.descents(whole, scan, 3)], key=lambda trial: trial.cost)
     best, findings = found[0], _rivals(finder, found)
     best.refine()
+    centre_positions(best)
+    best.descend(2)
     place, diameter = finder.leak_of(best)
     sound_rmse = float(whole.window.rmse_of(whole.window.cost(sound.x)))
     leak = _report(finder, scan, whole, sound_rmse)
@@ -271,19 +296,15 @@ def _report(finder: LeakFinder, scan: Scan, search: Search, sound_rmse: float) -
     return LeakSearch(False, sound_rmse, profiles, *_limit(finder, limits))
 
 
-def _limit(finder: LeakFinder, limits: Mapping[Place, float]) -> tuple[float | None, ...]:
+def _limit(
+    finder: LeakFinder, limits: Mapping[Place, float]
+) -> tuple[float, float, float, float] | tuple[None, None, None, None]:
     """The smallest diameter and flow that show at half of the places, and at all that show any."""
     seen = sorted((place for place in limits if np.isfinite(limits[place])), key=limits.__getitem__)
-    return (
-        tuple(
-            figure
-            for place in (seen[len(seen) // 2], seen[-1])
-            if seen
-            for figure in (float(limits[place]), finder.flow(place, float(limits[place])))
-        )
-        if seen
-        else (None,) * 4
-    )
+    if not seen:
+        return None, None, None, None
+    typical, worst = (float(limits[seen[index]]) for index in (len(seen) // 2, -1))
+    return typical, finder.flow(seen[len(seen) // 2], typical), worst, finder.flow(seen[-1], worst)
 
 
 def _sound(sound: Search, finder: LeakFinder, scan: Scan) -> Outcome:

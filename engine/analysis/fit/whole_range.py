@@ -197,21 +197,38 @@ def _pipes_in_a_row(
     return (pair for pair in combinations(ends, 2) if len(ends[pair[0]] & ends[pair[1]]) == 1)
 
 
-def centre_nodes(search: Search) -> None:
-    """Put a node between two fitted lengths at the bottom of its valley.
+def centre_positions(search: Search) -> None:
+    """Put each position at the bottom of its valley.
 
     The cost ripples each time that a pipe gains a reach, and a descent's short steps can stop in a
     ripple. A parabola through places that are further apart sees past them.
     """
-    window, moves = search.window, np.linspace(-_ASIDE, _ASIDE, 9)
+    window, moves = search.window, np.linspace(-_ASIDE, _ASIDE, 7)
+    slides = [{item: item.high} for item in search.parameters if key_of(item) == "at"]
     for first, second in _pipes_in_a_row(search.rig(), search.parameters):
-        costs = np.array([window.cost(_slid(search, first, second, move)) for move in moves])
+        total = search.value_of(first) + search.value_of(second)
+        slides.append({first: total, second: -total})
+    for slide in slides:
+        places = [_slid(search, slide, move) for move in moves]
+        costs = np.array([window.cost(place) for place in places])
         if np.isfinite(costs).all() and (parabola := np.polyfit(moves, costs, 2))[0] > 0:
             bottom = float(np.clip(-parabola[1] / (2 * parabola[0]), -_ASIDE, _ASIDE))
-            search.x = min(search.x, _slid(search, first, second, bottom), key=window.cost)
+            places.append(_slid(search, slide, bottom))
+        search.x = min(search.x, *places, key=window.cost)
 
 
-def _slid(search: Search, first: Parameter, second: Parameter, share: float) -> Floats:
-    one, other = search.value_of(first), search.value_of(second)
-    move = share * (one + other)
-    return search.moved({first: one + move, second: other - move})
+def _slid(search: Search, slide: dict[Parameter, float], share: float) -> Floats:
+    return search.moved({item: search.value_of(item) + share * by for item, by in slide.items()})
+
+
+def ripple_widths(search: Search) -> Floats:
+    """Half a reach for each position, in its coordinate: the ripples hide anything finer."""
+    rig, widths = search.rig(), np.zeros(len(search.x))
+    step = search.window.runner.choices(search.clock.shot.rig).time_step or 0.0
+    speed = max((pipe.celerity(rig.properties) or 0.0 for pipe in rig.pipes.values()), default=0.0)
+    lengths = {item for pair in _pipes_in_a_row(rig, search.parameters) for item in pair}
+    for index, item in enumerate(search.parameters):
+        if key_of(item) == "at" or item in lengths:
+            moved = search.value_of(item) + speed * step / 2
+            widths[index] = item.coordinate(moved) - search.x[index]
+    return widths

@@ -89,6 +89,12 @@ def test_a_sound_pipe_is_sound_and_the_leak_that_it_could_have_shown_is_found(cl
     assert leaking.rig.pipes["pipe"].leaks[0].diameter == pytest.approx(smallest, rel=0.2)
 
 
+@pytest.mark.slow
+def test_friction_that_is_a_little_off_is_not_taken_for_a_leak():
+    shot = record(replace(SHORT, friction=0.07, k=9800), "shot.csv")
+    assert not engine.fit(rig_of(SHORT), "links.pipe.leaks", shot, suspects=False).leak.found
+
+
 def test_a_leak_search_shows_progress_and_can_be_cancelled():
     shares = []
 
