@@ -70,7 +70,7 @@ def command(
     from engine.analysis.fit.result import Fit
     from engine.views.design import design_blocks
     from engine.views.fit import fit_blocks
-    from tui.cli.output import check_out, present
+    from tui.cli.output import Block, check_out, present
 
     shown = display_units(units) if units else None
     check_out(out)
@@ -91,7 +91,9 @@ def command(
             progress=report,
             **reading,
         )
-    blocks = fit_blocks(found, shown) if isinstance(found, Fit) else design_blocks(found, shown)
+    blocks: list[Block] = [
+        *(fit_blocks(found, shown) if isinstance(found, Fit) else design_blocks(found, shown))
+    ]
     if isinstance(found, Fit) and found.next_fit:
         blocks.append(_next_fit(found.next_fit))
     present(found.to_dict(), blocks, as_json=as_json, findings=found.findings, out=out, units=shown)

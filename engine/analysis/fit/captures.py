@@ -217,8 +217,8 @@ def _widened(
         parameter = item.parameter
         other = parameter.coordinate(moved.get(parameter, item.value))
         low, high = min(place - width, other - own), max(place + width, other + own)
-        ends = {"low": parameter.value(low), "high": parameter.value(high)}
-        widened.append(item if item.low is None else replace(item, **ends))
+        wider = replace(item, low=parameter.value(low), high=parameter.value(high))
+        widened.append(item if item.low is None else wider)
     return widened
 
 

@@ -230,8 +230,8 @@ def find_leak(sound: Search, request: LeakRequest) -> Outcome:
     finder, stages = LeakFinder(sound, request), sound.window.stages
     if not finder.places:
         cause = N_("the pressure in it is not above the atmosphere's, so nothing can leak out")
-        place = join_address("links", request.pipes[0], "leaks")
-        raise InputError(place, cause, N_("Search another pipe."), code="no_effect")
+        address = join_address("links", request.pipes[0], "leaks")
+        raise InputError(address, cause, N_("Search another pipe."), code="no_effect")
     early = sound.up_to(1)
     early.descend(2)
     scan, found, echo = finder.scan(early), [], _FAINT_ECHO
@@ -283,7 +283,7 @@ def _rivals(finder: LeakFinder, found: Sequence[Search]) -> list[Finding]:
 
 
 def _report(finder: LeakFinder, scan: Scan, search: Search, sound_rmse: float) -> LeakSearch:
-    profiles, limits = {}, {}
+    profiles, limits = {}, dict[Place, float]()
     for name in dict.fromkeys(place.pipe for place in scan.places):
         pipe = finder.rig.pipes[name]
         rows = np.array([place.pipe == name for place in scan.places])

@@ -96,7 +96,7 @@ def times_a_closure(parameter: Parameter, link: str) -> bool:
 
 def _require_apart(parameter: Parameter, shapes: list[str], creeping: list[str]) -> None:
     steps = steps_of(parameter)
-    taken = [
+    taken: list[tuple[str, ...]] = [
         ("links", link, "closure", "table") for link in shapes if times_a_closure(parameter, link)
     ]
     if "creep" in steps[2:3] and steps[1] in creeping:

@@ -222,13 +222,13 @@ def _slid(search: Search, slide: dict[Parameter, float], share: float) -> Floats
 
 
 def ripple_widths(search: Search) -> Floats:
-    """Half a reach for each position, in its coordinate: the ripples hide anything finer."""
+    """A reach for each position, in its coordinate: the ripples hide anything finer."""
     rig, widths = search.rig(), np.zeros(len(search.x))
     step = search.window.runner.choices(search.clock.shot.rig).time_step or 0.0
     speed = max((pipe.celerity(rig.properties) or 0.0 for pipe in rig.pipes.values()), default=0.0)
     lengths = {item for pair in _pipes_in_a_row(rig, search.parameters) for item in pair}
     for index, item in enumerate(search.parameters):
         if key_of(item) == "at" or item in lengths:
-            moved = search.value_of(item) + speed * step / 2
+            moved = search.value_of(item) + speed * step
             widths[index] = item.coordinate(moved) - search.x[index]
     return widths
