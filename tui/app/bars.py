@@ -10,8 +10,9 @@ from textual.style import Style
 from textual.widget import Widget
 
 from engine.core.units import PRESSURE
-from tui.language import _
+from tui.language import _, shown
 from tui.plotting.text import one_line
+from tui.widgets.choice import NO_CASE
 from tui.widgets.jobs import Job
 from tui.widgets.lab import app_of, lab_of
 
@@ -39,17 +40,17 @@ class TitleBar(_Bar):
 
     def render(self) -> Content:
         lab = lab_of(self)
-        case = Content(one_line(lab.case or "none")).truncate(24, ellipsis=True)
+        case = Content(one_line(lab.case or shown(NO_CASE))).truncate(24, ellipsis=True)
         right = Content.assemble(
-            _button(Content.assemble("case ", case.stylize("bold"), " ▼"), "app.choose_case")
+            _button(Content.assemble(_("case"), " ", case.stylize("bold"), " ▼"), "app.choose_case")
             if lab.cases
             else "",
             "  ",
             _button(Content(f"{lab.units.unit(PRESSURE)[0]} ▼"), "app.choose_units"),
         )
-        mark = Content.styled(" ● unsaved" if lab.document.dirty else "", "$text-warning")
+        mark = Content.styled(f" ● {_('unsaved')}" if lab.document.dirty else "", "$text-warning")
         room = max(self.size.width - right.cell_length - 1, 0)
-        name = one_line(str(lab.document.data.get("name") or lab.document.label))
+        name = one_line(lab.rig_text("name") or lab.wording(lab.document.label))
         left = Content.assemble(("hammer-tui", "bold"), " · ", name)
         left = left.truncate(max(room - mark.cell_length, 1), ellipsis=True) + mark
         return left.truncate(room, pad=True) + " " + right
@@ -112,7 +113,7 @@ class KeyBar(_Bar):
 
     def _label(self, binding: Binding) -> Content:
         key = self.app.get_key_display(binding)
-        return _key_button(key, binding.description, f"simulate_key({binding.key!r})")
+        return _key_button(key, shown(binding.description), f"simulate_key({binding.key!r})")
 
 
 class JobBar(_Bar):
@@ -142,8 +143,9 @@ class JobBar(_Bar):
 
     def _describe(self, job: Job) -> str:
         share = min(max(job.share, 0.0), 1.0)
-        bar = f"[{'█' * round(_BAR_CELLS * share):·<{_BAR_CELLS}}] {share:4.0%}  Esc cancels"
-        return f"{one_line(job.label)[: max(self.size.width - cell_len(bar) - 1, 40)]} {bar}"
+        bar = f"[{'█' * round(_BAR_CELLS * share):·<{_BAR_CELLS}}] {share:4.0%}  {_('Esc cancels')}"
+        label = one_line(shown(job.label))
+        return f"{label[: max(self.size.width - cell_len(bar) - 1, 40)]} {bar}"
 
     def render(self) -> Content:
         return Content(self._line)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import engine
+from engine.core.messages import kind_term
 from engine.editing import devices
 from engine.editing.values import Steps, Tables
 from engine.model.results import SteadyResult
@@ -43,7 +44,7 @@ class DeviceDialogs:
         for kind, protection in devices.PROTECTIONS.items() if adding else ():
             choices[partial(self.add, kind)] = shown(protection.task)
         for path, (kind, on) in devices.switches(self._rig).items():
-            name, kind = path[1], kind.replace("_", " ")
+            name, kind = path[1], kind_term(kind)
             choices[partial(self._switch, path, not on)] = (
                 _("Switch off {name}  ({kind})", name=name, kind=kind)
                 if on

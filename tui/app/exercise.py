@@ -28,6 +28,7 @@ from tui.widgets.findings import finding_lines
 from tui.widgets.jobs import CANCELLED, cancel_jobs, run_job
 from tui.widgets.lab import app_of, lab_of
 from tui.widgets.prompts import Dialog
+from tui.widgets.words import Words, align
 from tui.wording import app_wording
 
 _OWN = "open rig"
@@ -57,7 +58,7 @@ class ExerciseScreen(Dialog[None]):
         self._students = Input("30", compact=True)
         self._seed = Input(compact=True, placeholder=_("random"))
         self._folder = Input(_free_folder(), compact=True)
-        self._status = Static(shown(_HINT), markup=False, classes="hint")
+        self._status = Words(_HINT, classes="hint")
         self._working = False
 
     def compose(self) -> ComposeResult:
@@ -83,6 +84,7 @@ class ExerciseScreen(Dialog[None]):
         self._which.show(next(iter(options)), options)
         self._hidden.display = self._which.value == _OWN
         self._ticker = self.set_interval(0.2, self._show_progress, pause=True)
+        align(self.query("AddressRows Static, .label").results(Static), 13)
         self._which.focus()
 
     def _suggest(self, address: str) -> str:
@@ -151,7 +153,7 @@ class ExerciseScreen(Dialog[None]):
 
     def _failed(self, text: str) -> None:
         self._set_working(False)
-        self._say(text, error=text != CANCELLED)
+        self._say(text, error=text is not CANCELLED)
 
     def action_leave(self) -> None:
         if self._working:

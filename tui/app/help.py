@@ -9,6 +9,8 @@ from textual.dom import DOMNode
 from textual.screen import Screen
 from textual.widget import Widget
 
+from tui.app.textual_words import meaning_of
+from tui.language import _, shown
 from tui.widgets.lab import lab_of
 
 _KEY_CELLS = 14
@@ -16,24 +18,20 @@ _TEXT_CELLS = 58
 
 
 def help_text(app: App, tab: Widget | None) -> Content:
-    groups: dict[str, dict[tuple[DOMNode, str], list[Binding]]] = {
-        "In this tab": {},
-        "In the focused pane": {},
-        "Everywhere": {},
-    }
-    for node, binding, _, _ in app.screen.active_bindings.values():
+    titles = {"tab": _("In this tab"), "pane": _("In the focused pane"), "app": _("Everywhere")}
+    groups: dict[str, dict[tuple[DOMNode, str], list[Binding]]] = {scope: {} for scope in titles}
+    for node, binding in (active[:2] for active in app.screen.active_bindings.values()):
         if binding.description and not binding.system and not isinstance(node, Screen):
-            title = "In this tab" if node is tab else "In the focused pane"
-            group = groups["Everywhere" if node is app else title]
-            group.setdefault((node, binding.tooltip or binding.description), []).append(binding)
-    lines = [Content(" ".join(tab.HELP.split()))] if tab and tab.HELP else []
-    if about := str(lab_of(app).document.data.get("description", "")).strip():
-        lines += [Content(""), Content.styled("This rig", "bold"), Content(about)]
-    for title, actions in groups.items():
+            group = groups["app" if node is app else "tab" if node is tab else "pane"]
+            group.setdefault((node, meaning_of(binding)), []).append(binding)
+    lines = [Content(shown(tab.HELP))] if tab and tab.HELP else []
+    if about := lab_of(app).rig_text("description").strip():
+        lines += [Content(""), Content.styled(_("This rig"), "bold"), Content(about)]
+    for scope, actions in groups.items():
         if actions:
-            lines += [Content(""), Content.styled(title, "bold")]
-            lines += [_row(app, text, bindings) for (_, text), bindings in actions.items()]
-    lines.append(Content("\nTab and shift+Tab move the focus. The mouse works too."))
+            lines += [Content(""), Content.styled(titles[scope], "bold")]
+            lines += [_row(app, text, bindings) for (node, text), bindings in actions.items()]
+    lines += [Content(""), Content(_("Tab and shift+Tab move the focus. The mouse works too."))]
     return Content("\n").join(lines)
 
 

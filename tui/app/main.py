@@ -12,20 +12,23 @@ from textual.binding import Binding, BindingType
 from textual.containers import Container, VerticalGroup
 from textual.filter import LineFilter
 from textual.screen import Screen
+from textual.theme import ThemeProvider
 from textual.widget import Widget
 from textual.widgets import Input, Static
 
 from engine.core.formatting import DisplayUnits
-from engine.core.messages import N_
+from engine.core.messages import N_, Term, joined, key_term
 from engine.core.units import DIMENSIONS
 from engine.files.workspace import bundled
 from engine.model.display import Chart, HeatMap, Table
 from tui.app.bars import GuideBar, JobBar, KeyBar, TitleBar
 from tui.app.charset import CharsetFilter
 from tui.app.help import help_text
+from tui.app.languages import change_language, other_languages, resume_language
 from tui.app.preferences import recall, remember
 from tui.app.rig_files import RigFiles
-from tui.language import shown
+from tui.app.textual_words import Palette, key_names, meaning_of
+from tui.language import _, shown
 from tui.plotting.glyphs import GLYPH_MODES, terminal_glyphs
 from tui.tabs.base import LabTab
 from tui.widgets.choice import Choice
@@ -35,12 +38,12 @@ from tui.widgets.prompts import Confirm, Notice, Pick
 from tui.widgets.views import ViewBar
 
 TABS = {
-    "rig": "Rig",
-    "steady": "Steady",
-    "hammer": "Hammer",
-    "rigid": "Rigid column",
-    "capture": "Capture",
-    "compare": "Compare",
+    "rig": Term("Rig", "tab"),
+    "steady": Term("Steady", "tab"),
+    "hammer": Term("Hammer", "tab"),
+    "rigid": Term("Rigid column", "tab"),
+    "capture": Term("Capture", "tab"),
+    "compare": Term("Compare", "tab"),
 }
 _SMALLEST = (50, 14)
 _ROOM_FOR_GUIDE = 30
@@ -62,7 +65,7 @@ def _key(keys: str, action: str, name: str, meaning: str = "", **more: Any) -> B
 def _tab_keys() -> Iterator[Binding]:
     for number, (name, title) in enumerate(TABS.items(), start=1):
         for key in (f"{number}", f"f{number}"):
-            yield _key(key, f"tab('{name}')", f"the {title} tab", show=False)
+            yield _key(key, f"tab('{name}')", N_("the {name} tab", name=title), show=False)
 
 
 class HammerApp(LabApp):
@@ -70,33 +73,42 @@ class HammerApp(LabApp):
     AUTO_FOCUS = "*"
     CSS_PATH = "app.tcss"
     BINDINGS: ClassVar[list[BindingType]] = [
-        _key("question_mark", "help", "help", "this help"),
+        _key("question_mark", "help", N_("help"), N_("this help")),
         *_tab_keys(),
-        _key("c", "choose_case", "case", "choose the case"),
-        _key("e", "export", "export", "export the tab's tables and figures"),
-        _key("u", "choose_units", "units", "choose the display units"),
-        _key("g", "solve_for", "solve for", "solve for the inputs that give a result"),
+        _key("c", "choose_case", N_("case"), N_("choose the case")),
+        _key("e", "export", N_("export"), N_("export the tab's tables and figures")),
+        _key("u", "choose_units", N_("units"), N_("choose the display units")),
+        _key("g", "solve_for", N_("solve for"), N_("solve for the inputs that give a result")),
         _key("D", "devices", N_("devices"), N_("add a protecting device, or switch one off or on")),
-        _key("R", "report", "report", "write the lab report"),
+        _key("R", "report", N_("report"), N_("write the lab report")),
         _key("A", "author", N_("name the author of the report"), show=False),
-        _key("ctrl+s", "files('save')", "save", "save the rig"),
-        _key("S", "files('save_as')", "save the rig as", show=False),
-        _key("ctrl+o", "files('open')", "open", "open a rig"),
-        _key("ctrl+n", "new", "start a new rig", show=False),
-        _key("ctrl+z", "history('undo')", "undo", "undo the last edit"),
-        _key("ctrl+y", "history('redo')", "redo the edit", show=False),
-        _key("z", "full_screen", "full screen", "the focused pane on the whole screen, and back"),
-        _key("G", "graph_mode", "draw graphs in braille, blocks or ASCII", show=False),
-        _key("ctrl+t", "change_theme", "choose a theme", show=False),
-        _key("ctrl+p", "command_palette", "commands", "search the commands", priority=True),
-        _key("escape", "leave_field", "back", "leave a field"),
-        _key("escape", "cancel", "cancel the work in hand", show=False),
-        _key("ctrl+c", "interrupt", "cancel the work in hand, or quit", show=False, priority=True),
-        _key("q", "quit", "quit"),
-        _key("ctrl+q", "quit", "quit", show=False, priority=True),
+        _key("ctrl+s", "files('save')", N_("save"), N_("save the rig")),
+        _key("S", "files('save_as')", N_("save the rig as"), show=False),
+        _key("ctrl+o", "files('open')", N_("open"), N_("open a rig")),
+        _key("ctrl+n", "new", N_("start a new rig"), show=False),
+        _key("ctrl+z", "history('undo')", N_("undo"), N_("undo the last edit")),
+        _key("ctrl+y", "history('redo')", N_("redo the edit"), show=False),
+        _key(
+            "z",
+            "full_screen",
+            N_("full screen"),
+            N_("the focused pane on the whole screen, and back"),
+        ),
+        _key("G", "graph_mode", N_("draw graphs in braille, blocks or ASCII"), show=False),
+        _key("ctrl+t", "change_theme", N_("choose a theme"), show=False),
+        _key("ctrl+p", "command_palette", N_("commands"), N_("search the commands"), priority=True),
+        _key("escape", "leave_field", N_("back"), N_("leave a field")),
+        _key("escape", "cancel", N_("cancel the work in hand"), show=False),
+        _key(
+            "ctrl+c", "interrupt", N_("cancel the work in hand, or quit"), show=False, priority=True
+        ),
+        _key("q", "quit", N_("quit")),
+        _key("ctrl+q", "quit", N_("quit"), show=False, priority=True),
     ]
 
     def __init__(self, lab: Lab, tab: str = "hammer") -> None:
+        resume_language()
+        lab.set_units(lab.units)
         self._title_bar, self._job_bar = TitleBar(), JobBar()
         super().__init__(lab, self._job_bar.wake)
         self._charset_filter = CharsetFilter(self.charset)
@@ -105,7 +117,10 @@ class HammerApp(LabApp):
         self.tabs: dict[str, LabTab] = {}
         """Those that have been opened."""
         self.on_leaving: Callable[[], object] = lambda: None
-        titles = {name: f"{n} {title}" for n, (name, title) in enumerate(TABS.items(), start=1)}
+        titles = {
+            name: joined(" ", [str(n), title])
+            for n, (name, title) in enumerate(TABS.items(), start=1)
+        }
         self._tab_bar = ViewBar(titles, id="tab-bar")
         self._tab_bar.current = tab
         self._guide = GuideBar()
@@ -143,7 +158,9 @@ class HammerApp(LabApp):
         (width, height), least = event.size, "x".join(map(str, _SMALLEST))
         self._too_small.display = width < _SMALLEST[0] or height < _SMALLEST[1]
         self._guide.display = height >= (_LEAST_FOR_GUIDE if self._newcomer else _ROOM_FOR_GUIDE)
-        self._too_small.update(f"Terminal too small\n{width}x{height}, needs {least}")
+        self._too_small.update(
+            _("Terminal too small\n{size}, needs {least}", size=f"{width}x{height}", least=least)
+        )
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
         if isinstance(event.widget, Input):
@@ -211,6 +228,8 @@ class HammerApp(LabApp):
             yield SystemCommand(
                 shown(task.title), task.keys, partial(self.action_task, task.action, task.tab)
             )
+        for title, language in other_languages():
+            yield SystemCommand(title, "", partial(change_language, self, language))
         listed = {"command_palette", "leave_field", "cancel", "interrupt"}
         offered = [found[:2] for found in screen.active_bindings.values()]
         # A field hides the letter keys from the active bindings.
@@ -218,11 +237,20 @@ class HammerApp(LabApp):
         for node, binding in offered:
             if node in (self, self.tab) and binding.description and binding.action not in listed:
                 listed.add(binding.action)
-                title = binding.tooltip or binding.description
+                title = meaning_of(binding)
                 run = partial(self.run_action, binding.action, node)
                 yield SystemCommand(
                     title[0].upper() + title[1:], self.get_key_display(binding), run
                 )
+
+    def get_key_display(self, binding: Binding) -> str:
+        return key_names(shown(super().get_key_display(binding)))
+
+    def action_command_palette(self) -> None:
+        self.push_screen(Palette(placeholder=_("Search for commands…"), id="--command-palette"))
+
+    def search_themes(self) -> None:
+        self.push_screen(Palette([ThemeProvider], placeholder=_("Search for themes…")))
 
     async def action_task(self, action: str, tab: str = "") -> None:
         """Run an action of the app, or go to a tab and run one of its own."""
@@ -233,7 +261,9 @@ class HammerApp(LabApp):
             self._has_rig()
 
     def action_help(self) -> None:
-        self.push_screen(Notice(f"The {TABS[self.tab_name]} tab", help_text(self, self.tab)))
+        self.push_screen(
+            Notice(N_("The {name} tab", name=TABS[self.tab_name]), help_text(self, self.tab))
+        )
 
     def action_leave_field(self) -> None:
         if self.tab:
@@ -256,18 +286,22 @@ class HammerApp(LabApp):
     def action_choose_case(self) -> None:
         cases = [None, *self.lab.cases]
         if not self.lab.cases:
-            self.notify("This rig has no cases. Add one in the Rig tab (1).")
+            self.notify(N_("This rig has no cases. Add one in the Rig tab (1)."))
             return
-        labels = dict(enumerate(["none: the rig as written", *self.lab.cases]))
+        labels = dict(enumerate([N_("none: the rig as written"), *self.lab.cases]))
         self.push_screen(
-            Pick("Case", labels, cases.index(self.lab.case)),
+            Pick(N_("Case"), labels, cases.index(self.lab.case)),
             lambda index: None if index is None else self.lab.set_case(cases[index]),
         )
 
     def action_choose_units(self) -> None:
         units = self.lab.units
+        in_use = f"  {_('(in use)')}"
         labels = {
-            (name, unit): f"{unit:6}{name}{'  (in use)' * (units.chosen.get(name) == unit)}"
+            (
+                name,
+                unit,
+            ): f"{unit:6}{shown(key_term(name))}{in_use * (units.chosen.get(name) == unit)}"
             for name, choices in _UNIT_CHOICES.items()
             for unit in choices
         }
@@ -277,13 +311,17 @@ class HammerApp(LabApp):
                 self.lab.set_units(DisplayUnits({**units.chosen, pair[0]: pair[1]}))
 
         current = "pressure", units.unit(DIMENSIONS["pressure"])[0]
-        self.push_screen(Pick("Display units", labels, current), chosen)
+        self.push_screen(Pick(N_("Display units"), labels, current), chosen)
 
     def action_history(self, direction: str) -> None:
         if getattr(self.lab.document, direction)():
             self.lab.changed()
         else:
-            self.notify(f"There is nothing to {direction}.")
+            self.notify(
+                N_("There is nothing to undo.")
+                if direction == "undo"
+                else N_("There is nothing to redo.")
+            )
 
     def action_files(self, operation: str) -> None:
         getattr(self.files, operation)()
@@ -304,7 +342,7 @@ class HammerApp(LabApp):
         if blocks := self.exportable():
             open_export(self, blocks)
         else:
-            self.notify("This tab has no table or figure to export yet.")
+            self.notify(N_("This tab has no table or figure to export yet."))
 
     def action_solve_for(self) -> None:
         if self._has_rig():
@@ -346,14 +384,16 @@ class HammerApp(LabApp):
         if self.screen.maximized:
             self.screen.minimize()
         elif not (self.focused and self.screen.maximize(self.focused, container=False)):
-            self.notify("Move to a plot or a table first, with Tab.")
+            self.notify(N_("Move to a plot or a table first, with Tab."))
 
     def action_graph_mode(self) -> None:
         modes = GLYPH_MODES[GLYPH_MODES.index(terminal_glyphs()) :]
         self.glyphs = modes[(modes.index(self.glyphs) + 1) % len(modes)]
         for widget in self.screen.query("*"):
             widget.refresh()
-        self.notify(f"Graphs: {self.glyphs}" + " (all that this terminal has)" * (len(modes) == 1))
+        mode = {"braille": N_("braille"), "block": N_("block"), "ascii": N_("ascii")}[self.glyphs]
+        only = N_("Graphs: {mode} (all that this terminal has)", mode=mode)
+        self.notify(only if len(modes) == 1 else N_("Graphs: {mode}", mode=mode))
 
     # Leaving
 
@@ -361,15 +401,19 @@ class HammerApp(LabApp):
         if self.screen.id == "leaving":
             return
         reasons = [reason for tab in self.tabs.values() if (reason := tab.unfinished())]
-        reasons += [f"{job.label}: not finished." for job in self.jobs.running if job.owner is self]
-        answers = {"n": "Stay", "y": "Quit"}
+        reasons += [
+            N_("{work}: not finished.", work=job.label)
+            for job in self.jobs.running
+            if job.owner is self
+        ]
+        answers = {"n": N_("Stay"), "y": N_("Quit")}
         if self.lab.document.dirty:
-            reasons.append("The rig has unsaved edits.")
-            answers = {"s": "Save and quit", "d": "Discard and quit", "n": "Stay"}
+            reasons.append(N_("The rig has unsaved edits."))
+            answers = {"s": N_("Save and quit"), "d": N_("Discard and quit"), "n": N_("Stay")}
         if not reasons:
             self._leave()
             return
-        question = Confirm("\n".join(reasons), answers)
+        question = Confirm(joined("\n", reasons), answers)
         question.id = "leaving"
         self.push_screen(question, self._answered_leaving)
 

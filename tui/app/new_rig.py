@@ -11,7 +11,7 @@ from textual.containers import Vertical
 from textual.widgets import Static
 
 from engine.core.errors import InputError
-from engine.core.messages import listed
+from engine.core.messages import choice_term, listed
 from engine.core.units import could_be_thousands, split_quantity
 from engine.editing.questions import Answers, Question
 from engine.editing.templates import Template
@@ -21,12 +21,17 @@ from engine.model.materials import MATERIALS
 from engine.model.sizes import PipeSize, find_size, search_sizes, sizes_named
 from engine.views.new_rig import first_figures
 from tui.language import _, shown
-from tui.tabs.rig.fields import Field
+from tui.tabs.rig.fields import Field, words
 from tui.tabs.rig.words import form_wording, size_label
+from tui.widgets.decimal_mark import as_saved, as_shown
 from tui.widgets.lab import app_of, lab_of
 from tui.widgets.prompts import Dialog, Pick
 from tui.widgets.quantity_input import point_notice
 from tui.widgets.sheet import Cell, Line, Sheet
+
+
+def _as_read(question: Question, answer: str) -> str:
+    return as_shown(answer) if question.quantity else shown(choice_term(answer))
 
 
 class QuestionSheet(Sheet):
@@ -68,11 +73,13 @@ class QuestionSheet(Sheet):
         if question.default:
             note = _("from the template")
             if hint != question.default:
-                note = _("{value}, from the template", value=question.default)
+                note = _("{value}, from the template", value=_as_read(question, question.default))
         if text:
             size = self._answers.size if question.name == "pipe" else None
             note = size_label(size, lab_of(self).units).removeprefix(f"{text}  ") if size else ""
-        return Line(shown(question.label), [Cell(text, hint)], note)
+        return Line(
+            shown(question.label), [Cell(_as_read(question, text), _as_read(question, hint))], note
+        )
 
     def _sizes_for(self, text: str) -> list[PipeSize]:
         """The one that is meant, or those that the text could become. A bore gives none."""
@@ -82,6 +89,7 @@ class QuestionSheet(Sheet):
         if named := sizes_named(text):
             return named[:1]
         with suppress(InputError):
+            text = as_saved(text)
             question.quantity.parse(text if split_quantity(text)[1] else f"{text} mm")
             return []
         return search_sizes(text)
@@ -114,7 +122,7 @@ class QuestionSheet(Sheet):
             return text if sizes_named(text) else sizes[0].name
         if question.name == "pipe" and text[0].isalpha():
             find_size(text)
-        field = Field((), "", "choice", among=lambda: {name: name for name in MATERIALS})
+        field = Field((), "", "choice", among=lambda: words(MATERIALS))
         if question.quantity:
             field = replace(field, kind="quantity", quantities=(question.quantity,))
         answer = str(field.parse(text, self._unit(question)))

@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 
 import engine
+from engine.core.messages import N_
 from engine.core.progress import Progress
 from engine.files.export import REPORT_FORMATS, export_format
 from tui.app.preferences import recall, remember
@@ -14,7 +15,7 @@ from tui.widgets.lab_app import LabApp
 from tui.widgets.prompts import TextPrompt
 from tui.wording import app_wording
 
-_HINT = (
+_HINT = N_(
     "One page for any browser, with the open rig and case, the captures of the Compare tab and "
     "the last fit. End the name in .xlsx for its tables and charts as a workbook. The key A, "
     "before this one, sets the author."
@@ -25,7 +26,7 @@ def open_report(app: LabApp) -> None:
     """Ask for a file's name, and write the report on the lab as it is then."""
     stem = f"{app.lab.document.save_path.stem}-report"
     check = partial(export_format, known=REPORT_FORMATS)
-    ask_for_file(app, "Write the report to", stem, ".html", _HINT, check, partial(_write, app))
+    ask_for_file(app, N_("Write the report to"), stem, ".html", _HINT, check, partial(_write, app))
 
 
 def ask_for_author(app: LabApp) -> None:
@@ -103,7 +104,11 @@ def _write(app: LabApp, path: Path) -> None:
         return LabSnapshot(*state, author).write_report(path, progress).warnings
 
     def done(warnings: list[str]) -> None:
-        more = f", with {len(warnings)} warning{'s' * (len(warnings) > 1)}" if warnings else ""
-        app.notify(f"Wrote {path}{more}")
+        said = [
+            N_("Wrote {path}", path=path),
+            N_("Wrote {path}, with 1 warning", path=path),
+            N_("Wrote {path}, with {count} warnings", path=path, count=len(warnings)),
+        ]
+        app.notify(said[min(len(warnings), 2)])
 
-    run_job(app, work, done, label="Report", group=str(path), kernel=True)
+    run_job(app, work, done, label=N_("Report"), group=str(path), kernel=True)

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from engine.core.errors import InputError
-from engine.core.messages import N_
+from engine.core.messages import N_, Term, sentences
 from engine.editing.document import FileInTheWay, RigDocument
 from engine.editing.recovery import RecoveryCopy
 from engine.editing.templates import TEMPLATES
@@ -85,7 +85,7 @@ class RigFiles:
             labels.setdefault(str(path), str(path))
         for name, path in bundled_rigs().items():
             title = parse_rig_text(path.read_text("utf-8")).get("name", "")
-            labels[str(path)] = _("{name}  (example)  {title}", name=name, title=title)
+            labels[str(path)] = _("{name}  (example)  {title}", name=name, title=Term(title))
         labels[_ANOTHER] = _("another file, by its path…")
         self._app.push_screen(Pick(_("Open"), labels), self._open)
 
@@ -95,14 +95,14 @@ class RigFiles:
 
     def _open(self, name: str | None) -> None:
         if name == _ANOTHER:
-            prompt = TextPrompt("Open", hint="A rig file or an EPANET .inp.", check=_find)
+            prompt = TextPrompt(N_("Open"), hint=N_("A rig file or an EPANET .inp."), check=_find)
             self._app.push_screen(prompt, lambda typed: self._open(typed or None))
         elif name is not None:
             run_job(
                 self._app,
                 lambda progress: RigDocument.open(_find(name)),
                 self._replace,
-                label=f"Opening {Path(name).name}",
+                label=N_("Opening {file}", file=Path(name).name),
                 group="open",
             )
 
@@ -133,11 +133,11 @@ class RigFiles:
             change()
             return
         self._ask(
-            f"{self._lab.document.label} has unsaved edits.",
+            N_("{rig} has unsaved edits.", rig=self._lab.document.label),
             {
-                "s": ("Save them", partial(self.save, save_first)),
-                "d": ("Discard them", change),
-                "n": ("Stay", None),
+                "s": (N_("Save them"), partial(self.save, save_first)),
+                "d": (N_("Discard them"), change),
+                "n": (N_("Stay"), None),
             },
         )
 
@@ -154,27 +154,27 @@ class RigFiles:
             if name is not None:
                 self._write(_target(name), then)
 
-        hint = "A plain name goes in ./rigs."
-        prompt = TextPrompt("Save the rig as", str(self._lab.document.save_path), hint, _target)
+        hint = N_("A plain name goes in ./rigs.")
+        prompt = TextPrompt(N_("Save the rig as"), str(self._lab.document.save_path), hint, _target)
         self._app.push_screen(prompt, named)
 
     def _write(self, path: Path, then: Then, overwrite: bool = False) -> None:
-        elsewhere = "Save under another name", partial(self.save_as, then)
+        elsewhere = N_("Save under another name"), partial(self.save_as, then)
         try:
             self._lab.document.save(path, overwrite=overwrite)
         except FileInTheWay as error:
-            replace = "Replace it", partial(self._write, path, then, True)
+            replace = N_("Replace it"), partial(self._write, path, then, True)
             self._ask(
                 f"{path}: {self._lab.wording(error.problems[0].cause)}.",
                 {"a": elsewhere, "r": replace},
             )
         except InputError as error:
             question = N_("{error}\nYour edits are still here.", error=self._app.explain(error))
-            self._ask(question, {"a": elsewhere, "n": ("Not now", None)})
+            self._ask(question, {"a": elsewhere, "n": (N_("Not now"), None)})
         else:
             self._lab.changed()
             self._remember()
-            self._app.notify(f"Saved {path}")
+            self._app.notify(N_("Saved {path}", path=path))
             if then:
                 then()
 
@@ -192,14 +192,17 @@ class RigFiles:
                 self._reload()
                 return
             self._ask(
-                f"{document.label} has changed on disk, and you have unsaved edits.",
-                {"k": ("Keep my edits", None), "r": ("Reload it (can be undone)", self._reload)},
+                N_("{rig} has changed on disk, and you have unsaved edits.", rig=document.label),
+                {
+                    "k": (N_("Keep my edits"), None),
+                    "r": (N_("Reload it (can be undone)"), self._reload),
+                },
             )
 
     def _reload(self) -> None:
         self._lab.document.reload()
         self._lab.changed()
-        self._app.notify(f"Reloaded {self._lab.document.label}, which changed on disk.")
+        self._app.notify(N_("Reloaded {rig}, which changed on disk.", rig=self._lab.document.label))
 
     # Recovery
 
@@ -234,16 +237,24 @@ class RigFiles:
             copy.discard()
             self._offer_recovery()
 
-        examples = {path: f"the example {name}" for name, path in bundled_rigs().items()}
-        name = examples.get(copy.origin, copy.origin) if copy.origin else "a new rig"
-        name = _from_here(Path(name))
-        question = f"There are unsaved edits to {name}, from {copy.time:%Y-%m-%d %H:%M}."
+        time = f"{copy.time:%Y-%m-%d %H:%M}"
+        if copy.origin is None:
+            question = N_("There are unsaved edits to a new rig, from {time}.", time=time)
+        elif copy.origin in bundled_rigs().values():
+            question = N_(
+                "There are unsaved edits to the example {name}, from {time}.",
+                name=copy.origin.stem,
+                time=time,
+            )
+        else:
+            file = _from_here(copy.origin)
+            question = N_("There are unsaved edits to {file}, from {time}.", file=file, time=time)
         self._ask(
-            question + " The file itself has changed since." * copy.outdated,
+            sentences(question, N_("The file itself has changed since.") if copy.outdated else ""),
             {
-                "r": ("Restore them", lambda: self._replace(copy.document(), "rig", adopt)),
-                "d": ("Discard them", discard),
-                "l": ("Ask next time", copy.let_go),
+                "r": (N_("Restore them"), lambda: self._replace(copy.document(), "rig", adopt)),
+                "d": (N_("Discard them"), discard),
+                "l": (N_("Ask next time"), copy.let_go),
             },
             copy.let_go,
         )

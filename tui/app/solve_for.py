@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import zip_longest
 from typing import ClassVar
 from weakref import WeakKeyDictionary
@@ -19,6 +20,7 @@ from engine.analysis.design.result import Design
 from engine.analysis.design.sizing import VERDICT_MARGIN, device_sizes, limits_to_keep, remedies
 from engine.analysis.design.targets import parse_targets
 from engine.core.errors import InputError
+from engine.core.language import ENGLISH
 from engine.core.messages import N_
 from engine.core.units import PRESSURE
 from engine.model.results import TransientResult, result_key
@@ -26,16 +28,18 @@ from engine.model.rig import Rig
 from engine.views.design import design_blocks, settings_text
 from tui.language import _
 from tui.widgets.address_rows import AddressRows
+from tui.widgets.decimal_mark import as_saved
 from tui.widgets.findings import finding_lines
 from tui.widgets.jobs import CANCELLED, cancel_jobs, run_job
 from tui.widgets.lab import Lab, app_of, lab_of
 from tui.widgets.prompts import Dialog
 from tui.widgets.table import TableView
+from tui.widgets.words import Words, align
 from tui.wording import app_wording
 
 Entries = Sequence[tuple[str, str]]
 Question = tuple[Entries, Entries]
-_HINT = (
+_HINT = N_(
     "Enter lists an address's choices, and Tab moves on. Type a target such as 8 bar, "
     "or a limit such as <= 8 bar, then Enter. Esc goes back."
 )
@@ -59,12 +63,12 @@ class SolveForScreen(Dialog[None]):
         self._result = result
         self.design: Design | None = None
         self._unknowns, self._targets = (
-            AddressRows("Find"),
-            AddressRows("So that", lambda address: ""),
+            AddressRows(N_("Find")),
+            AddressRows(N_("So that"), lambda address: ""),
         )
         self._tables = TableView(), TableView(), TableView()
-        self._status = Static(_HINT, markup=False, classes="hint")
-        self._apply = Button("Apply to the rig", id="apply", compact=True)
+        self._status = Words(_HINT, classes="hint")
+        self._apply = Button(_("Apply to the rig"), id="apply", compact=True)
         self._solving = False
 
     @property
@@ -76,11 +80,11 @@ class SolveForScreen(Dialog[None]):
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="dialog", can_focus=False):
-            yield Static("Solve for", classes="title")
+            yield Static(_("Solve for"), classes="title")
             yield self._unknowns
             yield self._targets
             with HorizontalGroup(id="buttons"):
-                yield Button("Solve", id="solve", compact=True)
+                yield Button(_("Solve"), id="solve", compact=True)
                 yield self._apply
             yield from self._tables
             yield self._status
@@ -95,6 +99,7 @@ class SolveForScreen(Dialog[None]):
             (self._unknowns, self._targets), (inputs, results), question, strict=True
         ):
             rows.show(offered, [row for row in given if row[0] in offered] or [(offered[0], "")])
+        align(self.query("AddressRows Static").results(Static), 8)
         self._show(None)
         self._ticker = self.set_interval(0.2, self._show_progress, pause=True)
         if question[1] and question is self._offered:
@@ -115,7 +120,10 @@ class SolveForScreen(Dialog[None]):
         if not (device_sizes(rig) or any(limit.fails for limit in limits)):
             return (), ()
         return [(address, "") for address in remedies(rig)[:1]], [
-            (limit.address, f"{limit.relation} {units.format(limit.pressure, PRESSURE, 7)}")
+            (
+                limit.address,
+                as_saved(f"{limit.relation} {units.format(limit.pressure, PRESSURE, 7)}"),
+            )
             for limit in limits
         ]
 
@@ -174,7 +182,7 @@ class SolveForScreen(Dialog[None]):
                 rig, addresses, targets, margin=margin, progress=progress
             ),
             self._solved,
-            label="Solving",
+            label=N_("Solving"),
             failed=self._failed,
             kernel=not steady,
         )
@@ -187,23 +195,24 @@ class SolveForScreen(Dialog[None]):
     def _show_progress(self) -> None:
         for job in app_of(self).jobs.running:
             if job.owner is self:
-                self._say(f"{job.label} [{'#' * round(20 * job.share):-<20}]  Esc cancels")
+                bar = f"{'#' * round(20 * job.share):-<20}"
+                self._say(_("{work} [{bar}]  Esc cancels", work=job.label, bar=bar))
 
     def _solved(self, design: Design) -> None:
         self._set_solving(False)
         self._show(design)
-        self._apply.label = "Apply to the rig" if design.met else "Apply the nearest"
+        self._apply.label = _("Apply to the rig") if design.met else _("Apply the nearest")
         serious = (found for found in design.findings if found.severity != "note")
         lines = finding_lines(serious, lab_of(self).units)
         if design.met:
-            lines.insert(0, Content("Enter applies this; Esc leaves the rig as it is."))
+            lines.insert(0, Content(_("Enter applies this; Esc leaves the rig as it is.")))
         self._say(Content("\n").join(lines))
         if design.met:
             self._apply.focus()
 
     def _failed(self, text: str) -> None:
         self._set_solving(False)
-        self._say(text, error=text != CANCELLED)
+        self._say(text, error=text is not CANCELLED)
 
     @on(Button.Pressed, "#apply")
     def _apply_design(self) -> None:
@@ -211,8 +220,8 @@ class SolveForScreen(Dialog[None]):
             return
         lab = lab_of(self)
         with app_of(self).guarded():
-            lab.edit(settings_text(self.design, lab.units))
-            self.app.notify("Applied to the rig. Ctrl+Z undoes it.")
+            lab.edit(settings_text(self.design, replace(lab.units, language=ENGLISH)))
+            self.app.notify(N_("Applied to the rig. Ctrl+Z undoes it."))
             self.action_leave()
 
     def action_leave(self) -> None:

@@ -4,12 +4,16 @@ from collections.abc import Callable, Sequence
 
 from textual.app import ComposeResult
 from textual.containers import HorizontalGroup, VerticalGroup
-from textual.widgets import Input, Static
+from textual.widgets import Input
 
+from engine.core.messages import N_
+from tui.language import _
 from tui.widgets.choice import Choice
+from tui.widgets.decimal_mark import as_saved, as_shown
+from tui.widgets.words import Words
 
 _ROWS = 4
-_BLANK = {"": "(none)"}
+_BLANK: dict[str, str] = {"": N_("(none)")}
 
 
 class AddressRows(VerticalGroup):
@@ -24,28 +28,37 @@ class AddressRows(VerticalGroup):
     def __init__(self, label: str, suggest: Callable[[str], str] | None = None) -> None:
         super().__init__()
         self._label, self._suggest = label, suggest
-        self._choices = [Choice(_BLANK, "", name=label) for _ in range(_ROWS)]
-        self._fields = [Input(compact=True, placeholder="type a value") for _ in range(_ROWS)]
+        self._choices = [Choice(_BLANK, "", name=label) for row in range(_ROWS)]
+        self._fields = [Input(compact=True) for row in range(_ROWS)]
         self._rows = [
-            HorizontalGroup(Static("and" if index else label), choice, field)
+            HorizontalGroup(Words(N_("and") if index else label), choice, field)
             for index, (choice, field) in enumerate(zip(self._choices, self._fields, strict=True))
         ]
+
+        self.reword()
+
+    def reword(self) -> None:
+        for field in self._fields:
+            field.placeholder = _("type a value")
 
     def compose(self) -> ComposeResult:
         yield from self._rows
 
     @property
     def entries(self) -> list[tuple[str, str]]:
-        """Each chosen address, and the text beside it."""
+        """Each chosen address, and the text beside it as the engine reads it."""
         pairs = zip(self._choices, self._fields, strict=True)
-        return [(choice.value, field.value.strip()) for choice, field in pairs if choice.value]
+        return [
+            (choice.value, as_saved(field.value.strip())) for choice, field in pairs if choice.value
+        ]
 
     def show(self, addresses: Sequence[str], entries: Sequence[tuple[str, str]]) -> None:
         """Offer these addresses, and fill the rows with the entries that are among them."""
         options = _BLANK | {address: address for address in addresses}
         kept = [entry for entry in entries if entry[0] in options]
         for index, (choice, field) in enumerate(zip(self._choices, self._fields, strict=True)):
-            address, field.value = kept[index] if index < len(kept) else ("", "")
+            address, text = kept[index] if index < len(kept) else ("", "")
+            field.value = as_shown(text)
             choice.show(address, options)
         self._arrange()
 
@@ -55,7 +68,9 @@ class AddressRows(VerticalGroup):
     def on_choice_changed(self, event: Choice.Changed) -> None:
         event.stop()
         if self._suggest and event.value:
-            self._fields[self._choices.index(event.choice)].value = self._suggest(event.value)
+            self._fields[self._choices.index(event.choice)].value = as_shown(
+                self._suggest(event.value)
+            )
         self._arrange()
 
     def _arrange(self) -> None:

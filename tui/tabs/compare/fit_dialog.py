@@ -18,9 +18,10 @@ from engine.analysis.fit.request import request_of
 from engine.analysis.fit.result import fit_parameters
 from engine.analysis.fit.suggestions import suggestions
 from engine.core.errors import InputError
-from engine.core.messages import N_
+from engine.core.messages import N_, Term
 from engine.model.rig import Rig
 from engine.traces.capture import Capture
+from tui.language import _, shown
 from tui.widgets.prompts import Dialog
 from tui.wording import app_wording
 
@@ -55,7 +56,7 @@ class CheckList(SelectionList[int]):
 
 
 class FitDialog(Dialog[FitRequest]):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "start", "fit", priority=True)]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "start", N_("fit"), priority=True)]
     AUTO_FOCUS = "CheckList"
     DEFAULT_CSS = "FitDialog .dialog { width: 78; }"
 
@@ -65,30 +66,35 @@ class FitDialog(Dialog[FitRequest]):
         self._rig, self._captures = rig, list(captures)
         offered = suggestions(rig, bool(captures))
         self._addresses = list(dict.fromkeys([*(item.address for item in offered), *last]))
-        notes = {item.address: f"  ({item.note})" for item in offered if item.note}
+        notes = {item.address: f"  ({shown(item.note)})" for item in offered if item.note}
         ticked = last or [item.address for item in offered if item.usual]
         self._values = CheckList(
             [address + notes.get(address, "") for address in self._addresses],
             [address in ticked for address in self._addresses],
         )
         self._cases = [] if captures else [name for name in rig.cases if measurements(rig, name)]
-        keys = (key.address for name in self._cases for key, _ in measurements(rig, name))
+        keys = (key.address for name in self._cases for key, value in measurements(rig, name))
         self._measured = list(dict.fromkeys(keys))
-        sources = [*map(label_of, captures), *(f"case {name}" for name in self._cases)]
-        sources += [f"measured {address}" for address in self._measured]
+        sources = [
+            *(shown(label_of(item)) for item in captures),
+            *(_("case {case}", case=name) for name in self._cases),
+        ]
+        sources += [_("measured {address}", address=address) for address in self._measured]
         self._sources = CheckList(sources, [True] * len(sources))
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="dialog", can_focus=False):
-            yield Static("Fit these values", classes="title")
+            yield Static(_("Fit these values"), classes="title")
             yield self._values
-            yield Input(placeholder="Other addresses, separated by ;", compact=True)
-            title = "to these captures" if self._captures else "to these (the rest are predicted)"
+            yield Input(placeholder=_("Other addresses, separated by ;"), compact=True)
+            title = (
+                _("to these captures") if self._captures else _("to these (the rest are predicted)")
+            )
             yield Static(title, classes="title")
             yield self._sources
-            hint = "Space ticks, Tab moves on, Enter starts, Esc goes back."
+            hint = _("Space ticks, Tab moves on, Enter starts, Esc goes back.")
             yield Static(hint, markup=False, classes="hint")
-            yield Button("Fit", compact=True)
+            yield Button(shown(Term("Fit", "verb")), compact=True)
 
     def on_button_pressed(self) -> None:
         self.action_start()

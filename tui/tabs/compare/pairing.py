@@ -11,6 +11,7 @@ from engine.core.progress import Progress, part_of
 from engine.model.results import TransientResult
 from engine.traces.capture import Capture
 
+_OWN_CASE = N_("the model, in each capture's own case")
 _CURES = {"run_lacks_sensor": N_("Press b to compare with something else.")}
 
 
@@ -18,7 +19,7 @@ _CURES = {"run_lacks_sensor": N_("Press b to compare with something else.")}
 class ReferenceChoice:
     """A case of the model, a pinned run or a capture; with none, each capture's own case."""
 
-    label: str = "the model, in each capture's own case"
+    label: str = _OWN_CASE
     case: str | None = None
     run: TransientResult | None = None
     capture: Capture | None = None

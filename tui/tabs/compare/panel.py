@@ -11,6 +11,7 @@ from tui.text import printable
 from tui.widgets.findings import finding_lines
 from tui.widgets.plot import Plot
 from tui.widgets.table import TableView
+from tui.widgets.words import worded
 
 _WIDE = 132
 
@@ -50,7 +51,7 @@ class ComparePanel(Vertical):
         self._panes = panes
         self._plot.show(panes.chart, units)
         self._table.show(panes.table, units)
-        lines = [Content(printable(line)) for line in panes.lines if line]
+        lines = [Content(printable(worded(self, line))) for line in panes.lines if line]
         lines[1:1] = finding_lines(panes.findings, units)
         self._text.update(Content("\n").join(lines))
         self._place()

@@ -7,7 +7,8 @@ from engine.analysis.compare.cases import CaseComparison
 from engine.analysis.compare.comparison import Comparison
 from engine.analysis.fit.result import Fit
 from engine.core.findings import Finding
-from engine.core.formatting import DisplayUnits
+from engine.core.formatting import Amount, DisplayUnits
+from engine.core.messages import N_, sentences
 from engine.core.units import PRESSURE, TIME
 from engine.model.display import Chart, Table
 from engine.traces.fronts import first_front
@@ -17,19 +18,19 @@ from engine.views.cases import cases_table, cases_tables, surge_chart
 from tui.wording import app_wording
 
 VIEWS = {
-    "overlay": "Overlay",
-    "residual": "Residual",
-    "spectrum": "Spectrum",
-    "features": "Features",
-    "cases": "Cases",
-    "fit": "Fit",
+    "overlay": N_("Overlay"),
+    "residual": N_("Residual"),
+    "spectrum": N_("Spectrum"),
+    "features": N_("Features"),
+    "cases": N_("Cases"),
+    "fit": N_("Fit"),
 }
-NO_CAPTURE = (
+NO_CAPTURE = N_(
     "No capture is open.\nPress o to open one, or 5 to record one in the Capture tab.\n"
     "With no hardware, the Capture tab offers a virtual rig."
 )
-NO_FIT = "Nothing is fitted yet. Press f to fit values to the captures, or F to the cases."
-NO_CASES = (
+NO_FIT = N_("Nothing is fitted yet. Press f to fit values to the captures, or F to the cases.")
+NO_CASES = N_(
     "This rig's cases hold no measurements. Add some in the Rig tab (1), "
     "or press o to compare with a capture."
 )
@@ -62,7 +63,7 @@ def capture_panes(
     chart = _CHARTS.get(view, compare_views.overlay_chart)(overlays)
     summary = app_wording(units)(compare_views.summary_text(current))
     if nudge:
-        summary = f"Nudged by {units.format(nudge, TIME, 3)}. {summary}"
+        summary = sentences(N_("Nudged by {time}.", time=Amount(nudge, TIME, 3)), summary)
     findings = [*current.causes, *_serious(current.remarks)]
     findings += [at for item in current.further for at in _serious(item.findings)]
     lines = [summary, *map(app_wording(units), map(compare_views.flight_text, current.flights))]
@@ -86,7 +87,7 @@ def first_waves(panes: Panes, comparison: Comparison) -> Panes:
         series.append(
             replace(item, x=x, y=y) if len(x) == 2 else replace(item, x=x[kept], y=y[kept])
         )
-    return replace(panes, chart=replace(chart, title="First waves", series=series))
+    return replace(panes, chart=replace(chart, title=N_("First waves"), series=series))
 
 
 def cases_panes(cases: CaseComparison) -> Panes:
@@ -112,15 +113,19 @@ def fit_pages(fit: Fit, units: DisplayUnits) -> list[tuple[Chart | None, Table |
 
 def fit_panes(fit: Fit, state: str, units: DisplayUnits, page: int = 0) -> Panes:
     gains = [
-        f"{item.overlay.measured.name}: RMSE {units.format(item.start_rmse, PRESSURE, 3)} before,"
-        f" {units.format(item.overlay.rmse, PRESSURE, 3)} after."
+        N_(
+            "{capture}: RMSE {before} before, {after} after.",
+            capture=item.overlay.measured.name,
+            before=Amount(item.start_rmse, PRESSURE, 3),
+            after=Amount(item.overlay.rmse, PRESSURE, 3),
+        )
         for item in fit.captures
         if fit.correlation is not None
     ]
     cases = fit.case_comparison
     errors = [table.note for table in cases_tables(cases)] if cases else []
     said = [fit_views.explained_text(fit), *map(compare_views.flight_text, fit.flights)]
-    lines = [f"{state} {fit_views.fitted_to(fit)}".strip(), *map(app_wording(units), said)]
+    lines = [sentences(state, fit_views.fitted_to(fit)), *map(app_wording(units), said)]
     pages = fit_pages(fit, units)
     return Panes(*pages[page % len(pages)], [*lines, *gains, *errors], findings=fit.findings)
 

@@ -14,6 +14,7 @@ from engine.analysis.compare.comparison import Comparison, RunCache
 from engine.analysis.compare.shots import label_of
 from engine.analysis.fit.result import Fit
 from engine.core.errors import InputError
+from engine.core.messages import N_
 from engine.core.progress import Progress
 from engine.files.importers import find_capture, known_captures
 from engine.files.importers.preview import Preview, preview_trace
@@ -53,28 +54,41 @@ def _rounded(held: Any) -> Any:
 
 
 class CompareTab(LabTab):
-    HELP = (
+    HELP = N_(
         "Captures against the model or each other, aligned on their first fronts, with the likely "
         "cause of any gap; the cases against their measurements; and fits to either."
     )
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("v", "view(1)", "view"),
-        Binding("V", "view(-1)", "previous view", show=False),
-        Binding("o", "open", "open", tooltip="open a capture"),
-        Binding("f", "fit", "fit", tooltip="fit to the captures, or with none to the cases"),
-        Binding("F", "fit(True)", "fit to the cases", show=False),
-        Binding("a", "apply", "apply", tooltip="put the fitted values in the rig; ctrl+z undoes"),
-        Binding("s", "suspect", "suspect", tooltip="fit again, with the likeliest suspect"),
-        Binding("d", "details", "details", tooltip="the fit's suspects, leak or closure, in turn"),
-        Binding("comma", "nudge(-1)", "nudge", key_display=",/.", tooltip="move the capture"),
-        Binding("full_stop", "nudge(1)", "nudge the capture later", show=False),
-        Binding("slash", "nudge(0)", "align automatically again", show=False),
-        Binding("w", "whole", "whole", tooltip="show the whole trace, or its first waves"),
-        Binding("n", "next", "next", tooltip="show the next capture"),
-        Binding("t", "together", "together", tooltip="draw all the captures, or one"),
-        Binding("b", "against", "against", tooltip="compare with a case, a run or a capture"),
-        Binding("p", "preview", "see and change how this capture's file is read", show=False),
-        Binding("x", "close", "close", tooltip="close this capture; its file stays"),
+        Binding("v", "view(1)", N_("view")),
+        Binding("V", "view(-1)", N_("previous view"), show=False),
+        Binding("o", "open", N_("open"), tooltip=N_("open a capture")),
+        Binding(
+            "f", "fit", N_("fit"), tooltip=N_("fit to the captures, or with none to the cases")
+        ),
+        Binding("F", "fit(True)", N_("fit to the cases"), show=False),
+        Binding(
+            "a", "apply", N_("apply"), tooltip=N_("put the fitted values in the rig; ctrl+z undoes")
+        ),
+        Binding("s", "suspect", N_("suspect"), tooltip=N_("fit again, with the likeliest suspect")),
+        Binding(
+            "d",
+            "details",
+            N_("details"),
+            tooltip=N_("the fit's suspects, leak or closure, in turn"),
+        ),
+        Binding(
+            "comma", "nudge(-1)", N_("nudge"), key_display=",/.", tooltip=N_("move the capture")
+        ),
+        Binding("full_stop", "nudge(1)", N_("nudge the capture later"), show=False),
+        Binding("slash", "nudge(0)", N_("align automatically again"), show=False),
+        Binding("w", "whole", N_("whole"), tooltip=N_("show the whole trace, or its first waves")),
+        Binding("n", "next", N_("next"), tooltip=N_("show the next capture")),
+        Binding("t", "together", N_("together"), tooltip=N_("draw all the captures, or one")),
+        Binding(
+            "b", "against", N_("against"), tooltip=N_("compare with a case, a run or a capture")
+        ),
+        Binding("p", "preview", N_("see and change how this capture's file is read"), show=False),
+        Binding("x", "close", N_("close"), tooltip=N_("close this capture; its file stays")),
     ]
     AUTO_FOCUS = "Plot"
 
@@ -132,7 +146,9 @@ class CompareTab(LabTab):
         if self._runs and self.lab.rig and self.lab.captures:
             asked = list(self.lab.captures), self._against, dict(self.lab.nudges)
             work = partial(compare_each, self._runs, *asked, self.lab.wording)
-            self.run_job(work, self._compared, label="Comparing", failed=self._stop, kernel=True)
+            self.run_job(
+                work, self._compared, label=N_("Comparing"), failed=self._stop, kernel=True
+            )
 
     def _compared(self, found: dict[Capture, Comparison | str]) -> None:
         self._found = found
@@ -159,7 +175,7 @@ class CompareTab(LabTab):
             return panes.message(self._fit_state if self._fitting else panes.NO_FIT)
         if self._current is None:
             return panes.message(panes.NO_CAPTURE)
-        if isinstance(found := self._found.get(self._current, "Comparing…"), str):
+        if isinstance(found := self._found.get(self._current, N_("Comparing…")), str):
             return panes.message(found)
         others = [item for item in self._found.values() if not isinstance(item, str)]
         nudge = self.lab.nudges.get(self._current, 0.0)
@@ -177,13 +193,13 @@ class CompareTab(LabTab):
 
         if not any(case.measured for case in rig.cases.values()):
             return panes.message(panes.NO_CASES)
-        shown = self._cases[1] if self._cases else "Running the cases…"
+        shown = self._cases[1] if self._cases else N_("Running the cases…")
         if self._cases is None or self._cases[0] is not rig:
             self._cases = rig, shown
             self.run_job(
                 partial(_compare_cases, rig),
                 keep,
-                label="Running the cases",
+                label=N_("Running the cases"),
                 failed=keep,
                 group="cases",
                 kernel=True,
@@ -201,7 +217,7 @@ class CompareTab(LabTab):
         return [*([series_table(found)] if found else []), *super().exportable()]
 
     def unfinished(self) -> str:
-        return "A fit is running." if self._fitting else ""
+        return N_("A fit is running.") if self._fitting else ""
 
     def _comparison(self) -> Comparison | None:
         found = self._found.get(self._current) if self._current else None
@@ -252,14 +268,14 @@ class CompareTab(LabTab):
 
     def action_open(self) -> None:
         known = {str(path): name for name, path in known_captures().items()}
-        self._ask(Pick("Open a capture", known | {_ELSEWHERE: "Another file…"}), self._open)
+        self._ask(Pick(N_("Open a capture"), known | {_ELSEWHERE: N_("Another file…")}), self._open)
 
     def _open(self, path: str) -> None:
         if path == _ELSEWHERE:
-            self._ask(TextPrompt("The capture's path", check=find_capture), self._open)
+            self._ask(TextPrompt(N_("The capture's path"), check=find_capture), self._open)
             return
         work = partial(preview_trace, path, self.lab.rig, {})
-        self.run_job(work, self._was_read, label="Reading", group=path)
+        self.run_job(work, self._was_read, label=N_("Reading"), group=path)
 
     def _was_read(self, preview: Preview) -> None:
         if preview.asks:
@@ -288,15 +304,23 @@ class CompareTab(LabTab):
     def action_against(self) -> None:
         options = [
             ReferenceChoice(),
-            *(ReferenceChoice(f"the model in case {name}", case=name) for name in self.lab.cases),
-            *(ReferenceChoice(f"run {label}", run=run) for label, run in self.lab.pinned.items()),
             *(
-                ReferenceChoice(f"capture {label_of(other)}", capture=other)
+                ReferenceChoice(N_("the model in case {case}", case=name), case=name)
+                for name in self.lab.cases
+            ),
+            *(
+                ReferenceChoice(N_("run {label}", label=label), run=run)
+                for label, run in self.lab.pinned.items()
+            ),
+            *(
+                ReferenceChoice(N_("capture {label}", label=label_of(other)), capture=other)
                 for other in self.lab.captures
                 if other is not self._current
             ),
         ]
-        self._ask(Pick("Compare with", {item: item.label for item in options}), self._set_against)
+        self._ask(
+            Pick(N_("Compare with"), {item: item.label for item in options}), self._set_against
+        )
 
     def _set_against(self, against: ReferenceChoice) -> None:
         self._against = against
@@ -311,7 +335,7 @@ class CompareTab(LabTab):
         if rig is None:
             self.app.notify(self.lab.why_no_rig)
         elif not captures and not any(case.measured for case in rig.cases.values()):
-            self.app.notify("There is nothing to fit to. Press o to open a capture.")
+            self.app.notify(N_("There is nothing to fit to. Press o to open a capture."))
         else:
             last = (
                 self._addresses
@@ -351,43 +375,47 @@ class CompareTab(LabTab):
             return found
 
         self._addresses, self._fitting, self._trial = request.addresses, True, None
-        self._fit_state, self._page = "Fitting… Esc cancels.", 0
+        self._fit_state, self._page = N_("Fitting… Esc cancels."), 0
         done = partial(self._fit_done, self.lab.rigs_opened, request)
-        self.run_job(work, done, label="Fitting", failed=self._fit_failed, group="fit", kernel=True)
+        self.run_job(
+            work, done, label=N_("Fitting"), failed=self._fit_failed, group="fit", kernel=True
+        )
         self._bar.select("fit")
         self._show()
 
     def _fit_moved(self, addresses: list[str], fit: Fit) -> None:
         if self._fitting and addresses is self._addresses:
-            self._trial, self._fit_state = fit, f"Fitting, run {fit.runs}… Esc cancels."
+            self._trial, self._fit_state = fit, N_("Fitting, run {run}… Esc cancels.", run=fit.runs)
             self._show()
 
     def _fit_done(self, rigs_opened: int, request: FitRequest, fit: Fit) -> None:
         if rigs_opened != self.lab.rigs_opened:
-            self._fit_failed("Another rig file is open now, so the fit was dropped.")
+            self._fit_failed(N_("Another rig file is open now, so the fit was dropped."))
             return
         self.lab.fit, self._trial, self._fitting = fit, None, False
         self._request = request
-        self._fit_state = f"Fitted in {fit.runs} runs. Press a to put these values in the rig."
+        self._fit_state = N_(
+            "Fitted in {runs} runs. Press a to put these values in the rig.", runs=fit.runs
+        )
         if fit.next_fit:
-            self._fit_state = _(
+            self._fit_state = N_(
                 "Fitted in {runs} runs. Press s to allow for {cause}, or d to see the suspects.",
                 runs=fit.runs,
                 cause=fit.next_fit.name,
             )
         elif not fit.overrides:
-            self._fit_state = _("Searched in {runs} runs.", runs=fit.runs)
+            self._fit_state = N_("Searched in {runs} runs.", runs=fit.runs)
         self._show()
 
     def _fit_failed(self, why: str) -> None:
         self._trial, self._fitting = None, False
-        self._fit_state = "This is the last fit that finished."
+        self._fit_state = N_("This is the last fit that finished.")
         self.app.notify(why, timeout=10)
         self._show()
 
     def action_apply(self) -> None:
         if self._fitting or self.lab.fit is None:
-            self.app.notify("Wait for the fit to end." if self._fitting else panes.NO_FIT)
+            self.app.notify(N_("Wait for the fit to end.") if self._fitting else panes.NO_FIT)
             return
         fit = self.lab.fit
         if not (values := _rounded(fit.overrides)):
@@ -400,6 +428,8 @@ class CompareTab(LabTab):
         except InputError as error:
             self.app.notify(error.worded(self.lab.wording), severity="error")
             return
-        self._fit_state = "These values were put in the rig. Ctrl+Z undoes that, and Ctrl+S saves."
+        self._fit_state = N_(
+            "These values were put in the rig. Ctrl+Z undoes that, and Ctrl+S saves."
+        )
         self._bar.select("fit")
         self.lab.changed()

@@ -10,7 +10,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, VerticalScroll
 
 from engine.analysis.paths import main_line
-from engine.core.messages import N_
+from engine.core.messages import N_, joined
 from engine.core.progress import Progress
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.results import TransientResult
@@ -33,8 +33,8 @@ from tui.widgets.lab import app_of
 from tui.widgets.prompts import Pick
 from tui.widgets.views import ViewBar
 
-_BUSY = "Simulating…"
-_AGAIN = "Change a value, here or in the Rig tab (1), or press v to try again."
+_BUSY = N_("Simulating…")
+_AGAIN = N_("Change a value, here or in the Rig tab (1), or press v to try again.")
 _FRAMES = 2001
 _ROOM_FOR_TABLES = 112
 _ROOM_FOR_MARGIN = 24
@@ -67,28 +67,34 @@ class HammerTab(LabTab):
     HammerTab Summary.-apart { margin-top: 1; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("v", "view(1)", "view", tooltip="next view"),
-        Binding("V", "view(-1)", "previous view", show=False),
-        Binding("space", "play", "play", tooltip="play or pause the travelling wave"),
-        Binding("full_stop", "step(1)", "step", key_display=",/.", tooltip="a frame back or on"),
+        Binding("v", "view(1)", N_("view"), tooltip=N_("next view")),
+        Binding("V", "view(-1)", N_("previous view"), show=False),
+        Binding("space", "play", N_("play"), tooltip=N_("play or pause the travelling wave")),
+        Binding(
+            "full_stop", "step(1)", N_("step"), key_display=",/.", tooltip=N_("a frame back or on")
+        ),
         Binding("comma", "step(-1)", show=False),
-        Binding("up", "pace(1)", "speed", key_display="↑/↓", tooltip="play faster or slower"),
+        Binding(
+            "up", "pace(1)", N_("speed"), key_display="↑/↓", tooltip=N_("play faster or slower")
+        ),
         Binding("down", "pace(-1)", show=False),
-        Binding("i", "edit", "edit", tooltip="edit the closure and the other inputs"),
+        Binding("i", "edit", N_("edit"), tooltip=N_("edit the closure and the other inputs")),
         Binding("x", "event", N_("event"), tooltip=N_("shut, trip or burst a part")),
         Binding("n", "network", N_("map"), tooltip=N_("show the map of the network")),
-        Binding("p", "pin", "pin", tooltip="pin this run, to lay later ones over it"),
-        Binding("P", "unpin", "unpin", tooltip="remove the pinned runs"),
+        Binding("p", "pin", N_("pin"), tooltip=N_("pin this run, to lay later ones over it")),
+        Binding("P", "unpin", N_("unpin"), tooltip=N_("remove the pinned runs")),
         Binding(
             "o",
             "lay_over",
             N_("overlay"),
             tooltip=N_("overlay other cases, or the rig without its devices"),
         ),
-        Binding("f", "frictions", "frictions", tooltip="overlay all friction models, or stop"),
+        Binding(
+            "f", "frictions", N_("frictions"), tooltip=N_("overlay all friction models, or stop")
+        ),
         Binding("enter", "open_place", N_("trace"), tooltip=N_("open the trace at a worst place")),
-        Binding("r", "route", "path", tooltip="choose the path between two nodes"),
-        Binding("h", "quantity", "head/pressure", tooltip="show heads or pressures"),
+        Binding("r", "route", N_("path"), tooltip=N_("choose the path between two nodes")),
+        Binding("h", "quantity", N_("head/pressure"), tooltip=N_("show heads or pressures")),
         Binding("h", "colouring", N_("colour"), tooltip=N_("colour by highest, lowest or margin")),
     ]
 
@@ -176,12 +182,12 @@ class HammerTab(LabTab):
         if self.run is None:
             self._say(_BUSY)
         drains = any(node.type == "vent" for node in rig.nodes.values())
-        way_on = "Press 4 for the Rigid column tab." if drains else _AGAIN
+        way_on = N_("Press 4 for the Rigid column tab.") if drains else _AGAIN
         self.run_job(
             partial(work, check=False),
             partial(self._first_answer, work),
-            label="Simulating",
-            failed=lambda text: self._failed(f"{text}\n\n{way_on}"),
+            label=N_("Simulating"),
+            failed=lambda text: self._failed(joined("\n\n", [text, way_on])),
             kernel=True,
         )
 
@@ -192,14 +198,14 @@ class HammerTab(LabTab):
             return work(progress)
 
         def stopped(why: str) -> None:
-            self._unchecked = _("Unchecked. {why} Press v to check again.", why=why)
+            self._unchecked = N_("Unchecked. {why} Press v to check again.", why=why)
             self._asked = None
             self._draw()
 
         if self.run is not None and self.run.rig is not run.rig:
             self._previous = self.run
         self.run, self._waiting, self._unchecked = run, False, CHECKING
-        self.run_job(check, self._checked, label=_("Checking"), failed=stopped, group="check")
+        self.run_job(check, self._checked, label=N_("Checking"), failed=stopped, group="check")
         self._draw()
 
     def _checked(self, run: TabRun) -> None:
@@ -240,7 +246,7 @@ class HammerTab(LabTab):
             self.notify(text, severity="warning")
 
         if self.view in (*_LAID_OVER, "wave") and (work := self._overlays.missing(run, probe)):
-            self.run_job(work, arrived, label="Simulating", failed=failed, group="more")
+            self.run_job(work, arrived, label=N_("Simulating"), failed=failed, group="more")
 
     # Drawing
 
@@ -338,7 +344,7 @@ class HammerTab(LabTab):
 
     def action_pin(self) -> None:
         if self.run is None or self._waiting:
-            self.notify("There is no run to pin yet.")
+            self.notify(N_("There is no run to pin yet."))
         elif refusal := self._overlays.pin(self.run):
             self.notify(refusal)
         else:

@@ -1,6 +1,6 @@
 """The fields of any part's form, worked out from the schema."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -11,7 +11,7 @@ from engine.core.address import join_address
 from engine.core.choices import match_choice
 from engine.core.errors import InputError, suggest
 from engine.core.formatting import DisplayUnits
-from engine.core.messages import N_
+from engine.core.messages import N_, Message, Term, choice_term, key_term
 from engine.editing.parts import REFERENCES, is_fitting
 from engine.editing.values import (
     Steps,
@@ -35,10 +35,13 @@ from engine.model.schema import (
     find_in_annotation,
     quantities_of,
 )
+from tui.language import current_language, shown
+from tui.widgets.decimal_mark import as_saved, as_shown
 
 Kind = Literal["quantity", "count", "text", "choice", "table", "pair", "size", "action", "unknown"]
-_YES_NO = {"yes": True, "no": False}
-_PRESENT: dict[str, Any] = {"yes": {}, "no": None}
+_YES, _NO = choice_term("yes"), choice_term("no")
+_YES_NO: dict[str, Any] = {_YES: True, _NO: False}
+_PRESENT: dict[str, Any] = {_YES: {}, _NO: None}
 CASE_ACTIONS = {"set": N_("Override a value"), "measured": N_("Give a measured result")}
 TYPES: dict[str, dict[str, Any]] = {"nodes": NODE_TYPES, "links": LINK_TYPES}
 
@@ -60,7 +63,7 @@ class Field:
     quantities: tuple[Quantity, ...] = ()
     columns: tuple[str, ...] = ()
     among: Callable[[], Mapping[str, Any]] = dict
-    """Lists the choices, by name; late, as a large network has thousands."""
+    """Lists the choices, by name; late, as a large network has thousands. Ours are `Term`s."""
     rivals: tuple[str, ...] = ()
     holds_table: bool = False
     """Whether it only says that a table, such as a closure, is there."""
@@ -92,16 +95,26 @@ class Field:
         """A value as typed, but with its unit even if the file gives a bare SI number."""
         if value is None:
             return ""
-        if isinstance(value, bool | dict) and self.kind == "choice":
-            return "no" if value is False else "yes"
-        if self.quantities and isinstance(value, int | float):
-            return f"{value} {self.quantities[column].dimension.si}".strip()
-        return units.as_understood(str(value)) if self.quantities else str(value)
+        if self.kind == "choice":
+            return shown(self.name_of(value))
+        if not self.quantities:
+            return str(value)
+        if isinstance(value, int | float):
+            return as_shown(f"{value} {self.quantities[column].dimension.si}".strip())
+        if str(value)[:1].isalpha():
+            return shown(choice_term(str(value)))
+        return as_shown(units.as_understood(str(value)))
+
+    def name_of(self, value: Any) -> str:
+        """That of the choice that the file holds."""
+        if isinstance(value, bool | dict):
+            return _NO if value is False else _YES
+        return next((name for name in self.choices if name == value), str(value))
 
     def default_text(self, display: DisplayUnits) -> str:
         if self.kind == "quantity" and self.default is not None:
             like, dimension = f"1 {self.unit(None, display)}", self.quantities[0].dimension
-            return str(in_unit_of(like, self.default, dimension))
+            return as_shown(str(in_unit_of(like, self.default, dimension)))
         return "" if self.kind in ("table", "pair") else self.text(self.default)
 
     def parse(self, text: str, unit: str = "", column: int = 0) -> Any:
@@ -113,7 +126,7 @@ class Field:
                 raise InputError(
                     "",
                     N_('"{text}" is not a choice here', text=text),
-                    suggest(text, self.choices),
+                    suggest(text, map(shown, self.choices)),
                     code="unknown_choice",
                 )
             return self.choices[found[0]]
@@ -130,9 +143,9 @@ class Field:
             return text
         quantity = self.quantities[column]
         if isinstance(quantity, QuantityOrWord) and text[0].isalpha():
-            starts = [word for word in quantity.words if word.startswith(text.casefold())]
-            return starts[0] if starts else quantity.read(text)
-        cure = N_("Type a number, then its unit if you wish.")
+            starts = _matching(text, list(words(quantity.words)))
+            return str(starts[0]) if starts else quantity.read(text)
+        text, cure = as_saved(text), N_("Type a number, then its unit if you wish.")
         number, typed = units.split_quantity(text, "", cure)
         text = text if typed else f"{text} {unit}".strip()
         quantity.parse(text)
@@ -167,11 +180,27 @@ class Field:
         return self.among()
 
     def matches(self, text: str) -> list[str]:
-        """The option of that name, or else those that start so."""
-        names, sought = list(self.choices), text.casefold()
-        exact = [name for name in names if name == text]
-        exact = exact or [name for name in names if name.casefold() == sought]
-        return exact or [name for name in names if name.casefold().startswith(sought)]
+        return _matching(text, list(self.choices))
+
+
+def words(names: Iterable[str]) -> dict[str, str]:
+    """Choices that are shown in the app's language, and saved as they are."""
+    return {choice_term(name): name for name in names}
+
+
+def _matching(text: str, names: list[str]) -> list[str]:
+    """The name that is typed, in English or as it is shown, or else those that start so."""
+    if text in names:
+        return [names[names.index(text)]]
+    sought, language = units.folded(text), current_language()
+    spellings = {name: [name] for name in names}
+    terms = [name for name in names if isinstance(name, Term)]
+    for term in terms:
+        spellings[term] += language.names(term, term.context)
+    for fits in (str.__eq__, str.startswith):
+        if found := [n for n in names if any(fits(units.folded(s), sought) for s in spellings[n])]:
+            return found
+    return [meant] if (meant := match_choice(text, terms)) else []
 
 
 def class_of(data: Tables, path: Steps) -> type[Part] | None:
@@ -199,11 +228,16 @@ def _fields(data: Tables, path: Steps, owner: type[Part], indent: str) -> Iterat
         annotation = owner.model_fields[owner.known_keys()[name]].annotation
         inner = [] if "columns" in _extra(owner, name) else find_in_annotation(annotation, Part)
         if not inner and not (owner is Rig and name in ("format", "assumed")):
-            yield replace(_field(data, path, owner, name), label=indent + name.replace("_", " "))
+            yield replace(_field(data, path, owner, name), label=indent + shown(key_term(name)))
         elif inner and owner is not Rig and get_origin(annotation) is not list:
             field = _field(data, path, owner, name)
             yield replace(
-                field, kind="choice", default="no", among=lambda: _PRESENT, holds_table=True
+                field,
+                label=shown(key_term(name)),
+                kind="choice",
+                default="no",
+                among=lambda: _PRESENT,
+                holds_table=True,
             )
             yield from _fields(data, (*path, name), inner[0], f"{indent}  ")
     yield from _unknown_keys(data, path, owner)
@@ -216,19 +250,19 @@ def _extra(owner: type[Part], name: str) -> Any:
 def _unknown_keys(data: Tables, path: Steps, owner: type[Part]) -> Iterator[Field]:
     for name in table_at(data, path):
         if name not in owner.known_keys():
-            yield Field((*path, name), name, "unknown", "An unknown key: clear it to remove it")
+            yield Field((*path, name), name, "unknown", N_("An unknown key: clear it to remove it"))
 
 
 def summary_of(part: type[Part]) -> str:
     """What a kind of part says of itself."""
-    return (part.__doc__ or "").partition("\n")[0]
+    return shown(Term((part.__doc__ or "").partition("\n")[0]))
 
 
 def _type_field(path: Steps) -> Field:
-    types = {name: name for name in TYPES[str(path[0])]}
+    types, label = words(TYPES[str(path[0])]), shown(key_term("type"))
     default = "junction" if path[0] == "nodes" else None
     return Field(
-        (*path, "type"), "type", "choice", "The kind of part", default, among=lambda: types
+        (*path, "type"), label, "choice", N_("The kind of part"), default, among=lambda: types
     )
 
 
@@ -236,11 +270,12 @@ def _field(data: Tables, path: Steps, owner: type[Part], name: str) -> Field:
     if name == "type":
         return _type_field(path)
     info = owner.model_fields[owner.known_keys()[name]]
+    about = info.description or ""
     field = Field(
         (*path, name),
         name,
         "text",
-        info.description or "",
+        about if isinstance(about, Message) else Term(about),
         None if info.is_required() else info.default,
         tuple(quantities_of(owner, name)),
         tuple(_extra(owner, name).get("columns", ())),
@@ -263,7 +298,7 @@ def _field(data: Tables, path: Steps, owner: type[Part], name: str) -> Field:
     names += owner.choices.get(name, ())
     if group := REFERENCES.get((str(path[0]), name)) if path else None:
         return replace(field, kind="choice", among=partial(_members, data, group))
-    return replace(field, kind="choice", among=lambda: {n: n for n in names}) if names else field
+    return replace(field, kind="choice", among=partial(words, names)) if names else field
 
 
 def _members(data: Tables, group: str) -> dict[str, str]:
@@ -275,7 +310,8 @@ def _members(data: Tables, group: str) -> dict[str, str]:
 
 def _case_fields(data: Tables, path: Steps) -> Iterator[Field]:
     for group, about in CASE_ACTIONS.items():
-        yield Field((*path, group), group, "action", N_("{action}: press Enter", action=about))
+        hint = N_("{action}: press Enter", action=about)
+        yield Field((*path, group), shown(key_term(group)), "action", hint)
         for keys, _ in case_entries(table_at(data, (*path, group))):
             yield case_field(data, (*path, group), keys)
 
@@ -283,7 +319,7 @@ def _case_fields(data: Tables, path: Steps) -> Iterator[Field]:
 def case_field(data: Tables, table: Steps, keys: tuple[str, ...]) -> Field:
     """An entry of a case, which is typed as the value at its address would be."""
     address = entry_address(keys)
-    field = Field((), "", "text", "Clear it to remove it")
+    field = Field((), "", "text", N_("Clear it to remove it"))
     with suppress(InputError):
         if table[2] == "set":
             slot = locate(data, address)

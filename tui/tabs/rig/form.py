@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 from engine.core.address import join_address, split_address
 from engine.core.errors import InputError, Problem
-from engine.core.messages import N_, listed
+from engine.core.messages import N_, key_term, listed
 from engine.core.units import could_be_thousands, unit_factor
 from engine.editing.assumed import assumed_paths, confirmed
 from engine.editing.parts import REFERENCES, change_type, is_fitting, reconnect, rename
@@ -33,7 +33,7 @@ from engine.model.links import SIZE_KEYS, Pipe
 from engine.model.locate import locate
 from engine.model.sizes import PipeSize, catalogue, find_size, search_sizes, sizes_named
 from engine.views.part import DatasheetView, catalogue_note, datasheet_view, fluid_of
-from tui.language import _
+from tui.language import _, shown
 from tui.tabs.rig.fields import (
     CASE_ACTIONS,
     Field,
@@ -42,14 +42,16 @@ from tui.tabs.rig.fields import (
     fields_of,
     result_dimensions,
     summary_of,
+    words,
 )
 from tui.tabs.rig.parts import part_rows, place_of
 from tui.tabs.rig.table_editor import Rows, TableEditor
-from tui.tabs.rig.words import form_wording, size_label
+from tui.tabs.rig.words import form_wording, in_two_columns, size_label
 from tui.widgets.lab import app_of, lab_of
 from tui.widgets.prompts import Pick
 from tui.widgets.quantity_input import point_notice
 from tui.widgets.sheet import Cell, Line, Sheet
+from tui.widgets.words import worded
 
 _GIVEN_ON_ADDING = ("type", "from", "to")
 
@@ -142,27 +144,28 @@ class PartForm(Sheet):
         siblings = table_at(self._data, field.path[:-1])
         rival = next((name for name in field.rivals if name in siblings), "")
         text, hint = field.text(value), "" if rival else field.default_text(units)
-        note = f"or {rival.replace('_', ' ')}" if rival and value is None else ""
+        note = _("or {key}", key=key_term(rival)) if rival and value is None else ""
         if field.kind == "quantity":
             hint = hint or field.unit(value, units)
         elif field.kind == "action":
-            text, hint = "", "Enter adds"
+            text, hint = "", _("Enter adds")
         elif field.kind in ("table", "pair"):
             text, hint, note = (
                 _table_text(field, value),
-                "Enter edits",
+                _("Enter edits"),
                 self._fit_note(field) or note,
             )
         elif field.kind == "choice":
-            hint = hint or "Enter lists"
-            note = self._option_note(field, text) if text in field.choices else note
+            hint = hint or _("Enter lists")
+            name = "" if value is None else field.name_of(value)
+            note = self._option_note(field, name) if name in field.choices else note
         elif field.kind == "size":
             hint = _("Enter lists")
         if value is None and (follows := self._follows(field)):
             hint, note = follows
         if self._is_assumed(field):
             note = _("? from a template")
-        note = f"in case {lab_of(self).case}" if from_case else note
+        note = _("in case {case}", case=lab_of(self).case) if from_case else note
         if problem:
             wording = form_wording(lab_of(self).wording)
             whole = replace(problem, place="").worded(wording)
@@ -183,7 +186,8 @@ class PartForm(Sheet):
         )
         if size is None or (value := getattr(size, key)) is None:
             return None
-        return value if key == "material" else self._in_unit(field, value, 4), _("from the size")
+        text = field.text(value) if key == "material" else self._in_unit(field, value, 4)
+        return text, _("from the size")
 
     def _in_unit(self, field: Field, si: float, digits: int) -> str:
         units = lab_of(self).units
@@ -195,7 +199,7 @@ class PartForm(Sheet):
         diameter = bore_of(table_at(self._data, self.path[:2]))
         key = str(field.path[-1])
         return (
-            catalogue_note(key, option, diameter, self.properties)
+            worded(self, catalogue_note(key, str(option), diameter, self.properties))
             if key in ("material", "kind")
             else ""
         )
@@ -204,18 +208,19 @@ class PartForm(Sheet):
         rows = held_at(self._data, field.path)
         with suppress(InputError):
             if rows and is_fitting(self.path) and (view := self._review(field, rows)):
-                return view.summary
+                return worded(self, view.summary)
         return ""
 
     def moved(self) -> None:
         if not self.fields or not self.lines:
             return
         field, problem = self.field, self._problems.get(self.row)
-        about = f"{field.about.rstrip('.')}."
+        about = f"{worded(self, field.about).rstrip('.')}."
         if replaced := [
             name for name in field.rivals if name in table_at(self._data, field.path[:-1])
         ]:
-            about += f" It would replace {' and '.join(replaced)}."
+            keys = reduce(_both, map(key_term, replaced), "")
+            about += " " + _("It would replace {keys}.", keys=keys)
         if estimate := self._estimates.get(field.address):
             about = lab_of(self).wording(estimate.text)
         if field.kind != "size" and self._takes_sizes():
@@ -265,7 +270,7 @@ class PartForm(Sheet):
     def accept(self, text: str) -> None:
         field = self.field
         if text and field.sets:
-            names = {name: name for name in field.sets}
+            names = words(field.sets)
             self._set(field, replace(field, kind="choice", among=lambda: names).parse(text))
             return
         if text and field.kind in ("table", "pair", "action"):
@@ -348,8 +353,9 @@ class PartForm(Sheet):
                     self.advance(1)
 
         self.revert()
-        labels = {name: f"{name:22}{self._option_note(field, name)}".rstrip() for name in names}
-        current = self.input.value or self.input.placeholder
+        labels = in_two_columns({n: (shown(n), self._option_note(field, n)) for n in names}, 22)
+        value = self._value(field)[0]
+        current = field.name_of(field.default if value is None else value)
         self.app.push_screen(Pick(field.about, labels, current), chosen)
 
     def _choose_size(self, sizes: Iterable[PipeSize]) -> None:
@@ -408,7 +414,8 @@ class PartForm(Sheet):
             if address is None:
                 return
             entry = case_field(self._data, field.path, tuple(split_address(address)))
-            self._new_entry = next((f for f in self.fields if f.label == entry.label), entry)
+            same = (f for f in self.fields if _entry_of(f) == _entry_of(entry))
+            self._new_entry = next(same, entry)
             self.open(self.path)
             self.go([other.path for other in self.fields].index(self._new_entry.path))
 
@@ -418,12 +425,22 @@ class PartForm(Sheet):
         self.app.push_screen(Pick(CASE_ACTIONS[str(field.path[-1])], addresses), chosen)
 
 
+def _both(first: str, second: str) -> str:
+    return N_("{first} and {second}", first=first, second=second) if first else second
+
+
 def _table_text(field: Field, value: Any) -> str:
     if not isinstance(value, list):
         return field.text(value)
     if field.kind == "pair":
-        return " to ".join(field.text(item) for item in value)
-    return f"{len(value)} row{'s' * (len(value) != 1)}"
+        low, high = (field.text(item) for item in field.rows(value)[0])
+        return _("{low} to {high}", low=low, high=high)
+    return _("1 row") if len(value) == 1 else _("{count} rows", count=len(value))
+
+
+def _entry_of(field: Field) -> tuple[Steps, str]:
+    """A case's table, and an address in it, however the file nests its keys."""
+    return field.path[:3], entry_address(tuple(map(str, field.path[3:]))) if field.path[3:] else ""
 
 
 def _settable(data: Tables) -> list[str]:

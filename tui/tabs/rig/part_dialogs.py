@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, Protocol
 
 from engine.core.errors import InputError
-from engine.core.messages import N_
+from engine.core.messages import N_, choice_term, kind_term
 from engine.core.units import LENGTH, split_quantity
 from engine.editing import parts as edits
 from engine.editing.parts import Edited, check_name, free_name, is_fitting
@@ -13,31 +13,35 @@ from engine.editing.split import insert_into_pipe
 from engine.editing.values import Steps, Tables, held_at, in_unit_of, length_at, table_at
 from engine.model.fittings import CATALOGUE
 from engine.views.part import catalogue_note, fluid_of
+from tui.language import shown
 from tui.tabs.rig.fields import TYPES, summary_of
 from tui.tabs.rig.parts import row_of
+from tui.tabs.rig.words import in_two_columns
+from tui.widgets.decimal_mark import as_saved, as_shown
 from tui.widgets.lab_app import LabApp
 from tui.widgets.prompts import Confirm, Pick, TextPrompt
 
 _GROUPS = {kind: group for group in ("links", "nodes") for kind in TYPES[group]}
 _OTHERS = {
-    "fitting": "An elbow, a tee or any other local loss, in the selected pipe",
-    "sensor": "A place where pressure is followed",
-    "case": "A variant of the rig, with what was measured in it",
+    choice_term("fitting"): N_("An elbow, a tee or any other local loss, in the selected pipe"),
+    choice_term("sensor"): N_("A place where pressure is followed"),
+    choice_term("case"): N_("A variant of the rig, with what was measured in it"),
 }
 _GIVEN_BY = {
-    "k": "by its K",
-    "kv": "by its Kv",
-    "cv": "by its Cv",
-    "datasheet": "by a datasheet's flows and pressure drops",
+    "k": N_("by its K"),
+    "kv": N_("by its Kv"),
+    "cv": N_("by its Cv"),
+    "datasheet": N_("by a datasheet's flows and pressure drops"),
 }
 
 
 def _kinds(*others: str) -> dict[str, str]:
     """Each kind of part, with the first sentence that its class says of it."""
     about = {kind: summary_of(TYPES[group][kind]).split(".")[0] for kind, group in _GROUPS.items()}
-    about |= {kind: _OTHERS[kind] for kind in others}
+    about |= {kind: shown(_OTHERS[choice_term(kind)]) for kind in others}
     first = [kind for kind in ("pipe", "valve", "reservoir", *others) if kind in about]
-    return {kind: f"{kind.replace('_', ' '):18}{about[kind]}" for kind in (*first, *about)}
+    rows = {str(kind): (shown(kind_term(kind)), about[kind]) for kind in (*first, *about)}
+    return in_two_columns(rows, 18)
 
 
 class ApplyEdit(Protocol):
@@ -71,7 +75,7 @@ class PartDialogs:
     def _ask_name(self, kind: str, edit: Callable[[str], Edited]) -> None:
         group = _GROUPS.get(kind, f"{kind}s")
         name = free_name(kind, table_at(self._data, (group,)))
-        title = f"Name of the new {kind.replace('_', ' ')}"
+        title = N_("Name of the new {kind}", kind=kind_term(kind))
         prompt = TextPrompt(title, name, check=partial(check_name, self._data, group))
         self._ask(prompt, lambda name: self._apply(edit(name), ()))
 
@@ -89,7 +93,8 @@ class PartDialogs:
 
     def add(self) -> None:
         beside = edits.node_beside(self._data, self._path)
-        self._ask(Pick(f"Add, at {beside}" if beside else "Add", _kinds(*_OTHERS)), self.add_a)
+        title = N_("Add, at {node}", node=beside) if beside else N_("Add")
+        self._ask(Pick(title, _kinds(*_OTHERS)), self.add_a)
 
     def add_a(self, kind: str) -> None:
         data, near = self._data, self._path
@@ -111,8 +116,16 @@ class PartDialogs:
 
         pipe, properties = self._pipe(), fluid_of(self._data)
         diameter = length_at(self._data, (*pipe, "diameter"))
-        labels = {e: f"{e:22}{catalogue_note('kind', e, diameter, properties)}" for e in CATALOGUE}
-        self._ask(Pick(f"Add a fitting to {pipe[1]}", _GIVEN_BY | labels), chosen)
+        wording = self._app.lab.wording
+        rows = {
+            kind: (
+                shown(choice_term(kind)),
+                wording(catalogue_note("kind", kind, diameter, properties)),
+            )
+            for kind in CATALOGUE
+        }
+        title = N_("Add a fitting to {pipe}", pipe=pipe[1])
+        self._ask(Pick(title, {**_GIVEN_BY, **in_two_columns(rows, 22)}), chosen)
 
     def insert(self) -> None:
         pipe, kinds = self._pipe(), _kinds()
@@ -122,21 +135,24 @@ class PartDialogs:
             )
         for kind in ("pipe", "vent"):
             del kinds[kind]
-        self._ask(Pick(f"Insert into {pipe[1]}", kinds), partial(self._ask_place, pipe))
+        self._ask(
+            Pick(N_("Insert into {pipe}", pipe=pipe[1]), kinds), partial(self._ask_place, pipe)
+        )
 
     def _ask_place(self, pipe: Steps, kind: str) -> None:
         length = held_at(self._data, (*pipe, "length"))
         unit = split_quantity(str(length))[1] or "m"
 
         def inserted(text: str, name: str) -> Edited:
+            text = as_saved(text)
             at = text if split_quantity(text)[1] else f"{text} {unit}"
             return insert_into_pipe(self._data, str(pipe[1]), at, kind, name)
 
         spare = free_name(kind, table_at(self._data, (_GROUPS[kind],)))
         middle = in_unit_of(f"1 {unit}", (length_at(length, ()) or 0.0) / 2, LENGTH)
-        title = f"Distance from {held_at(self._data, (*pipe, 'from'))}"
-        hint = f"The pipe is {length} long."
-        prompt = TextPrompt(title, str(middle), hint, lambda text: inserted(text, spare))
+        title = N_("Distance from {node}", node=held_at(self._data, (*pipe, "from")))
+        hint = N_("The pipe is {length} long.", length=as_shown(str(length)))
+        prompt = TextPrompt(title, as_shown(str(middle)), hint, lambda text: inserted(text, spare))
         self._ask(prompt, lambda text: self._ask_name(kind, partial(inserted, text)))
 
     def duplicate(self) -> None:
@@ -153,7 +169,10 @@ class PartDialogs:
                 lab.case = name
             self._apply(renamed(name))
 
-        self._ask(TextPrompt(f"Rename {old}", old, "References to it follow.", renamed), named)
+        self._ask(
+            TextPrompt(N_("Rename {name}", name=old), old, N_("References to it follow."), renamed),
+            named,
+        )
 
     def reorder(self, step: int) -> None:
         self._require_member(N_("Settings cannot be moved"))
@@ -167,10 +186,12 @@ class PartDialogs:
         def confirmed(answer: str) -> None:
             if answer == "y":
                 self._apply(edits.delete(self._data, self._path))
-                self._app.notify(f"Deleted {name}. Ctrl+Z brings it back.")
+                self._app.notify(N_("Deleted {name}. Ctrl+Z brings it back.", name=name))
 
         if not others:
             confirmed("y")
             return
         listed = ", ".join(str(path[1]) for path in others[:8]) + ", …" * (len(others) > 8)
-        self._ask(Confirm(f"Delete {name}, and with it {listed}?"), confirmed)
+        self._ask(
+            Confirm(N_("Delete {name}, and with it {others}?", name=name, others=listed)), confirmed
+        )

@@ -14,6 +14,7 @@ from textual.widgets import Static
 
 from engine.core.address import join_address
 from engine.core.errors import InputError
+from engine.core.messages import N_, choice_term
 from engine.editing.assumed import assumed_paths
 from engine.editing.parts import Edited, is_fitting
 from engine.editing.values import Steps, held_at
@@ -22,7 +23,7 @@ from engine.model.estimates import Estimate
 from engine.model.rig import Rig
 from engine.steady.estimates import estimates, may_estimate
 from engine.views.part import DerivedValue, PartInspector
-from tui.language import _
+from tui.language import _, shown
 from tui.plotting.text import one_line
 from tui.tabs.base import LabTab
 from tui.tabs.rig.derived_values import DerivedValueBar
@@ -30,6 +31,7 @@ from tui.tabs.rig.form import PartForm
 from tui.tabs.rig.part_dialogs import PartDialogs
 from tui.tabs.rig.parts import PartList, place_of, row_of
 from tui.tabs.rig.words import form_wording
+from tui.widgets.decimal_mark import as_shown
 from tui.widgets.lab import app_of
 from tui.widgets.plot import Plot
 from tui.widgets.prompts import Pick
@@ -60,7 +62,7 @@ class _Estimated:
 
 
 class RigTab(LabTab):
-    HELP = (
+    HELP = N_(
         "Build from the supply onwards: a adds a part at the selected one, and Enter goes to its "
         "form. There, type over a value; a number alone takes the unit on show, and an empty "
         "field its default. Esc comes back to the list. Shift+Tab goes to the schematic, where the "
@@ -95,26 +97,39 @@ class RigTab(LabTab):
     }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("enter,right", "edit", "edit", key_display="⏎", tooltip="edit the selected part"),
-        Binding("a", "ask('add')", "add", tooltip="add a part at the selected one"),
-        Binding("f", "ask('add_fitting')", "fitting", tooltip="add a fitting to the pipe"),
-        Binding("i", "ask('insert')", "insert", tooltip="insert a node or a device into the pipe"),
-        Binding("r", "ask('rename')", "rename", tooltip="rename the part; references follow"),
-        Binding("x,delete", "ask('delete')", "delete", tooltip="delete the part"),
-        Binding("slash", "search", "find", tooltip="find a part by its name or its type"),
-        Binding("d", "ask('duplicate')", "duplicate", tooltip="duplicate the part"),
-        Binding("K,shift+up", "reorder(-1)", "move the part up", show=False),
-        Binding("J,shift+down", "reorder(1)", "move the part down", show=False),
-        Binding("exclamation_mark", "lacks", "list what the rig lacks, and go there", show=False),
-        Binding("v,V", "view", "view", tooltip="the schematic or the profile"),
+        Binding(
+            "enter,right", "edit", N_("edit"), key_display="⏎", tooltip=N_("edit the selected part")
+        ),
+        Binding("a", "ask('add')", N_("add"), tooltip=N_("add a part at the selected one")),
+        Binding("f", "ask('add_fitting')", N_("fitting"), tooltip=N_("add a fitting to the pipe")),
+        Binding(
+            "i",
+            "ask('insert')",
+            N_("insert"),
+            tooltip=N_("insert a node or a device into the pipe"),
+        ),
+        Binding(
+            "r", "ask('rename')", N_("rename"), tooltip=N_("rename the part; references follow")
+        ),
+        Binding("x,delete", "ask('delete')", N_("delete"), tooltip=N_("delete the part")),
+        Binding("slash", "search", N_("find"), tooltip=N_("find a part by its name or its type")),
+        Binding("d", "ask('duplicate')", N_("duplicate"), tooltip=N_("duplicate the part")),
+        Binding("K,shift+up", "reorder(-1)", N_("move the part up"), show=False),
+        Binding("J,shift+down", "reorder(1)", N_("move the part down"), show=False),
+        Binding(
+            "exclamation_mark", "lacks", N_("list what the rig lacks, and go there"), show=False
+        ),
+        Binding("v,V", "view", N_("view"), tooltip=N_("the schematic or the profile")),
     ]
 
     def __init__(self) -> None:
         super().__init__()
         self.parts, self.form = PartList(), PartForm(self._explain)
-        self.schematic = Schematic("Nothing here yet. Press a and add a reservoir, then a pipe.")
-        self.profile = Plot(empty=_("The profile appears once a pipe is complete."), id="profile")
-        self._views = ViewBar({"schematic": "Schematic", "profile": "Profile"})
+        self.schematic = Schematic(
+            N_("Nothing here yet. Press a and add a reservoir, then a pipe.")
+        )
+        self.profile = Plot(empty=N_("The profile appears once a pipe is complete."), id="profile")
+        self._views = ViewBar({"schematic": N_("Schematic"), "profile": N_("Profile")})
         self._part = Vertical(self.form, id="part")
         self._about, self._lacks = (Static(id=name, markup=False) for name in ("about", "lacks"))
         self._values = DerivedValueBar()
@@ -128,7 +143,6 @@ class RigTab(LabTab):
         yield from (self._about, self._values, self._lacks)
 
     def on_mount(self) -> None:
-        self.parts.border_title = "Parts"
         self._arrange()
 
     @property
@@ -141,6 +155,7 @@ class RigTab(LabTab):
         lab, data = self.lab, self.lab.document.data
         if data is not self._inspector.data or lab.rig is not self._inspector.complete:
             self._inspector, self._estimated = PartInspector(data, lab.rig), _Estimated(lab.rig)
+        self.parts.border_title = _("Parts")
         places = (place_of(data, problem.place)[0] for problem in lab.problems)
         self.parts.show(data, {path for path in places if path})
         if lab.document is not self._document:
@@ -152,7 +167,8 @@ class RigTab(LabTab):
             for problem in lab.problems[:_PROBLEMS_SHOWN]
         ]
         if len(lab.problems) > _PROBLEMS_SHOWN:
-            lines[-1] = f"! and {len(lab.problems) - len(lines) + 1} more: press ! to list them"
+            more = len(lab.problems) - len(lines) + 1
+            lines[-1] = _("! and {count} more: press ! to list them", count=more)
         if not lines and (count := len(assumed_paths(data))):
             lines = [
                 _("? Values left from a template: {count}. Press ! to check them.", count=count)
@@ -171,7 +187,7 @@ class RigTab(LabTab):
         self.run_job(
             lambda progress: (inspector.values(path), inspector.profile(path), estimated(path)),
             self._show_derived,
-            label="Solving the steady flow",
+            label=N_("Solving the steady flow"),
         )
 
     def _show_derived(
@@ -257,7 +273,7 @@ class RigTab(LabTab):
             if row.path is not None
         }
         self.app.push_screen(
-            Pick("Find a part", labels, self.selected),
+            Pick(N_("Find a part"), labels, self.selected),
             lambda path: None if path is None else self.select(path),
         )
 
@@ -274,18 +290,25 @@ class RigTab(LabTab):
         if problems := self.lab.problems:
             wording = form_wording(self.lab.wording)
             labels = dict(enumerate(one_line(item.worded(wording)) for item in problems))
-            self.app.push_screen(Pick("What the rig lacks", labels), chosen)
+            self.app.push_screen(Pick(N_("What the rig lacks"), labels), chosen)
         elif paths := assumed_paths(data := self.lab.document.data):
-            marks = {path: f"{join_address(*path)}  {held_at(data, path)}" for path in paths}
+            marks = {
+                path: f"{join_address(*path)}  {_value_text(held_at(data, path))}" for path in paths
+            }
             self.app.push_screen(
                 Pick(_("Values left from a template"), marks),
                 lambda path: self.select(*place_of(data, join_address(*path))) if path else None,
             )
         else:
-            self.app.notify("The rig lacks nothing.")
+            self.app.notify(N_("The rig lacks nothing."))
 
 
 def _whereabouts(path: Steps) -> str:
     if is_fitting(path):
-        return f"fitting in {path[1]}"
-    return str(path[0]).removesuffix("s") if path[1:] else "settings"
+        return _("fitting in {pipe}", pipe=path[1])
+    groups = {"nodes": _("node"), "links": _("link"), "sensors": _("sensor"), "cases": _("case")}
+    return groups[str(path[0])] if path[1:] else _("settings")
+
+
+def _value_text(value: object) -> str:
+    return as_shown(shown(choice_term(str(value))))
