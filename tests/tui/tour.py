@@ -1,0 +1,88 @@
+"""A walk through every view and dialog of the app, and what can be wrong with their text."""
+
+import re
+
+from textual.content import Content
+from textual.widget import Widget
+from textual.widgets import Input, OptionList, Static
+
+from tests.tui.driving import screen_text, settle, until
+
+CAPTURE = "cartagena-1400rpm-synthetic"
+# Each stop is the keys that lead to it from the last. A word that is no key's name is typed.
+STOPS = {
+    "hammer": [
+        "", "?", "escape c", "down enter", "p i 30 enter", "P f", "f o", "escape x", "enter",
+        "escape v", "r", "enter", "escape v", "v", "v", "v", "slash", "escape v", "pagedown", "v",
+        "enter", "v u", "escape e", "a.csv enter", "escape g", "escape D", "escape R", "escape A",
+        "escape S", "escape ctrl+o", "escape ctrl+n", "enter", "down down", "escape ctrl+y",
+        "ctrl+p", "escape q",
+    ],
+    "steady": ["2", "?", "escape v", "v", "t", "escape v", "v", "v", "v"],
+    "rigid": ["4", "?", "escape v", "v", "v", "V V V V"],
+    "rig": [
+        "1", "?", "escape v", "v a", "enter", "escape slash", "escape enter", "enter",
+        "escape escape slash copper enter", "enter", "pagedown", "pagedown", "escape f", "escape i",
+        "enter", "escape r", "escape x", "escape down", "slash valve enter enter pagedown",
+        "escape end", "up", "up", "up", "up up enter", "escape !",
+    ],
+    "capture": [
+        "5", "?", "escape O", "escape t", "escape v", "v", "d", "escape p", "escape i", "escape n",
+        "escape Z", "escape K",
+    ],
+    "compare": ["6", "?", "escape F", "escape v", "v", "o", f"{CAPTURE} enter", "v", "v", "v", "b", "escape f"],
+}  # fmt: skip
+_NAMED = ("escape", "enter", "up", "down", "pagedown", "slash", "end", "tab")
+
+
+async def press(pilot, keys):
+    for key in keys.split():
+        await pilot.press(*([key] if key in _NAMED or "+" in key else key))
+        await settle(pilot)
+        if key == "ctrl+p":
+            await until(pilot, lambda: pilot.app.screen.query_one(OptionList).option_count)
+
+
+async def tour(pilot, stops=STOPS):
+    """Yields the name of each stop, once it is on the screen."""
+    for tab, steps in stops.items():
+        for number, keys in enumerate(steps):
+            pilot.app.clear_notifications()
+            await press(pilot, keys)
+            yield f"{tab}-{number} ({keys})"
+        while len(pilot.app.screen_stack) > 1:
+            await press(pilot, "escape")
+
+
+def all_text(app):
+    """What is on the screen, and what a dialog would show if it were scrolled."""
+    texts = [screen_text(app)]
+    if len(app.screen_stack) > 1:
+        for widget in app.screen.query("Static, OptionList"):
+            options = getattr(widget, "options", None)
+            held = [option.prompt for option in options] if options else [widget.render()]
+            texts += [text.plain for text in held if isinstance(text, Content)]
+    return "\n".join(texts)
+
+
+def cut_off(app):
+    """The texts that the screen shortens: with an ellipsis, or at the edge of their widget."""
+    found = []
+    for widget, (region, clip) in app.screen._compositor.visible_widgets.items():
+        if widget.is_container and not hasattr(widget, "lines"):
+            continue
+        lines = [strip.text for strip in widget.render_lines(region.reset_offset)]
+        whole = widget.render() if type(widget).render_line is Widget.render_line else None
+        if isinstance(widget, Input):
+            whole = Content(widget.value or widget.placeholder)
+        if isinstance(whole, Content) and _squeezed(whole.plain) not in _squeezed("".join(lines)):
+            found.append(whole.plain)
+        elif not isinstance(widget, Static):
+            found += [line.strip() for line in lines if re.search(r"\S…", line)]
+        elif region.right > clip.right:
+            found.append(whole.plain)
+    return found
+
+
+def _squeezed(text):
+    return re.sub(r"\s", "", text)
