@@ -19,7 +19,7 @@ STOPS = {
         "ctrl+p", "escape q",
     ],
     "steady": ["2", "?", "escape v", "v", "t", "escape v", "v", "v", "v"],
-    "rigid": ["4", "?", "escape v", "v", "v", "V V V V"],
+    "rigid": ["4", "?", "escape V", "V", "V", "V"],
     "rig": [
         "1", "?", "escape v", "v a", "enter", "escape slash", "escape enter", "enter",
         "escape escape slash copper enter", "enter", "pagedown", "pagedown", "escape f", "escape i",
