@@ -85,4 +85,4 @@ def cut_off(app):
 
 
 def _squeezed(text):
-    return re.sub(r"\s", "", text)
+    return re.sub(r"[\s▌]", "", text)

@@ -70,8 +70,11 @@ class GuideBar(_Bar):
             ("R", _("report"), "report"),
         )
         rigs = ("^n", _("new"), "new"), ("^o", _("examples/recent"), "files('open')")
-        left = Content(" > ").join(_key_button(*step) for step in steps)
         right = Content(" ").join(_key_button(*way) for way in rigs)
+        for joint in (" > ", " "):
+            left = Content(joint).join(_key_button(*step) for step in steps)
+            if len(left) + len(right) < self.size.width:
+                break
         return left + " " * min(max(self.size.width - len(left) - len(right), 1), 6) + right
 
 

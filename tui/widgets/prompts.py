@@ -1,6 +1,7 @@
 """Questions to the user. Each answers None on Esc, and shows its text as it is."""
 
 import re
+import textwrap
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, TypeVar
@@ -21,6 +22,9 @@ from tui.widgets.words import Words, worded
 
 T = TypeVar("T")
 _MOST_LISTED = 300
+_PICK_WIDTHS = 70, 110
+_PICK_FRAME = 6
+"""The cells that the border, the padding and the scroll bar take."""
 
 
 class Dialog(ModalScreen[T | None]):
@@ -152,7 +156,21 @@ class Pick(Dialog[Any]):
             yield self._list
 
     def on_mount(self) -> None:
+        wanted = max(map(len, self._labels.values()), default=0) + _PICK_FRAME
+        width = min(max(wanted, _PICK_WIDTHS[0]), _PICK_WIDTHS[1], self.app.size.width)
+        self.query_one(".dialog").styles.width, self._room = width, width - _PICK_FRAME
         self._narrow("")
+
+    def _option(self, label: str) -> Content:
+        """A long label goes on under what is said of its name."""
+        if len(label) <= self._room:
+            return Content(label)
+        gap = re.search(r"\S  +", label[: self._room // 2])
+        indent = " " * (gap.end() if gap else 2)
+        lines = textwrap.wrap(
+            label, max(self._room, 20), subsequent_indent=indent, max_lines=3, placeholder="…"
+        )
+        return Content("\n".join(lines))
 
     def _narrow(self, typed: str) -> None:
         sought, folded = _plain(typed.strip()), self._folded
@@ -162,7 +180,7 @@ class Pick(Dialog[Any]):
             names = {value: folded[value].partition("  ")[0] for value in found}
             found.sort(key=lambda v: (names[v] != sought, not folded[v].startswith(sought)))
         self._listed = found[:_MOST_LISTED]
-        self._list.set_options(Content(self._labels[value]) for value in self._listed)
+        self._list.set_options(self._option(self._labels[value]) for value in self._listed)
         more = len(found) - len(self._listed)
         remark = "" if found else _("nothing matches")
         remark = _("{count} more: type to search", count=more) if more else remark

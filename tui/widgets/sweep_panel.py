@@ -50,7 +50,7 @@ class SweepPanel(Vertical):
     SweepPanel .label { color: $text-muted; }
     SweepPanel #sweep-result { width: 3fr; max-width: 64; }
     SweepPanel #sweep-view { width: 2fr; max-width: 48; margin-left: 1; }
-    SweepPanel #sweep-status { height: auto; max-height: 2; color: $text-muted; }
+    SweepPanel #sweep-status { height: auto; max-height: 4; color: $text-muted; }
     SweepPanel Plot, SweepPanel TableView { height: 1fr; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "start", N_("sweep"))]

@@ -43,33 +43,41 @@ class ViewBar(Widget):
         names = list(self.views)
         self.select(names[(names.index(self.current) + by) % len(names)])
 
-    def _label(self, view: str) -> str:
-        return shown(self.views[view])
+    def _labels(self) -> dict[str, str]:
+        """Each with its margins, which are halved where the names need the room."""
+        names = {view: shown(name) for view, name in self.views.items()}
+        if sum(cell_len(name) + 2 for name in names.values()) <= self.size.width:
+            labels = {view: f" {name} " for view, name in names.items()}
+        else:
+            at = list(names).index(self.current)
+            labels = {
+                view: f" {name}" if index < at else f"{name} "
+                for index, (view, name) in enumerate(names.items())
+            }
+        return labels | {self.current: f"[{names[self.current]}]"}
 
-    def _listed(self) -> list[str]:
-        """The views from the first that leaves room for the current one."""
-        names = list(self.views)
+    def _listed(self) -> list[tuple[str, str]]:
+        """The views and their labels, from the first that leaves room for the current one."""
+        labels = list(self._labels().items())
         widths = [
-            cell_len(self._label(name)) + 2 for name in names[: names.index(self.current) + 1]
+            cell_len(label) for _, label in labels[: list(self.views).index(self.current) + 1]
         ]
         while len(widths) > 1 and sum(widths) > self.size.width:
-            del names[0], widths[0]
-        return names
+            del labels[0], widths[0]
+        return labels
 
     def render(self) -> Content:
         return Content.assemble(
             *(
-                (f"[{self._label(name)}]", "bold $text-accent")
-                if name == self.current
-                else f" {self._label(name)} "
-                for name in self._listed()
+                (label, "bold $text-accent") if name == self.current else label
+                for name, label in self._listed()
             )
         )
 
     def on_click(self, event: events.Click) -> None:
         edge = self.gutter.left
-        for name in self._listed():
-            edge += cell_len(self._label(name)) + 2
+        for name, label in self._listed():
+            edge += cell_len(label)
             if event.x < edge:
                 self.select(name)
                 return

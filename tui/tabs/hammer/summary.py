@@ -71,11 +71,10 @@ class Summary(TextLines):
     def show(
         self, run: TabRun, probe: Probe, hand: HandCalculation | None, units: DisplayUnits
     ) -> None:
-        lines, wording = list(_lines(run, probe, hand, units)), app_wording(units)
-        width = max(12, *(len(name) + 1 for name, value in lines))
+        lines, wording = _lines(run, probe, hand, units), app_wording(units)
         self.set_lines(
             [
-                Content.assemble((name.ljust(width), _MUTED), one_line(wording(value)))
+                Content.assemble((f"{name:11} ", _MUTED), one_line(wording(value)))
                 for name, value in lines
             ]
         )
