@@ -8,7 +8,7 @@ from pathlib import Path
 
 from engine.core.errors import InputError
 from engine.core.findings import Finding
-from engine.core.messages import N_
+from engine.core.messages import N_, joined
 from engine.core.progress import Progress, unwatched
 from engine.files.captures.file import free_path, peek_metadata, set_notes, write_capture
 from engine.files.importers import TRACE_SUFFIXES, open_capture
@@ -29,9 +29,9 @@ class Entry:
     @property
     def label(self) -> str:
         synthetic = self.metadata and self.metadata.synthetic and "synthetic" not in self.path.stem
-        marks = ["bundled"] * self.bundled + ["synthetic"] * bool(synthetic)
+        marks = [N_("bundled")] * self.bundled + [N_("synthetic")] * bool(synthetic)
         name = self.path.stem if self.metadata else self.path.name
-        return f"{name} ({', '.join(marks)})" if marks else name
+        return N_("{name} ({marks})", name=name, marks=joined(", ", marks)) if marks else name
 
 
 def list_captures(extra: Iterable[Path] = ()) -> list[Entry]:

@@ -13,7 +13,7 @@ from textual.content import Content
 from textual.widgets import Static
 
 from engine.core.errors import InputError
-from engine.core.messages import N_, sentences
+from engine.core.messages import N_, Term, sentences
 from engine.core.units import NUMBER, PRESSURE
 from engine.files.captures.file import rename_capture
 from engine.files.catalogue import Entry, list_captures, revise
@@ -95,7 +95,7 @@ class Browser(Vertical):
         metadata = [entry.metadata or Metadata() for entry in entries]
         shown = len(_COLUMNS) - (self.app.size.width < _ROOM_FOR_NOTES)
         rows = [
-            (entry.label, entry.date[:16], known.case, known.notes)[:shown]
+            (entry.label, entry.date[:16], known.case, Term(known.notes))[:shown]
             for entry, known in zip(entries, metadata, strict=True)
         ]
         self._list.show(Table("", _COLUMNS[:shown], rows) if rows else None, lab_of(self).units)
@@ -158,7 +158,7 @@ class Browser(Vertical):
             initial=initial,
             surge=surge,
         )
-        notes = " ".join(capture.metadata.notes.split())
+        notes = Term(" ".join(capture.metadata.notes.split()))
         self._about.update(lab_of(self).wording(sentences(figures, notes)))
         self._findings.show(capture.findings, units)
 

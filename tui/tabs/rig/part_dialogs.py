@@ -162,6 +162,8 @@ class PartDialogs:
     def rename(self) -> None:
         self._require_member(N_("Settings cannot be renamed"))
         old, lab = row_of(self._data, self._path).name, self._app.lab
+        if is_fitting(self._path):  # the list may show its name in another language
+            old = str(held_at(self._data, (*self._path, "name")) or old)
         renamed = partial(edits.rename, self._data, self._path)
 
         def named(name: str) -> None:

@@ -62,9 +62,8 @@ def row_of(data: Tables, path: Steps) -> Row:
         return Row(path, shown(_SETTINGS[path]))
     table = table_at(data, path)
     if is_fitting(path):
-        kind = choice_term(str(table["kind"])) if table.get("kind") else choice_term("fitting")
-        name = table.get("name") or shown(kind)
-        return Row(path, str(name), as_shown(str(table.get("at", ""))))
+        name = shown(choice_term(str(table.get("name") or table.get("kind") or "fitting")))
+        return Row(path, name, as_shown(str(table.get("at", ""))))
     if table.get("enabled") is False:
         return Row(path, str(path[1]), _("off"))
     return Row(path, str(path[1]), shown(kind_term(str(table.get("type", "")))))
