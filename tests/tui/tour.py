@@ -21,16 +21,20 @@ STOPS = {
     "steady": ["2", "?", "escape v", "v", "t", "escape v", "v", "v", "v"],
     "rigid": ["4", "?", "escape V", "V", "V", "V"],
     "rig": [
-        "1", "?", "escape v", "v a", "enter", "escape slash", "escape enter", "enter",
-        "escape escape slash copper enter", "enter", "pagedown", "pagedown", "escape f", "escape i",
-        "enter", "escape r", "escape x", "escape down", "slash valve enter enter pagedown",
-        "escape end", "up", "up", "up", "up up enter", "escape !",
+        "1", "?", "escape v", "v a", "enter", "escape enter enter", "escape escape slash",
+        "narrow enter", "enter pagedown", "pagedown", "escape f", "escape i", "enter", "escape r",
+        "escape x", "escape down", "slash solenoid enter enter pagedown", "pagedown",
+        "escape slash supply enter enter down down down down enter", "1 enter escape",
+        "ctrl+d escape escape end", "up", "up", "up up enter", "escape !",
     ],
     "capture": [
         "5", "?", "escape O", "escape t", "escape v", "v", "d", "escape p", "escape i", "escape n",
         "escape Z", "escape K",
     ],
-    "compare": ["6", "?", "escape F", "escape v", "v", "o", f"{CAPTURE} enter", "v", "v", "v", "b", "escape f"],
+    "compare": [
+        "6", "?", "escape F", "escape v", "v", "o", f"{CAPTURE} enter", "v", "v", "v", "b",
+        "escape f",
+    ],
 }  # fmt: skip
 _NAMED = ("escape", "enter", "up", "down", "pagedown", "slash", "end", "tab")
 
