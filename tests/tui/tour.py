@@ -3,20 +3,25 @@
 import re
 
 from textual.content import Content
-from textual.widget import Widget
+from textual.scroll_view import ScrollView
 from textual.widgets import Input, OptionList, Static
 
-from tests.tui.driving import screen_text, settle, until
+from tests.tui.driving import settle, until
+from tui.app.bars import TitleBar
+from tui.widgets.choice import Choice
+from tui.widgets.sheet import Sheet
+from tui.widgets.table import TableView
 
 CAPTURE = "cartagena-1400rpm-synthetic"
-# Each stop is the keys that lead to it from the last. A word that is no key's name is typed.
+# Each stop is the keys that lead to it from the last. A word that is no key's name is typed,
+# and one after @ is a command of the palette.
 STOPS = {
     "hammer": [
         "", "?", "escape c", "down enter", "p i 30 enter", "P f", "f o", "escape x", "enter",
         "escape v", "r", "enter", "escape v", "v", "v", "v", "slash", "escape v", "pagedown", "v",
         "enter", "v u", "escape e", "a.csv enter", "escape g", "escape D", "escape R", "escape A",
         "escape S", "escape ctrl+o", "escape ctrl+n", "enter", "down down", "escape ctrl+y",
-        "ctrl+p", "escape q",
+        "ctrl+p", "escape @exercise", "escape @worksheet", "escape q",
     ],
     "steady": ["2", "?", "escape v", "v", "t", "escape v", "v", "v", "v"],
     "rigid": ["4", "?", "escape V", "V", "V", "V"],
@@ -36,12 +41,15 @@ STOPS = {
         "escape f",
     ],
 }  # fmt: skip
-_NAMED = ("escape", "enter", "up", "down", "pagedown", "slash", "end", "tab")
+_NAMED = ("escape", "enter", "up", "down", "pagedown", "slash", "end", "plus", "pageup")
 
 
 async def press(pilot, keys):
     for key in keys.split():
-        await pilot.press(*([key] if key in _NAMED or "+" in key else key))
+        if key.startswith("@"):
+            await pilot.app.run_action(key[1:])
+        else:
+            await pilot.press(*([key] if key in _NAMED or "+" in key else key))
         await settle(pilot)
         if key == "ctrl+p":
             await until(pilot, lambda: pilot.app.screen.query_one(OptionList).option_count)
@@ -58,9 +66,15 @@ async def tour(pilot, stops=STOPS):
             await press(pilot, "escape")
 
 
+def _drawn(app):
+    """The widgets of the screen on top, each with its lines."""
+    for widget, (region, _) in app.screen._compositor.visible_widgets.items():
+        yield widget, [strip.text for strip in widget.render_lines(region.reset_offset)]
+
+
 def all_text(app):
     """What is on the screen, and what a dialog would show if it were scrolled."""
-    texts = [screen_text(app)]
+    texts = ["\n".join(lines) for widget, lines in _drawn(app)]
     if len(app.screen_stack) > 1:
         for widget in app.screen.query("Static, OptionList"):
             options = getattr(widget, "options", None)
@@ -70,21 +84,21 @@ def all_text(app):
 
 
 def cut_off(app):
-    """The texts that the screen shortens: with an ellipsis, or at the edge of their widget."""
+    """The lines that the screen shortens: with an ellipsis, or at the edge of their widget."""
     found = []
-    for widget, (region, clip) in app.screen._compositor.visible_widgets.items():
-        if widget.is_container and not hasattr(widget, "lines"):
-            continue
-        lines = [strip.text for strip in widget.render_lines(region.reset_offset)]
-        whole = widget.render() if type(widget).render_line is Widget.render_line else None
+    for widget, lines in _drawn(app):
+        whole, seen = [], _squeezed("".join(lines))
         if isinstance(widget, Input):
-            whole = Content(widget.value or widget.placeholder)
-        if isinstance(whole, Content) and _squeezed(whole.plain) not in _squeezed("".join(lines)):
-            found.append(whole.plain)
-        elif not isinstance(widget, Static):
+            whole = [] if widget.value else [widget.placeholder]
+        elif isinstance(widget, TableView):  # the arrows show its long cells whole
+            whole = [widget._title, *widget._names] if widget.table else []
+        elif not isinstance(widget, ScrollView) and isinstance(text := widget.render(), Content):
+            whole = text.plain.splitlines()
+        found += [line for line in whole if _squeezed(line) not in seen]
+        if isinstance(widget, Choice | Sheet | TitleBar):
             found += [line.strip() for line in lines if re.search(r"\S…", line)]
-        elif region.right > clip.right:
-            found.append(whole.plain)
+        if isinstance(widget, Static) and widget.region.right > app.size.width:
+            found += whole
     return found
 
 

@@ -11,6 +11,7 @@ from engine.analysis.compare.shots import Shot
 from engine.analysis.fit.result import Fit
 from engine.core.errors import InputError
 from engine.core.formatting import DisplayUnits
+from engine.core.language import ENGLISH
 from engine.core.messages import N_
 from engine.core.progress import Progress
 from engine.editing.document import RigDocument
@@ -84,6 +85,7 @@ class LabSnapshot:
             **self._fit_flags(),
             "--author": self.author or None,
             "--units": self._units_flag(),
+            "--language": None if self.units.language is ENGLISH else self.units.language.code,
             "--out": str(out),
         }
         caveats += self._fit_caveats([shot.capture.name for shot, _ in shots])
