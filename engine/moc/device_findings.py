@@ -22,8 +22,8 @@ _TRIAL_VELOCITY = 0.5
 """The backward velocity, in m/s, for which an ideal check valve tells the slam."""
 _LEAST_SWING = 0.05
 """A valve that swings by less than this share of its mean opening is not hunting."""
-_SUCTION = 0.1
-"""The head, in m, by which an outfall may fall below the air's without a word."""
+_SMALL_HEAD = 0.1
+"""In m. A smaller difference of head is not worth a finding."""
 
 
 def device_findings(run: MocRun, result: TransientResult) -> Iterator[Finding]:
@@ -37,6 +37,7 @@ def device_findings(run: MocRun, result: TransientResult) -> Iterator[Finding]:
                 yield from _runaway(place, result.links[name])
             case Regulator():
                 yield from _hunting(run, name, link["travel"], result)
+                yield from _held_back(run, link, place) if law.holds == "flow" else ()
             case LocalLoss() | PrescribedFlow() | None:
                 pass
             case _:
@@ -76,7 +77,7 @@ def _storages(run: MocRun) -> Iterator[Finding]:
 def _outfalls(run: MocRun, result: TransientResult) -> Iterator[Finding]:
     for name, law in run.timeline.nodes.items():
         node = result.nodes[name]
-        if law.outfall and node.min_head < node.initial_head - _SUCTION:
+        if law.outfall and node.min_head < node.initial_head - _SMALL_HEAD:
             place = join_address("nodes", name)
             text = N_(
                 "The flow out of {place} stops, and its pressure falls to {pressure}. The model "
@@ -136,6 +137,17 @@ def _hunting(run: MocRun, name: str, travel: float, result: TransientResult) -> 
             high=Amount(later.max(), SHARE, 3),
         )
         yield Finding("valve_hunts", "warning", place, text)
+
+
+def _held_back(run: MocRun, valve: k.Record, place: str) -> Iterator[Finding]:
+    source, target = run.state.conditions.nodes["head"][[valve["source"], valve["target"]]]
+    if valve["one_way"] and valve["flow"] == 0 and target > source + _SMALL_HEAD:
+        text = N_(
+            "{place} holds back a backward flow at the end of the run. In steady flow, as in "
+            "EPANET, a flow valve would let it pass.",
+            place=place,
+        )
+        yield Finding("flow_valve_holds_back", "note", place, text)
 
 
 def _swings(series: Floats) -> int:

@@ -89,9 +89,15 @@ class _DeviceRows:
     def _regulator(self, name: str, law: Regulator) -> Row:
         link, opening = self.rig.links[name], law.opening.initial
         aim, tolerance = law.setting, 1e-7 * law.setting
+        excess = self.steady.links[name].flow - aim
         if law.holds != "flow":
             node = link.target if law.holds == "to" else link.source
             aim, tolerance = aim + self.rig.nodes[node].elevation, 1e-6
+            excess = (self.steady.nodes[node].head - aim) * (1 if law.holds == "to" else -1)
+        if not opening and excess < -tolerance:  # only the backward head keeps it shut
+            opening = 1.0
+        # Where a fixed demand has overruled it, it stays open, or the steady flow would not last.
+        overruled = self.steady.links[name].status == "open" and excess > 100 * tolerance
         return {
             "kind": k.REGULATOR,
             "setting": opening,
@@ -103,7 +109,7 @@ class _DeviceRows:
             "holds": _HOLDS[law.holds],
             "aim": aim,
             "tolerance": tolerance,
-            "travel": self.step / max(law.stroke_time, self.step),
+            "travel": 0.0 if overruled else self.step / max(law.stroke_time, self.step),
         }
 
     def _pump(self, name: str, law: PumpCurve) -> Row:

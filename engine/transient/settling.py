@@ -16,6 +16,7 @@ from engine.core.address import join_address
 from engine.core.arrays import Floats
 from engine.core.messages import N_, Message
 from engine.moc.look import Extremes, Look
+from engine.model.laws import Regulator
 from engine.model.results import SteadyResult
 from engine.model.rig import Rig
 from engine.steady.friction import WallFriction
@@ -28,6 +29,8 @@ _ROOM = 0.25
 """Swings that could grow by this share and still set no new extreme have died down."""
 _SHUT = 1e-4
 """The share of its largest volume under which a cavity or a pocket counts as shut."""
+_MOTION = 0.1
+"""A valve or a rotor that lately moved by this share of its whole movement is not at rest."""
 _QUIET_PERIODS = 5
 """Swings that die more slowly must set no new extreme for so many periods."""
 _PERIODS_WHILE_GROWING = 100
@@ -73,7 +76,8 @@ class Watch:
 
     def see(self, look: Look) -> None:
         self._latest = look
-        self._looks.append(replace(look, air={}, stored={}))  # the series would fill the memory
+        # The series would fill the memory.
+        self._looks.append(replace(look, air={}, stored={}, motions={}))
 
     def worth_waiting(self, unrest: Unrest) -> bool:
         scales, time = self._scales, self._latest.time
@@ -95,7 +99,7 @@ class Watch:
         if not early or now.time - self._looks[early[-1]].time < 0.9 * scales.period:
             return Unrest(N_("the waves have not yet crossed the rig and come back"), math.inf)
         half = self._looks = self._looks[early[-1] :]
-        tests = (self._voids, self._tanks, self._coasting, self._swings)
+        tests = (self._voids, self._tanks, self._coasting, self._moving, self._swings)
         return next(chain(*(test(half) for test in tests), self._still_open()), None)
 
     def _later(self, series: Floats, half: list[Look]) -> Floats:
@@ -156,6 +160,24 @@ class Watch:
                 if -slope * np.ptp(times) > 0.02 * flow:
                     place = join_address("links", name)
                     yield Unrest(N_("the flow through {place} is still slowing", place=place))
+
+    def _moving(self, half: list[Look]) -> Iterator[Unrest]:
+        """A valve that regulates, or a rotor that is free, can start a surge of its own."""
+        now = self._latest
+        for name, series in now.motions.items():
+            law, place = self._timeline.links[name], join_address("links", name)
+            late = self._later(series, half)
+            moved = float(np.ptp(late))
+            far = moved > _MOTION * max(np.ptp(series), 0.2 * np.abs(series).max())
+            if isinstance(law, Regulator):
+                text = N_("{place} is still opening or shutting", place=place)
+                at_half_speed = 0.5 * (now.time - half[0].time) / (law.stroke_time or 1e-9)
+                if abs(late[-1] - late[0]) > at_half_speed:  # its stroke will come to an end
+                    yield Unrest(text, math.inf)
+                elif (far and moved > 1e-6) or np.abs(np.diff(late)).sum() > at_half_speed:
+                    yield Unrest(text, _PERIODS_WHILE_GROWING)
+            elif far and now.device_flows[name]:  # behind its shut check valve, it does nothing
+                yield Unrest(N_("the speed of {place} is still changing", place=place))
 
     def _swings(self, half: list[Look]) -> Iterator[Unrest]:
         before, now, least = half[0].extremes, self._latest.extremes, _RECORD * self._range

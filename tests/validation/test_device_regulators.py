@@ -1,6 +1,10 @@
 """Regulating valves in a transient, and random still networks with every newer device."""
 
 import random
+from collections import Counter
+from contextlib import chdir
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pytest
@@ -38,6 +42,18 @@ def test_a_valve_with_no_stroke_time_holds_its_setting_at_every_step():
     assert np.ptp(result.links["valve"].opening) > 0.01
 
 
+def test_a_slow_valve_moves_at_its_top_speed_and_the_run_waits_for_it():
+    result = engine.simulate(zone(stroke_time=600), series=True)
+    opening = result.links["valve"].opening
+    assert np.abs(np.diff(opening)).max() == approx(result.time_step / 600)
+    assert result.duration > 600 * (opening[-1] - opening[0]) > 15
+    assert result.nodes["b"].head[-1] == approx(40, abs=0.01)
+    assert result.checks.settled
+    assert "valve_hunts" not in codes(result)
+    early = engine.simulate(zone(stroke_time=6e4, simulation={"duration": 40}))
+    assert not early.checks.settled
+
+
 @pytest.mark.parametrize(
     ("kind", "keys"), [("reducing", {}), ("sustaining", {}), ("flow", {"set_flow": 0.03})]
 )
@@ -47,6 +63,16 @@ def test_no_water_goes_back_through_it(kind, keys):
     assert flow.min() == 0
 
 
+@pytest.mark.parametrize(("stroke_time", "hunts"), [(3, False), (30, True)])
+def test_a_slow_valve_hunts_against_an_air_vessel(stroke_time, hunts):
+    rig = zone(stroke_time=stroke_time, simulation={"duration": 300, "time_step": 0.04})
+    rig = rig.with_overrides({"nodes.b": {"type": "air_vessel", "gas_volume": 0.3}})
+    result = engine.simulate(rig, series=["nodes.b"], check=False)
+    late = result.nodes["b"].head[result.time > 250]
+    assert (np.ptp(late) > 1, "valve_hunts" in codes(result)) == (hunts, hunts)
+    assert result.checks.settled != hunts
+
+
 def test_the_rigid_column_says_that_it_cannot_and_is_never_chosen():
     rig = zone(demand=(0.01, 0.01), simulation={"duration": 2000, "time_step": 0.2})
     assert engine.simulate(rig, check=False).method_reason == "links.valve needs it"
@@ -54,10 +80,17 @@ def test_the_rigid_column_says_that_it_cannot_and_is_never_chosen():
         engine.simulate(rig, "rigid")
 
 
+def test_a_valve_that_a_fixed_demand_overrules_stays_open():
+    rig = zone("flow", simulation={"duration": 3}, set_flow=0.004)
+    result = engine.simulate(rig.with_overrides({"nodes.tap": {"demand": 0.005}}))
+    assert "setting_not_held" in codes(result)
+    assert result.nodes["b"].min_head == approx(result.nodes["b"].max_head, abs=1e-6)
+
+
 def gap_to_epanet(seed, folder):
-    """The largest in any head, long after every demand has grown by a half."""
+    """The largest in any head, long after every demand has grown by a half; and what excuses it."""
     rig, text = regulated_network(seed)
-    (path := folder / "net.inp").write_text(text.replace("[OPTIONS]", f"[OPTIONS]\n{MORE}"))
+    (path := folder / "net.inp").write_text(text.replace("[OPTIONS]", "[OPTIONS]\nDemand Multiplier 1.5"))
     changes = {
         f"nodes.{name}.demand_schedule": [[0, demand], [20, 1.5 * demand]]
         for name, node in rig.nodes.items()
@@ -65,10 +98,19 @@ def gap_to_epanet(seed, folder):
     }
     changes |= {"simulation.duration": 1500, "simulation.time_step": 0.05}
     result = engine.simulate(rig.with_overrides(changes), series=True, check=False)
-    return max(abs(result.nodes[n].head[-1] - head) for n, head in epanet_heads(path).items())
+    gap = max(abs(result.nodes[n].head[-1] - head) for n, head in epanet_heads(path).items())
+    if "flow_valve_holds_back" in codes(result):
+        return gap, "a flow valve holds back a backward flow"
+    starved = any(result.nodes[name].pressure[-1] < 1e3 for name in rig.nodes if name[0] == "n")
+    return gap, "a valve starves a demand" if starved else ""
 
 
-MORE = "Demand Multiplier 1.5"
+@needs_wntr
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [0, 5, 10, 11])
+def test_long_after_a_change_of_demand_the_heads_are_epanets(seed, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert gap_to_epanet(seed, tmp_path)[0] < 0.01
 
 
 def device_network(seed, moving=False):
@@ -155,3 +197,25 @@ def test_random_still_networks_stay_still(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_random_networks_conserve_mass(seed):
     assert lost_share(seed) < 1e-3
+
+
+def study(count=100):
+    """How many networks end in each way. It writes its files in the current folder."""
+    ends, worst = Counter(), {"drift, m": 0.0, "share lost": 0.0}
+    for seed in range(count):
+        try:
+            gap, excuse = gap_to_epanet(seed, Path())
+            ends["within 0.1 m of EPANET" if gap < 0.1 else excuse or f"seed {seed}: {gap} m"] += 1
+        except InputError:
+            ends["no steady flow to compare with EPANET"] += 1
+        try:
+            for name, found in zip(worst, (drift(seed), lost_share(seed)), strict=True):
+                worst[name] = max(worst[name], found)
+        except InputError:
+            ends["no steady flow to keep still"] += 1
+    return ends, worst
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as folder, chdir(folder):
+        print(*study())
