@@ -14,7 +14,7 @@ from scipy.integrate import cumulative_trapezoid
 import engine
 from engine.core.errors import InputError
 from engine.model.build import build_rig
-from tests.engine.files.epanet.reference import epanet_heads
+from tests.engine.files.epanet.reference import epanet_heads, needs_wntr
 from tests.engine.steady.regulated import regulated_network
 from tests.results import codes
 from tests.rigs import CAVITATIONS, FRICTIONS, G, pipe, reservoir, valve
