@@ -29,20 +29,32 @@ _SMALL_HEAD = 0.1
 def device_findings(run: MocRun, result: TransientResult) -> Iterator[Finding]:
     yield from _storages(run)
     yield from _outfalls(run, result)
+    sealed = _sealed(run)
     for name, link in zip(run.boundaries.link_names, run.state.conditions.links, strict=True):
         place = join_address("links", name)
         match law := run.timeline.links.get(name):
             case PumpCurve():
-                yield from _pump(place, link) if link["kind"] == k.PUMP else ()
+                if link["kind"] == k.PUMP and run.rig.links[name].target not in sealed:
+                    yield from _pump(place, link)
                 yield from _runaway(place, result.links[name])
             case Regulator():
-                yield from _hunting(run, name, link["travel"], result)
+                yield from _hunting(run, name, result)
                 yield from _held_back(run, link, place) if law.holds == "flow" else ()
             case LocalLoss() | PrescribedFlow() | None:
                 pass
             case _:
                 assert_never(law)
     yield from _check_valves(run, result)
+
+
+def _sealed(run: MocRun) -> set[str]:
+    """The nodes between a pump that is off and its shut valve. Only rounding flows into them."""
+    return {
+        run.rig.links[name].source
+        for name, setting in run.timeline.settings.items()
+        if getattr(run.rig.links[name], "opens_with_pump", None)
+        and not (setting.moves or setting.initial)
+    }
 
 
 def _storages(run: MocRun) -> Iterator[Finding]:
@@ -118,16 +130,15 @@ def _runaway(place: str, pump: TransientLink) -> Iterator[Finding]:
         yield Finding("pump_runs_backwards", "warning" if backwards > 1 else "note", place, text)
 
 
-def _hunting(run: MocRun, name: str, travel: float, result: TransientResult) -> Iterator[Finding]:
-    """It swings to and fro at its top speed, long after the events, and the swings do not die."""
+def _hunting(run: MocRun, name: str, result: TransientResult) -> Iterator[Finding]:
+    """It swings to and fro long after the events, and the swings do not die."""
     opening, start = result.links[name].opening, (run.timeline.ends + result.duration) / 2
     assert opening is not None
     late = opening[result.time > max(start, run.timeline.ends)]
     if len(late) < 20 or np.ptp(late) < max(_LEAST_SWING * late.mean(), 1e-4):
         return
     earlier, later = np.array_split(late, 2)
-    at_top_speed = np.mean(np.abs(np.diff(late)) > 0.99 * travel)
-    if _swings(late) >= 4 and np.ptp(later) > 0.8 * np.ptp(earlier) and at_top_speed > 0.2:
+    if _swings(late) >= 6 and np.ptp(later) > 0.9 * np.ptp(earlier):
         place = join_address("links", name)
         text = N_(
             "{place} hunts: at the end of the run, it still swings between {low} and {high} open. "
@@ -161,9 +172,7 @@ def _check_valves(run: MocRun, result: TransientResult) -> Iterator[Finding]:
     shut = {name: link for name, link in result.links.items() if link.deceleration is not None}
     slamming = {name: link.reverse_velocity for name, link in shut.items() if link.reverse_velocity}
     ideal = {name: link.deceleration or 0.0 for name, link in shut.items() if name not in slamming}
-    for code, sizes in (("check_valve_slams", slamming), ("check_valve_ideal", ideal)):
-        if not sizes:
-            continue
+    for sizes in filter(None, (slamming, ideal)):
         name, *others = sorted(sizes, key=sizes.__getitem__, reverse=True)
         place, velocity = join_address("links", name), slamming.get(name, _TRIAL_VELOCITY)
         time = Amount(shut[name].closes_at or 0.0, TIME, 3)
@@ -194,7 +203,10 @@ def _check_valves(run: MocRun, result: TransientResult) -> Iterator[Finding]:
             text = sentences(
                 text, N_("The check valves of {links} also shut.", links=listed(others))
             )
-        yield Finding(code, "note", place, text)
+        if name in slamming:
+            yield Finding("check_valve_slams", "note", place, text)
+        else:
+            yield Finding("check_valve_ideal", "note", place, text)
 
 
 def _slam_pressure(run: MocRun, name: str, velocity: float) -> float:

@@ -18,6 +18,9 @@ from engine.steady.friction import TURBULENT_LIMIT, WallFriction
 from engine.steady.timeline import Timeline
 
 _HOLDS = {"to": k.HOLDS_TO, "from": k.HOLDS_FROM, "flow": k.HOLDS_FLOW}
+_PROMPT, _LAG = 0.2, 0.07
+"""The share of a correction that a regulating valve makes at once, and its reset time over its
+stroke time. With all at once it would hunt in a loop of pipes, and with none in a closed zone."""
 _QUICKEST_ROTOR = 4
 """In steps. A rotor that is lighter still would make Heun's rule unstable."""
 
@@ -96,6 +99,7 @@ class _DeviceRows:
             excess = (self.steady.nodes[node].head - aim) * (1 if law.holds == "to" else -1)
         if not opening and excess < -tolerance:  # only the backward head keeps it shut
             opening = 1.0
+        pursuit = -math.expm1(-self.step / max(_LAG * law.stroke_time, 1e-100))
         # Where a fixed demand has overruled it, it stays open, or the steady flow would not last.
         overruled = self.steady.links[name].status == "open" and excess > 100 * tolerance
         return {
@@ -108,6 +112,9 @@ class _DeviceRows:
             "one_way": law.one_way,
             "holds": _HOLDS[law.holds],
             "aim": aim,
+            "pursuit": pursuit,
+            "prompt": max(_PROMPT, pursuit),
+            "recent": opening,
             "tolerance": tolerance,
             "travel": 0.0 if overruled else self.step / max(law.stroke_time, self.step),
         }

@@ -78,7 +78,7 @@ def _is_supply_network(rig: Rig, timeline: Timeline) -> bool:
     """Its tanks fill over hours, under controls that the rig does not have."""
     pumped = any(isinstance(law, PumpCurve) for law in timeline.links.values())
     drawn = any(law.demand.initial for law in timeline.nodes.values())
-    imported = rig.origin.file.lower().endswith(".inp")
+    imported = rig.imported is not None
     return bool(rig.pipes) and (len(rig.pipes) > _FEW_PIPES or imported or (pumped and drawn))
 
 

@@ -172,9 +172,10 @@ class Watch:
             if isinstance(law, Regulator):
                 text = N_("{place} is still opening or shutting", place=place)
                 at_half_speed = 0.5 * (now.time - half[0].time) / (law.stroke_time or 1e-9)
-                if abs(late[-1] - late[0]) > at_half_speed:  # its stroke will come to an end
+                far, gone = far and moved > 1e-6, abs(late[-1] - late[0])
+                if gone > at_half_speed or (far and gone > 0.8 * moved):  # a stroke has an end
                     yield Unrest(text, math.inf)
-                elif (far and moved > 1e-6) or np.abs(np.diff(late)).sum() > at_half_speed:
+                elif far or np.abs(np.diff(late)).sum() > at_half_speed:
                     yield Unrest(text, _PERIODS_WHILE_GROWING)
             elif far and now.device_flows[name]:  # behind its shut check valve, it does nothing
                 yield Unrest(N_("the speed of {place} is still changing", place=place))

@@ -3,7 +3,6 @@
 import math
 
 from engine.core.arrays import Floats
-from engine.moc.kernels.clusters import solve_cluster
 from engine.moc.kernels.devices import keep_device
 from engine.moc.kernels.interior import separate_columns
 from engine.moc.kernels.jit import inlined
@@ -94,24 +93,18 @@ def keep_node(node: Record, devices: Devices, run: Record, time: float) -> None:
 
 
 @inlined
-def solve_nodes(
-    places: Places,
-    demands: Demands,
-    spare: Waves,
-    conditions: BoundaryConditions,
-    devices: Devices,
-    run: Record,
-    step: int,
-) -> None:
-    time = step * run.dt
+def drive_nodes(places: Places, conditions: BoundaryConditions, run: Record) -> None:
     for index in conditions.special:
         node = conditions.nodes[index]
         waves = places.liquid[run.first_node + index]
         node.drive = node.admittance * waves + node.slack * node.head
-    if len(conditions.special) < run.nodes:
-        solve_junctions(places, demands, spare, run, step)
-    for cluster in conditions.clusters:
-        solve_cluster(cluster, conditions, devices, run, time)
+
+
+@inlined
+def finish_nodes(
+    places: Places, conditions: BoundaryConditions, devices: Devices, run: Record, time: float
+) -> None:
+    """Solve the special nodes that are in no cluster, and keep the state of them all."""
     for index in conditions.special:
         node, place = conditions.nodes[index], run.first_node + index
         if node.kind != FIXED:

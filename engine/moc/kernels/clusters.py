@@ -145,26 +145,6 @@ def _search(
 
 
 @inlined
-def _balance(
-    cluster: Record, conditions: BoundaryConditions, devices: Devices, run: Record
-) -> None:
-    length, descent, prescribed = 0.0, 0.0, True
-    for index in range(cluster.first_link, cluster.last_link):
-        prescribed &= conditions.links[index].held != 0
-    for attempt in range(500):
-        set_heads(cluster, conditions, devices, run)
-        if prescribed:
-            return
-        balanced, along = _residuals(cluster, conditions)
-        if balanced:
-            return
-        # Some overshoot is quicker, but can cycle on a sharply bent curve; none always descends.
-        overshoot = 0.5 if attempt < 20 else 0.0
-        length, descent = _search(cluster, conditions, length, descent, along, overshoot)
-    run.unsettled += 1
-
-
-@inlined
 def solve_cluster(
     cluster: Record, conditions: BoundaryConditions, devices: Devices, run: Record, time: float
 ) -> None:
@@ -172,7 +152,19 @@ def solve_cluster(
     for link in links:
         begin_link(link, conditions.nodes, time, run.dt)
     while moved:
-        _balance(cluster, conditions, devices, run)
+        length, descent, prescribed = 0.0, 0.0, True
+        for link in links:
+            prescribed &= link.held != 0
+        for attempt in range(500):
+            set_heads(cluster, conditions, devices, run)
+            balanced, along = (True, 0.0) if prescribed else _residuals(cluster, conditions)
+            if balanced:
+                break
+            # Some overshoot is quicker, but can cycle on a sharp bend; none always descends.
+            overshoot = 0.5 if attempt < 20 else 0.0
+            length, descent = _search(cluster, conditions, length, descent, along, overshoot)
+        else:
+            run.unsettled += 1
         moved = cluster.moves != 0 and move_valves(links, conditions.nodes, conditions.tables, time)
     for link in links:
         keep_link(link, conditions, time)

@@ -1,8 +1,16 @@
 """The time loop."""
 
 from engine.core.arrays import Floats
-from engine.moc.kernels.boundaries import apply_schedules, gather, scatter, solve_nodes
+from engine.moc.kernels.boundaries import (
+    apply_schedules,
+    drive_nodes,
+    finish_nodes,
+    gather,
+    scatter,
+    solve_junctions,
+)
 from engine.moc.kernels.cavities import follow_cavities, main_collapse_ends
+from engine.moc.kernels.clusters import solve_cluster
 from engine.moc.kernels.friction import apply_friction
 from engine.moc.kernels.interior import solve_points
 from engine.moc.kernels.recording import note_recent, record_series, widen_envelope
@@ -28,7 +36,12 @@ def run_steps(state: State, first: int, stop: int, schedules: Floats) -> int:
         waves = window(state.waves, run.shift + 0, run.room + 0)
         gather(waves, state.pipes, places.liquid, run)
         solve_points(waves, places, state.spare, run, step)
-        solve_nodes(places, state.demands, state.spare, conditions, devices, run, step)
+        drive_nodes(places, conditions, run)
+        if len(conditions.special) < run.nodes:
+            solve_junctions(places, state.demands, state.spare, run, step)
+        for cluster in conditions.clusters:
+            solve_cluster(cluster, conditions, devices, run, step * run.dt)
+        finish_nodes(places, conditions, devices, run, step * run.dt)
         scatter(waves, state.pipes, places.head)
         record_series(waves, places, conditions, devices, state.log, step)
         widen_envelope(waves, places, state.envelope, run, step)

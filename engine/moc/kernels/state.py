@@ -76,7 +76,7 @@ LINK = _record(
     "flow setting resistance offset linear quadratic residual slope change start"
     " impedance series shunt stored_flow stored_head shut_time overrun_time"
     # A regulating valve, whose opening changes by at most `travel` in a step.
-    " travel throttle aim tolerance near near_excess far far_excess"
+    " travel prompt pursuit recent before throttle aim tolerance near near_excess far far_excess"
     # A pump in four quadrants, for which `travel` is a step over the rotor's time.
     " rated_flow rated_head trips_at coasting torque last_speed last_torque"
     # A check valve, which alone has an `area`. The size of a closure is its backward velocity, or

@@ -36,23 +36,47 @@ def _excess(valve: Record, nodes: Records) -> float:
 
 
 @inlined
+def _lagging(valve: Record, wanted: float) -> float:
+    """The opening after a step: a share of the way from its `recent` one to the wanted one.
+
+    `recent` follows the opening with a lag, so this is proportional and integral control.
+    """
+    aim = valve.recent + valve.prompt * (wanted - valve.recent)
+    move = min(max(aim - valve.before, -valve.travel), valve.travel)
+    return min(max(valve.before + move, 0.0), 1.0)
+
+
+@inlined
 def _regulate(valve: Record, nodes: Records) -> bool:
-    """Go as far as one step allows. If that is too far, come back by false position (Illinois)."""
+    """Find the opening that would hold the setting, and end by moving towards it.
+
+    The first trial is as far as one step allows. If that is too little, a line through the two
+    gives the opening. If it is too far, false position (Illinois) does.
+    """
     excess, opening = _excess(valve, nodes), valve.setting
+    found = abs(excess) <= valve.tolerance or valve.trials == _DONE - 1
+    trial = opening
     if valve.trials == 0:
+        valve.before = opening
+        valve.recent += valve.pursuit * (opening - valve.recent)
         trial = min(max(opening + (valve.travel if excess < 0 else -valve.travel), 0.0), 1.0)
+        if trial == opening:  # at the end of its stroke
+            valve.trials = _DONE
+            return False
     elif valve.trials == 1 and excess * valve.near_excess > 0:
-        trial = opening
-    else:
+        gained = max(1 - excess / valve.near_excess, 1e-12)
+        opening, found = valve.before + (opening - valve.before) / gained, True
+    elif not found:
         if excess * valve.near_excess < 0:
             valve.far, valve.far_excess = valve.near, valve.near_excess
         else:
             valve.far_excess *= 0.5
         trial = opening + (valve.far - opening) * excess / (excess - valve.far_excess)
-    if abs(excess) <= valve.tolerance or trial == opening:
-        valve.trials = _DONE
-        return False
     valve.near, valve.near_excess, valve.trials = opening, excess, valve.trials + 1
+    if found or trial == opening:
+        trial, valve.trials = _lagging(valve, opening), _DONE
+    if trial == valve.setting:
+        return False
     set_opening(valve, trial)
     return True
 
