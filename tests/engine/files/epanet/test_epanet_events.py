@@ -168,12 +168,11 @@ CONTROLLED = {
 
 @pytest.mark.parametrize("name", CONTROLLED)
 def test_long_after_a_change_of_demand_the_heads_are_epanets(name):
-    if name == "sustaining":
-        pytest.xfail("a sustaining valve in a loop hunts")
     changes, node, before, after = CONTROLLED[name]
     rows = [[0, before / 1e3], [20, after / 1e3]]
     rig = engine.load_rig(network(**changes), overrides={f"nodes.{node}.demand_schedule": rows})
-    assert_ends_as(rig, network(**changes, DEMANDS=f"{node} {after}"))
+    duration = 300 if name == "sustaining" else 200  # nearly shut, it comes to rest slowly
+    assert_ends_as(rig, network(**changes, DEMANDS=f"{node} {after}"), duration)
 
 
 @pytest.mark.parametrize("line", ["V A D 100 PRV 125", "V C D 100 PSV 135", "V A D 100 FCV 6"])
