@@ -17,7 +17,6 @@ from tui.cli.shots import (
     rig_and_captures,
 )
 from tui.language import current_language
-from tui.wording import command_wording
 
 _CASE = "The case to report on. With captures, their case: one for all, or one for each."
 _FOR = "Add a fit of this value, to the captures or else to the cases; repeatable."
@@ -66,6 +65,7 @@ def command(
     from engine.views.report.page import Reproduction
     from tui.cli.output import present
     from tui.command_line import command_line
+    from tui.wording import command_wording
 
     shown = display_units(units)
     out = out or Path(f"{Path(rig).stem}-{'worksheet' if worksheet else 'report'}.html")

@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from engine.core.errors import InputError, Problem
+from engine.core.errors import InputError, Problem, system_reason
 from engine.core.messages import N_
 from engine.files.epanet import toolkit
 from engine.files.epanet.network import EpanetNetwork, network_in_si
@@ -118,7 +118,8 @@ def _run_toolkit(content: bytes, time: int) -> tuple[dict[str, Any], bytes]:
         ) from None
     except OSError as error:
         cause = N_(
-            "EPANET could not be run in a scratch folder ({strerror})", strerror=error.strerror
+            "EPANET could not be run in a scratch folder ({strerror})",
+            strerror=system_reason(error),
         )
         raise InputError(
             "", cause, N_("Free some space, or set TMPDIR."), code="cannot_write"
