@@ -77,7 +77,7 @@ class SteadyTab(LabTab):
         #controls .label { width: auto; padding: 0 1; color: $text-muted; }
         #case { width: 14; }
         #supply { width: 13; }
-        #headline { width: 1fr; padding-left: 1; height: 1; text-wrap: nowrap; }
+        #headline { width: 1fr; padding-left: 1; height: auto; max-height: 2; }
         #page, #side, Plot { height: 1fr; }
         #second, .-shared #first { height: auto; max-height: 55%; }
         #page.-shared.-tables #first { height: 1fr; max-height: 100%; }
