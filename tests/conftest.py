@@ -1,6 +1,7 @@
 """Fixtures that all tests share."""
 
 import json
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -54,8 +55,10 @@ def workspace(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def cli(capsys):
+def cli(capsys, monkeypatch):
     """Run a command line in this process: cli("steady", "cartagena", "--json").json."""
+    # On a slow machine, a line of progress would turn up on standard error.
+    monkeypatch.setattr("tui.cli.console._QUIET_SECONDS", math.inf)
 
     def invoke(*arguments):
         capsys.readouterr()
