@@ -8,7 +8,7 @@ import numpy as np
 from engine.core import units
 from engine.core.findings import worst_first
 from engine.core.formatting import SHARE, Amount, DisplayUnits
-from engine.core.messages import N_, Message, Wording, sentences
+from engine.core.messages import N_, Message, joined, sentences
 from engine.model.display import Cell, Chart, Column, Series, Table
 from engine.model.trace import Trace
 from engine.traces.features import between, spectrum
@@ -18,16 +18,17 @@ if TYPE_CHECKING:
     from engine.analysis.compare.comparison import Comparison
     from engine.analysis.compare.flight import Flight
 
-_TIME, _PRESSURE = Column("Time", units.TIME), Column("Pressure", units.PRESSURE)
+_OVERLAY = N_("Measured and predicted")
+_TIME, _PRESSURE = Column(N_("Time"), units.TIME), Column(N_("Pressure"), units.PRESSURE)
 
 
 def spectrum_chart(traces: Sequence[Trace]) -> Chart:
     series = [Series(trace.name, *spectrum(trace)) for trace in traces]
-    axes = Column("Frequency", units.FREQUENCY), Column("Amplitude", units.PRESSURE)
-    return Chart("Spectrum", *axes, series)
+    axes = Column(N_("Frequency"), units.FREQUENCY), Column(N_("Amplitude"), units.PRESSURE)
+    return Chart(N_("Spectrum"), *axes, series)
 
 
-def overlay_chart(overlays: Sequence["Overlay"], title: str = "Measured and predicted") -> Chart:
+def overlay_chart(overlays: Sequence["Overlay"], title: str = _OVERLAY) -> Chart:
     series = [Series(trace.name, trace.time, trace.pressure) for trace in _traces(overlays)]
     return Chart(title, _TIME, _PRESSURE, series)
 
@@ -53,8 +54,10 @@ def residual_chart(overlays: Sequence["Overlay"]) -> Chart:
         for aligned in overlays
     ]
     ends = np.array([min(item.x[0] for item in series), max(item.x[-1] for item in series)])
-    zero = Series("zero", ends, np.zeros(2), "guide")
-    return Chart("Residual", _TIME, Column("Measured less model", units.PRESSURE), [*series, zero])
+    zero = Series(N_("zero"), ends, np.zeros(2), "guide")
+    return Chart(
+        N_("Residual"), _TIME, Column(N_("Measured less model"), units.PRESSURE), [*series, zero]
+    )
 
 
 def feature_table(comparison: "Comparison", shown: DisplayUnits | None = None) -> Table:
@@ -71,10 +74,10 @@ def feature_table(comparison: "Comparison", shown: DisplayUnits | None = None) -
         cells = [None if value is None else value / factor for value in values]
         # A gauge pressure near zero has no meaningful ratio.
         rows.append([label, unit, *cells, None if name == "initial" else row.error])
-    other = "Model" if comparison.sensor else "Reference"
-    numbers = [Column(name, units.NUMBER) for name in ("Measured", other, "Hand")]
-    columns = [Column("Feature"), Column("Unit"), *numbers, Column("Error", SHARE)]
-    title = f"Features of {comparison.overlay.measured.name}"
+    other = N_("Model") if comparison.sensor else N_("Reference")
+    numbers = [Column(name, units.NUMBER) for name in (N_("Measured"), other, N_("Hand"))]
+    columns = [Column(N_("Feature")), Column(N_("Unit")), *numbers, Column(N_("Error"), SHARE)]
+    title = N_("Features of {capture}", capture=comparison.overlay.measured.name)
     return Table(title, columns, rows, note=_period_note(comparison))
 
 
@@ -96,11 +99,11 @@ def _period_note(comparison: "Comparison") -> str:
 
 def summary_table(comparisons: Sequence["Comparison"]) -> Table:
     columns = [
-        *map(Column, ("Capture", "Against")),
-        Column("Shift", units.TIME),
-        Column("RMSE", units.PRESSURE),
-        Column("First surge", units.PRESSURE),
-        Column("Error", SHARE),
+        *map(Column, (N_("Capture"), N_("Against"))),
+        Column(N_("Shift"), units.TIME),
+        Column(N_("RMSE"), units.PRESSURE),
+        Column(N_("First surge"), units.PRESSURE),
+        Column(N_("Error"), SHARE),
     ]
     rows: list[list[Cell]] = [
         [
@@ -113,7 +116,7 @@ def summary_table(comparisons: Sequence["Comparison"]) -> Table:
         ]
         for item in comparisons
     ]
-    return Table("Captures", columns, rows)
+    return Table(N_("Captures"), columns, rows)
 
 
 def flights_table(flights: Sequence["Flight"]) -> Table | None:
@@ -147,9 +150,12 @@ def series_table(comparison: "Comparison") -> Table:
     """The aligned samples, to export."""
     trace, reference = comparison.overlay.measured, comparison.overlay.reference
     expected = np.interp(trace.time, reference.time, reference.pressure)
-    columns = [_TIME, *(Column(n, units.PRESSURE) for n in ("Measured", "Model", "Residual"))]
+    columns = [
+        _TIME,
+        *(Column(n, units.PRESSURE) for n in (N_("Measured"), N_("Model"), N_("Residual"))),
+    ]
     rows = np.column_stack([trace.time, trace.pressure, expected, comparison.overlay.residual])
-    return Table(f"Samples of {trace.name}", columns, rows)
+    return Table(N_("Samples of {capture}", capture=trace.name), columns, rows)
 
 
 def summary_text(comparison: "Comparison") -> Message:
@@ -173,7 +179,7 @@ def comparison_blocks(
         aligned = [item.overlay]
         texts = [summary_text(item), *(cause.text for cause in worst_first(item.causes))]
         blocks += [overlay_chart(aligned), feature_table(item, shown)]
-        blocks.append("\n".join(map(Wording(shown), texts)))
+        blocks.append(joined("\n", texts))
         blocks += [residual_chart(aligned), spectra_chart(aligned)]
     return blocks
 

@@ -6,7 +6,7 @@ from engine.analysis.fit.result import Fit, LeakSearch
 from engine.core import units
 from engine.core.address import split_address
 from engine.core.formatting import SHARE, Amount, DisplayUnits
-from engine.core.messages import N_, Wording, sentences
+from engine.core.messages import N_, joined, sentences
 from engine.model.display import Cell, Chart, Column, Series, Table
 from engine.views.cases import cases_tables, surge_chart
 from engine.views.compare import flights_table, overlay_chart
@@ -30,8 +30,10 @@ def estimates_table(fit: Fit, shown: DisplayUnits | None = None) -> Table:
             unit, factor = "1/GPa", 1e-9
         values = (item.start, item.value, item.low, item.high)
         rows.append([address, unit, *(None if at is None else at / factor for at in values)])
-    numbers = [Column(name, units.NUMBER) for name in ("Start", "Fitted", "Low", "High")]
-    columns = [Column("Address"), Column("Unit"), *numbers]
+    numbers = [
+        Column(name, units.NUMBER) for name in (N_("Start"), N_("Fitted"), N_("Low"), N_("High"))
+    ]
+    columns = [Column(N_("Address")), Column(N_("Unit")), *numbers]
     title = N_("Fitted values, with 95 % intervals")
     if fit.explained is False and any(item.low is not None for item in fit.estimates):
         title = N_("Fitted values, with intervals widened for the misfit")
@@ -41,13 +43,15 @@ def estimates_table(fit: Fit, shown: DisplayUnits | None = None) -> Table:
 
 
 def fitted_captures_table(fit: Fit) -> Table:
-    errors = [Column(name, units.PRESSURE) for name in ("RMSE before", "RMSE after", N_("Noise"))]
-    columns = [Column("Capture"), Column("Case"), Column("Shift", units.TIME), *errors]
+    errors = [
+        Column(name, units.PRESSURE) for name in (N_("RMSE before"), N_("RMSE after"), N_("Noise"))
+    ]
+    columns = [Column(N_("Capture")), Column(N_("Case")), Column(N_("Shift"), units.TIME), *errors]
     rows: list[list[Cell]] = [
         [item.overlay.measured.name, item.case, item.shift, item.start_rmse, item.rmse, item.noise]
         for item in fit.captures
     ]
-    return Table("Captures", columns, rows)
+    return Table(N_("Captures"), columns, rows)
 
 
 def suspects_table(fit: Fit) -> Table | None:
@@ -96,7 +100,7 @@ def fitted_tables(fit: Fit) -> list[tuple[Table, Chart | None]]:
 def fit_chart(fit: Fit) -> Chart | None:
     if fit.case_comparison is not None:
         return surge_chart(fit.case_comparison)
-    return overlay_chart([item.overlay for item in fit.captures], "Measured and fitted")
+    return overlay_chart([item.overlay for item in fit.captures], N_("Measured and fitted"))
 
 
 def fitted_to(fit: Fit) -> str:
@@ -122,16 +126,16 @@ def explained_text(fit: Fit) -> str:
 
 def fit_blocks(fit: Fit, shown: DisplayUnits | None = None) -> list[Table | Chart | str]:
     """In reading order. Whether the values can be trusted comes before them."""
-    cases, worded = fit.case_comparison, Wording(shown)
+    cases = fit.case_comparison
     verdicts = [found.text for found in fit.findings if found.code in _VERDICTS]
     notes = [at.text for at in fit.findings if at.severity == "note" and at.code not in _VERDICTS]
     blocks = [
-        "\n".join(map(worded, filter(None, [explained_text(fit), *verdicts]))),
+        joined("\n", [explained_text(fit), *verdicts]),
         estimates_table(fit, shown) if fit.estimates else None,
         suspects_table(fit),
         *(block for pair in fitted_tables(fit) for block in pair),
         leak_chart(fit.leak) if fit.leak else None,
-        "\n".join(map(worded, filter(None, [fitted_to(fit), *notes]))),
+        joined("\n", [fitted_to(fit), *notes]),
         *([fitted_captures_table(fit)] if cases is None else cases_tables(cases)),
         flights_table(fit.flights),
         fit_chart(fit),

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from engine.core.messages import N_
 from tui.cli.console import progress
 from tui.cli.import_options import Reading, reads_traces
 from tui.cli.options import (
@@ -61,7 +62,7 @@ def command(
         opened, paths = None, [rig, *paths]
     else:
         opened, paths = rig_and_captures(rig, paths, settings, wave_speed, reading)
-    with progress("Comparing") as report:
+    with progress(N_("Comparing")) as report:
         found = engine.compare(
             opened,
             paths,

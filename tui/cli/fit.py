@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from engine.core.messages import N_
 from tui.cli.console import progress
 from tui.cli.import_options import Reading, reads_traces
 from tui.cli.options import (
@@ -79,7 +80,7 @@ def command(
     refuse_own_input(out, rig, *captures)
     opened, paths = rig_and_captures(rig, captures, settings, wave_speed, reading)
     pairs = [(text, "") if paths else split_assignment(text, "--target") for text in targets]
-    with progress("Solving" if targets and not paths else "Fitting") as report:
+    with progress(N_("Solving") if targets and not paths else N_("Fitting")) as report:
         found = engine.fit(
             opened,
             addresses,

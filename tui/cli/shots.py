@@ -54,7 +54,7 @@ def rig_and_captures(
     paths = list(others or ())
     if is_capture(first):
         paths.insert(0, first)
-        with progress(f"Reading {first}") as report:
+        with progress(N_("Reading {file}", file=first)) as report:
             first = engine.open_capture(first, progress=report, **reading).metadata.rig
         if not first:
             cure = N_("Give the rig first, then the captures.")

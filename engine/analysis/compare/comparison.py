@@ -35,15 +35,18 @@ from engine.traces.features import PEAKS, Features, between, features, with_wave
 from engine.transient.simulate import simulate
 
 FEATURES: dict[str, tuple[str, Dimension]] = {
-    "initial": ("Initial pressure", units.PRESSURE),
-    "first_surge": ("First surge", units.PRESSURE),
-    "rise_time": ("Rise time", units.TIME),
-    "first_wave": ("First wave lasts", units.TIME),
-    **{f"peak_{count}": (f"Peak {count}", units.PRESSURE) for count in range(1, PEAKS + 1)},
-    "period": ("Period", units.TIME),
-    "wave_speed": ("Wave speed", units.VELOCITY),
-    "decay": ("Decay per cycle", SHARE),
-    "vapour_time": ("Time at vapour", units.TIME),
+    "initial": (N_("Initial pressure"), units.PRESSURE),
+    "first_surge": (N_("First surge"), units.PRESSURE),
+    "rise_time": (N_("Rise time"), units.TIME),
+    "first_wave": (N_("First wave lasts"), units.TIME),
+    **{
+        f"peak_{count}": (N_("Peak {number}", number=count), units.PRESSURE)
+        for count in range(1, PEAKS + 1)
+    },
+    "period": (N_("Period"), units.TIME),
+    "wave_speed": (N_("Wave speed"), units.VELOCITY),
+    "decay": (N_("Decay per cycle"), SHARE),
+    "vapour_time": (N_("Time at vapour"), units.TIME),
 }
 """Each feature's key in the JSON, its label and its dimension."""
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from engine.analysis.compare.channels import channels_of
 from engine.core.errors import InputError
 from engine.core.findings import Finding
-from engine.core.messages import N_, Message
+from engine.core.messages import N_, Message, joined
 from engine.model.build import in_case
 from engine.model.rig import Rig
 from engine.model.trace import Trace
@@ -43,12 +43,13 @@ class Shot:
     @property
     def name(self) -> str:
         label = label_of(self.capture)
-        return f"{label}, {self.sensor}" if self.one_of_several else label
+        return joined(", ", (label, self.sensor)) if self.one_of_several else label
 
     @property
     def model_name(self) -> str:
-        label = f"model {self.rig.origin.case or ''}".strip()
-        return f"{label}, {self.sensor}" if self.one_of_several else label
+        case = self.rig.origin.case
+        label = N_("model {case}", case=case) if case else N_("model")
+        return joined(", ", (label, self.sensor)) if self.one_of_several else label
 
     @property
     def pairing_note(self) -> Finding:
@@ -68,9 +69,9 @@ def doubts_about(capture: Capture) -> tuple[Finding, ...]:
 
 def label_of(capture: Capture) -> str:
     """A capture's name, which never hides that it is synthetic."""
-    name = capture.name or "capture"
+    name = capture.name or N_("capture")
     unsaid = capture.metadata.synthetic and "synthetic" not in name.lower()
-    return f"{name} (synthetic)" if unsaid else name
+    return N_("{name} (synthetic)", name=name) if unsaid else name
 
 
 def transient_of(capture: Capture) -> Trace:
