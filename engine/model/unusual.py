@@ -4,11 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from engine.core import units
-from engine.core.address import join_address
+from engine.core.address import join_address, split_address
 from engine.core.findings import Finding
 from engine.core.formatting import Amount, format_number
 from engine.core.messages import N_, Numeral, listed, sentences
@@ -82,8 +83,26 @@ class _Scan:
         if self._imported:
             # EPANET files give devices dummy sizes on purpose, such as a valve of 1000 inches.
             self._inner(rig.pipes, rig.tables.get("links"), ("links",))
+            self._overridden(rig)
         else:
             self._part(rig, rig.tables, ())
+
+    def _overridden(self, rig: Rig) -> None:
+        """What the user has set on top of an EPANET file."""
+        patterns = [split_address(address) for address in rig.origin.overrides]
+        if not patterns:
+            return
+        known = len(self.doubts)
+        devices = {name: link for name, link in rig.links.items() if name not in rig.pipes}
+        for group, parts in (("nodes", rig.nodes), ("links", devices)):
+            named = [steps[1] for steps in patterns if steps[0] == group and len(steps) > 1]
+            chosen = {n: p for n, p in parts.items() if any(_fits(n, each) for each in named)}
+            self._inner(chosen, rig.tables.get(group), (group,))
+        self.doubts[known:] = [
+            value
+            for value in self.doubts[known:]
+            if any(all(map(_fits, value.path, steps)) for steps in patterns)
+        ]
 
     def _part(self, part: Part, table: Any, path: Steps) -> None:
         table = table if isinstance(table, dict) else {}
@@ -143,6 +162,10 @@ class _Scan:
             type(typed) is str and not self._imported and could_be_thousands(typed)
         ):
             self.doubts.append(_Value((*path, name), si, typed, dimension, usual))
+
+
+def _fits(step: str | int, pattern: str | int) -> bool:
+    return str(step) == str(pattern) or fnmatchcase(str(step), str(pattern))
 
 
 def _item(typed: Any, step: str | int) -> Any:

@@ -96,7 +96,8 @@ def test_a_page_colours_the_worst_first_and_can_leave_a_flat_capture_out(rig):
         rig.with_overrides({"links.main.rating": "8 bar"}), ["flat.csv"], skip_unusable=True
     )
     assert "report_capture_left_out" in codes(found)
-    shown = re.findall(r'<li class="(\w+)"', Path("rig-report.html").read_text("utf-8"))
+    last_list = Path("rig-report.html").read_text("utf-8").rpartition('<ul class="findings">')[2]
+    shown = re.findall(r'<li class="(\w+)"', last_list)
     assert shown == [item.severity for item in found.findings] and shown[0] == "danger"
 
 

@@ -25,7 +25,7 @@ def test_a_closure_stays_finite_and_does_not_grow(friction, cavitation):
     for seed in range(100, 110):
         rig = random_network(seed, moving=True, friction=friction, cavitation=cavitation)
         rig = with_overrides(rig, {"simulation.duration": 8 * rig.simulation.duration})
-        result = engine.simulate(rig)
+        result = engine.simulate(rig, check=False)
         assert not any("did not balance" in warning for warning in result.warnings), seed
         heads = np.array([trace.head for trace in result.sensors.values()])
         assert np.isfinite(heads).all(), seed

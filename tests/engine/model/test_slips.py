@@ -1,5 +1,7 @@
 """Inputs that cannot be meant keep their meaning, and get a finding that names the slip."""
 
+from pathlib import Path
+
 import pytest
 from pytest import approx
 
@@ -165,3 +167,17 @@ def test_fractions_and_pressure_classes():
     assert inches == approx([0.5, 1.25, 1.5])
     assert parse_quantity("PN16", PRESSURE) == 16e5
     assert parse_quantity("pn 12,5", PRESSURE) == 12.5e5
+
+
+def test_a_slip_that_is_set_on_top_of_an_epanet_file_is_found():
+    pytest.importorskip("wntr")
+    Path("main.inp").write_text(
+        "[JUNCTIONS]\nA 0 0\n[RESERVOIRS]\nLOW 0\nHIGH 30\n[PIPES]\nP A HIGH 900 200 130\n"
+        "[PUMPS]\nPUMP LOW A HEAD C\n[CURVES]\nC 30 35\n[OPTIONS]\nUnits LPS\n"
+    )
+    slips = {}
+    for speed in (1480, "1480 rpm"):
+        trip = {"links.PUMP.trip.speed": speed, "links.PUMP.trip.inertia": 1}
+        findings = engine.solve_steady(engine.load_rig("main.inp", overrides=trip)).findings
+        slips[speed] = [found.place for found in findings if found.code == "unit_missing"]
+    assert slips == {1480: ["links.PUMP.trip.speed"], "1480 rpm": []}
