@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from engine.core.messages import N_, Message
+from engine.core.messages import N_, Message, Numeral
 from engine.editing.parts import change_type, free_name
 from engine.editing.split import insert_into_pipe
 from engine.editing.values import Tables, table_at, with_held
@@ -41,26 +41,27 @@ def events_at(rig: Rig, place: Location) -> list[Event]:
 def _link_events(rig: Rig, place: Location) -> Iterator[Event]:
     name, link = place.name, rig.links[place.name]
     if isinstance(link, Pipe):
-        label = N_("Shut it in {time}, by a valve at its end", time=_STROKE)
+        label = N_("Shut it in {time}, by a valve at its end", time=Numeral(_STROKE))
         yield Event(
             label, partial(_set, place._replace(at=None), {"closure": {"duration": _STROKE}})
         )
         share = 0.5 if place.at is None else min(max(place.at / link.length, _END), 1 - _END)
         at, hole = f"{share * link.length:.4g} m", _hole(link.diameter)
-        label = N_("Burst it at {at}, with a hole of {size}", at=at, size=hole["diameter"])
+        size = Numeral(hole["diameter"])
+        label = N_("Burst it at {at}, with a hole of {size}", at=Numeral(at), size=size)
         yield Event(label, partial(_burst_pipe, name, at, hole))
     elif isinstance(link, Valve):
         opening = link.travel().initial
         moves = (
-            (N_("Shut it in {time}", time=_STROKE), 0),
-            (N_("Open it in {time}", time=_STROKE), 1),
+            (N_("Shut it in {time}", time=Numeral(_STROKE)), 0),
+            (N_("Open it in {time}", time=Numeral(_STROKE)), 1),
         )
         for label, final in moves:
             if final != opening:
                 yield Event(label, partial(_move_valve, name, opening, final))
     elif isinstance(link, Pump) and link.start:
         keys: Tables = {"trip": None, "speed_schedule": [[0, 0], [_STROKE, 1]]}
-        yield Event(N_("Start it in {time}", time=_STROKE), partial(_set, place, keys))
+        yield Event(N_("Start it in {time}", time=Numeral(_STROKE)), partial(_set, place, keys))
     elif isinstance(link, Pump) and link.trip is None:
         label = N_("Trip it, with an estimated inertia")
         keys = {"speed_schedule": None, "trip": {}}
@@ -74,11 +75,11 @@ def _node_events(rig: Rig, name: str) -> Iterator[Event]:
     bores = [pipe.diameter for pipe in rig.pipes.values() if name in (pipe.source, pipe.target)]
     if bores:
         hole = _hole(max(bores))
-        label = N_("Burst here, with a hole of {size}", size=hole["diameter"])
+        label = N_("Burst here, with a hole of {size}", size=Numeral(hole["diameter"]))
         yield Event(label, partial(_burst_node, name, hole))
     if node.demand and not node.demand_schedule:
         rows = [[0, f"{node.demand:.9g} m3/s"], [_STROKE, 0]]
-        label = N_("Stop its demand in {time}", time=_STROKE)
+        label = N_("Stop its demand in {time}", time=Numeral(_STROKE))
         yield Event(label, partial(_set, Location("nodes", name), {"demand_schedule": rows}))
 
 

@@ -55,7 +55,7 @@ async def press(pilot, keys):
             await until(pilot, lambda: pilot.app.screen.query_one(OptionList).option_count)
 
 
-async def tour(pilot, stops=STOPS):
+async def tour(pilot, stops):
     """Yields the name of each stop, once it is on the screen."""
     for tab, steps in stops.items():
         for number, keys in enumerate(steps):
