@@ -106,7 +106,7 @@ def simulate(
 def pin_labels(pins: Sequence[TabRun], current: TabRun) -> list[str]:
     """Each pin's number, with the settings in which the runs differ."""
     runs = [*pins, current]
-    labels = []
+    labels: list[str] = []
     for number, pin in enumerate(pins, start=1):
         telling = [
             text

@@ -88,7 +88,8 @@ class RigidTab(LabTab):
         self.elastic: TransientResult | None = None
         self._asked: Rig | None = None
         self._label: str | None = None
-        self._message, self._overlaid = _BUSY, False
+        self._message: str = _BUSY
+        self._overlaid = False
         self._maps: dict[MapKey, RegimeMap] = {}
         self._mapping: MapKey | None = None
         self._views, self._plot, self._second = ViewBar(_VIEWS), Plot(), Plot()
