@@ -48,7 +48,15 @@ def untranslated(text, names):
 @pytest.mark.parametrize("tab", STOPS)
 def test_no_text_bypasses_the_catalogue_and_none_is_cut_off_in_spanish(tab):
     rig = engine.load_rig("cartagena")
-    names = [*rig.nodes, *rig.links, *rig.sensors, *bundled_rigs(), *NOT_TRANSLATED, "pipe", "duration"]
+    names = [
+        *rig.nodes,
+        *rig.links,
+        *rig.sensors,
+        *bundled_rigs(),
+        *NOT_TRANSLATED,
+        "pipe",
+        "duration",
+    ]
     names = latin_words(" ".join(names))
     notes = read_capture(
         bundled("captures") / "cartagena-1000rpm-5khz-synthetic.csv"
