@@ -155,7 +155,7 @@ def shot_of(capture: Capture, rig: Rig, case: str | None = None, sensor: str | N
                 sensor=other.sensor,
                 capture=capture.name,
             )
-            doubts.append(Finding("channel_left_out", "warning", None, text))
+            doubts.append(Finding("channel_without_transient", "warning", None, text))
     sensors = ", ".join([first.sensor, *(other.sensor for other, _ in heard)])
     names = {"rig": given or rig.name or N_("as open"), "sensor": sensors}
     if not rig.cases:

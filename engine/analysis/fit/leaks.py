@@ -236,7 +236,9 @@ def find_leak(sound: Search, request: LeakRequest) -> Outcome:
     early.descend(2)
     scan, found, echo = finder.scan(early), [], _FAINT_ECHO
     whole = sound.up_to(stages)
-    if scan.clear.max() > 1 and (found := finder.descents(early, scan, 3)):
+    # A large leak is not linear even here, so any plain misfit is worth a descent.
+    likely = scan.clear.max() > 1 or early.cost > 2 * early.window.noise_cost
+    if likely and (found := finder.descents(early, scan, 3)):
         found = [found[0].up_to(stages)]
         found[0].descend(4)
         place, diameter = finder.leak_of(found[0])
@@ -278,7 +280,7 @@ def _rivals(finder: LeakFinder, found: Sequence[Search]) -> list[Finding]:
                 at=Amount(other.at, LENGTH, 3),
                 pipe=other.pipe,
             )
-            return [Finding("fit_ambiguous", "warning", join_address("links", other.pipe), text)]
+            return [Finding("leak_ambiguous", "warning", join_address("links", other.pipe), text)]
     return []
 
 
