@@ -106,6 +106,7 @@ def test_a_fit_moves_as_it_runs_and_can_be_cancelled(monkeypatch):
     drive(scenario, tab="compare", settings=SHORT)
 
 
+@pytest.mark.slow
 def test_a_fit_to_one_case_is_applied_and_undone():
     async def scenario(app, pilot):
         assert "[x] links.solenoid.closure.duration" in await press(pilot, "f")
@@ -122,6 +123,7 @@ def test_a_fit_to_one_case_is_applied_and_undone():
     )
 
 
+@pytest.mark.slow
 def test_a_value_that_cases_set_is_applied_to_the_case_that_was_fitted():
     async def scenario(app, pilot):
         app.lab.add_capture(replace(shot(0.0263, "1800rpm"), metadata=Metadata(case="1400rpm")))

@@ -27,6 +27,7 @@ async def ask(pilot, target, unknown=None, result=None):
     await type_text(pilot, target)
 
 
+@pytest.mark.slow
 def test_solve_apply_and_undo_by_keys_alone():
     async def scenario(app, pilot):
         await ask(pilot, "12")
@@ -48,6 +49,7 @@ def test_solve_apply_and_undo_by_keys_alone():
         ("closure.duration", "0,1", "no effect"),
     ],
 )
+@pytest.mark.slow
 def test_a_question_with_no_answer_says_why_and_leaves_the_rig(unknown, target, message):
     async def scenario(app, pilot):
         await ask(pilot, target, unknown, "narrow.flow")
@@ -70,6 +72,7 @@ def test_esc_cancels_a_long_search_and_keeps_the_dialog():
     drive(scenario, tab="rig", settings=["simulation.duration=600 s"])
 
 
+@pytest.mark.slow
 def test_a_sweep_starts_and_shows_in_the_hammer_tab():
     async def scenario(app, pilot):
         await pilot.press("V")

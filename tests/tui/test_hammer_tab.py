@@ -128,6 +128,7 @@ def test_the_cursors_measure_the_period_and_the_swing(line):
     drive(scenario, line)
 
 
+@pytest.mark.slow
 def test_the_wave_travels_at_the_wave_speed_in_every_view(line):
     async def scenario(app, pilot):
         await press(pilot, "v")
@@ -189,6 +190,7 @@ def test_one_key_overlays_the_friction_models_and_another_exports_them():
     drive(scenario, settings=["simulation.duration=0.4 s", "simulation.cavitation=none"])
 
 
+@pytest.mark.slow
 def test_every_view_outlives_a_tiny_terminal_and_a_broken_rig(line):
     async def scenario(app, pilot):
         for _ in range(8):
@@ -242,6 +244,7 @@ def test_a_first_answer_is_marked_until_its_check_ends_and_an_edit_cancels_that(
     drive(scenario, line)
 
 
+@pytest.mark.slow
 def test_cases_and_pins_lie_over_the_envelope_and_leave_with_the_rig(line):
     async def scenario(app, pilot):
         await press(pilot, "p", "i", *"0.8 s", "enter", "o", *"low", "enter", *"VVVV", "h")

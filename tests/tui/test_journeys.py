@@ -96,6 +96,7 @@ def test_a_pumping_main_is_tripped_sized_and_reported_within_120_keys():
     assert "Unprotected, with station off: Fail" in page
 
 
+@pytest.mark.slow
 def test_a_value_left_from_the_template_is_marked_until_it_is_confirmed():
     async def first(app, pilot):
         await keys(pilot, "Ⓝ⏎3⏎⏎12⏎pvc⏎⏎900⏎Ⓝ")
@@ -121,6 +122,7 @@ def test_a_value_left_from_the_template_is_marked_until_it_is_confirmed():
     assert (rig.pipes["pipe"].length, rig.pipes["pipe"].wall) == (20, 0.002)
 
 
+@pytest.mark.slow
 def test_the_palette_adds_a_vessel_and_a_case_switches_it_off():
     async def scenario(app, pilot):
         await keys(pilot, "Ⓟadd air vessel")

@@ -59,6 +59,7 @@ async def lab_class(app, pilot, look=lambda step: None):
     await wait_for("Wrote cartagena-report.html")
 
 
+@pytest.mark.slow
 def test_open_connect_arm_shut_compare_fit_report():
     drive(lab_class, "cartagena")
     (capture,) = Path("captures").glob("*.csv")

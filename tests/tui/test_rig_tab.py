@@ -74,6 +74,7 @@ def on_rig(scenario, rig="cartagena", **options):
     return drive(scenario, rig, tab="rig", **options)
 
 
+@pytest.mark.slow
 def test_a_two_bore_rig_built_with_keys_alone_gives_the_typed_file_s_surge():
     async def scenario(app, pilot):
         await pilot.press("ctrl+n")
@@ -169,6 +170,7 @@ def test_the_tab_lists_what_the_rig_lacks_and_jumps_there():
     on_rig(scenario)
 
 
+@pytest.mark.slow
 def test_cases_are_duplicated_moved_filled_in_and_deleted():
     async def scenario(app, pilot):
         await keys(pilot, "/1800⏎dKrfast⏎")
@@ -202,6 +204,7 @@ def test_names_show_as_typed():
     assert tomllib.loads(Path("rigs/cartagena.toml").read_text("utf-8"))["links"][name]
 
 
+@pytest.mark.slow
 def test_names_show_as_typed_on_the_other_tabs():
     pipe, sensor = "Válvula [nº 2]", "[/dev/ttyUSB0]"
     data, _ = edits.rename(RigDocument.open("cartagena").data, ("links", "narrow"), pipe)
@@ -221,6 +224,7 @@ def test_names_show_as_typed_on_the_other_tabs():
     on_rig(scenario, "named.toml")
 
 
+@pytest.mark.slow
 def test_every_screen_survives_a_tiny_terminal():
     async def scenario(app, pilot):
         await keys(pilot, "/wide link⏎")
@@ -238,6 +242,7 @@ def test_every_screen_survives_a_tiny_terminal():
     on_rig(scenario)
 
 
+@pytest.mark.slow
 def test_a_part_is_found_and_drawn_among_a_thousand():
     pipe = {"type": "pipe", "length": 10, "diameter": 0.3}
     links = {f"P{i}": pipe | {"from": f"N{i // 2}", "to": f"N{i + 1}"} for i in range(1000)}

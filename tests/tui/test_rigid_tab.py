@@ -2,6 +2,7 @@
 
 import time
 
+import pytest
 from pytest import approx
 
 from tests.tui.driving import drive, screen_text, settle, type_text, until
@@ -35,6 +36,7 @@ def test_an_edit_moves_the_head_its_bound_and_the_moc_laid_over_it():
     drive(scenario, "slow-valve", tab="rigid")
 
 
+@pytest.mark.slow
 def test_a_drain_shows_its_columns_and_its_place_on_the_map():
     async def scenario(app, pilot):
         assert "595.2 s" in screen_text(app)

@@ -98,6 +98,7 @@ def test_slow_work_shows_progress_and_escape_cancels_it():
     drive(scenario, settings=SHORT)
 
 
+@pytest.mark.slow
 def test_a_run_waits_for_another_process_to_compile_the_solver(monkeypatch):
     async def scenario(app, pilot):
         monkeypatch.setattr("tui.widgets.compilation.is_compiled", lambda: False)
@@ -135,6 +136,7 @@ def test_quitting_asks_about_unsaved_edits_and_can_save_them():
     assert 'duration = "0.1 s"' in Path("rigs/cartagena.toml").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_an_export_asks_before_it_replaces_a_file():
     Path("mine.xlsx").write_text("precious")
 

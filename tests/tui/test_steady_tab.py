@@ -48,6 +48,7 @@ def test_sorting_brings_the_flowmeter_to_the_top_and_the_table_exports():
 
 
 @pytest.mark.parametrize("size", [(80, 24), (160, 48)])
+@pytest.mark.slow
 def test_every_view_of_a_pump_station_shows_and_survives_a_tiny_window(size):
     expected = [
         "Energy balance",
@@ -106,6 +107,7 @@ async def write_report(pilot):
     return Page("rig-report.html")
 
 
+@pytest.mark.slow
 def test_the_apps_report_is_reproduced_by_its_command(cli):
     shot = synthetic_shot("shot 1.csv", 0.03)
 
@@ -120,6 +122,7 @@ def test_the_apps_report_is_reproduced_by_its_command(cli):
     assert Page("rig-report.html").texts == page.texts
 
 
+@pytest.mark.slow
 def test_a_report_with_unsaved_edits_says_so_and_carries_the_rig(cli):
     cases = {name: {"measured": {"links.main.flow": "0.35 l/s"}} for name in ("a", "b")}
 

@@ -51,6 +51,7 @@ def test_it_opens_on_the_wave_rests_takes_keys_typed_ahead_and_outlives_bad_byte
         terminal.send("c1400\rukpa\ri41\r")  # in one burst, as a slow link delivers typing
         terminal.expect(r"Measured +1690 kPa")
         terminal.expect(r"Michaud +\S+ kPa ←")
+        terminal.send("i")
         patience = time.monotonic() + 60
         while terminal.read(1.5):
             assert time.monotonic() < patience, "it draws while idle in a field"
@@ -62,6 +63,7 @@ def test_it_opens_on_the_wave_rests_takes_keys_typed_ahead_and_outlives_bad_byte
 
 @posix
 @pytest.mark.parametrize("controlling", [True, False])
+@pytest.mark.slow
 def test_the_c_locale_gets_only_ascii_and_a_hang_up_keeps_the_edits(controlling):
     edit = "--set", "links.wide.length=12.345 m"
     with Terminal(*APP, *edit, controlling=controlling, LANG="C") as terminal:
@@ -76,6 +78,7 @@ def test_the_c_locale_gets_only_ascii_and_a_hang_up_keeps_the_edits(controlling)
 
 
 @posix
+@pytest.mark.slow
 def test_the_linux_console_gets_blocks_and_a_stalled_one_cannot_hold_up_sigterm():
     with Terminal(*APP, TERM="linux") as terminal:
         terminal.expect("Joukowsky")

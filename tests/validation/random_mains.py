@@ -4,7 +4,7 @@
 
 The reference runs are dear, so they are kept in FOLDER. Empty it when the solver changes.
 A reference of over MOST_UPDATES is replaced by two runs, one longer and one finer, which together
-cost a third of it.
+cost a third of it. If the finer one is still too dear, it is only twice as fine.
 """
 
 import hashlib
@@ -136,8 +136,7 @@ class Outcome:
     shortfall: float
     """By what share the default peak is below the reference's."""
     false_pass: bool
-    split: bool
-    """Whether the longer and the finer reference were two runs."""
+    references: str
 
     @property
     def silently_low(self):
@@ -145,17 +144,20 @@ class Outcome:
 
 
 def judge(tables, result, folder=None, most_updates=math.inf):
-    split = 16 * result.steps * (4 * result.points + 100) > most_updates
-    truths = [
-        reference(tables, result, folder, *factors)
-        for factors in ([(4, 1), (1, 4)] if split else [(4, 4)])
-    ]
+    finer_run = 4 * result.steps * (4 * result.points + 100)
+    if 4 * finer_run <= most_updates:
+        references, factors = "one run", [(4, 4)]
+    elif finer_run <= most_updates:
+        references, factors = "two runs", [(4, 1), (1, 4)]
+    else:
+        references, factors = "two runs, twice as fine", [(4, 1), (1, 2)]
+    truths = [reference(tables, result, folder, *each) for each in factors]
     return Outcome(
         result.verdict,
         frozenset(found.code for found in result.findings),
         1 - result.max_pressure / max(truth["peak"] for truth in truths),
         result.verdict == "pass" and any(truth["fails"] for truth in truths),
-        split,
+        references,
     )
 
 
@@ -173,12 +175,12 @@ def main(folder, count=300, first=0, most_updates=math.inf):
             f"{-outcome.shortfall:+6.1%} {result.duration:6.0f} s, {result.checks.grids} grids,",
             f"{seconds:.2f} s of CPU, then {time.process_time() - began - seconds:.1f} s",
             *doubts,
-            "split" * outcome.split,
+            f"({outcome.references})",
             "FALSE PASS" * outcome.false_pass + "SILENTLY LOW" * outcome.silently_low,
             flush=True,
         )
     print("Verdicts:", dict(Counter(outcome.verdict for outcome in outcomes)))
-    print("References in two runs:", sum(outcome.split for outcome in outcomes))
+    print("References:", dict(Counter(outcome.references for outcome in outcomes)))
     print("False passes:", sum(outcome.false_pass for outcome in outcomes))
     print("Peaks over 5 % low:", sum(outcome.shortfall > 0.05 for outcome in outcomes))
     print("Of those, with no finding:", sum(outcome.silently_low for outcome in outcomes))

@@ -41,6 +41,7 @@ def test_michauds_closure_time_from_on_and_off_the_plateau(start):
 
 
 @pytest.mark.parametrize(("exponent", "time"), [(0.5, 36.2), (1, 25.2), (1.5, 29.2), (2, 35.3)])
+@pytest.mark.slow
 def test_cartagenas_closure_times_for_12_bar(exponent, time):
     design = solve_for(cartagena(exponent=exponent, duration=0.005), [DURATION], {SURGE: "12 bar"})
     assert design.values == pytest.approx([time / 1000], rel=0.01)

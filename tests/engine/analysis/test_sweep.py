@@ -39,12 +39,14 @@ def test_it_runs_from_a_thread_as_in_the_app(line):
         caller.submit(check_michaud, line, workers=2).result()
 
 
+@pytest.mark.slow
 def test_it_runs_on_a_callers_processes_and_leaves_them_open(line):
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
         check_michaud(line, executor=executor)
         assert executor.submit(abs, -1).result() == 1
 
 
+@pytest.mark.slow
 def test_it_runs_on_a_dask_cluster(line, cli):
     distributed = pytest.importorskip("distributed", reason="the extra `dask` is not installed")
     local = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1"}
@@ -135,6 +137,7 @@ def test_cancelling_stops_runs_that_would_last_for_minutes(line, workers):
     assert threading.active_count() <= threads and not multiprocessing.active_children()
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_runs_series(line):
     long = with_overrides(line, {"simulation.time_step": 0.1, "simulation.duration": 2000})
 

@@ -150,6 +150,7 @@ def test_the_flow_law_is_refused_since_there_is_no_steady_flow_to_scale():
 
 
 @pytest.mark.parametrize(("split", "size"), [(0.7, 3), (0.2, 2)])
+@pytest.mark.slow
 def test_the_map_agrees_with_the_network_solver(split, size):
     found = regime_map(split, size, (300, 300))
     for row, kf in enumerate(found.kf):
@@ -186,6 +187,7 @@ def test_water_left_in_a_level_pipe_does_not_hold_up_the_run():
     assert "Water is still in tail" in result.warnings[-1]
 
 
+@pytest.mark.slow
 def test_a_standpipe_on_the_line_empties_with_it():
     nodes = {"top": vent(20), "low": {"type": "tank", "area": 0.2}}
     result = run(nodes | OUT, {"pipe": pipe("top", "low"), "drain": valve("low", "out")})

@@ -1,6 +1,7 @@
 """What must hold in any network. The examples are networks that once broke the solver."""
 
 import numpy as np
+import pytest
 from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -64,6 +65,7 @@ def test_any_network_keeps_its_water_and_its_laws(seed):
 @example(5)
 @example(28)
 @example(45)
+@pytest.mark.slow
 def test_any_tree_of_lines_drains_the_volume_that_it_loses(seed):
     rig = random_drain(seed)
     result = simulate_rigid(rig)

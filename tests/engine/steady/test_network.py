@@ -154,6 +154,7 @@ def wild_network(seed):
     return build_rig({"nodes": nodes, "links": links})
 
 
+@pytest.mark.slow
 def test_wild_networks_balance_unless_a_demand_is_cut_off():
     solved = 0
     for seed in range(60):

@@ -180,6 +180,7 @@ def test_several_captures_are_fitted_each_in_its_own_case_and_time(cli):
 
 
 @pytest.mark.parametrize(("speed", "closure"), [(800, 0.03), (1600, 0.0)])
+@pytest.mark.slow
 def test_a_fit_from_far_off_does_not_lock_on_to_the_wrong_period(cli, speed, closure):
     start = (f"--set={SPEED}={speed}", f"--set={SHUTS}={closure}", "--for", SPEED, "--for", SHUTS)
     found = cli("fit", *SOARES, saved(board_capture(soares())), *start, "--json").json
@@ -231,6 +232,7 @@ def test_no_transient_gets_a_message_and_no_fit(cli, change, message):
     "address",
     ["simulation.brunone_k", "links.pipe.rating", "links.valve.closure.start", "site.atmosphere"],
 )
+@pytest.mark.slow
 def test_an_address_with_no_effect_gets_a_message_and_no_fit(cli, address):
     name = saved(board_capture(soares()))
     outcome = cli("fit", *SOARES, name, "--for", SPEED, "--for", address, "--json")

@@ -28,6 +28,7 @@ def test_a_duration_stops_it_early(cli):
     assert "not yet empty" in answer["warnings"][0]
 
 
+@pytest.mark.slow
 def test_the_map_marks_the_case_and_exports(cli, workspace):
     outcome = cli("drain", "--kv", 20, "--kf", 150, "--map", "--size", 3, "--out", "map.csv")
     assert "X this case" in outcome.out
@@ -67,6 +68,7 @@ def test_bad_input_gets_its_place_and_status_2(cli, arguments, place):
         ("--map --size 2 --split 0.6 --series", {"map": True, "size": 2, "split": 0.6}),
     ],
 )
+@pytest.mark.slow
 def test_a_scripts_result_mirrors_the_json(cli, flags, keywords):
     printed = cli("drain", *flags.split(), "--json").json
     assert_mirrors(engine.drain(**keywords), printed, series=True)

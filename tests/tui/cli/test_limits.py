@@ -44,6 +44,7 @@ def settings(**values):
     ],
     ids=lambda value: value if isinstance(value, str) else value[0],
 )
+@pytest.mark.slow
 def test_refusals_under_a_memory_cap(arguments, words):
     for name in ("huge.toml", "huge.csv"):
         with Path(name).open("wb") as stream:

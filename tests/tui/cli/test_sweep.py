@@ -59,6 +59,7 @@ def test_bad_input_exits_with_2(cli, vary, message):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it signals a process group")
+@pytest.mark.slow
 def test_ctrl_c_stops_the_sweep_and_its_workers():
     vary = ["--vary", "links.solenoid.k=1:2:90000", "--result", "links.narrow.flow"]
     command = [sys.executable, "-m", "tui", "sweep", "cartagena", *vary, "--workers", "2"]
