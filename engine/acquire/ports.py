@@ -182,7 +182,8 @@ def _explained(name: str, error: Exception) -> InputError:
 
 def _group_of(name: str) -> str:
     """The group that may use the device: dialout on most systems, uucp on Arch."""
-    with suppress(OSError, KeyError, NotImplementedError):
-        if (group := Path(name).group()) in ("dialout", "uucp", "plugdev"):
-            return group
+    if sys.platform != "win32":
+        with suppress(OSError, KeyError):
+            if (group := Path(name).group()) in ("dialout", "uucp", "plugdev"):
+                return group
     return "dialout"

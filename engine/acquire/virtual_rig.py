@@ -80,9 +80,12 @@ if sys.platform != "win32":
         def close(self) -> None:
             os.close(self._master)
 
+else:
+    _PseudoTerminal = _Loopback
 
-def _open_wire(loopback: bool) -> "_Loopback | _PseudoTerminal":
-    if sys.platform != "win32" and not loopback:
+
+def _open_wire(loopback: bool) -> _Loopback | _PseudoTerminal:
+    if not loopback:
         with suppress(OSError):
             return _PseudoTerminal()
     return _Loopback()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, cast
 
 from engine.core.address import join_address
 from engine.core.messages import N_, Message
@@ -102,7 +103,10 @@ def add_protection(data: Tables, rig: Rig, steady: SteadyResult, kind: str, node
 def switches(rig: Rig) -> dict[Steps, tuple[str, bool]]:
     """Each device's type, and whether it is on."""
     return {
-        (group, name): (getattr(part, "device", part).type, not isinstance(part, StandIn))
+        (group, name): (
+            cast(Any, getattr(part, "device", part)).type,
+            not isinstance(part, StandIn),
+        )
         for group in ("nodes", "links")
         for name, part in getattr(rig, group).items()
         if isinstance(part, Switched)

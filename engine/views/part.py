@@ -253,7 +253,7 @@ class DatasheetView(NamedTuple):
 def datasheet_view(fitting: Fitting, diameter: float, properties: FluidProperties) -> DatasheetView:
     """The fitted K, each point's own, and which points were left out."""
     fit = fitting.fit_datasheet(diameter, properties)
-    notes = [
+    notes: list[str] = [
         N_("K {k} outlier", k=k) if row in fit.outliers else Numeral(f"K {k}")
         for row, k in enumerate(format_number(k, 3) for k in fit.point_ks)
     ]

@@ -66,7 +66,7 @@ def level_chart(study: RigidStudy, elastic: TransientResult | None = None) -> Ch
         return _chart(
             N_("Gas in the vessels"), y, gas, curves(elastic, "gas_volume") if elastic else None
         )
-    rims = {}
+    rims: dict[str, float] = {}
     for name, level in levels[1].items():
         tank = study.rig.nodes[name].law(study.rig.properties).storage
         if tank and tank.height - level.max() <= 0.5 * np.ptp(level):
@@ -90,7 +90,9 @@ def head_chart(study: RigidStudy, elastic: TransientResult | None = None) -> Cha
         shared = [name for name in result.sensors if name in run.sensors]
         return run, {name: np.asarray(run.sensors[name].head) for name in shared}
 
-    bound = {N_("analytic bound"): study.manoeuvre.highest_head} if study.manoeuvre else {}
+    bound: dict[str, float] = {}
+    if study.manoeuvre:
+        bound[N_("analytic bound")] = study.manoeuvre.highest_head
     y = Column(N_("head"), units.HEAD)
     return _chart(N_("Heads"), y, curves(result), curves(elastic) if elastic else None, bound)
 

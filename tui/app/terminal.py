@@ -61,6 +61,8 @@ def _forgive_bad_input() -> None:
 
 def _notice_hang_up() -> None:
     """A terminal that does not control the process, as under setsid, closes with no signal."""
+    if sys.platform == "win32":
+        return
     watch = select.poll()
     watch.register(sys.stdin, select.POLLHUP)
     if any(event & select.POLLHUP for _, event in watch.poll()):
