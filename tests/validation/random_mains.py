@@ -4,7 +4,8 @@
 
 The reference runs are dear, so they are kept in FOLDER. Empty it when the solver changes.
 A reference of over MOST_UPDATES is replaced by two runs, one longer and one finer, which together
-cost a third of it. If the finer one is still too dear, it is only twice as fine.
+cost a third of it. If the finer one is still too dear, it is only twice as fine. No dear reference
+is run for an answer that is no pass and says that its peak may be low: none could fault it.
 """
 
 import hashlib
@@ -145,8 +146,11 @@ class Outcome:
 
 def judge(tables, result, folder=None, most_updates=math.inf):
     finer_run = 4 * result.steps * (4 * result.points + 100)
+    codes = frozenset(found.code for found in result.findings)
     if 4 * finer_run <= most_updates:
         references, factors = "one run", [(4, 4)]
+    elif result.verdict != "pass" and codes & SAYS_PEAK_MAY_BE_LOW:
+        return Outcome(result.verdict, codes, math.nan, False, "none needed")
     elif finer_run <= most_updates:
         references, factors = "two runs", [(4, 1), (1, 4)]
     else:
@@ -154,7 +158,7 @@ def judge(tables, result, folder=None, most_updates=math.inf):
     truths = [reference(tables, result, folder, *each) for each in factors]
     return Outcome(
         result.verdict,
-        frozenset(found.code for found in result.findings),
+        codes,
         1 - result.max_pressure / max(truth["peak"] for truth in truths),
         result.verdict == "pass" and any(truth["fails"] for truth in truths),
         references,
