@@ -131,4 +131,9 @@ def fit_panes(fit: Fit, state: str, units: DisplayUnits, page: int = 0) -> Panes
 
 
 def _serious(findings: Sequence[Finding]) -> list[Finding]:
-    return [found for found in findings if found.severity != "note"]
+    """Here the model's cavity is a doubt about the later waves, and must not hide a diagnosis."""
+    return [
+        replace(found, severity="warning") if found.code == "column_separation" else found
+        for found in findings
+        if found.severity != "note"
+    ]
