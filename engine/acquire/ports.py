@@ -183,7 +183,7 @@ def _explained(name: str, error: Exception) -> InputError:
 def _group_of(name: str) -> str:
     """The group that may use the device: dialout on most systems, uucp on Arch."""
     if sys.platform != "win32":
-        with suppress(OSError, KeyError):
+        with suppress(OSError, KeyError, NotImplementedError):
             if (group := Path(name).group()) in ("dialout", "uucp", "plugdev"):
                 return group
     return "dialout"
