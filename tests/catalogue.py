@@ -97,7 +97,7 @@ def _in_schema():
     from engine.core.units import DIMENSIONS
     from engine.model.schema import quantities_of
 
-    yield from (("engine/core/units.py", key_term(name)) for name in DIMENSIONS)
+    yield from (("engine/core/units/dimensions.py", key_term(name)) for name in DIMENSIONS)
     for part in schema_parts():
         terms = [Term((part.__doc__ or "").partition("\n")[0])]
         for name, attribute in part.known_keys().items():
@@ -117,7 +117,7 @@ def _in_results():
     from engine.rigid.drain import DrainResult
     from engine.traces.capture import Faults, Metadata
 
-    file = "engine/model/results.py"
+    file = "engine/model/results/keys.py"
     keys = [name for group in results.STEADY_KEYS.values() for name in group]
     keys += [name for group in results.TRANSIENT_KEYS.values() for name in group]
     keys += [field.name for field in (*fields(Faults), *fields(Metadata))]

@@ -51,11 +51,6 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(sorted(_SPELLINGS.get(word, word) for word in words if word not in _IDLE_WORDS))
 
 
-def choice_names(option: str) -> list[str]:
-    """All that an option may be typed as, in every language."""
-    return [*_english_names(option), *_translated_names(option)]
-
-
 def _english_names(option: str) -> list[str]:
     return [option, *_OTHER_NAMES.get(option, ())]
 

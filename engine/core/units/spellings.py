@@ -1,6 +1,5 @@
-"""Quantities as people type them, to SI. Units exist only here, at the edge."""
+"""The ways to write a unit, and the size of each in SI."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -10,71 +9,18 @@ from typing import Any, Literal
 
 from engine.core.errors import InputError
 from engine.core.messages import N_, key_term
-
-_GALLON = 3.785411784e-3
-_PSI = 6894.757293168361
-_MCA = 9806.65
-STANDARD_ATMOSPHERE = 101325.0
-
-
-@dataclass(frozen=True, eq=False)
-class Dimension:
-    """A kind of quantity. Its usual units are listed, as pint takes half a second to start."""
-
-    name: str
-    si: str
-    example: str
-    usual: dict[str, float]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _dimension, (self.name,)
-
-
-DIMENSIONS: dict[str, Dimension] = {}
-
-
-def _dimension(name: str) -> Dimension:
-    return DIMENSIONS[name]
-
-
-def _define(name: str, si: str, example: str, others: dict[str, float]) -> Dimension:
-    DIMENSIONS[name] = Dimension(name, si, example, {si: 1.0, **others})
-    return DIMENSIONS[name]
-
-
-NUMBER = _define("number", "", "0.5", {"%": 0.01})
-LENGTH = _define(
-    "length", "m", "12 mm", {"mm": 1e-3, "cm": 1e-2, "km": 1e3, "in": 0.0254, "ft": 0.3048}
+from engine.core.units.dimensions import (
+    DIMENSIONS,
+    HEAD,
+    LENGTH,
+    MCA,
+    PRESSURE,
+    STANDARD_ATMOSPHERE,
+    TEMPERATURE,
+    TIME,
+    VOLTAGE,
+    Dimension,
 )
-HEAD = _define("head", "m", "5 m", {"mm": 1e-3, "cm": 1e-2, "ft": 0.3048})
-AREA = _define("area", "m2", "16 m2", {"cm2": 1e-4, "mm2": 1e-6})
-VOLUME = _define("volume", "m3", "200 l", {"l": 1e-3, "ml": 1e-6})
-TIME = _define("time", "s", "25 ms", {"ms": 1e-3, "us": 1e-6, "min": 60.0, "h": 3600.0})
-FREQUENCY = _define("frequency", "Hz", "600 Hz", {"kHz": 1e3})
-VELOCITY = _define("velocity", "m/s", "1200 m/s", {"ft/s": 0.3048})
-ACCELERATION = _define("acceleration", "m/s2", "9.81 m/s2", {})
-FLOW = _define(
-    "flow",
-    "m3/s",
-    "8 l/min",
-    {"l/s": 1e-3, "l/min": 1e-3 / 60, "m3/h": 1 / 3600, "gpm": _GALLON / 60},
-)
-PRESSURE = _define(
-    "pressure",
-    "Pa",
-    "0.65 bar",
-    {"kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "bar": 1e5, "mbar": 1e2, "psi": _PSI, "mca": _MCA},
-)
-DENSITY = _define("density", "kg/m3", "1000 kg/m3", {})
-VISCOSITY = _define("kinematic viscosity", "m2/s", "1e-6 m2/s", {"cSt": 1e-6})
-TEMPERATURE = _define("temperature", "K", "20 °C", {})
-VOLTAGE = _define("voltage", "V", "5 V", {"mV": 1e-3})
-POWER = _define("power", "W", "15 kW", {"kW": 1e3})
-INERTIA = _define("moment of inertia", "kg*m2", "2.5 kg*m2", {})
-ROTATION = _define("speed of rotation", "rad/s", "1450 rpm", {"rpm": math.pi / 30})
-COMPLIANCE = _define("compliance", "1/Pa", "0.1 1/GPa", {"1/GPa": 1e-9, "1/MPa": 1e-6})
-ANGLE = _define("angle", "rad", "225 deg", {"deg": math.pi / 180})
-RESISTANCE = _define("head per flow squared", "s2/m5", "100 s2/m5", {})
 
 Kind = Literal["time", "pressure", "head", "volts", "counts", "other"]
 """What a trace's column can hold."""
@@ -126,12 +72,12 @@ UNITS = (
     | _spelt("pressure", "mmHg", "torr", size=133.322387415)
     | _spelt("pressure", "cmHg", size=1333.22387415)
     | _spelt("pressure", "inHg", size=133.322387415 * 25.4)
-    | _spelt("pressure", "kgf/cm2", "kg/cm2 kp/cm2", size=10 * _MCA)
+    | _spelt("pressure", "kgf/cm2", "kg/cm2 kp/cm2", size=10 * MCA)
     | _spelt("pressure", "mca", "mh2o mwc mws mce mcda")
-    | _spelt("pressure", "cmH2O", "cmca", size=_MCA / 100)
-    | _spelt("pressure", "mmH2O", "mmca", size=_MCA / 1000)
-    | _spelt("pressure", "ftH2O", size=_MCA * 0.3048)
-    | _spelt("pressure", "inH2O", "inwc", size=_MCA * 0.0254)
+    | _spelt("pressure", "cmH2O", "cmca", size=MCA / 100)
+    | _spelt("pressure", "mmH2O", "mmca", size=MCA / 1000)
+    | _spelt("pressure", "ftH2O", size=MCA * 0.3048)
+    | _spelt("pressure", "inH2O", "inwc", size=MCA * 0.0254)
     | _spelt("head", "m", "metre metres meter meters metros mofwater")
     | _spelt("head", "cm")
     | _spelt("head", "mm")
@@ -143,15 +89,7 @@ UNITS = (
     | _spelt("other", "mA", size=1)
 )
 """Each way to write a unit, as `squeezed` gives it. Rigs, headings and serial lines share it."""
-
-_QUANTITY = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.S | re.A)
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_BOTH_MARKS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
-_SPACED = re.compile(r"^([+-]?[1-9]\d{0,2})((?: \d{3})+)(?!\d)")
-_POINTED = re.compile(r"\s*[+-]?[1-9]\d{0,2}\.\d{3}(?![\d.,]|[eE][+-]?\d)")
-_FRACTION = re.compile(r"^(?:(\d{1,3})[ -])?(\d{1,2})/([1-9]\d?)(?![\d.,])", re.A)
-_CLASS = re.compile(r"^PN ?(\d+(?:[.,]\d)?)$", re.I | re.A)
-_TYPOGRAPHY = str.maketrans(
+TYPOGRAPHY = str.maketrans(
     {"−": "-", "–": "-", "²": "2", "³": "3", "⁵": "5", "µ": "u", "μ": "u", "·": "*", "º": "°"}
     | dict.fromkeys("\u00a0\u202f\u2009\t", " ")
     | {"^": "", "¼": " 1/4", "½": " 1/2", "¾": " 3/4", "⅜": " 3/8", "″": '"', "”": '"'}
@@ -192,106 +130,6 @@ _TEMPERATURES = {
 }
 
 
-def parse_quantity(value: object, dimension: Dimension, place: str = "") -> float:
-    """A bare number in SI, or a text with a unit, as a finite SI number.
-
-    >>> parse_quantity("0,65 bar", PRESSURE)
-    65000.0
-    """
-    cure = N_('Write it like "{example}".', example=dimension.example)
-    if isinstance(value, str):
-        number, unit = split_quantity(value, place, cure)
-        si = to_si(number, unit, dimension, place) if unit else number
-    elif isinstance(value, bool) or not hasattr(value, "__float__"):
-        raise InputError(
-            place,
-            N_(
-                "{value} is not a {dimension}",
-                value=_short(value),
-                dimension=key_term(dimension.name),
-            ),
-            cure,
-            code="not_a_number",
-        )
-    else:
-        try:
-            si = float(value)
-        except (OverflowError, TypeError):
-            si = math.inf
-    if not math.isfinite(si):
-        raise InputError(
-            place,
-            N_("{value} is not a finite number", value=_short(value)),
-            cure,
-            code="not_a_number",
-        )
-    return si
-
-
-def split_quantity(text: str, place: str = "", cure: str = "") -> tuple[float, str]:
-    """The number and the unit of a typed quantity.
-
-    >>> split_quantity("1 200,5 m")
-    (1200.5, 'm')
-    >>> split_quantity("1 1/2 in"), split_quantity("PN16")
-    ((1.5, 'in'), (16.0, 'bar'))
-    """
-    tidy = text.translate(_TYPOGRAPHY).strip()
-    if not tidy[:1].isdigit():
-        tidy = _CLASS.sub(r"\1 bar", tidy)
-    elif "/" in tidy and (parts := _FRACTION.match(tidy := " ".join(tidy.split()))):
-        return int(parts[1] or 0) + int(parts[2]) / int(parts[3]), tidy[parts.end() :].strip()
-    tidy = _SPACED.sub(lambda found: found[1] + found[2].replace(" ", ""), tidy)
-    if not (match := _QUANTITY.fullmatch(tidy)):
-        raise InputError(
-            place,
-            N_("{text} does not start with a number", text=_short(text)),
-            cure,
-            code="not_a_number",
-        )
-    digits, unit = match.groups()
-    if _GROUPED.fullmatch(digits):
-        raise InputError(
-            place,
-            N_("the comma in {text} could mark decimals or thousands", text=_short(text)),
-            N_(
-                "Write {decimal} or {whole}.",
-                decimal=digits.replace(",", "."),
-                whole=digits.replace(",", ""),
-            ),
-            code="ambiguous_number",
-        )
-    if both := _BOTH_MARKS.fullmatch(digits):
-        digits = digits.replace(both[1], "")
-    try:
-        return float(digits.replace(",", ".")), unit
-    except ValueError:
-        raise InputError(
-            place, N_("{text} is not a number", text=_short(text)), cure, code="not_a_number"
-        ) from None
-
-
-def could_be_thousands(text: str) -> bool:
-    """Whether the point, which we read as decimal, would group thousands in Spain or Germany.
-
-    >>> could_be_thousands("3.000 m"), could_be_thousands("0.125 m")
-    (True, False)
-    """
-    return _POINTED.match(text) is not None
-
-
-def as_understood(text: str) -> str:
-    """A typed quantity with its number written so that it has only one reading.
-
-    >>> as_understood("3.000 m"), as_understood("1.234 km"), as_understood("0,65 bar")
-    ('3 m', '1.2340 km', '0,65 bar')
-    """
-    if not (found := _POINTED.match(text)):
-        return text
-    digits = found[0].rstrip("0").rstrip(".") if found[0].endswith("0") else f"{found[0]}0"
-    return digits + text[found.end() :]
-
-
 def to_si(number: float, unit: str, dimension: Dimension, place: str = "") -> float:
     """Convert a number in `unit` to SI."""
     if dimension is TEMPERATURE:
@@ -299,7 +137,7 @@ def to_si(number: float, unit: str, dimension: Dimension, place: str = "") -> fl
         if scale is None:
             raise InputError(
                 place,
-                N_("{unit} is not a temperature unit", unit=_short(unit)),
+                N_("{unit} is not a temperature unit", unit=quoted(unit)),
                 N_("Use °C, °F or K."),
                 code="unknown_unit",
             )
@@ -311,7 +149,7 @@ def to_si(number: float, unit: str, dimension: Dimension, place: str = "") -> fl
 def unit_factor(unit: str, dimension: Dimension, place: str = "") -> float:
     """The SI value of one `unit`.
 
-    >>> unit_factor("m³/h", FLOW) == 1 / 3600
+    >>> unit_factor("m³/h", DIMENSIONS["flow"]) == 1 / 3600
     True
     """
     if factor := _factor(unit, dimension):
@@ -321,7 +159,7 @@ def unit_factor(unit: str, dimension: Dimension, place: str = "") -> float:
         cure = N_("Give a plain unit: a pressure is gauge unless its key says otherwise.")
         raise InputError(
             place,
-            N_("{unit} marks an absolute pressure", unit=_short(unit)),
+            N_("{unit} marks an absolute pressure", unit=quoted(unit)),
             cure,
             code="absolute_unit",
         )
@@ -329,7 +167,7 @@ def unit_factor(unit: str, dimension: Dimension, place: str = "") -> float:
         if _factor(unit, other):
             cause = N_(
                 "{unit} is a unit of {other}, and this is a {dimension}",
-                unit=_short(unit),
+                unit=quoted(unit),
                 other=other.name,
                 dimension=key_term(dimension.name),
             )
@@ -338,7 +176,7 @@ def unit_factor(unit: str, dimension: Dimension, place: str = "") -> float:
         place,
         N_(
             "{unit} is not a unit of {dimension}",
-            unit=_short(unit),
+            unit=quoted(unit),
             dimension=key_term(dimension.name),
         ),
         cure,
@@ -348,13 +186,13 @@ def unit_factor(unit: str, dimension: Dimension, place: str = "") -> float:
 
 def _factor(unit: str, dimension: Dimension) -> float | None:
     """A unit as it is typed, and only then in any case or language: mPa is not MPa."""
-    name = unit.translate(_TYPOGRAPHY).replace("**", "").strip()
+    name = unit.translate(TYPOGRAPHY).replace("**", "").strip()
     if (name := _SPELLINGS.get(name.lower(), name)) in dimension.usual:
         return dimension.usual[name]
     word = squeezed(unit)
     known = UNITS.get(word) or (UNITS.get(_GAUGE.sub("", word)) if dimension is PRESSURE else None)
     if dimension is HEAD and known and known.symbol.endswith(("mca", "H2O")):
-        return known.factor / _MCA
+        return known.factor / MCA
     if known is None or known.kind not in _KINDS or _KINDS[known.kind].si != dimension.si:
         return _pint_factor(name, dimension.si)
     return (
@@ -390,7 +228,7 @@ def _registry() -> Any:
     registry: Any = pint.UnitRegistry()
     registry.define("gpm = gallon / minute")
     registry.define("cfs = foot ** 3 / second")
-    registry.define(f"mca = {_MCA} * pascal")
+    registry.define(f"mca = {MCA} * pascal")
     return registry
 
 
@@ -409,6 +247,7 @@ def _pint_factor(unit: str, si: str) -> float | None:
         return None
 
 
-def _short(value: object) -> str:
+def quoted(value: object) -> str:
+    """What was typed, short enough for a message."""
     text = f'"{value}"' if isinstance(value, str) else str(value)
     return text if len(text) <= 40 else f"{text[:39]}…"
