@@ -9,11 +9,12 @@ if TYPE_CHECKING:
     from engine.analysis.compare.cases import CaseComparison
     from engine.analysis.compare.compare import compare
     from engine.analysis.compare.comparison import CaptureComparison
+    from engine.analysis.compare.flight import Flight
     from engine.analysis.curves.study import SteadyStudy, solve_steady
     from engine.analysis.design.result import Design
     from engine.analysis.design.solve import solve_for
     from engine.analysis.fit.fit import fit
-    from engine.analysis.fit.result import Fit
+    from engine.analysis.fit.result import Fit, LeakProfile, LeakSearch, Suspect
     from engine.analysis.sweep.grid import sweep
     from engine.analysis.sweep.result import Sweep
     from engine.core.errors import Cancelled, InputError
@@ -48,12 +49,16 @@ _HOMES = {
     "Exercise": "engine.teaching.exercise",
     "Finding": "engine.core.findings",
     "Fit": "engine.analysis.fit.result",
+    "Flight": "engine.analysis.compare.flight",
     "InputError": "engine.core.errors",
+    "LeakProfile": "engine.analysis.fit.result",
+    "LeakSearch": "engine.analysis.fit.result",
     "RecordedCapture": "engine.acquire.recorded_capture",
     "Report": "engine.views.report.report",
     "Rig": "engine.model.rig",
     "SteadyResult": "engine.model.results",
     "SteadyStudy": "engine.analysis.curves.study",
+    "Suspect": "engine.analysis.fit.result",
     "Sweep": "engine.analysis.sweep.result",
     "Trace": "engine.model.trace",
     "TransientResult": "engine.model.results",

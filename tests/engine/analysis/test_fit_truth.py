@@ -186,6 +186,18 @@ def test_a_leak_is_found_from_the_far_end():
     assert not fit.warnings
 
 
+def test_creep_is_the_first_suspect_of_a_trace_from_a_creeping_wall():
+    elastic = Bench(100, 0.05, 400, k=3000, closure=0.1, wall=0.006, duration=1.5, reaches=50)
+    shot = record(replace(elastic, creep=((0.15, 1e-10),)), "shot.csv", rate=200)
+    overrides = {"simulation.time_step": 0.01, "links.pipe.creep": []}
+    rig = engine.build_rig(elastic.tables(wall=0.006), overrides=overrides)
+    fit = engine.fit(rig, SPEED, shot)
+    assert not fit.explained
+    assert isinstance(fit.next_fit, engine.Suspect)
+    assert (fit.next_fit.kind, fit.next_fit.addresses) == ("creep", [SPEED, "links.pipe.creep"])
+    assert fit.next_fit.fitted[SPEED] == pytest.approx(400, rel=0.01)
+
+
 @pytest.mark.slow
 def test_a_walls_creep_is_fitted_from_nothing():
     creep = ((0.05, 1e-10), (0.5, 1e-10))
