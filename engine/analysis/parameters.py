@@ -1,22 +1,21 @@
 """Inputs that a search may vary: what an address names, where it starts and how far it may go."""
 
 import math
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 from typing import Any
 
-from engine.analysis.start_values import holder_of, physical_range, start_values, typical_size
-from engine.core.address import join_address, split_address
-from engine.core.errors import InputError, nearest_name, suggest
+from engine.analysis.start_values import physical_range, start_values, typical_size
+from engine.core.address import join_address
+from engine.core.errors import InputError
 from engine.core.messages import N_
 from engine.core.units import Dimension
 from engine.model.build import with_overrides
 from engine.model.locate import Slot, locate
 from engine.model.rig import Rig
-from engine.model.schema import Part
+from engine.model.schema import StandIn
+from engine.model.wildcards import matching
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ def overrides_for(parameters: Sequence[Parameter], values: Sequence[float]) -> d
 
 def free_parameter(rig: Rig, address: str) -> Parameter:
     """The parameter at an address. A key that the rig does not give starts from its equivalent."""
-    slots = slots_at(rig, address)
+    slots = acting_slots(rig, address)
     quantity = slots[0].quantity
     if quantity is None:
         cause = N_("this is not a quantity that can vary smoothly")
@@ -100,69 +99,34 @@ def free_parameter(rig: Rig, address: str) -> Parameter:
 
 
 def slots_at(rig: Rig, address: str) -> list[Slot]:
-    """Where an address leads. A * in a name stands for any text: links.*.roughness is every pipe's.
+    """Where an address leads. With a wildcard, all its values must be of one kind."""
+    data = _tables(rig)
+    slots = [locate(data, match) for match in matching(data, address)]
+    if len({slot.quantity and slot.quantity.dimension for slot in slots}) > 1:
+        cause, cure = N_("it matches values of different kinds"), N_("Narrow it.")
+        raise InputError(address, cause, cure, code="mixed_wildcard")
+    return slots
 
-    A wildcard passes over parts that lack the key or the table that would hold it, so that
-    links.*.closure.duration does not start a valve that stands still.
-    """
-    data, steps = _tables(rig), split_address(address)
-    if not any("*" in step for step in steps):
-        return [locate(data, address)]
-    slots, paths = [], list(_matches(data, steps))
-    for path in paths:
-        with suppress(InputError):
-            slots.append(locate(data, join_address(*path)))
-    if slots := [slot for slot in slots if holder_of(rig, slot) is not None]:
-        if len({slot.quantity and slot.quantity.dimension for slot in slots}) > 1:
-            cause, cure = N_("it matches values of different kinds"), N_("Narrow it.")
-            raise InputError(address, cause, cure, code="mixed_wildcard")
+
+def acting_slots(rig: Rig, address: str) -> list[Slot]:
+    """The same without the values of devices that are not enabled, which change no result."""
+    if slots := [slot for slot in slots_at(rig, address) if not _is_left_out(rig, slot)]:
         return slots
-    if meant := next(filter(None, (_meant_key(rig, path) for path in paths)), None):
-        cure = suggest(meant, [meant])
-    else:
-        cure = N_("Check the names and the key, as in links.*.roughness.")
-    raise InputError(address, N_("nothing in the rig matches it"), cure, code="nothing_matches")
+    cause = N_("this device is not enabled, so it has no effect")
+    raise InputError(address, cause, N_("Set its enabled to true."), code="no_effect")
 
 
-def _meant_key(rig: Rig, path: Sequence[str]) -> str | None:
-    """The key or the name that is misspelt at the first unknown step of a path, if one is."""
-    held: Any = rig
-    for step in path:
-        if isinstance(held, Part):
-            held = {key: getattr(held, name) for key, name in held.known_keys().items()}
-        elif isinstance(held, list | tuple):
-            held = {str(index): row for index, row in enumerate(held)}
-        if not isinstance(held, Mapping):
-            return None
-        if step not in held:
-            return nearest_name(step, held)
-        held = held[step]
-    return None
+def _is_left_out(rig: Rig, slot: Slot) -> bool:
+    group, *rest = *slot.path, slot.name
+    if group not in ("nodes", "links") or len(rest) < 2:
+        return False
+    part = getattr(rig, str(group))[rest[0]]
+    return isinstance(part, StandIn) and rest[1] not in part.known_keys()
 
 
 def _tables(rig: Rig) -> dict[str, Any]:
     """As it stands, not as its file has it: an override may have made a junction a vessel."""
     return rig.model_dump(by_alias=True, exclude_none=True, serialize_as_any=True, warnings=False)
-
-
-def _matches(held: Any, steps: Sequence[str]) -> Iterator[tuple[str, ...]]:
-    if not steps:
-        yield ()
-        return
-    step = steps[0]
-    pattern = re.compile(".*".join(map(re.escape, step.split("*"))), re.S)
-    found: list[tuple[str, Any]] = []
-    if isinstance(held, Mapping):
-        names = [step] if step in held else filter(pattern.fullmatch, held)
-        found = [(name, held[name]) for name in names]
-    elif isinstance(held, list):
-        for index, row in enumerate(held):
-            name = str(row.get("name", "")) if isinstance(row, Mapping) else ""
-            if step == str(index) or pattern.fullmatch(name):
-                found.append((str(index), row))
-    for name, inner in found or ([] if "*" in step else [(step, None)]):
-        for rest in _matches(inner, steps[1:]):
-            yield name, *rest
 
 
 def require_distinct(rig: Rig, inputs: Sequence[tuple[str, Sequence[str]]]) -> None:

@@ -16,10 +16,11 @@ from engine.model.frozen import frozen
 from engine.model.import_findings import import_findings
 from engine.model.integrity import case_problems, network_problems
 from engine.model.links import Pipe
-from engine.model.locate import COLLECTIONS, locate, matching, part_class, part_named, with_value
+from engine.model.locate import COLLECTIONS, locate, part_class, part_named, with_value
 from engine.model.rig import Origin, Rig
 from engine.model.schema import Part, quantities_of
 from engine.model.settings import REMOVED
+from engine.model.wildcards import matching
 
 P = TypeVar("P", bound=Part)
 

@@ -8,11 +8,12 @@ from engine.core.address import flatten, join_address
 from engine.core.errors import InputError, Problem, suggest
 from engine.core.graphs import connected_groups
 from engine.core.messages import N_
-from engine.model.locate import locate, matching
+from engine.model.locate import locate
 from engine.model.nodes import Outfall, Reservoir, Tank, Vent
 from engine.model.results import parse_result_value
 from engine.model.rig import Rig
 from engine.model.settings import REMOVED
+from engine.model.wildcards import matching
 
 
 def network_problems(rig: Rig) -> list[Problem]:

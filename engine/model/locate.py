@@ -1,9 +1,8 @@
 """Following an address through a rig's tables, to read a value or to override it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
 from functools import cache
 from typing import Any
 
@@ -143,38 +142,6 @@ def _indices(held: Any, steps: Sequence[str], address: str) -> tuple[int, ...]:
         indices.append(_row(held, step, address))
         held = held[indices[-1]]
     return tuple(indices)
-
-
-def matching(data: Mapping[str, Any], address: str) -> list[str]:
-    """The addresses that one with a * stands for; else just itself.
-
-    It passes over parts that lack the key, or the table that would hold it, so that
-    links.*.closure.duration does not start a valve that stands still.
-    """
-    if "*" not in address:
-        return [address]
-    found, paths = [], [join_address(*path) for path in _paths(data, split_address(address))]
-    for path in paths:
-        with suppress(InputError):
-            found.append(locate(data, path).address)
-    if not found:
-        cure = N_("Check the names and the key, as in links.*.roughness.")
-        raise InputError(address, N_("nothing in the rig matches it"), cure, code="nothing_matches")
-    return found
-
-
-def _paths(held: Any, steps: Sequence[str]) -> Iterator[tuple[str, ...]]:
-    if len(steps) == 1:
-        yield (steps[0],)
-        return
-    members = held if isinstance(held, Mapping) else {}
-    if isinstance(held, list):
-        members = {str(index): row for index, row in enumerate(held)}
-    pattern = steps[0].replace("[", "[[]").replace("?", "[?]")
-    for name in [steps[0]] if steps[0] in members else members:
-        label = members[name].get("name") if isinstance(members[name], Mapping) else None
-        if fnmatchcase(name, pattern) or fnmatchcase(str(label or name), pattern):
-            yield from ((name, *rest) for rest in _paths(members[name], steps[1:]))
 
 
 def part_named(data: Mapping[str, Any], address: str) -> tuple[str, str] | None:

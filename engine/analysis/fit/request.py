@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from engine.analysis.fit.result import fit_parameters
 from engine.analysis.fit.unknowns import steps_of
-from engine.analysis.parameters import Parameter, slots_at
+from engine.analysis.parameters import Parameter, acting_slots
 from engine.analysis.start_values import holder_of
 from engine.core.address import join_address, split_address
 from engine.core.errors import InputError
@@ -47,7 +47,7 @@ def request_of(rig: Rig, addresses: Sequence[str]) -> Request:
     tables: dict[str, dict[str, list[str]]] = {name: {} for _, name in _TABLES}
     plain = []
     for address in addresses:
-        slots = slots_at(rig, address) if is_table(address) else []
+        slots = acting_slots(rig, address) if is_table(address) else []
         if not (slots := [slot for slot in slots if (slot.owner, slot.name) in _TABLES]):
             plain.append(address)
             continue

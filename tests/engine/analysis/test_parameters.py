@@ -72,6 +72,28 @@ def test_a_wildcard_does_not_start_a_valve_that_stands_still():
         free_parameter(still, "links.*.closure.duration")
 
 
+def test_an_override_reads_a_wildcard_as_a_search_does(rig):
+    address = "links.*.fittings.elbow*.k"
+    changed = rig.with_overrides({address: 0.77})
+    assert sum(row.k == 0.77 for pipe in changed.pipes.values() for row in pipe.fittings) == 11
+    with pytest.raises(engine.InputError, match='Did you mean "closure"'):
+        rig.with_overrides({"links.*.closur.duration": 1})
+
+
+@pytest.mark.parametrize("key", ["solenoid.k", "solenoid.closure.duration", "*.closure.table"])
+def test_a_device_that_is_not_enabled_cannot_be_fitted(rig, key):
+    off = rig.with_overrides({"links.solenoid.enabled": False})
+    with pytest.raises(engine.InputError, match="not enabled"):
+        engine.fit(off, f"links.{key}", "cartagena-1400rpm-synthetic")
+
+
+def test_a_vessel_that_is_not_enabled_keeps_only_the_keys_of_a_junction():
+    rig = engine.load_rig("pumping-main-vessel", overrides={"nodes.station.enabled": False})
+    assert free_parameter(rig, "nodes.station.demand").start == 0
+    with pytest.raises(engine.InputError, match="not enabled"):
+        free_parameter(rig, "nodes.*.gas_volume")
+
+
 def test_a_device_that_overrides_put_in_has_its_keys():
     vessel = {"nodes.reducer.type": "air_vessel", "nodes.reducer.gas_volume": "2 l"}
     rig = engine.load_rig("cartagena", overrides=vessel)
