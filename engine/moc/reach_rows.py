@@ -11,6 +11,7 @@ from engine.model.rig import Rig
 from engine.steady.friction import TURBULENT_LIMIT
 
 _TABLE_VELOCITY = 16.0
+_BOUNDLESS = 1e300
 _FAST_FLOW = 5.0
 _HEAVY = 0.1
 """A reach is heavy if it loses this share of q at `_FAST_FLOW` m/s, or at thrice its flow."""
@@ -67,10 +68,10 @@ def reach_rows(rig: Rig, laid: Discretisation, step: float) -> tuple[k.Reaches, 
         inertia=tiled(count, inertia),
         admittance=tiled(count, pipes.admittance[owner]),
         table=tiled(count, starts[owner], np.uint32),
-        segment=tiled(count, 0, np.uint32),
-        fetched=tiled(count, 2 * owner, np.uint32),
         # A segment is chosen before q is known, by the share of the waves that q is in steady flow.
-        scale=tiled(count, 1 / ((2 + steady) * unit[owner]), np.float32),
+        unit=tiled(count, (2 + steady) * unit[owner]),
+        least=tiled(count, np.where(varying[owner], _BOUNDLESS, 0)),
+        most=tiled(count) + _BOUNDLESS,
         flow=tiled(count, (pipes.flow / pipes.admittance)[owner]),
         change=tiled(count, 0, np.float32),
         unsteady=tiled(count, 0, np.float32),

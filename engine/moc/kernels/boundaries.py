@@ -5,7 +5,7 @@ import math
 from engine.core.arrays import Floats
 from engine.moc.kernels.devices import keep_device
 from engine.moc.kernels.interior import separate_columns
-from engine.moc.kernels.jit import inlined
+from engine.moc.kernels.jit import inlined, vectorised
 from engine.moc.kernels.nodes import solve_node
 from engine.moc.kernels.state import (
     FIXED,
@@ -37,7 +37,7 @@ def apply_schedules(settings: Floats, conditions: BoundaryConditions, devices: D
             outlet.setting = settings[outlet.column]
 
 
-@inlined
+@vectorised
 def gather(waves: Waves, pipes: Records, liquid: Floats, run: Record) -> None:
     """Each node's arriving waves, weighted by their pipes' shares of its admittance.
 
@@ -57,7 +57,7 @@ def gather(waves: Waves, pipes: Records, liquid: Floats, run: Record) -> None:
         liquid[pipe.target] += pipe.target_share * at_target
 
 
-@inlined
+@vectorised
 def draw_demands(places: Places, demands: Demands, run: Record, step: int) -> None:
     """H + orifice·√(H − tap) is the head with no demand. A cavity is filled first."""
     liquid, carried = places.liquid[run.first_node :], places.carried[step % 2, run.first_node :]
@@ -114,7 +114,7 @@ def finish_nodes(
         places.head[place], places.cavity[place] = node.head, node.cavity
 
 
-@inlined
+@vectorised
 def scatter(waves: Waves, pipes: Records, head: Floats) -> None:
     """The two waves at a place sum to twice its head."""
     for pipe in pipes:

@@ -6,18 +6,22 @@ The loss is that of the new q. Where it is small beside q, a short series finds 
 large, as at a fitting, the reach is `heavy` and its quadratic is solved, which is always stable.
 """
 
+import math
+
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from engine.core.arrays import Floats
 from engine.moc.kernels.creep import apply_creep
 from engine.moc.kernels.devices import quadratic_flow
-from engine.moc.kernels.jit import inlined
+from engine.moc.kernels.jit import inlined, vectorised
 from engine.moc.kernels.memory import convolve
 from engine.moc.kernels.state import (
     BRUNONE,
     CONVOLUTION,
     GROWING,
     KNOTS,
+    TILE,
     Reaches,
     Record,
     Singles,
@@ -26,10 +30,8 @@ from engine.moc.kernels.state import (
 )
 from engine.moc.kernels.waves import pick_waves, put_back
 
-_LAST_KNOT = np.float32((KNOTS - 1) ** 2)
 
-
-@inlined
+@vectorised
 def plain_friction(waves: Waves, reaches: Reaches, count: int) -> None:
     """loss = R·q·|q| alone. With x = R·|plus − minus|, it is (x/4 − x²/8 + …)·(plus − minus)."""
     for i in range(count):
@@ -46,21 +48,29 @@ def plain_friction(waves: Waves, reaches: Reaches, count: int) -> None:
 
 
 @inlined
+def _fetch_drag(reaches: Reaches, tables: Floats, i: int, drive: float) -> None:
+    unit = reaches.unit[i]
+    knot = np.int64(math.sqrt(min(drive / unit, (KNOTS - 1) ** 2))) & (KNOTS - 1)  # even for a NaN
+    segment = reaches.table[i] + 2 * knot
+    reaches.linear[i], reaches.quadratic[i] = tables[segment], tables[segment + 1]
+    reaches.least[i], reaches.most[i] = unit * knot**2, unit * (knot + 1) ** 2
+
+
+@vectorised
 def look_up_drag(waves: Waves, reaches: Reaches, tables: Floats, count: int) -> None:
     """f at the local Reynolds number. Drag is straight in |q| between knots at 0, 1, 4, 9, …
 
-    Finding the segments in a loop of their own lets that loop use vectors.
+    A reach seldom leaves its segment, so a vector loop first marks those that have, a bit each.
     """
-    for i in range(count):
-        square = np.float32(abs(waves.plus[i] - waves.minus[i])) * reaches.scale[i]
-        knot = np.int32(np.sqrt(min(square, _LAST_KNOT))) & (KNOTS - 1)  # safe even for a NaN
-        reaches.segment[i] = reaches.table[i] + 2 * knot
-    slopes = tables[1:]
-    for i in range(count):
-        segment = reaches.segment[i]
-        if segment != reaches.fetched[i]:  # a network's tables are too large for the cache
-            reaches.linear[i], reaches.quadratic[i] = tables[segment], slopes[segment]
-            reaches.fetched[i] = segment
+    for first in range(0, count, TILE):
+        plus, minus = waves.plus[first:], waves.minus[first:]
+        least, most, left = reaches.least[first:], reaches.most[first:], 0
+        for i in range(TILE):
+            drive = abs(plus[i] - minus[i])
+            left |= np.int64((drive < least[i]) | (drive > most[i])) << i
+        while left:
+            i, left = trailing_zeros(left), left & (left - 1)
+            _fetch_drag(reaches, tables, first + i, abs(plus[i] - minus[i]))
 
 
 @inlined
@@ -74,7 +84,7 @@ def growth_factor(reaches: Reaches, run: Record) -> float:
     return (2 - largest / run.steady_flow) ** run.growth_exponent
 
 
-@inlined
+@vectorised
 def brunone(plus: Floats, minus: Floats, rows: Floats, unsteady: Singles, step: int) -> None:
     """k·(∂q/∂t + c·sign(q)·|∂q/∂x|), Vítkovský's form, on a dense grid.
 
@@ -103,7 +113,7 @@ def _law(waves: Waves, reaches: Reaches, growth: float, i: int) -> tuple[float, 
     )
 
 
-@inlined
+@vectorised
 def solve_flows(waves: Waves, reaches: Reaches, growth: float, count: int) -> None:
     """q is first taken as its steady `share` of the drive, and then corrected to second order."""
     for i in reaches.heavy:

@@ -5,7 +5,7 @@ Whatever takes or gives water at a point moves H from that value, and both waves
 
 import math
 
-from engine.moc.kernels.jit import inlined
+from engine.moc.kernels.jit import inlined, vectorised
 from engine.moc.kernels.state import Places, Record, Waves
 from engine.moc.kernels.waves import pick_waves, put_back
 
@@ -23,7 +23,7 @@ def cavity_balance(liquid: float, carried: float, gas: float) -> tuple[float, fl
     return 0.5 * (root + excess), 0.5 * (root - excess)
 
 
-@inlined
+@vectorised
 def separate_columns(
     waves: Waves, places: Places, first: int, count: int, damping: float, run: Record, step: int
 ) -> None:

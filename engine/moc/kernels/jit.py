@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.core.compiler import Compiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -21,3 +22,14 @@ def kernel(function: F) -> F:
 def inlined(function: F) -> F:
     """The same, merged into its callers: passing it the arrays would cost more than its work."""
     return cast(F, njit(forceinline=True, **_INNER)(function))
+
+
+class _Unaliased(Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.flags.noalias = True
+        return super().define_pipelines()
+
+
+def vectorised(function: F) -> F:
+    """The same, for loops over arrays that do not overlap, which then need no test for that."""
+    return cast(F, njit(forceinline=True, pipeline_class=_Unaliased, **_INNER)(function))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.moc.kernels.jit import inlined
+from engine.moc.kernels.jit import inlined, vectorised
 from engine.moc.kernels.state import GROUP, TILE, Singles, Terms
 
 _STIR = np.float32(1e-18)
@@ -19,7 +19,7 @@ def _advance_term(memory: Singles, weights: Singles, term: int, i: int, change: 
     return new
 
 
-@inlined
+@vectorised
 def convolve(changes: Singles, terms: Terms, sums: Singles) -> None:
     """Advance the exponentials, and sum them for the next step."""
     for index in range(len(terms.tiles)):

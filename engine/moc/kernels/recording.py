@@ -1,7 +1,7 @@
 """What is kept of a run: the sensors' series and the envelope."""
 
 from engine.core.arrays import Floats
-from engine.moc.kernels.jit import inlined
+from engine.moc.kernels.jit import inlined, vectorised
 from engine.moc.kernels.state import (
     NEVER,
     NONE,
@@ -64,7 +64,7 @@ def _halves(waves: Waves, places: Places, run: Record, first: int) -> tuple[Floa
     return places.head[first:], places.head[first:]
 
 
-@inlined
+@vectorised
 def note_recent(waves: Waves, places: Places, envelope: Envelope, run: Record, step: int) -> None:
     """These only tell whether the swings are dying, so the points are merely sampled."""
     heads = places.head[run.first_node :]
@@ -84,7 +84,7 @@ def note_recent(waves: Waves, places: Places, envelope: Envelope, run: Record, s
         envelope.recent_lowest[i] = min(envelope.recent_lowest[i], head)
 
 
-@inlined
+@vectorised
 def _widen_tile(plus: Floats, minus: Floats, envelope: Envelope, first: int, time: float) -> None:
     highest, highest_time = envelope.highest[first:], envelope.highest_time[first:]
     lowest, lowest_time = envelope.lowest[first:], envelope.lowest_time[first:]
@@ -104,7 +104,7 @@ def _bound_tile(envelope: Envelope, first: int) -> None:
     envelope.ceiling[first // TILE], envelope.floor[first // TILE] = ceiling, floor
 
 
-@inlined
+@vectorised
 def _is_inside(plus: Floats, minus: Floats, envelope: Envelope, first: int, alike: bool) -> bool:
     """Whether no head in a tile is a new extreme. If they are `alike`, two bounds may tell."""
     beyond = 0

@@ -134,11 +134,11 @@ class Reaches(NamedTuple):
     admittance: Floats
     table: Indices
     """Where its pipe's segments of wall drag start."""
-    segment: Indices
-    fetched: Indices
-    """The segment that `linear` and `quadratic` come from."""
-    scale: Singles
-    """From the difference of the arriving waves to the square of a knot's number."""
+    unit: Floats
+    """The difference of the arriving waves at the table's first knot."""
+    least: Floats
+    most: Floats
+    """The differences between which `linear` and `quadratic` hold."""
     flow: Floats
     change: Singles
     unsteady: Singles

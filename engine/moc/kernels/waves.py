@@ -3,7 +3,7 @@
 C⁺: H + q keeps its value downstream        C⁻: H − q keeps its value upstream
 """
 
-from engine.moc.kernels.jit import inlined
+from engine.moc.kernels.jit import inlined, vectorised
 from engine.moc.kernels.state import Indices, Waves
 
 
@@ -22,7 +22,7 @@ def rewind(waves: Waves, room: int) -> None:
         waves.minus[i] = waves.minus[room + i]
 
 
-@inlined
+@vectorised
 def pick_waves(waves: Waves, slots: Indices, count: int, dense: bool, spare: Waves) -> Waves:
     """The waves at these slots, side by side for a vector loop. A dense grid has them so."""
     for i in range(0 if dense else count):
@@ -31,7 +31,7 @@ def pick_waves(waves: Waves, slots: Indices, count: int, dense: bool, spare: Wav
     return waves if dense else spare
 
 
-@inlined
+@vectorised
 def put_back(waves: Waves, slots: Indices, count: int, dense: bool, picked: Waves) -> None:
     for i in range(0 if dense else count):
         slot = slots[i]
