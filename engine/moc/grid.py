@@ -267,10 +267,7 @@ def refuse_oversize(rig: Rig, grid: Grid, duration: float, traces: int) -> None:
     """`traces` is the number of places whose series the run keeps."""
     points, steps = float(grid.points), duration / grid.time_step
     values = steps * (1 + 3 * traces + sum(n.type != "junction" for n in rig.nodes.values()))
-    place, updates = "simulation.duration", points * steps
-    cure = N_(
-        "Shorten simulation.duration, lengthen simulation.time_step, or use the rigid method."
-    )
+    place, updates, cure = "simulation.duration", points * steps, None
     if (size := max(points, grid.slots / 10)) > limits.GRID_POINTS:
         place, cure = "simulation.time_step", N_("Lengthen simulation.time_step.")
         cause = N_(
@@ -303,4 +300,7 @@ def refuse_oversize(rig: Rig, grid: Grid, duration: float, traces: int) -> None:
             )
     else:
         return
+    cure = cure or N_(
+        "Shorten simulation.duration, lengthen simulation.time_step, or use the rigid method."
+    )
     raise InputError(place, cause, cure, code="run_too_large")

@@ -47,7 +47,7 @@ def _node(
     step: float,
 ) -> Row:
     state, properties, elevation = steady.nodes[name], rig.properties, rig.nodes[name].elevation
-    height, place = state.head - elevation, join_address("nodes", name)
+    height = state.head - elevation
     setting, column = events.add(law.head or law.demand)
     row = {"head": state.head, "elevation": elevation, "setting": setting, "column": column}
     row["tap"] = elevation
@@ -66,9 +66,11 @@ def _node(
         row["demand_scale"] = reference**-0.5
         demand = setting * math.sqrt(max(height, 0.0) / reference)
         if not law.pressure_dependent:
+            place = join_address("nodes", name)
             text = N_("{place} is fed by no pipe, so its demand follows its pressure.", place=place)
             notes.append(Finding("demand_follows_pressure", "note", place, text))
     elif drawn and follows:
+        place = join_address("nodes", name)
         text = N_(
             "{place} has no steady pressure to scale from, so its demand stays fixed.", place=place
         )

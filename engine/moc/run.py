@@ -71,16 +71,24 @@ class MocRun:
 
 
 def prepare(
-    rig: Rig, steady: SteadyResult, timeline: Timeline, grid: Grid, locations: Sequence[Location]
+    rig: Rig,
+    steady: SteadyResult,
+    timeline: Timeline,
+    grid: Grid,
+    locations: Sequence[Location] | None,
 ) -> MocRun:
-    sensors = [*rig.sensors.values(), *(location.sensor(rig) for location in locations)]
+    sensors: list[Sensor] = []
+    if locations is not None:
+        sensors = [*rig.sensors.values(), *(location.sensor(rig) for location in locations)]
     refuse_oversize(rig, grid, 0.0, len(sensors))
     laid = discretise(rig, steady, grid)
     boundaries = set_boundary_conditions(rig, steady, timeline, grid, laid)
     conditions, devices = boundaries.conditions, boundaries.devices
     places = place_rows(rig, laid, conditions, grid.time_step)
     demands = demand_rows(conditions, places, laid.first_node)
-    probes = Probes(rig, laid, boundaries.link_names).records(locations)
+    probes = np.zeros(0, k.PROBE)
+    if sensors:
+        probes = Probes(rig, laid, boundaries.link_names).records(locations or ())
     owners = len(rig.nodes) + len(laid.pipes.names)
     movers = np.flatnonzero(np.isin(conditions.links["kind"], (k.REGULATOR, k.ROTOR)))
     logged = (probes, probes, devices.storages, devices.air_valves, movers)

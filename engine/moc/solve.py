@@ -27,6 +27,7 @@ class Solver:
     """An elastic transient from the steady state, which can be advanced again and again.
 
     It keeps the series of the rig's sensors and of `locations`, and up to `frames` snapshots.
+    With None for `locations` it keeps no series at all, and can only be looked at.
     Solvers share nothing, so several may advance at once on threads.
     """
 
@@ -36,10 +37,10 @@ class Solver:
         steady: SteadyResult,
         timeline: Timeline,
         grid: Grid,
-        locations: Sequence[Location] = (),
+        locations: Sequence[Location] | None = (),
         frames: int = 0,
     ) -> None:
-        self.grid, self._locations = grid, locations
+        self.grid, self._locations = grid, locations or ()
         self._run = prepare(rig, steady, timeline, grid, locations)
         self._snapshots = Snapshots(self._run, frames)
         self._extremes = ExtremesReader(self._run)

@@ -1,8 +1,7 @@
 """The method of characteristics, run on until it settles and on grids until they agree."""
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from threading import Event
 
@@ -24,6 +23,8 @@ from engine.transient.settling import Unrest, Watch
 from engine.transient.verdict import Answer
 
 # Work is counted as `Grid.work` does: 2e8 is about a second.
+_BRIEF = 2e6
+"""A second thread would cost more than it saves."""
 _TRIFLE = 4e6
 _CHEAP = 4e7
 """What may be spent on checking a duration or a step that the user gave."""
@@ -39,12 +40,12 @@ class _Run:
 
     def __init__(self, job: "Elastic", grid: Grid, kept: bool = True) -> None:
         """Only a run that may be `kept` as the result records series and frames."""
-        rig = job.rig if kept else job.rig.model_copy(update={"sensors": {}})
-        locations, frames = (job.locations, job.frames) if kept else ((), 0)
+        start = (job.rig, job.steady, job.timeline)
         self.grid = grid
-        self.solver = Solver(rig, job.steady, job.timeline, grid, locations, frames)
-        self.watch = Watch(rig, job.steady, job.timeline, job.scales)
+        self.solver = Solver(*start, grid, *((job.locations, job.frames) if kept else (None, 0)))
+        self.watch = Watch(*start, job.scales)
         self.look: Look
+        self.beyond: Look | None = None
         self.unrest: Unrest | None = None
         self.announce: Callable[[float], None] = unwatched
         """Hears each time to which the run is about to advance."""
@@ -80,6 +81,16 @@ class _Run:
                     raise
                 return
             self.unrest = self.watch.unrest()
+
+    def look_beyond(self, clock: Progress) -> Look:
+        """Run on past a given duration for as long as is cheap. `look` stays that of its end."""
+        at_end = self.look
+        self.run_on(self.solver.time + _CHEAP / self.grid.work, clock)
+        self.look, self.beyond = at_end, self.look
+        return self.beyond
+
+    def is_cheaper_than(self, other: "_Run") -> bool:
+        return self.grid.work < other.grid.work
 
 
 @dataclass(frozen=True)
@@ -117,11 +128,7 @@ class Elastic:
     def checked(self) -> Answer:
         settings = self.rig.simulation
         self.progress(0.0)
-        run = _Run(self, self._first_grid())
-        self.progress(0.0)  # a large network is slow to lay out, and may be cancelled meanwhile
-        other = self._companion(run.grid)
-        with self._beside(run, other):
-            self._run_out(run, 0.0, self._clock(0))
+        run, other = self._first_pair()
         change, grids = self._compare(run, other, self._clock(1)), 2
         if (
             settings.time_step
@@ -152,34 +159,43 @@ class Elastic:
         factor = next(each for each in factors if each > 1 or grid.time_step < each * longest / 2)
         return _Run(self, self._finer(grid, factor), kept=False)
 
-    @contextmanager
-    def _beside(self, run: _Run, other: _Run) -> Iterator[None]:
-        """Meanwhile, a second core takes the other run as far as the first one goes."""
-        scales, stop = self.scales, Event()
-        end = self.rig.simulation.duration or scales.events_end + 2 * scales.period
-        if other.grid.work * end < _CHEAP / 16:
-            yield
-            return
+    def _first_pair(self) -> tuple[_Run, _Run]:
+        """A second core lays out the companion, and takes it as far as the first run goes."""
+        settings, scales, stop = self.rig.simulation, self.scales, Event()
+        run = _Run(self, self._first_grid())
+        self.progress(0.0)  # a large network is slow to lay out, and may be cancelled meanwhile
+        if run.grid.work * (settings.duration or scales.events_end + 2 * scales.period) < _BRIEF:
+            self._run_out(run, 0.0, self._clock(0))
+            return run, self._companion(run.grid)
 
         def clock(time: float) -> None:
             if stop.is_set():
                 raise Cancelled
 
+        def follow(until: float) -> None:
+            if not started:
+                started.append(self._companion(run.grid))
+            (other := started[0]).advance(until, clock)
+            if until == settings.duration and settings.time_step and other.is_cheaper_than(run):
+                other.unrest = other.watch.unrest()
+                if other.unrest:
+                    other.look_beyond(clock)
+
+        started: list[_Run] = []
+        jobs: list[Future[None]] = []
         with ThreadPoolExecutor(1) as pool:
-            jobs: list[Future[None]] = []
-            run.announce = lambda until: jobs.append(pool.submit(other.advance, until, clock))
+            run.announce = lambda until: jobs.append(pool.submit(follow, until))
             try:
-                yield
+                self._run_out(run, 0.0, self._clock(0))
                 for job in jobs:
-                    while not job.done():
-                        with suppress(TimeoutError):
-                            job.result(0.1)
+                    while not wait([job], 0.1).done:
                         self.progress(_share(1))
                     job.result()
             finally:
                 run.announce = unwatched
                 stop.set()
                 pool.shutdown(cancel_futures=True)
+        return run, started[0]
 
     def _run_out(self, run: _Run, at_least: float, clock: Progress) -> None:
         if duration := self.rig.simulation.duration:
@@ -255,10 +271,11 @@ class Elastic:
         if not run.unrest:
             return []
         # The given duration is kept, but a run that is not shown may look beyond it.
-        spare = other if other.grid.work < run.grid.work else run
-        before, spare.unrest = spare.look.extremes, run.unrest
-        spare.run_on(spare.solver.time + _CHEAP / spare.grid.work, lambda _: self.progress(share))
-        if worse := say.worse_after_end(result, before, spare.look.extremes):
+        spare = other if other.is_cheaper_than(run) else run
+        if not (beyond := spare.beyond):
+            spare.unrest = run.unrest
+            beyond = spare.look_beyond(lambda _: self.progress(share))
+        if worse := say.worse_after_end(result, spare.look.extremes, beyond.extremes):
             return [worse]
         return [say.ends_unsettled(result, spare.unrest.reason)] if spare.unrest else []
 

@@ -79,7 +79,9 @@ def simulate(
         method, exact_wave_speeds, check = hold.method, True, False
     request = _Request(progress, frames, exact_wave_speeds, locations, check)
     with naming_file(rig.origin.file):
+        progress(0.0)  # each stage of a large network is slow, and may be cancelled meanwhile
         steady = _steady_start(rig, method)
+        progress(0.0)
         answer = _disturb(rig, steady, method, request) if steady else _release(rig, request)
     answer = Answer(
         expansion.folded(answer.result), answer.checks, expansion.worst_by_pipe(answer.errors)

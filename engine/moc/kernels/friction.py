@@ -8,7 +8,6 @@ large, as at a fitting, the reach is `heavy` and its quadratic is solved, which 
 
 import math
 
-import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from engine.core.arrays import Floats
@@ -50,7 +49,7 @@ def plain_friction(waves: Waves, reaches: Reaches, count: int) -> None:
 @inlined
 def _fetch_drag(reaches: Reaches, tables: Floats, i: int, drive: float) -> None:
     unit = reaches.unit[i]
-    knot = np.int64(math.sqrt(min(drive / unit, (KNOTS - 1) ** 2))) & (KNOTS - 1)  # even for a NaN
+    knot = int(math.sqrt(min(drive / unit, (KNOTS - 1) ** 2))) & (KNOTS - 1)  # even for a NaN
     segment = reaches.table[i] + 2 * knot
     reaches.linear[i], reaches.quadratic[i] = tables[segment], tables[segment + 1]
     reaches.least[i], reaches.most[i] = unit * knot**2, unit * (knot + 1) ** 2
@@ -67,7 +66,7 @@ def look_up_drag(waves: Waves, reaches: Reaches, tables: Floats, count: int) -> 
         least, most, left = reaches.least[first:], reaches.most[first:], 0
         for i in range(TILE):
             drive = abs(plus[i] - minus[i])
-            left |= np.int64((drive < least[i]) | (drive > most[i])) << i
+            left |= ((drive < least[i]) | (drive > most[i])) << i
         while left:
             i, left = trailing_zeros(left), left & (left - 1)
             _fetch_drag(reaches, tables, first + i, abs(plus[i] - minus[i]))
