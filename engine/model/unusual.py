@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from engine.core import units
@@ -19,6 +19,7 @@ from engine.model.rig import Rig
 from engine.model.schema import Part, Usual, find_in_annotation, quantities_of, usual_ranges
 
 Steps = tuple[str | int, ...]
+Columns = list[tuple[Dimension, Usual]]
 _FAR = 2.5
 """A value that was given its unit is doubted only this many times outside the usual range."""
 _FASTEST = 30.0
@@ -50,17 +51,19 @@ def unusual_values(rig: Rig) -> Iterator[Finding]:
         yield first
 
 
-@cache
-def _ranges(kind: type[Part]) -> dict[str, tuple[str, list[tuple[Dimension, Usual]] | None]]:
-    """By attribute: its key, and each column's usual range, or None if it holds parts."""
-    found: dict[str, tuple[str, list[tuple[Dimension, Usual]] | None]] = {}
+@lru_cache(maxsize=1024)
+def _ranges(kind: type[Part], given: frozenset[str]) -> list[tuple[str, str, Columns | None]]:
+    """Each given attribute, its key, and each column's usual range, or None if it holds parts."""
+    found: list[tuple[str, str, Columns | None]] = []
     for name, attribute in kind.known_keys().items():
+        if attribute not in given:
+            continue
         if find_in_annotation(kind.model_fields[attribute].annotation, Part):
-            found[attribute] = name, None
+            found.append((attribute, name, None))
         elif quantities := quantities_of(kind, name):
             pairs = zip(quantities, usual_ranges(kind, name), strict=True)
             columns = [(q.dimension, usual or Usual(0, q.high)) for q, usual in pairs]
-            found[attribute] = name, columns
+            found.append((attribute, name, columns))
     return found
 
 
@@ -107,14 +110,16 @@ class _Scan:
     def _part(self, part: Part, table: Any, path: Steps) -> None:
         table = table if isinstance(table, dict) else {}
         values, given = part.__dict__, part.model_fields_set
-        for attribute, (name, columns) in _ranges(type(part)).items():
-            if attribute not in given or not (held := values[attribute]):
+        for attribute, name, columns in _ranges(type(part), frozenset(given)):
+            if not (held := values[attribute]):
                 continue
             typed = table.get(name)
             if columns is None:
                 self._inner(held, typed, (*path, name))
             elif type(held) is float:
                 dimension, usual = columns[0]
+                if self._imported and usual.low <= held <= usual.high:
+                    continue  # in an EPANET file, only its size can be a slip
                 if name == "length" and isinstance(part, Pipe) and self._in_pointed_metres(typed):
                     usual = usual._replace(low=_STUBBY * part.diameter)
                 self._number(held, typed, path, name, dimension, usual)
@@ -136,9 +141,7 @@ class _Scan:
         for step, member in held.items() if isinstance(held, dict) else enumerate(held):
             self._part(member, _item(typed, step), (*path, step))
 
-    def _cells(
-        self, held: Any, typed: Any, path: Steps, columns: list[tuple[Dimension, Usual]]
-    ) -> None:
+    def _cells(self, held: Any, typed: Any, path: Steps, columns: Columns) -> None:
         for index, cell in enumerate(held):
             if isinstance(cell, float):
                 self._number(cell, _item(typed, index), path, index, *columns[index])

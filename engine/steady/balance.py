@@ -1,7 +1,9 @@
 """Balancing a network: Newton's method on flows and heads together, around one-way links."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,9 +39,9 @@ class Balance:
 
 def balanced(rig: Rig, known: Mapping[str, float] | None = None) -> tuple[Network, Balance]:
     """The rig at t = 0, with some links held to `known` flows."""
-    known, rows = dict(known or {}), {name: row for row, name in enumerate(rig.links)}
+    known = dict(known or {})
     network = Network(rig, known)
-    solution = balance(network)
+    solution, rows = balance(network), network.rows
     prescribed = {
         name: share * float(solution.flows[rows[name]])
         for name, law in network.link_laws.items()
@@ -57,10 +59,10 @@ def balance(network: Network) -> Balance:
     """Solve with all valves open, then shut, reopen and throttle them until all agree."""
     shut = np.array([edge.shut for edge in network.edges])
     is_open, at_rest = ~shut, network.losses(np.zeros(len(shut)))[0]
-    valves = Regulation(network)
+    valves, slopes = Regulation(network), network.losses(network.typical_flows)[1]
     for attempt in range(20 + 4 * int(network.one_way.sum()) + 8 * len(network.regulators)):
         pinned = _pinned_heads(network, is_open & ~valves.active, valves.held_nodes())
-        heads, flows = _newton(network, is_open, pinned, at_rest, valves)
+        heads, flows = _newton(network, is_open, pinned, at_rest, slopes, valves)
         _lift_cut_off_parts(network, is_open, pinned, heads, at_rest, valves)
         drive = heads[network.sources] - heads[network.targets] - at_rest
         wrong = np.where(is_open, -flows / network.typical_flows - 1e-12, drive - 1e-8)
@@ -74,12 +76,23 @@ def balance(network: Network) -> Balance:
         # All at once is quick but can cycle; one at a time cannot.
         chosen = wrong > 0 if attempt < 8 else np.arange(len(wrong)) == wrong.argmax()
         valves.make(moves, chosen, is_open)
+        slopes = _secants(network, flows, at_rest, slopes)
     _refuse_starved(network, pinned, heads)
     place = network.edges[int(wrong.argmax())].place
     cause, cure = N_("no steady flow was found"), N_("Check the pumps and the valves near it.")
     if network.regulators:
         cure = N_("Check that the regulating valves' settings let every fixed demand be met.")
     raise InputError(place, cause, cure, code="no_steady_flow")
+
+
+def _secants(network: Network, flows: Floats, at_rest: Floats, slopes: Floats) -> Floats:
+    """The slopes that lead from rest to these flows in one step, so that the next try starts near.
+
+    An edge that is still, or is about to shut, keeps the slope that it had.
+    """
+    moving = np.where(network.one_way, flows, np.abs(flows)) > 1e-6 * network.typical_flows
+    secants = (network.losses(flows)[0] - at_rest) / np.where(moving, flows, 1.0)
+    return np.where(moving & (secants > 0), secants, slopes)
 
 
 def _pinned_heads(network: Network, is_open: Flags, held: set[int]) -> dict[int, list[int]]:
@@ -101,17 +114,20 @@ def _lift_cut_off_parts(
     valves: Regulation,
 ) -> None:
     """Give each cut-off part the highest head that a shut link beside it would let in."""
-    waiting = dict(parts)
+    waiting, shut_at = dict(parts), defaultdict(list)
+    for index in np.flatnonzero(~is_open).tolist():
+        shut_at[network.edges[index].source].append(index)
+        shut_at[network.edges[index].target].append(index)
     while waiting:
         unknown = {node for group in waiting.values() for node in group}
         lifts = {}
         for first, group in waiting.items():
             members, offers, behind = set(group), [], list[float]()
-            for index in np.flatnonzero(~is_open):
+            for index in (index for node in group for index in shut_at.get(node, ())):
                 source, target = network.sources[index], network.targets[index]
                 drive = heads[source] - heads[target] - at_rest[index]
                 if target in members and source not in unknown:
-                    offers.append(min(drive, valves.room(int(index), heads)))
+                    offers.append(min(drive, valves.room(index, heads)))
                 elif source in members and target not in unknown:
                     # A regulating valve lets nothing back, so it counts only if nothing else does.
                     (behind if index in network.regulators else offers).append(-drive)
@@ -141,6 +157,7 @@ def _newton(
     is_open: Flags,
     pinned: dict[int, list[int]],
     at_rest: Floats,
+    slopes: Floats,
     valves: Regulation,
 ) -> tuple[Floats, Floats]:
     """Both unknowns are kept, as eliminating the flows fails for a link with no loss."""
@@ -159,11 +176,10 @@ def _newton(
             weights[0] * heads[network.sources] - weights[1] * heads[network.targets] - loss
         ) * is_open
 
-    # The first step is from rest with a typical flow's slopes, so a still loop gets exactly none.
+    # The first step is from rest along the given slopes, so a still loop gets exactly none.
     flows = np.zeros(len(is_open))
-    loss, typical = valves.rows(flows, at_rest.copy(), network.losses(network.typical_flows)[1])
-    least = 1e-9 / network.typical_flows
-    derivative, change = typical, np.zeros(len(flows))
+    loss, derivative = valves.rows(flows, at_rest.copy(), slopes.copy())
+    least, change = 1e-9 / network.typical_flows, np.zeros(len(flows))
     for iteration in range(_ITERATIONS):
         surplus = np.bincount(network.targets, flows, size) - demands
         surplus -= np.bincount(network.sources, flows, size)
@@ -205,6 +221,7 @@ class _LinearSystem:
         self.rows = np.concatenate([diagonal, edges, nodes])
         self.columns = np.concatenate([diagonal, nodes, edges])
         self.signs = np.concatenate([signs * weights.ravel()[free[ends]], signs])
+        self._order: NDArray[np.int_] | None = None
 
     def solve(self, derivative: Floats, mismatch: Floats, surplus: Floats) -> tuple[Floats, Floats]:
         entries = np.concatenate([derivative, self.signs])
@@ -214,8 +231,19 @@ class _LinearSystem:
             matrix[self.rows, self.columns] = entries
             solution = np.linalg.solve(matrix, known)
         else:
-            from scipy.sparse import csc_array
-            from scipy.sparse.linalg import splu
-
-            solution = splu(csc_array((entries, (self.rows, self.columns)))).solve(known)
+            solution = self._solve_sparse(entries, known)
         return solution[: self.edges], solution[self.edges :]
+
+    def _solve_sparse(self, entries: Floats, known: Floats) -> Floats:
+        """The order of columns that keeps the factors sparse is found once, and then kept."""
+        from scipy.sparse import csc_array
+        from scipy.sparse.linalg import splu
+
+        # A network's factors have no dense blocks, and looking for them doubles the time.
+        factorise = partial(splu, relax=1, panel_size=1)
+        if self._order is None:
+            factors = factorise(csc_array((entries, (self.rows, self.columns))))
+            self._order = factors.perm_c.copy()
+            return np.asarray(factors.solve(known))
+        ordered = csc_array((entries, (self.rows, self._order[self.columns])))
+        return np.asarray(factorise(ordered, permc_spec="NATURAL").solve(known)[self._order])

@@ -41,8 +41,10 @@ def head_along(
             head, start_head = np.where(distance > start, along, head), start_head - own.head_loss
         return head
     passed = (state.friction_factor or 0.0) * distance / pipe.diameter
-    for at, k in pipe.local_losses(rig.properties):
-        passed = passed + k * ((distance > at) | (distance >= pipe.length))
+    if pipe.fittings:
+        at, k = np.array(sorted(pipe.local_losses(rig.properties))).T
+        behind = np.where(distance >= pipe.length, len(at), np.searchsorted(at, distance))
+        passed = passed + np.append(0.0, k.cumsum())[behind]
     return start_head - np.sign(state.flow) * passed * _velocity_head(rig, state)
 
 

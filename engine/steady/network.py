@@ -73,6 +73,7 @@ class Network:
                 self.link_laws[name] = _frozen(link_law, frozen.links[name])
         self.names = list(rig.nodes)
         self.index = {name: index for index, name in enumerate(self.names)}
+        self.rows = {name: row for row, name in enumerate(rig.links)}
         self.elevations = [node.elevation for node in rig.nodes.values()]
         self.fixed_heads: dict[int, float] = {}
         self.demands = [0.0] * len(self.names)
@@ -80,18 +81,18 @@ class Network:
         for index, law in enumerate(self.node_laws.values()):
             self._add_node(index, law)
         for name, flow in (prescribed or {}).items():
-            edge = self.edges[list(rig.links).index(name)]
+            edge = self.edges[self.rows[name]]
             edge.shut, edge.resistance = True, 0.0
             self.demands[edge.source] += flow
             self.demands[edge.target] -= flow
 
         self.regulators = {
-            row: valve
-            for row, name in enumerate(rig.links)
-            if isinstance(valve := self.link_laws.get(name), Regulator) and not self.edges[row].shut
+            self.rows[name]: valve
+            for name, valve in self.link_laws.items()
+            if isinstance(valve, Regulator) and not self.edges[self.rows[name]].shut
         }
         self.walls = WallFriction.of(rig)
-        self.pipe_edges = np.flatnonzero([name in rig.pipes for name in rig.links])
+        self.pipe_edges = np.array([self.rows[name] for name in rig.pipes], dtype=int)
         self.lengths = np.array([pipe.length for pipe in rig.pipes.values()], dtype=float)
         self.sources = np.array([edge.source for edge in self.edges])
         self.targets = np.array([edge.target for edge in self.edges])

@@ -120,11 +120,19 @@ class Regulation:
             is_open[edge], self.active[edge] = moves[edge] != "shut", False
         if (is_open != before).any():
             self._helpless.clear()
-        fresh = [
-            edge for edge in changed if moves[edge] == "active" and self._can_act(edge, is_open)
-        ]
+        fresh = [edge for edge in changed if moves[edge] == "active"]
+        if not self._can_all_act(fresh, is_open):
+            fresh = [edge for edge in fresh if self._can_act(edge, is_open)]
         self.active[fresh] = True
         self._keep_solvable(is_open, fresh)
+
+    def _can_all_act(self, edges: list[int], is_open: Flags) -> bool:
+        """One search for all: valves that can act together, on separate nodes, can act alone."""
+        held = [self._ends(edge)[0] for edge in edges if self._laws[edge].holds != "flow"]
+        if len(edges) < 2 or len(set(held).difference(self._network.fixed_heads)) < len(held):
+            return False
+        fed = self._reach(is_open, np.isin(np.arange(len(is_open)), edges))[0]
+        return all(fed.issuperset(self._free_ends(edge)) for edge in edges)
 
     def _can_act(self, edge: int, is_open: Flags) -> bool:
         """Whether throttling it alone changes what it holds. If not, it shuts or stays open."""
@@ -176,8 +184,9 @@ class Regulation:
     def _is_bypassed(self, edge: int, is_open: Flags) -> bool:
         """Beside an open link with no loss, it can hold nothing, and throttles until it is shut."""
         network = self._network
-        ends = [network.sources[edge], network.targets[edge]]
-        beside = np.isin(network.sources, ends) & np.isin(network.targets, ends)
+        first, second = self._ends(edge)
+        beside = (network.sources == first) & (network.targets == second)
+        beside |= (network.sources == second) & (network.targets == first)
         if not (beside := beside & is_open & ~self.active).any():
             return False
         return bool((network.losses(network.typical_flows)[0][beside] == 0).any())
@@ -213,7 +222,8 @@ class Regulation:
 def _spread(exits: list[list[int]], queue: list[int]) -> set[int]:
     seen = set(queue)
     for node in queue:
-        fresh = set(exits[node]) - seen
-        seen |= fresh
-        queue += fresh
+        for other in exits[node]:
+            if other not in seen:
+                seen.add(other)
+                queue.append(other)
     return seen

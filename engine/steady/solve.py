@@ -1,6 +1,7 @@
 """The steady flow of any rig."""
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +12,11 @@ from engine.model.laws import PrescribedFlow
 from engine.model.pump import Pump
 from engine.model.results import SteadyLink, SteadyNode, SteadyResult, SteadySensor
 from engine.model.rig import Rig
-from engine.model.sensors import Sensor
 from engine.model.slips import input_findings
 from engine.steady.balance import Balance, balance, balanced
 from engine.steady.expansion import expand
 from engine.steady.findings import steady_findings
-from engine.steady.losses import loss_table, sensor_head
+from engine.steady.losses import head_along, loss_table
 from engine.steady.network import Network
 
 
@@ -44,8 +44,7 @@ def _solve(rig: Rig) -> SteadyResult:
         network, solution = balanced(rig)
     links = _links(rig, network, solution)
     nodes = _nodes(rig, network, solution)
-    sensors = {name: _sensor(rig, sensor, nodes, links) for name, sensor in rig.sensors.items()}
-    result = SteadyResult(nodes, links, sensors, loss_table(rig, links))
+    result = SteadyResult(nodes, links, _sensors(rig, nodes, links), loss_table(rig, links))
     findings = steady_findings(rig, network, result, solution.cut_off)
     notes = estimate_findings(pump_estimates(rig, {n: link.flow for n, link in links.items()}))
     return replace(result, findings=[*rig.origin.findings, *input_findings(rig), *findings, *notes])
@@ -67,18 +66,18 @@ def _links(rig: Rig, network: Network, solution: Balance) -> dict[str, SteadyLin
     found = zip(rig.pipes, walls.factor(pipe_flows).tolist(), known, strict=True)
     factors = {name: factor for name, factor, defined in found if defined}
     drops = heads[network.sources] - heads[network.targets]
-    links = {}
+    links, viscosity = {}, rig.properties.viscosity
     for (name, link), flow, drop in zip(
         rig.links.items(), flows.tolist(), drops.tolist(), strict=False
     ):
         velocity = reynolds = None
         if area := link.area:
             velocity = flow / area
-            reynolds = abs(velocity) * math.sqrt(4 * area / math.pi) / rig.properties.viscosity
+            reynolds = abs(velocity) * math.sqrt(4 * area / math.pi) / viscosity
         links[name] = SteadyLink(flow, drop, velocity, reynolds, factors.get(name))
+    names = list(links)
     for edge, status in solution.statuses.items():
-        name = list(rig.links)[edge]
-        links[name] = replace(links[name], status=status)
+        links[names[edge]] = replace(links[names[edge]], status=status)
     return links
 
 
@@ -98,8 +97,20 @@ def _nodes(rig: Rig, network: Network, solution: Balance) -> dict[str, SteadyNod
     return nodes
 
 
-def _sensor(
-    rig: Rig, sensor: Sensor, nodes: dict[str, SteadyNode], links: dict[str, SteadyLink]
-) -> SteadySensor:
-    head = sensor_head(rig, sensor, nodes, links)
-    return SteadySensor(head, (head - rig.sensor_elevation(sensor)) * rig.properties.weight)
+def _sensors(
+    rig: Rig, nodes: dict[str, SteadyNode], links: dict[str, SteadyLink]
+) -> dict[str, SteadySensor]:
+    heads = {name: nodes[s.node].head for name, s in rig.sensors.items() if s.node is not None}
+    on_pipes: dict[str, dict[str, float]] = defaultdict(dict)
+    for name, sensor in rig.sensors.items():
+        if sensor.link is not None:
+            on_pipes[sensor.link][name] = sensor.at or 0.0
+    for link, places in on_pipes.items():
+        pipe, at = rig.pipes[link], np.array(list(places.values()))
+        along = head_along(rig, pipe, links[link], nodes[pipe.source].head, at)
+        heads.update(zip(places, along.tolist(), strict=True))
+    weight = rig.properties.weight
+    return {
+        name: SteadySensor(heads[name], (heads[name] - rig.sensor_elevation(sensor)) * weight)
+        for name, sensor in rig.sensors.items()
+    }
