@@ -21,14 +21,23 @@ _CLOCK = re.compile(
     r" ?(?:([ap])\.? ?m\.?|Z|[+-]\d\d:?\d\d)?",
     re.I | re.A,
 )
+_NEGATIVE = re.compile(r"\((\d[\d.,]*[.,]\d+)\)|(\d(?:[\d.,]*\d)?)-", re.A)
+"""As accounts write it. A whole number in brackets is more often the number of a column."""
 _LONGEST = 64
 
 
 def tidy(cell: str) -> str:
-    """A cell without its padding, or the marks with which a spreadsheet keeps a number as text."""
+    """A cell without its padding, or the marks with which a spreadsheet keeps a number as text.
+
+    >>> tidy(" '1.5"), tidy("(1.5)"), tidy("1,5-"), tidy("(2)")
+    ('1.5', '-1.5', '-1,5', '(2)')
+    """
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY).strip("\ufeff\u200b")
-    return cell.strip().lstrip("='").strip('" \0')
+    cell = cell.strip().lstrip("='").strip('" \0')
+    if cell[-1:] in ")-" and len(cell) <= _LONGEST and (found := _NEGATIVE.fullmatch(cell)):
+        return f"-{found[1] or found[2]}"
+    return cell
 
 
 def split_unit(cell: str) -> tuple[str, str]:

@@ -28,7 +28,7 @@ def find_number_formats(
     split = {at: [split_unit(cell) for cell in column] for at, column in cells.items()}
     marks = {at: decimal_marks(digits for digits, _ in pairs) for at, pairs in split.items()}
     shared = _commonest([mark for proven, _ in marks.values() for mark in proven])
-    has_clock = any(map(_is_clock, cells.values()))
+    clocks = {at: _is_clock(column) for at, column in cells.items()}
     number_formats = {}
     for at, (proven, either) in marks.items():
         decimal = given or _commonest(proven) or shared
@@ -37,7 +37,7 @@ def find_number_formats(
         # Beside a time of day, 512,300 may as well be two readings of a board.
         doubt = bool(either and not decimal and either[-4] == "," and separator != ";")
         if either and not decimal:
-            decimal = _by_custom(either, separator, has_clock)
+            decimal = _by_custom(either, separator, any(clocks.values()))
         if either and (either[-4] != decimal or not (given or proven or shared)):
             reading = either.replace(_OTHER[decimal], "").replace(",", ".")
             name = headings[at].text or f"column {at + 1}"
@@ -52,7 +52,7 @@ def find_number_formats(
         if decimal:
             log.seen.found["decimal"] = _NAMES[decimal]
         unit = _commonest([unit for _, unit in split[at]])
-        number_formats[at] = NumberFormat(decimal or ".", _is_clock(cells[at]), unit)
+        number_formats[at] = NumberFormat(decimal or ".", clocks[at], unit)
     return number_formats
 
 
@@ -61,7 +61,8 @@ def _commonest(items: Sequence[str]) -> str:
 
 
 def _is_clock(cells: Sequence[str]) -> bool:
-    return sum(not math.isnan(time_of_day(cell)) for cell in cells) > len(cells) / 2
+    times = (time_of_day(cell) for cell in cells if ":" in cell)
+    return sum(not math.isnan(time) for time in times) > len(cells) / 2
 
 
 def _groups_thousands(cells: Sequence[str], heading: Heading) -> bool:

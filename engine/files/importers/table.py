@@ -12,6 +12,7 @@ from engine.core.messages import N_, Option
 from engine.core.progress import Progress
 from engine.files.headings import Heading, parse_heading
 from engine.files.importers.body import read_body
+from engine.files.importers.cells import is_value
 from engine.files.importers.instruments import Export, any_table
 from engine.files.importers.layout import find_separator, tidy_rows, with_unit
 from engine.files.importers.number_format import find_number_formats
@@ -45,6 +46,7 @@ def read_table(
     headings = {at: parse_heading(name) for at, name in export.headings.items()}
     sample = [*rows[layout.start :], *tidy_rows(probes, separator)]
     _refuse_commas_for_both(export, sample)
+    _check_left_out(export, sample, log)
     number_formats = find_number_formats(sample, headings, separator, options.decimal_mark, log)
     start = sum(map(len, head[: layout.start])) + layout.start
     text = export.tidy_body(text, start) if export.tidy_body else text
@@ -69,6 +71,29 @@ def read_table(
         titles=layout.preamble,
         body=body,
     )
+
+
+def _check_left_out(export: Export, sample: Sequence[Sequence[str]], log: ImportLog) -> None:
+    """A column of pressures that cannot be read must not make way for another in silence."""
+    if export.source != "table":
+        return
+    names = {at: name for row in export.layout.preamble[-2:] for at, name in enumerate(row) if name}
+    for at, name in names.items():
+        if at in export.layout.columns:
+            continue
+        heading = parse_heading(name)
+        if not (heading.names_pressure or (heading.unit and heading.unit.kind != "time")):
+            continue
+        cells = [row[at] for row in sample if at < len(row) and not is_value(row[at])]
+        spoilt = [cell for cell in cells if any(map(str.isdigit, cell))]
+        if len(spoilt) > len(sample) / 2:
+            text = N_(
+                'The column "{name}" is left out, because its cells, such as "{cell}", are not '
+                "numbers. If it is the pressure, write them as plain numbers.",
+                name=name,
+                cell=spoilt[0][:40],
+            )
+            log.add(Finding("column_unreadable", "warning", None, text))
 
 
 def _with_unit_of_cells(column: Column, unit: str) -> Column:

@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Sequence
 from datetime import date, time, timedelta
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from engine.files.importers.workbook_size import check_size
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SAVE_AS_CSV = N_("Open it in Excel, and save the sheet of data as CSV.")
 _ROWS_AT_ONCE = 20_000
+_FIRST_ROWS = 100
+"""They go alone, as their headings would put a whole batch on the slow path."""
 
 
 def is_workbook(content: bytes) -> bool:
@@ -37,9 +40,9 @@ def sheet_text(content: bytes, wanted: str | None, log: ImportLog, progress: Pro
         for name, rows in filled.items()
     }
     rows, lines = sheets[choose_sheet(sizes, log)], list[str]()
-    for start in range(0, len(rows), _ROWS_AT_ONCE):
-        progress(start / len(rows))
-        columns = zip(*rows[start : start + _ROWS_AT_ONCE], strict=True)
+    for start, end in pairwise([0, *range(_FIRST_ROWS, len(rows), _ROWS_AT_ONCE), len(rows)]):
+        progress(start / max(len(rows), 1))
+        columns = zip(*rows[start:end], strict=True)
         lines += map("\t".join, zip(*map(_column_text, columns), strict=True))
     # A CSV opened under another locale lies whole in the first column.
     return "\n".join(

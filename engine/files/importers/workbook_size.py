@@ -22,11 +22,17 @@ MOST_CELLS = 20_000_000
 MOST_EMPTY_CELLS = 5_000_000
 """Among those."""
 _MOST_BYTES = 1_000_000_000
+_MOST_TEXT, _MOST_SHARED_BYTES = 50_000_000, 150_000_000
+_SHORT = 100
+"""Text of up to this many bytes is bounded well enough by the limit on cells."""
 _LARGE, _CHUNK = 100_000_000, 2_000_000
 _FILLED = re.compile(rb'<c r="([A-Z]{1,3}\d{1,10})"[^>]*+(?<!/)>(?!</)')
 _ANY_CELL = re.compile(rb"<(?:\w+:)?(row|c)(?=[\s/>])([^>]*)>\s*(</)?")
 _REFERENCE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{0,6})(\d{1,10})""")
+_SHARED_END = re.compile(rb"</(?:\w+:)?si>|<(?:\w+:)?si ?/>")
+_SHARED_USE = re.compile(rb"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d{1,10})""")
 _ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell([^>]*)>")
+_ODS_SPACES = re.compile(rb"""text:c=["'](\d{1,12})""")
 _ODS_ROWS = re.compile(rb"""[^>]*rows-repeated=["'](\d{1,12})""")
 _ODS_COLUMNS = re.compile(rb"""columns-repeated=["'](\d{1,12})""")
 _XLS_VALUES = {0x0006, 0x00BD, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E}
@@ -41,6 +47,8 @@ class _Extent:
     rows: int = 0
     columns: int = 0
     filled: int = 0
+    text: int = 0
+    """Bytes of long texts, each counted as often as a cell holds it."""
 
     def add(self, row: int, column: int, cells: int = 1) -> None:
         self.rows, self.columns = max(self.rows, row), max(self.columns, column)
@@ -52,6 +60,7 @@ def check_size(content: bytes) -> None:
     sheets = list(_zipped_sheets(content) if content.startswith(b"PK") else _xls_sheets(content))
     cells, filled = sum(s.rows * s.columns for s in sheets), sum(s.filled for s in sheets)
     _check_count(filled)
+    _check_text(sum(sheet.text for sheet in sheets))
     if cells > MOST_CELLS or cells - filled > MOST_EMPTY_CELLS:
         widest = max(sheets, key=lambda sheet: sheet.rows * sheet.columns)
         cause = N_(
@@ -73,6 +82,27 @@ def _check_count(cells: int) -> None:
         raise InputError("", cause, N_("Save the sheet of data as CSV."), code="file_too_large")
 
 
+def _check_text(size: int, limit: int = _MOST_TEXT) -> None:
+    if size > limit:
+        cause = N_("its cells hold more than the limit of {limit:g} MB of text", limit=limit / 1e6)
+        cure = N_("Delete the long texts, or save the sheet of data as CSV.")
+        raise InputError("", cause, cure, code="file_too_large")
+
+
+def _long_shared_texts(archive: zipfile.ZipFile) -> dict[int, int]:
+    """The size of each, by its number. The file has it once, and the reader copies it to cells."""
+    sizes: dict[int, int] = {}
+    for member in (m for m in archive.infolist() if "sharedstrings" in m.filename.lower()):
+        _check_text(member.file_size, _MOST_SHARED_BYTES)
+        count = 0
+        with archive.open(member) as stream:
+            for chunk in _whole_rows(stream, b"</si>") if member.filename.endswith("xml") else ():
+                texts = _SHARED_END.split(chunk)[:-1]
+                sizes |= {at: len(t) for at, t in enumerate(texts, count) if len(t) > _SHORT}
+                count += len(texts)
+    return sizes
+
+
 def _zipped_sheets(content: bytes) -> Iterator[_Extent]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = archive.infolist()
@@ -86,10 +116,12 @@ def _zipped_sheets(content: bytes) -> Iterator[_Extent]:
                 with archive.open(member) as stream:
                     while chunk := stream.read(_CHUNK):
                         _check_count(count := count + chunk.count(b"<v>"))
+        shared = _long_shared_texts(archive)
+        _check_text(sum(shared.values()))
         for member in members:
             with archive.open(member) as stream:
                 if member in sheets:
-                    yield _xlsx_sheet(stream)
+                    yield _xlsx_sheet(stream, shared)
                 elif member.filename == "content.xml":
                     yield from _ods_sheets(stream)
                 elif re.search(r"worksheets/[^/]*\.bin$", member.filename):
@@ -105,13 +137,19 @@ def _whole_rows(stream: IO[bytes], end: bytes) -> Iterator[bytes]:
             yield b"".join([*waiting, before, mark])
             waiting = []
         waiting.append(after)
+        _check_text(sum(map(len, waiting)))
     yield b"".join(waiting)
 
 
-def _xlsx_sheet(stream: IO[bytes]) -> _Extent:
+def _xlsx_sheet(stream: IO[bytes], shared: dict[int, int]) -> _Extent:
     extent, row = _Extent(), 0
     for chunk in _whole_rows(stream, b"row>"):
         references = _FILLED.findall(chunk)
+        if shared:
+            extent.text += sum(shared.get(int(at), 0) for at in _SHARED_USE.findall(chunk))
+        if len(chunk) > _SHORT * len(references):
+            extent.text += _unshared_text(chunk)
+        _check_text(extent.text)
         if len(references) == chunk.count(b"</c>") and b":c" not in chunk:
             if references:
                 row, column = _farthest(references)
@@ -128,6 +166,11 @@ def _xlsx_sheet(stream: IO[bytes]) -> _Extent:
             if not (closed or attributes.endswith(b"/")):
                 extent.add(int(place[2]) if place else row, column)
     return extent
+
+
+def _unshared_text(chunk: bytes) -> int:
+    """What the tags and short texts of some XML cannot account for."""
+    return max(len(chunk) - _SHORT * chunk.count(b"<"), 0)
 
 
 def _farthest(references: list[bytes]) -> tuple[int, int]:
@@ -151,6 +194,8 @@ def _ods_sheets(stream: IO[bytes]) -> Iterator[_Extent]:
     """Rows and cells have no places here. Each says how often it is repeated."""
     extent, row = _Extent(), 0
     for chunk in _whole_rows(stream, b"</table:table-row>"):
+        extent.text += _unshared_text(chunk) + sum(map(int, _ODS_SPACES.findall(chunk)))
+        _check_text(extent.text)
         for at, table in enumerate(chunk.split(b"</table:table>")):
             if at:
                 yield extent
@@ -158,7 +203,9 @@ def _ods_sheets(stream: IO[bytes]) -> Iterator[_Extent]:
             for text in table.split(b"<table:table-row")[1:]:
                 if b"-repeated" in text:
                     repeated = _ODS_ROWS.match(text)
-                    height, (width, cells) = int(repeated[1]) if repeated else 1, _ods_row(text)
+                    height = int(repeated[1]) if repeated else 1
+                    width, cells, copied = _ods_row(text, height)
+                    extent.text += copied
                 else:
                     height, cells = 1, text.count(b"office:value-type") or b"formula" in text
                     width = text.count(b"<table:table-cell") + text.count(b"<table:covered")
@@ -168,15 +215,19 @@ def _ods_sheets(stream: IO[bytes]) -> Iterator[_Extent]:
     yield extent
 
 
-def _ods_row(text: bytes) -> tuple[int, int]:
-    """The last filled column, and the number of filled cells."""
-    column = last = filled = 0
-    for attributes in _ODS_CELL.findall(text):
+def _ods_row(text: bytes, height: int) -> tuple[int, int, int]:
+    """The last filled column, the number of filled cells, and the long text that is repeated."""
+    column = last = filled = copied = 0
+    pieces = _ODS_CELL.split(text)
+    for attributes, inner in zip(pieces[1::2], pieces[2::2], strict=True):
         repeated = _ODS_COLUMNS.search(attributes)
         column += (count := int(repeated[1]) if repeated else 1)
         if b"value" in attributes or b"formula" in attributes:
             last, filled = column, filled + count
-    return last, filled
+            if count * height > 1:
+                size = len(attributes) + len(inner) + sum(map(int, _ODS_SPACES.findall(inner)))
+                copied += max(size - 3 * _SHORT, 0) * (count * height - 1)  # less its markup
+    return last, filled, copied
 
 
 def _xlsb_sheet(data: bytes) -> _Extent:

@@ -25,6 +25,8 @@ from engine.traces.capture import Capture, Faults, Metadata
 _LARGEST = 1e30
 _LINES_AT_ONCE = 20_000
 _FIRST_LINES = 2000
+_FEW_BAD_LINES = 0.02
+"""The share of a log's lines that noise and a sketch's own remarks explain."""
 _NO_HINTS = LineHints()
 
 
@@ -257,6 +259,14 @@ def read_serial_log(
     if not len(samples):
         return None
     findings = list(reader.findings)
+    if (bad := reader.faults.bad_lines) > max(2, _FEW_BAD_LINES * len(samples)):
+        text = N_(
+            "Lines that are not samples were left out: {count}, beside {samples} samples. "
+            "Check that the log holds only plain numbers.",
+            count=bad,
+            samples=len(samples),
+        )
+        findings.append(Finding("lines_unreadable", "warning", None, text))
     if len(lines) > _FIRST_LINES and hints.channel is None:
         findings += check_channels(layout.channels.values(), samples.values.T)
     return Capture(

@@ -171,6 +171,28 @@ def test_a_spoilt_row_is_left_out_aloud(cell, row):
     assert capture.trace.max == 1250250 and f"line {row + 2}" in capture.warnings[0]
 
 
+@pytest.mark.parametrize("form", ["({})", "{}-"])
+@pytest.mark.parametrize("header", ["t (s);p (bar);Temp", ""])
+@pytest.mark.parametrize("mark", ".,")
+def test_a_negative_as_accounts_write_it(form, header, mark):
+    cells = [form.format("0.25"), form.format("0.75"), "1.5", form.format("0.5")]
+    rows = [f"{at / 4};{cell};21.5".replace(".", mark) for at, cell in enumerate(cells)]
+    assert opened(lines(header, rows), unit="bar").pressure == approx([-25e3, -75e3, 15e4, -5e4])
+
+
+@pytest.mark.parametrize("form", ["({})", "~{}", "{} ± 2"])
+def test_an_unreadable_pressure_does_not_make_way_for_another_in_silence(form):
+    rows = [f"{at / 4},{form.format(30 + at % 3)},{150 + at % 2}" for at in range(9)]
+    (warning,) = told(opened(lines("t (s),valve (kPa),tank (kPa)", rows)))
+    assert '"valve (kPa)" is left out' in warning and form.format(30) in warning
+
+
+def test_a_serial_log_that_loses_many_lines_says_so():
+    cells = [f"{3 + at % 3}.5" if at < 20 else "(0.5)" for at in range(30)]
+    log = "\n".join(f"t:{at / 500:.4f},p:{cell}" for at, cell in enumerate(cells))
+    assert "left out: 10, beside 20 samples" in told(opened(log, unit="bar"))[0]
+
+
 @pytest.mark.parametrize("cell", ["∞", "9.9E+37"])
 def test_over_range_is_no_peak(cell):
     capture = opened(CLEAN.replace("1250.25", cell))

@@ -81,3 +81,24 @@ OVERSIZE = {
     "an .xls of 30 sheets": lambda: xls(30),
     "an .xlsb with one far cell": xlsb,
 }
+
+
+def _one_text_in_every_row(size, rows):
+    cells = "".join(f'<row><c r="A{at + 1}" t="s"><v>1</v></c></row>' for at in range(rows))
+    sheet = f"<worksheet><sheetData>{cells}</sheetData></worksheet>"
+    texts = f"<sst><si><t>p</t></si><si><t>{'x' * size}</t></si></sst>"
+    return _zipped({"xl/worksheets/sheet1.xml": sheet, "xl/sharedStrings.xml": texts})
+
+
+def _ods_text(content, down=1):
+    cell = f'<table:table-cell office:value-type="string">{content}</table:table-cell>'
+    row = f'<table:table-row table:number-rows-repeated="{down}">{cell}</table:table-row>'
+    return _zipped({"content.xml": f"<table:table>{row}</table:table>"})
+
+
+WORDY = {
+    "a shared text in every row": lambda: _one_text_in_every_row(1_000_000, 5000),
+    "one huge shared text": lambda: _one_text_in_every_row(60_000_000, 1),
+    "an .ods that repeats a text": lambda: _ods_text(f"<text:p>{'x' * 30_000}</text:p>", 10**6),
+    "an .ods of spaces": lambda: _ods_text('<text:p><text:s text:c="2000000000"/></text:p>'),
+}
