@@ -152,6 +152,17 @@ def test_an_outfall_is_a_reservoir_until_water_would_come_back():
     assert "outfall_shuts" in codes(outfall)
 
 
+@pytest.mark.parametrize(("last", "back"), [(-3, True), (3, False)])
+def test_the_rigid_column_says_when_an_outfall_would_draw_back(last, back):
+    supply = reservoir(5, head_schedule=[[0, 5], [1, last]])
+    nodes = {"supply": supply, "end": {"type": "outfall"}}
+    links = {"pipe": pipe("supply", "end", 100, 0.1, 1000, 0.02)}
+    tables = {"nodes": nodes, "links": links, "simulation": {"duration": 15}}
+    result = engine.simulate(engine.build_rig(tables), "rigid")
+    assert (result.links["pipe"].final_flow < 0) == back
+    assert ("outfall_draws_back" in codes(result)) == back
+
+
 def bladder_line(precharge, supply, duration):
     vessel = {"type": "air_vessel", "volume": 0.5, "precharge": precharge * DENSITY * G}
     nodes = {"supply": reservoir(30, head_schedule=supply), "end": vessel}

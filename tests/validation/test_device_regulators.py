@@ -64,6 +64,21 @@ def test_no_water_goes_back_through_it(kind, keys):
     assert flow.min() == 0
 
 
+@pytest.mark.parametrize(("lake", "held"), [(140, True), (50, False)])
+def test_a_flow_valve_says_when_it_holds_back_what_epanet_would_pass(lake, held):
+    rig = zone("flow", simulation={"duration": 6, "time_step": 0.02}, set_flow=0.01)
+    rising = reservoir(40, head_schedule=[[0, 40], [2, lake]])
+    result = engine.simulate(rig.with_overrides({"nodes.tap": rising}), check=False)
+    assert ("flow_valve_holds_back" in codes(result)) == held
+
+
+def test_a_dead_end_behind_a_valve_keeps_its_pressure_when_the_supply_falls():
+    rig = zone("sustaining", (0.0, 0.0), {"duration": 6, "time_step": 0.02})
+    falling = rig.with_overrides({"nodes.high.head_schedule": [[0, 90], [4, 80]]})
+    nodes = engine.simulate(falling, check=False).nodes
+    assert nodes["a"].min_head < 82 and nodes["tap"].min_head == approx(90, abs=1e-6)
+
+
 @pytest.mark.parametrize("hunts", [False, True])
 def test_a_valve_hunts_against_an_air_vessel_at_its_outlet(hunts):
     rig = zone(stroke_time=30, simulation={"duration": 300, "time_step": 0.04})
@@ -102,7 +117,13 @@ def gap_to_epanet(seed, folder):
     }
     changes |= {"simulation.duration": 1500, "simulation.time_step": 0.05}
     result = engine.simulate(rig.with_overrides(changes), series=True, check=False)
-    gap = max(abs(result.nodes[n].head[-1] - head) for n, head in epanet_heads(path).items())
+    gaps = {n: result.nodes[n].head[-1] - head for n, head in epanet_heads(path).items()}
+    gap = max(map(abs, gaps.values()))
+    apart = {name for name, above in gaps.items() if abs(above) > 0.1}
+    ways = (n for n, link in rig.links.items() if apart & {link.source, link.target})
+    sealed = all(abs(result.links[name].flow[-1]) < 1e-6 for name in ways)
+    if apart and sealed and all(gaps[name] > 0 for name in apart):
+        return gap, "a valve traps the earlier pressure in a dead end"
     if "flow_valve_holds_back" in codes(result):
         return gap, "a flow valve holds back a backward flow"
     starved = any(result.nodes[name].pressure[-1] < 1e3 for name in rig.nodes if name[0] == "n")

@@ -69,3 +69,18 @@ def test_a_borehole_as_a_negative_demand_never_passes(cli, workspace):
     result = cli("simulate", "well.inp", *(f"--set={text}" for text in settings), "--json").json
     assert result["findings"][0]["code"] == "forced_inflow"
     assert result["findings"][0]["arguments"]["flow"] == pytest.approx(0.02)
+
+
+@pytest.mark.parametrize(
+    ("keys", "method", "offered"),
+    [
+        ({"material": "hdpe"}, "moc", True),
+        ({"material": "hdpe", "wall": 0.01, "creep": "hdpe"}, "moc", False),
+        ({"material": "steel"}, "moc", False),
+        ({"material": "hdpe"}, "rigid", False),
+    ],
+)
+def test_a_plastic_pipe_with_no_creep_is_offered_it(keys, method, offered):
+    rig = build_rig(line(closure={"duration": 1}, settings={"duration": 2}, **keys))
+    found = engine.simulate(rig, method, check=False).findings
+    assert [f.place for f in found if f.code == "creep_left_out"] == ["links.pipe.creep"] * offered
