@@ -10,7 +10,7 @@ from engine.core.formatting import DisplayUnits
 from engine.core.units import PRESSURE
 from engine.model.display import Column, Table
 from tests.tui.driving import drive, screen_text, settle, type_text, until
-from tui.app.main import TABS
+from tui.app.keys import TABS
 from tui.widgets import compilation
 from tui.widgets.table import TableView
 

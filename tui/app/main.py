@@ -1,10 +1,10 @@
-"""The app: six tabs on one lab, and the keys that work in all of them."""
+"""The app: six tabs on one lab, and what its keys do."""
 
 import asyncio
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from importlib import import_module
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from textual import events
 from textual.app import ComposeResult, SystemCommand
@@ -16,14 +16,14 @@ from textual.theme import ThemeProvider
 from textual.widget import Widget
 from textual.widgets import Input, Static
 
-from engine.core.formatting import DisplayUnits
-from engine.core.messages import N_, Term, joined, key_term
-from engine.core.units import DIMENSIONS
+from engine.core.messages import N_, joined
 from engine.files.workspace import bundled
 from engine.model.display import Chart, HeatMap, Table
 from tui.app.bars import GuideBar, JobBar, KeyBar, TitleBar
+from tui.app.case_and_units import choose_case, choose_units
 from tui.app.charset import CharsetFilter
 from tui.app.help import help_text
+from tui.app.keys import KEYS, TABS
 from tui.app.languages import change_language, other_languages, resume_language
 from tui.app.preferences import recall, remember
 from tui.app.rig_files import RigFiles
@@ -34,77 +34,19 @@ from tui.tabs.base import LabTab
 from tui.widgets.choice import Choice
 from tui.widgets.lab import Lab
 from tui.widgets.lab_app import LabApp
-from tui.widgets.prompts import Confirm, Notice, Pick
+from tui.widgets.prompts import Confirm, Notice
 from tui.widgets.views import ViewBar
 
-TABS = {
-    "rig": Term("Rig", "tab"),
-    "steady": Term("Steady", "tab"),
-    "hammer": Term("Hammer", "tab"),
-    "rigid": Term("Rigid column", "tab"),
-    "capture": Term("Capture", "tab"),
-    "compare": Term("Compare", "tab"),
-}
 _SMALLEST = (50, 14)
 _ROOM_FOR_GUIDE = 30
 _LEAST_FOR_GUIDE = 24
-_UNIT_CHOICES = {
-    "pressure": ("bar", "kPa", "MPa", "Pa", "psi", "mca"),
-    "flow": ("l/s", "l/min", "m3/h", "m3/s", "gpm"),
-    "head": ("m", "ft"),
-    "length": ("m", "ft"),
-    "velocity": ("m/s", "ft/s"),
-    "time": ("s", "ms", "min"),
-}
-
-
-def _key(keys: str, action: str, name: str, meaning: str = "", **more: Any) -> Binding:
-    return Binding(keys, action, name, tooltip=meaning, **more)
-
-
-def _tab_keys() -> Iterator[Binding]:
-    for number, (name, title) in enumerate(TABS.items(), start=1):
-        for key in (f"{number}", f"f{number}"):
-            yield _key(key, f"tab('{name}')", N_("the {name} tab", name=title), show=False)
 
 
 class HammerApp(LabApp):
     TITLE = "hammer-tui"
     AUTO_FOCUS = "*"
     CSS_PATH = "app.tcss"
-    BINDINGS: ClassVar[list[BindingType]] = [
-        _key("question_mark", "help", N_("help"), N_("this help")),
-        *_tab_keys(),
-        _key("c", "choose_case", N_("case"), N_("choose the case")),
-        _key("e", "export", N_("export"), N_("export the tab's tables and figures")),
-        _key("u", "choose_units", N_("units"), N_("choose the display units")),
-        _key("g", "solve_for", N_("solve for"), N_("solve for the inputs that give a result")),
-        _key("D", "devices", N_("devices"), N_("add a protecting device, or switch one off or on")),
-        _key("R", "report", N_("report"), N_("write the lab report")),
-        _key("A", "author", N_("name the author of the report"), show=False),
-        _key("ctrl+s", "files('save')", N_("save"), N_("save the rig")),
-        _key("S", "files('save_as')", N_("save the rig as"), show=False),
-        _key("ctrl+o", "files('open')", N_("open"), N_("open a rig")),
-        _key("ctrl+n", "new", N_("start a new rig"), show=False),
-        _key("ctrl+z", "history('undo')", N_("undo"), N_("undo the last edit")),
-        _key("ctrl+y", "history('redo')", N_("redo the edit"), show=False),
-        _key(
-            "z",
-            "full_screen",
-            N_("full screen"),
-            N_("the focused pane on the whole screen, and back"),
-        ),
-        _key("G", "graph_mode", N_("draw graphs in braille, blocks or ASCII"), show=False),
-        _key("ctrl+t", "change_theme", N_("choose a theme"), show=False),
-        _key("ctrl+p", "command_palette", N_("commands"), N_("search the commands"), priority=True),
-        _key("escape", "leave_field", N_("back"), N_("leave a field")),
-        _key("escape", "cancel", N_("cancel the work in hand"), show=False),
-        _key(
-            "ctrl+c", "interrupt", N_("cancel the work in hand, or quit"), show=False, priority=True
-        ),
-        _key("q", "quit", N_("quit")),
-        _key("ctrl+q", "quit", N_("quit"), show=False, priority=True),
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = KEYS
 
     def __init__(self, lab: Lab, tab: str = "hammer") -> None:
         resume_language()
@@ -284,34 +226,10 @@ class HammerApp(LabApp):
             await self.action_quit()
 
     def action_choose_case(self) -> None:
-        cases = [None, *self.lab.cases]
-        if not self.lab.cases:
-            self.notify(N_("This rig has no cases. Add one in the Rig tab (1)."))
-            return
-        labels = dict(enumerate([N_("none: the rig as written"), *self.lab.cases]))
-        self.push_screen(
-            Pick(N_("Case"), labels, cases.index(self.lab.case)),
-            lambda index: None if index is None else self.lab.set_case(cases[index]),
-        )
+        choose_case(self)
 
     def action_choose_units(self) -> None:
-        units = self.lab.units
-        in_use = f"  {_('(in use)')}"
-        labels = {
-            (
-                name,
-                unit,
-            ): f"{unit:6}{shown(key_term(name))}{in_use * (units.chosen.get(name) == unit)}"
-            for name, choices in _UNIT_CHOICES.items()
-            for unit in choices
-        }
-
-        def chosen(pair: tuple[str, str] | None) -> None:
-            if pair:
-                self.lab.set_units(DisplayUnits({**units.chosen, pair[0]: pair[1]}))
-
-        current = "pressure", units.unit(DIMENSIONS["pressure"])[0]
-        self.push_screen(Pick(N_("Display units"), labels, current), chosen)
+        choose_units(self)
 
     def action_history(self, direction: str) -> None:
         if getattr(self.lab.document, direction)():

@@ -43,7 +43,8 @@ def command(
     gc.disable()  # imports leave no garbage, and looking for it would slow the start
     try:
         lab = open_lab(rig, case, settings, wave_speed, units, start_hour)
-        from tui.app.main import TABS, HammerApp
+        from tui.app.keys import TABS
+        from tui.app.main import HammerApp
         from tui.app.terminal import run_on_terminal
     finally:
         gc.enable()

@@ -37,10 +37,6 @@ class Choice(Widget, can_focus=True):
         choice: "Choice"
         value: Any
 
-        @property
-        def control(self) -> "Choice":
-            return self.choice
-
     def __init__(self, options: Options = (), value: Any = None, **widget: Any) -> None:
         super().__init__(**widget)
         self.value: Any = None

@@ -52,10 +52,6 @@ class QuantityInput(Input):
         value: float | None
         text: str | None
 
-        @property
-        def control(self) -> "QuantityInput":
-            return self.input
-
     def __init__(self, kind: Quantity | Dimension, optional: bool = False, **widget: Any) -> None:
         super().__init__(compact=True, **widget)
         self.quantity = kind if isinstance(kind, Quantity) else Quantity(kind)

@@ -67,10 +67,6 @@ class TableView(ScrollView, can_focus=True):
         index: int
         """Into the table's rows, however they are sorted."""
 
-        @property
-        def control(self) -> "TableView":
-            return self.view
-
     class Highlighted(RowMessage):
         """The cursor moved."""
 

@@ -24,10 +24,6 @@ class ViewBar(Widget):
         bar: "ViewBar"
         view: str
 
-        @property
-        def control(self) -> "ViewBar":
-            return self.bar
-
     def __init__(self, views: Mapping[str, str], **widget: Any) -> None:
         super().__init__(**widget)
         self.views = views

@@ -1,7 +1,6 @@
 """The Compare tab's keys and state."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
 
@@ -12,8 +11,6 @@ import engine
 from engine.analysis.compare.cases import CaseComparison
 from engine.analysis.compare.comparison import Comparison, RunCache
 from engine.analysis.compare.shots import label_of
-from engine.analysis.fit.result import Fit
-from engine.core.errors import InputError
 from engine.core.messages import N_
 from engine.core.progress import Progress
 from engine.files.importers import find_capture, known_captures
@@ -26,7 +23,7 @@ from engine.views.fit import fit_blocks
 from tui.language import _
 from tui.tabs.base import LabTab
 from tui.tabs.compare import panes
-from tui.tabs.compare.fit_dialog import FitDialog, FitRequest
+from tui.tabs.compare.fitter import Fitter
 from tui.tabs.compare.pairing import ReferenceChoice, compare_each
 from tui.tabs.compare.panel import ComparePanel
 from tui.widgets.import_preview import ImportPreview
@@ -42,15 +39,6 @@ def _compare_cases(rig: Rig, progress: Progress) -> CaseComparison:
     found = engine.compare(rig, progress=progress)
     assert isinstance(found, CaseComparison)
     return found
-
-
-def _rounded(held: Any) -> Any:
-    """To the digits that are worth keeping in a rig file."""
-    if isinstance(held, dict):
-        return {key: _rounded(value) for key, value in held.items()}
-    if isinstance(held, list):
-        return list(map(_rounded, held))
-    return float(f"{held:.6g}") if isinstance(held, float) else held
 
 
 class CompareTab(LabTab):
@@ -102,14 +90,7 @@ class CompareTab(LabTab):
         self._newest: Capture | None = None
         self._found: dict[Capture, Comparison | str] = {}
         self._cases: tuple[Rig, CaseComparison | str] | None = None
-        self._trial: Fit | None = None
-        """The best so far of a fit that is running."""
-        self._fit_state = ""
-        self._fitting = False
-        self._addresses: list[str] = []
-        self._request: FitRequest | None = None
-        """That of the last fit that finished."""
-        self._page = 0
+        self._fitter = Fitter(self, self._show, partial(self._bar.select, "fit"))
         self._rigs_opened: int | None = None
 
     def compose(self) -> ComposeResult:
@@ -121,7 +102,7 @@ class CompareTab(LabTab):
     def _forget_last_rig(self) -> None:
         self.cancel_jobs()
         self._against, self._found, self._cases = ReferenceChoice(), {}, None
-        self._trial, self._fitting, self._fit_state, self._addresses = None, False, "", []
+        self._fitter.forget()
 
     def refresh_view(self) -> None:
         if self._rigs_opened not in (None, self.lab.rigs_opened):
@@ -170,9 +151,7 @@ class CompareTab(LabTab):
         if view == "cases":
             return self._cases_panes(rig)
         if view == "fit":
-            if fit := self._trial or (None if self._fitting else self.lab.fit):
-                return panes.fit_panes(fit, self._fit_state, units, self._page)
-            return panes.message(self._fit_state if self._fitting else panes.NO_FIT)
+            return self._fitter.panes()
         if self._current is None:
             return panes.message(panes.NO_CAPTURE)
         if isinstance(found := self._found.get(self._current, N_("Comparing…")), str):
@@ -217,7 +196,7 @@ class CompareTab(LabTab):
         return [*([series_table(found)] if found else []), *super().exportable()]
 
     def unfinished(self) -> str:
-        return N_("A fit is running.") if self._fitting else ""
+        return N_("A fit is running.") if self._fitter.running else ""
 
     def _comparison(self) -> Comparison | None:
         found = self._found.get(self._current) if self._current else None
@@ -225,9 +204,9 @@ class CompareTab(LabTab):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action in ("suspect", "details"):
-            fit = None if self._fitting or self._bar.current != "fit" else self.lab.fit
+            fit = None if self._fitter.running or self._bar.current != "fit" else self.lab.fit
             if action == "suspect":
-                return bool(fit and fit.next_fit and self._request)
+                return bool(fit and fit.next_fit and self._fitter.request)
             return bool(fit and len(panes.fit_pages(fit, self.lab.units)) > 1)
         if action in ("next", "together"):
             return len(self.lab.captures) > 1
@@ -330,106 +309,14 @@ class CompareTab(LabTab):
         self.app.push_screen(dialog, lambda answer: None if answer is None else then(answer))
 
     def action_fit(self, to_cases: bool = False) -> None:
-        rig = self.lab.rig
         captures = [] if to_cases or self._bar.current == "cases" else self.lab.captures
-        if rig is None:
-            self.app.notify(self.lab.why_no_rig)
-        elif not captures and not any(case.measured for case in rig.cases.values()):
-            self.app.notify(N_("There is nothing to fit to. Press o to open a capture."))
-        else:
-            last = (
-                self._addresses
-                if self.lab.fit and bool(captures) == bool(self.lab.fit.captures)
-                else []
-            )
-            self._ask(FitDialog(rig, captures, last), partial(self._start_fit, rig))
+        self._fitter.ask(captures, self._against.case)
 
     def action_suspect(self) -> None:
-        fit, last = self.lab.fit, self._request
-        if fit and fit.next_fit and last and self.lab.rig:
-            addresses, assuming = list(fit.next_fit.addresses), fit.next_fit.overrides
-            self._start_fit(self.lab.rig, replace(last, addresses=addresses, assuming=assuming))
+        self._fitter.try_suspect(self._against.case)
 
     def action_details(self) -> None:
-        self._page += 1
-        self._show()
-
-    def _start_fit(self, rig: Rig, request: FitRequest) -> None:
-        case, app = self._against.case, self.app
-
-        def work(progress: Progress) -> Fit:
-            def show(fit: Fit) -> None:
-                app.call_later(self._fit_moved, request.addresses, fit)
-
-            found = engine.fit(
-                rig,
-                request.addresses,
-                request.captures,
-                cases=case if request.captures else request.cases,
-                measured=request.measured,
-                assuming=request.assuming,
-                progress=progress,
-                on_improvement=show,
-            )
-            assert isinstance(found, Fit)
-            return found
-
-        self._addresses, self._fitting, self._trial = request.addresses, True, None
-        self._fit_state, self._page = N_("Fitting… Esc cancels."), 0
-        done = partial(self._fit_done, self.lab.rigs_opened, request)
-        self.run_job(
-            work, done, label=N_("Fitting"), failed=self._fit_failed, group="fit", kernel=True
-        )
-        self._bar.select("fit")
-        self._show()
-
-    def _fit_moved(self, addresses: list[str], fit: Fit) -> None:
-        if self._fitting and addresses is self._addresses:
-            self._trial, self._fit_state = fit, N_("Fitting, run {run}… Esc cancels.", run=fit.runs)
-            self._show()
-
-    def _fit_done(self, rigs_opened: int, request: FitRequest, fit: Fit) -> None:
-        if rigs_opened != self.lab.rigs_opened:
-            self._fit_failed(N_("Another rig file is open now, so the fit was dropped."))
-            return
-        self.lab.fit, self._trial, self._fitting = fit, None, False
-        self._request = request
-        self._fit_state = N_(
-            "Fitted in {runs} runs. Press a to put these values in the rig.", runs=fit.runs
-        )
-        if fit.next_fit:
-            self._fit_state = N_(
-                "Fitted in {runs} runs. Press s to allow for {cause}, or d to see the suspects.",
-                runs=fit.runs,
-                cause=fit.next_fit.name,
-            )
-        elif not fit.overrides:
-            self._fit_state = N_("Searched in {runs} runs.", runs=fit.runs)
-        self._show()
-
-    def _fit_failed(self, why: str) -> None:
-        self._trial, self._fitting = None, False
-        self._fit_state = N_("This is the last fit that finished.")
-        self.app.notify(why, timeout=10)
-        self._show()
+        self._fitter.turn_page()
 
     def action_apply(self) -> None:
-        if self._fitting or self.lab.fit is None:
-            self.app.notify(N_("Wait for the fit to end.") if self._fitting else panes.NO_FIT)
-            return
-        fit = self.lab.fit
-        if not (values := _rounded(fit.overrides)):
-            self.app.notify(_("This fit asks for no change to the rig."))
-            return
-        # What a case sets belongs in the case that was fitted, which may not be the active one.
-        cases = {*fit.fitted_cases, *(item.case for item in fit.captures)}
-        try:
-            self.lab.document.set_values(values, cases.pop() if len(cases) == 1 else None)
-        except InputError as error:
-            self.app.notify(error.worded(self.lab.wording), severity="error")
-            return
-        self._fit_state = N_(
-            "These values were put in the rig. Ctrl+Z undoes that, and Ctrl+S saves."
-        )
-        self._bar.select("fit")
-        self.lab.changed()
+        self._fitter.apply()

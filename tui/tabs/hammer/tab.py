@@ -1,4 +1,4 @@
-"""The Hammer tab's keys and runs. Every edit starts a run, and the view follows it."""
+"""The Hammer tab. Every edit starts a run, and the view follows it."""
 
 import time
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from functools import partial
 from typing import ClassVar
 
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
+from textual.binding import BindingType
 from textual.containers import Horizontal, VerticalScroll
 
 from engine.analysis.paths import main_line
@@ -23,6 +23,7 @@ from tui.tabs.base import LabTab
 from tui.tabs.hammer import runs
 from tui.tabs.hammer.controls import Controls, valves_of
 from tui.tabs.hammer.events import ask_for_event, followed_at, stillness
+from tui.tabs.hammer.keys import KEYS, LAID_OVER, VIEWS_OF
 from tui.tabs.hammer.overlays import FRICTIONS, Overlay, Overlays, overlay_choices
 from tui.tabs.hammer.path import ChosenPath
 from tui.tabs.hammer.runs import Probe, TabRun
@@ -40,18 +41,6 @@ _ROOM_FOR_TABLES = 112
 _ROOM_FOR_MARGIN = 24
 _CHECK_DELAY = 0.05
 """Seconds in which the screen draws a first answer, before the check competes with it."""
-_LAID_OVER = ("trace", "spectrum", "envelope")
-_VIEWS_OF = {
-    "pin": _LAID_OVER,
-    "frictions": _LAID_OVER,
-    "lay_over": _LAID_OVER,
-    "route": ("wave", "map", "envelope"),
-    "quantity": ("wave", "map", "envelope"),
-    "colouring": ("network",),
-    "open_place": ("envelope",),
-    "step": ("wave",),
-    "pace": ("wave",),
-}
 
 
 class HammerTab(LabTab):
@@ -66,37 +55,7 @@ class HammerTab(LabTab):
     HammerTab #side { width: 31; margin-left: 1; scrollbar-size-vertical: 1; }
     HammerTab Summary.-apart { margin-top: 1; }
     """
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("v", "view(1)", N_("view"), tooltip=N_("next view")),
-        Binding("V", "view(-1)", N_("previous view"), show=False),
-        Binding("space", "play", N_("play"), tooltip=N_("play or pause the travelling wave")),
-        Binding(
-            "full_stop", "step(1)", N_("step"), key_display=",/.", tooltip=N_("a frame back or on")
-        ),
-        Binding("comma", "step(-1)", show=False),
-        Binding(
-            "up", "pace(1)", N_("speed"), key_display="↑/↓", tooltip=N_("play faster or slower")
-        ),
-        Binding("down", "pace(-1)", show=False),
-        Binding("i", "edit", N_("edit"), tooltip=N_("edit the closure and the other inputs")),
-        Binding("x", "event", N_("event"), tooltip=N_("shut, trip or burst a part")),
-        Binding("n", "network", N_("map"), tooltip=N_("show the map of the network")),
-        Binding("p", "pin", N_("pin"), tooltip=N_("pin this run, to lay later ones over it")),
-        Binding("P", "unpin", N_("unpin"), tooltip=N_("remove the pinned runs")),
-        Binding(
-            "o",
-            "lay_over",
-            N_("overlay"),
-            tooltip=N_("overlay other cases, or the rig without its devices"),
-        ),
-        Binding(
-            "f", "frictions", N_("frictions"), tooltip=N_("overlay all friction models, or stop")
-        ),
-        Binding("enter", "open_place", N_("trace"), tooltip=N_("open the trace at a worst place")),
-        Binding("r", "route", N_("path"), tooltip=N_("choose the path between two nodes")),
-        Binding("h", "quantity", N_("head/pressure"), tooltip=N_("show heads or pressures")),
-        Binding("h", "colouring", N_("colour"), tooltip=N_("colour by highest, lowest or margin")),
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = KEYS
 
     def __init__(self) -> None:
         super().__init__()
@@ -245,7 +204,7 @@ class HammerTab(LabTab):
             self._overlays.choose(None)
             self.notify(text, severity="warning")
 
-        if self.view in (*_LAID_OVER, "wave") and (work := self._overlays.missing(run, probe)):
+        if self.view in (*LAID_OVER, "wave") and (work := self._overlays.missing(run, probe)):
             self.run_job(work, arrived, label=N_("Simulating"), failed=failed, group="more")
 
     # Drawing
@@ -296,7 +255,7 @@ class HammerTab(LabTab):
             return self.lab.rig is not None and self.view not in ("sweep", action)
         if action == "edit":
             return self._has_inputs and self.view != "sweep"
-        return self.view in _VIEWS_OF.get(action, VIEWS)
+        return self.view in VIEWS_OF.get(action, VIEWS)
 
     async def action_view(self, by: int) -> None:
         self._views.step(by)

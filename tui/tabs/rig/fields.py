@@ -42,6 +42,7 @@ Kind = Literal["quantity", "count", "text", "choice", "table", "pair", "size", "
 _YES, _NO = choice_term("yes"), choice_term("no")
 _YES_NO: dict[str, Any] = {_YES: True, _NO: False}
 _PRESENT: dict[str, Any] = {_YES: {}, _NO: None}
+GIVEN_ON_ADDING = ("type", "from", "to")
 CASE_ACTIONS = {"set": N_("Override a value"), "measured": N_("Give a measured result")}
 TYPES: dict[str, dict[str, Any]] = {"nodes": NODE_TYPES, "links": LINK_TYPES}
 

@@ -6,36 +6,31 @@ from dataclasses import replace
 from functools import partial, reduce
 from typing import Any
 
-from engine.core.address import join_address, split_address
+from engine.core.address import split_address
 from engine.core.errors import InputError, Problem
 from engine.core.messages import N_, key_term, listed
-from engine.core.units import could_be_thousands, unit_factor
-from engine.editing.assumed import assumed_paths, confirmed
+from engine.core.units import could_be_thousands
+from engine.editing.assumed import confirmed
 from engine.editing.parts import REFERENCES, change_type, is_fitting, reconnect, rename
 from engine.editing.values import (
     Steps,
     Tables,
-    bore_of,
-    entry_address,
     held_at,
-    overriding_keys,
     size_of,
     table_at,
     with_held,
     with_typed_value,
     without_entry,
 )
-from engine.model.build import build_part
 from engine.model.estimates import Estimate
-from engine.model.fittings import Fitting
-from engine.model.fluid import FluidProperties
-from engine.model.links import SIZE_KEYS, Pipe
-from engine.model.locate import locate
+from engine.model.links import Pipe
 from engine.model.sizes import PipeSize, catalogue, find_size, search_sizes, sizes_named
-from engine.views.part import DatasheetView, catalogue_note, datasheet_view, fluid_of
 from tui.language import _, shown
+from tui.tabs.rig.case_entries import entry_of, settable
+from tui.tabs.rig.field_lines import FieldLines
 from tui.tabs.rig.fields import (
     CASE_ACTIONS,
+    GIVEN_ON_ADDING,
     Field,
     case_field,
     class_of,
@@ -44,16 +39,14 @@ from tui.tabs.rig.fields import (
     summary_of,
     words,
 )
-from tui.tabs.rig.parts import part_rows, place_of
+from tui.tabs.rig.parts import place_of
 from tui.tabs.rig.table_editor import Rows, TableEditor
-from tui.tabs.rig.words import form_wording, in_two_columns, size_label
+from tui.tabs.rig.words import in_two_columns, size_label
 from tui.widgets.lab import app_of, lab_of
 from tui.widgets.prompts import Pick
 from tui.widgets.quantity_input import point_notice
-from tui.widgets.sheet import Cell, Line, Sheet
+from tui.widgets.sheet import Sheet
 from tui.widgets.words import worded
-
-_GIVEN_ON_ADDING = ("type", "from", "to")
 
 
 class PartForm(Sheet):
@@ -69,15 +62,11 @@ class PartForm(Sheet):
         self._new_entry: Field | None = None
         """An address that was just chosen for a case, and has no value yet."""
         self._estimates: dict[str, Estimate] = {}
-        self._assumed: list[Steps] = []
+        self._shown: FieldLines
 
     @property
     def _data(self) -> Tables:
         return lab_of(self).document.data
-
-    @property
-    def properties(self) -> FluidProperties:
-        return fluid_of(self._data)
 
     @property
     def field(self) -> Field:
@@ -98,8 +87,11 @@ class PartForm(Sheet):
             self.fields.insert(after + 1, entry)
         keys = [field.path[len(path) :] for field in self.fields]
         self.row = keys.index(key) if key in keys else min(self.row, len(keys) - 1)
-        self._problems, self._assumed = self._problems_by_row(), assumed_paths(self._data)
-        self.show([self._line_of(f, self._problems.get(row)) for row, f in enumerate(self.fields)])
+        self._problems = self._problems_by_row()
+        self._shown = FieldLines(lab_of(self), path, self._estimates)
+        self.show(
+            [self._shown.line_of(f, self._problems.get(row)) for row, f in enumerate(self.fields)]
+        )
 
     def show_estimates(self, found: Iterable[Estimate]) -> None:
         """They stand faintly in the empty fields."""
@@ -125,91 +117,9 @@ class PartForm(Sheet):
 
     def point_at(self, steps: tuple[str, ...] = ()) -> None:
         """Put the cursor on a key, or else on the first that a new part lacks or wants."""
-        wanted = (i for i, f in enumerate(self.fields) if f.path[-1] not in _GIVEN_ON_ADDING)
+        wanted = (i for i, f in enumerate(self.fields) if f.path[-1] not in GIVEN_ON_ADDING)
         row = self._row_of(steps)
         self.go(min(self._problems, default=next(wanted, 0)) if row is None else row)
-
-    def _value(self, field: Field) -> tuple[Any, bool]:
-        """The value in force, and whether it is the active case that gives it."""
-        data, case = self._data, lab_of(self).case
-        if case is not None and self.path[:1] != ("cases",):
-            with suppress(InputError):
-                for keys in overriding_keys(data, case, slot := locate(data, field.address)):
-                    own = locate(data, entry_address(keys)) == slot
-                    return held_at(data, ("cases", case, "set", *keys)) if own else None, True
-        return held_at(data, field.path), False
-
-    def _line_of(self, field: Field, problem: Problem | None) -> Line:
-        (value, from_case), units = self._value(field), lab_of(self).units
-        siblings = table_at(self._data, field.path[:-1])
-        rival = next((name for name in field.rivals if name in siblings), "")
-        text, hint = field.text(value), "" if rival else field.default_text(units)
-        note = _("or {key}", key=key_term(rival)) if rival and value is None else ""
-        if field.kind == "quantity":
-            hint = hint or field.unit(value, units)
-        elif field.kind == "action":
-            text, hint = "", _("Enter adds")
-        elif field.kind in ("table", "pair"):
-            text, hint, note = (
-                _table_text(field, value),
-                _("Enter edits"),
-                self._fit_note(field) or note,
-            )
-        elif field.kind == "choice":
-            hint = hint or _("Enter lists")
-            name = "" if value is None else field.name_of(value)
-            note = self._option_note(field, name) if name in field.choices else note
-        elif field.kind == "size":
-            hint = _("Enter lists")
-        if value is None and (follows := self._follows(field)):
-            hint, note = follows
-        if self._is_assumed(field):
-            note = _("? from a template")
-        note = _("in case {case}", case=lab_of(self).case) if from_case else note
-        if problem:
-            wording = form_wording(lab_of(self).wording)
-            whole = replace(problem, place="").worded(wording)
-            note = wording(problem.cause) if problem.code == "missing" else whole
-        return Line(field.label, [Cell(text, hint)], note, problem is not None)
-
-    def _is_assumed(self, field: Field) -> bool:
-        return field.path in self._assumed and not self._value(field)[1]
-
-    def _follows(self, field: Field) -> tuple[str, str] | None:
-        """The value that an empty field has by the part's other values, and where it comes from."""
-        key, table = str(field.path[-1]), table_at(self._data, field.path[:-1])
-        if field.kind == "quantity" and (estimate := self._estimates.get(field.address)):
-            note = _("estimated") if estimate.guessed else _("follows from the flow")
-            return self._in_unit(field, estimate.value, 3), note
-        size = (
-            size_of(table) if key in SIZE_KEYS and table.keys().isdisjoint(field.rivals) else None
-        )
-        if size is None or (value := getattr(size, key)) is None:
-            return None
-        text = field.text(value) if key == "material" else self._in_unit(field, value, 4)
-        return text, _("from the size")
-
-    def _in_unit(self, field: Field, si: float, digits: int) -> str:
-        units = lab_of(self).units
-        unit = field.unit(None, units)
-        number = si / unit_factor(unit, field.quantities[0].dimension) if unit else si
-        return f"{units.number(number, digits)} {unit}".strip()
-
-    def _option_note(self, field: Field, option: str) -> str:
-        diameter = bore_of(table_at(self._data, self.path[:2]))
-        key = str(field.path[-1])
-        return (
-            worded(self, catalogue_note(key, str(option), diameter, self.properties))
-            if key in ("material", "kind")
-            else ""
-        )
-
-    def _fit_note(self, field: Field) -> str:
-        rows = held_at(self._data, field.path)
-        with suppress(InputError):
-            if rows and is_fitting(self.path) and (view := self._review(field, rows)):
-                return worded(self, view.summary)
-        return ""
 
     def moved(self) -> None:
         if not self.fields or not self.lines:
@@ -225,7 +135,7 @@ class PartForm(Sheet):
             about = lab_of(self).wording(estimate.text)
         if field.kind != "size" and self._takes_sizes():
             about = _("Inner diameter, or a trade size such as DN300 or copper 15.")
-        if self._is_assumed(field):
+        if self._shown.is_assumed(field):
             about = _("This value is left from a template. Enter confirms it, or type over it.")
         if self.typing and (sizes := self._sizes_for(self.input.value)):
             about = _("Enter lists {sizes}.", sizes=listed(size.name for size in sizes))
@@ -286,7 +196,9 @@ class PartForm(Sheet):
             return
         if text and (field.kind == "size" or self._sizes_for(text)):
             find_size(text)  # to say why not
-        unit = field.unit(self._value(field)[0], lab_of(self).units) if field.quantities else ""
+        unit = (
+            field.unit(self._shown.value(field)[0], lab_of(self).units) if field.quantities else ""
+        )
         self._set(field, field.parse(text, unit))
         if unit and could_be_thousands(text):
             self.app.notify(point_notice(text), severity="warning")
@@ -325,7 +237,7 @@ class PartForm(Sheet):
 
     def enter(self) -> None:
         field, typed = self.field, self.input.value.strip()
-        if self._is_assumed(field) and not self.typing:
+        if self._shown.is_assumed(field) and not self.typing:
             lab_of(self).document.apply(confirmed(self._data, field.path))
             lab_of(self).changed()
             self.open(self.path)
@@ -353,8 +265,10 @@ class PartForm(Sheet):
                     self.advance(1)
 
         self.revert()
-        labels = in_two_columns({n: (shown(n), self._option_note(field, n)) for n in names}, 22)
-        value = self._value(field)[0]
+        labels = in_two_columns(
+            {n: (shown(n), self._shown.option_note(field, n)) for n in names}, 22
+        )
+        value = self._shown.value(field)[0]
         current = field.name_of(field.default if value is None else value)
         self.app.push_screen(Pick(field.about, labels, current), chosen)
 
@@ -384,28 +298,10 @@ class PartForm(Sheet):
                     self._set(field, field.held(rows, value))
 
         self.revert()
-        value = self._value(field)[0]
+        value = self._shown.value(field)[0]
         before = field.rows(value)
-        rows, review = [list(row) for row in before], partial(self._review, field)
+        rows, review = [list(row) for row in before], partial(self._shown.review, field)
         self.app.push_screen(TableEditor(field, rows, lab_of(self).units, review, pasted), edited)
-
-    def _review(self, field: Field, rows: Rows) -> DatasheetView | None:
-        owner = class_of(self._data, self.path)
-        if owner is None or self.path[:1] == ("cases",):
-            return None
-        value = field.held(rows, None)
-        table = table_at(with_typed_value(self._data, field.address, value), self.path)
-        try:
-            part = build_part(owner, table)
-        except InputError as error:
-            key = join_address(*field.path[len(self.path) :])
-            if own := [problem for problem in error.problems if problem.place.startswith(key)]:
-                raise InputError.of([replace(own[0], place="")]) from None
-            return None
-        diameter = bore_of(table_at(self._data, self.path[:2]))
-        if isinstance(part, Fitting) and diameter and diameter > 0:
-            return datasheet_view(part, diameter, self.properties)
-        return None
 
     def _choose_entry(self, field: Field) -> None:
         """Choose the address of a new entry in a case; its value is then typed in the form."""
@@ -414,45 +310,16 @@ class PartForm(Sheet):
             if address is None:
                 return
             entry = case_field(self._data, field.path, tuple(split_address(address)))
-            same = (f for f in self.fields if _entry_of(f) == _entry_of(entry))
+            same = (f for f in self.fields if entry_of(f) == entry_of(entry))
             self._new_entry = next(same, entry)
             self.open(self.path)
             self.go([other.path for other in self.fields].index(self._new_entry.path))
 
         self.revert()
         data = self._data
-        addresses = _settable(data) if field.path[-1] == "set" else list(result_dimensions(data))
+        addresses = settable(data) if field.path[-1] == "set" else list(result_dimensions(data))
         self.app.push_screen(Pick(CASE_ACTIONS[str(field.path[-1])], addresses), chosen)
 
 
 def _both(first: str, second: str) -> str:
     return N_("{first} and {second}", first=first, second=second) if first else second
-
-
-def _table_text(field: Field, value: Any) -> str:
-    if not isinstance(value, list):
-        return field.text(value)
-    if field.kind == "pair":
-        low, high = (field.text(item) for item in field.rows(value)[0])
-        return _("{low} to {high}", low=low, high=high)
-    return _("1 row") if len(value) == 1 else _("{count} rows", count=len(value))
-
-
-def _entry_of(field: Field) -> tuple[Steps, str]:
-    """A case's table, and an address in it, however the file nests its keys."""
-    return field.path[:3], entry_address(tuple(map(str, field.path[3:]))) if field.path[3:] else ""
-
-
-def _settable(data: Tables) -> list[str]:
-    """The addresses that a case can override, those that the rig gives first."""
-    paths = (row.path for row in part_rows(data) if row.path and row.path[0] != "cases")
-    fields = [
-        field
-        for path in paths
-        for field in fields_of(data, path)
-        if field.kind not in ("text", "unknown")
-        and field.path[-1] not in _GIVEN_ON_ADDING
-        and not field.holds_table
-    ]
-    fields.sort(key=lambda field: held_at(data, field.path) is None)
-    return [field.address for field in fields]
