@@ -47,3 +47,8 @@ def unicode_terminal() -> bool:
         return False
     locale = os.environ.get("LC_ALL") or os.environ.get("LANG")
     return locale not in ("C", "POSIX")
+
+
+def searchable(text: str) -> str:
+    """For a search that minds neither case nor accents."""
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text.casefold()))

@@ -146,12 +146,24 @@ def test_a_saved_choice_comes_after_a_request_and_before_the_system(
     assert current_language().code == app.lab.units.language.code == spoken
 
 
+def test_the_palette_needs_no_accents_and_a_new_rig_is_named_in_spanish():
+    async def scenario(app, pilot):
+        await choose(pilot, "nueva linea ramificada")
+        assert app.lab.rig.name == "Línea ramificada"
+        assert "predecir" not in screen_text(app)  # the guide's row goes to the new rig
+        await press(pilot, "5 o")
+        assert "The virtual rig" not in (text := screen_text(app)) and "simulación" in text
+
+    speak(SPANISH)
+    drive(scenario, tab="rig")
+
+
 def test_what_is_typed_in_spanish_is_saved_and_exported_in_english():
     async def scenario(app, pilot):
         await press(pilot, "slash narrow enter enter")
         form = app.tab.form
         for key, typed, seen in (
-            ("length", "1,234 km", "1,2340 km"),
+            ("length", "1,234 km", "1,234 km"),
             ("material", "Acero", "acero"),
         ):
             form.point_at((key,))
@@ -178,6 +190,8 @@ def test_what_is_typed_in_spanish_is_saved_and_exported_in_english():
     [
         ("0.65 bar", "0,65 bar", "0.65 bar"),
         ("1.234 km", "1,234 km", "1.2340 km"),
+        ("1.2340 km", "1,234 km", "1.2340 km"),
+        ("1.2300 km", "1,2300 km", "1.2300 km"),
         ("-1.5e-05", "-1,5e-05", "-1.5e-05"),
         ("0.5:2.5:5; 3.25", "0,5:2,5:5; 3,25", "0.5:2.5:5; 3.25"),
         ("1.200,5 m", "1.200,5 m", "1.200,5 m"),

@@ -10,7 +10,7 @@ from engine.core.findings import Finding
 from engine.core.formatting import Amount, DisplayUnits
 from engine.core.messages import N_, Option
 from engine.core.units import PRESSURE
-from tests.tui.driving import drive
+from tests.tui.driving import drive, screen_text
 from tui.cli.console import tell
 from tui.widgets.findings import FindingStrip, finding_lines
 
@@ -89,3 +89,13 @@ def test_the_strip_holds_two_lines_and_says_when_there_is_more():
         assert app.explain(error) == '"time unit": it is over 1600 kPa.'
 
     drive(scenario, tab="steady", units="kPa")
+
+
+@pytest.mark.parametrize(("rig", "in_findings"), [("cartagena", False), ("pumping-main", True)])
+def test_a_cavity_is_told_of_under_the_plot_only_if_the_verdict_is_cut_short(rig, in_findings):
+    async def scenario(app, pilot):
+        return screen_text(app)
+
+    text = drive(scenario, rig)
+    assert "Fail." in text
+    assert ("!! The pressure falls to vapour pressure" in text) is in_findings

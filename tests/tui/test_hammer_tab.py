@@ -161,7 +161,7 @@ def test_the_wave_travels_at_the_wave_speed_in_every_view(line):
 
 def test_cavities_show_where_the_wave_is_at_vapour_pressure(line):
     async def scenario(app, pilot):
-        assert shows(app, "! The pressure falls to vapour")
+        assert shows(app, "Fail. The pressure falls to vapour")
         await press(pilot, "v", "h")
         assert len(curves(app)["cavity"].x) == 0
         app.query_one("Player").step(110)

@@ -55,7 +55,7 @@ def test_the_compare_tab_asks_only_in_doubt_and_reads_again_on_a_key():
         assert "24 samples" in text and "auto: gauge" in text
         await press(pilot, *["down"] * 4, "left", "enter")
         assert [capture.max for capture in app.lab.captures] == [approx(13.1e5 - 101325)]
-        assert "sheet?" in await opened("b.xlsx")
+        assert "sheet?" in await press(pilot, "o", *"b.xlsx", "enter")
         await press(pilot, "left", "enter")
         assert app.lab.captures[-1].max == approx(12e5)
 

@@ -237,7 +237,7 @@ def test_every_screen_survives_a_tiny_terminal():
             await until(
                 pilot, lambda shown=before: screen_text(app).split()[-9:] == shown.split()[-9:]
             )
-            assert "wide" in screen_text(app)
+            assert ("Add, at reducer" if opening == "a" else "wide") in screen_text(app)
 
     on_rig(scenario)
 

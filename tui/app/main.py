@@ -27,7 +27,7 @@ from tui.app.keys import KEYS, TABS
 from tui.app.languages import change_language, other_languages, resume_language
 from tui.app.preferences import recall, remember
 from tui.app.rig_files import RigFiles
-from tui.app.textual_words import Palette, key_names, meaning_of
+from tui.app.textual_words import Commands, Palette, key_names, meaning_of
 from tui.language import _, shown
 from tui.plotting.glyphs import GLYPH_MODES, terminal_glyphs
 from tui.tabs.base import LabTab
@@ -66,8 +66,7 @@ class HammerApp(LabApp):
         self._tab_bar = ViewBar(titles, id="tab-bar")
         self._tab_bar.current = tab
         self._guide = GuideBar()
-        self._newcomer = lab.document.path == bundled("rigs") / "cartagena.toml"
-        """Whether the app began on the rig that it opens when none is named."""
+        self._began_on_default = lab.document.path == bundled("rigs") / "cartagena.toml"
         self._tab_area = Container(id="tabs")
         self._too_small = Static(id="too-small")
         self._last_focus: dict[LabTab, Widget | None] = {}
@@ -99,10 +98,15 @@ class HammerApp(LabApp):
     def on_resize(self, event: events.Resize) -> None:
         (width, height), least = event.size, "x".join(map(str, _SMALLEST))
         self._too_small.display = width < _SMALLEST[0] or height < _SMALLEST[1]
-        self._guide.display = height >= (_LEAST_FOR_GUIDE if self._newcomer else _ROOM_FOR_GUIDE)
+        self._place_guide(height)
         self._too_small.update(
             _("Terminal too small\n{size}, needs {least}", size=f"{width}x{height}", least=least)
         )
+
+    def _place_guide(self, height: int) -> None:
+        """A short terminal spares its row only for a newcomer, until another rig is opened."""
+        newcomer = self._began_on_default and not self.lab.rigs_opened
+        self._guide.display = height >= (_LEAST_FOR_GUIDE if newcomer else _ROOM_FOR_GUIDE)
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
         if isinstance(event.widget, Input):
@@ -153,6 +157,7 @@ class HammerApp(LabApp):
 
     def _lab_changed(self) -> None:
         self._title_bar.refresh()
+        self._place_guide(self.size.height)
         self.call_next(lambda: self.tab.catch_up() if self.tab else None)
 
     # Keys
@@ -189,7 +194,8 @@ class HammerApp(LabApp):
         return key_names(shown(super().get_key_display(binding)))
 
     def action_command_palette(self) -> None:
-        self.push_screen(Palette(placeholder=_("Search for commands…"), id="--command-palette"))
+        hint = _("Search for commands…")
+        self.push_screen(Palette([Commands], placeholder=hint, id="--command-palette"))
 
     def search_themes(self) -> None:
         self.push_screen(Palette([ThemeProvider], placeholder=_("Search for themes…")))

@@ -18,7 +18,7 @@ from tui.app.preferences import recent_rigs, remember_rig
 from tui.language import _, shown
 from tui.widgets.jobs import run_job
 from tui.widgets.lab_app import LabApp
-from tui.widgets.prompts import Confirm, Pick, TextPrompt
+from tui.widgets.prompts import Confirm, FilePick, Pick, TextPrompt, in_two_columns
 
 Then = Callable[[], object] | None
 _WATCH_SECONDS = 0.5
@@ -63,19 +63,19 @@ class RigFiles:
         def answered(tables: Tables | None) -> None:
             if tables and name:
                 document = RigDocument.new(name)
-                document.restore(rig_text(tables).encode())  # so that the answers count as unsaved
+                document.restore(_titled(tables, name))  # so that the answers count as unsaved
                 self._replace(document, "hammer")
 
         if name is None:
-            labels = {k: f"{shown(t.title):15}  {shown(t.about)}" for k, t in TEMPLATES.items()}
-            pick = Pick(_("A new rig"), labels)
+            rows = {key: (shown(each.title), shown(each.about)) for key, each in TEMPLATES.items()}
+            pick = Pick(_("A new rig"), in_two_columns(rows, 17))
             self._app.push_screen(pick, lambda chosen: self.new(chosen) if chosen else None)
         elif TEMPLATES[name].questions:
             from tui.app.new_rig import NewRig
 
             self._app.push_screen(NewRig(TEMPLATES[name]), answered)
         else:
-            self._replace(RigDocument.new(name), "rig")
+            self._replace(RigDocument(_titled(TEMPLATES[name].tables(), name)), "rig")
 
     def open(self) -> None:
         here = [path for folder in (Path(), Path("rigs")) for path in sorted(folder.glob("*.inp"))]
@@ -87,7 +87,7 @@ class RigFiles:
             title = parse_rig_text(path.read_text("utf-8")).get("name", "")
             labels[str(path)] = _("{name}  (example)  {title}", name=name, title=Term(title))
         labels[_ANOTHER] = _("another file, by its path…")
-        self._app.push_screen(Pick(_("Open"), labels), self._open)
+        self._app.push_screen(FilePick(_("Open"), labels), self._open)
 
     def _remember(self) -> None:
         if (path := self._lab.document.path) and path.parent != bundled("rigs"):
@@ -133,7 +133,9 @@ class RigFiles:
             change()
             return
         self._ask(
-            N_("{rig} has unsaved edits.", rig=self._lab.document.label),
+            N_("{rig} has unsaved edits.", rig=self._lab.document.label)
+            if self._lab.document.path
+            else N_("The rig has unsaved edits."),
             {
                 "s": (N_("Save them"), partial(self.save, save_first)),
                 "d": (N_("Discard them"), change),
@@ -258,6 +260,13 @@ class RigFiles:
             },
             copy.let_go,
         )
+
+
+def _titled(tables: Tables, template: str) -> bytes:
+    """The file of a new rig, with its name in the user's language."""
+    if "name" in tables:
+        tables = {**tables, "name": shown(TEMPLATES[template].title).capitalize()}
+    return rig_text(tables).encode()
 
 
 def _from_here(path: Path) -> Path:

@@ -1,15 +1,19 @@
 """What Textual itself would say in English: its keys' names and meanings, and its palette."""
 
 import re
+from collections.abc import Sequence
 
 from rich.align import Align
 from rich.text import Text
 from textual.binding import Binding
 from textual.command import CommandList, CommandPalette
+from textual.fuzzy import FuzzySearch, Matcher
+from textual.system_commands import SystemCommandsProvider
 from textual.widgets.option_list import Option
 
 from engine.core.messages import N_, Term
 from tui.language import _, shown
+from tui.text import searchable
 
 _KEYS = {
     name: name
@@ -46,6 +50,22 @@ def key_names(display: str) -> str:
 def meaning_of(binding: Binding) -> str:
     meaning = binding.tooltip or binding.description
     return shown(_MEANINGS.get(meaning, meaning))
+
+
+class _WithoutAccents(FuzzySearch):
+    def match(self, query: str, candidate: str) -> tuple[float, Sequence[int]]:
+        # Letter by letter, so that the matches are marked in the right places.
+        letters = "".join(searchable(letter)[:1] or letter for letter in candidate)
+        return super().match(searchable(query), letters)
+
+
+class Commands(SystemCommandsProvider):
+    """The app's commands, in which "calderin" finds "calderín"."""
+
+    def matcher(self, user_input: str, case_sensitive: bool = False) -> Matcher:
+        matcher = super().matcher(user_input, case_sensitive)
+        matcher.fuzzy_search = _WithoutAccents()
+        return matcher
 
 
 class Palette(CommandPalette):

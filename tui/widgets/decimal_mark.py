@@ -13,8 +13,15 @@ def _decimals(mark: str) -> str:
 
 def as_shown(text: str) -> str:
     """Values as a file has them, for a field."""
-    mark = current_language().decimal_mark
-    return re.sub(_decimals("."), lambda found: found[1] + mark + found[2], text)
+    if (mark := current_language().decimal_mark) == ".":
+        return text
+
+    def with_mark(found: re.Match[str]) -> str:
+        # A file writes 1.2340 so that the point cannot group thousands. A comma needs no such 0.
+        padded = found[0] == as_understood(found[0][:-1])
+        return found[1] + mark + (found[2][:-1] if padded else found[2])
+
+    return re.sub(_decimals("."), with_mark, text)
 
 
 def as_saved(text: str) -> str:

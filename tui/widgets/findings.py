@@ -26,7 +26,7 @@ _VERDICT_COLOURS = {
 _COLOURS: dict[Severity, str] = {
     "danger": "bold $text-error",
     "warning": "$text-warning",
-    "note": "$text-muted",
+    "note": "$foreground 65%",
 }
 _MARKS: dict[Severity, str] = {"danger": "!! ", "warning": "! ", "note": ""}
 """For terminals with no colour."""
@@ -74,11 +74,13 @@ class _Strip(TextLines):
         super().__init__()
         self._more = more or N_("more in Results")
         self._count = 0
+        self.is_whole = True
 
     def on_resize(self) -> None:
         width = max(self.app.size.width, 40)
         lines = self._text.wrap(width) if self._text else []
-        if len(lines) > _LINES:
+        self.is_whole = len(lines) <= _LINES
+        if not self.is_whole:
             more = f" … {shown(self._more)}"
             last = lines[_LINES - 1].wrap(max(width - len(more), 1))[0].rstrip()
             lines[_LINES - 1 :] = [last + more]

@@ -21,6 +21,7 @@ from tui.language import _
 from tui.text import printable
 from tui.widgets import jobs
 from tui.widgets.choice import Choice
+from tui.widgets.decimal_mark import as_saved
 from tui.widgets.findings import finding_lines
 from tui.widgets.lab import app_of, lab_of
 from tui.widgets.plot import Plot
@@ -183,6 +184,7 @@ class ImportPreview(Dialog[Capture]):
         self._change(str(event.input.id), event.value.strip())
 
     def _change(self, key: str, value: str | None) -> None:
+        value = as_saved(value) if value and key == "rate" else value
         if (value or None) == self._reading.get(key):
             return
         self._reading = _without(self._reading, key) | ({key: value} if value else {})

@@ -2,8 +2,9 @@
 
 import re
 import textwrap
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from textual import events
@@ -17,6 +18,7 @@ from textual.widgets import Button, Input, OptionList, Static
 from engine.core.errors import InputError
 from engine.core.messages import N_, joined
 from tui.language import _
+from tui.text import searchable
 from tui.widgets.lab import app_of
 from tui.widgets.words import Words, worded
 
@@ -118,16 +120,17 @@ class Confirm(Dialog[str]):
         self.answer(event.button.name)
 
 
-def _plain(text: str) -> str:
-    """For a search that minds neither case nor accents."""
-    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text.casefold()))
+def in_two_columns(rows: Mapping[str, tuple[str, str]], least: int) -> dict[str, str]:
+    """Labels for a list: each name, and beside it what is said of it."""
+    width = max([least, *(len(name) + 2 for name, about in rows.values() if about)])
+    return {key: f"{name:{width}}{about}".rstrip() for key, (name, about) in rows.items()}
 
 
 class Pick(Dialog[Any]):
     """One of a list, or of `{value: label}`. Typing narrows the list."""
 
     DEFAULT_CSS = """
-    Pick OptionList { height: auto; max-height: 70vh; text-wrap: nowrap; text-overflow: ellipsis; }
+    Pick OptionList { height: auto; text-wrap: nowrap; text-overflow: ellipsis; }
     Pick OptionList > .option-list--option-highlighted { text-style: bold reverse; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -144,7 +147,7 @@ class Pick(Dialog[Any]):
         self._heading, self._current = title, current
         labels = options if isinstance(options, Mapping) else {name: name for name in options}
         self._labels = {value: worded(self, label) for value, label in labels.items()}
-        self._folded = {value: _plain(label) for value, label in self._labels.items()}
+        self._folded = {value: searchable(label) for value, label in self._labels.items()}
         self._listed: list[Any] = []
         self._list = OptionList(compact=True)
         self._list.can_focus = False
@@ -161,6 +164,10 @@ class Pick(Dialog[Any]):
         self.query_one(".dialog").styles.width, self._room = width, width - _PICK_FRAME
         self._narrow("")
 
+    def on_resize(self, event: events.Resize) -> None:
+        """In cells: with a height in vh, the box keeps blank rows under a long list."""
+        self._list.styles.max_height = max(event.size.height * 7 // 10, 1)
+
     def _option(self, label: str) -> Content:
         """A long label goes on under what is said of its name."""
         if len(label) <= self._room:
@@ -173,14 +180,15 @@ class Pick(Dialog[Any]):
         return Content("\n".join(lines))
 
     def _narrow(self, typed: str) -> None:
-        sought, folded = _plain(typed.strip()), self._folded
+        sought, folded = searchable(typed.strip()), self._folded
         found = [v for v, label in folded.items() if all(w in label for w in sought.split())]
         if sought:
             # Two spaces set a label's name apart from what is said of it.
             names = {value: folded[value].partition("  ")[0] for value in found}
             found.sort(key=lambda v: (names[v] != sought, not folded[v].startswith(sought)))
+        found = list(dict.fromkeys([*self._unlisted(typed), *found]))
         self._listed = found[:_MOST_LISTED]
-        self._list.set_options(self._option(self._labels[value]) for value in self._listed)
+        self._list.set_options(self._option(self._labels.get(v, v)) for v in self._listed)
         more = len(found) - len(self._listed)
         remark = "" if found else _("nothing matches")
         remark = _("{count} more: type to search", count=more) if more else remark
@@ -188,6 +196,10 @@ class Pick(Dialog[Any]):
         if self._listed:
             at_current = not sought and self._current in self._listed
             self._list.highlighted = self._listed.index(self._current) if at_current else 0
+
+    def _unlisted(self, typed: str) -> list[str]:
+        """What the typed text offers beside the list."""
+        return []
 
     def on_input_changed(self, event: Input.Changed) -> None:
         event.stop()
@@ -207,6 +219,16 @@ class Pick(Dialog[Any]):
         # Typing may have changed the list since the click.
         if event.option in self._list.options:
             self.answer(self._listed[event.option_index])
+
+
+class FilePick(Pick):
+    """One of `{path: label}`, or any other file whose path is typed."""
+
+    def _unlisted(self, typed: str) -> list[str]:
+        with suppress(OSError, RuntimeError):
+            if (path := Path(typed.strip().strip('"')).expanduser()).is_file():
+                return [str(path)]
+        return []
 
 
 class Notice(Dialog[None]):

@@ -41,10 +41,8 @@ class Readout(HorizontalGroup):
         raw = recorder.scaling.unit if recorder.scaling else ""
         peak, low = (units.format(end, gauge.dimension) for end in (gauge.peak, gauge.low))
         wording = app_wording(units)
-        counts = (
-            (f"{wording(label)}  ", "bold $text-warning" if count else "$text-muted")
-            for label, count in fault_counts(recorder)
-        )
+        label = self.query_one("#figures", Static)
+        counts = _fitting([(wording(t), n) for t, n in fault_counts(recorder)], label.size.width)
         lowest = _("low {pressure}", pressure=low)
         rest = f"  {lowest}\n{wording(link_status(recorder))}\n"
         figures = Content.assemble((_("peak {pressure}", pressure=peak), "bold"), rest, *counts)
@@ -53,7 +51,23 @@ class Readout(HorizontalGroup):
             self.query_one("#unit", Static),
             Content(unit or (_("counts") if raw == "counts" else raw or _("raw"))),
         )
-        update_text(self.query_one("#figures", Static), figures)
+        update_text(label, figures)
+
+
+def _fitting(counts: list[tuple[str, int]], width: int) -> list[tuple[str, str]]:
+    """The counts with their styles. Where the line is too short, those at zero give way.
+
+    >>> [text for text, style in _fitting([("bad 0", 0), ("gaps 0", 0), ("clipped 7", 7)], 16)]
+    ['bad 0', '  clipped 7']
+    """
+    while len("  ".join(text for text, count in counts)) > width > 0:
+        if not (zeros := [item for item in counts if not item[1]]):
+            break
+        counts = [item for item in counts if item is not zeros[-1]]
+    return [
+        ("  " * bool(index) + text, "bold $text-warning" if count else "$text-muted")
+        for index, (text, count) in enumerate(counts)
+    ]
 
 
 def update_text(label: Static, text: Content) -> None:

@@ -25,7 +25,7 @@ from engine.files.catalogue import open_leniently
 from engine.model.rig import Rig
 from engine.traces.calibration import Adjustment
 from engine.traces.capture import Capture
-from tui.language import _
+from tui.language import _, shown
 from tui.tabs.base import LabTab
 from tui.tabs.capture.browser import Browser
 from tui.tabs.capture.calibrating import ask_two_points, ask_zero
@@ -221,7 +221,7 @@ class CaptureTab(LabTab):
             self._choose(port)
             return
         ports = find_ports()
-        labels = {port.port: f"{port.port}  {port.board or port.description}" for port in ports}
+        labels = {p.port: f"{p.port}  {shown(p.board or p.description)}" for p in ports}
         likeliest = ports[0].port if ports[0].board else VIRTUAL
         self.app.push_screen(
             Pick(N_("Port (O gives more settings)"), labels, likeliest), self._choose

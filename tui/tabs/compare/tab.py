@@ -27,7 +27,7 @@ from tui.tabs.compare.fitter import Fitter
 from tui.tabs.compare.pairing import ReferenceChoice, compare_each
 from tui.tabs.compare.panel import ComparePanel
 from tui.widgets.import_preview import ImportPreview
-from tui.widgets.prompts import Pick, TextPrompt
+from tui.widgets.prompts import FilePick, Pick, TextPrompt
 from tui.widgets.views import ViewBar
 
 # One press of a nudge, as a share of the first wave's length.
@@ -247,7 +247,8 @@ class CompareTab(LabTab):
 
     def action_open(self) -> None:
         known = {str(path): name for name, path in known_captures().items()}
-        self._ask(Pick(N_("Open a capture"), known | {_ELSEWHERE: N_("Another file…")}), self._open)
+        known[_ELSEWHERE] = N_("Another file…")
+        self._ask(FilePick(N_("Open a capture"), known), self._open)
 
     def _open(self, path: str) -> None:
         if path == _ELSEWHERE:

@@ -66,12 +66,17 @@ def followed_at(rig: Rig, place: Location, run: TabRun | None) -> Location:
     return Location("nodes", ends[isinstance(rig.nodes[ends[0]], Reservoir)])
 
 
-def stillness(run: TabRun, traces: Sequence[Trace]) -> list[Finding]:
+def stillness(run: TabRun, traces: Sequence[Trace], on_map: bool) -> list[Finding]:
     """Why a trace is flat, and what to do about it."""
-    if not traces or any(trace.max - trace.min >= STILL for trace in traces):
+    nodes = run.result.nodes.values()
+    if any(found.code == "nothing_moves" for found in run.result.findings):
+        text = N_("This rig has no event yet. Press x to shut, trip or burst a part.")
+    elif not traces or any(trace.max - trace.min >= STILL for trace in traces):
         return []
-    if any(node.max_pressure - node.min_pressure >= STILL for node in run.result.nodes.values()):
-        text = N_("The pressure stays still here, but not elsewhere. Press n to see where.")
-    else:
+    elif all(node.max_pressure - node.min_pressure < STILL for node in nodes):
         text = N_("No pressure changes in this run. Press x to shut, trip or burst a part.")
+    elif on_map:
+        return []
+    else:
+        text = N_("The pressure stays still here, but not elsewhere. Press n to see where.")
     return [Finding("pressure_still", "warning", None, text)]

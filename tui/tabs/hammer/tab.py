@@ -10,12 +10,14 @@ from textual.binding import BindingType
 from textual.containers import Horizontal, VerticalScroll
 
 from engine.analysis.paths import main_line
+from engine.core.findings import Finding
 from engine.core.messages import N_, joined
 from engine.core.progress import Progress
 from engine.model.display import Chart, HeatMap, Table
 from engine.model.results import TransientResult
 from engine.model.rig import Rig
 from engine.model.series import Location
+from engine.model.trace import Trace
 from engine.views.network_map import COLOURINGS, Colouring, NetworkMap, Plan, usual_colouring
 from engine.views.run import beside_verdict
 from tui.language import _
@@ -231,12 +233,17 @@ class HammerTab(LabTab):
         hand = hand_for(run.result, self._controls.valve)
         self._summary.show(run, probe, hand, units)
         self._verdict.show(None if self.view == "results" else run.result, units, self._unchecked)
-        found = [*stillness(run, own), *beside_verdict(run.result)]
+        remark = hand.remark if hand and self.view == "trace" else ""
+        self._findings.show(self._under_plot(run, own), units, remark)
+
+    def _under_plot(self, run: TabRun, traces: list[Trace]) -> list[Finding]:
+        """The cavity is not told of twice, as the plot needs the rows."""
         if self.view == "results":
-            self._findings.show((), units)
-        else:
-            remark = hand.remark if hand and self.view == "trace" else ""
-            self._findings.show(found, units, remark)
+            return []
+        in_verdict = run.result.worst_places.cavitating and self._verdict.is_whole
+        told = ("column_separation",) if in_verdict else ()
+        found = [each for each in beside_verdict(run.result) if each.code not in told]
+        return [*stillness(run, traces, on_map=self.view == "network"), *found]
 
     def _draw_network(self, rig: Rig, result: TransientResult | None) -> None:
         if self._plan is None or self._plan.rig is not rig:

@@ -155,5 +155,7 @@ def _table_text(field: Field, value: Any) -> str:
         return field.text(value)
     if field.kind == "pair":
         low, high = (field.text(item) for item in field.rows(value)[0])
+        if field.path[-1] == "position":  # a point, and not a range
+            return f"x {low}  y {high}"
         return _("{low} to {high}", low=low, high=high)
     return _("1 row") if len(value) == 1 else _("{count} rows", count=len(value))

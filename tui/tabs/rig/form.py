@@ -41,9 +41,9 @@ from tui.tabs.rig.fields import (
 )
 from tui.tabs.rig.parts import place_of
 from tui.tabs.rig.table_editor import Rows, TableEditor
-from tui.tabs.rig.words import in_two_columns, size_label
+from tui.tabs.rig.words import size_label
 from tui.widgets.lab import app_of, lab_of
-from tui.widgets.prompts import Pick
+from tui.widgets.prompts import Pick, in_two_columns
 from tui.widgets.quantity_input import point_notice
 from tui.widgets.sheet import Sheet
 from tui.widgets.words import worded

@@ -16,10 +16,9 @@ from engine.views.part import catalogue_note, fluid_of
 from tui.language import shown
 from tui.tabs.rig.fields import TYPES, summary_of
 from tui.tabs.rig.parts import row_of
-from tui.tabs.rig.words import in_two_columns
 from tui.widgets.decimal_mark import as_saved, as_shown
 from tui.widgets.lab_app import LabApp
-from tui.widgets.prompts import Confirm, Pick, TextPrompt
+from tui.widgets.prompts import Confirm, Pick, TextPrompt, in_two_columns
 
 _GROUPS = {kind: group for group in ("links", "nodes") for kind in TYPES[group]}
 _OTHERS = {

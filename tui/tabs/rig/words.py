@@ -1,6 +1,5 @@
 """How the Rig tab words things: of its keys and fields, and never of a file's syntax."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 from engine.core.formatting import DisplayUnits
@@ -21,12 +20,6 @@ _CURES = {
 
 def form_wording(wording: Wording) -> Wording:
     return replace(wording, cures={**wording.cures, **_CURES})
-
-
-def in_two_columns(rows: Mapping[str, tuple[str, str]], least: int) -> dict[str, str]:
-    """Labels for a list: each name, and beside it what is said of it."""
-    width = max([least, *(len(name) + 2 for name, about in rows.values() if about)])
-    return {key: f"{name:{width}}{about}".rstrip() for key, (name, about) in rows.items()}
 
 
 def size_label(size: PipeSize, units: DisplayUnits) -> str:
