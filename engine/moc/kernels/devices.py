@@ -85,6 +85,16 @@ def trapped_air(port: Record, height: float, dt: float) -> tuple[float, float]:
     return mass, mass * port.gas_constant / pressure
 
 
+@inlined
+def keep_air(port: Record, height: float, flow: float, dt: float) -> None:
+    mass, volume = trapped_air(port, height, dt)
+    left = max(port.volume - dt * flow, 0.0)
+    if abs(left - volume) > 1e-6 * port.volume > 0:  # a vast orifice feels the head's rounding
+        pressure = max(port.atmosphere + port.weight * height, 1.0)
+        mass, volume = left * pressure / port.gas_constant, left
+    port.mass, port.volume = mass, volume
+
+
 @kernel
 def device_flow(node: Record, devices: Devices, head: float, dt: float) -> float:
     """All that a node takes from the line at a head."""
@@ -110,5 +120,4 @@ def keep_device(node: Record, devices: Devices, dt: float, time: float) -> None:
     elif node.kind == STORAGE:
         keep_storage(devices.storages[node.device], flow, dt, time)
     elif node.kind == AIR_VALVE:
-        port = devices.air_valves[node.device]
-        port.mass, port.volume = trapped_air(port, node.head - node.elevation, dt)
+        keep_air(devices.air_valves[node.device], node.head - node.elevation, flow, dt)
