@@ -172,13 +172,18 @@ class Trials:
         self.progress(self._share)
 
     def _run(self, point: Floats, hold: Hold | None) -> Trial:
-        began = time.thread_time()
+        began = restarted = time.thread_time()
         patience = max(_PATIENCE_SECONDS, _PATIENCE_RUNS * median(self._seconds or [math.inf]))
 
         def watch(share: float) -> None:
+            nonlocal restarted
             self.report(share)
-            spent = time.thread_time() - began
-            if hurried and spent > patience / 10 and spent > share * patience:
+            now = time.thread_time()
+            if not share:  # a trial that has not settled runs again, for longer
+                restarted = now
+            spent = now - restarted
+            foreseen = spent > patience / 10 and spent > share * patience
+            if hurried and (foreseen or now - began > patience):
                 raise _TooSlow
 
         hurried, nothing = hold is self._hold, np.full(len(self.targets), np.nan)

@@ -100,3 +100,4 @@ def test_a_fixed_demand_draws_nothing_below_atmospheric_pressure():
     assert sucking.any()
     assert np.median(np.abs(drawn[sucking])) < 1e-4
     assert np.median(drawn[height > 1]) == approx(0.1, rel=1e-3)
+    assert result.max_pressure == approx(5.3e5, rel=0.05)  # an independent solver's, as an orifice

@@ -55,6 +55,21 @@ def test_the_default_run_finds_the_peak(name, overrides, bar):
     assert result.verdict != "pass"
 
 
+@SLOW
+def test_a_search_waits_for_the_late_slam():
+    """The main's own outlet gives 14.7 bar, and an outlet that keeps 10 bar must be smaller."""
+    outlet, quick = "nodes.m.outflow_diameter", {"simulation.time_step": 0.025}
+    design = engine.solve_for(main("late-air-slam", quick), [outlet], {"max_pressure": "<= 10 bar"})
+    assert design.met and design.overrides[outlet] < 0.05
+    longer = main("late-air-slam", design.overrides | {"simulation.duration": 400})
+    assert engine.simulate(longer, check=False).max_pressure == approx(10e5, rel=0.05)
+
+
+def test_a_vast_air_outlet_slams_as_hard_as_a_large_one():
+    rig = main("late-air-slam", {"nodes.m.outflow_diameter": "25 m", "simulation.duration": 45})
+    assert engine.simulate(rig, check=False).max_pressure == approx(14.7e5, rel=0.05)
+
+
 @pytest.mark.parametrize("name", ["pump-ramp", "slow-stroke"])
 def test_a_rigid_column_that_is_too_fast_and_cannot_be_replaced_is_a_danger(name):
     result = engine.simulate(main(name))

@@ -82,7 +82,9 @@ def test_an_unknown_language_is_refused(cli, monkeypatch):
 def test_json_is_the_same_in_every_language(cli, line):
     english = cli(*line.split(), "--json")
     assert english.json
-    assert cli(*line.split(), "--json", "--language", "es").out == english.out
+    spanish = cli(*line.split(), "--json", "--language", "es").out
+    # The command that repeats a report names its language.
+    assert spanish.replace(" --language es", "") == english.out
 
 
 def test_exports_are_english_unless_the_flag_asks(cli, monkeypatch):
