@@ -159,6 +159,21 @@ def test_the_wave_travels_at_the_wave_speed_in_every_view(line):
     drive(scenario, line)
 
 
+def test_a_line_at_rest_is_drawn_flat():
+    Path("rest.toml").write_text("""
+        nodes.a = { type = "reservoir", elevation = 1.5 }
+        nodes.b = { elevation = 1.5 }
+        nodes.c = { type = "reservoir", elevation = 1.5 }
+        links.p = { type = "pipe", from = "a", to = "b", length = 12.345, size = "copper 22" }
+        links.v = { type = "valve", from = "b", to = "c", diameter = 0.019, k = 150 }
+    """)
+
+    async def scenario(app, pilot):
+        assert not curves(app)["b"].y.any()
+
+    drive(scenario, "rest.toml", settings=["links.v.closure.duration=25 ms"])
+
+
 def test_cavities_show_where_the_wave_is_at_vapour_pressure(line):
     async def scenario(app, pilot):
         assert shows(app, "Fail. The pressure falls to vapour")

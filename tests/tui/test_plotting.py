@@ -76,6 +76,14 @@ def test_a_zoom_between_two_samples_still_shows_the_line():
     assert 3.8e5 < found.y.low <= 4e5 and 5e5 <= found.y.high < 5.3e5
 
 
+def test_a_short_plot_has_three_labels_and_names_its_curves_before_its_title():
+    ends = np.array([0.0, 1.0])
+    found, lines = drawn(chart(Series("p", ends, np.array([-1e5, 17e5]))), size=(48, 13))
+    assert sum(bool(line[: found.left - 1].strip()) for line in lines[found.top : -2]) >= 3
+    _, lines = drawn(chart(*(Series(name * 9, ends, ends) for name in "ab")), size=(44, 9))
+    assert "b" * 9 in lines[0] and "Wave" not in lines[0]
+
+
 def test_a_far_guide_does_not_squash_the_data():
     ends = np.array([0.0, 1.0])
     rating = Series("rating", ends, np.full(2, 100e5), "guide")

@@ -80,6 +80,7 @@ def ruled_axis(span: Span, rows: int, factor: float) -> tuple[Axis, dict[int, st
     """The tightest axis over `span` whose round numbers lie at the very middle of their rows."""
     low, high = (end / factor for end in opened(span))
     gaps = range(1, 3) if rows < 8 else range(2, 6) if rows < 24 else range(3, 9)
+    gaps = gaps[: max(rows * 2 // 5 - 1, 2)]  # wider ones leave a short axis with two labels
     choices = sorted(
         (step / gap, gap, step) for step in round_steps((high - low) / rows) for gap in gaps
     )

@@ -75,13 +75,12 @@ def chart_layout(
     heights = view.y_range or _heights(curves, window)
     x_scale, y_scale = Scale.of(chart.x, window, units), Scale.of(chart.y, heights, units)
     pens = _pens(curves, capabilities)
-    items = title_items(wording(chart.title), y_scale.heading)
-    items += [
+    legend = [
         [(f"{_sample(pen, capabilities)} ", pen.ink), (wording(label), Ink.TEXT)]
         for pen in pens
         if (label := _label(pen.curve, window, heights))
     ]
-    above = flowed(items, width, max(height // 5, 1))
+    above = _heading(wording(chart.title), y_scale.heading, legend, width, max(height // 5, 1))
     grain = (window[1] - window[0]) / width, 1e-7 * (heights[1] - heights[0]) or 1.0
     readout = _readout(curves, pens, view, units, grain)
     below = flowed(readout, width, 2 if height > 10 else 1)
@@ -93,6 +92,13 @@ def chart_layout(
         x_ticks = x_axis.ticks(x_scale.factor, 4)  # the heading would leave too few to read
     x_ticks, y_ticks = x_scale.labels(x_ticks), y_scale.labels(y_ticks)
     return Layout(above, below, x_axis, y_axis, x_ticks, y_ticks, x_scale.heading, left), pens
+
+
+def _heading(title: str, quantity: str, legend: list[Row], width: int, most: int) -> list[Row]:
+    """The title gives way where that lets every curve be named."""
+    titled, bare = ([*title_items(text, quantity), *legend] for text in (title, ""))
+    fitting = (items for items in (titled, bare) if len(flowed(items, width, most + 1)) <= most)
+    return flowed(next(fitting, titled), width, most)
 
 
 def _heights(curves: Curves, window: Span) -> Span:

@@ -18,6 +18,8 @@ from engine.model.trace import Trace
 from engine.views.run import pressure_chart
 
 _MOST_SENSORS = 6
+_ROUNDING = 1e-6
+"""In Pa. A line at rest at 0 bar has rounding errors, which a plot would magnify to a wave."""
 
 
 @dataclass(frozen=True)
@@ -124,4 +126,5 @@ def trace_chart(run: TabRun, traces: Sequence[Trace], ghost: Trace | None = None
     shown = replace(run.result, sensors={trace.name: trace for trace in traces})
     chart = pressure_chart(run.rig, shown)
     ghosts = [Series(N_("previous"), ghost.time, ghost.pressure, "ghost")] if ghost else []
-    return replace(chart, series=[*chart.series, *ghosts])
+    series = [replace(s, y=s.y * (abs(s.y) > _ROUNDING)) for s in (*chart.series, *ghosts)]
+    return replace(chart, series=series)
