@@ -220,6 +220,8 @@ def _spaced_headings(line: str, width: int) -> Row:
     glued = re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", line[:2000])
     if len(wide) > 1 and wide == up_to_units:
         return wide
-    ways = (wide, up_to_units, words, glued)
+    # Where wider gaps divide the headings, a unit in brackets belongs to the name before it.
+    with_units = len(wide) > 1 and any(re.search(r"\w [(\[]", cell) for cell in wide)
+    ways = (wide, up_to_units, glued) if with_units else (wide, up_to_units, words, glued)
     one_short = (row for row in (wide, up_to_units) if 1 < len(row) == width - 1)
     return next((row for row in ways if len(row) == width), next(one_short, [line]))

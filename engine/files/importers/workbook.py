@@ -2,12 +2,12 @@
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, time, timedelta
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
+from pydantic_core import to_json
 
 from engine.core.errors import InputError
 from engine.core.messages import N_
@@ -18,6 +18,7 @@ from engine.files.importers.workbook_size import check_size
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SAVE_AS_CSV = N_("Open it in Excel, and save the sheet of data as CSV.")
+_THREE_DECIMALS = re.compile(r"\.\d\d\d(?=[,\]])", re.A)
 _ROWS_AT_ONCE = 20_000
 _FIRST_ROWS = 100
 """They go alone, as their headings would put a whole batch on the slow path."""
@@ -42,8 +43,7 @@ def sheet_text(content: bytes, wanted: str | None, log: ImportLog, progress: Pro
     rows, lines = sheets[choose_sheet(sizes, log)], list[str]()
     for start, end in pairwise([0, *range(_FIRST_ROWS, len(rows), _ROWS_AT_ONCE), len(rows)]):
         progress(start / max(len(rows), 1))
-        columns = zip(*rows[start:end], strict=True)
-        lines += map("\t".join, zip(*map(_column_text, columns), strict=True))
+        lines += _lines(rows[start:end])
     # A CSV opened under another locale lies whole in the first column.
     return "\n".join(
         lines if any("\t" in line.rstrip("\t") for line in lines[-5:]) else _bare(lines)
@@ -80,17 +80,32 @@ def _holds_data(row: list[Any]) -> bool:
     )
 
 
+def _lines(rows: Sequence[Sequence[Any]]) -> Iterable[str]:
+    if text := _numbers_text(rows):
+        return text[1:-1].replace(",", "\t").split("]\t[")
+    return map("\t".join, zip(*map(_column_text, zip(*rows, strict=True)), strict=True))
+
+
 def _column_text(cells: Sequence[Any]) -> list[str]:
-    kinds = set(map(type, cells))
-    if kinds == {str} and not any(cells):
-        return list(cells)
-    if kinds != {float}:
-        return list(map(_cell_text, cells))
-    values = np.array(cells)
-    if (np.abs(values) < 1e15).all() and (values == np.round(values)).all():
-        return list(map(str, values.astype(np.int64).tolist()))
-    texts = map(repr, cells)
-    return [f"{text}0" if text[-4:-3] == "." else text for text in texts]
+    if text := _numbers_text(cells):
+        return text.split(",")
+    return list(cells) if set(cells) == {""} else list(map(_cell_text, cells))
+
+
+def _numbers_text(cells: Sequence[Any]) -> str:
+    """Numbers, or rows of them, as `_cell_text` writes each, but far more quickly. Else nothing.
+
+    >>> _numbers_text([[1.365, 1360.0], [0.5, 2.125]]), _numbers_text([1.5, "n/a"])
+    ('[1.3650,1360],[0.5,2.1250]', '')
+    """
+    first = cells[0] if cells else ""
+    if not all(type(cell) is float for cell in (first if type(first) is list else [first])):
+        return ""
+    text = to_json(cells).decode()
+    if any(sign in text for sign in '"tf'):  # a text or a date, true, or false
+        return ""
+    text = text.replace(".0,", ",").replace(".0]", "]")
+    return _THREE_DECIMALS.sub(lambda found: found[0] + "0", text)[1:-1]
 
 
 def _cell_text(cell: Any) -> str:

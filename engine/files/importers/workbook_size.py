@@ -150,7 +150,7 @@ def _xlsx_sheet(stream: IO[bytes], shared: dict[int, int]) -> _Extent:
         if len(chunk) > _SHORT * len(references):
             extent.text += _unshared_text(chunk)
         _check_text(extent.text)
-        if len(references) == chunk.count(b"</c>") and b":c" not in chunk:
+        if len(references) == chunk.count(b"c>"):  # which also counts </x:c>
             if references:
                 row, column = _farthest(references)
                 extent.add(row, column, len(references))
@@ -180,9 +180,11 @@ def _farthest(references: list[bytes]) -> tuple[int, int]:
     """
     places = np.array(references).view(np.uint8).reshape(len(references), -1)
     rows, columns = np.zeros((2, len(references)), np.int64)
-    for codes in places.T:
-        columns = np.where(codes >= ord("A"), 26 * columns + codes - 64, columns)
-        rows = np.where((codes >= ord("0")) & (codes <= ord("9")), 10 * rows + codes - 48, rows)
+    for codes in np.ascontiguousarray(places.T):
+        if (letter := codes >= ord("A")).any():
+            columns = np.where(letter, 26 * columns + (codes - 64), columns)
+        if (digit := (codes > 0) & ~letter).any():
+            rows = np.where(digit, 10 * rows + (codes - 48), rows)
     return int(rows.max()), int(columns.max())
 
 

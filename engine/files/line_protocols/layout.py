@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.core.errors import InputError
 from engine.core.findings import Finding
+from engine.core.messages import N_, Option
 from engine.files.headings import parse_heading
 from engine.files.line_protocols.formats import (
     LINE_FORMATS,
@@ -125,6 +126,8 @@ def detect_layout(
     if time is not None:
         step = usual_step(time.values[len(time.values) // 3 :])  # boards start off faster
     time_key, findings = columns[time] if time else None, tuple(reading.findings)
+    if form == "plain" and not labels and not (hints.channel and hints.time_column):
+        findings += _unused_headings(lines, len(keys))
     return LineLayout(
         form, channels, time_key, reading.tick.factor, step, grouped, findings, labels
     )
@@ -148,6 +151,24 @@ def _labels(form: str, lines: Sequence[str], count: int) -> tuple[str, ...]:
             if len(cells) == count and is_heading and all(map(_NAME, cells)):
                 labels = [cell.rstrip(":") for cell in cells]
     return tuple(labels)
+
+
+def _unused_headings(lines: Sequence[str], count: int) -> tuple[Finding, ...]:
+    """Headings too few to be placed may have told the time and the pressure from the rest."""
+    for line in lines:
+        cells = plain_cells(line) if re.search("[,;\t]", line) else []
+        named = 1 < len(cells) < count and all(map(_NAME, cells))
+        if named and any(parse_heading(cell).unit for cell in cells):
+            text = N_(
+                "The rows have {cells} columns under {headings} headings, so the headings are not "
+                "used. Check {column} and {time_column}.",
+                cells=count,
+                headings=len(cells),
+                column=Option("column"),
+                time_column=Option("time_column"),
+            )
+            return (Finding("headings_unused", "warning", None, text),)
+    return ()
 
 
 def is_relabelled(layout: LineLayout, labels: Sequence[str]) -> bool:

@@ -111,7 +111,9 @@ def outcome(seed):
     return "right" if right else "wrong"
 
 
-@pytest.mark.parametrize("seeds", [range(50), pytest.param(range(50, 250), marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "seeds", [[*range(50), 2453, 4125], pytest.param(range(50, 250), marks=pytest.mark.slow)]
+)
 def test_no_layout_is_wrong_in_silence(seeds):
     found = {seed: outcome(seed) for seed in seeds}
     assert [seed for seed in seeds if found[seed] == "wrong"] == []
