@@ -41,10 +41,13 @@ def events_at(rig: Rig, place: Location) -> list[Event]:
 def _link_events(rig: Rig, place: Location) -> Iterator[Event]:
     name, link = place.name, rig.links[place.name]
     if isinstance(link, Pipe):
-        label = N_("Shut it in {time}, by a valve at its end", time=Numeral(_STROKE))
-        yield Event(
-            label, partial(_set, place._replace(at=None), {"closure": {"duration": _STROKE}})
-        )
+        if valve := _shut_valve_of(rig, link):
+            label = N_("Open it in {time}", time=Numeral(_STROKE))
+            yield Event(label, partial(_move_valve, valve, 0, 1))
+        else:
+            label = N_("Shut it in {time}, by a valve at its end", time=Numeral(_STROKE))
+            closure = {"closure": {"duration": _STROKE}}
+            yield Event(label, partial(_set, place._replace(at=None), closure))
         share = 0.5 if place.at is None else min(max(place.at / link.length, _END), 1 - _END)
         at, hole = f"{share * link.length:.4g} m", _hole(link.diameter)
         size = Numeral(hole["diameter"])
@@ -66,6 +69,19 @@ def _link_events(rig: Rig, place: Location) -> Iterator[Event]:
         label = N_("Trip it, with an estimated inertia")
         keys = {"speed_schedule": None, "trip": {}}
         yield Event(label, partial(_set, place, keys))
+
+
+def _shut_valve_of(rig: Rig, pipe: Pipe) -> str | None:
+    """The valve that keeps a pipe shut, as one does each closed pipe of an EPANET file."""
+    for end in (pipe.source, pipe.target):
+        joined = {
+            name: link for name, link in rig.links.items() if end in (link.source, link.target)
+        }
+        if len(joined) == 2 and isinstance(node := rig.nodes[end], Junction) and not node.demand:
+            for name, link in joined.items():
+                if isinstance(link, Valve) and link.opening == 0:
+                    return name
+    return None
 
 
 def _node_events(rig: Rig, name: str) -> Iterator[Event]:

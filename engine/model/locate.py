@@ -190,7 +190,9 @@ def with_value(data: Mapping[str, Any], address: str, value: Any) -> dict[str, A
             return [rebuilt(row, steps[1:]) if i == step else row for i, row in enumerate(held)]
         table = dict(held) if isinstance(held, Mapping) else {}
         table[step] = rebuilt(table.get(step), steps[1:])
-        return {name: item for name, item in table.items() if item is not None}
+        if table[step] is None:
+            del table[step]
+        return table
 
     changed = rebuilt(data, (*slot.path, slot.name, *slot.indices))
     if value is not None:

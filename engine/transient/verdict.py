@@ -148,7 +148,7 @@ def _failures(worst: WorstPlaces, cavities: list[Cavity]) -> list[Message]:
         first = min(cavities, key=lambda cavity: cavity.opens)
         said.append(
             N_(
-                "The pressure falls to vapour pressure, first in {place} after {time}.",
+                "The pressure reaches vapour pressure, first in {place} after {time}.",
                 place=first.place,
                 time=Amount(first.opens, TIME, 3),
             )

@@ -31,7 +31,7 @@ def design_blocks(design: Design, units: DisplayUnits | None = None) -> list[Tab
     numbers = [Column(N_("Target"), NUMBER), Column(N_("Reached"), NUMBER), Column(N_("Unit"))]
     targets = Table(
         N_("Targets"),
-        [Column(N_("Result")), Column("Is"), *numbers, Column(N_("Met"))],
+        [Column(N_("Result")), Column(N_("Is")), *numbers, Column(N_("Met"))],
         [
             [
                 target.address,

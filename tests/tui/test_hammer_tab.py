@@ -176,7 +176,7 @@ def test_a_line_at_rest_is_drawn_flat():
 
 def test_cavities_show_where_the_wave_is_at_vapour_pressure(line):
     async def scenario(app, pilot):
-        assert shows(app, "Fail. The pressure falls to vapour")
+        assert shows(app, "Fail. The pressure reaches vapour")
         await press(pilot, "v", "h")
         assert len(curves(app)["cavity"].x) == 0
         app.query_one("Player").step(110)

@@ -35,9 +35,9 @@ from engine.views.fit import fit_blocks
 from engine.views.hand_working import working_table
 from engine.views.network_map import COLOURINGS, NetworkMap, Plan
 from engine.views.report.blocks import Block, Section, arranged, error_text, synthetic_finding
+from engine.views.report.givens import schematic_of
 from engine.views.report.summary import summary_blocks
 from engine.views.run import checks_text, grid_table, method_text, pressure_chart, run_tables
-from engine.views.schematic import lay_out
 from engine.views.steady import steady_view
 
 SUMMARY = N_("Summary")
@@ -61,7 +61,6 @@ _NO_HAND = N_(
 _NOTHING_MOVES = N_(
     "Nothing moves in this network, so no transient was run. Set simulation.duration."
 )
-_MOST_NODES_DRAWN = 16
 _NEARLY_ALL = 0.8
 _WORST_PLACES = 10
 # Past this, a run that only follows the tanks' levels for hours is not made unless asked for.
@@ -133,7 +132,7 @@ def lab_report(
 
 
 def _rig(rig: Rig, units: DisplayUnits) -> Section:
-    layout = lay_out(rig.model_dump(by_alias=True, serialize_as_any=True), most=_MOST_NODES_DRAWN)
+    layout = schematic_of(rig)
     blocks: list[Block] = [Term(rig.description), layout]
     if len(layout.nodes) < len(rig.nodes):
         counts = {"shown": len(layout.nodes), "count": len(rig.nodes)}

@@ -23,7 +23,7 @@ from engine.model.links import Pipe
 from engine.model.rig import Rig
 from engine.model.schema import Part, quantities_of
 from engine.views.report.blocks import Block
-from engine.views.schematic import lay_out
+from engine.views.schematic import SchematicLayout, lay_out
 from engine.views.steady import abridged
 
 UNKNOWN = "?"
@@ -40,12 +40,18 @@ _NOT_LISTED = {
 }
 
 
+def schematic_of(rig: Rig) -> SchematicLayout:
+    return lay_out(rig.model_dump(by_alias=True, serialize_as_any=True), most=_MOST_NODES_DRAWN)
+
+
 def given_blocks(rig: Rig, units: DisplayUnits, hidden: Collection[str] = ()) -> list[Block]:
     """The schematic and the tables. The value at a `hidden` address is a question mark."""
-    layout = lay_out(rig.model_dump(by_alias=True, serialize_as_any=True), most=_MOST_NODES_DRAWN)
     givens = _Givens(rig, units, hidden)
     tables = givens.pipes(), givens.devices(), givens.liquid()
-    return [layout, *(abridged(table, _LONG, _KEPT) for table in tables if len(table.rows))]
+    return [
+        schematic_of(rig),
+        *(abridged(table, _LONG, _KEPT) for table in tables if len(table.rows)),
+    ]
 
 
 @dataclass(frozen=True)

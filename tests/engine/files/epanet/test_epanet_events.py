@@ -13,6 +13,7 @@ from engine.model.series import Location
 from tests.engine.files.epanet.reference import epanet_heads, needs_wntr
 from tests.engine.files.epanet.test_epanet import FEATURES, TANK, network, pump, valve
 from tests.results import codes
+from tests.rigs import line
 
 pytestmark = needs_wntr
 NETWORKS = Path(__file__).with_name("networks")
@@ -91,6 +92,17 @@ def test_the_map_offers_to_start_a_standby_pump_or_to_open_its_valve():
         edited = engine.build_rig(event.edit(rig.tables)[0], overrides={"simulation.duration": 10})
         link = engine.simulate(edited, "moc", check=False).links["PUMP"]
         assert event.label == offer and link.initial_flow == 0 and link.final_flow > 1e-3
+
+
+def test_the_map_offers_to_open_a_closed_pipe():
+    tables = line(30, {"duration": 1}, 100)
+    valve_name = next(name for name, link in tables["links"].items() if link["type"] == "valve")
+    tables["links"][valve_name] |= {"opening": 0}
+    del tables["links"][valve_name]["closure"]
+    rig = engine.build_rig(tables)
+    event, _ = events_at(rig, Location("links", next(iter(rig.pipes))))
+    link = engine.simulate(engine.build_rig(event.edit(rig.tables)[0])).links[valve_name]
+    assert event.label == "Open it in 5 s" and link.initial_flow == 0 and link.final_flow > 0
 
 
 def test_a_standby_pump_can_be_set_running():
