@@ -16,6 +16,10 @@ from engine.transient.settling import pressure_range
 
 TOLERANCE = 0.02
 """Two grids agree if no extreme differs by more than this share of the range of pressure."""
+_EXACT = TOLERANCE / 20
+"""Grids that differ by less do not agree by chance."""
+_JUMP = 0.2
+"""A front that rises by this share of the range in one step is sharper than the grid."""
 _STEPS_TO_RING = 3
 """A branch shows its own ringing once a wave takes so many steps to cross it."""
 _STEPS_TO_COLLAPSE = 48
@@ -42,6 +46,14 @@ class GridChange:
     def agrees(self) -> bool:
         return self.share <= TOLERANCE
 
+    def joined(self, other: "GridChange") -> "GridChange":
+        """The larger of each change."""
+        worse = max(self, other, key=lambda change: change.share)
+        later = [change.later for change in (self, other) if change.later is not None]
+        changes = np.maximum(self.highest, other.highest), np.maximum(self.lowest, other.lowest)
+        peak = max(self.peak, other.peak)
+        return GridChange(worse.share, worse.worst, max(later, default=None), *changes, peak)
+
 
 def grid_change(one: Look, other: Look) -> GridChange:
     """Between two runs that have both settled, or that end at one time."""
@@ -53,6 +65,12 @@ def grid_change(one: Look, other: Look) -> GridChange:
         judged, later = min(first, judged, key=np.max), float(judged.max())
     peak = float(max(one.extremes.highest.max(), other.extremes.highest.max()))
     return GridChange(float(judged.max()), int(judged.argmax()), later, highest, lowest, peak)
+
+
+def may_agree_by_chance(change: GridChange, fine: Look) -> bool:
+    """Where jumps cross, they make brief peaks, and two grids may both be too coarse for those."""
+    jumps = fine.steepest.max() > _JUMP * pressure_range(fine.extremes)
+    return bool(jumps and change.agrees and change.share > _EXACT)
 
 
 def _changes(one: Extremes, other: Extremes) -> tuple[Floats, Floats]:

@@ -17,7 +17,13 @@ from engine.model.rig import Rig
 from engine.model.series import Location
 from engine.steady.timeline import Timeline
 from engine.transient import check_findings as say
-from engine.transient.convergence import GridChange, Ringing, grid_change, hidden_ringing
+from engine.transient.convergence import (
+    GridChange,
+    Ringing,
+    grid_change,
+    hidden_ringing,
+    may_agree_by_chance,
+)
 from engine.transient.scales import Scales, travel_times
 from engine.transient.settling import Unrest, Watch
 from engine.transient.verdict import Answer
@@ -138,10 +144,17 @@ class Elastic:
             other = _Run(self, self._finer(run.grid, 1 / 2), kept=False)
             change, grids = self._compare(run, other, self._clock(2)), 3
         while not settings.time_step and grids < _MOST_GRIDS:
-            if not (grid := self._next_grid(run, other, change)):
+            needed = self._next_grid(run, other, change)
+            if not (grid := needed or self._confirming_grid(run, change)):
                 break
-            run, other, clock = _Run(self, grid), run, self._clock(grids)
-            self._run_out(run, other.last_extreme, clock)
+            finer, clock = _Run(self, grid), self._clock(grids)
+            if not needed:
+                finer.run_to(settings.duration or run.solver.time, clock)
+                if (second := grid_change(finer.look, run.look)).agrees:
+                    change, grids = change.joined(second), grids + 1
+                    break
+            run, other = finer, run
+            self._run_out(run, max(other.last_extreme, run.solver.time), clock)
             if settings.reach_length:  # both runs have those reaches, so neither shows their error
                 other = self._companion(grid)
             change, grids = self._compare(run, other, clock), grids + 1
@@ -221,13 +234,20 @@ class Elastic:
         factors = [] if change.agrees else [2.0]
         if ringing := self._ringing(run, other):
             factors.insert(0, max(2.0, run.grid.time_step / max(ringing.values()).step))
-        spent = run.grid.work * run.solver.time
+        return self._affordable(run, factors, _BUDGET)
+
+    def _confirming_grid(self, run: _Run, change: GridChange) -> Grid | None:
+        doubtful = may_agree_by_chance(change, run.look)
+        return self._affordable(run, [2.0], 2 * _CHEAP) if doubtful else None
+
+    def _affordable(self, run: _Run, factors: Sequence[float], budget: float) -> Grid | None:
+        """The first of these refinements that costs no more."""
         for factor in factors:
-            if factor * spent <= _BUDGET:
+            if factor * run.grid.work * run.solver.time <= budget:
                 grid = self._finer(run.grid, factor)
                 if given := self.rig.simulation.reach_length:
                     grid = lay_grid(self.rig, grid.time_step, given, self.exact)
-                if grid.work * run.solver.time <= _BUDGET:
+                if grid.work * run.solver.time <= budget:
                     return grid
         return None
 
