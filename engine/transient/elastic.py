@@ -197,6 +197,8 @@ class Elastic:
         started: list[_Run] = []
         jobs: list[Future[None]] = []
         with ThreadPoolExecutor(1) as pool:
+            # A thread that starts with a job would hold the interpreter's lock, and delay the run.
+            pool.submit(stop.is_set).result()
             run.announce = lambda until: jobs.append(pool.submit(follow, until))
             try:
                 self._run_out(run, 0.0, self._clock(0))
