@@ -114,7 +114,8 @@ def _leaks(cut: Stretches, pipe: str) -> list[str]:
 
 
 def _steady_pipe(cut: Stretches, result: SteadyResult, pipe: str) -> SteadyLink:
-    parts = (name for name, spot in cut.made_links.items() if spot.pipe == pipe)
+    parts = [name for name, _ in cut.of_pipe[pipe]]
+    parts += [cut.valves[pipe]] if pipe in cut.valves else []
     state = replace(result.links[pipe], head_loss=sum(result.links[n].head_loss for n in parts))
     if not (leaks := _leaks(cut, pipe)):
         return state

@@ -1,5 +1,6 @@
 """A pipe with leaks or a closure, as the plain pipes, nodes and valve that the solvers know."""
 
+from collections import ChainMap
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -63,6 +64,8 @@ class Stretches:
     sensors: dict[str, Sensor] = field(default_factory=dict)
     of_pipe: dict[str, list[tuple[str, float]]] = field(default_factory=dict)
     """Each cut pipe's stretches and their starts. The last keeps its name, and so its flow."""
+    valves: dict[str, str] = field(default_factory=dict)
+    """The isolating valve of each pipe that has a closure."""
     made_nodes: dict[str, Spot] = field(default_factory=dict)
     made_links: dict[str, Spot] = field(default_factory=dict)
 
@@ -102,7 +105,7 @@ class Stretches:
                 discharge_coefficient=leak.discharge_coefficient,
             )
             self.made_nodes[node] = Spot(name, at, f"{address}.leaks.{row}")
-            stretch = _free(f"{name} part {done + 1}", {*rig.links, *self.links})
+            stretch = _free(f"{name} part {done + 1}", ChainMap(rig.links, self.links))
             self._add(name, stretch, _stretch(pipe, source, node, start, at), start)
             source, start = node, at
         target = _free(f"{name} end", self.nodes) if pipe.closure else pipe.target
@@ -110,11 +113,11 @@ class Stretches:
         if pipe.closure:
             self.nodes[target] = Junction(elevation=rig.nodes[pipe.target].elevation)
             self.made_nodes[target] = Spot(name, pipe.length, address)
-            valve = _free(f"{name} valve", {*rig.links, *self.links})
+            valve = _free(f"{name} valve", ChainMap(rig.links, self.links))
             table = {"from": target, "to": pipe.target, "diameter": pipe.diameter}
             table |= {"k": _LEFT_OPEN * isolating_k(pipe.closure), "closure": pipe.closure}
             self.links[valve] = IsolatingValve.model_validate(table)
-            self.made_links[valve] = Spot(name, pipe.length, address)
+            self.made_links[valve], self.valves[name] = Spot(name, pipe.length, address), valve
 
     def _add(self, pipe: str, name: str, stretch: Pipe, start: float) -> None:
         self.links[name] = stretch

@@ -1,5 +1,6 @@
 """The method of characteristics, run on until it settles and on grids until they agree."""
 
+import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
@@ -77,11 +78,14 @@ class _Run:
                 self.advance(time, clock)
         self.unrest = self.watch.unrest()
 
-    def run_on(self, latest: float, clock: Progress = unwatched) -> None:
-        """Until it has settled, or is not worth waiting for."""
+    def run_on(self, latest: float, clock: Progress = unwatched, bound: float = math.inf) -> None:
+        """Until it has settled, or is not worth waiting for.
+
+        No advance starts after `latest`, and none ends after `bound`.
+        """
         while self.unrest and self.watch.worth_waiting(self.unrest) and self.solver.time < latest:
             try:
-                self.advance(self.watch.next_time(self.unrest), clock)
+                self.advance(min(self.watch.next_time(self.unrest), bound), clock)
             except InputError as error:
                 if error.code != "run_too_large":
                     raise
@@ -90,8 +94,8 @@ class _Run:
 
     def look_beyond(self, clock: Progress) -> Look:
         """Run on past a given duration for as long as is cheap. `look` stays that of its end."""
-        at_end = self.look
-        self.run_on(self.solver.time + _CHEAP / self.grid.work, clock)
+        at_end, cheap = self.look, _CHEAP / self.grid.work
+        self.run_on(at_end.time + cheap, clock, at_end.time + 2 * cheap)
         self.look, self.beyond = at_end, self.look
         return self.beyond
 
