@@ -7,6 +7,8 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+from tests.benchmarks.timing import HEADING, table_row
+
 AREAS = sorted(
     path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py")
 )
@@ -15,13 +17,13 @@ AREAS = sorted(
 def main(arguments):
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if arguments[:1] == ["--rows"]:
-        for case, measured, *_ in import_module(f"{__package__}.bench_{arguments[1]}").measure():
-            print(f"| {case} | {measured} |")
+        for row in import_module(f"{__package__}.bench_{arguments[1]}").measure():
+            print(table_row(*row))
         return 0
     if unknown := set(arguments) - set(AREAS):
         sys.exit(f"No benchmark {', '.join(unknown)}. Use any of: {', '.join(AREAS)}.")
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
-    print("| Case | Measured |\n|---|---|", flush=True)
+    print(HEADING, flush=True)
     # A process each, so that one's memory and threads do not colour the next.
     commands = ([sys.executable, "-m", __package__, "--rows", area] for area in arguments or AREAS)
     return max(subprocess.run(command, check=False).returncode for command in commands)

@@ -19,7 +19,7 @@ import numpy as np
 
 import engine
 from engine.model.build import build_rig, with_overrides
-from tests.benchmarks.timing import fastest
+from tests.benchmarks.timing import HEADING, fastest, table_row
 
 FOOT, INCH, GPM, G = 0.3048, 0.0254, 3.785411784e-3 / 60, 9.80665
 HEAD, VELOCITY, BORE, HAZEN_WILLIAMS = 200.0, 0.5, 0.3, 130.0
@@ -27,6 +27,8 @@ RIGID_WALL = 4000 * FOOT
 """The peer's wave speed."""
 DEFAULTS = {"friction": "convolution", "cavitation": "gas"}
 TRIPS = {"Net3": "335", "ky4": "~@Pump-2", "Net6": "PUMP-3830"}
+SPEEDS, UNITS = (3, 0.5, 5), {"Net3": 25, "ky4": 20, "Net6": 170}
+"""The targets: times the peer's speed on one pipe, and the peer's times for a network."""
 AVX2 = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2"}
 
 
@@ -97,8 +99,11 @@ def against_peer():
         f", surge within {abs(coarse / default - 1):.2%} of the row above",
     )
     unit, *ours = fastest(theirs, *works, rounds=9, clock=time.perf_counter)
-    rows = zip(rigs, ours, notes, strict=True)
-    return [(name, f"{unit / own:.2f}× the peer's speed{note}") for name, own, note in rows], unit
+    rows = [
+        (name, f"{unit / own:.2f}× the peer's speed{note}", f"≥ {goal}×", unit / own >= goal)
+        for name, own, note, goal in zip(rigs, ours, notes, SPEEDS, strict=True)
+    ]
+    return rows, unit
 
 
 def network(name, unit):
@@ -118,7 +123,8 @@ def network(name, unit):
         f"{result.checks.grids} grids, {result.steps} steps, {result.points} points; "
         f"at most {silence:.2f} s between chances to cancel; {memory:.0f} MB)"
     )
-    return f"{name}, pump `{TRIPS[name]}` trips", measured
+    met = heard[-1] - heard[0] <= UNITS[name] * unit and silence <= 1 and memory <= 500
+    return f"{name}, pump `{TRIPS[name]}` trips", measured, f"≤ {UNITS[name]}, 1 s, 500 MB", met
 
 
 def main_table():
@@ -163,7 +169,7 @@ def compilation():
         start = time.perf_counter()
         subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
         taken = time.perf_counter() - start
-    return [("The one-time compilation", f"{taken:.0f} s")]
+    return [("The one-time compilation", f"{taken:.0f} s", "≤ 25 s", taken <= 25)]
 
 
 def measure():
@@ -172,10 +178,10 @@ def measure():
 
 if __name__ == "__main__":
     if sys.argv[1:] == ["--rows"]:
-        for case, measured in main_table():
-            print(f"| {case} | {measured} |", flush=True)
+        for row in main_table():
+            print(table_row(*row), flush=True)
     else:
         for title, chosen in (("AVX2", AVX2), ("The best instructions", {})):
-            print(f"\n| {title} | Measured |\n|---|---|", flush=True)
+            print(f"\n{title}\n\n{HEADING}", flush=True)
             command = [sys.executable, "-m", __spec__.name, "--rows"]
             subprocess.run(command, env=os.environ | chosen, check=True)

@@ -3,6 +3,8 @@
 import math
 import time
 
+HEADING = "| Case | Measured | Target |\n|---|---|---|"
+
 
 def fastest(*works, rounds=3, clock=time.process_time):
     """Each work's least time. They take turns, so that other load slows them alike."""
@@ -18,3 +20,7 @@ def fastest(*works, rounds=3, clock=time.process_time):
 def seconds(work, rounds=3):
     """One work's least CPU time."""
     return fastest(work, rounds=rounds)[0]
+
+
+def table_row(case, measured, target="", met=True):
+    return f"| {case} | {measured} | {target}{'' if met else ': missed'} |"
