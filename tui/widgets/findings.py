@@ -67,7 +67,8 @@ class _Strip(TextLines):
     """As much of a text as two lines hold."""
 
     _text = Content()
-    _fewest = 0
+    _held = 0
+    """The number of lines, if it may not change."""
     _after: Sequence[Content] = ()
 
     def __init__(self, more: str = "") -> None:
@@ -78,13 +79,13 @@ class _Strip(TextLines):
 
     def on_resize(self) -> None:
         width = max(self.app.size.width, 40)
-        lines = self._text.wrap(width) if self._text else []
+        lines, most = self._text.wrap(width) if self._text else [], self._held or _LINES
         self.is_whole = len(lines) <= _LINES
-        if not self.is_whole:
-            more = f" … {shown(self._more)}"
-            last = lines[_LINES - 1].wrap(max(width - len(more), 1))[0].rstrip()
-            lines[_LINES - 1 :] = [last + more]
-        lines += [Content()] * (self._fewest - len(lines))
+        if len(lines) > most:
+            more = " …" if self._held else f" … {shown(self._more)}"
+            last = lines[most - 1].wrap(max(width - len(more), 1))[0].rstrip()
+            lines[most - 1 :] = [last + more]
+        lines += [Content()] * (self._held - len(lines))
         self._count = len(lines)
         self.set_lines([*lines, *self._after])
 
@@ -103,11 +104,12 @@ class FindingStrip(_Strip):
 
 
 class VerdictStrip(_Strip):
-    """The first line of a tab. It does not shrink for a first answer, so the plot holds still."""
+    """The first line of a tab. It keeps its height for a first answer, so the plot holds still."""
 
     def show(
         self, result: "TransientResult | None", units: DisplayUnits, unchecked: str = ""
     ) -> None:
         self._text = verdict_line(result, units, unchecked) if result else Content()
-        self._fewest = self._count if result and not result.checks.checked else 0
+        checking = result and not result.checks.checked and unchecked is CHECKING
+        self._held = max(self._count, 1) if checking else 0
         self.on_resize()
