@@ -69,7 +69,8 @@ async def _at_rest(app):
         due = [screen for screen in app.screen_stack if screen._update_timer._active.is_set()]
         for screen in due:
             screen._on_timer_update()
-        if app._resize_timer is not None or app._batch_count:  # a closing palette delays a frame
+        delayed = app._batch_count and not app._exit  # as by a palette that closes
+        if app._resize_timer is not None or delayed:
             await asyncio.sleep(_GLANCE)
         elif not due:
             return
