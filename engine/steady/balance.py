@@ -71,6 +71,7 @@ def balance(network: Network) -> Balance:
         if wrong.max() <= 0:
             _refuse_starved(network, pinned, heads)
             flows = np.where(network.one_way, flows.clip(0), flows)
+            flows[np.abs(flows) < 1e-12 * network.typical_flows] = 0.0  # rounding, in a still pipe
             isolated = set().union(*pinned.values())
             return Balance(heads, flows, list(pinned), isolated, valves.statuses(is_open))
         # All at once is quick but can cycle; one at a time cannot.
