@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from threading import Event
 
 from engine.core.errors import Cancelled, InputError
@@ -190,15 +191,13 @@ class Elastic:
                 raise Cancelled
 
         def follow(until: float) -> None:
-            if not started:
-                started.append(self._companion(run.grid))
-            (other := started[0]).advance(until, clock)
+            (other := companion()).advance(until, clock)
             if until == settings.duration and settings.time_step and other.is_cheaper_than(run):
                 other.unrest = other.watch.unrest()
                 if other.unrest:
                     other.look_beyond(clock)
 
-        started: list[_Run] = []
+        companion = cache(partial(self._companion, run.grid))
         jobs: list[Future[None]] = []
         with ThreadPoolExecutor(1) as pool:
             # A thread that starts with a job would hold the interpreter's lock, and delay the run.
@@ -214,7 +213,7 @@ class Elastic:
                 run.announce = unwatched
                 stop.set()
                 pool.shutdown(cancel_futures=True)
-        return run, started[0]
+        return run, companion()
 
     def _run_out(self, run: _Run, at_least: float, clock: Progress) -> None:
         if duration := self.rig.simulation.duration:
